@@ -18,6 +18,7 @@ from typing import Any
 
 import llvmlite
 import numba
+import numpy as np
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
@@ -69,13 +70,24 @@ def _name(source: list[str], width: int, entries: int) -> str:
 
 
 def _checked(compiled: Any) -> Callable[[Job], None]:
+    """The entry point reads whatever it is given as the type that it was compiled for."""
+    expected = _outline(example_job())
+
     def kernel(job: Job) -> None:
-        # The entry point reads whatever it is given as the type that it was compiled for.
-        if numba.typeof(job) != compiled.signature.args[0]:
+        if _outline(job) != expected:
             raise TypeError(f"The kernel was not compiled for {numba.typeof(job)}")
         compiled.entry_point(job)
 
     return kernel
+
+
+def _outline(value: Any) -> Any:
+    """What decides a value's type in numba, whose own `typeof` takes a millisecond."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.carray
+    if isinstance(value, tuple):
+        return [_outline(field) for field in value]
+    return float if isinstance(value, float) else type(value)
 
 
 @cache

@@ -137,7 +137,7 @@ def _arranged(network: Network, partition: Partition) -> tuple[System, list[Chan
     if len(system.jumps) + len(system.flows) <= 8 * MOST_STRAIGHT_PROCESSES:
         compacted, channels = compact(system, network.chains)
         if len(compacted.jumps) + len(compacted.flows) <= MOST_STRAIGHT_PROCESSES:
-            return compacted, channels, []
+            return *straight.in_firing_order(compacted, channels), []
     if partition.adapts or partition.noisy:
         option = "An adaptive dt" if partition.adapts else "Langevin noise"
         raise UnsupportedSbmlError(

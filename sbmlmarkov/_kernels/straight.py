@@ -1,6 +1,7 @@
 """A small model's functions as straight-line code."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import sympy
 from sympy import Expr
@@ -8,6 +9,9 @@ from sympy import Expr
 from .._equations.printing import Constants, print_formulas, state_names, table
 from .._equations.system import Process, System
 from .._network.operators import ONE, ZERO, call, is_call, is_condition, symbol
+from .compaction import Channel
+
+_LONGEST_CHANGE = 50  # characters of generated code
 
 
 def comment(text: str) -> str:
@@ -24,6 +28,17 @@ def stage_names(system: System) -> dict[str, str]:
     """Inside a step the flowing states are in `y`."""
     flowing = system.states[: system.flowing]
     return state_names(system.states) | {state: f"y[{i}]" for i, state in enumerate(flowing)}
+
+
+def in_firing_order(system: System, channels: list[Channel]) -> tuple[System, list[Channel]]:
+    """Jumps that change the same states are put side by side, which shortens `fire`."""
+
+    def changed(j: int) -> list[int]:
+        return sorted(system.index[state] for state, _ in system.jumps[j].changes)
+
+    order = sorted(range(len(channels)), key=changed)
+    jumps = tuple(system.jumps[j] for j in order)
+    return replace(system, jumps=jumps), [channels[j] for j in order]
 
 
 def straight_functions(
@@ -133,17 +148,29 @@ def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[
 
 
 def _fire(system: System, constants: Constants) -> list[str]:
-    names = state_names(system.states)
+    """`by3` holds if channel 3 or an earlier one fires, so a change is a step function of them."""
+    names, count = state_names(system.states), len(system.jumps)
     amounts = list(dict.fromkeys(change for jump in system.jumps for _, change in jump.changes))
     lines, results = print_formulas(amounts, names, constants)
     code = dict(zip(amounts, results, strict=True))
     for index, amount in enumerate(filter(system.varies, amounts)):
         lines.append(f"amount{index} = {code[amount]}")
         code[amount] = f"amount{index}"
+    compared: set[int] = set()
+    changes: dict[str, list[str]] = {}
     for j, jump in enumerate(system.jumps):
-        lines.append(f"by{j} = target < sums[{j}]")
-        lines.append(f"fired = by{j}{f' & ~by{j - 1}' if j else ''}{comment(jump.id)}")
         for state, change in jump.changes:
-            new = f"{names[state]} + {code[change]}".replace("+ -", "- ")
-            lines.append(f"{names[state]} = np.where(fired, {new}, {names[state]})")
+            changes.setdefault(state, ["0.0"] * (count + 1))[j] = code[change]
+    for state, steps in changes.items():
+        change = "0.0"
+        for j in reversed(range(count)):
+            if steps[j] != steps[j + 1]:
+                if j not in compared:
+                    compared.add(j)
+                    lines.append(f"by{j} = target < sums[{j}]{comment(system.jumps[j].id)}")
+                if len(change) > _LONGEST_CHANGE:
+                    lines.append(f"later = {change}")
+                    change = "later"
+                change = f"np.where(by{j}, {steps[j]}, {change})"
+        lines.append(f"{names[state]} = {names[state]} + {change}{comment(state)}")
     return function("fire(model, job, group, t, x, sums, target)", ["p = job.p", *lines])

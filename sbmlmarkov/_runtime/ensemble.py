@@ -32,8 +32,10 @@ from .job import (
     WAITING,
     Job,
     Layout,
+    Log,
     Tables,
 )
+from .lanes import register_width
 from .schedule import EventQueue, RunError, Timetable, as_rows
 from .sparsity import NO_PATTERN, index_table, plan_jacobian
 from .starts import as_uniform, chain_distributions, first_states, random_words
@@ -48,10 +50,10 @@ _STACK_BYTES = 2**24
 
 
 def width_for(runs: int, layout: Layout) -> int:
-    """How many runs go side by side. Two AVX-512 registers a value hide the latency of one."""
+    """How many runs go side by side. Two registers a value hide the latency of one."""
     if layout.scratch or runs < 4:
         return 1
-    return 4 if layout.is_tabled else 16
+    return 4 if layout.is_tabled else max(2 * register_width(), 8)
 
 
 def _as_tables(fields: list[list[Any]]) -> Tables:
@@ -62,10 +64,8 @@ def _as_tables(fields: list[list[Any]]) -> Tables:
 def example_job() -> Job:
     """An empty job, for its type."""
     line, grid, no_tables = np.zeros(0), np.zeros((0, 0)), _as_tables([[]] * len(Tables._fields))
-    return Job(
-        *(grid, np.zeros((0, 0, 0)), line, line, 0.0, line, 0.0, 0, grid, np.zeros(0, np.int64)),
-        *(index_table([]), line, no_tables, NO_PATTERN),
-    )
+    samples, log = np.zeros((0, 0, 0)), Log(grid, np.zeros(0, np.int64), index_table([]))
+    return Job(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)
 
 
 @dataclass(frozen=True)
@@ -177,6 +177,7 @@ class Batch:
         pattern, entries = request.jacobian if is_stiff else (NO_PATTERN, 0)
         kernel, logged = request.kernels(self.width, entries), np.zeros(1, np.int64)
         before = self.table.copy() if len(self._log) else self.table
+        selectors = index_table([]) if request.selectors is None else request.selectors
         job = Job(
             table=self.table,
             samples=self.samples,
@@ -186,9 +187,7 @@ class Batch:
             atol=request.tolerances,
             dt=request.dt,
             budget=self._steps(is_stiff),
-            log=self._log,
-            logged=logged,
-            selectors=index_table([]) if request.selectors is None else request.selectors,
+            log=Log(self._log, logged, selectors),
             scratch=self._scratch,
             tables=request.tables,
             pattern=pattern,

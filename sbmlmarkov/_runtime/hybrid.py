@@ -29,7 +29,7 @@ from .job import (
 )
 from .lanes import Lanes, any_lane, inlined, multiply_add, reinterpreted
 from .rows import Rows, new_rows
-from .runs import has_switched, is_bad, jump, record
+from .runs import DRAWS, has_switched, is_bad, jump, keep_draws, record, save_draws
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
 _STIFF_STEPS = 2000.0
@@ -37,7 +37,7 @@ _IMPLICIT_COST = 10.0  # of a step, in explicit steps
 
 
 @inlined
-def hybrid_step(model: Any, run: Rows, job: Job) -> None:
+def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
     c1, c2 = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
     c3, y = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
     n, x, t, need = model.flowing, run[STATE:], run[TIME], run[NEED]
@@ -82,16 +82,19 @@ def hybrid_step(model: Any, run: Rows, job: Job) -> None:
     stiffness = run[STIFFNESS]
     run[STIFFNESS] = np.maximum(np.where(jumping, stiffness - _IMPLICIT_COST, stiffness), 0.0)
     _fail(run, stiffness > _STIFF_STEPS, STIFF)
+    return True
 
 
 @inlined
 def land_on_jump(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, ticking: Lanes) -> None:
     if any_lane(jumping):
-        sums = new_rows(model.channels, model.width)
+        sums, saved = new_rows(model.channels, model.width), new_rows(DRAWS, model.width)
         lowest = model.hazards(model, job, 0, t, run[STATE:], sums)
         bad = jumping & is_bad(sums[model.channels - 1], lowest)
         _fail(run, bad, BAD_HAZARD)
+        save_draws(run, saved)
         jump(model, run, job, 0, t, run[TIME], jumping & ~bad, sums, model.channels)
+        keep_draws(run, saved, jumping)
 
 
 @inlined

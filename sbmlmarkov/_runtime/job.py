@@ -11,10 +11,10 @@ TIME = 2
 STOP = 3  # the next timed switch or delayed event
 POINT = 4  # the next point of the output grid
 POINT_TIME = 5
-NEED = 6  # what is left of the unit exponential that the summed hazard has to use up
-STEP = 7
-STIFFNESS = 8
-TICK = 9  # the next draw of the promoters or of the Langevin noise
+STEP = 6
+STIFFNESS = 7
+TICK = 8  # the next draw of the promoters or of the Langevin noise
+NEED = 9  # what is left of the unit exponential that the summed hazard has to use up
 JUMPS = 10
 STREAM = 11  # four words of random state
 STATE = 15  # the model's states, then the values of its watched switches
@@ -72,6 +72,12 @@ class Layout(NamedTuple):
     tables: list[list[Any]]  # the fields of `Tables`
 
 
+class Log(NamedTuple):
+    rows: np.ndarray  # run, time, channel, selector; no rows for no log
+    filled: np.ndarray  # one number, which goes on past the last row
+    selectors: np.ndarray  # for each channel, the state that tells which reaction it was
+
+
 class Job(NamedTuple):
     table: np.ndarray  # (run, column)
     samples: np.ndarray  # (run, point, state)
@@ -81,9 +87,7 @@ class Job(NamedTuple):
     atol: np.ndarray  # of each flowing state, then of the summed hazard
     dt: float  # between ticks; 0 to adapt
     budget: int  # of steps in this call
-    log: np.ndarray  # run, time, channel, selector; no rows for no log
-    logged: np.ndarray  # one count, which goes on past the end of the log
-    selectors: np.ndarray  # for each channel, the state that tells which reaction it was
+    log: Log
     scratch: np.ndarray
     tables: Tables
     pattern: Pattern

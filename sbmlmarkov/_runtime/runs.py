@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .hints import reload_runs, seldom_called
 from .job import (
     DONE,
     JUMPS,
@@ -19,10 +20,13 @@ from .job import (
     STREAM,
     WAITING,
     Job,
+    Log,
 )
 from .lanes import Lanes, any_lane, compiled, inlined, lane_of
 from .rows import Rows, new_rows
 from .streams import draw_exponential, draw_uniform
+
+DRAWS = STATE - NEED  # the columns that a draw changes
 
 
 @inlined
@@ -40,14 +44,18 @@ def advance(model: Any, job: Job) -> None:
             return
         steps += model.begin(model, run, job)
         while True:
-            model.step(model, run, job)
+            reload_runs()
+            may_have_stopped = model.step(model, run, job)
             steps += 1
-            if any_lane(busy & (run[STATUS] != RUNNING)) or steps >= job.budget:
+            if steps >= job.budget:
+                break
+            if may_have_stopped and any_lane(busy & (run[STATUS] != RUNNING)):
                 break
 
 
 @compiled
 def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last: bool) -> int:
+    seldom_called()
     for lane in range(model.width):
         if run[STATUS, lane] == RUNNING and not is_last:
             continue
@@ -73,6 +81,7 @@ def begin_at_once(model: Any, run: Rows, job: Job) -> int:
 @compiled
 def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.ndarray) -> None:
     """Store the next point of each due run, with `y` for its flowing states."""
+    seldom_called()
     for lane in range(model.width):
         if lane_of(due, lane):
             owner, point = int(run[OWNER, lane]), int(run[POINT, lane])
@@ -89,30 +98,58 @@ def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.n
 @inlined
 def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, when: Lanes, jumping: Lanes,
          sums: Rows, count: int) -> None:  # fmt: skip
-    """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait."""
-    target = np.where(jumping, draw_uniform(run[STREAM:], jumping) * sums[count - 1], np.inf)
-    if len(job.log):
-        for lane in range(model.width):
-            for index in range(count):
-                if lane_of(target, lane) < sums[index, lane]:
-                    channel = model.first_channel(job, group) + index
-                    log_jump(run, lane, lane_of(when, lane), channel, job)
-                    break
+    """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
+
+    The lanes that do not jump use up random numbers too. If they hold runs, see `keep_draws`.
+    """
+    target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
+    if len(job.log.rows):
+        # Searching `sums` itself would keep it out of the registers.
+        copy = new_rows(model.channels, model.width)
+        for index in range(count):
+            copy[index] = sums[index]
+        first = model.first_channel(job, group)
+        _log_jumps(model, run, when, copy, first, count, target, job.log)
+    reload_runs()
     model.fire(model, job, group, t, run[STATE:], sums, target)
-    run[NEED] = np.where(jumping, draw_exponential(run[STREAM:], jumping), run[NEED])
-    run[JUMPS] = np.where(jumping, run[JUMPS] + 1.0, run[JUMPS])
+    run[NEED] = draw_exponential(run[STREAM:])
+    run[JUMPS] = run[JUMPS] + 1.0
 
 
 @inlined
-def log_jump(run: Rows, lane: int, when: float, channel: int, job: Job) -> None:
-    selector, row = job.selectors[channel], job.logged[0]
+def save_draws(run: Rows, saved: Rows) -> None:
+    for i in range(DRAWS):
+        saved[i] = run[NEED + i]
+
+
+@inlined
+def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
+    """Undo the draws of all other lanes, so that a run does not depend on its neighbours."""
+    for i in range(DRAWS):
+        run[NEED + i] = np.where(drawing, run[NEED + i], saved[i])
+
+
+@compiled
+def _log_jumps(model: Any, run: Rows, when: Lanes, sums: Rows, first: int, count: int,
+               target: Lanes, log: Log) -> None:  # fmt: skip
+    seldom_called()
+    for lane in range(model.width):
+        for index in range(count):
+            if lane_of(target, lane) < sums[index, lane]:
+                log_jump(run, lane, lane_of(when, lane), first + index, log)
+                break
+
+
+@inlined
+def log_jump(run: Rows, lane: int, when: float, channel: int, log: Log) -> None:
+    selector, row = log.selectors[channel], log.filled[0]
     if selector != NOT_LOGGED:
-        job.logged[0] = row + 1
-        if row < len(job.log):
-            job.log[row, 0] = run[OWNER, lane]
-            job.log[row, 1] = when
-            job.log[row, 2] = channel
-            job.log[row, 3] = 0.0 if selector == NO_SELECTOR else run[STATE + selector, lane]
+        log.filled[0] = row + 1
+        if row < len(log.rows):
+            log.rows[row, 0] = run[OWNER, lane]
+            log.rows[row, 1] = when
+            log.rows[row, 2] = channel
+            log.rows[row, 3] = 0.0 if selector == NO_SELECTOR else run[STATE + selector, lane]
 
 
 @inlined

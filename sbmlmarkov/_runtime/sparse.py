@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .direct import between_switches, pause_if_switched, wait_for_jump
+from .direct import between_switches, pause_if_switched, reach_jump
 from .functions import spread
-from .job import JUMPS, NEED, STATE, STREAM, TIME, Job
-from .lanes import any_lane, inlined, lane_of
-from .rows import Rows
+from .job import JUMPS, NEED, RUNNING, STATE, STATUS, STREAM, TIME, Job
+from .lanes import inlined, lane_of
+from .rows import Rows, new_rows
 from .runs import log_jump
 from .streams import draw_exponential, draw_uniform
 from .tabled import add_changes, tabled_rate
+
+_JUST_UNDER_ONE = 1 - 2.0**-52
 
 
 def first_leaf(channels: int) -> int:
@@ -51,40 +53,35 @@ def begin_sparse(model: Any, run: Rows, job: Job) -> int:
 
 
 @inlined
-def _halve(target: float, left: float, right: float) -> tuple[float, Any]:
-    """Rounding must not lead to a side whose hazard is 0."""
-    goes_right = (target >= left) & (right > 0.0)
-    return target - left * goes_right, np.int64(goes_right)
-
-
-@inlined
-def _descend(model: Any, tree: np.ndarray, target: float) -> int:
-    node = 1
+def _descend(model: Any, tree: np.ndarray, share: float) -> int:
+    """The running sums are rounded as in `_add_up`, so a child whose hazard is 0 has no room."""
+    node, target, before = 1, share * tree[1], new_rows(8, 1)
     while node < model.first_leaf:
         k = np.uint32(8 * node)
-        left = (tree[k] + tree[k | 1]) + (tree[k | 2] + tree[k | 3])
-        right = (tree[k | 4] + tree[k | 5]) + (tree[k | 6] + tree[k | 7])
-        target, side = _halve(target, left, right)
-        k = np.uint32(k + 4 * side)
-        target, side = _halve(target, tree[k] + tree[k | 1], tree[k | 2] + tree[k | 3])
-        k = np.uint32(k + 2 * side)
-        target, side = _halve(target, tree[k], tree[k | 1])
-        node = k + side
+        target = min(target, _JUST_UNDER_ONE * tree[np.uint64(node)])
+        two = tree[k] + tree[k | 1]
+        four, pair = two + (tree[k | 2] + tree[k | 3]), tree[k | 4] + tree[k | 5]
+        before[0], before[1], before[2], before[3] = 0.0, tree[k], two, two + tree[k | 2]
+        before[4], before[5] = four, four + tree[k | 4]
+        before[6], before[7] = four + pair, four + (pair + tree[k | 6])
+        child = 0
+        for i in range(1, 8):
+            child += target >= before[i, 0]
+        node, target = 8 * node + child, target - before[child, 0]
     return node - model.first_leaf
 
 
 @inlined
-def sparse_step(model: Any, run: Rows, job: Job) -> None:
+def sparse_step(model: Any, run: Rows, job: Job) -> bool:
     tree, tables, x, clock = job.scratch, job.tables, run[STATE:], between_switches(run)
     total = spread(tree[1], clock)
-    jumping = wait_for_jump(model, run, job, total, total)
-    if not any_lane(jumping):
-        return
-    j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:], jumping), 0) * tree[1])
-    if len(job.log):
-        log_jump(run, 0, run[TIME, 0], j, job)
+    if not reach_jump(model, run, job, total, total):
+        return True
+    j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
+    if len(job.log.rows):
+        log_jump(run, 0, run[TIME, 0], j, job.log)
     add_changes(job, j, spread(1.0, clock), x)
-    run[NEED] = draw_exponential(run[STREAM:], jumping)
+    run[NEED] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
 
     last = np.int64(tables.dependent_starts[j + 1]) - 1
@@ -97,4 +94,4 @@ def sparse_step(model: Any, run: Rows, job: Job) -> None:
         while node != shared:
             _add_up(tree, node)
             node, shared = node >> 3, shared >> 3
-    pause_if_switched(model, run, job, clock, jumping)
+    return pause_if_switched(model, run, job, clock, run[STATUS] == RUNNING)

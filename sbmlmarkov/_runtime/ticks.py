@@ -8,7 +8,7 @@ from .hybrid import land_on_jump
 from .job import BAD_HAZARD, NEED, STATE, STATUS, STREAM, TICK, TIME, Job
 from .lanes import Lanes, any_lane, inlined
 from .rows import Rows, new_rows
-from .runs import is_bad, jump
+from .runs import DRAWS, is_bad, jump, keep_draws, save_draws
 from .streams import draw_uniform
 
 _JUMPS_IN_ADAPTED_STEP = 0.1
@@ -23,7 +23,7 @@ def land_on_tick(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, tick
     """
     if not any_lane(ticking):
         return
-    sums = new_rows(model.channels, model.width)
+    sums, saved = new_rows(model.channels, model.width), new_rows(DRAWS, model.width)
     dt = np.where(ticking, job.dt, job.dt)
     if job.dt == 0.0:
         adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(job.p, t, run[STATE:])
@@ -41,7 +41,9 @@ def land_on_tick(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, tick
             going &= ~bad & (need < left * total)
             if any_lane(going):
                 left = left - need / total
+                save_draws(run, saved)
                 jump(model, run, job, group, t, run[TIME], going, sums, count)
+                keep_draws(run, saved, going)
     run[TICK] = np.where(ticking, run[TICK] + dt, run[TICK])
 
 
@@ -51,11 +53,13 @@ def land_with_noise(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes,
     """Give each noisy flow the variance that its firings over `dt` would have."""
     land_on_jump(model, run, job, t, jumping, ticking)
     if any_lane(ticking):
-        kicks = new_rows(model.noises, model.width)
+        kicks, saved = new_rows(model.noises, model.width), new_rows(DRAWS, model.width)
+        save_draws(run, saved)
         model.noisy_rates(job.p, t, run[STATE:], kicks)
         for j in range(model.noises):
             # Weak convergence needs only the mean and variance, so a uniform serves for a normal.
-            unit = draw_uniform(run[STREAM:], ticking) - 0.5
+            unit = draw_uniform(run[STREAM:]) - 0.5
             kicks[j] = np.where(ticking, unit * np.sqrt(12.0 * job.dt * np.abs(kicks[j])), 0.0)
+        keep_draws(run, saved, ticking)
         model.kick(job.p, ticking, run[STATE:], kicks)
         run[TICK] = np.where(ticking, run[TICK] + job.dt, run[TICK])

@@ -37,6 +37,14 @@ def test_a_pair_needs_two_molecules():
     assert (cases()["lone"] == 1).all()
 
 
+def test_a_pair_of_nothing_waits_for_ever():
+    """Its hazard 0 (0 - 1) is minus zero, and a wait divided by that lies in the past."""
+    model = sbmlmarkov.load(sbml("species X = 2; 2 X => ; 10 * X^2"))
+    for runs in (1, 16):
+        result = model.simulate("ssa", t_end=10, points=3, runs=runs, seed=1, system_size=1)
+        assert (result["X"] == [2, 0, 0]).all()
+
+
 def test_a_constant_drain_stops_at_zero():
     assert cases()["drained"].min() == cases()["drained"][:, -1].max() == 0
 
