@@ -16,6 +16,7 @@ from .counts import Counted, starting_at, with_whole_counts
 from .curves import Curve, read_curves, sides_of
 from .enzymes import Enzyme
 from .options import Options
+from .portable import portable
 from .promoter import Promoter
 from .valuation import valuation_of
 
@@ -69,7 +70,7 @@ class Conversion:
         for chain in network.chains:
             likeliest = max(chain.states, key=values.__getitem__)
             counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
-        return with_whole_counts(starting_at(network, counts))[0]
+        return portable(with_whole_counts(starting_at(network, counts))[0], values)
 
     def check_overrides(self, overrides: Mapping[str, float]) -> None:
         """Refuse values that need another conversion, and warn of curves that they spoil.

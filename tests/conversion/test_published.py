@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import roadrunner
 
 import sbmlmarkov
 from tests.conversion.peer import consistency_errors, solve, solve_in_source_units
 from tests.corpus import data
-from tests.support import MODELS, converted
+from tests.support import MODELS, converted, sbml
 
 
 def courses(path, name, t_end, **options):
@@ -84,6 +85,27 @@ def test_a_guarded_loss_does_not_stall_an_ode_solver(law):
     conversion = converted(text, system_size=1)._conversion
     course = solve_in_source_units(conversion.exported(), conversion.counted, 5, 6)["M"]
     assert 0 < course[-1] < 0.5
+
+
+def test_a_fractional_power_is_a_number_just_below_zero():
+    text = "species M = 1, y = 4; -> M; 9 / (1 + y); M => ; M * y^1.5; y => ; y"
+    runner = roadrunner.RoadRunner(converted(text, system_size=1).to_sbml())
+    assert 8 in runner.getReactionRates()
+    runner["y"] = -1e-12
+    assert np.isfinite(runner.getReactionRates()).all()
+
+
+def test_libroadrunner_compiles_a_split_choice_that_reads_another():
+    text = """
+        species M = 0, x = 50, y = 1; -> M; 9 / (1 + y); M => ; M; y => ; 0.01 * y
+        push := piecewise(y - 2, y > 0.5, 0)
+        -> x; piecewise(3 * push / (4 - push), time < 1, 0)
+    """
+    conversion = converted(text, system_size=10)._conversion
+    source = solve(sbml(text), conversion.source, 2, 3)["x"]
+    ours = solve_in_source_units(conversion.exported(), conversion.counted, 2, 3)["x"]
+    assert source[-1] < 49.5
+    assert ours == pytest.approx(source, rel=1e-5)
 
 
 def test_a_placeholder_reactant_does_not_stop_a_synthesis():

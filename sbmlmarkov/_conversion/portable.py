@@ -1,0 +1,55 @@
+"""Formulas rewritten, with the same values, so that other simulators can run them."""
+
+from collections.abc import Mapping
+
+from sympy import Expr
+
+from .._network.expressions import (
+    children,
+    dependence_on,
+    evaluator,
+    nodes,
+    rewriter,
+    with_children,
+)
+from .._network.network import Network
+from .._network.operators import ZERO, call, is_call, power
+from .._network.values import rule_inliner, varying_ids
+
+
+def portable(network: Network, values: Mapping[str, float]) -> Network:
+    return _without_nested_choices(_with_real_powers(network, values))
+
+
+def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:
+    """Solvers step just below zero, where a fractional power is 0 to us and no number to others."""
+    varies, evaluate = dependence_on(varying_ids(network)), evaluator(values)
+
+    def clipped(node: Expr) -> Expr | None:
+        if not node.is_Pow or not varies(node.base) or varies(node.exp):
+            return None
+        if evaluate(node.exp) % 1 == 0 or is_call(node.base, "max", "abs", "exp"):
+            return None
+        return power(call("max", ZERO, rewrite(node.base)), node.exp)
+
+    rewrite = rewriter(clipped)
+    return network.rewritten(rewrite)
+
+
+def _without_nested_choices(network: Network) -> Network:
+    """libRoadRunner cannot compile two `piecewise` that read a rule with another `piecewise`."""
+    choosing = {
+        rule.variable
+        for rule in network.assignment_rules
+        if any(is_call(node, "piecewise") for node in nodes(rule.expression))
+    }
+    if not choosing:
+        return network
+    inline = rule_inliner(network, choosing.__contains__)
+
+    def inlined(node: Expr) -> Expr | None:
+        if not is_call(node, "piecewise"):
+            return None
+        return with_children(node, map(inline, children(node)))
+
+    return network.rewritten(rewriter(inlined))
