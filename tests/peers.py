@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from sbmlmarkov._export.plain_network import plain_network
+from sbmlmarkov._network.values import initial_values
 from sbmlmarkov._simulation.partitions import promoter_reactions
 from tests.support import sbml
 
@@ -66,7 +67,11 @@ def _bngsim(name, text):
 
 
 def bngsim_ssa(model):
-    return _bngsim("model.xml", model.to_sbml())
+    """From SBML, bngsim reports each count over the size of its compartment."""
+    network, run = model._conversion.exported(), _bngsim("model.xml", model.to_sbml())
+    values = initial_values(network)
+    sizes = {species.id: values[species.compartment] for species in network.species}
+    return lambda t_end, runs, names: run(t_end, runs, names) * [sizes[name] for name in names]
 
 
 def bngsim_ssa_from_net(model):
