@@ -47,13 +47,20 @@ _WORK_IN_A_CALL = 4e8  # in lanes times processes; about a twentieth of a second
 _MOST_STEPS = 1e11
 _MOST_PAUSES = 1e7
 _STACK_BYTES = 2**24
+_MOST_WORK_FOR_TWO_REGISTERS = 300
 
 
 def width_for(runs: int, layout: Layout) -> int:
-    """How many runs go side by side. Two registers a value hide the latency of one."""
+    """How many runs go side by side.
+
+    Two registers a value hide the latency of one, until a step has so many values that moving them
+    to and from the stack costs more.
+    """
     if layout.scratch or runs < 4:
         return 1
-    return 4 if layout.is_tabled else max(2 * register_width(), 8)
+    if layout.is_tabled:
+        return 4
+    return max(register_width(), 4) * (1 if layout.work > _MOST_WORK_FOR_TWO_REGISTERS else 2)
 
 
 def _as_tables(fields: list[list[Any]]) -> Tables:
