@@ -100,3 +100,16 @@ def test_examples_lists_the_seven(capsys):
     main(["examples"])
     names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
     assert names == ["gal", "goodwin", "i1_ffl", "nfkb", "p53_mdm2", "repressilator", "toggle"]
+
+
+@pytest.mark.parametrize("width", [40, 58])
+def test_a_narrow_terminal_breaks_no_word_and_no_color_is_heeded(width, monkeypatch, capsys):
+    settings = {"COLUMNS": str(width), "FORCE_COLOR": "1", "NO_COLOR": "1", "TERM": "xterm"}
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    assert main(["inspect", "repressilator"]) == 0
+    text = capsys.readouterr().out.replace("\x1b[1m", "").replace("\x1b[0m", "")
+    assert "\x1b" not in text
+    assert max(map(len, text.splitlines())) <= width
+    assert text.count("repressor") == 3
+    assert "regulators" in text

@@ -36,10 +36,20 @@ def show(*parts: object) -> None:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
+    """On a terminal too narrow for its words, a paragraph for each row."""
+    cells, console = [list(row) for row in rows], Console()
+    columns = list(zip(header, *cells, strict=True))
+    longest = [max(map(len, " ".join(column).split()), default=0) for column in columns]
+    if console.is_terminal and sum(longest) + 3 * (len(header) - 1) > console.width:
+        for first, *others in cells:
+            facts = (f"{title}: {cell}" for title, cell in zip(header[1:], others, strict=True))
+            show(plain(first, "bold"), plain("; ".join(facts)))
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for title in header:
-        table.add_column(plain(title), overflow="fold")
-    for row in rows:
+    for column, word in zip(columns, longest, strict=True):
+        is_words = console.is_terminal and max(map(len, column)) == word
+        table.add_column(plain(column[0]), overflow="fold", no_wrap=is_words)
+    for row in cells:
         table.add_row(*map(plain, row))
     show(table)
 
