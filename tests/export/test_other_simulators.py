@@ -18,9 +18,10 @@ DIMERS = """
     2 P => D; 0.05 * P^2; D => ; D
     t => ; 0.3 * t
 """
+# A bursting mRNA has heavy tails: a few hundred runs understate the error of its variance.
 CASES = {
     "dimers": (lambda **options: converted(DIMERS, system_size=1, **options), 4.0, 1000),
-    "repressilator": (lambda **options: sbmlmarkov.convert("repressilator", **options), 30.0, 300),
+    "repressilator": (lambda **options: sbmlmarkov.convert("repressilator", **options), 30.0, 1500),
 }
 
 
