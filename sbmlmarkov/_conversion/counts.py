@@ -16,7 +16,7 @@ from .._network.values import initial_values
 from .._numbers import positive
 from .directions import one_way
 from .enzymes import Expansion, expand_enzymes
-from .propensities import with_propensities
+from .propensities import propensity_notes, with_propensities
 from .rate_rules import Promoted, promote_rate_rules
 from .scaling import chain_of_states, lasting_concentrations, rescaled, species_scales
 from .signs import Signs, goes_negative
@@ -83,7 +83,7 @@ def count_promoted(
         network, expansion = expand_enzymes(network, scales, *enzymes)
         values = initial_values(network)
     network = with_propensities(network, values, power_laws=power_laws)
-    notes = (*notes, *expansion.notes())
+    notes = (*notes, *expansion.notes(), *propensity_notes(network))
     return Counted(network, float(system_size), scales, notes, size_id, expansion)
 
 

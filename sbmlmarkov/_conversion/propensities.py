@@ -6,8 +6,14 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
+from .._errors import listing
 from .._network.expressions import dependence_on, evaluator, nodes, vanishing
-from .._network.kinetics import completes_falling_factorial, falling_factors, ramp
+from .._network.kinetics import (
+    completes_falling_factorial,
+    falling_factors,
+    mass_action_reader,
+    ramp,
+)
 from .._network.network import Label, Network, Parameter, Participant, Reaction, claim_id
 from .._network.operators import ONE, ZERO, call, is_call, symbol
 from .._network.values import rule_inliner, varying_ids
@@ -30,6 +36,25 @@ def with_propensities(
     return replace(
         network, reactions=reactions, parameters=(*network.parameters, *writer.constants)
     )
+
+
+def propensity_notes(network: Network) -> list[str]:
+    """Which laws `with_propensities` made differ from the source's at low counts."""
+    read, states = mass_action_reader(network), chain_of_states(network)
+    changed = [
+        reaction
+        for reaction in network.reactions
+        if reaction.propensity is not None
+        and not any(part.species in states for part in reaction.reactants)
+    ]
+    sentences = {
+        "Molecules that react with their own kind do so at X (X - 1), not X^2, which matters where "
+        "they are few: {}.": [reaction.id for reaction in changed if read(reaction)],
+        "These reactions stop when a reactant runs out, whatever their laws give: {}.": [
+            reaction.id for reaction in changed if not read(reaction)
+        ],
+    }
+    return [text.format(listing(names)) for text, names in sentences.items() if names]
 
 
 class _Writer:

@@ -49,6 +49,13 @@ def test_a_constant_drain_stops_at_zero():
     assert cases()["drained"].min() == cases()["drained"][:, -1].max() == 0
 
 
+def test_laws_that_change_for_whole_molecules_are_reported():
+    text = "species X = 9, Y = 9; pairing: 2 X => ; X^2; drain: Y => ; 1; decay: Y => ; Y"
+    notes = converted(text, system_size=1).assumptions
+    assert any("X (X - 1)" in note and note.endswith(": pairing.") for note in notes)
+    assert any("runs out" in note and note.endswith(": drain.") for note in notes)
+
+
 def test_a_fraction_of_a_molecule_is_rounded_and_reported():
     assert not cases()["fraction"].any()
     assert any("rounded" in note and "fraction" in note for note in cases().assumptions)
