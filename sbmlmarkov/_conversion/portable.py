@@ -4,14 +4,7 @@ from collections.abc import Mapping
 
 from sympy import Expr
 
-from .._network.expressions import (
-    children,
-    dependence_on,
-    evaluator,
-    nodes,
-    rewriter,
-    with_children,
-)
+from .._network.expressions import dependence_on, evaluator, nodes, rewriter
 from .._network.network import Network
 from .._network.operators import ZERO, call, is_call, power
 from .._network.values import rule_inliner, varying_ids
@@ -46,10 +39,6 @@ def _without_nested_choices(network: Network) -> Network:
     if not choosing:
         return network
     inline = rule_inliner(network, choosing.__contains__)
-
-    def inlined(node: Expr) -> Expr | None:
-        if not is_call(node, "piecewise"):
-            return None
-        return with_children(node, map(inline, children(node)))
-
-    return network.rewritten(rewriter(inlined))
+    return network.rewritten(
+        rewriter(lambda node: inline(node) if is_call(node, "piecewise") else None)
+    )

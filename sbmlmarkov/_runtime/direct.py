@@ -24,7 +24,7 @@ def direct_step(model: Any, run: Rows, job: Job) -> bool:
     if not reach_jump(model, run, job, sums[model.channels - 1], lowest):
         return True
     running = run[STATUS] == RUNNING
-    jump(model, run, job, 0, clock, run[TIME], running, sums, model.channels)
+    jump(model, run, job, 0, clock, running, sums, model.channels)
     return pause_if_switched(model, run, job, clock, running)
 
 

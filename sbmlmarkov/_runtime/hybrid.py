@@ -29,7 +29,7 @@ from .job import (
 )
 from .lanes import Lanes, any_lane, inlined, multiply_add, reinterpreted
 from .rows import Rows, new_rows
-from .runs import DRAWS, has_switched, is_bad, jump, keep_draws, record, save_draws
+from .runs import has_switched, is_bad, jump_some, record
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
 _STIFF_STEPS = 2000.0
@@ -88,13 +88,11 @@ def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
 @inlined
 def land_on_jump(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, ticking: Lanes) -> None:
     if any_lane(jumping):
-        sums, saved = new_rows(model.channels, model.width), new_rows(DRAWS, model.width)
+        sums = new_rows(model.channels, model.width)
         lowest = model.hazards(model, job, 0, t, run[STATE:], sums)
         bad = jumping & is_bad(sums[model.channels - 1], lowest)
         _fail(run, bad, BAD_HAZARD)
-        save_draws(run, saved)
-        jump(model, run, job, 0, t, run[TIME], jumping & ~bad, sums, model.channels)
-        keep_draws(run, saved, jumping)
+        jump_some(model, run, job, 0, t, jumping & ~bad, sums, model.channels)
 
 
 @inlined

@@ -14,6 +14,7 @@ POINT_TIME = 5
 STEP = 6
 STIFFNESS = 7
 TICK = 8  # the next draw of the promoters or of the Langevin noise
+# A draw changes the columns from here up to STATE, which are saved as one block.
 NEED = 9  # what is left of the unit exponential that the summed hazard has to use up
 JUMPS = 10
 STREAM = 11  # four words of random state

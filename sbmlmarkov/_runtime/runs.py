@@ -18,6 +18,7 @@ from .job import (
     STATE,
     STATUS,
     STREAM,
+    TIME,
     WAITING,
     Job,
     Log,
@@ -96,11 +97,11 @@ def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.n
 
 
 @inlined
-def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, when: Lanes, jumping: Lanes,
-         sums: Rows, count: int) -> None:  # fmt: skip
+def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
+         count: int) -> None:  # fmt: skip
     """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
 
-    The lanes that do not jump use up random numbers too. If they hold runs, see `keep_draws`.
+    The lanes that do not jump use up random numbers too. If they hold runs, use `jump_some`.
     """
     target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
     if len(job.log.rows):
@@ -109,11 +110,21 @@ def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, when: Lanes, jum
         for index in range(count):
             copy[index] = sums[index]
         first = model.first_channel(job, group)
-        _log_jumps(model, run, when, copy, first, count, target, job.log)
+        _log_jumps(model, run, copy, first, count, target, job.log)
     reload_runs()
     model.fire(model, job, group, t, run[STATE:], sums, target)
     run[NEED] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
+
+
+@inlined
+def jump_some(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
+              count: int) -> None:  # fmt: skip
+    """`jump`, where the other lanes hold runs that go on."""
+    saved = new_rows(DRAWS, model.width)
+    save_draws(run, saved)
+    jump(model, run, job, group, t, jumping, sums, count)
+    keep_draws(run, saved, jumping)
 
 
 @inlined
@@ -130,24 +141,24 @@ def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
 
 
 @compiled
-def _log_jumps(model: Any, run: Rows, when: Lanes, sums: Rows, first: int, count: int,
-               target: Lanes, log: Log) -> None:  # fmt: skip
+def _log_jumps(model: Any, run: Rows, sums: Rows, first: int, count: int, target: Lanes,
+               log: Log) -> None:  # fmt: skip
     seldom_called()
     for lane in range(model.width):
         for index in range(count):
             if lane_of(target, lane) < sums[index, lane]:
-                log_jump(run, lane, lane_of(when, lane), first + index, log)
+                log_jump(run, lane, first + index, log)
                 break
 
 
 @inlined
-def log_jump(run: Rows, lane: int, when: float, channel: int, log: Log) -> None:
+def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
     selector, row = log.selectors[channel], log.filled[0]
     if selector != NOT_LOGGED:
         log.filled[0] = row + 1
         if row < len(log.rows):
             log.rows[row, 0] = run[OWNER, lane]
-            log.rows[row, 1] = when
+            log.rows[row, 1] = run[TIME, lane]
             log.rows[row, 2] = channel
             log.rows[row, 3] = 0.0 if selector == NO_SELECTOR else run[STATE + selector, lane]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .direct import between_switches, pause_if_switched, reach_jump
 from .functions import spread
-from .job import JUMPS, NEED, RUNNING, STATE, STATUS, STREAM, TIME, Job
+from .job import JUMPS, NEED, RUNNING, STATE, STATUS, STREAM, Job
 from .lanes import inlined, lane_of
 from .rows import Rows, new_rows
 from .runs import log_jump
@@ -79,7 +79,7 @@ def sparse_step(model: Any, run: Rows, job: Job) -> bool:
         return True
     j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
     if len(job.log.rows):
-        log_jump(run, 0, run[TIME, 0], j, job.log)
+        log_jump(run, 0, j, job.log)
     add_changes(job, j, spread(1.0, clock), x)
     run[NEED] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0

@@ -8,7 +8,7 @@ from .hybrid import land_on_jump
 from .job import BAD_HAZARD, NEED, STATE, STATUS, STREAM, TICK, TIME, Job
 from .lanes import Lanes, any_lane, inlined
 from .rows import Rows, new_rows
-from .runs import DRAWS, is_bad, jump, keep_draws, save_draws
+from .runs import DRAWS, is_bad, jump_some, keep_draws, save_draws
 from .streams import draw_uniform
 
 _JUMPS_IN_ADAPTED_STEP = 0.1
@@ -23,7 +23,7 @@ def land_on_tick(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, tick
     """
     if not any_lane(ticking):
         return
-    sums, saved = new_rows(model.channels, model.width), new_rows(DRAWS, model.width)
+    sums = new_rows(model.channels, model.width)
     dt = np.where(ticking, job.dt, job.dt)
     if job.dt == 0.0:
         adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(job.p, t, run[STATE:])
@@ -41,9 +41,7 @@ def land_on_tick(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, tick
             going &= ~bad & (need < left * total)
             if any_lane(going):
                 left = left - need / total
-                save_draws(run, saved)
-                jump(model, run, job, group, t, run[TIME], going, sums, count)
-                keep_draws(run, saved, going)
+                jump_some(model, run, job, group, t, going, sums, count)
     run[TICK] = np.where(ticking, run[TICK] + dt, run[TICK])
 
 
