@@ -49,10 +49,24 @@ class LanesType(types.Type):
         return LanesType, (self.element, self.width)
 
 
+class _MaskLayout(models.PrimitiveModel):
+    """Passed as the bits of an integer: with AVX-512, LLVM aborts on an argument of one lane."""
+
+    def get_argument_type(self) -> Any:
+        return ir.IntType(32)
+
+    def as_argument(self, builder: Any, mask: Any) -> Any:
+        bits = builder.bitcast(mask, ir.IntType(self.be_type.count))
+        return builder.zext(bits, self.get_argument_type())
+
+    def from_argument(self, builder: Any, bits: Any) -> Any:
+        return builder.bitcast(builder.trunc(bits, ir.IntType(self.be_type.count)), self.be_type)
+
+
 @register_model(LanesType)
-class _LanesLayout(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LanesType) -> None:
-        super().__init__(manager, kind, kind.vector)
+def _layout(manager: Any, kind: LanesType) -> Any:
+    layout = _MaskLayout if kind.element == "i1" else models.PrimitiveModel
+    return layout(manager, kind, kind.vector)
 
 
 def in_all_lanes(context: Any, builder: Any, value: Any, kind: Any, target: LanesType) -> Any:
