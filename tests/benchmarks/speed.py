@@ -169,8 +169,10 @@ def benchmark(name, simulators, patience):
             print(f"  {simulator:22}{timing}", flush=True)
             continue
         own = found.get("hybrid" if simulator in HYBRID_PEERS else "ssa")
-        if simulator in OURS or own is None:
+        if simulator in OURS:
             remark = f"{timing.jumps:,.0f} jumps of {1e9 * timing.seconds / timing.jumps:.3g} ns"
+        elif own is None:
+            remark = "not compared"
         else:
             errors = gap(timing.finals, own.finals)
             remark = f"{'agrees' if errors < 4.5 else 'DIFFERS'} ({errors:.1f} standard errors)"
