@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from .._detection.regulation import Findings, Skipped
+from .._detection.regulation import Findings, RegulatorKind, Skipped
 from .._equations.pilot import Pilot, run_pilot
 from .._errors import SbmlMarkovError, UnsupportedSbmlError, listing
-from .._network.expressions import identifiers
+from .._network.expressions import evaluator, identifiers
 from .._network.kinetics import mass_action_reader
 from .._network.network import Compartment, Network, claim_id
 from .._network.operators import ONE, symbol
@@ -27,6 +27,7 @@ from .rate_rules import promote_rate_rules
 from .samples import sample_levels
 from .scaling import chain_of_states
 from .selection import select
+from .signs import goes_negative
 from .size import choose_system_size, scarcity_warnings
 from .switching import switching_rates
 from .valuation import valuation_of
@@ -98,6 +99,7 @@ def convert_network(network: Network, options: Options) -> Conversion:
         ),
         warnings=(
             *_warnings(promoters, refused, options, pilot),
+            *_negative_regulator_warnings(designs, pilot),
             *scarcity_warnings(counted, pilot),
             *counted.expansion.warnings(options.tolerance, system_size),
         ),
@@ -241,3 +243,23 @@ def _warnings(
             "the default switching rates, system size and fitted ranges rest on little. Check them."
         )
     return warnings
+
+
+def _negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
+    visited = evaluator(pilot.values)
+    negative = {
+        f"{name_of(regulator)} in {design.found.id} (to {np.nanmin(level):.2g})": None
+        for design in designs
+        for group in design.regulation.groups
+        for weight in group.weights
+        for regulator, exponent in weight.powers
+        if (exponent % 2 or regulator.kind is RegulatorKind.SPECIES)
+        and goes_negative(level := visited(regulator.expression))
+    }
+    if not negative:
+        return []
+    return [
+        f"The source's solution takes these regulators below zero: {listing(negative)}. Nothing "
+        "binds at a negative level, so there a promoter does not stand for the source's term. "
+        "--skip leaves a term as it is."
+    ]

@@ -78,9 +78,11 @@ def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
 
 
 def level_to(regulator: Regulator, exponent: float) -> Expr:
-    """A fractional power is clamped, since an integrator may step just below zero."""
+    """Clamped where a negative level would give a negative rate, or under a root no rate."""
     level = regulator.expression
-    if exponent % 1 and regulator.kind is not RegulatorKind.EXPONENTIAL:
+    is_signed = regulator.is_signed and regulator.kind is not RegulatorKind.SPECIES
+    is_root = exponent % 1 and regulator.kind is not RegulatorKind.EXPONENTIAL
+    if is_root or (is_signed and exponent % 2):
         level = call("max", level, ZERO)
     return level if exponent == 1 else power(level, number(exponent))
 

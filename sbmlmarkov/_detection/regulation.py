@@ -18,7 +18,7 @@ class RegulatorKind(StrEnum):
     SPECIES = "species"  # one species, boundary and constant ones too
     POOL = "pool"  # a sum of species with positive constant coefficients
     SIGNAL = "signal"  # a parameter that varies, or a delayed value
-    OPAQUE = "opaque"  # any other formula that is never negative
+    OPAQUE = "opaque"  # any other formula
     EXPONENTIAL = "exponential"  # exp(...), from a logistic or tanh sigmoid
 
 
@@ -27,6 +27,7 @@ class Regulator:
     expression: Expr
     kind: RegulatorKind
     ids: tuple[str, ...]  # the species and varying parameters that a person would name
+    is_signed: bool = False  # whether its form allows a negative value
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from .._network.expressions import children, evaluator, identifiers, nodes, rewr
 from .._network.operators import TIME, Call, symbol
 from .algebra import sign_of
 from .reading import Reading, read_law
-from .regulation import Regulator, SiteGroup, Weight
+from .regulation import SiteGroup, Weight
 from .scope import Scope
 
 
@@ -67,7 +67,7 @@ def _renamed(reading: Reading, rename: Callable[[Expr], Expr]) -> Reading:
 
     def weight(old: Weight) -> Weight:
         powers = tuple(
-            (Regulator(rename(r.expression), r.kind, tuple(map(name, r.ids))), exponent)
+            (replace(r, expression=rename(r.expression), ids=tuple(map(name, r.ids))), exponent)
             for r, exponent in old.powers
         )
         return Weight(rename(old.coefficient), powers)

@@ -195,7 +195,8 @@ class Sites:
             if not plain:
                 expression, kind = call("abs", expression), RegulatorKind.OPAQUE
         ids = [name for name in scope.variables_in(expression) if name in scope.network.quantities]
-        return Regulator(expression, kind, tuple(ids)), float(exponent)
+        is_signed = not scope.is_nonnegative(expression)
+        return Regulator(expression, kind, tuple(ids), is_signed), float(exponent)
 
     def _kind(self, atom: int) -> RegulatorKind:
         algebra = self.algebra

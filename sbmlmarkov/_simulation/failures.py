@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._conversion.scaling import transition_ids
 from .._equations.system import System, id_of
 from .._errors import SimulationError
 from .._kernels.program import Program
@@ -42,13 +43,16 @@ def _cause(network: Network, system: System, values: dict[str, float], is_hazard
 
     for name, rate in rates.items():
         if not np.isfinite(rate):
-            return f"the rate of '{name}' is {rate}{levels(name)}. Check it for a division by zero"
+            return (
+                f"the rate of '{name}' is {rate}{levels(name)}. Check it for a division by zero, "
+                "and raise --system-size if the divisor is a count"
+            )
     if is_hazard and rates:
         name = min(rates, key=lambda name: rates[name])
-        return (
-            f"the propensity of '{name}' falls below zero{levels(name)}. Write its two directions "
-            "as two reactions, or keep its law from going negative"
-        )
+        remedy = "Write its two directions as two reactions, or keep its law from going negative"
+        if name in transition_ids(network):
+            remedy = "Keep its regulator from going negative, or --skip the promoter"
+        return f"the propensity of '{name}' falls below zero{levels(name)}. {remedy}"
     if not rates or not system.states:
         return "events or switches come so fast that time does not advance. Check the triggers"
     name = max(rates, key=lambda name: abs(rates[name]))
