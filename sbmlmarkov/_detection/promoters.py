@@ -171,7 +171,7 @@ def _assumptions(term: Term, scope: Scope) -> Iterator[str]:
             yield f"The sigmoid of {names} is a switch between two states, not a binding step."
         elif is_call(regulator.expression, "delay"):
             yield f"The promoter reads {names} with a delay."
-        if not scope.is_nonnegative(regulator.expression):
+        if regulator.is_signed:
             what = names if regulator.expression.is_Symbol else f"made of {names}"
             yield f"The regulator {what} is assumed never to be negative."
     for output in term.reading.outputs:
