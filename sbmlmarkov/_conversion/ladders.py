@@ -80,6 +80,7 @@ def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
 def level_to(regulator: Regulator, exponent: float) -> Expr:
     """Clamped where a negative level would give a negative rate, or under a root no rate."""
     level = regulator.expression
+    # A species is left bare, so that its binding stays mass action.
     is_signed = regulator.is_signed and regulator.kind is not RegulatorKind.SPECIES
     is_root = exponent % 1 and regulator.kind is not RegulatorKind.EXPONENTIAL
     if is_root or (is_signed and exponent % 2):
