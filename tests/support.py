@@ -10,6 +10,7 @@ import antimony
 import sbmlmarkov
 
 MODELS = Path(__file__).resolve().parents[1] / "models"
+CASES = Path(__file__).with_name("cases")
 
 
 def sbml(text):

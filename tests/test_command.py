@@ -33,7 +33,7 @@ def test_convert_checks_and_writes(folder, capsys):
     names = {path.name for path in (folder / "my_gène_markov").iterdir()}
     assert names == {"markov.xml", "reactions.csv", "kernel.py", "report.json", "report.html"}
     report = json.loads((folder / "my_gène_markov" / "report.json").read_text())
-    assert [check["status"] for check in report["checks"]] == ["passed"] * 5
+    assert [check["status"] for check in report["checks"]] == ["passed"] * 6
 
     assert main(["inspect", "my gène.xml", "--json", *OPTIONS]) == 0
     assert json.loads(capsys.readouterr().out).items() <= report.items()

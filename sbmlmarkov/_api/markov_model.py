@@ -54,7 +54,7 @@ class MarkovModel(Simulating):
 
     @property
     def system_size(self) -> float:
-        """Molecules per unit of substance."""
+        """Molecules per unit of substance, but for species that `assumptions` gives their own."""
         return self._conversion.system_size
 
     @property
@@ -195,7 +195,7 @@ class MarkovModel(Simulating):
                 f"again with system_size={system_size!r}."
             )
         if method == "ode":
-            return Subject(self._source, lambda: self.system_size)
+            return Subject(self._source, lambda: self._conversion.sizes)
         return self._converted
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -217,7 +217,9 @@ def convert(
     *,
     separation: float | None = None,
     switching_rate: float | None = None,
+    burst_size: float | None = None,
     system_size: float | None = None,
+    abundance: Mapping[str, float] | None = None,
     scheme: str | None = None,
     tolerance: float | None = None,
     only: Iterable[str] | None = None,
@@ -231,9 +233,13 @@ def convert(
 
     Args:
         source: A `Model`, or anything that `load` takes.
-        separation: The switching rate over the turnover rate of the gene's product; 10.
+        separation: The switching rate over the turnover rate of the gene's product. Without this
+            and the next two, each promoter is paced by the noise that it adds.
         switching_rate: The switching rate itself, in the model's unit of time.
-        system_size: Molecules per unit of substance. By default from the units or the thresholds.
+        burst_size: The molecules that a gene makes in one burst.
+        system_size: Molecules per unit of substance, for all species. By default from the units,
+            or else the fewest that keep the model's behaviour.
+        abundance: The mean number of molecules of some species, by id. It sets the size.
         scheme: "elementary" (the default) for single bindings, or "concerted".
         tolerance: The relative error allowed in each promoter's curve; 0.01.
         only: Convert just these reactions, variables or products, whatever they are labelled.
@@ -247,7 +253,9 @@ def convert(
         config,
         separation=separation,
         switching_rate=switching_rate,
+        burst_size=burst_size,
         system_size=system_size,
+        abundance=abundance,
         scheme=scheme,
         tolerance=tolerance,
         only=only,

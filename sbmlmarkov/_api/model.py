@@ -3,7 +3,10 @@
 from functools import cached_property
 from typing import Any
 
-from .._conversion.size import choose_system_size, scarcity_warnings
+from .._conversion.linear_noise import LinearNoise
+from .._conversion.placeholders import hold_placeholders
+from .._conversion.sizes import Sizes
+from .._conversion.sizing import choose_sizes, scarcity_warnings
 from .._detection.find import find_regulation
 from .._equations.pilot import Pilot, run_pilot
 from .._errors import SbmlMarkovError, warn
@@ -37,21 +40,29 @@ class Model(Simulating):
         return run_pilot(self._source)
 
     @cached_property
-    def _chosen_size(self) -> tuple[float, str]:
-        return choose_system_size(self._source, find_regulation(self._source), self._pilot)
+    def _chosen_sizes(self) -> Sizes:
+        genes = find_regulation(self._source).promoters
+        regulated = {name for gene in genes for name in gene.sources}
+        network, pilot = hold_placeholders(self._source, self._pilot, regulated)
+        products = list(dict.fromkeys(name for gene in genes for name in gene.products))
+        return choose_sizes(network, genes, pilot, LinearNoise(network, pilot, products))
 
     def _subject(self, method: str, system_size: float | None) -> Subject:
         size = None if system_size is None else positive("system_size", system_size)
+
+        def sizes() -> Sizes:
+            return self._chosen_sizes if size is None else Sizes(size, "Set by system_size.")
+
         if method == "ode":
-            return Subject(self._source, lambda: size or self._chosen_size[0])
-        if method != "ssa":
+            return Subject(self._source, sizes)
+        if method not in ("ssa", "auto"):
             raise SbmlMarkovError(
                 f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first."
             )
         if size not in self._counted:
-            value, origin = self._chosen_size if size is None else (size, "Set by system_size.")
+            value, origin = sizes().system_size, sizes().origin
             note = f"The system size is {value:.6g} molecules per unit of substance. {origin}"
-            subject = Subject.in_counts(self._source, value, self._pilot, notes=(note,))
+            subject = Subject.in_counts(self._source, sizes(), self._pilot, notes=(note,))
             assert subject.counted is not None
             for message in scarcity_warnings(subject.counted, self._pilot):
                 warn(message)

@@ -72,8 +72,9 @@ class Simulating(ABC):
         """Simulate from time 0 to `t_end`.
 
         Args:
-            method: "ode" or "ssa"; on a converted model also "mean-field", "hybrid", "stepped"
-                and "multiscale". "ode" always solves the source's equations.
+            method: "ode", "ssa" or "auto"; on a converted model also "mean-field", "hybrid",
+                "stepped" and "multiscale". "ode" always solves the source's equations. "auto" is
+                "ssa" where that is affordable, and `Result.method` says what it was.
             points: How many evenly spaced times to record. They do not affect the paths.
             seed: Gives the same runs whatever `threads`, `runs` and `points`. If it is left out,
                 one is drawn and stored in the result.

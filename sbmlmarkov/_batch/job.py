@@ -29,6 +29,7 @@ class BatchRow:
     name: str = ""
     input: str = ""
     seconds: float = 0.0
+    under_noise: str = ""  # "kept", "lost", "unclear" or "not checked", for a converted model
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,18 @@ from .._report.html.markup import Markup, note, table, tag
 from .._report.html.style import STYLE
 from .job import BatchRow, Status
 
-_SHOWN = ("status", "promoters", "reactions", "elementary", "verdict", "seconds", "name", "reason")
+_SHOWN = (
+    "status",
+    "promoters",
+    "reactions",
+    "elementary",
+    "verdict",
+    "under_noise",
+    "seconds",
+    "name",
+    "reason",
+)
+_UNDER_NOISE = ("kept", "lost", "unclear", "not checked")
 _STYLE = Markup("body{max-width:1400px}th button{all:unset;cursor:pointer;white-space:nowrap}"
                 "th[aria-sort=ascending] button::after{content:' \\2191'}"
                 "th[aria-sort=descending] button::after{content:' \\2193'}")  # fmt: skip
@@ -34,8 +45,19 @@ def tally(rows: Sequence[BatchRow]) -> str:
     parts = ", ".join(
         f"{counts[status]:,} {status}" for status in get_args(Status) if counts[status]
     )
-    failed = sum(row.verdict == "failed" for row in rows)
-    verdicts = f" The check failed for {failed:,}." if failed else ""
+    checked = [row for row in rows if row.verdict in ("passed", "failed")]
+    failed, noise = (
+        sum(row.verdict == "failed" for row in rows),
+        Counter(r.under_noise for r in checked),
+    )
+    verdicts = ""
+    if checked:
+        behaviours = ", ".join(f"{word} in {noise[word]:,}" for word in _UNDER_NOISE if noise[word])
+        verdicts = (
+            f" The equations passed in {len(checked) - failed:,} of {len(checked):,}."
+            + f" The check failed for {failed:,}." * bool(failed)
+            + f" Under noise the behaviour is {behaviours}."
+        )
     return f"{len(rows):,} model{'s' * (len(rows) != 1)}: {parts}.{verdicts}"
 
 
@@ -44,7 +66,7 @@ def summary_csv(rows: Sequence[BatchRow]) -> str:
 
 
 def index_html(rows: Sequence[BatchRow]) -> str:
-    header = [tag("button", title) for title in ("model", *_SHOWN)]
+    header = [tag("button", title.replace("_", " ")) for title in ("model", *_SHOWN)]
     head = tag(
         "head", Markup('<meta charset="utf-8">'), tag("title", "Batch"), tag("style", STYLE, _STYLE)
     )

@@ -93,12 +93,15 @@ def _outcome(job: Job) -> Outcome:
     subject, reactions = Subject.converted(conversion), reaction_list(conversion)
     extras, refusals = _exports(job, conversion)
     report = _checked(job, subject)
+    under_noise = report._under_noise if report else "not checked"
+    is_plain = not report or (report.passed and under_noise == "kept")
     row = BatchRow(
         status="converted",
         promoters=len(conversion.promoters),
         skipped=len(conversion.skipped),
         name=network.label.name,
-        reason=" ".join([report.summary, *refusals] if report and not report.passed else refusals),
+        reason=" ".join([report.summary, *refusals] if report and not is_plain else refusals),
+        under_noise=under_noise,
         verdict="not checked" if report is None else "passed" if report.passed else "failed",
         species=len(conversion.counted.network.species),
         reactions=len(reactions),

@@ -64,5 +64,12 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     rest = f" ({SUMMARY} has {len(troubled) - _MOST_SHOWN:,} more)" * (len(troubled) > _MOST_SHOWN)
     terminal.show_section(f"Problems{rest}", troubled[:_MOST_SHOWN])
+    noisy = [
+        (r.model, r.reason)
+        for r in rows
+        if r.verdict == "passed" and r.under_noise in ("lost", "unclear")
+    ]
+    rest = f" ({SUMMARY} has {len(noisy) - _MOST_SHOWN:,} more)" * (len(noisy) > _MOST_SHOWN)
+    terminal.show_section(f"Findings under noise{rest}", noisy[:_MOST_SHOWN])
     terminal.show_files([folder / SUMMARY, folder / INDEX])
     return common.FAILED if any(row.verdict == "failed" for row in rows) else common.DONE

@@ -16,21 +16,43 @@ if TYPE_CHECKING:
 
 DONE, FAILED, UNUSABLE, NOTHING_TO_CONVERT = range(4)
 
+
+def _abundance(text: str) -> tuple[str, float]:
+    name, _, count = text.partition("=")
+    try:
+        return name.strip(), float(count)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
+
+
 _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
     "separation": {
         "type": float,
         "metavar": "X",
-        "help": "promoters switch X times as fast as their product turns over (default 10)",
+        "help": "promoters switch X times as fast as their product turns over (default: each "
+        "is paced by the noise that it adds)",
     },
     "switching_rate": {
         "type": float,
         "metavar": "RATE",
         "help": "the switching rate itself, in the model's unit of time",
     },
+    "burst_size": {
+        "type": float,
+        "metavar": "N",
+        "help": "or the molecules that a gene makes in one burst",
+    },
     "system_size": {
         "type": float,
         "metavar": "N",
-        "help": "molecules per unit of substance (default: from the units or the thresholds)",
+        "help": "molecules per unit of substance (default: from the units, or the fewest that keep "
+        "the behaviour)",
+    },
+    "abundance": {
+        "type": _abundance,
+        "action": "append",
+        "metavar": "ID=N",
+        "help": "or the mean number of molecules of a species; repeatable",
     },
     "scheme": {
         "metavar": "NAME",
@@ -118,6 +140,7 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The conversion options that were set, as keywords of `convert`."""
     given = {name: getattr(arguments, name) for name in (*_CONVERSION_OPTIONS, "config")}
     given |= {name: split_ids(given[name]) for name in ("only", "skip")}
+    given["abundance"] = given["abundance"] and dict(given["abundance"])
     return {name: value for name, value in given.items() if value is not None}
 
 

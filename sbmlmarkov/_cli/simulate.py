@@ -20,7 +20,10 @@ _PASSED_ON = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
     add = parser.add_argument
-    methods = "ode, mean-field, hybrid, stepped, multiscale or ssa (the default, and exact)"
+    methods = (
+        "ode, mean-field, hybrid, stepped, multiscale, ssa (the default, and exact) or auto (ssa "
+        "where that is affordable)"
+    )
     add("--method", default="ssa", metavar="M", help=methods)
     add("--t-end", type=float, required=True, metavar="T", help="in the model's unit of time")
     add("--points", type=int, default=201, metavar="N", help="times to record (default 201)")
@@ -125,8 +128,8 @@ def _model(arguments: argparse.Namespace) -> "Simulating | None":
     from .._api.model import Model
     from .._report.summary import noise_settings, nothing_converted
 
-    if arguments.original and arguments.method not in ("ode", "ssa"):
-        raise SbmlMarkovError("--original has no promoters, so it takes --method ode or ssa.")
+    if arguments.original and arguments.method not in ("ode", "ssa", "auto"):
+        raise SbmlMarkovError("--original has no promoters, so it takes --method ode, ssa or auto.")
     if arguments.original or arguments.method == "ode":
         if unused := sorted(common.given_options(arguments).keys() - {"system_size", "config"}):
             flags = listing("--" + name.replace("_", "-") for name in unused)
@@ -138,18 +141,24 @@ def _model(arguments: argparse.Namespace) -> "Simulating | None":
             common.tell(sentence)
         return MarkovModel(conversion)
     common.tell(nothing_converted(conversion.skipped))
-    if arguments.method != "ssa":
+    if arguments.method not in ("ssa", "auto"):
         common.tell("Without promoters, use --method ode or --method ssa.")
         return None
     common.tell("The model is simulated as it is.")
-    return Model(conversion.source)
+    # Only the converted model knows the abundances.
+    return MarkovModel(conversion) if conversion.options.abundance else Model(conversion.source)
 
 
 def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
     from .._files import csv_text, replacing, write_atomically
     from .._plotting import offscreen_axes, save_picture
 
-    for sentence in result.assumptions:
+    results = scan.results if scan else (result,)
+    for sentence in dict.fromkeys(note for each in results for note in each.assumptions):
+        holds = [sentence in each.assumptions for each in results]
+        if scan and not all(holds):
+            values = listing(f"{value:g}" for value in scan.values[holds])
+            sentence = f"At {scan.parameter} = {values}: {sentence}"
         common.tell(sentence)
     if arguments.seed is None and result.seed is not None:
         common.tell(f"The seed was {result.seed} (--seed).")

@@ -11,7 +11,14 @@ from rich.text import Text
 from .._conversion.conversion import Conversion
 from .._errors import listing
 from .._export.reaction_list import Reaction
-from .._report.summary import PROMOTER_COLUMNS, noise_settings, nothing_converted, promoter_row
+from .._report.summary import (
+    BURST_COLUMNS,
+    PROMOTER_COLUMNS,
+    burst_row,
+    noise_settings,
+    nothing_converted,
+    promoter_row,
+)
 from .._validation.report import Report
 from .common import printable
 
@@ -87,6 +94,8 @@ def show_conversion(conversion: Conversion, reactions: Sequence[Reaction]) -> No
         show(plain(f"and {len(promoters) - MOST_ROWS:,} more; `inspect --json` lists them all"))
     if not all(promoter.elementary for promoter in promoters[:MOST_ROWS]):
         show(plain("* has reactions that are not elementary"))
+    show(plain(""))
+    show_table(BURST_COLUMNS, map(burst_row, promoters[:MOST_ROWS]))
     show_skipped(conversion, "Left as they are")
     sentences = (*noise_settings(conversion), *conversion.assumptions)
     show_section("Assumptions", (("-", sentence) for sentence in sentences))
@@ -106,6 +115,11 @@ def show_checks(report: Report) -> None:
         for check in report.checks
     )
     show_section("Checks", entries)
+
+
+def show_verdict(report: Report) -> None:
+    show(plain(""))
+    show(plain(report.summary, "bold"))
 
 
 def show_files(paths: Sequence[Path]) -> None:

@@ -93,5 +93,4 @@ def _show(report: "Report") -> None:
             terminal.show(terminal.plain(""))
             terminal.show(terminal.plain(f"{check.name}: {check.values['variable']}", "bold"))
             terminal.show_table(*cells(check.table))
-    terminal.show(terminal.plain(""))
-    terminal.show(terminal.plain(report.summary, "bold"))
+    terminal.show_verdict(report)

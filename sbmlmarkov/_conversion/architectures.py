@@ -15,6 +15,8 @@ from .._network.network import Label, Network, Parameter, claim_id
 from .._network.operators import ONE, ZERO, number, symbol
 from .machine import Machine, State, Step, check_state_count, name_of, pure
 from .options import Binding, Chromatin, ExplicitChain, PromoterSettings
+from .rate_rules import volume_of
+from .sizes import SizeParameters
 from .thresholds import Evaluate, Threshold, raised
 
 _Activities = dict[tuple[int, ...], Expr]
@@ -90,7 +92,7 @@ class Architect:
         )
 
     def explicit(
-        self, regulation: Regulation, chain: ExplicitChain, copies: int, size: Expr
+        self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: SizeParameters
     ) -> tuple[Regulation, Machine]:
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
@@ -113,7 +115,7 @@ class Architect:
             for state, rate in chain.transcription.items()
         }
         outputs += [
-            Output(source, (0,), 1 / (size * self._volume(source)), stated, ZERO)
+            Output(source, (0,), 1 / self._molecules(source, sizes), stated, ZERO)
             for source in regulation.sources
         ]
         machine = Machine(
@@ -148,10 +150,12 @@ class Architect:
         )
         return replace(regulation, outputs=outputs), machine
 
-    def _volume(self, source: str) -> Expr:
-        """What takes a rate rule to substance per time."""
-        species = self._network.species_by_id.get(source)
-        return ONE if species is None or species.is_amount else symbol(species.compartment)
+    def _molecules(self, source: str, sizes: SizeParameters) -> Expr:
+        """How many firings one unit of a reaction's law or of a rate rule is."""
+        reaction = self._network.reactions_by_id.get(source)
+        if reaction is None:
+            return sizes.of(source) * volume_of(self._network, source)
+        return sizes.of(next(iter(self._network.changes(reaction)), ""))
 
     def _extremes(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
         activities = list(output.activities.values())

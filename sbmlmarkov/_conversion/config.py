@@ -13,11 +13,12 @@ from typing import Any
 from .._errors import SbmlMarkovError, listing, suggestion
 from .checks import record_from
 from .conversion import Conversion
-from .options import Options, PromoterSettings
+from .options import DEFAULT_SEPARATION, Options, PromoterSettings
 from .promoter import Promoter
 
 FORMAT_VERSION = 1
 
+_PACES = ("separation", "switching_rate", "burst_size")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,9 +49,11 @@ def read_options(
     except SbmlMarkovError as error:
         name = "config" if isinstance(config, Mapping) else os.fspath(config)
         raise SbmlMarkovError(f"{name}: {error}") from None
-    # Both set the switching rate, so the one that is given last must not lose to the file's other.
-    if "separation" in given:
-        table.pop("switching_rate", None)
+    # These all set the switching rate, so one that is given last must not lose to the file's other.
+    if not given.keys().isdisjoint(_PACES):
+        table = {key: value for key, value in table.items() if key not in _PACES}
+    if isinstance(given.get("abundance"), Mapping):
+        given["abundance"] = {**table.get("abundance", {}), **given["abundance"]}
     return record_from(Options, table | given)
 
 
@@ -61,9 +64,21 @@ def starting_config(conversion: Conversion) -> str:
         f"# Conversion settings for {conversion.source.id}. Remove a leading # to use a line.",
         f"format_version = {FORMAT_VERSION}",
         "",
-        _choice("separation", options.separation, "switching rate over the product's turnover"),
-        _choice("switching_rate", options.switching_rate or 1.0, "or one rate for all, per time"),
-        _choice("system_size", conversion.system_size, "molecules per unit of substance"),
+        _choice(
+            "separation",
+            options.separation or DEFAULT_SEPARATION,
+            "switching rate over turnover, in place of pacing by noise",
+        ),
+        _choice(
+            "switching_rate",
+            options.switching_rate or 1.0,
+            "or one rate for all; or burst_size = 5",
+        ),
+        _choice(
+            "system_size",
+            conversion.system_size,
+            "molecules per unit of substance, for all species",
+        ),
         _choice("scheme", options.scheme, 'or "concerted": exact, but not mass action'),
         _choice("tolerance", options.tolerance, "largest relative error of a promoter's curve"),
         _choice("expand_enzymes", options.expand_enzymes, "Michaelis-Menten laws as mass action"),
@@ -88,7 +103,12 @@ def _promoter_lines(promoter: Promoter) -> list[str]:
         f"[{table}]  # {promoter.logic}, in {listing(promoter.sources)}",
         _choice("convert", False, "leave the source's law as it is"),
         _choice("scheme", promoter.scheme),
-        _choice("switching_rate", promoter.switching_rate or 1.0),
+        _choice(
+            "switching_rate",
+            promoter.switching_rate or 1.0,
+            f"ends its pacing, which burst_size = {_number(promoter.burst_size):g} would keep",
+        ),
+        _choice("abundance", _number(promoter.mean_molecules), "mean molecules of the product"),
         _choice("copies", promoter.copies, "they share the source's rate"),
         _choice("sequestration", True, "binding takes the regulator from the free pool"),
         _choice("initial_state", promoter.states[0], 'by default "stationary"'),
@@ -111,6 +131,10 @@ def _promoter_lines(promoter: Promoter) -> list[str]:
         _choice("opening_rate", (promoter.switching_rate or 1.0) / 100),
         _choice("closing_rate", (promoter.switching_rate or 1.0) / 100),
     ]
+
+
+def _number(value: float) -> float:
+    return float(f"{value:.3g}") if value > 0 else 1.0
 
 
 def _choice(key: str, value: Any, comment: str = "") -> str:

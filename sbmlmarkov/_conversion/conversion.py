@@ -18,6 +18,7 @@ from .enzymes import Enzyme
 from .options import Options
 from .portable import portable
 from .promoter import Promoter
+from .sizes import Sizes
 from .valuation import valuation_of
 
 
@@ -29,16 +30,20 @@ class Conversion:
     skipped: tuple[Skipped, ...]
     options: Options
     pilot: Pilot
-    system_size_origin: str
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     promoter_reactions: Mapping[str, str]  # the kind of each reaction that a promoter added
     regulations: tuple[Regulation, ...]  # what the source says of each promoter
     samples: Mapping[str, Mapping[str, Any]]  # by promoter: the levels at which it is checked
+    gene_counts: Mapping[str, str]  # by promoter: the id from which its copies were read
 
     @property
     def system_size(self) -> float:
         return self.counted.system_size
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.counted.sizes
 
     @property
     def enzymes(self) -> tuple[Enzyme, ...]:
@@ -77,12 +82,12 @@ class Conversion:
 
         The values are in the source's units. Ids of neither network are left to the caller.
         """
-        size_id = self.counted.size_id
-        if size_id in overrides and overrides[size_id] != self.system_size:
-            raise SbmlMarkovError(
-                f"{size_id} cannot be changed after conversion. Convert again with "
-                f"system_size={overrides[size_id]:g} (--system-size)."
-            )
+        for size_id, size in self.counted.size_parameters.values.items():
+            if overrides.get(size_id, size) != size:
+                raise SbmlMarkovError(
+                    f"{size_id} cannot be changed after conversion. Convert again with "
+                    f"system_size={overrides[size_id]:g} (--system-size), or with an abundance."
+                )
         if not self.promoters or not overrides:
             return
         before, after = initial_values(self.source), initial_values(self.source, overrides)
@@ -96,6 +101,12 @@ class Conversion:
                     f"{regulation.id}, so it cannot be changed after conversion. Change it in the "
                     "source model and convert again."
                 )
+        if recounted := [name for name, count in self.gene_counts.items() if count in changed]:
+            warn(
+                f"The number of promoters of {listing(recounted)} was fixed at conversion, so a "
+                "new copy number changes their rate of synthesis and not their number. Change it "
+                "in the source model and convert again."
+            )
         curves = _curves(self, overrides)
         spoilt = []
         for promoter in self.promoters:
@@ -128,7 +139,7 @@ def measure_curve_errors(conversion: Conversion) -> dict[str, float]:
 def _curves(conversion: Conversion, overrides: Mapping[str, float]) -> dict[str, Curve]:
     counted = conversion.counted
     source = valuation_of(conversion.source, overrides=overrides)
-    sized = source.at({counted.size_id: counted.system_size})
+    sized = source.at(counted.size_parameters.values)
     in_counts = {
         name: value * sized.evaluate(counted.scales.get(name, ONE))
         for name, value in overrides.items()

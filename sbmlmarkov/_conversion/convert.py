@@ -1,69 +1,95 @@
 """From a network with Hill terms to one with promoter chains."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sympy import Expr
 
-from .._detection.regulation import Findings, RegulatorKind, Skipped
+from .._detection.regulation import Findings, Skipped
 from .._equations.pilot import Pilot, run_pilot
 from .._errors import SbmlMarkovError, UnsupportedSbmlError, listing
-from .._network.expressions import evaluator, identifiers
+from .._network.expressions import identifiers
 from .._network.kinetics import mass_action_reader
 from .._network.network import Compartment, Network, claim_id
-from .._network.operators import ONE, symbol
+from .._network.operators import ONE
 from .conversion import Conversion
-from .counts import count_promoted, starting_at, with_size, with_whole_counts
+from .copies import GeneCount, gene_counts
+from .counts import count_promoted, jumping_species, starting_at, with_whole_counts
 from .curves import Curve, read_curves, sides_of
 from .design import Design, Designer
 from .emission import emit
+from .linear_noise import LinearNoise
 from .machine import UnconvertibleError, name_of
+from .messages import negative_regulator_warnings, promoter_assumptions, promoter_warnings
+from .not_molecules import NEGATIVE
 from .options import Options, PromoterSettings
+from .pacing import Paced, pace
 from .placeholders import hold_placeholders
 from .promoter import Promoter
-from .rate_rules import promote_rate_rules
+from .rate_rules import countable_variables, promote_rate_rules
 from .samples import sample_levels
 from .scaling import chain_of_states
 from .selection import select
-from .signs import goes_negative
-from .size import choose_system_size, scarcity_warnings
-from .switching import switching_rates
+from .sizes import Sizes, with_sizes
+from .sizing import choose_sizes, disturbance_by_molecules, scarcity_warnings
+from .stated_size import stated_size
+from .switching import Switching, main_product, switching_rates
 from .valuation import valuation_of
 
 _MOST_LISTED = 200
 
 
-def convert_network(network: Network, options: Options) -> Conversion:
-    pilot, source = run_pilot(network), valuation_of(network)
+def convert_network(
+    network: Network, options: Options, pilot: Pilot | None = None, *, counts_all: bool = False
+) -> Conversion:
+    """`pilot` is the network's pilot run, if that is made. `choose_sizes` explains the rest."""
+    pilot, source = pilot or run_pilot(network), valuation_of(network)
     findings, settings = select(network, options, pilot, source)
     made = [name for regulation in findings.promoters for name in regulation.sources]
     held, pilot = hold_placeholders(network, pilot, set(made))
     if held is not network:
         network, source = held, valuation_of(held)
-    if options.system_size is None:
-        system_size, size_origin = choose_system_size(network, findings, pilot)
-    else:
-        system_size, size_origin = options.system_size, "Set by --system-size."
-    sized, size_id = with_size(network, system_size)
+    products = list(dict.fromkeys(name for found in findings.promoters for name in found.products))
+    linear_noise = LinearNoise(network, pilot, products)
+    abundance = _abundance(findings, settings, options)
+    sizes = choose_sizes(
+        network,
+        findings.promoters,
+        pilot,
+        linear_noise if products else None,
+        system_size=options.system_size,
+        abundance=abundance,
+        counts_all=counts_all or _needs_counts(options, settings),
+    )
+    sized, size_parameters = with_sizes(network, sizes)
     taken = sized.taken_ids()
     if findings.promoters and not sized.compartments:
         sized = replace(sized, compartments=(Compartment(claim_id("cell", taken), ONE),))
 
     rates = switching_rates(network, findings.promoters, settings, options, pilot, source)
-    designer = Designer(network, options, pilot, source, symbol(size_id) if size_id else ONE, taken)
-    designs, refused = _designs(designer, findings, settings, rates)
+    genes = _gene_counts(network, findings, settings, pilot)
+    designer = Designer(network, options, pilot, source, size_parameters, taken)
+    designs, refused = _designs(designer, findings, settings, rates, genes, sizes)
+    constants = designer.values | dict(size_parameters.values)
+    by_molecules = partial(
+        disturbance_by_molecules, network, findings.promoters, pilot, sizes, linear_noise
+    )
+    paced = pace(network, designs, rates, sizes, pilot, constants, linear_noise, by_molecules)
+    designs = [gene.design for gene in paced]
     regulations = tuple(design.found for design in designs)
 
     made = [name for regulation in regulations for name in regulation.sources]
-    promoted = promote_rate_rules(sized, pilot.values, made=made)
+    ruled = countable_variables(sized, pilot.values, made=[*made, *abundance])
+    promoted = promote_rate_rules(sized, ruled - sizes.continuous.keys())
     taken.update(promoted.balances.values())
     emitted = emit(promoted, designs, designer.evaluate, source.varying, taken)
     counted = count_promoted(
         emitted.promoted,
-        system_size,
-        size_id,
+        sizes,
+        size_parameters,
         pilot.values,
         power_laws=emitted.power_laws,
         enzymes=(pilot, options.tolerance) if options.expand_enzymes else None,
@@ -80,9 +106,13 @@ def convert_network(network: Network, options: Options) -> Conversion:
     owners = chain_of_states(counted.network)
     general = {owners[name] for name in identifiers(*general_laws.values()) if name in owners}
     promoters = tuple(
-        _promoter(d, curves[d.found.id], samples[d.found.id], rates[d.found.id], general)
-        for d in designs
+        _promoter(gene, curves[gene.design.found.id], samples[gene.design.found.id], general)
+        for gene in paced
     )
+    genes = {
+        design.found.id: genes[design.found.id] for design in designs if design.found.id in genes
+    }
+    wants_bursts = {name for name, own in rates.items() if own.burst_size}
     return Conversion(
         source=network,
         counted=counted,
@@ -90,36 +120,78 @@ def convert_network(network: Network, options: Options) -> Conversion:
         skipped=(*findings.skipped, *refused),
         options=options,
         pilot=pilot,
-        system_size_origin=size_origin,
         assumptions=(
             *network.assumptions,
-            *_promoter_assumptions(promoters),
+            *promoter_assumptions(promoters, genes),
             *counted.notes,
             *with_whole_counts(counted.network)[1],
         ),
         warnings=(
-            *_warnings(promoters, refused, options, pilot),
-            *_negative_regulator_warnings(designs, pilot),
+            *promoter_warnings(promoters, refused, options, pilot, wants_bursts),
+            *negative_regulator_warnings(designs, pilot),
             *scarcity_warnings(counted, pilot),
-            *counted.expansion.warnings(options.tolerance, system_size),
+            *counted.expansion.warnings(options.tolerance, sizes.system_size),
         ),
         promoter_reactions=emitted.kinds,
         regulations=regulations,
         samples=samples,
+        gene_counts={name: count.id for name, (count, _) in genes.items()},
     )
+
+
+def _abundance(
+    findings: Findings, settings: Mapping[str, PromoterSettings], options: Options
+) -> dict[str, float]:
+    """What is set for the whole model wins, as the command line does over a config."""
+    abundance = dict(options.abundance)
+    for found in findings.promoters:
+        if count := settings[found.id].abundance:
+            abundance.setdefault(main_product(found), count)
+    for found in findings.promoters:
+        chain = settings[found.id].chain
+        if chain and not chain.active and (named := [n for n in found.products if n in abundance]):
+            raise SbmlMarkovError(
+                f"The abundance of {named[0]!r} cannot be set: the chain of {found.id} states its "
+                "rates in molecules. Change those."
+            )
+    return abundance
+
+
+def _needs_counts(options: Options, settings: Mapping[str, PromoterSettings]) -> bool:
+    """Whether the user wants mass action, or promoters that take or make single molecules."""
+    moves_molecules = any(own.sequestration or own.chain for own in settings.values())
+    return options.require_mass_action or options.expand_enzymes or moves_molecules
+
+
+def _gene_counts(
+    network: Network, findings: Findings, settings: Mapping[str, PromoterSettings], pilot: Pilot
+) -> dict[str, tuple[GeneCount, int]]:
+    """The count in its law and the copies, for each promoter whose settings leave them open."""
+    open_ = [r for r in findings.promoters if not (settings[r.id].copies or settings[r.id].chain)]
+    counts = gene_counts(network, open_, pilot)
+    stated = stated_size(network, jumping_species(network), pilot) if counts else None
+    return {name: (count, count.copies(stated and stated[0])) for name, count in counts.items()}
 
 
 def _designs(
     designer: Designer,
     findings: Findings,
     settings: Mapping[str, PromoterSettings],
-    rates: Mapping[str, tuple[float, str]],
+    rates: Mapping[str, Switching],
+    genes: Mapping[str, tuple[GeneCount, int]],
+    sizes: Sizes,
 ) -> tuple[list[Design], list[Skipped]]:
     """A promoter that cannot be built is skipped, unless the user described it."""
     designs, refused = [], []
+    negative = {name for name, reason in sizes.continuous.items() if reason == NEGATIVE}
     for found in findings.promoters:
+        own = settings[found.id]
+        copies = genes[found.id][1] if found.id in genes else own.copies or 1
+        # No ladder can bind a negative level, but one step at an even power of it is exact.
+        if not (negative.isdisjoint(found.effects) or own.scheme or own.chain):
+            own = replace(own, scheme="concerted")
         try:
-            designs.append(designer.design(found, settings[found.id], rates[found.id][0]))
+            designs.append(designer.design(found, own, rates[found.id].rate, copies))
         except UnconvertibleError as error:
             if settings[found.id] != PromoterSettings():
                 raise SbmlMarkovError(f"promoters.{found.id}: {error}") from None
@@ -161,12 +233,9 @@ def _require_mass_action(laws: Mapping[str, Expr], options: Options) -> None:
 
 
 def _promoter(
-    design: Design,
-    curve: Curve,
-    samples: Mapping[str, Any],
-    rate: tuple[float, str],
-    general: set[str],
+    paced: Paced, curve: Curve, samples: Mapping[str, Any], general: set[str]
 ) -> Promoter:
+    design, switching = paced.design, paced.switching
     regulation, settings = design.regulation, design.settings
     sites: dict[str, float] = {}
     for machine in design.machines:
@@ -186,10 +255,11 @@ def _promoter(
         activities=curve.activities(samples),
         scheme=design.scheme,
         elementary=regulation.id not in general,
-        switching_rate=rate[0] if has_rate else None,
-        switching_rate_origin=rate[1] if has_rate else "Its settings state every rate.",
+        switching_rate=switching.rate if has_rate else None,
+        switching_rate_origin=switching.origin if has_rate else "Its settings state every rate.",
         switching_rate_id=design.switching_rate_id,
-        copies=settings.copies,
+        **asdict(paced.bursts),
+        copies=design.copies,
         sequestration=settings.sequestration,
         calibrated=not settings.has_architecture,
         curve_error=error,
@@ -197,69 +267,8 @@ def _promoter(
         fitted_range={name_of(regulator): span for regulator, span in design.valid_ranges.items()},
         evidence=regulation.evidence,
         notes=regulation.notes,
+        _separation=paced.separation,
+        _memory=paced.memory,
         _curve=curve,
         _sweeps=samples,
     )
-
-
-def _promoter_assumptions(promoters: Sequence[Promoter]) -> list[str]:
-    sentences = {
-        "Binding does not use up the regulator, as a Hill term assumes: {}.": [
-            p.id for p in promoters if p.regulators and not p.sequestration
-        ],
-        "Bound regulator is taken from the free pool and does not decay. What is bound at the "
-        "start is in addition to the initial amount: {}.": [
-            p.id for p in promoters if p.sequestration
-        ],
-        "The copies of a gene share the source's rate, so they change the noise and not the mean: "
-        "{}.": [p.id for p in promoters if p.copies > 1 and p.logic != "chain"],
-        "These curves are calibrated over a range of their regulators, and may leave the "
-        "tolerance outside it: {}.": [p.id for p in promoters if p.fitted_range],
-        "These promoters follow their settings and not the source's curve: {}.": [
-            f"{p.id} (up to {p.curve_distance:.0%} of the highest rate away)"
-            for p in promoters
-            if not p.calibrated
-        ],
-    }
-    return [text.format(listing(names)) for text, names in sentences.items() if names]
-
-
-def _warnings(
-    promoters: Sequence[Promoter], refused: Sequence[Skipped], options: Options, pilot: Pilot
-) -> list[str]:
-    warnings = [f"{listing(entry.sources)} is left as it is. {entry.reason}" for entry in refused]
-    if missed := [
-        f"{p.id} ({p.curve_error:.1%})"
-        for p in promoters
-        if p.calibrated and p.curve_error > options.tolerance
-    ]:
-        warnings.append(
-            f"The curves of {listing(missed)} miss the tolerance of {options.tolerance:.2%}. "
-            "--scheme concerted is exact."
-        )
-    if pilot.problem and promoters:
-        warnings.append(
-            f"The trial run of the source model stopped early ({pilot.problem.rstrip('.')}), so "
-            "the default switching rates, system size and fitted ranges rest on little. Check them."
-        )
-    return warnings
-
-
-def _negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
-    visited = evaluator(pilot.values)
-    negative = {
-        f"{name_of(regulator)} in {design.found.id} (to {np.nanmin(level):.2g})": None
-        for design in designs
-        for group in design.regulation.groups
-        for weight in group.weights
-        for regulator, exponent in weight.powers
-        if (exponent % 2 or regulator.kind is RegulatorKind.SPECIES)
-        and goes_negative(level := visited(regulator.expression))
-    }
-    if not negative:
-        return []
-    return [
-        f"The source's solution takes these regulators below zero: {listing(negative)}. Nothing "
-        "binds at a negative level, so there a promoter does not stand for the source's term. "
-        "--skip leaves a term as it is."
-    ]

@@ -10,16 +10,22 @@ from sympy import Expr
 from .._equations.pilot import Pilot
 from .._errors import listing
 from .._network.expressions import evaluator
-from .._network.network import Label, Network, Parameter, claim_id
-from .._network.operators import ONE, number, symbol
+from .._network.network import Network
+from .._network.operators import ONE, number
 from .._network.values import initial_values
-from .._numbers import positive
 from .directions import one_way
 from .enzymes import Expansion, expand_enzymes
 from .propensities import propensity_notes, with_propensities
-from .rate_rules import Promoted, promote_rate_rules
+from .rate_rules import (
+    Promoted,
+    countable_variables,
+    promote_rate_rules,
+    with_rate_rules,
+    with_transfers,
+)
 from .scaling import chain_of_states, lasting_concentrations, rescaled, species_scales
 from .signs import Signs, goes_negative
+from .sizes import SizeParameters, Sizes, with_sizes
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,38 +33,36 @@ class Counted:
     """For each id in `scales`, its value here is the scale times its value in the source."""
 
     network: Network
-    system_size: float
+    sizes: Sizes
+    size_parameters: SizeParameters
     scales: Mapping[str, Expr]  # in this network's symbols
     notes: tuple[str, ...]
-    size_id: str = ""  # the parameter that holds the system size; there is none for a size of 1
     expansion: Expansion = field(default_factory=Expansion)
 
     @property
-    def size(self) -> Expr:
-        return symbol(self.size_id) if self.size_id else ONE
+    def system_size(self) -> float:
+        return self.sizes.system_size
 
 
-def to_counts(network: Network, system_size: float, *, pilot: Pilot | None = None) -> Counted:
-    """The pilot tells which variables go negative, and so cannot be numbers of molecules."""
-    trajectories = {} if pilot is None else pilot.values
-    sized, size_id = with_size(network, system_size)
-    promoted = promote_rate_rules(sized, trajectories)
-    return count_promoted(promoted, system_size, size_id, trajectories)
+def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> Counted:
+    """The source with its own laws as propensities."""
+    sized, parameters = with_sizes(network, sizes)
+    ruled = countable_variables(sized, pilot.values) - sizes.continuous.keys()
+    return count_promoted(promote_rate_rules(sized, ruled), sizes, parameters, pilot.values)
 
 
-def with_size(network: Network, system_size: float) -> tuple[Network, str]:
-    """The network with a parameter for the system size, unless that is 1, and its id."""
-    if positive("system_size", system_size) == 1:
-        return network, ""
-    label = Label("molecules per unit of substance in the source model")
-    size = Parameter(claim_id("system_size", network.taken_ids()), number(system_size), label=label)
-    return replace(network, parameters=(*network.parameters, size)), size.id
+def as_one_way_reactions(
+    network: Network, pilot: Pilot, ruled: Collection[str], continuous: Collection[str]
+) -> Network:
+    """The reactions that would fire, still in the source's units. `ruled` are to be counted."""
+    promoted = promote_rate_rules(network, ruled)
+    return _one_way(promoted, continuous, pilot.values, ())[0]
 
 
 def count_promoted(
     promoted: Promoted,
-    system_size: float,
-    size_id: str,
+    sizes: Sizes,
+    parameters: SizeParameters,
     trajectories: Mapping[str, Any],
     *,
     power_laws: Collection[str] = (),
@@ -68,23 +72,37 @@ def count_promoted(
 
     Enzymes are expanded if `enzymes` gives the source's pilot run and a tolerance.
     """
-    network, size = promoted.network, symbol(size_id) if size_id else ONE
+    network = promoted.network
     concentrations = lasting_concentrations(network)
-    scales = species_scales(network, size, concentrations)
+    scales = species_scales(network, parameters, concentrations)
     values = initial_values(network)
     evaluate = evaluator(values)
     whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
-    signs = Signs(network, values, trajectories, whole_numbers)
-    network, split = one_way(network, signs, balances=set(promoted.balances.values()))
-    notes = (*promoted.notes, *split, *_misfits(network, values, trajectories))
-    network = rescaled(network, size, scales, concentrations)
+    network, notes = _one_way(promoted, sizes.continuous, trajectories, whole_numbers)
+    notes = [*sizes.notes(), *notes, *_misfits(network, values, trajectories, sizes.continuous)]
+    network = rescaled(network, parameters, scales, concentrations)
     expansion = Expansion()
     if enzymes:
         network, expansion = expand_enzymes(network, scales, *enzymes)
         values = initial_values(network)
     network = with_propensities(network, values, power_laws=power_laws)
-    notes = (*notes, *expansion.notes(), *propensity_notes(network))
-    return Counted(network, float(system_size), scales, notes, size_id, expansion)
+    notes += [*expansion.notes(), *propensity_notes(network)]
+    return Counted(network, sizes, parameters, scales, tuple(notes), expansion)
+
+
+def _one_way(
+    promoted: Promoted,
+    continuous: Collection[str],
+    trajectories: Mapping[str, Any],
+    whole_numbers: Collection[str],
+) -> tuple[Network, list[str]]:
+    promoted = with_transfers(
+        replace(promoted, network=with_rate_rules(promoted.network, continuous))
+    )
+    signs = Signs(promoted.network, initial_values(promoted.network), trajectories, whole_numbers)
+    balances = {*promoted.balances.values(), *promoted.transfers}
+    network, notes = one_way(promoted.network, signs, balances=balances)
+    return network, [*promoted.notes, *notes]
 
 
 def jumping_species(network: Network) -> list[str]:
@@ -121,9 +139,12 @@ def starting_at(network: Network, counts: Mapping[str, float]) -> Network:
 
 
 def _misfits(
-    network: Network, values: Mapping[str, float], trajectories: Mapping[str, Any]
+    network: Network,
+    values: Mapping[str, float],
+    trajectories: Mapping[str, Any],
+    told: Collection[str],
 ) -> list[str]:
-    """What does not behave as a number of molecules."""
+    """What does not behave as a number of molecules. `told` are known to be continuous."""
     evaluate = evaluator(values)
     negative = [
         name
@@ -135,7 +156,7 @@ def _misfits(
         for reaction in network.reactions
         if any(not c.is_Integer and evaluate(c) % 1 for c in network.changes(reaction).values())
     ]
-    continuous = [rule.variable for rule in network.rate_rules]
+    continuous = [rule.variable for rule in network.rate_rules if rule.variable not in told]
     notes = []
     if negative:
         notes.append(

@@ -169,9 +169,11 @@ def read_curves(
             elif name in owners and name != state:
                 transitions[owners[state]].append((places[state], places[name], reaction.rate))
     for rule in network.rate_rules:
-        if states := [name for name in identifiers(rule.expression) if name in owners]:
-            rest = substitute(rule.expression, dict.fromkeys(states, ZERO))
-            made[owners[states[0]], rule.variable] = [(rule.expression - rest, ONE)]
+        states = [name for name in identifiers(rule.expression) if name in owners]
+        for owner in dict.fromkeys(owners[state] for state in states):
+            own = {state: ZERO for state in states if owners[state] == owner}
+            rest = substitute(rule.expression, own)
+            made[owner, rule.variable] = [(rule.expression - rest, ONE)]
 
     reactions = {reaction.id: reaction for reaction in source.reactions}
     chains = {chain.id: chain for chain in network.chains}
@@ -186,7 +188,11 @@ def read_curves(
                 wanted.setdefault(name, []).append(
                     (output.term, -change if output.backward else change)
                 )
-                scales[name] = counted.scales.get(name, ONE) if original is None else counted.size
+                scales[name] = (
+                    counted.scales.get(name, ONE)
+                    if original is None
+                    else counted.size_parameters.of(name)
+                )
         fluxes = {
             name: Flux(terms, made.get((regulation.id, name), []), scales[name])
             for name, terms in wanted.items()

@@ -1,11 +1,14 @@
 """Deciding one promoter's states and steps, from what was found and what the user chose."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import sympy
 from sympy import Expr
 
-from .._detection.regulation import Regulation, Regulator
+from .._detection.regulation import Output, Regulation, Regulator
 from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
 from .._network.network import Network, Parameter
@@ -13,7 +16,9 @@ from .architectures import Architect
 from .calibration import calibrated_machines, without_empty_states
 from .machine import Machine, Range, UnconvertibleError, check_state_count
 from .options import Options, PromoterSettings
-from .thresholds import Threshold, thresholds_of
+from .products import product
+from .sizes import SizeParameters
+from .thresholds import Evaluate, Threshold, thresholds_of
 from .valuation import Valuation
 
 
@@ -29,6 +34,8 @@ class Design:
     parameters: tuple[Parameter, ...]
     switching_rate_id: str  # empty where no step has that rate
     ranges: dict[Regulator, Range]  # where each regulator matters
+    copies: int
+    activities: tuple[dict[tuple[int, ...], Expr], ...]  # of each output, by the machines' states
 
     @property
     def valid_ranges(self) -> dict[Regulator, Range]:
@@ -48,7 +55,7 @@ class Designer:
         options: Options,
         pilot: Pilot,
         source: Valuation,
-        size: Expr,
+        sizes: SizeParameters,
         taken: set[str],
     ) -> None:
         self.values = dict(source.initial)  # gains the promoters' own parameters
@@ -56,11 +63,11 @@ class Designer:
         self._visited = evaluator(pilot.values)
         self._network = network
         self._options = options
-        self._size = size
+        self._sizes = sizes
         self._taken = taken
 
     def design(
-        self, found: Regulation, settings: PromoterSettings, switching_rate: float
+        self, found: Regulation, settings: PromoterSettings, switching_rate: float, copies: int
     ) -> Design:
         architect = Architect(found.id, self._network, self.evaluate, self.values, self._taken)
         scheme = settings.scheme or self._options.scheme
@@ -69,7 +76,7 @@ class Designer:
         machines: list[Machine] = []
         if settings.chain:
             regulation, machine = architect.explicit(
-                regulation, settings.chain, settings.copies, self._size
+                regulation, settings.chain, copies, self._sizes
             )
             machines.append(machine)
         elif settings.rewires:
@@ -107,9 +114,40 @@ class Designer:
                 )
                 ranges[regulator] = min(low), max(high)
         parameters = tuple(architect.parameters)
+        joints = list(itertools.product(*(range(len(machine.states)) for machine in machines)))
+        activities = tuple(
+            {joint: _activity(output, machines, joint, self.evaluate) for joint in joints}
+            for output in regulation.outputs
+        )
         return Design(
-            found, regulation, settings, scheme, tuple(machines), parameters, rate_id, ranges
+            found=found,
+            regulation=regulation,
+            settings=settings,
+            scheme=scheme,
+            machines=tuple(machines),
+            parameters=parameters,
+            switching_rate_id=rate_id,
+            ranges=ranges,
+            copies=copies,
+            activities=activities,
         )
 
     def _thresholds(self, regulation: Regulation) -> list[dict[Regulator, Threshold]]:
         return [thresholds_of(group, self.evaluate, self._visited) for group in regulation.groups]
+
+
+def _activity(
+    output: Output, machines: Sequence[Machine], joint: tuple[int, ...], evaluate: Evaluate
+) -> Expr:
+    """An intermediate state takes the lower activity of its ends, which keeps the tails right."""
+    candidates = [
+        sympy.Add(
+            *(
+                product(activity, *(share for _, share in parts))
+                for parts in itertools.product(*blends)
+                if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
+            )
+        )
+        for blends in itertools.product(*(machines[g].states[joint[g]].ends for g in output.groups))
+    ]
+    return min(candidates, key=lambda activity: abs(evaluate(activity)))

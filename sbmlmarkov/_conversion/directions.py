@@ -11,6 +11,7 @@ from .._network.expressions import identifiers
 from .._network.network import Label, Network, Reaction, claim_id
 from .._network.operators import ZERO, call
 from .._network.values import rule_inliner
+from .rate_rules import transfer_name
 from .scaling import transition_ids
 from .signs import Parts, Signs, by_sign
 
@@ -31,7 +32,8 @@ def one_way(
         parts = signs.parts(reaction.rate)
         if parts is None and reaction.reversible:
             parts = signs.relaxation(reaction.rate)
-        if parts is None or not _are_two_processes(parts, network.changes(reaction), inline):
+        changes = network.changes(reaction)
+        if parts is None or not _are_two_processes(parts, changes, inline, signs):
             parts = by_sign(reaction.rate)
             by_value.append(reaction.id)
         elif 0 not in parts and reaction.id not in balances:
@@ -40,7 +42,7 @@ def one_way(
         if reaction.id in balances:
             split = _by_term(reaction, parts, taken, signs)
         else:
-            split = _by_direction(reaction, parts, taken)
+            split = _by_direction(reaction, parts, taken, signs)
         for part in split:
             if signs.may_round_below_zero(part.rate):
                 part = replace(part, propensity=call("max", part.rate, ZERO))
@@ -61,23 +63,30 @@ def one_way(
 
 
 def _are_two_processes(
-    parts: Parts, changes: dict[str, Expr], inline: Callable[[Expr], Expr]
+    parts: Parts, changes: dict[str, Expr], inline: Callable[[Expr], Expr], signs: Signs
 ) -> bool:
     """Whether each term reads something that it uses up, as a real reaction's rate would."""
     if 0 in parts:
         return True
     used = [name for name, change in changes.items() if change.could_extract_minus_sign()]
     made = [name for name in changes if name not in used]
+    # The reverse of a loss cannot need what it brings back: `X (f - g)` is one loss.
+    if not made and all(signs.vanishes_without(inline(parts[1]), name) for name in used):
+        return False
     return all(
         not consumed or not set(consumed).isdisjoint(identifiers(inline(term)))
         for term, consumed in zip(parts, (used, made), strict=True)
     )
 
 
-def _by_direction(reaction: Reaction, parts: Parts, taken: set[str]) -> Iterable[Reaction]:
+def _by_direction(
+    reaction: Reaction, parts: Parts, taken: set[str], signs: Signs
+) -> Iterable[Reaction]:
     forward, reverse = parts
+    # A law is kept as it is written, unless only its regrouped form shows that it needs a clamp.
+    is_regrouped = signs.may_round_below_zero(forward) > signs.may_round_below_zero(reaction.rate)
     if reverse == 0:
-        yield replace(reaction, reversible=False) if reaction.reversible else reaction
+        yield replace(reaction, rate=forward if is_regrouped else reaction.rate, reversible=False)
     elif forward == 0:
         yield _reversed(reaction, reverse)
     else:
@@ -88,13 +97,11 @@ def _by_direction(reaction: Reaction, parts: Parts, taken: set[str]) -> Iterable
 
 
 def _by_term(reaction: Reaction, parts: Parts, taken: set[str], signs: Signs) -> Iterable[Reaction]:
-    variable = reaction.products[0].species
-    for term in _terms(parts[0], signs):
-        identifier = claim_id(f"{variable}_gain", taken)
-        yield replace(reaction, id=identifier, rate=term, reversible=False, label=Label())
-    for term in _terms(parts[1], signs):
-        identifier = claim_id(f"{variable}_loss", taken)
-        yield replace(_reversed(reaction, term), id=identifier, label=Label())
+    forward = replace(reaction, reversible=False, label=Label())
+    for way, rate in zip((forward, _reversed(forward, ZERO)), parts, strict=True):
+        for term in _terms(rate, signs):
+            identifier = claim_id(transfer_name(way.reactants, way.products), taken)
+            yield replace(way, id=identifier, rate=term)
 
 
 def _terms(rate: Expr, signs: Signs) -> list[Expr]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from .._detection.regulation import Output, RegulatorKind
+from .._detection.regulation import RegulatorKind
 from .._errors import SbmlMarkovError, listing, suggestion
 from .._network.expressions import dependence_on
 from .._network.network import (
@@ -22,7 +22,7 @@ from .._network.network import (
 )
 from .._network.operators import ONE, ZERO, number, symbol
 from .design import Design
-from .machine import BINDING_TERMS, Machine, Step, name_of
+from .machine import BINDING_TERMS, Step, name_of
 from .options import STATIONARY
 from .products import product
 from .rate_rules import Promoted
@@ -52,23 +52,6 @@ def emit(
     return Emitted(
         replace(promoted, network=emitter.network()), emitter.kinds, frozenset(emitter.power_laws)
     )
-
-
-def _activity(
-    output: Output, machines: Sequence[Machine], joint: tuple[int, ...], evaluate: Evaluate
-) -> Expr:
-    """An intermediate state takes the lower activity of its ends, which keeps the tails right."""
-    candidates = [
-        sympy.Add(
-            *(
-                product(activity, *(share for _, share in parts))
-                for parts in itertools.product(*blends)
-                if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
-            )
-        )
-        for blends in itertools.product(*(machines[g].states[joint[g]].ends for g in output.groups))
-    ]
-    return min(candidates, key=lambda activity: abs(evaluate(activity)))
 
 
 class _Emitter:
@@ -146,14 +129,14 @@ class _Emitter:
             Species(
                 state,
                 home,
-                number(settings.copies if joint == start else 0),
+                number(design.copies if joint == start else 0),
                 is_amount=True,
                 label=Label(f"promoter of {name}, state {labels[joint]}", sbo=_GENE),
             )
             for joint, state in states.items()
         ]
         is_stationary = settings.initial_state == STATIONARY
-        self._chains.append(Chain(name, tuple(states.values()), settings.copies, is_stationary))
+        self._chains.append(Chain(name, tuple(states.values()), design.copies, is_stationary))
         return states
 
     def _add_transition(self, design: Design, step: Step, state: str, target: str) -> None:
@@ -240,14 +223,14 @@ class _Emitter:
         self, design: Design, source: str, states: Mapping[tuple[int, ...], str]
     ) -> Iterator[tuple[str, Expr, bool]]:
         """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
-        outputs = [output for output in design.regulation.outputs if output.source == source]
+        pairs = zip(design.regulation.outputs, design.activities, strict=True)
+        outputs = [(output, activities) for output, activities in pairs if output.source == source]
         # The copies share the source's rate, but each has the rates that a chain states.
-        share = ONE if design.settings.chain else sympy.Rational(1, design.settings.copies)
+        share = ONE if design.settings.chain else sympy.Rational(1, design.copies)
         for joint, state in states.items():
             merged: dict[tuple[Expr, bool], list[Expr]] = {}
-            for output in outputs:
-                activity = _activity(output, design.machines, joint, self._evaluate)
-                if activity != 0:
+            for output, activities in outputs:
+                if (activity := activities[joint]) != 0:
                     factors = sympy.Mul.make_args(output.prefactor)
                     moving = product(*filter(self._varies, factors))
                     constant = product(activity, *itertools.filterfalse(self._varies, factors))

@@ -11,6 +11,7 @@ SCHEMES = ("elementary", "concerted")
 GATES = ("AND", "OR", "AND-NOT")
 STATIONARY = "stationary"
 MOST_STATES = 512
+DEFAULT_SEPARATION = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,7 @@ class Binding:
 
 
 _PLAIN = (1.0, "threshold", 1)
+_ONE_PACE = "Both burst_size and {} set how fast a promoter switches. Keep one."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +121,9 @@ class PromoterSettings:
     convert: bool | None = None
     scheme: str | None = None
     switching_rate: float | None = None
-    copies: int = 1
+    burst_size: float | None = None
+    abundance: float | None = None  # the mean number of molecules of its product
+    copies: int | None = None  # by default as the law says, or else one
     sequestration: bool = False
     initial_state: str = STATIONARY
     regulators: Mapping[str, Binding] = field(default_factory=dict)
@@ -131,7 +135,7 @@ class PromoterSettings:
     def __post_init__(self) -> None:
         checks.apply(self, checks.flag, "convert", "sequestration")
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
-        checks.apply(self, positive, "switching_rate")
+        checks.apply(self, positive, "switching_rate", "burst_size", "abundance")
         checks.apply(self, whole, "copies")
         checks.apply(self, checks.name, "initial_state")
         checks.apply(self, checks.table_of(checks.record(Binding)), "regulators")
@@ -141,11 +145,17 @@ class PromoterSettings:
         checks.apply(self, checks.record(ExplicitChain), "chain")
         if self.logic and self.truth_table:
             raise SbmlMarkovError("There is both a logic and a truth_table. Keep one.")
-        binding = self.rewires or self.sequestration or self.scheme or self.switching_rate
-        if self.chain and binding:
+        if self.burst_size and self.switching_rate:
+            raise SbmlMarkovError(_ONE_PACE.format("switching_rate"))
+        if self.burst_size and self.chromatin:
             raise SbmlMarkovError(
-                "A chain states all of its own rates. Beside it, give only copies, initial_state "
-                "and chromatin."
+                "The rates of chromatin set the bursts, so burst_size cannot. Keep one of them."
+            )
+        binding = self.rewires or self.sequestration or self.scheme or self.switching_rate
+        if self.chain and (binding or self.burst_size):
+            raise SbmlMarkovError(
+                "A chain states all of its own rates. Beside it, give only copies, abundance, "
+                "initial_state and chromatin."
             )
 
     @property
@@ -161,9 +171,11 @@ class PromoterSettings:
 class Options:
     """Nested settings may be given as plain mappings with the same keys."""
 
-    separation: float = 10.0
+    separation: float | None = None
     switching_rate: float | None = None
+    burst_size: float | None = None
     system_size: float | None = None
+    abundance: Mapping[str, float] = field(default_factory=dict)  # mean molecules, by id
     scheme: str = "elementary"
     tolerance: float = 0.01
     expand_enzymes: bool = False
@@ -174,6 +186,12 @@ class Options:
 
     def __post_init__(self) -> None:
         checks.apply(self, positive, "separation", "switching_rate", "system_size", "tolerance")
+        checks.apply(self, positive, "burst_size")
+        checks.apply(self, checks.table_of(positive), "abundance")
+        if self.burst_size and (self.separation or self.switching_rate):
+            raise SbmlMarkovError(
+                _ONE_PACE.format("separation" if self.separation else "switching_rate")
+            )
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
         checks.apply(self, checks.flag, "expand_enzymes", "require_mass_action")
         checks.apply(self, checks.names, "only", "skip")

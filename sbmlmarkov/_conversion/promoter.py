@@ -27,6 +27,16 @@ class DoseResponse(NamedTuple):
     source: np.ndarray
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bursts:
+    """The fields of `Promoter` that describe its noise."""
+
+    mean_molecules: float
+    burst_size: float
+    burst_frequency: float
+    added_cv: float
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Promoter:
     """The Markov chain that stands for one gene's regulation.
@@ -48,6 +58,11 @@ class Promoter:
     switching_rate: float | None  # None for a chain that states its own rates
     switching_rate_origin: str
     switching_rate_id: str  # the parameter to override
+    # Of the main product, along the source's solution. NaN where the gene never switches there.
+    mean_molecules: float
+    burst_size: float  # in molecules
+    burst_frequency: float  # in a unit of time, of all copies together
+    added_cv: float  # the CV that the product would have from this promoter alone
     copies: int
     sequestration: bool
     calibrated: bool  # whether it is built to follow the source's curve, not to the user's design
@@ -56,6 +71,8 @@ class Promoter:
     fitted_range: Mapping[str, tuple[float, float]]  # for regulators whose curve holds only there
     evidence: tuple[str, ...]
     notes: tuple[str, ...]
+    _separation: float  # the option `separation` that would give it as much noise
+    _memory: float  # see `Paced`
     _curve: Curve
     _sweeps: Mapping[str, np.ndarray]
 

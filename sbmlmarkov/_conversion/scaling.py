@@ -6,10 +6,11 @@ from dataclasses import replace
 from sympy import Expr
 
 from .._network.expressions import identifiers, rewriter
-from .._network.network import Network, Rule, Species
+from .._network.network import Network, Participant, Reaction, Rule, Species
 from .._network.operators import ONE, symbol
 from .._network.values import dependency_order, initial_definitions, varying_ids
 from .products import product
+from .sizes import SizeParameters
 
 
 def lasting_concentrations(network: Network) -> set[str]:
@@ -41,12 +42,13 @@ def lasting_concentrations(network: Network) -> set[str]:
 
 
 def species_scales(
-    network: Network, size: Expr, concentrations: Collection[str]
+    network: Network, sizes: SizeParameters, concentrations: Collection[str]
 ) -> dict[str, Expr]:
     """The new value over the old, for each species where that is not 1."""
     states = chain_of_states(network)
     scales = {
-        s.id: size if s.is_amount or s.id in concentrations else size * symbol(s.compartment)
+        s.id: sizes.of(s.id)
+        * (ONE if s.is_amount or s.id in concentrations else symbol(s.compartment))
         for s in network.species
         if s.id not in states
     }
@@ -54,7 +56,10 @@ def species_scales(
 
 
 def rescaled(
-    network: Network, size: Expr, scales: Mapping[str, Expr], concentrations: Collection[str]
+    network: Network,
+    sizes: SizeParameters,
+    scales: Mapping[str, Expr],
+    concentrations: Collection[str],
 ) -> Network:
     """The same dynamics, with species in molecules and rates in firings per time."""
     if scales:
@@ -72,22 +77,33 @@ def rescaled(
             units="",
         )
 
+    def fired(reaction: Reaction) -> Reaction:
+        changed = network.changes(reaction) if sizes.own else {}
+        size = sizes.of(next(iter(changed), ""))
+
+        def side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
+            return tuple(
+                Participant(p.species, p.stoichiometry * sizes.of(p.species) / size)
+                if p.species in changed
+                else p
+                for p in parts
+            )
+
+        if any(sizes.of(name) != size for name in changed):
+            reactants, products = side(reaction.reactants), side(reaction.products)
+            reaction = replace(reaction, reactants=reactants, products=products)
+        if size == 1:
+            return reaction
+        propensity = None if reaction.propensity is None else size * reaction.propensity
+        return replace(reaction, rate=product(size, reaction.rate), propensity=propensity)
+
     transitions = transition_ids(network)
     assignments = {rule.variable: rule for rule in rules(network.assignment_rules)}
     order = dependency_order({name: rule.expression for name, rule in assignments.items()})
     return replace(
         network,
         species=tuple(map(counted, network.species)),
-        reactions=tuple(
-            replace(
-                r,
-                rate=product(size, r.rate),
-                propensity=None if r.propensity is None else size * r.propensity,
-            )
-            if size != 1 and r.id not in transitions
-            else r
-            for r in network.reactions
-        ),
+        reactions=tuple(r if r.id in transitions else fired(r) for r in network.reactions),
         assignment_rules=tuple(assignments[name] for name in order),
         rate_rules=rules(network.rate_rules),
         events=tuple(replace(e, assignments=rules(e.assignments)) for e in network.events),

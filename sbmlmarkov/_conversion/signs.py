@@ -1,13 +1,21 @@
 """Writing a rate law as a forward term less a reverse term, neither of them ever negative."""
 
-from collections.abc import Collection, Mapping
+from collections import ChainMap
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr
 
-from .._network.expressions import dependence_on, evaluator, nodes, rewriter
+from .._network.expressions import (
+    children,
+    dependence_on,
+    evaluator,
+    identifiers,
+    rewriter,
+    vanishing,
+)
 from .._network.kinetics import completes_falling_factorial
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, Call, call, is_call, is_condition, symbol
@@ -45,6 +53,11 @@ class Signs:
         self._rules = {rule.variable: rule.expression for rule in network.assignment_rules}
         self._known: dict[Expr, Parts | None] = {}
         self._bounded: set[Expr] = set()
+        self._visited = evaluator(ChainMap(dict(trajectories), dict(values)))
+        self._reads_molecules = _dependence_through_rules(
+            network,
+            {name for name in self._species if self.varies(symbol(name))} - set(self._rules),
+        )
         self._signed = self._signed_ids(network, trajectories)
         for rule in network.assignment_rules:  # in order, which keeps the recursion shallow
             self.parts(symbol(rule.variable))
@@ -66,9 +79,19 @@ class Signs:
         parts = self.parts(law)
         return parts is not None and parts[1] == 0
 
+    def vanishes_without(self, law: Expr, name: str) -> bool:
+        return vanishing({name}, self.varies, self._evaluate)(law)
+
     def may_round_below_zero(self, law: Expr) -> bool:
-        """Whether the law holds a difference such as `1 - Hill`."""
-        return bool(self._bounded) and not self._bounded.isdisjoint(nodes(law))
+        """Whether the law's sign hangs on a difference such as `1 - Hill`."""
+        stack, seen = [law] if self._bounded else [], set()
+        while stack:
+            if (node := stack.pop()) in self._bounded:
+                return True
+            if node not in seen and not is_condition(node) and not is_call(node, *_NEVER_NEGATIVE):
+                seen.add(node)
+                stack += children(node)
+        return False
 
     def _signed_ids(self, network: Network, trajectories: Mapping[str, Any]) -> set[str]:
         signed = {name for name, value in self._values.items() if value < 0}
@@ -106,6 +129,8 @@ class Signs:
                     self._bounded.add(law)
                 return law, ZERO
             return (law, ZERO) if law.name in self._species else parts
+        if law.is_Add and not self._reads_molecules(law):
+            return self._input(law)
         if law.is_Add:
             return None if self._is_remainder(law) else self._sum(law)
         if law.is_Mul:
@@ -165,12 +190,43 @@ class Signs:
             return None
         return constant * parts[0], constant * parts[1]
 
-    def _sum(self, law: Expr) -> Parts | None:
-        known = [parts for term in law.args if (parts := self.parts(term)) is not None]
-        unknown = [term for term in law.args if self.parts(term) is None]
+    def _input(self, law: Expr) -> Parts | None:
+        """A sum that reads no molecules, such as a window of light, is one process at a time."""
+        parts = None if self._is_remainder(law) else self._sum(law, law.args)
+        if parts is not None and 0 in parts:
+            return parts
+        visited = self._visited(law)
+        for sign in (1, -1) if np.ndim(visited) and np.any(visited) else ():
+            if not goes_negative(sign * visited):
+                self._bounded.add(sign * law)
+                return (law, ZERO) if sign > 0 else (ZERO, -law)
+        return None
+
+    def _with_inputs_joined(self, law: Expr) -> list[Expr]:
+        """The terms of a sum, with `X on(t) - X off(t)` as `X (on(t) - off(t))`."""
+        alike: dict[Expr, list[tuple[Expr, Expr]]] = {}
+        for term in law.args:
+            factors = sympy.Mul.make_args(term)
+            molecules = sympy.Mul(*filter(self._reads_molecules, factors))
+            rest = sympy.Mul(*(factor for factor in factors if not self._reads_molecules(factor)))
+            alike.setdefault(molecules, []).append((term, rest))
+        terms = []
+        for molecules, pairs in alike.items():
+            inputs = sympy.Add(*(rest for _, rest in pairs))
+            signs = {rest.could_extract_minus_sign() for _, rest in pairs}
+            if len(signs) > 1 and self.varies(inputs):
+                terms.append(molecules * inputs)
+            else:
+                terms += [term for term, _ in pairs]
+        return terms
+
+    def _sum(self, law: Expr, terms: Sequence[Expr] = ()) -> Parts | None:
+        terms = terms or self._with_inputs_joined(law)
+        known = [parts for term in terms if (parts := self.parts(term)) is not None]
+        unknown = [term for term in terms if self.parts(term) is None]
         losses = [loss for _, loss in known if loss != 0]
         if not unknown and not losses:
-            return law, ZERO
+            return (law if len(terms) == len(law.args) else sympy.Add(*terms)), ZERO
         forward = sympy.Add(*(gain for gain, _ in known), *unknown)
         is_safe = not unknown or self._stays_above_zero(forward)
         reverse = []
@@ -234,6 +290,14 @@ class Signs:
         if holds:
             self._bounded.add(difference)
         return bool(holds)
+
+
+def _dependence_through_rules(network: Network, names: set[str]) -> Callable[[Expr], bool]:
+    reading = set(names)
+    for rule in network.assignment_rules:  # each comes after those that it reads
+        if not reading.isdisjoint(identifiers(rule.expression)):
+            reading.add(rule.variable)
+    return dependence_on(reading)
 
 
 def goes_negative(trajectory: Any) -> bool:

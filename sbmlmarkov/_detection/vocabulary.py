@@ -196,6 +196,20 @@ CLOCK = _topic(r"^time(?=$|_\.)")
 NOT_A_SUBSTANCE = _topic(
     "voltage potential current conductance gating firing volume mass temperature pressure"
 )
+NOT_MOLECULES = _topic(
+    r"""
+    \w*mass(?=$|_\.|_\d) \w*volume (?:cell)?vol cell_size radius voltage temperature pressure turgor
+    (?:light|dark)(?=$|_\.|_intensity|_input|_signal) dose dosage fraction time(?=$|_\.) timer
+    cumulative integral auc optical_density od_600
+    """
+)
+GENE_COPY = _topic(
+    r"genes?(?=$|_\.|_\d) ^genes? promoters? operons? dna(?=$|_\.|_\d) ^dna(?!_[a-z]\b|_dam|_pol)"
+    r" plasmids?",
+    SBO="243 251 598 634",
+    SO="155 167 704",
+)
+COPY_NUMBER = _topic(r"copy copies copynumber ^cn$ gene_dos\w+ (?:n|number_of)_(?:genes|plasmids?)")
 
 # Models
 

@@ -4,6 +4,7 @@ Its work is bounded by a count of steps, not by the clock, so it ends alike on e
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,32 +34,37 @@ class Pilot:
     problem: str = ""  # why the run stopped early, if it did
 
 
-def run_pilot(network: Network) -> Pilot:
-    values = initial_values(network)
+def run_pilot(
+    network: Network, overrides: Mapping[str, float] | None = None, *, horizon: float | None = None
+) -> Pilot:
+    """With a `horizon`, the run goes that far if its work allows."""
+    values = initial_values(network, overrides)
     try:
         with np.errstate(all="ignore"):
-            return _pilot(_without_delays(network), values)
+            return _pilot(without_delays(network), values, horizon)
     except (SbmlMarkovError, RunError) as error:
         times = np.array([0.0, _DEFAULT_HORIZON])
         return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, str(error.args[-1]))
 
 
-def _without_delays(network: Network) -> Network:
+def without_delays(network: Network) -> Network:
     undelayed: Any = rewriter(lambda n: undelayed(n.operands[0]) if is_call(n, "delay") else None)
     return network.rewritten(undelayed)
 
 
-def _pilot(network: Network, values: dict[str, float]) -> Pilot:
+def _pilot(network: Network, values: dict[str, float], horizon: float | None) -> Pilot:
     system = lower(network)
     start = system.start(values)
     atol = starting_atol(start[: system.flowing], 1e-10)
     integrator = Integrator(system, values, start, rtol=1e-5, atol=atol, explicit=True)
     size = max(len(system.states), len(system.flows), 1)
     last_input = _last_single_switch(integrator)
-    times, states, problem = _explore(integrator, min(max(10**7 // size, 300), 8000), last_input)
+    times, states, problem = _explore(
+        integrator, min(max(10**7 // size, 300), 8000), last_input, horizon
+    )
     if len(times) == 1:
         raise SbmlMarkovError(problem)
-    horizon = min(_rounded(max(_horizon(times, states), 1.5 * last_input)), times[-1])
+    horizon = min(horizon or _rounded(max(_horizon(times, states), 1.5 * last_input)), times[-1])
     grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
     varying = varying_values(network, system, values, grid, sampled.reshape(-1, len(grid)))
@@ -78,11 +84,11 @@ def _last_single_switch(integrator: Integrator) -> float:
 
 
 def _explore(
-    integrator: Integrator, budget: int, last_input: float
+    integrator: Integrator, budget: int, last_input: float, horizon: float | None
 ) -> tuple[np.ndarray, np.ndarray, str]:
     times, states, problem = [0.0], [integrator.state], ""
     try:
-        for end in np.logspace(0, _LAST_DECADE, 3 * _LAST_DECADE + 1):
+        for end in [horizon] if horizon else np.logspace(0, _LAST_DECADE, 3 * _LAST_DECADE + 1):
             for step in integrator.steps(end):
                 # A state that an event has just set is not the one at the last step's end.
                 if (integrator.state != states[-1]).any():

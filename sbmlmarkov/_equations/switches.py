@@ -30,6 +30,7 @@ from .system import System
 class Switches:
     timed: tuple[Expr, ...]  # of time alone, so their changes are known in advance
     watched: tuple[Expr, ...]  # of the state, so they are compared after each step
+    triggers: int  # how many of the watched, at their start, belong to the triggers of events
 
 
 def find_switches(system: System) -> Switches:
@@ -50,11 +51,12 @@ def find_switches(system: System) -> Switches:
     triggers = [action.trigger for action in system.actions]
     marks = [mark for mark in _marks(rates, follows_clocks) if follows_clocks(mark)]
     marks = list(map(_silencer(rates, reads_state), marks))
-    marks += _marks(map(_as_condition, triggers), follows_clocks)
-    marks = [mark for mark in dict.fromkeys(marks) if system.varies(mark)]
+    of_triggers = dict.fromkeys(_marks(map(_as_condition, triggers), follows_clocks))
+    marks = [mark for mark in dict.fromkeys([*of_triggers, *marks]) if system.varies(mark)]
     return Switches(
         timed=tuple(mark for mark in marks if not reads_state(mark)),
         watched=tuple(mark for mark in marks if reads_state(mark)),
+        triggers=sum(map(reads_state, of_triggers)),
     )
 
 

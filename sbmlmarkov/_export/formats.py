@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._conversion.conversion import Conversion
+from .._conversion.convert import convert_network
 from .._errors import SbmlMarkovError, listing, suggestion, warn
 from .._version import VERSION
 from .antimony import antimony_library, antimony_text
@@ -48,10 +49,18 @@ def exported_files(conversion: Conversion, exports: Exports) -> dict[str, str]:
 
 
 def exported_text(conversion: Conversion, name: str, omit_readouts: bool) -> str:
+    if name != "antimony" and conversion.sizes.continuous:
+        warn(
+            f"{FILE_NAMES[name]} can hold no rate rules, so unlike markov.xml it counts "
+            f"{listing(conversion.sizes.continuous)} as molecules, and its sizes may differ."
+        )
+        source, options, pilot = conversion.source, conversion.options, conversion.pilot
+        conversion = convert_network(source, options, pilot, counts_all=True)
     network = conversion.exported()
     remarks = [
         f"Written by sbmlmarkov {VERSION}. Species are in molecules, at "
         f"{conversion.system_size:.6g} to the source's unit of substance.",
+        *conversion.sizes.notes(),
         "Each promoter starts in its most probable state.",
     ]
     if name == "antimony":

@@ -108,7 +108,9 @@ def _values(subject: Subject) -> str:
             statements, (result,) = print_formulas([formula], names, numbers)
             body += [*statements, f"values.setdefault({name!a}, {result})"]
     fixed = {name for found in subject.conversion.regulations for name in found.exponent_ids}
-    fixed |= {rule.variable for rule in network.assignment_rules} | {subject.counted.size_id}
+    fixed |= {rule.variable for rule in network.assignment_rules} | set(
+        subject.counted.size_parameters.values
+    )
     fixed |= {state for chain in network.chains for state in chain.states}
     return "\n".join(
         [
@@ -116,7 +118,7 @@ def _values(subject: Subject) -> str:
             *stated,
             "}",
             "# Changing these would take another conversion, or have no effect.",
-            *_assignment("FIXED", sorted(fixed - {""})),
+            *_assignment("FIXED", sorted(fixed)),
             "",
             *function("initial_values(given)", _with_numbers([*body, "return values"], numbers)),
         ]

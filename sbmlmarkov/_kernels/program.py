@@ -20,6 +20,7 @@ from .._network.operators import TIME, ZERO, call, symbol
 from .._runtime.job import Layout
 from . import straight, tables
 from .compaction import Channel, compact, index_state, plain_channels
+from .repairs import repair_function, repaired, without_clamps_on_inputs
 
 # Beyond this many processes, straight-line code is slow both to compile and to run.
 MOST_STRAIGHT_PROCESSES = 200
@@ -41,6 +42,7 @@ class Program:
     layout: Layout
     model_source: list[str]  # the body of the class that the kernels are compiled for
     event_source: list[str]  # the body of the class for the event queue
+    has_flow: bool  # whether anything has to be integrated between jumps
 
     @cached_property
     def events(self) -> Any:
@@ -48,10 +50,11 @@ class Program:
 
 
 def build_program(network: Network, partition: Partition) -> Program:
-    system, channels, group_starts = _arranged(network, partition)
+    system, channels, group_starts = _arranged(without_clamps_on_inputs(network), partition)
     constants, switches = Constants(), find_switches(system)
     ruled = {rule.variable for rule in network.rate_rules}
     molecules = [state for state in system.states[: system.flowing] if state not in ruled]
+    system, at_risk = repaired(network, system, system.counted.union(molecules))
     # A flow can end a step just below zero, where a hazard must not follow it.
     clamp = substituter({state: call("max", symbol(state), ZERO) for state in molecules})
     noisy = [flow for flow in system.flows if flow.id in partition.noisy]
@@ -67,6 +70,8 @@ def build_program(network: Network, partition: Partition) -> Program:
         functions = straight.straight_functions(system, constants, clamp, partition.is_stepped)
         signed = [(constants.place(c), name) for c, name in straight.rate_constants(system, clamp)]
     functions += _watch(system, constants, switches.watched)
+    if at_risk:
+        functions += repair_function(system, at_risk, constants)
     if noisy:
         functions += straight.noise_functions(system, constants, noisy)
     if partition.is_stepped:
@@ -79,6 +84,8 @@ def build_program(network: Network, partition: Partition) -> Program:
         "channels": len(system.jumps),
         "groups": max(len(group_starts) - 1, 1),
         "watches": len(switches.watched),
+        "triggers": switches.triggers,
+        "repairs": len(at_risk),
         "noises": len(noisy),
         "has_flow": has_flow,
         "reads_time": any(map(dependence_on([TIME.name]), (flow.rate for flow in system.flows))),
@@ -95,6 +102,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         start=constants.place(*system.starts),
         chains=drawn_chains(network, system, constants, transitions),
         rate_constants=signed,
+        repaired_laws=[law.process.id for law in at_risk],
         reads=_reads(system),
         work=100 if is_sparse else (size + 10) * (10 if has_flow else 1),
         size=size,
@@ -104,7 +112,7 @@ def build_program(network: Network, partition: Partition) -> Program:
     )
     model = [*(f"{name} = {value}" for name, value in sizes.items()), *functions]
     events = event_source(system, switches, constants)
-    return Program(system, channels, constants, layout, model, events)
+    return Program(system, channels, constants, layout, model, events, has_flow)
 
 
 def drawn_chains(

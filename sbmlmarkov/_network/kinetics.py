@@ -52,6 +52,13 @@ def mass_action_reader(network: Network) -> Callable[[Reaction], MassAction | No
     return read
 
 
+def is_monomial(law: Expr, species: str) -> bool:
+    """Whether the law reads the species only as a factor with a whole, positive power."""
+    reads, count = dependence_on([species]), symbol(species)
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(law) if reads(factor))
+    return all(base == count and order.is_Integer and order > 0 for base, order in powers)
+
+
 def falling_factors(species: str, order: int) -> list[Expr]:
     """X, X - 1, ..., X - order + 1"""
     count = symbol(species)

@@ -182,6 +182,10 @@ class Network:
     def species_by_id(self) -> dict[str, Species]:
         return {species.id: species for species in self.species}
 
+    @cached_property
+    def reactions_by_id(self) -> dict[str, Reaction]:
+        return {reaction.id: reaction for reaction in self.reactions}
+
     def changes(self, reaction: Reaction) -> dict[str, Expr]:
         """What one firing adds to each species that it really changes."""
         net = reaction.net_stoichiometry()

@@ -1,13 +1,20 @@
 """A conversion in a few words, for the terminal and for notebooks."""
 
+import math
 from collections.abc import Sequence
 
 from .._conversion.conversion import Conversion
 from .._conversion.promoter import Promoter
 from .._detection.regulation import Skipped
 from .._errors import listing
+from .._validation.report import shown
 
 PROMOTER_COLUMNS = ("gene", "regulators", "logic", "sites", "states", "curve error")
+BURST_COLUMNS = ("gene", "mean molecules", "burst size", "burst frequency", "CV added")
+BURST_NOTE = (
+    "These are of each gene's product, along the source's solution. A burst is in molecules, its "
+    "frequency per unit of time, and the CV is what the promoter alone would give."
+)
 _EFFECT_SIGNS = {"activates": " (+)", "represses": " (-)", "mixed": " (+/-)"}
 
 
@@ -25,6 +32,16 @@ def promoter_row(promoter: Promoter) -> tuple[str, ...]:
         str(len(promoter.states)),
         error,
     )
+
+
+def burst_row(promoter: Promoter) -> tuple[str, ...]:
+    numbers = (
+        promoter.mean_molecules,
+        promoter.burst_size,
+        promoter.burst_frequency,
+        promoter.added_cv,
+    )
+    return promoter.id, *(shown(number if math.isfinite(number) else None) for number in numbers)
 
 
 def nothing_converted(skipped: Sequence[Skipped]) -> str:
@@ -48,8 +65,8 @@ def nothing_converted(skipped: Sequence[Skipped]) -> str:
 def noise_settings(conversion: Conversion) -> list[str]:
     """The two numbers that the file does not hold."""
     rates = {p.id: p.switching_rate for p in conversion.promoters if p.switching_rate}
-    size = f"Molecules per unit of substance (--system-size): {conversion.system_size:.6g}."
-    sentences = [f"{size} {conversion.system_size_origin}"]
+    size = "Molecules per unit of substance (--system-size, --abundance)"
+    sentences = [f"{size}: {conversion.system_size:.6g}. {conversion.sizes.origin}"]
     if rates:
         values = listing(f"{rate:.3g} for {name}" for name, rate in rates.items())
         if len(set(rates.values())) == 1:
@@ -60,6 +77,7 @@ def noise_settings(conversion: Conversion) -> list[str]:
         if len(origins) > 1:
             origin = f"For {first.id}, {origin[0].lower()}{origin[1:]}"
         sentences.insert(
-            0, f"Switching rate per unit of time (--switching-rate): {values}. {origin}"
+            0,
+            f"Switching rate per unit of time (--switching-rate, --burst-size): {values}. {origin}",
         )
     return sentences

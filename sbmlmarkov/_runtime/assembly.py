@@ -14,7 +14,14 @@ from .hybrid import cut_at_switch, hybrid_step, land_on_jump, never_cut
 from .implicit import implicit_step
 from .job import STATE, Job
 from .lanes import JIT_OPTIONS, inlined
-from .runs import advance, begin_at_once
+from .runs import (
+    advance,
+    begin_at_once,
+    count_no_repairs,
+    count_repairs,
+    keep_switches,
+    rebase_switches,
+)
 from .sparse import begin_sparse, first_leaf, sparse_step
 from .tabled import tabled_fire, tabled_first_channel, tabled_flow, tabled_hazards
 from .ticks import land_on_tick, land_with_noise
@@ -32,6 +39,8 @@ def assemble(source: Any, name: str, width: int, entries: int) -> Callable[[Job]
         "columns": STATE + source.states + source.watches,
         "slopes": source.flowing + 1,
         "begin": begin_at_once,
+        "rebase": rebase_switches if source.watches > source.triggers else keep_switches,
+        "count_repairs": count_repairs if source.repairs else count_no_repairs,
         "step": hybrid_step if source.has_flow else direct_step,
         "stepper": implicit_step if entries else explicit_step,
         "cut": cut_at_switch if source.watches else never_cut,

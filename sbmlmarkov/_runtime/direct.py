@@ -20,6 +20,7 @@ def direct_step(model: Any, run: Rows, job: Job) -> bool:
     """Returns whether a run may have stopped, as every step does."""
     sums = new_rows(model.channels, model.width)
     clock = between_switches(run)
+    model.count_repairs(model, run, job, clock)
     lowest = model.hazards(model, job, 0, clock, run[STATE:], sums)
     if not reach_jump(model, run, job, sums[model.channels - 1], lowest):
         return True

@@ -18,6 +18,8 @@ from .job import (
     OWNER,
     PAUSED,
     POINT_TIME,
+    REPAIRED_LAW,
+    REPAIRS,
     RUNNING,
     STALLED,
     STATE,
@@ -87,6 +89,7 @@ class Request:
     atol: float  # in molecules
     dt: float = np.inf
     selectors: np.ndarray | None = None  # None for no log
+    starts_stiff: bool = False  # spares the explicit kernel, where the flow is known to be stiff
 
     @cached_property
     def distributions(self) -> list[np.ndarray]:
@@ -108,6 +111,9 @@ class Request:
     def jacobian(self) -> tuple[Any, int]:
         return plan_jacobian(self.layout.reads)
 
+    def first_kernel(self, width: int) -> Callable[[Job], None]:
+        return self.kernels(width, self.jacobian[1] if self.starts_stiff else 0)
+
 
 class Batch:
     """The runs from `first` on, of which `samples` has a row for each."""
@@ -124,7 +130,7 @@ class Batch:
         table[:, NEED] = -np.log(as_uniform(words[4]))
         self.states = table[:, STATE : STATE + len(layout.names)]
         self.states[:] = first_states(layout, request.p, request.distributions, words).T
-        self.is_stiff = np.zeros(count, bool)
+        self.is_stiff = np.full(count, request.starts_stiff)
         self.logs: list[np.ndarray] = []
         self._log = np.empty((0 if request.selectors is None else 4096, 4))
         self._scratch = np.zeros(layout.scratch)
@@ -140,6 +146,12 @@ class Batch:
     @property
     def jumps(self) -> np.ndarray:
         return self.table[:, JUMPS]
+
+    @property
+    def repairs(self) -> np.ndarray:
+        """For each run in which a law was negative or 0/0: how often, and the last law's index."""
+        rows = self.table[self.table[:, REPAIRS] > 0]
+        return np.column_stack([rows[:, REPAIRS], rows[:, REPAIRED_LAW] - 1]).astype(np.int64)
 
     def advance(self) -> bool:
         """Do a little work. Returns whether any is left."""
@@ -232,6 +244,17 @@ class Batch:
             self.table[stiff, STIFFNESS] = 0.0
         for run in np.flatnonzero((status == BAD_HAZARD) | (status == STALLED))[:1]:
             raise RunError(run, self.table[run, TIME], status[run])
+
+
+def repair_note(layout: Layout, repairs: np.ndarray, runs: int) -> str:
+    """What to tell of `Batch.repairs`, gathered over all the runs."""
+    laws = [layout.repaired_laws[index] for index in np.unique(repairs[:, 1])]
+    times = repairs[:, 0].sum()
+    return (
+        f"A law was negative or 0/0 {times:,} time{'s' * int(times > 1)}, in {len(repairs):,} of "
+        f"{runs:,} runs ({', '.join(laws[:6])}). A negative rate was taken as zero, and a count of "
+        "zero in a divisor as half a molecule."
+    )
 
 
 def run_batches(

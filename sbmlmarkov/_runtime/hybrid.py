@@ -45,6 +45,7 @@ def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
     # At a stop the formulas already have their next values.
     latest = reinterpreted(reinterpreted(run[STOP]) - 1)
 
+    model.count_repairs(model, run, job, t)
     model.flow(model, job, t, x, x, c1)
     _fail(run, is_bad(c1[n], c1[n]), BAD_HAZARD)
     h = np.minimum(run[STEP], limit - t)

@@ -14,11 +14,14 @@ POINT_TIME = 5
 STEP = 6
 STIFFNESS = 7
 TICK = 8  # the next draw of the promoters or of the Langevin noise
+IN_REPAIR = 9  # 1 while some law is negative or 0/0
+REPAIRS = 10  # how often that began
+REPAIRED_LAW = 11  # the number, from 1, of the law for which it last did
 # A draw changes the columns from here up to STATE, which are saved as one block.
-NEED = 9  # what is left of the unit exponential that the summed hazard has to use up
-JUMPS = 10
-STREAM = 11  # four words of random state
-STATE = 15  # the model's states, then the values of its watched switches
+NEED = 12  # what is left of the unit exponential that the summed hazard has to use up
+JUMPS = 13
+STREAM = 14  # four words of random state
+STATE = 18  # the model's states, then the values of its watched switches
 
 # A run's status.
 RUNNING = 0.0
@@ -65,6 +68,7 @@ class Layout(NamedTuple):
     start: int  # where the first states are in `p`
     chains: list[Any]  # rows and amounts by state, copies, origins, targets, first rate in `p`
     rate_constants: list[tuple[int, str]]  # the entries of `p` that may not be negative
+    repaired_laws: list[str]  # the reactions and rules that may be negative or 0/0
     reads: list[list[int]]  # for each flowing state, those that its slope reads
     work: int  # the cost of a step, in processes
     size: int  # processes

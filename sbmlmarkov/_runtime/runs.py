@@ -7,6 +7,7 @@ import numpy as np
 from .hints import reload_runs, seldom_called
 from .job import (
     DONE,
+    IN_REPAIR,
     JUMPS,
     NEED,
     NO_SELECTOR,
@@ -14,6 +15,8 @@ from .job import (
     OWNER,
     POINT,
     POINT_TIME,
+    REPAIRED_LAW,
+    REPAIRS,
     RUNNING,
     STATE,
     STATUS,
@@ -44,6 +47,7 @@ def advance(model: Any, job: Job) -> None:
         if not any_lane(busy):
             return
         steps += model.begin(model, run, job)
+        model.rebase(model, run, job)
         while True:
             reload_runs()
             may_have_stopped = model.step(model, run, job)
@@ -77,6 +81,39 @@ def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last:
 @inlined
 def begin_at_once(model: Any, run: Rows, job: Job) -> int:
     return 0
+
+
+@inlined
+def rebase_switches(model: Any, run: Rows, job: Job) -> None:
+    """Read the switches of the rates afresh, in the kernel's own arithmetic.
+
+    numpy rounds functions such as tanh differently. Where a switch rests on its edge, the two would
+    disagree at every step, and the run would pause without end.
+    """
+    marks = new_rows(model.watches, model.width)
+    model.watch(job.p, run[TIME], run[STATE:], run[STATE:], marks)
+    for i in range(model.triggers, model.watches):
+        run[STATE + model.states + i] = marks[i]
+
+
+@inlined
+def keep_switches(model: Any, run: Rows, job: Job) -> None:
+    pass
+
+
+@inlined
+def count_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+    """Count each time that a run comes to a state in which a law is negative or 0/0."""
+    law, running = model.repaired_law(job.p, t, run[STATE:]), run[STATUS] == RUNNING
+    begins = running & (law > 0.0) & (run[IN_REPAIR] == 0.0)
+    run[REPAIRS] = np.where(begins, run[REPAIRS] + 1.0, run[REPAIRS])
+    run[REPAIRED_LAW] = np.where(begins, law, run[REPAIRED_LAW])
+    run[IN_REPAIR] = np.where(running, np.minimum(law, 1.0), run[IN_REPAIR])
+
+
+@inlined
+def count_no_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+    pass
 
 
 @compiled

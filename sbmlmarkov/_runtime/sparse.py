@@ -75,6 +75,7 @@ def _descend(model: Any, tree: np.ndarray, share: float) -> int:
 def sparse_step(model: Any, run: Rows, job: Job) -> bool:
     tree, tables, x, clock = job.scratch, job.tables, run[STATE:], between_switches(run)
     total = spread(tree[1], clock)
+    model.count_repairs(model, run, job, clock)
     if not reach_jump(model, run, job, total, total):
         return True
     j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))

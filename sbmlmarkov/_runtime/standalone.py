@@ -5,6 +5,7 @@ import csv
 import os
 import secrets
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
@@ -12,7 +13,15 @@ from typing import Any
 import numpy as np
 
 from .assembly import assemble
-from .ensemble import DEFAULT_ATOL, DEFAULT_RTOL, Batch, Request, run_batches, width_for
+from .ensemble import (
+    DEFAULT_ATOL,
+    DEFAULT_RTOL,
+    Batch,
+    Request,
+    repair_note,
+    run_batches,
+    width_for,
+)
 from .job import BAD_HAZARD, Layout
 from .schedule import RunError
 
@@ -37,13 +46,15 @@ def run_method(
         for first in range(0, runs, _RUNS_IN_A_BATCH)
     )
     try:
-        list(run_batches(batches, os.cpu_count() or 1, lambda under_way: None))
+        finished = list(run_batches(batches, os.cpu_count() or 1, lambda under_way: None))
     except RunError as error:
         run, time, cause, batch = error.args
         if not isinstance(cause, str):
             cause = "a hazard is negative or not finite" if cause == BAD_HAZARD else "it stalls"
         where = f"Run {batch.first + run} (seed {seed}) stops at time {time:g}"
         raise ArithmeticError(f"{where}: {cause}.") from None
+    if len(repairs := np.concatenate([batch.repairs for batch in finished])):
+        warnings.warn(repair_note(layout, repairs, runs), stacklevel=3)
     with np.errstate(all="ignore"):
         outputs = method.outputs(times, np.moveaxis(samples, 2, 0), p)
     columns = (np.broadcast_to(output, samples.shape[:2]) for output in outputs)

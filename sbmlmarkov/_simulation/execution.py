@@ -36,6 +36,7 @@ class Plan:
     rtol: float
     atol: float
     dt: float
+    is_stiff: bool
     logged: frozenset[str] | None  # reactions
 
 
@@ -45,6 +46,7 @@ class Chunk:
     samples: np.ndarray  # (run, point, state)
     jumps: float
     log: np.ndarray  # run, time, channel, selector
+    repairs: np.ndarray  # see `Batch.repairs`
 
 
 def chunk_size(program: Program, points: int, runs: int, workers: int) -> int:
@@ -69,7 +71,7 @@ def run_here(
     """Chunks of `size` runs, in order, with their samples in `storage` if that is given."""
     request, width = _request(plan, program, watcher), width_for(len(runs), program.layout)
     with task("Compiling"):
-        request.kernels(width, 0)
+        request.first_kernel(width)
     shape = (len(plan.times), len(program.system.states))
 
     def batches() -> Iterator[Batch]:
@@ -95,7 +97,7 @@ def run_here(
             progress(finished / len(runs))
             log = np.concatenate([np.empty((0, 4)), *batch.logs])
             log[:, 0] += batch.first
-            yield Chunk(batch.first, batch.samples, float(batch.jumps.sum()), log)
+            yield Chunk(batch.first, batch.samples, float(batch.jumps.sum()), log, batch.repairs)
     except RunError as error:
         raise explained(error, plan.network, program, plan.values, plan.seed) from None
 
@@ -150,4 +152,5 @@ def _request(plan: Plan, program: Program, watcher: Watcher | None) -> Request:
         atol=plan.atol,
         dt=plan.dt,
         selectors=selectors,
+        starts_stiff=plan.is_stiff,
     )

@@ -22,13 +22,17 @@ def explained(
     if not isinstance(cause, str):
         system = program.system
         state = dict(zip(system.states, batch.states[run], strict=True))
-        cause = _cause(network, system, {**values, **state, TIME.name: time}, cause == BAD_HAZARD)
+        repaired = {name for title in program.layout.repaired_laws for name in title.split(", ")}
+        known = {**values, **state, TIME.name: time}
+        cause = _cause(network, system, known, repaired, cause == BAD_HAZARD)
     return SimulationError(
         f"Run {batch.first + run} (seed {seed}) stops at time {time:.6g}: {cause}."
     )
 
 
-def _cause(network: Network, system: System, values: dict[str, float], is_hazard: bool) -> str:
+def _cause(
+    network: Network, system: System, values: dict[str, float], repaired: set[str], is_hazard: bool
+) -> str:
     evaluate = evaluator(values)
     for state in system.states:
         if not np.isfinite(values[state]):
@@ -36,6 +40,7 @@ def _cause(network: Network, system: System, values: dict[str, float], is_hazard
     laws = {reaction.id: system.in_states(reaction.jump_rate) for reaction in network.reactions}
     laws |= {rule.variable: system.in_states(rule.expression) for rule in network.rate_rules}
     rates = {name: float(evaluate(law)) for name, law in laws.items()}
+    rates |= {name: 0.0 for name in repaired & rates.keys() if not rates[name] >= 0}
 
     def levels(name: str) -> str:
         read = [s for s in identifiers(laws[name]) if s in network.quantities and s in system.index]

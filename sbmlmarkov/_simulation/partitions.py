@@ -7,14 +7,14 @@ import numpy as np
 
 from .._errors import SbmlMarkovError, listing, suggestion
 from .._kernels.program import Partition
-from .._network.expressions import evaluator
 from .._network.network import Network
 from .settings import ADAPTIVE, Settings
 from .subject import Subject
+from .traffic import Traffic
 
 LOW_COPY = 100  # molecules, on average
-_FAST = 10  # times the slow flux through the same species
 _SWITCHES_IN_A_STEP = 0.03
+_MEMORY_IN_A_STEP = 0.3
 _TURNOVER_IN_A_KICK = 0.02
 
 
@@ -23,6 +23,7 @@ class Split:
     partition: Partition
     dt: float = np.inf  # between ticks; 0 to adapt
     notes: tuple[str, ...] = ()
+    is_stiff: bool = False  # whether the flow is known to be, before any run finds out
 
 
 def split_for(subject: Subject, settings: Settings, values: Mapping[str, float]) -> Split:
@@ -54,62 +55,23 @@ def default_dt(subject: Subject, values: Mapping[str, float]) -> float:
         values[p.switching_rate_id] if p.switching_rate_id else -p.rate_matrix().min()
         for p in promoters
     ]
-    return _SWITCHES_IN_A_STEP / max(rates) if any(rates) else np.inf
-
-
-class _Traffic:
-    """Mean counts and mean firing rates over the pilot run."""
-
-    def __init__(self, subject: Subject, switching: Collection[str]) -> None:
-        network, levels = subject.network, subject.pilot_counts
-        evaluate = evaluator(levels)
-        reactions = [reaction for reaction in network.reactions if reaction.id not in switching]
-        self.changes = {
-            r.id: {name: float(np.mean(evaluate(by))) for name, by in network.changes(r).items()}
-            for r in reactions
-        }
-        self.flux = {r.id: float(np.mean(np.nan_to_num(evaluate(r.rate)))) for r in reactions}
-        self.count = {
-            name: float(np.mean(levels[name])) for own in self.changes.values() for name in own
-        }
-
-    def fast_pairs(self, horizon: float) -> set[str]:
-        """Reactions that undo each other many times for each thing that else happens."""
-        by_change = {frozenset(own.items()): name for name, own in self.changes.items()}
-        reverse = {
-            name: by_change.get(frozenset((species, -by) for species, by in own.items()))
-            for name, own in self.changes.items()
-            if own and min(own.values()) < 0 < max(own.values())
-        }
-        slow = {name: 30 * count / horizon for name, count in self.count.items()}
-        for name, own in self.changes.items():
-            for species in own if reverse.get(name) is None else ():
-                slow[species] = max(slow[species], self.flux[name])
-        return {
-            name
-            for name, other in reverse.items()
-            if other
-            and min(self.flux[name], self.flux[other])
-            > _FAST * min(slow[species] for species in self.changes[name])
-        }
-
-    def fastest_turnover(self, reactions: Collection[str]) -> float:
-        losses = dict.fromkeys(self.count, 0.0)
-        for name in reactions:
-            for species, by in self.changes[name].items():
-                losses[species] += max(-by, 0.0) * self.flux[name]
-        return max((losses[name] / n for name, n in self.count.items() if n > 0), default=0.0)
+    # A paced ladder may end a burst far faster than its switching rate says.
+    shares = [min(_SWITCHES_IN_A_STEP, _MEMORY_IN_A_STEP * p._memory) for p in promoters]
+    return min((share / r for share, r in zip(shares, rates, strict=True) if r), default=np.inf)
 
 
 def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str]) -> Split:
     assert subject.pilot is not None
-    traffic, horizon = _Traffic(subject, switching), subject.pilot.horizon
+    traffic, horizon = (
+        Traffic(subject.network, subject.pilot_counts, switching),
+        subject.pilot.horizon,
+    )
     fast = traffic.fast_pairs(horizon)
     if settings.discrete is None:
         discrete, notes = _low_copy(traffic, fast)
     else:
         discrete, notes = _chosen(settings.discrete, traffic, subject.network), []
-    jumping = {name for name, own in traffic.changes.items() if not discrete.isdisjoint(own)}
+    jumping = traffic.jumping(discrete)
     flowing = [name for name in traffic.count if name not in discrete]
     notes[:0] = [
         f"Discrete species: {listing(n for n in traffic.count if n in discrete) or 'none'}. "
@@ -124,7 +86,7 @@ def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str])
     return Split(Partition(switching | jumping, noisy=frozenset(noisy)), dt, tuple(notes))
 
 
-def _low_copy(traffic: _Traffic, fast: set[str]) -> tuple[set[str], list[str]]:
+def _low_copy(traffic: Traffic, fast: set[str]) -> tuple[set[str], list[str]]:
     scarce = {name for name, count in traffic.count.items() if count < LOW_COPY}
     blurred = scarce & {species for name in fast for species in traffic.changes[name]}
     # A jump cannot take a whole molecule from a flow that holds a fraction of one.
@@ -143,7 +105,7 @@ def _low_copy(traffic: _Traffic, fast: set[str]) -> tuple[set[str], list[str]]:
     return scarce - blurred, [note] if blurred else []
 
 
-def _chosen(names: Collection[str], traffic: _Traffic, network: Network) -> set[str]:
+def _chosen(names: Collection[str], traffic: Traffic, network: Network) -> set[str]:
     for name in names:
         if name not in traffic.count:
             cause = (

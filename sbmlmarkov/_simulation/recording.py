@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from sympy import Expr
 
+from .._conversion.sizes import Sizes
 from .._equations.printing import numeric_function
 from .._equations.system import System
 from .._network.expressions import identifiers
@@ -47,7 +48,7 @@ class Recording:
     runs: int
     seed: int | None
     time: np.ndarray
-    system_size: Callable[[], float]
+    sizes: Callable[[], Sizes]
     parameters: Mapping[str, float]
     notes: tuple[str, ...]
     ids: tuple[str, ...]
@@ -69,7 +70,7 @@ class Recording:
     def in_source_substance(self, name: str, held: np.ndarray) -> np.ndarray:
         unit = self.units[name]
         is_scaled = unit.held_in_molecules and not unit.is_promoter_state
-        return held / (self.system_size() if is_scaled else 1.0)
+        return held / (self.sizes().of(name) if is_scaled else 1.0)
 
     def shown(self, name: str) -> np.ndarray:
         """In the units that the id has in the source's equations."""

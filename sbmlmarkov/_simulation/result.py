@@ -53,7 +53,8 @@ class Result:
 
     @property
     def system_size(self) -> float:
-        return self._recording.system_size()
+        """Molecules per unit of substance. A species may have a size of its own: use `counts`."""
+        return self._recording.sizes().system_size
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -89,9 +90,8 @@ class Result:
     def counts(self, species: str) -> np.ndarray:
         """In molecules; whole numbers wherever the species jumps."""
         held = self._recording.held_amount(self._species(species))
-        return held * (
-            1.0 if self._recording.units[species].held_in_molecules else self.system_size
-        )
+        is_counted = self._recording.units[species].held_in_molecules
+        return held * (1.0 if is_counted else self._recording.sizes().of(species))
 
     def mean(self, name: str) -> np.ndarray:
         """Over the runs, at each time."""
@@ -245,12 +245,13 @@ class Result:
         return known[name]
 
     def _single_copy(self, name: str) -> PromoterStates:
-        if self._promoter(name).copies > 1 or self.seed is None:
+        own = self._promoter(name)
+        if own.copies > 1 or self.seed is None or not own.transitions:
             raise SbmlMarkovError(
                 f"The promoter {name} is in no single state: that takes one gene copy and a "
-                "stochastic method. Use occupancy()."
+                "method in which it jumps. Use occupancy()."
             )
-        return self._promoter(name)
+        return own
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

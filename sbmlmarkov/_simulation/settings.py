@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import SbmlMarkovError, listing, suggestion
+from .._errors import SbmlMarkovError, suggestion
 from .._numbers import positive, whole
 
 DETERMINISTIC = ("ode", "mean-field")
-METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa")
+METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
 ADAPTIVE = "adaptive"
 DEFAULT_POINTS = 201
 
@@ -49,7 +49,7 @@ class Settings:
         if self.method not in METHODS:
             hint = suggestion(self.method, METHODS)
             raise SbmlMarkovError(
-                f"There is no method {self.method!r}.{hint} The methods are {listing(METHODS)}."
+                f"There is no method {self.method!r}.{hint} The methods are {', '.join(METHODS)}."
             )
         checked = {
             "t_end": positive("t_end", self.t_end),

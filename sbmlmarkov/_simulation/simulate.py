@@ -10,6 +10,7 @@ from .._kernels.program import drawn_chains
 from .._network.chains import chain_transitions
 from .._progress import task
 from .._runtime.starts import chain_distributions
+from .automatic import Costs
 from .memory import require_memory
 from .partitions import Split
 from .recording import Columns, Recording
@@ -20,12 +21,15 @@ from .subject import Subject
 
 def simulate(subject: Subject, settings: Settings, split: Split | None = None) -> Result:
     require_memory((1, settings.points, len(subject.ids)))
+    if settings.method == "auto":
+        choice = Costs(subject, settings).choose()
+        settings, split = replace(settings, method=choice.method), choice.split
     empty = Recording(
         method=settings.method,
         runs=settings.runs,
         seed=None if settings.is_deterministic else settings.seed,
         time=settings.times,
-        system_size=subject.system_size,
+        sizes=subject.sizes,
         parameters=settings.parameters,
         notes=subject.assumptions,
         ids=subject.ids,

@@ -9,7 +9,7 @@ from .._errors import listing, warn
 from .._kernels.program import Program
 from .._machine import usable_cores
 from .._progress import task
-from .._runtime.ensemble import DEFAULT_ATOL, DEFAULT_RTOL
+from .._runtime.ensemble import DEFAULT_ATOL, DEFAULT_RTOL, repair_note
 from .execution import Chunk, Plan, chunk_size, run_here, run_on_cluster
 from .memory import require_memory
 from .partitions import Split, promoter_reactions, split_for
@@ -35,20 +35,29 @@ def simulate_runs(
         rtol=settings.rtol or DEFAULT_RTOL,
         atol=settings.atol or DEFAULT_ATOL,
         dt=split.dt,
+        is_stiff=split.is_stiff,
         logged=split.partition.jumping if settings.log_jumps else None,
     )
     notes = dict.fromkeys((*empty.notes, *split.notes, *_rounding(program, values)))
-    empty = replace(empty, notes=tuple(notes))
+    # A promoter that flows is in no single state, and has no jumps to tell its stays.
+    promoters = {
+        name: own
+        if split.partition.jumping.issuperset(own.transitions)
+        else replace(own, transitions={})
+        for name, own in empty.promoters.items()
+    }
+    empty = replace(empty, notes=tuple(notes), promoters=promoters)
     if settings.statistics_only:
         return _statistics(plan, program, settings, empty)
 
     shape = (settings.runs, settings.points, len(program.system.states))
     require_memory(shape)
     samples = np.empty(shape)
-    jumps, logs = 0.0, []
+    jumps, logs, repairs = 0.0, [], []
     for chunk in _chunks(plan, program, settings, samples):
         jumps += chunk.jumps
         logs.append(chunk.log)
+        repairs.append(chunk.repairs)
 
     def replay() -> JumpLog:
         again = replace(plan, times=plan.times[-1:], logged=promoter_reactions(subject))
@@ -56,7 +65,7 @@ def simulate_runs(
         return _jump_log([chunk.log for chunk in _chunks(again, program, here, None)], program)
 
     return replace(
-        empty,
+        _with_repairs(empty, program, repairs),
         columns=_columns(plan, program, samples),
         mean_jumps=jumps / settings.runs,
         log=_jump_log(logs, program) if settings.log_jumps else None,
@@ -100,8 +109,9 @@ def _statistics(plan: Plan, program: Program, settings: Settings, empty: Recordi
     """Means and deviations, merged chunk by chunk (Chan, Golub and LeVeque, 1979)."""
     require_memory((4, settings.points, len(empty.ids)))
     means, squares = np.zeros((2, len(empty.ids), settings.points))
-    jumps = 0.0
+    jumps, repairs = 0.0, []
     for chunk in _chunks(plan, program, settings, None):
+        repairs.append(chunk.repairs)
         part = replace(empty, columns=_columns(plan, program, chunk.samples))
         count, total = len(chunk.samples), chunk.first + len(chunk.samples)
         for index, name in enumerate(empty.ids):
@@ -112,7 +122,18 @@ def _statistics(plan: Plan, program: Program, settings: Settings, empty: Recordi
         jumps += chunk.jumps
     deviations = np.sqrt(squares / max(settings.runs - 1, 1))
     moments = dict(zip(empty.ids, np.stack([means, deviations], axis=1), strict=True))
-    return replace(empty, moments=moments, mean_jumps=jumps / settings.runs)
+    recording = _with_repairs(empty, program, repairs)
+    return replace(recording, moments=moments, mean_jumps=jumps / settings.runs)
+
+
+def _with_repairs(recording: Recording, program: Program, chunks: list[np.ndarray]) -> Recording:
+    """The recording with a note of the laws that were negative or 0/0, if any were."""
+    repairs = np.concatenate(chunks)
+    if not len(repairs):
+        return recording
+    note = repair_note(program.layout, repairs, recording.runs)
+    warn(note)
+    return replace(recording, notes=(*recording.notes, note))
 
 
 def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:

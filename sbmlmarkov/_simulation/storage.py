@@ -10,11 +10,12 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._conversion.sizes import Sizes
 from .._errors import SbmlMarkovError
 from .._files import csv_text
 from .recording import JumpLog, PromoterStates, Recording, Unit
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no `own_sizes`
 _PLAIN = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
 _ROWS_AT_ONCE = 20_000
 
@@ -50,7 +51,8 @@ def write_archive(recording: Recording, file: IO[bytes]) -> None:
     constant = sorted(recording.columns.keys() - set(recording.ids))
     about = {name: getattr(recording, name) for name in _PLAIN} | {
         "format_version": FORMAT_VERSION,
-        "system_size": recording.system_size(),
+        "system_size": recording.sizes().system_size,
+        "own_sizes": dict(recording.sizes().own),
         "units": {name: asdict(unit) for name, unit in recording.units.items()},
         "promoters": {name: asdict(states) for name, states in recording.promoters.items()},
         "constants": {name: float(recording.columns[name][0, 0]) for name in constant},
@@ -88,10 +90,11 @@ def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
 def _recording(about: dict[str, Any], arrays: Any) -> Recording:
     plain = {name: about[name] for name in _PLAIN}
     plain |= {"notes": tuple(about["notes"]), "ids": tuple(about["ids"])}
+    sizes = Sizes(about["system_size"], own=about.get("own_sizes", {}))
     recording = Recording(
         **plain,
         time=arrays["time"],
-        system_size=lambda: about["system_size"],
+        sizes=lambda: sizes,
         units={name: Unit(**unit) for name, unit in about["units"].items()},
         promoters={
             name: PromoterStates(**own | {"states": tuple(own["states"])})

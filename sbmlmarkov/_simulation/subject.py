@@ -1,31 +1,37 @@
 """A network as it is simulated, with what ties it to the model that the user knows."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sympy import Expr
 
 from .._conversion.conversion import Conversion
 from .._conversion.counts import Counted, to_counts
 from .._conversion.placeholders import hold_placeholders
-from .._equations.pilot import Pilot
-from .._errors import SbmlMarkovError, listing, suggestion
+from .._conversion.sizes import Sizes
+from .._equations.pilot import Pilot, run_pilot
+from .._errors import SbmlMarkovError, SbmlMarkovWarning, listing, suggestion
 from .._kernels.program import Partition, Program, build_program
 from .._network.chains import chain_transitions
 from .._network.expressions import evaluator
 from .._network.network import Network, Species
-from .._network.operators import ONE
+from .._network.operators import ONE, TIME
 from .._network.values import initial_values, varying_ids
 from .._progress import task
+from .._runtime.stationary import stationary_distribution
 from .recording import PromoterStates, Unit
+
+_MOST_RATES = 1_000_000  # of one chain, held at once
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
     source: Network
-    system_size: Callable[[], float]  # choosing it may take a pilot run, which `ode` does not need
+    sizes: Callable[[], Sizes]  # choosing them may take a pilot run, which `ode` does not need
     counted: Counted | None = None  # None to simulate the source in its own units
     pilot: Pilot | None = None
     conversion: Conversion | None = None
@@ -33,18 +39,18 @@ class Subject:
 
     @classmethod
     def converted(cls, conversion: Conversion) -> "Subject":
-        size, counted, pilot = conversion.system_size, conversion.counted, conversion.pilot
-        return cls(conversion.source, lambda: size, counted, pilot, conversion)
+        sizes, counted, pilot = conversion.sizes, conversion.counted, conversion.pilot
+        return cls(conversion.source, lambda: sizes, counted, pilot, conversion)
 
     @classmethod
     def in_counts(
-        cls, source: Network, system_size: float, pilot: Pilot, *, notes: tuple[str, ...] = ()
+        cls, source: Network, sizes: Sizes, pilot: Pilot, *, notes: tuple[str, ...] = ()
     ) -> "Subject":
         """The source with its own rate laws as propensities."""
         source, pilot = hold_placeholders(source, pilot)
-        counted = to_counts(source, system_size, pilot=pilot)
+        counted = to_counts(source, sizes, pilot)
         counted = replace(counted, notes=(*notes, *counted.notes))
-        return cls(source, lambda: system_size, counted, pilot)
+        return cls(source, lambda: sizes, counted, pilot)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -97,11 +103,40 @@ class Subject:
 
     @cached_property
     def pilot_counts(self) -> dict[str, Any]:
-        """Every quantity of the network along the source's pilot run; promoters as they start."""
+        """Every quantity of the network along the source's pilot run."""
         assert self.pilot is not None
-        values: dict[str, Any] = self._default_values | self.pilot.values
-        evaluate = evaluator(dict(values))
-        return values | {name: values[name] * evaluate(s) for name, s in self.scales.items()}
+        return self._in_counts(self.pilot.values, self._default_values)
+
+    def counts_until(self, t_end: float, parameters: Mapping[str, float]) -> dict[str, Any]:
+        """The same for the run that is really made, as far as a bounded solution follows it."""
+        assert self.pilot is not None
+        overrides = {self._settable(name): value for name, value in parameters.items()}
+        of_source = {name: v for name, v in overrides.items() if name in self.source.quantities}
+        if of_source or not 0.1 * self.pilot.horizon <= t_end <= self.pilot.horizon:
+            courses = run_pilot(self.source, of_source, horizon=t_end).values
+        else:
+            early = self.pilot.times <= t_end
+            courses = {n: v[early] if np.ndim(v) else v for n, v in self.pilot.values.items()}
+        with warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
+            return self._in_counts(courses, self.values(parameters))  # the run itself will warn
+
+    def _in_counts(self, courses: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, Any]:
+        """The source's courses in molecules, with the promoters at equilibrium."""
+        levels: dict[str, Any] = {**values, **courses}
+        evaluate = evaluator(dict(levels))
+        levels |= {name: levels[name] * evaluate(scale) for name, scale in self.scales.items()}
+        evaluate, points = evaluator(dict(levels)), len(levels[TIME.name])
+        transitions = chain_transitions(self.network)
+        for chain in self.network.chains:
+            # A large chain is solved at fewer times.
+            stride = 1 + len(chain.states) ** 2 * points // _MOST_RATES
+            rates = np.zeros((len(chain.states), len(chain.states), -(-points // stride)))
+            for step in transitions[chain.id]:
+                rate = np.broadcast_to(evaluate(step.rate), points)[::stride]
+                rates[step.origin, step.target] += np.where(rate > 0, rate, 0.0)
+            shares = stationary_distribution(rates).repeat(stride, axis=1)[:, :points]
+            levels.update(zip(chain.states, chain.copies * shares, strict=True))
+        return levels
 
     @cached_property
     def _default_values(self) -> dict[str, float]:
@@ -120,7 +155,7 @@ class Subject:
         overrides = {self._settable(name): value for name, value in parameters.items()}
         if self.conversion:
             self.conversion.check_overrides(overrides)
-        elif self.counted and self.counted.size_id in overrides:
+        elif self.counted and not overrides.keys().isdisjoint(self.counted.size_parameters.values):
             raise SbmlMarkovError("The system size is not a parameter. Use the option system_size.")
         evaluate = evaluator(self._default_values | initial_values(self.source, overrides))
         scaled = {n: value * evaluate(self.scales.get(n, ONE)) for n, value in overrides.items()}

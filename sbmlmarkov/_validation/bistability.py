@@ -38,7 +38,7 @@ def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
     if not watched.regulators:
         return None
     network, factors = _pushed(conversion.source, genes, horizon)
-    subject, each = Subject(network, runner.subject.system_size), seconds / (1 + 2 * len(genes))
+    subject, each = Subject(network, runner.subject.sizes), seconds / (1 + 2 * len(genes))
 
     def settled(parameters: dict[str, float]) -> dict[str, float]:
         title, t_end = "the search for stable states", _HORIZONS * horizon
@@ -64,8 +64,10 @@ def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
 def _final_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
     """Nothing, unless all have come to rest."""
     late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
-    floor = 0.01 / solution.system_size
-    is_at_rest = all(np.ptp(course) <= 0.02 * abs(course[-1]) + floor for course in late.values())
+    is_at_rest = all(
+        np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes().of(name)
+        for name, course in late.items()
+    )
     return {name: float(course[-1]) for name, course in late.items()} if is_at_rest else {}
 
 

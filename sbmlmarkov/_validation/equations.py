@@ -150,7 +150,9 @@ class _Comparison:
         for name in free_variables(conversion.source):
             if name in coupled:
                 continue
-            scale = self._scale(name) if name in ruled else conversion.counted.size
+            scale = (
+                self._scale(name) if name in ruled else conversion.counted.size_parameters.of(name)
+            )
             terms = [term / self._converted.evaluate(scale) for term in new.get(name, [])]
             own, wanted = regulated.get(name, self._zero), old.get(name, [])
             size = np.fmax(sum(map(abs, wanted), self._zero), sum(map(abs, terms), self._zero))

@@ -22,7 +22,18 @@ class Course:
 
 
 @dataclass(frozen=True)
+class Cells:
+    """A few single runs beside the source's solution, by variable."""
+
+    method: str
+    times: np.ndarray
+    source: Mapping[str, np.ndarray]
+    runs: Mapping[str, np.ndarray]
+
+
+@dataclass(frozen=True)
 class Exhibits:
+    cells: Cells | None
     courses: Mapping[str, Mapping[str, Course]]  # by variable, then by method
     molecule: Mapping[str, float]
     occupancy_method: str

@@ -20,11 +20,13 @@ from .ensembles import (
 from .inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA, Inquiry
 from .report import Check, Report
 from .runner import POINTS, Ensemble
+from .under_noise import Allowance
 from .workload import Workload
 
 _CHEAP_METHODS = ("hybrid", "multiscale", "stepped")
 _MOST_RUNS = 512  # on each side of a comparison
 _WANTED_SSA_RUNS = 192
+_RUNS_UNDER_NOISE, _SHARE_UNDER_NOISE = 128, 0.1
 # Each ensemble in turn may take this share of the time that is left.
 _SHARES = {"ssa": 0.25, "hybrid": 0.2, SOURCE_SSA: 0.25, "multiscale": 0.4, "stepped": 0.7}
 
@@ -39,6 +41,13 @@ def validate(subject: Subject, **options: Any) -> Report:
         inquiry.ask_about_conversion(horizon, 0.5 * clock.left, by_design="failed")
         behaviour = behaviour_of(runner, 0.1 * clock.left)
         inquiry.ask_about_mean_field(behaviour, t_end or behaviour.t_end, 0.25 * clock.left)
+        share = _SHARE_UNDER_NOISE * clock.left
+        allowance = Allowance(
+            runs=runs or _RUNS_UNDER_NOISE,
+            nominal_seconds=share * (runner.threads or 1),
+            seconds=2 * share,
+        )
+        inquiry.ask_about_noise(behaviour, horizon, allowance)
         t_end = _stochastic_horizon(inquiry, behaviour, t_end)
         for title in _SHARES:
             shown.update(1 - max(clock.left, 0) / clock.seconds)
@@ -82,7 +91,7 @@ def _ensemble(inquiry: Inquiry, title: str, t_end: float, runs: int) -> Ensemble
     if title == SOURCE_SSA:
         inquiry.need("ssa", inquiry.ensembles)
         runner.budget.require(1.0, title)
-        subject = Subject.in_counts(conversion.source, conversion.system_size, conversion.pilot)
+        subject = Subject.in_counts(conversion.source, conversion.sizes, conversion.pilot)
     method = "ssa" if title == SOURCE_SSA else title
     # A reference is split in two, and runs beyond a half of it would not be used.
     if method == "ssa" or (title == "multiscale" and not ssa):

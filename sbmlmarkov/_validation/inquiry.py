@@ -11,10 +11,11 @@ from .behaviour import Behaviour
 from .budget import NotRunError
 from .curves import check_curves
 from .equations import check_equations
-from .exhibits import Exhibits, course_of, shown_variables
-from .report import QUESTIONS, Check, Question, Report, Status
+from .exhibits import Cells, Exhibits, course_of, shown_variables
+from .report import QUESTIONS, UNDER_NOISE, Check, Question, Report, Status
 from .runner import Ensemble, Runner
 from .solutions import check_fast_limit, check_mean_field
+from .under_noise import Allowance, check_under_noise
 
 SOURCE, MEAN_FIELD, SOURCE_SSA = "source ODE", "mean-field", "source SSA"
 
@@ -30,6 +31,7 @@ class Inquiry:
     solutions: dict[str, Result] = field(default_factory=dict)
     ensembles: dict[str, Ensemble] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
+    cells: list[Cells] = field(default_factory=list)
 
     def attempt(self, name: str, question: Question, check: Callable[[], Check]) -> None:
         try:
@@ -87,6 +89,14 @@ class Inquiry:
         self.keep(MEAN_FIELD, solutions, solve)
         self.attempt(MEAN_FIELD, "switching", check)
 
+    def ask_about_noise(self, behaviour: Behaviour, t_end: float, allowance: Allowance) -> None:
+        def check() -> Check:
+            found, cells = check_under_noise(self.runner, behaviour, t_end, allowance)
+            self.cells.append(cells)
+            return found
+
+        self.attempt(UNDER_NOISE, "noise", check)
+
     def courses(self, name: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         solved = {title: (own.time, own[name]) for title, own in self.solutions.items()}
         return solved | {t: (own.times, own.values[name]) for t, own in self.ensembles.items()}
@@ -114,4 +124,7 @@ class Inquiry:
             end, occupancies = best.times[-1], dict(best.occupancies)
         elif best:
             end, occupancies = best.time[-1], {n: best.occupancy(n) for n in watched.promoters}
-        return Exhibits(courses, watched.molecule, method, end, occupancies, self.runner.timings)
+        cells = next(iter(self.cells), None)
+        return Exhibits(
+            cells, courses, watched.molecule, method, end, occupancies, self.runner.timings
+        )

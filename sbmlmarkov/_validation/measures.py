@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
+from scipy.fft import next_fast_len
 
-from .behaviour import Behaviour, Kind, turning_points
+from .._equations.courses import Kind, turning_points
+from .behaviour import Behaviour
 
 Measures = dict[str, float]
 
@@ -19,6 +21,7 @@ MAIN_MEASURES: Mapping[Kind, tuple[str, str]] = {
 }
 
 _GROUPS = 16
+_FAINTEST_CYCLE = 0.04  # a peak of the autocorrelation that is lower is taken for chance
 
 
 def measure(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
@@ -47,6 +50,28 @@ def late_moments(runs: np.ndarray) -> tuple[float, float]:
     """The mean, and the variance between runs, averaged over the second half of the time."""
     late = runs[:, runs.shape[1] // 2 :]
     return float(late.mean()), float(late.var(axis=0, ddof=min(len(runs) - 1, 1)).mean())
+
+
+def period_of(times: np.ndarray, runs: np.ndarray) -> float:
+    """The first strong peak of the autocorrelation, or NaN if the runs have no cycle.
+
+    Unlike a count of cycles, it takes no burst for a cycle. The first quarter is left out.
+    """
+    late = runs[:, runs.shape[1] // 4 :]
+    points = late.shape[1]
+    padded = next_fast_len(2 * points, real=True)
+    power = (np.abs(np.fft.rfft(late - late.mean(), padded)) ** 2).sum(axis=0)
+    correlation = np.fft.irfft(power, padded)[:points] / np.arange(points, 0, -1)
+    correlation = correlation[: 2 * points // 3]
+    # A peak is the highest point of one stretch above zero, after the first.
+    stretches = np.split(np.arange(len(correlation)), np.flatnonzero(np.diff(correlation > 0)) + 1)
+    peaks = [own[correlation[own].argmax()] for own in stretches[2::2]]
+    peaks = [peak for peak in peaks if peak < len(correlation) - 1]
+    peaks = [peak for peak in peaks if correlation[peak] > _FAINTEST_CYCLE * correlation[0]]
+    if not peaks:
+        return math.nan
+    first = next(peak for peak in peaks if correlation[peak] >= 0.7 * correlation[peaks].max())
+    return _summit(times, correlation, first) - float(times[0])
 
 
 def _sides(runs: np.ndarray, low: float, high: float) -> np.ndarray:

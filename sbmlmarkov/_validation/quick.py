@@ -15,6 +15,7 @@ from .ensembles import check_method
 from .inquiry import MEAN_FIELD, Inquiry
 from .report import Check, Report
 from .runner import LANES, POINTS, Runner
+from .under_noise import Allowance
 from .workload import Workload
 
 _SEED = 1
@@ -23,6 +24,7 @@ _FEWEST_RUNS, _MOST_RUNS = 64, 256
 # Nominal seconds, as `Workload` and `Odometer` count them.
 _USUAL_SSA, _LONGEST_SSA, _LONGEST_SOLUTION = 0.25, 3.0, 3.0
 _RUNAWAY = 20.0  # seconds of processor time, for runs that do far more than the mean field
+_UNDER_NOISE = Allowance(runs=64, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
 _REMEDY = "The command `validate` allows more."
 
 
@@ -34,6 +36,7 @@ def quick_check(subject: Subject) -> Report:
     with task("Checking"):
         inquiry.ask_about_conversion(t_end, 2 * _LONGEST_SOLUTION, by_design="finding")
         inquiry.ask_about_mean_field(behaviour, t_end, _LONGEST_SOLUTION)
+        inquiry.ask_about_noise(behaviour, runner.conversion.pilot.horizon, _UNDER_NOISE)
         inquiry.attempt("hybrid", "methods", lambda: _hybrid_against_ssa(inquiry, t_end))
         return inquiry.report(behaviour, t_end)
 

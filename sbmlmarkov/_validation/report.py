@@ -9,10 +9,13 @@ from .._json import plain
 from .._plotting import html_summary
 
 Status = Literal["passed", "failed", "finding", "not run"]
-Question = Literal["conversion", "switching", "methods", "study"]
+Question = Literal["conversion", "noise", "switching", "methods", "study"]
+
+UNDER_NOISE = "under noise"
 
 QUESTIONS: Mapping[Question, str] = {
     "conversion": "Is the conversion right?",
+    "noise": "Does the behaviour survive the noise?",
     "switching": "What does finite switching change?",
     "methods": "Which cheap method can stand in for SSA?",
     "study": "Further studies",
@@ -68,15 +71,27 @@ class Report:
 
     @property
     def summary(self) -> str:
+        """Whether the equations are right, and whether the behaviour survives the noise."""
+
         def named(status: Status) -> str:
             own = (c for c in self.checks if c.question == "conversion" and c.status == status)
             return listing(check.name for check in own)
 
         if not self.passed:
-            return f"The conversion does not reproduce the source. Failed: {named('failed')}."
+            return (
+                f"The conversion does not reproduce the source. Failed: {named('failed')}. "
+                + self._noise_sentences()
+            )
         rest = {"See the findings": named("finding"), "Not checked": named("not run")}
-        notes = "".join(f" {title}: {names}." for title, names in rest.items() if names)
-        verdict = "No fault was found in the conversion." if notes else _RIGHT
+        doubts = "".join(f" {title}: {names}." for title, names in rest.items() if names)
+        verdict = (
+            f"No fault was found in the equations.{doubts}"
+            if doubts
+            else "The equations are right."
+        )
+        if not doubts and self._under_noise == "kept":
+            verdict = "The conversion reproduces the source. Its equations are right."
+        notes = f" {self._noise_sentences()}"
         if self.recommended_method == "ssa":
             notes += " No cheaper method was shown to stand in for ssa."
         elif self.recommended_method:
@@ -84,6 +99,23 @@ class Report:
         elif any(c.question == "methods" and c.status == "not run" for c in self.checks):
             notes += " No method could be compared with SSA."
         return verdict + notes
+
+    @property
+    def _under_noise(self) -> str:
+        """One of "kept", "lost", "unclear" and "not checked"."""
+        verdicts = (c.values.get("verdict") for c in self.checks if c.name == UNDER_NOISE)
+        return next(verdicts, None) or "not checked"
+
+    def _noise_sentences(self) -> str:
+        if self._under_noise == "not checked":
+            return "Whether the behaviour survives the noise was not checked."
+        values = self[UNDER_NOISE].values
+        caveat = "" if values["method"] == "ssa" else f", as far as {values['method']} has it"
+        return {
+            "kept": f"The behaviour survives the noise{caveat}.",
+            "unclear": f"The behaviour may be lost under noise: {values['finding']}.",
+            "lost": f"The behaviour is lost under noise: {values['finding']}. {values['advice']}",
+        }[self._under_noise]
 
     def __getitem__(self, name: str) -> Check:
         known = {check.name: check for check in self.checks}
@@ -105,9 +137,6 @@ class Report:
     def _repr_html_(self) -> str:
         rows = ((check.name, check.status, check.summary) for check in self.checks)
         return html_summary(self.summary, ("check", "status", "result"), rows)
-
-
-_RIGHT = "The conversion reproduces the source."
 
 
 def cells(table: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:

@@ -70,12 +70,12 @@ class Runner:
 
     @cached_property
     def source(self) -> Subject:
-        return Subject(self.conversion.source, self.subject.system_size)
+        return Subject(self.conversion.source, self.subject.sizes)
 
     def solve(
         self, title: str, subject: Subject, t_end: float, seconds: float, **options: Any
     ) -> Result:
-        self._require_preparation(subject, seconds, title)
+        self.require_preparation(len(subject.network.reactions), seconds, title)
         clock, method = Stopwatch(), "mean-field" if subject.conversion else "ode"
         options = {"points": POINTS, "rtol": 1e-6 if subject is self.source else 1e-5} | options
         terms = len(subject.network.reactions) + len(subject.network.rate_rules)
@@ -96,14 +96,14 @@ class Runner:
         *,
         subject: Subject | None = None,
         split: Split | None = None,
-        only: str | None = None,
+        only: tuple[str, ...] = (),
     ) -> Ensemble:
         """As many of the runs as fit, or for a reproducible runner all or none."""
         from .._kernels.cache import is_compiling
 
         subject, kept = subject or self.subject, self.watched
-        kept = replace(kept, variables=(only,), promoters=()) if only else kept
-        self._require_preparation(subject, seconds, title)
+        kept = replace(kept, variables=only, promoters=()) if only else kept
+        self.require_preparation(len(subject.network.reactions), seconds, title)
         split, processes, compiling = self._compiled(title, subject, settings, split)
         clock, parts, done = Stopwatch(is_compiling), list[Ensemble](), 0
         largest = max(_MOST_BYTES_IN_A_BATCH // (8 * settings.points * len(subject.ids)), LANES)
@@ -145,8 +145,7 @@ class Runner:
         room = min(seconds - clock.read(), self.budget.left)
         return min(_GROWTH * done, 0.9 * room * done / clock.seconds)
 
-    def _require_preparation(self, subject: Subject, seconds: float, title: str) -> None:
-        reactions = len(subject.network.reactions)
+    def require_preparation(self, reactions: int, seconds: float, title: str) -> None:
         if _SECONDS_TO_PREPARE_A_REACTION * reactions > min(seconds, self.budget.left):
             raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
 
@@ -157,6 +156,7 @@ class Runner:
         from .._kernels.cache import is_compiled, kernel_for
         from .._kernels.program import MOST_STRAIGHT_PROCESSES
         from .._runtime.ensemble import width_for
+        from .._runtime.sparsity import plan_jacobian
 
         started = time.monotonic()
         try:
@@ -164,7 +164,8 @@ class Runner:
             program = subject.program(split.partition)
         except SbmlMarkovError as error:
             raise NotRunError(f"Cannot run {title}. {error}") from None
-        kernel = program.model_source, width_for(LANES, program.layout), 0
+        entries = plan_jacobian(program.layout.reads)[1] if split.is_stiff else 0
+        kernel = program.model_source, width_for(LANES, program.layout), entries
         processes = min(program.layout.size, MOST_STRAIGHT_PROCESSES)
         is_fresh = not is_compiled(*kernel)
         if is_fresh:

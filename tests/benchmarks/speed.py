@@ -32,6 +32,8 @@ PUBLISHED = {
     "clock-73": (lambda: data.biomodel(73), 240.0),
     "clock-89": (lambda: data.biomodel(89), 240.0),
 }
+# Stated, like the separation, so that a change of the defaults does not move the figures.
+SIZES = {"toggle": 100, "clock-73": 140, "clock-89": 380}
 GENERATED = {f"genes-{n}": (lambda n=n: gene_network(n), 40_000 / n) for n in (100, 1000, 10_000)}
 MODELS = PUBLISHED | GENERATED
 SSA_PEERS = {
@@ -160,7 +162,9 @@ def starting_as_written(model):
 
 def benchmark(name, simulators, patience):
     source, t_end = MODELS[name]
-    model = starting_as_written(sbmlmarkov.convert(source()))
+    model = starting_as_written(
+        sbmlmarkov.convert(source(), separation=10, system_size=SIZES.get(name, 1))
+    )
     print(f"\n{name}: {len(model.reactions):,} reactions, to time {t_end:g}")
     found = {}
     for simulator in simulators:

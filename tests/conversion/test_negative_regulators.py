@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
+from tests.statistics import LIMIT, gap_to
 from tests.support import sbml
 
 
@@ -48,8 +49,9 @@ def test_no_warning_where_the_promoter_is_the_source_term():
     assert even.promoters[0].dose_response("x", [0]).converted == pytest.approx([100 / 1.04])
 
 
-def test_a_negative_species_stops_a_run_with_the_remedy():
+def test_nothing_binds_to_a_negative_species():
     model, (warning,) = gene("V / (1 + free / K)", rules="species free := x - floor_level")
     assert "free in M" in warning
-    with pytest.raises(sbmlmarkov.SbmlMarkovError, match=r"below zero.*--skip the promoter"):
-        model.simulate("ssa", t_end=30, seed=1)
+    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match=r"negative or 0/0.*P_M_free0"):
+        result = model.simulate("ssa", t_end=30, runs=200, seed=1)
+    assert gap_to(result["M"][:, -1], 100, 100) < LIMIT < gap_to(result["M"][:, -1], 125)

@@ -20,6 +20,14 @@ def test_a_result_of_version_1():
     assert set(result.dwell_times("V", by="activity")) == {"active", "inactive"}
 
 
+def test_a_result_of_version_2():
+    """U has a size of its own."""
+    result = sbmlmarkov.load_result(STORED / "result-2.npz")
+    assert (result.method, result.system_size) == ("ssa", 2)
+    assert result["U"][:, 0].tolist() == result["V"][:, 0].tolist() == [5] * 4
+    assert result.counts("V")[0, 0] == 10 and result.counts("U")[0, 0] == 50
+
+
 def test_a_config_of_version_1():
     model = sbmlmarkov.convert("toggle", config=STORED / "config-1.toml")
     assert model.system_size == 2

@@ -77,7 +77,7 @@ def test_the_unconditioned_sampler_of_the_paper_is_caught(monkeypatch, is_condit
 def test_the_quick_check_is_the_same_every_time():
     first, second = (quick_check(telegraph(400)._converted).to_dict() for _ in range(2))
     assert first == second
-    assert [check["status"] for check in first["checks"]] == ["passed"] * 5
+    assert [check["status"] for check in first["checks"]] == ["passed"] * 6
 
 
 def test_the_quick_check_does_not_start_an_ssa_that_would_take_hours():

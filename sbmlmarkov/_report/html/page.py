@@ -10,7 +10,7 @@ from ..summary import noise_settings, nothing_converted
 from . import results
 from .diagrams import regulatory_graph
 from .markup import Markup, bullets, joined, note, section, shortened, tag
-from .promoters import promoter_parts
+from .promoters import burst_parts, promoter_parts
 from .style import STYLE
 
 _HEAD = Markup(
@@ -19,6 +19,11 @@ _HEAD = Markup(
     "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
     '<link rel="icon" href="data:,">'
 )
+_HALF_PASSED = {
+    "lost": "Equations passed, behaviour lost.",
+    "unclear": "Equations passed, behaviour in doubt.",
+    "not checked": "Equations passed, behaviour not checked.",
+}
 
 
 def html_page(conversion: Conversion, report: Report | None) -> str:
@@ -33,6 +38,8 @@ def html_page(conversion: Conversion, report: Report | None) -> str:
             f"{reactions:,} reactions, made by sbmlmarkov {VERSION}.{seed}"
         ),
         _verdict(conversion, report),
+        *(results.cell_parts(source, report._exhibits) if report and report._exhibits else ()),
+        *burst_parts(conversion),
         section("Warnings", bullets(conversion.warnings) if conversion.warnings else ""),
         section("Assumptions", bullets([*noise_settings(conversion), *conversion.assumptions])),
         section("Checks", *(results.check_parts(report) if report else ())),
@@ -60,6 +67,8 @@ def _verdict(conversion: Conversion, report: Report | None) -> Markup:
     else:
         status = "passed" if report.passed else "failed"
         word, sentence = f"{status.title()}.", report.summary
+        if report.passed and report._under_noise != "kept":
+            status, word = "finding", _HALF_PASSED[report._under_noise]
     return tag("div", tag("b", word), " ", sentence, id="verdict", class_=status)
 
 

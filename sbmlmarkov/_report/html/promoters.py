@@ -12,7 +12,7 @@ from ..._errors import listing
 from ..._network.chains import Transition, chain_transitions
 from ..._network.expressions import children
 from ..._network.infix import infix
-from ..summary import PROMOTER_COLUMNS, promoter_row
+from ..summary import BURST_COLUMNS, BURST_NOTE, PROMOTER_COLUMNS, burst_row, promoter_row
 from .charts import Line, Pen, chart, legend
 from .diagrams import state_diagram, state_names
 from .markup import Markup, bullets, figure, gallery, joined, note, table, tag
@@ -22,6 +22,12 @@ _MOST_IN_DETAIL, _MOST_LISTED = 16, 200
 _MOST_CURVES = _MOST_FORMULAS = 4
 _LARGEST_FORMULA = 3000  # nodes, counting a shared one each time that it is written
 _PENS = Pen("converted", ORANGE), Pen("source", INK, is_dashed=True)
+
+
+def burst_parts(conversion: Conversion) -> Iterator[Markup]:
+    if conversion.promoters:
+        yield table(BURST_COLUMNS, list(map(burst_row, conversion.promoters)), _MOST_LISTED)
+        yield note(BURST_NOTE)
 
 
 def promoter_parts(conversion: Conversion) -> Iterator[Markup]:

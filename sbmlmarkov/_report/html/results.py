@@ -29,6 +29,7 @@ _PENS = {
 _BINS = 40
 _TIME_UNITS = {1.0: "s", 60.0: "min", 3600.0: "h", 86400.0: "days"}
 _MEANINGS = {
+    "noise": "A departure is a finding and no fault: it may be what the model is meant to show.",
     "switching": "A finding is a property of the model, and no fault of the conversion.",
     "methods": "The distance is Kolmogorov's, between distributions. Its baseline is the distance "
     "between two ensembles of SSA itself.",
@@ -51,6 +52,26 @@ def _check(check: Check) -> Markup:
         parts.append(tag("details", tag("summary", "Measurements"), table(*cells(check.table))))
     status = tag("span", check.status, class_=f"status {check.status.replace(' ', '-')}")
     return tag("div", status, tag("div", *parts), class_="check")
+
+
+def cell_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
+    if not (cells := exhibits.cells):
+        return
+    pens = [Pen(f"cell {n}", colour) for n, colour in enumerate((BLUE, ORANGE, GREEN), start=1)]
+
+    def plot(name: str) -> Markup:
+        lines = [
+            Line(pen, cells.times, run) for pen, run in zip(pens, cells.runs[name], strict=True)
+        ]
+        lines.append(Line(_PENS[SOURCE], cells.times, cells.source[name]))
+        return figure(
+            _title(source, name), chart(lines, _time_label(source), f"Single cells: {name}")
+        )
+
+    about = note(f"Single cells by {cells.method} beside the source's ODE, in the source's units.")
+    yield tag(
+        "div", about, legend([*pens, _PENS[SOURCE]]), gallery(map(plot, cells.runs)), id="cells"
+    )
 
 
 def course_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..._equations.courses import kind_of
 from ..._errors import SbmlMarkovError, UnknownIdError, listing, suggestion
 from ..._network.values import varying_ids
 from ..._progress import task
 from ..._simulation.partitions import Split
 from ..._simulation.settings import Settings
 from ..._simulation.subject import Subject
-from ..behaviour import Behaviour, kind_of
+from ..behaviour import Behaviour
 from ..bistability import behaviour_of
 from ..budget import NotRunError
 from ..effort import Effort
@@ -39,7 +40,7 @@ class Study:
             method=method, t_end=self.t_end, points=POINTS, runs=self.runs, **options
         )
         seconds = share * self.runner.budget.left
-        return self.runner.ensemble(title, settings, seconds, split=split, only=self.variable)
+        return self.runner.ensemble(title, settings, seconds, split=split, only=(self.variable,))
 
 
 Findings = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, table

@@ -1,0 +1,100 @@
+"""What a conversion tells the user of its promoters: its assumptions and its warnings."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._detection.regulation import RegulatorKind, Skipped
+from .._equations.pilot import Pilot
+from .._errors import listing
+from .._network.expressions import evaluator
+from .copies import GeneCount
+from .design import Design
+from .machine import name_of
+from .options import Options
+from .promoter import Promoter
+from .signs import goes_negative
+
+
+def promoter_assumptions(
+    promoters: Sequence[Promoter], genes: Mapping[str, tuple[GeneCount, int]]
+) -> list[str]:
+    sentences = {
+        "Binding does not use up the regulator, as a Hill term assumes: {}.": [
+            p.id for p in promoters if p.regulators and not p.sequestration
+        ],
+        "Bound regulator is taken from the free pool and does not decay. What is bound at the "
+        "start is in addition to the initial amount: {}.": [
+            p.id for p in promoters if p.sequestration
+        ],
+        "The copies of a gene share the source's rate, so they change the noise and not the mean: "
+        "{}.": [
+            p.id for p in promoters if p.copies > 1 and p.logic != "chain" and p.id not in genes
+        ],
+        "A law that is proportional to a number of genes has that many promoters, each switching "
+        "alone: {}. `copies` in a config sets another number.": [
+            f"{name} ({copies}, from {'the mean of ' * count.varies}{count.id})"
+            for name, (count, copies) in genes.items()
+        ],
+        "These curves are calibrated over a range of their regulators, and may leave the "
+        "tolerance outside it: {}.": [p.id for p in promoters if p.fitted_range],
+        "These promoters follow their settings and not the source's curve: {}.": [
+            f"{p.id} (up to {p.curve_distance:.0%} of the highest rate away)"
+            for p in promoters
+            if not p.calibrated
+        ],
+    }
+    return [text.format(listing(names)) for text, names in sentences.items() if names]
+
+
+def promoter_warnings(
+    promoters: Sequence[Promoter],
+    refused: Sequence[Skipped],
+    options: Options,
+    pilot: Pilot,
+    wants_bursts: set[str],
+) -> list[str]:
+    warnings = [f"{listing(entry.sources)} is left as it is. {entry.reason}" for entry in refused]
+    if missed := [
+        f"{p.id} ({p.curve_error:.1%})"
+        for p in promoters
+        if p.calibrated and p.curve_error > options.tolerance
+    ]:
+        warnings.append(
+            f"The curves of {listing(missed)} miss the tolerance of {options.tolerance:.2%}. "
+            "--scheme concerted is exact."
+        )
+    if idle := [p.id for p in promoters if p.id in wants_bursts and not p.burst_size > 0]:
+        warnings.append(
+            f"The burst size could not be set for {listing(idle)}, which never switch in the "
+            "source's solution. Give them a switching_rate."
+        )
+    if pilot.problem and promoters:
+        warnings.append(
+            f"The trial run of the source model stopped early ({pilot.problem.rstrip('.')}), so "
+            "the default switching rates, system size and fitted ranges rest on little. Check them."
+        )
+    return warnings
+
+
+def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
+    visited = evaluator(pilot.values)
+    negative = {
+        f"{name_of(regulator)} in {design.found.id} (to {np.nanmin(level):.2g})": None
+        for design in designs
+        for group in design.regulation.groups
+        for weight in group.weights
+        for regulator, exponent in weight.powers
+        if (
+            exponent % 2
+            or (regulator.kind is RegulatorKind.SPECIES and design.scheme == "elementary")
+        )
+        and goes_negative(level := visited(regulator.expression))
+    }
+    if not negative:
+        return []
+    return [
+        f"The source's solution takes these regulators below zero: {listing(negative)}. Nothing "
+        "binds at a negative level, so there a promoter does not stand for the source's term. "
+        "--skip leaves a term as it is."
+    ]

@@ -1,0 +1,180 @@
+"""Keeping a run going where a law is negative or 0/0 at counts that the ODE never visits.
+
+Only a law whose form allows either is repaired, so the usual kernel pays nothing. A constant is
+taken with the sign that the file gives it. If a user's value makes any other law negative, the run
+stops with an error.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache
+
+import sympy
+from sympy import Expr
+
+from .._equations.printing import Constants, print_formulas, state_names
+from .._equations.system import Process, System
+from .._network.expressions import dependence_on, evaluator, nodes, rewriter, substituter
+from .._network.kinetics import completes_falling_factorial
+from .._network.network import Network, Reaction
+from .._network.operators import TIME, ZERO, call, is_call, is_condition, number, symbol
+from .._network.values import initial_values, rule_inliner
+from .straight import comment, function
+
+_HALF_A_MOLECULE = number(0.5)
+_LARGEST_RATE = number(1e300)
+# In firings per time. A law that is less negative than this is not reported.
+_ROUNDING, _ERROR_OF_A_FLOW = 1e-9, 1e-3
+_MOST_LAWS = 200  # each is checked at every step
+_SIGNED, _NOT_NEGATIVE, _POSITIVE = range(3)
+
+
+@dataclass(frozen=True, slots=True)
+class LawAtRisk:
+    process: Process  # as it was before its repair
+    is_jump: bool  # a flow may be negative
+
+
+def repaired(
+    network: Network, system: System, molecules: Collection[str]
+) -> tuple[System, list[LawAtRisk]]:
+    """The system with safe rates, and the laws that needed them.
+
+    `molecules` are the states that are numbers of molecules and never negative.
+    """
+    laws, at_risk = _Laws(network, system, molecules), list[LawAtRisk]()
+    jumps, flows = list(system.jumps), list(system.flows)
+    for index, jump in enumerate(jumps):
+        is_at_risk = laws.vanishing_divisors(jump.rate) or laws.sign(jump.rate) == _SIGNED
+        if is_at_risk and len(at_risk) < _MOST_LAWS:
+            # On lanes, `max` gives its first operand where the second is not a number.
+            jumps[index] = replace(jump, rate=call("max", ZERO, laws.finite(jump.rate)))
+            at_risk.append(LawAtRisk(jump, is_jump=True))
+    reads_count = dependence_on(system.counted)
+    for index, flow in enumerate(flows):
+        if any(map(reads_count, laws.vanishing_divisors(flow.rate))) and len(at_risk) < _MOST_LAWS:
+            flows[index] = replace(flow, rate=laws.finite(flow.rate))
+            at_risk.append(LawAtRisk(flow, is_jump=False))
+    return replace(system, jumps=tuple(jumps), flows=tuple(flows)), at_risk
+
+
+def repair_function(system: System, at_risk: list[LawAtRisk], constants: Constants) -> list[str]:
+    """Generated code that gives the number, from 1, of a law that needs its repair now, or 0."""
+    reads_flow = dependence_on(system.states[: system.flowing])
+    formulas = (law.process.rate for law in at_risk)
+    statements, rates = print_formulas(formulas, state_names(system.states), constants)
+    statements.append("law = spread(0.0, t)")
+    for place, (law, rate) in enumerate(zip(at_risk, rates, strict=True), start=1):
+        rounding = _ERROR_OF_A_FLOW if reads_flow(law.process.rate) else _ROUNDING
+        lowest = repr(-rounding) if law.is_jump else "-np.inf"
+        statements.append(f"rate = spread({rate}, t){comment(law.process.id)}")
+        statements.append(f"law = np.where((rate > {lowest}) & (rate < np.inf), law, {place}.0)")
+    return function("repaired_law(p, t, x)", [*statements, "return law"])
+
+
+def without_clamps_on_inputs(network: Network) -> Network:
+    """The network without each `max(law, 0)` that the conversion put on a law that reads the time.
+
+    The conversion saw such a law only over its pilot run. The kernel clamps it too, and says when.
+    """
+    inline, reads_time = rule_inliner(network, lambda _: True), dependence_on([TIME.name])
+
+    def unclamped(reaction: Reaction) -> Reaction:
+        if reaction.propensity is None or not reads_time(inline(reaction.rate)):
+            return reaction
+        own = set(nodes(reaction.rate))
+
+        def bare(node: Expr) -> Expr | None:
+            is_clamp = is_call(node, "max") and node.operands[1:] == (ZERO,) and node not in own
+            return node.operands[0] if is_clamp else None
+
+        return replace(reaction, propensity=rewriter(bare)(reaction.propensity))
+
+    return replace(network, reactions=tuple(map(unclamped, network.reactions)))
+
+
+class _Laws:
+    def __init__(self, network: Network, system: System, molecules: Collection[str]) -> None:
+        self._system, self._values, self._molecules = system, initial_values(network), molecules
+        self._evaluate = evaluator(self._values)
+        self._volumes = {compartment.id for compartment in network.compartments}
+        self.sign = cache(self._sign)
+
+    def vanishing_divisors(self, law: Expr) -> list[Expr]:
+        """The divisors and the arguments of logarithms that may be zero."""
+        bases = (
+            node.base if node.is_Pow else node.operands[0]
+            for node in nodes(law)
+            if (node.is_Pow and self.sign(node.exp) == _SIGNED) or is_call(node, "ln", "log10")
+        )
+        return [b for b in bases if self._system.varies(b) and self.sign(b) != _POSITIVE]
+
+    def finite(self, law: Expr) -> Expr:
+        """Where the law is no finite number, each count in a divisor gains half a molecule.
+
+        That makes 0/0 zero. A law that grows without bound as all counts fall is left to stop the
+        run, since no finite rate stands for it.
+        """
+        raised = {name: symbol(name) + _HALF_A_MOLECULE for name in self._molecules}
+        with_halves, divisors = substituter(raised), set(self.vanishing_divisors(law))
+
+        def in_divisors(node: Expr) -> Expr | None:
+            if node.is_Pow and node.base in divisors and self.sign(node.exp) == _SIGNED:
+                return with_halves(node)
+            is_logarithm = is_call(node, "ln", "log10") and node.operands[0] in divisors
+            return with_halves(node) if is_logarithm else None
+
+        fallback = rewriter(in_divisors)(law)
+        if fallback == law or self._has_pole(law):
+            return law
+        return call("piecewise", law, call("lt", call("abs", law), _LARGEST_RATE), fallback)
+
+    def _has_pole(self, law: Expr) -> bool:
+        start = dict(zip(self._system.states, self._system.start(self._values), strict=True))
+
+        def size_at(count: float) -> float:
+            counts = dict.fromkeys(self._molecules, count)
+            return float(abs(evaluator({**self._values, **start, **counts})(_tableless(law))))
+
+        return size_at(1e-12) > 30 * size_at(1e-9)
+
+    def _sign(self, node: Expr) -> int:
+        if not self._system.varies(node):
+            value = self._evaluate(node)
+            return _POSITIVE if value > 0 else _NOT_NEGATIVE if value == 0 else _SIGNED
+        if node.is_Symbol and node.name in self._volumes:
+            return _POSITIVE
+        if node.is_Symbol:
+            return _NOT_NEGATIVE if node.name in self._molecules or node == TIME else _SIGNED
+        if node.is_Add:
+            signs = list(map(self.sign, node.args))
+            return _SIGNED if _SIGNED in signs else max(signs)
+        if node.is_Mul:
+            # In X (X - 1), the second factor is negative only where the first is zero.
+            pairing = (f for f in node.args if completes_falling_factorial(f, node.args) is None)
+            signs = list(map(self.sign, pairing))
+            return min(*signs, _POSITIVE if len(signs) == len(node.args) else _NOT_NEGATIVE)
+        if node.is_Pow:
+            is_odd = self._system.varies(node.exp) or self._evaluate(node.exp) % 2 == 1
+            return max(self.sign(node.base), _SIGNED if is_odd else _NOT_NEGATIVE)
+        return self._sign_of_call(node)
+
+    def _sign_of_call(self, node: Expr) -> int:
+        if is_call(node, "exp", "cosh"):
+            return _POSITIVE
+        if is_condition(node) or is_call(node, "abs"):
+            return _NOT_NEGATIVE
+        if is_call(node, "max", "min"):
+            return (max if node.name == "max" else min)(map(self.sign, node.operands))
+        if is_call(node, "piecewise"):
+            return min(map(self.sign, node.operands[::2]))
+        if is_call(node, "table"):
+            return min(map(self.sign, node.operands[1:]))
+        if is_call(node, "floor", "ceil", "tanh", "arctan"):
+            return min(self.sign(node.operands[0]), _NOT_NEGATIVE)
+        return _SIGNED
+
+
+def _tableless(law: Expr) -> Expr:
+    """The law with each promoter's table of constants replaced by their sum."""
+    return rewriter(lambda n: sympy.Add(*n.operands[1:]) if is_call(n, "table") else None)(law)

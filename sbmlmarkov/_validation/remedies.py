@@ -1,0 +1,91 @@
+"""Options that may bring a noisy model back to its source's behaviour."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from .._conversion.conversion import Conversion
+from .._conversion.options import Options
+from .._conversion.size_groups import FEWEST_AT_PEAK
+from .._conversion.switching import main_product
+
+Cause = Literal["promoters", "molecules", "both"]
+
+_QUIET = 0.01  # the squared CV of a promoter that hardly matters
+_LEAST_QUIETING = 5
+_MORE_MOLECULES = 10
+
+
+@dataclass(frozen=True)
+class Remedy:
+    cause: Cause  # that it removes
+    flags: str
+    changes: dict[str, Any]  # to the options, as keywords of `convert`
+
+    def options(self, given: Options) -> Options:
+        if self.cause != "molecules":
+            unset = {"switching_rate": None, "burst_size": None}
+            promoters = {name: replace(own, **unset) for name, own in given.promoters.items()}  # type: ignore[arg-type]
+            given = replace(given, separation=None, promoters=promoters, **unset)  # type: ignore[arg-type]
+        return replace(given, **self.changes)
+
+    def __add__(self, other: "Remedy") -> "Remedy":
+        """Faster promoters, and the other's sizes."""
+        sizes = {key: value for key, value in other.changes.items() if key != "burst_size"}
+        flags = other.flags.partition(" --burst-size")[0]
+        return Remedy("both", f"{flags} {self.flags}", self.changes | sizes)
+
+
+def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
+    """The cheaper comes first."""
+    noisy = [p for p in conversion.promoters if p.switching_rate and p.burst_size > 0]
+    noises = [p.burst_size / p.mean_molecules if p.mean_molecules > 0 else 0.0 for p in noisy]
+    if not any(noises):
+        return
+    factors = [max(noise / _QUIET, _LEAST_QUIETING) for noise in noises]
+    settings = conversion.options.promoters.values()
+    own = ", and no rates for single promoters" * any(
+        s.switching_rate or s.burst_size for s in settings
+    )
+    sizes = [
+        p.burst_size / factor
+        for p, noise, factor in zip(noisy, noises, factors, strict=True)
+        if noise > 0.1 * max(noises)
+    ]
+    burst_size = _round(min(sizes))
+    yield Remedy("promoters", f"--burst-size {burst_size:g}{own}", {"burst_size": burst_size})
+    separation = _round(max(p._separation * f for p, f in zip(noisy, factors, strict=True)))
+    yield Remedy("promoters", f"--separation {separation:g}{own}", {"separation": separation})
+
+
+def more_molecules(conversion: Conversion) -> Remedy | None:
+    counts = {
+        main_product(regulation): promoter.mean_molecules
+        for regulation, promoter in zip(conversion.regulations, conversion.promoters, strict=True)
+        if promoter.mean_molecules > 0
+        and main_product(regulation) not in conversion.sizes.continuous
+    }
+    factor = _round(max(_MORE_MOLECULES, FEWEST_AT_PEAK / min(counts.values(), default=math.inf)))
+    options, sizes = conversion.options, conversion.sizes
+    changes: dict[str, Any] = {}
+    flags = []
+    has_abundance = options.abundance or any(s.abundance for s in options.promoters.values())
+    # One system size would undo the sizes of the groups, which an abundance keeps in proportion.
+    if has_abundance or sizes.own or sizes.continuous:
+        known = {**counts, **options.abundance} if has_abundance else dict(list(counts.items())[:1])
+        if not known:
+            return None
+        changes["abundance"] = {name: float(f"{factor * n:.3g}") for name, n in known.items()}
+        flags += [f"--abundance {name}={count:g}" for name, count in changes["abundance"].items()]
+    if options.system_size or not changes:
+        changes["system_size"] = float(f"{factor * sizes.system_size:.3g}")
+        flags.append(f"--system-size {changes['system_size']:g}")
+    if options.burst_size:  # the same bursts among more molecules would be less promoter noise
+        changes["burst_size"] = factor * options.burst_size
+        flags.append(f"--burst-size {changes['burst_size']:g}")
+    return Remedy("molecules", " ".join(flags), changes)
+
+
+def _round(value: float) -> float:
+    return float(f"{value:.1g}")
