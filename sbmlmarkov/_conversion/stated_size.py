@@ -17,7 +17,7 @@ from .thresholds import peak_of
 AVOGADRO = 6.02214076e23
 _LARGEST_CELL = 1e-9  # litres
 _PLAUSIBLE_COUNTS = (1.0, 1e8)
-_NORMALISED_PEAK = 2.0
+_NORMALISED_PEAK = 5.0
 _FEWEST_COUNTED = 5  # at the typical peak, for whole amounts without units to be counts
 
 

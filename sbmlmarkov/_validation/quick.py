@@ -24,7 +24,7 @@ _FEWEST_RUNS, _MOST_RUNS = 64, 256
 # Nominal seconds, as `Workload` and `Odometer` count them.
 _USUAL_SSA, _LONGEST_SSA, _LONGEST_SOLUTION = 0.25, 3.0, 3.0
 _RUNAWAY = 20.0  # seconds of processor time, for runs that do far more than the mean field
-_UNDER_NOISE = Allowance(runs=64, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
+_UNDER_NOISE = Allowance(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
 _REMEDY = "The command `validate` allows more."
 
 

@@ -14,7 +14,7 @@ Cause = Literal["promoters", "molecules", "both"]
 
 _QUIET = 0.01  # the squared CV of a promoter that hardly matters
 _LEAST_QUIETING = 5
-_MORE_MOLECULES = 10
+_SOME_MORE, _MANY_MORE = 3, 10  # times the molecules
 
 
 @dataclass(frozen=True)
@@ -59,14 +59,24 @@ def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
     yield Remedy("promoters", f"--separation {separation:g}{own}", {"separation": separation})
 
 
-def more_molecules(conversion: Conversion) -> Remedy | None:
+def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
+    """The cheaper comes first."""
     counts = {
         main_product(regulation): promoter.mean_molecules
         for regulation, promoter in zip(conversion.regulations, conversion.promoters, strict=True)
         if promoter.mean_molecules > 0
         and main_product(regulation) not in conversion.sizes.continuous
     }
-    factor = _round(max(_MORE_MOLECULES, FEWEST_AT_PEAK / min(counts.values(), default=math.inf)))
+    enough = _round(FEWEST_AT_PEAK / min(counts.values(), default=math.inf))
+    for factor in (_SOME_MORE, max(_MANY_MORE, enough)):
+        if remedy := _with_molecules(conversion, counts, factor):
+            yield remedy
+
+
+def _with_molecules(
+    conversion: Conversion, counts: dict[str, float], factor: float
+) -> Remedy | None:
+    """`counts` are the gene products' means now."""
     options, sizes = conversion.options, conversion.sizes
     changes: dict[str, Any] = {}
     flags = []

@@ -30,7 +30,7 @@ from .runner import LANES, Runner
 
 _POINTS = 1001
 _MOST_PRODUCTS = 100
-_TRIAL_RUNS = 32
+_TRIAL_RUNS = 16
 _NOTHING = 1e-4  # molecules, on average
 _SHOWN_VARIABLES, _SHOWN_CELLS = 4, 3
 _CAUSES = {
@@ -60,16 +60,8 @@ def check_under_noise(
 ) -> tuple[Check, Cells]:
     comparison = _Comparison(runner, behaviour, t_end, allowance)
     choice = comparison.costs(runner.subject).choose()
-    runs = comparison.runs(runner.subject, choice, UNDER_NOISE, allowance.runs)
-    measured = comparison.measured(runs)
+    runs, measured = comparison.sampled(runner.subject, choice, UNDER_NOISE, allowance.runs)
     made = len(next(iter(runs.values())))
-    if verdict_of(measured) == "unclear":
-        with suppress(NotRunError):
-            title = f"{UNDER_NOISE}, more runs"
-            more = comparison.runs(runner.subject, choice, title, 3 * allowance.runs, effort=3)
-            runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
-            measured, made = comparison.measured(runs), len(next(iter(runs.values())))
-
     verdict, worst = verdict_of(measured), sorted(measured, key=lambda entry: -entry.gap)
     trials = comparison.trials(choice) if verdict == "lost" else []
     cause = _cause(trials, worst[0].gap)
@@ -156,7 +148,19 @@ class _Comparison:
         except SbmlMarkovError as error:
             raise NotRunError(str(error)) from None
 
-    def runs(
+    def sampled(
+        self, subject: Subject, choice: Choice, title: str, wanted: int
+    ) -> tuple[dict[str, np.ndarray], list[Measured]]:
+        """Runs and their measures, with three times as many more if those are too near a limit."""
+        runs = self._runs(subject, choice, title, wanted)
+        if verdict_of(measured := self.measured(runs)) == "unclear":
+            with suppress(NotRunError):
+                more = self._runs(subject, choice, f"{title}, more runs", 3 * wanted, effort=3)
+                runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
+                measured = self.measured(runs)
+        return runs, measured
+
+    def _runs(
         self, subject: Subject, choice: Choice, title: str, wanted: int, effort: float = 1.0
     ) -> dict[str, np.ndarray]:
         """By variable, as many of the wanted runs as the allowance has room for."""
@@ -207,11 +211,12 @@ class _Comparison:
                 return trials[-1].gap <= 1
             return False
 
-        faster, more = list(faster_promoters(conversion)), more_molecules(conversion)
-        # Both are tried, since the user may be free to change only one.
-        is_closed = [any(map(closes, faster)), bool(more and closes(more))]
-        if faster and more and not any(is_closed):
-            closes(faster[-1] + more)
+        faster, more = list(faster_promoters(conversion)), list(more_molecules(conversion))
+        # A burst of over one molecule is more noise than that of the molecules themselves.
+        is_bursty = any(promoter.burst_size > 1 for promoter in conversion.promoters)
+        singly = [*faster, *more] if is_bursty else [*more, *faster]
+        if not any(map(closes, singly)) and faster and more:
+            closes(faster[-1] + more[-1])
         return trials
 
     def _trial(self, remedy: Remedy, choice: Choice) -> _Trial:
@@ -224,15 +229,14 @@ class _Comparison:
         chosen = costs.like(choice) if remedy.cause == "promoters" else costs.choose()
         if len(chosen.averaged) > len(choice.averaged):
             raise NotRunError("It would take promoter noise away as well.")
-        runs = self.runs(subject, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)
-        return _Trial(remedy, max(entry.gap for entry in self.measured(runs)))
+        measured = self.sampled(subject, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
+        return _Trial(remedy, max(entry.gap for entry in measured))
 
 
 def _cause(trials: list[_Trial], gap: float) -> str | None:
-    """What the closing trials removed, or else what the one that got nearest did."""
-    closing = {trial.remedy.cause for trial in trials if trial.gap <= 1}
-    if closing:
-        return closing.pop() if len(closing) == 1 else "both"
+    """What the closing trial removed, or else what the one that got nearest did."""
+    if closing := [trial.remedy.cause for trial in trials if trial.gap <= 1]:
+        return closing[0]
     nearest = min(trials, key=lambda trial: trial.gap, default=None)
     return nearest.remedy.cause if nearest and nearest.gap < 0.7 * gap else None
 
