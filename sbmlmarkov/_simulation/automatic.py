@@ -73,9 +73,9 @@ class Costs:
         most = max(len(busiest) - 1, 0) if len(busiest) <= _MOST_AVERAGED else 0
         for averaged in (busiest[:count] for count in range(most + 1)):
             cheapest = self._with_flow(set(), averaged)
-            if averaged and cheapest.seconds <= AFFORDABLE_SECONDS:
-                yield self._with_flow(set(self._traffic.count), averaged)
             if not averaged or cheapest.seconds <= AFFORDABLE_SECONDS:
+                if averaged:  # with nothing averaged and every species discrete, it is ssa
+                    yield self._with_flow(set(self._traffic.count), averaged)
                 yield from (
                     self._with_flow(own, averaged) for own in _fewer_and_fewer(self._traffic)
                 )

@@ -62,10 +62,8 @@ def default_dt(subject: Subject, values: Mapping[str, float]) -> float:
 
 def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str]) -> Split:
     assert subject.pilot is not None
-    traffic, horizon = (
-        Traffic(subject.network, subject.pilot_counts, switching),
-        subject.pilot.horizon,
-    )
+    traffic = Traffic(subject.network, subject.pilot_counts, switching)
+    horizon = subject.pilot.horizon
     fast = traffic.fast_pairs(horizon)
     if settings.discrete is None:
         discrete, notes = _low_copy(traffic, fast)
