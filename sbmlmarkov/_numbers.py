@@ -1,4 +1,7 @@
-"""Checks of the numbers that users give. Each takes the option's name and its value."""
+"""Rounding the numbers that users read, and checking those that they give.
+
+Each check takes the option's name and its value.
+"""
 
 import math
 import sys
@@ -6,6 +9,11 @@ from numbers import Integral, Real
 from typing import Any
 
 from ._errors import SbmlMarkovError
+
+
+def significant(value: float, digits: int) -> float:
+    """The value rounded to that many significant digits."""
+    return float(f"{value:.{digits}g}")
 
 
 def positive(name: str, value: Any, *, most: float = math.inf) -> float:

@@ -1,6 +1,7 @@
 """Choosing the command, and turning whatever goes wrong into one message and an exit status."""
 
 import argparse
+import atexit
 import gc
 import os
 import signal
@@ -26,7 +27,7 @@ _COMMANDS: dict[str, tuple[Any, str]] = {
 }
 _OUR_FAULT = 70
 # Imports and formulas make many objects and little garbage.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,6 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     show_progress("always")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # spares a last search of all those objects for garbage
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", SbmlMarkovWarning)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from .._errors import SbmlMarkovError, listing, suggestion
 from .._network.network import Network
+from .._numbers import significant
 from .size_groups import Reactions
 from .sizes import Sizes
 
@@ -42,7 +43,7 @@ def at_abundance(
                 "Name another species, or use --system-size."
             )
         index = next(i for i, g in enumerate(reactions.groups) if name in (*g.species, *g.sinks))
-        other, size = fixed.setdefault(index, (name, float(f"{count / mean:.4g}")))
+        other, size = fixed.setdefault(index, (name, significant(count / mean, 4)))
         if not math.isclose(size, count / mean, rel_tol=0.01):
             raise SbmlMarkovError(
                 f"Reactions turn {other} and {name} into one another, so the abundance of {other} "
@@ -53,7 +54,7 @@ def at_abundance(
         ratio, old = size / by_group[first], by_group[first]
 
         def moved(own: float) -> float:
-            return size if own == old else float(f"{own * ratio:.4g}")
+            return size if own == old else significant(own * ratio, 4)
 
         origin = f"That gives {name} a mean of {abundance[name]:g} molecules (--abundance)."
         sizes = replace(sizes, system_size=moved(sizes.system_size), origin=origin)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import SbmlMarkovError, listing, suggestion
+from .._numbers import significant
 from .checks import record_from
 from .conversion import Conversion
 from .options import DEFAULT_SEPARATION, Options, PromoterSettings
@@ -134,7 +135,7 @@ def _promoter_lines(promoter: Promoter) -> list[str]:
 
 
 def _number(value: float) -> float:
-    return float(f"{value:.3g}") if value > 0 else 1.0
+    return significant(value, 3) if value > 0 else 1.0
 
 
 def _choice(key: str, value: Any, comment: str = "") -> str:

@@ -19,6 +19,7 @@ from .._network.expressions import dependence_on, evaluator
 from .._network.network import Label, Network, Parameter, Participant, Reaction, Species, claim_id
 from .._network.operators import ONE, ZERO, number, symbol
 from .._network.values import initial_values, rule_inliner, varying_ids
+from .._numbers import significant
 from .products import product
 from .saturation import Term, terms_of
 from .scaling import chain_of_states, transition_ids
@@ -241,7 +242,7 @@ class _Expander:
             rates.append(peak_of(np.abs(change)) / self._tolerance)
         name = claim_id(f"{enzyme}_unbinding_rate", self._taken)
         label = Label(f"unbinding rate of the enzyme of {source}")
-        self.parameters.append(Parameter(name, number(float(f"{max(rates):.2g}")), label=label))
+        self.parameters.append(Parameter(name, number(significant(max(rates), 2)), label=label))
         return symbol(name)
 
     def _held_share(self, plan: _Plan) -> float:
@@ -253,7 +254,7 @@ class _Expander:
         return np.maximum(self._pilot.values[name] * self._visited(self._scales.get(name, ONE)), 0)
 
     def _peak(self, name: str) -> float:
-        return max(float(f"{peak_of(self._counts(name)):.2g}"), 1.0)
+        return max(significant(peak_of(self._counts(name)), 2), 1.0)
 
 
 def _side(*names: str) -> tuple[Participant, ...]:

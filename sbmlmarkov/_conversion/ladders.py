@@ -12,6 +12,7 @@ from sympy import Expr
 
 from .._detection.regulation import Regulator, RegulatorKind
 from .._network.operators import ZERO, call, number, power
+from .._numbers import significant
 from .lattice import Counts, Node, edges_of, line_of
 from .machine import Machine, Range, State, Step, check_state_count, name_of
 from .products import product
@@ -200,7 +201,7 @@ def _off_rates(log_weights: np.ndarray) -> list[float]:
     # The generator acting on the fluxes has the non-zero eigenvalues, and this symmetric form.
     coupling = np.diag(np.sqrt(off[:-1] * on[1:]), -1)
     gap = np.linalg.eigvalsh(np.diag(on + off) + coupling)[0]
-    return [float(f"{value:.8g}") for value in 2 * off / gap]
+    return [significant(value, 8) for value in 2 * off / gap]
 
 
 def _steps(

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from .._detection.regulation import Regulator, SiteGroup
 from .._network.operators import ONE, number
+from .._numbers import significant
 from .machine import Blend, check_state_count, pure
 from .thresholds import Evaluate, Threshold, raised
 
@@ -75,7 +76,7 @@ def lattice_of(
 def _terms(fit: Approximant | None, exponent: float) -> Sequence[tuple[float, float]]:
     if fit is None:
         return [(exponent, 1.0)]
-    return [(float(n), float(f"{c:.8g}")) for n, c in enumerate(fit.polynomials[exponent]) if c > 0]
+    return [(float(n), significant(c, 8)) for n, c in enumerate(fit.polynomials[exponent]) if c > 0]
 
 
 def edges_of(points: Sequence[Counts]) -> list[tuple[Counts, Counts]]:

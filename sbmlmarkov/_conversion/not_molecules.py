@@ -85,13 +85,17 @@ def can_be_continuous(network: Network, name: str) -> bool:
 
 
 def read_by_laws(network: Network) -> set[str]:
-    """The ids on which a rate or an event depends, directly or through rules."""
+    """The ids on which a rate or an event depends, directly or through rules.
+
+    An event that only rescales a variable, as a division does, does not make that one matter.
+    """
     inline = rule_inliner(network, lambda _: True)
-    formulas = [
-        *(event.trigger for event in network.events),
-        *(rule.expression for event in network.events for rule in event.assignments),
-    ]
-    return _read_by_rates(network).union(identifiers(*map(inline, formulas)))
+    read = _read_by_rates(network)
+    for event in network.events:
+        read.update(identifiers(inline(event.trigger)))
+        for rule in event.assignments:
+            read.update(set(identifiers(inline(rule.expression))) - {rule.variable})
+    return read
 
 
 def _read_by_rates(network: Network) -> set[str]:

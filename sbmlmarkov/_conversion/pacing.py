@@ -15,6 +15,7 @@ from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
 from .._network.network import Network
 from .._network.operators import number
+from .._numbers import significant
 from .allocation import cheapest_factors
 from .design import Design
 from .linear_noise import LinearNoise
@@ -143,8 +144,8 @@ class _Gene:
         design, switching = self._design, replace(self._switching, origin=self._origin)
         if (self._speeds != 1).any():
             # The mean passage through a ladder follows the harmonic mean of its links' speeds.
-            rate = float(f"{switching.rate / np.mean(1 / self._speeds):.3g}")
-            factors = [float(f"{f:.3g}") for f in self._speeds * switching.rate / rate]
+            rate = significant(switching.rate / np.mean(1 / self._speeds), 3)
+            factors = [significant(f, 3) for f in self._speeds * switching.rate / rate]
             if len(set(self._speeds)) == 1:
                 factors = [1.0] * len(factors)
             self._speeds = np.array(factors) * rate / switching.rate

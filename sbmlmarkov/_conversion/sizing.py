@@ -15,6 +15,7 @@ from .._network.expressions import evaluator, identifiers
 from .._network.network import Network
 from .._network.operators import ONE
 from .._network.values import rule_inliner
+from .._numbers import significant
 from .abundance import at_abundance, check_abundance
 from .allocation import cheapest_factors
 from .copies import gene_counts
@@ -162,7 +163,7 @@ def _conventional_size(
         ("the most that the genes can make", unmade.values()),
     ):
         if usable := [amount for amount in amounts if least < amount < math.inf]:
-            size = float(f"{TYPICAL_COUNT / statistics.median_low(usable):.2g}")
+            size = significant(TYPICAL_COUNT / statistics.median_low(usable), 2)
             return size, f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
     return 1.0, f"{_NO_UNITS}, and nothing else sets a scale."
 
@@ -237,7 +238,7 @@ def _rounded_up(size: float, base: float) -> float:
         return base
     decade = 10.0 ** math.floor(math.log10(size))
     steps = (1, 1.5, 2, 3, 5, 7, 10)
-    return float(f"{next(s for s in steps if s * decade >= size * (1 - 1e-9)) * decade:.2g}")
+    return significant(next(s for s in steps if s * decade >= size * (1 - 1e-9)) * decade, 2)
 
 
 def _with_groups(

@@ -18,6 +18,8 @@ AVOGADRO = 6.02214076e23
 _LARGEST_CELL = 1e-9  # litres
 _PLAUSIBLE_COUNTS = (1.0, 1e8)
 _NORMALISED_PEAK = 5.0
+# So many species that all start at 1, with a typical peak under this, are fold changes.
+_FEWEST_AT_BASELINE, _LARGEST_FOLD_CHANGE = 3, 20.0
 _FEWEST_COUNTED = 5  # at the typical peak, for whole amounts without units to be counts
 
 
@@ -48,7 +50,8 @@ def counted_size(
     are_amounts = all(own is not None and own.is_amount for own in species)
     counts_genes = any(gene.is_species and gene.copies(None) > 1 for gene in genes.values())
     is_ample = bool(peaks) and statistics.median(peaks) >= _FEWEST_COUNTED
-    if (are_amounts or counts_genes) and is_ample and np.array_equal(starts, np.round(starts)):
+    is_whole = np.array_equal(starts, np.round(starts)) and not _is_normalised(starts, peaks)
+    if (are_amounts or counts_genes) and is_ample and is_whole:
         return 1.0, "The model's amounts are whole numbers, so they are taken for molecules."
     return None
 
@@ -87,7 +90,9 @@ def _magnitude(unit: tuple[UnitFactor, ...], bases: dict[tuple[str, int], float]
 
 
 def _is_normalised(starts: list[float], peaks: list[float]) -> bool:
-    """Whether levels that an editor wrote as items are fractions of one."""
+    """Whether levels that an editor wrote as items are fractions, or multiples of a baseline."""
+    if len(starts) >= _FEWEST_AT_BASELINE and set(starts) == {1}:
+        return statistics.median(peaks) < _LARGEST_FOLD_CHANGE
     is_whole = np.allclose(starts, np.round(starts))
     return bool(peaks) and not is_whole and statistics.median(peaks) < _NORMALISED_PEAK
 

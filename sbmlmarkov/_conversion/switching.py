@@ -12,6 +12,7 @@ from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
 from .._network.network import Network
 from .._network.operators import ONE, symbol
+from .._numbers import significant
 from .options import DEFAULT_SEPARATION, Options, PromoterSettings
 from .rate_rules import volume_of
 from .thresholds import peak_of
@@ -73,7 +74,7 @@ def switching_rates(
         elif options.switching_rate and not burst_size:
             rate, origin = options.switching_rate, "Set by --switching-rate."
         else:
-            rate = float(f"{separation * turnover:.3g}")
+            rate = significant(separation * turnover, 3)
             origin = f"That is {separation:g} (--separation) times {basis}."
         is_set = own.switching_rate or options.switching_rate or options.separation or burst_size
         rates[regulation.id] = Switching(

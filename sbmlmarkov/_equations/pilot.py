@@ -24,6 +24,7 @@ _LAST_DECADE = 9
 _WORK_IN_A_STEP = 4  # as `Integrator.work` counts it
 _PERIODS = 8  # shown by the horizon of an oscillator
 _DEFAULT_HORIZON = 100.0
+_SETTLED = 0.02  # of its range, how near a state is to its last value
 
 
 @dataclass(frozen=True)
@@ -123,13 +124,11 @@ def _oscillation_span(times: np.ndarray, states: np.ndarray) -> float:
 def _horizon(times: np.ndarray, states: np.ndarray) -> float:
     if span := _oscillation_span(times, states):
         return span
-    ranges = np.ptp(states, axis=0)
-    moving = ranges > 1e-4 * np.abs(states).max(axis=0)
+    moving = np.ptp(states, axis=0) > 1e-4 * np.abs(states).max(axis=0)
     if not moving.any():
         return _DEFAULT_HORIZON
-    states, ranges = states[:, moving], ranges[moving]
-    away = np.abs(states - states[-1]) > 0.02 * ranges
-    settled_at = times[np.minimum(len(times) - away[::-1].argmax(axis=0), len(times) - 1)]
+    states = states[:, moving]
+    settled_at = _settling_times(times, states)
     settles = settled_at < 0.5 * times[-1]
     if settles.any():
         # One very slow state should not hide what the others do.
@@ -138,6 +137,25 @@ def _horizon(times: np.ndarray, states: np.ndarray) -> float:
         horizon = _DEFAULT_HORIZON if times[-1] >= 10.0**_LAST_DECADE else times[-1]
     exploded = np.abs(states[:, ~settles]) > 1e6 * max(np.abs(states[0]).max(), 1.0)
     return float(min([horizon, *times[exploded.any(axis=1)][:1]]))
+
+
+def _settling_times(times: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """When each state has come near its last value for good.
+
+    A state with a tail like a power law gets that near only when all else is long over. It is
+    given the time of an exponential that comes half way as soon.
+    """
+    distances = np.abs(states - states[-1]) / np.ptp(states, axis=0)
+
+    def within(share: float) -> np.ndarray:
+        last_away = len(times) - 1 - (distances > share)[::-1].argmax(axis=0)
+        return times[np.minimum(last_away + 1, len(times) - 1)]
+
+    # An exponential halves its distance in equal times. In such a tail each halving takes longer
+    # than all the time before it.
+    halvings = np.array([within(_SETTLED * factor) for factor in (4, 2, 1, 0.5)])
+    has_tail = (halvings[1:] > 2 * halvings[:-1]).all(axis=0)
+    return np.where(has_tail, within(0.5) * math.log2(1 / _SETTLED), within(_SETTLED))
 
 
 def _rounded(time: float) -> float:

@@ -38,9 +38,17 @@ class Constants:
     def place(self, *formulas: Expr) -> int:
         """The index of the first of the formulas, which are kept side by side."""
         if formulas not in self._starts:
-            self._starts[formulas] = len(self.formulas)
-            self.formulas += formulas
+            self._starts[formulas] = self.place_apart(*formulas)
         return self._starts[formulas]
+
+    def place_apart(self, *formulas: Expr) -> int:
+        """The same, in entries of their own even if equal formulas have some.
+
+        Rates of synthesis that are one constant at a system size of 1 are several at any other.
+        Kept apart, they give the same code at every size, which spares a compile.
+        """
+        self.formulas += formulas
+        return len(self.formulas) - len(formulas)
 
     def copy(self) -> "Constants":
         copied = Constants()
@@ -68,7 +76,7 @@ def print_formulas(
     `names` has the code for each symbol that varies, time included.
     """
     printer = _Printer(names, constants)
-    return printer.render([printer.number(formula, False) for formula in formulas])
+    return printer.render([printer.whole_formula(formula) for formula in formulas])
 
 
 def state_names(states: Iterable[str]) -> dict[str, str]:
@@ -160,6 +168,11 @@ class _Printer:
     def _infix(self, sign: str, left: int, right: int) -> int:
         return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
 
+    def whole_formula(self, formula: Expr) -> int:
+        if self._varies(formula) or formula.is_Number:
+            return self.number(formula, False)
+        return self._emit(f"p[{self._constants.place_apart(formula)}]")
+
     def number(self, node: Expr, exact: bool) -> int:
         if (node, exact) not in self._printed:
             self._printed[node, exact] = self._number(node, exact)
@@ -232,7 +245,7 @@ class _Printer:
     def _call(self, node: Call, exact: bool) -> int:
         name, operands = node.name, node.operands
         if name == "table":
-            place = f"{self._constants.place(*operands[1:])}, {len(operands) - 1}"
+            place = f"{self._constants.place_apart(*operands[1:])}, {len(operands) - 1}"
             return self._emit(f"lookup(p, {place}, {{}})", self.number(operands[0], exact))
         if name == "piecewise":
             result = self.number(operands[-1], exact)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._errors import SbmlMarkovError, warn
+from .._numbers import significant
 from .chains import FittedChain
 from .options import option
 
@@ -57,6 +58,6 @@ def _toml(value: Any) -> str:
     if isinstance(value, list) and isinstance(value[0], dict):
         return "[\n" + "".join(f"    {_toml(item)},\n" for item in value) + "]"
     if isinstance(value, float):
-        value = float(f"{value:.8g}")
+        value = significant(value, 8)
     # JSON's escapes for characters beyond 16 bits are not TOML's.
     return json.dumps(value, ensure_ascii=False)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .._errors import listing
-from .._kernels.program import Partition, Program
+from .._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
 from .._network.expressions import nodes
 from .._network.operators import Call
 from .partitions import LOW_COPY, Split, exact_partition, promoter_reactions
@@ -23,6 +23,7 @@ _IMPLICIT_COST = 20  # of a jump with a stiff flow, in explicit steps
 _STABLE_STEP = 1.5  # over the fastest turnover rate
 _STEPS_WITHOUT_JUMPS = 2000
 _WORK_OF_FUNCTIONS = {"exp": 25, "ln": 25, "tanh": 60, "sin": 60, "cos": 60, "rem": 60}
+_WORK_OF_A_TRANSITION = 5
 _MOST_AVERAGED = 50  # promoters in a model; in a larger one no few of them make the cost
 
 
@@ -43,9 +44,7 @@ class Costs:
         self._transitions = {name: set(own.transitions) for name, own in subject.promoters.items()}
         self._exact = exact_partition(subject, "ssa")
         self._program = subject.program(self._exact)
-        self._seconds_per_jump = [
-            seconds_per_jump(self._program, has_flow=f) for f in (False, True)
-        ]
+        self._work = 0 if self._program.layout.is_tabled else _work(self._program)
         levels = subject.counts_until(settings.t_end, settings.parameters)
         self._traffic = Traffic(subject.network, levels, self._switching)
 
@@ -108,7 +107,7 @@ class Costs:
         stable_steps = stable_steps / _STABLE_STEP + self._jumps(flowing & self._switching)
         is_stiff = stable_steps > _IMPLICIT_COST * steps
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
-        seconds = steps * self._seconds_per_jump[has_flow]
+        seconds = steps * self._seconds_per_step(has_flow, len(flowing & self._switching))
         split = Split(Partition(jumping), notes=(note,), is_stiff=is_stiff)
         averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
         return Choice(method, split, flowing, seconds, averaged)
@@ -117,13 +116,16 @@ class Costs:
         fluxes = ChainMap(self._traffic.flux, self._traffic.switches)
         return self._t_end * sum(flux for name, flux in fluxes.items() if name in jumping)
 
+    def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
+        """With a flow, each jump takes a step of the integrator.
 
-def seconds_per_jump(program: Program, *, has_flow: bool) -> float:
-    """Nominal. With a flow, each jump takes a step of the integrator."""
-    if program.layout.is_tabled:
-        return 15e-9 * program.layout.size if has_flow else 300e-9
-    work = _work(program)
-    return (20 + 0.9 * work if has_flow else 0.35 * work) * 1e-9
+        A promoter that jumps is a few processes, but one that flows has one for each transition.
+        """
+        size = self._program.layout.size + averaged_transitions
+        if self._program.layout.is_tabled or size > MOST_STRAIGHT_PROCESSES:
+            return 15e-9 * size if has_flow else 300e-9
+        work = self._work + _WORK_OF_A_TRANSITION * averaged_transitions
+        return (20 + 0.9 * work if has_flow else 0.35 * work) * 1e-9
 
 
 def _work(program: Program) -> int:

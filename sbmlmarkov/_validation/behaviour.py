@@ -6,6 +6,7 @@ import numpy as np
 
 from .._conversion.conversion import Conversion
 from .._equations.courses import Kind, cycle_of, kind_of, turning_points
+from .._numbers import significant
 from .watched import Watched
 
 _BY_RANK: tuple[Kind, ...] = ("oscillation", "damped oscillation", "pulse", "settling")
@@ -50,5 +51,5 @@ def detect(conversion: Conversion, watched: Watched) -> Behaviour:
         return behaviour
     peak = int(course.argmax())
     fallen = peak + int(np.argmax(course[peak:] <= (course[peak] + course[peak:].min()) / 2))
-    length = float(f"{_PULSE_LENGTHS * pilot.times[fallen]:.2g}")
+    length = significant(_PULSE_LENGTHS * pilot.times[fallen], 2)
     return replace(behaviour, t_end=min(length, pilot.horizon))

@@ -6,6 +6,7 @@ Its work is bounded by counts of steps and jumps, so it says the same on every m
 import math
 from dataclasses import replace
 
+from .._numbers import significant
 from .._progress import task
 from .._simulation.settings import Settings
 from .._simulation.subject import Subject
@@ -45,7 +46,7 @@ def _horizon(behaviour: Behaviour) -> float:
     if not behaviour.period:
         return behaviour.t_end
     enough = max(behaviour.settled_at, behaviour.period) + _CYCLES * behaviour.period
-    return min(float(f"{enough:.2g}"), behaviour.t_end)
+    return min(significant(enough, 2), behaviour.t_end)
 
 
 def _hybrid_against_ssa(inquiry: Inquiry, t_end: float) -> Check:

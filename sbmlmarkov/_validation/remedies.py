@@ -9,6 +9,7 @@ from .._conversion.conversion import Conversion
 from .._conversion.options import Options
 from .._conversion.size_groups import FEWEST_AT_PEAK
 from .._conversion.switching import main_product
+from .._numbers import significant
 
 Cause = Literal["promoters", "molecules", "both"]
 
@@ -20,8 +21,20 @@ _SOME_MORE, _MANY_MORE = 3, 10  # times the molecules
 @dataclass(frozen=True)
 class Remedy:
     cause: Cause  # that it removes
-    flags: str
     changes: dict[str, Any]  # to the options, as keywords of `convert`
+    drops_own_rates: bool = False  # those that the config gives single promoters
+
+    @property
+    def flags(self) -> str:
+        """The changes as they are typed in a terminal."""
+        flags = []
+        for name, value in self.changes.items():
+            flag = "--" + name.replace("_", "-")
+            if name == "abundance":
+                flags += [f"{flag} {species}={count:g}" for species, count in value.items()]
+            else:
+                flags.append(f"{flag} {value:g}")
+        return " ".join(flags) + ", and no rates for single promoters" * self.drops_own_rates
 
     def options(self, given: Options) -> Options:
         if self.cause != "molecules":
@@ -33,8 +46,7 @@ class Remedy:
     def __add__(self, other: "Remedy") -> "Remedy":
         """Faster promoters, and the other's sizes."""
         sizes = {key: value for key, value in other.changes.items() if key != "burst_size"}
-        flags = other.flags.partition(" --burst-size")[0]
-        return Remedy("both", f"{flags} {self.flags}", self.changes | sizes)
+        return Remedy("both", sizes | self.changes, self.drops_own_rates)
 
 
 def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
@@ -45,18 +57,15 @@ def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
         return
     factors = [max(noise / _QUIET, _LEAST_QUIETING) for noise in noises]
     settings = conversion.options.promoters.values()
-    own = ", and no rates for single promoters" * any(
-        s.switching_rate or s.burst_size for s in settings
-    )
+    has_own_rates = any(own.switching_rate or own.burst_size for own in settings)
     sizes = [
         p.burst_size / factor
         for p, noise, factor in zip(noisy, noises, factors, strict=True)
         if noise > 0.1 * max(noises)
     ]
-    burst_size = _round(min(sizes))
-    yield Remedy("promoters", f"--burst-size {burst_size:g}{own}", {"burst_size": burst_size})
-    separation = _round(max(p._separation * f for p, f in zip(noisy, factors, strict=True)))
-    yield Remedy("promoters", f"--separation {separation:g}{own}", {"separation": separation})
+    yield Remedy("promoters", {"burst_size": significant(min(sizes), 1)}, has_own_rates)
+    separation = max(p._separation * factor for p, factor in zip(noisy, factors, strict=True))
+    yield Remedy("promoters", {"separation": significant(separation, 1)}, has_own_rates)
 
 
 def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
@@ -67,7 +76,7 @@ def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
         if promoter.mean_molecules > 0
         and main_product(regulation) not in conversion.sizes.continuous
     }
-    enough = _round(FEWEST_AT_PEAK / min(counts.values(), default=math.inf))
+    enough = significant(FEWEST_AT_PEAK / min(counts.values(), default=math.inf), 1)
     for factor in (_SOME_MORE, max(_MANY_MORE, enough)):
         if remedy := _with_molecules(conversion, counts, factor):
             yield remedy
@@ -79,23 +88,15 @@ def _with_molecules(
     """`counts` are the gene products' means now."""
     options, sizes = conversion.options, conversion.sizes
     changes: dict[str, Any] = {}
-    flags = []
     has_abundance = options.abundance or any(s.abundance for s in options.promoters.values())
     # One system size would undo the sizes of the groups, which an abundance keeps in proportion.
     if has_abundance or sizes.own or sizes.continuous:
         known = {**counts, **options.abundance} if has_abundance else dict(list(counts.items())[:1])
         if not known:
             return None
-        changes["abundance"] = {name: float(f"{factor * n:.3g}") for name, n in known.items()}
-        flags += [f"--abundance {name}={count:g}" for name, count in changes["abundance"].items()]
+        changes["abundance"] = {name: significant(factor * n, 3) for name, n in known.items()}
     if options.system_size or not changes:
-        changes["system_size"] = float(f"{factor * sizes.system_size:.3g}")
-        flags.append(f"--system-size {changes['system_size']:g}")
+        changes["system_size"] = significant(factor * sizes.system_size, 3)
     if options.burst_size:  # the same bursts among more molecules would be less promoter noise
         changes["burst_size"] = factor * options.burst_size
-        flags.append(f"--burst-size {changes['burst_size']:g}")
-    return Remedy("molecules", " ".join(flags), changes)
-
-
-def _round(value: float) -> float:
-    return float(f"{value:.1g}")
+    return Remedy("molecules", changes)

@@ -108,7 +108,8 @@ class Report:
 
     def _noise_sentences(self) -> str:
         if self._under_noise == "not checked":
-            return "Whether the behaviour survives the noise was not checked."
+            reasons = "".join(f" {c.summary}" for c in self.checks if c.name == UNDER_NOISE)
+            return f"Whether the behaviour survives the noise was not checked.{reasons}"
         values = self[UNDER_NOISE].values
         caveat = "" if values["method"] == "ssa" else f", as far as {values['method']} has it"
         return {

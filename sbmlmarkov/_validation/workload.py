@@ -6,6 +6,7 @@ import numpy as np
 
 from .._network.expressions import evaluator
 from .._network.operators import TIME
+from .._numbers import significant
 from .._simulation.result import Result
 from .._simulation.subject import Subject
 from .budget import NotRunError
@@ -32,7 +33,7 @@ class Workload:
         """The longest horizon up to `t_end` that a run can have."""
         for horizon in np.geomspace(t_end, shortest, 24):
             if self.seconds(horizon) <= seconds_per_run:
-                return t_end if horizon == t_end else float(f"{horizon:.2g}")
+                return t_end if horizon == t_end else significant(horizon, 2)
         raise NotRunError(
             f"One SSA run to time {t_end:g} has about {self.jumps(t_end):.1e} jumps, too many for "
             f"an ensemble. {self._remedy}"

@@ -1,6 +1,8 @@
 """Runs the labelled gene models with no options, and compares the cells with the source's ODE.
 
-python -m tests.corpus.behaviour [NUMBER ...] [--jobs 1] [--all-headlines] [--plots FOLDER]
+python -m tests.corpus.behaviour [MODEL ...] [--jobs 1] [--all-headlines] [--plots FOLDER]
+
+A model is a file or a number in BioModels. By default the labelled gene models are run.
 
 Each model gets 64 runs of `auto` on one thread, over the horizon of its pilot run. The time
 includes compiling, unless the cache has the kernel.
@@ -14,6 +16,7 @@ import signal
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -143,9 +146,9 @@ def in_a_process(path, stage, plot=None):
     return found
 
 
-def outcome(model, arguments):
-    path = data.biomodels()[model]
-    found = in_a_process(path, "runs", arguments.plots and arguments.plots / f"{model}.png")
+def outcome(name, path, arguments):
+    plot = arguments.plots and arguments.plots / f"{Path(name).stem}.png"
+    found = in_a_process(path, "runs", plot)
     if "left out" in found:
         return found
     found.setdefault("oscillates", False)
@@ -195,9 +198,17 @@ def summarise(models):
     print(f"median jumps in a run: {np.median([found['jumps'] for found in ran]):.1e}")
 
 
+def chosen(words):
+    """The file of each model, by name."""
+    if words:
+        return {word: data.biomodel(int(word)) if word.isdigit() else Path(word) for word in words}
+    labels = json.loads((data.data_folder() / "promoter-labels.json").read_text())
+    return {name: data.biomodels()[name] for name, terms in labels.items() if terms["promoter"]}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("numbers", nargs="*", type=int)
+    parser.add_argument("models", nargs="*")
     parser.add_argument("--jobs", type=int, default=1, help="models at once")
     parser.add_argument("--all-headlines", action="store_true", help="not only of the misses")
     parser.add_argument("--no-share", action="store_true", help="skip the runs of hybrid")
@@ -206,14 +217,10 @@ def main():
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     if arguments.plots:
         arguments.plots.mkdir(parents=True, exist_ok=True)
-    labels = json.loads((data.data_folder() / "promoter-labels.json").read_text())
-    names = [f"BIOMD{number:010d}" for number in arguments.numbers]
-    names, models = names or [name for name, terms in labels.items() if terms["promoter"]], []
-    data.biomodels()  # unpacks once
+    paths, models = chosen(arguments.models), []
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        for name, found in zip(
-            names, pool.map(lambda n: outcome(n, arguments), names), strict=True
-        ):
+        outcomes = pool.map(partial(outcome, arguments=arguments), paths, paths.values())
+        for name, found in zip(paths, outcomes, strict=True):
             print(f"{name}  {line(found)}", flush=True)
             models += [] if "left out" in found else [found]
     summarise(models)
