@@ -10,6 +10,7 @@ from .._conversion.sizing import choose_sizes, scarcity_warnings
 from .._detection.find import find_regulation
 from .._equations.pilot import Pilot, run_pilot
 from .._errors import SbmlMarkovError, warn
+from .._machine import one_blas_thread
 from .._network.infix import infix
 from .._network.network import Network
 from .._numbers import positive
@@ -45,7 +46,8 @@ class Model(Simulating):
         regulated = {name for gene in genes for name in gene.sources}
         network, pilot = hold_placeholders(self._source, self._pilot, regulated)
         products = list(dict.fromkeys(name for gene in genes for name in gene.products))
-        return choose_sizes(network, genes, pilot, LinearNoise(network, pilot, products))
+        with one_blas_thread():
+            return choose_sizes(network, genes, pilot, LinearNoise(network, pilot, products))
 
     def _subject(self, method: str, system_size: float | None) -> Subject:
         size = None if system_size is None else positive("system_size", system_size)

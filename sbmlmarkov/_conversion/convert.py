@@ -11,6 +11,7 @@ from sympy import Expr
 from .._detection.regulation import Findings, Skipped
 from .._equations.pilot import Pilot, run_pilot
 from .._errors import SbmlMarkovError, UnsupportedSbmlError, listing
+from .._machine import one_blas_thread
 from .._network.expressions import identifiers
 from .._network.kinetics import mass_action_reader
 from .._network.network import Compartment, Network, claim_id
@@ -42,6 +43,7 @@ from .valuation import valuation_of
 _MOST_LISTED = 200
 
 
+@one_blas_thread()
 def convert_network(
     network: Network, options: Options, pilot: Pilot | None = None, *, counts_all: bool = False
 ) -> Conversion:

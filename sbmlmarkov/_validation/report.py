@@ -111,6 +111,11 @@ class Report:
             reasons = "".join(f" {c.summary}" for c in self.checks if c.name == UNDER_NOISE)
             return f"Whether the behaviour survives the noise was not checked.{reasons}"
         values = self[UNDER_NOISE].values
+        if values.get("idle"):
+            return (
+                "No gene makes anything, in the source or under noise, so there is no behaviour to "
+                "lose. Set the model's inputs to see one."
+            )
         caveat = "" if values["method"] == "ssa" else f", as far as {values['method']} has it"
         return {
             "kept": f"The behaviour survives the noise{caveat}.",

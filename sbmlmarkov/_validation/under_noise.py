@@ -22,7 +22,14 @@ from .._simulation.settings import Settings
 from .._simulation.subject import Subject
 from .behaviour import Behaviour
 from .budget import NotRunError
-from .departures import LEVEL_LIMIT, PERIOD_LIMIT, Measured, compare_with_source, verdict_of
+from .departures import (
+    LEVEL_LIMIT,
+    PERIOD_LIMIT,
+    Measured,
+    Verdict,
+    compare_with_source,
+    verdict_of,
+)
 from .exhibits import Cells
 from .remedies import Remedy, faster_promoters, more_molecules
 from .report import UNDER_NOISE, Check
@@ -33,6 +40,7 @@ _MOST_PRODUCTS = 100
 _TRIAL_RUNS = 16
 _NOTHING = 1e-4  # molecules, on average
 _SHOWN_VARIABLES, _SHOWN_CELLS = 4, 3
+_IDLE = "no gene makes anything, and none does in the source"
 _CAUSES = {
     "promoters": "Promoter noise causes it",
     "molecules": "Scarce molecules cause it",
@@ -65,18 +73,8 @@ def check_under_noise(
     verdict, worst = verdict_of(measured), sorted(measured, key=lambda entry: -entry.gap)
     trials = comparison.trials(choice) if verdict == "lost" else []
     cause = _cause(trials, worst[0].gap)
-    if verdict == "kept":
-        periods = [
-            f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}"
-            for m in measured
-            if m.measure != "mean"
-        ]
-        means = [max(m.ratio, 1 / m.ratio) for m in measured if m.measure == "mean"]
-        finding = "; ".join(
-            [f"every gene product's mean is within {max(means):.2f} times the source's", *periods]
-        )
-    else:
-        finding = listing((str(entry) for entry in worst if entry.verdict == verdict), 2)
+    is_idle = not any(own.any() for own in (*comparison.source.values(), *runs.values()))
+    finding = _IDLE if is_idle else _finding(verdict, worst)
     advice = _advice(trials, cause, runner.conversion) if verdict == "lost" else ""
     left_out = len(comparison.all_products) - len(comparison.products)
     scope = f", for the first {len(comparison.products)} products" * (left_out > 0)
@@ -93,6 +91,7 @@ def check_under_noise(
             "finding": finding,
             "advice": advice.strip(),
             "cause": cause,
+            "idle": is_idle,
             "method": choice.method,
             "runs": made,
             "t_end": t_end,
@@ -231,6 +230,18 @@ class _Comparison:
             raise NotRunError("It would take promoter noise away as well.")
         measured = self.sampled(subject, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
         return _Trial(remedy, max(entry.gap for entry in measured))
+
+
+def _finding(verdict: Verdict, measured: list[Measured]) -> str:
+    """`measured` has the largest gap first."""
+    if verdict != "kept":
+        return listing((str(entry) for entry in measured if entry.verdict == verdict), 2)
+    farthest = max(max(m.ratio, 1 / m.ratio) for m in measured if m.measure == "mean")
+    others = (
+        f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}" for m in measured if m.measure != "mean"
+    )
+    levels = f"every gene product's mean is within {farthest:.2f} times the source's"
+    return "; ".join([levels, *others])
 
 
 def _cause(trials: list[_Trial], gap: float) -> str | None:

@@ -32,6 +32,16 @@ def test_whole_amounts_without_units_are_counts():
     assert [promoter.copies for promoter in model.promoters] == [2, 2]
 
 
+@pytest.mark.parametrize(("start", "is_counted"), [(1, False), (2, True)])
+def test_levels_that_all_start_at_one_are_fold_changes(start, is_counted):
+    model = converted(f"""
+        substanceOnly species M = {start}, P = 1, Q = 1
+        => M; 20 / (1 + Q / 4); M => ; M; => P; M; P => ; P; => Q; P; Q => ; Q
+    """)
+    assert (model.system_size == 1) == is_counted
+    assert is_counted or model.promoters[0].mean_molecules > 100
+
+
 def test_levels_in_the_thousands_are_not_scaled_down():
     model = sbmlmarkov.convert(CASES / "size-below-one.xml")
     assert model.system_size == 1
@@ -150,6 +160,15 @@ def test_what_times_a_division_is_not_counted():
     assert converted(text)._conversion.sizes.continuous["cyclin"] == "times an event"
     resetting = converted(text.replace("mass / 2", "mass / 2, cyclin = 0"))
     assert "cyclin" not in resetting._conversion.sizes.continuous
+
+
+def test_a_total_that_events_only_rescale_is_not_counted():
+    text = """
+        species M = 1, total = 0; => M; 2 / (1 + M^2); M => ; M; => total; M
+        at time > 5: total = total / 2
+    """
+    assert converted(text)._conversion.sizes.continuous == {"total": "only adds up"}
+    assert not converted(f"{text.rstrip()}, M = total")._conversion.sizes.continuous
 
 
 def test_an_oscillator_near_its_onset_gets_more_molecules():

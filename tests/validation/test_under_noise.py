@@ -8,6 +8,7 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
+from sbmlmarkov._simulation.partitions import exact_partition
 from sbmlmarkov._validation.behaviour import Behaviour
 from sbmlmarkov._validation.departures import Measured, compare_with_source
 from sbmlmarkov._validation.measures import period_of
@@ -98,7 +99,20 @@ def test_a_model_that_cannot_be_run_is_not_said_to_survive():
     model = sbmlmarkov.convert(sbml("species x = 1; -> x; 10 / (1 + delay(x, 2)^2); x -> ; x"))
     report = quick_check(model._converted)
     assert report["under noise"].status == "not run" and "delay" in report["under noise"].summary
-    assert "survives the noise was not checked" in report.summary
+    assert "survives the noise was not checked" in report.summary and "delay" in report.summary
+
+
+@pytest.mark.slow
+def test_a_model_in_which_nothing_happens_is_not_said_to_survive():
+    model = converted("species M = 0, $R = 0; => M; 100 * R / (1 + R); M => ; M")
+    summary = quick_check(model._converted).summary
+    assert "No gene makes anything" in summary and "survives" not in summary
+
+
+def test_a_trial_with_more_molecules_needs_no_second_kernel():
+    subjects = [sbmlmarkov.convert("repressilator", system_size=n)._converted for n in (1, 3)]
+    first, second = (own.program(exact_partition(own, "ssa")).model_source for own in subjects)
+    assert first == second
 
 
 @pytest.mark.parametrize(
