@@ -5,6 +5,7 @@ taken with the sign that the file gives it. If a user's value makes any other la
 stops with an error.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cache
@@ -50,10 +51,16 @@ def repaired(
             # On lanes, `max` gives its first operand where the second is not a number.
             jumps[index] = replace(jump, rate=call("max", ZERO, laws.finite(jump.rate)))
             at_risk.append(LawAtRisk(jump, is_jump=True))
-    reads_count = dependence_on(system.counted)
+    reads_count, reads_time = dependence_on(system.counted), dependence_on([TIME.name])
     for index, flow in enumerate(flows):
-        if any(map(reads_count, laws.vanishing_divisors(flow.rate))) and len(at_risk) < _MOST_LAWS:
-            flows[index] = replace(flow, rate=laws.finite(flow.rate))
+        divisors, rate = laws.vanishing_divisors(flow.rate), flow.rate
+        if any(map(reads_count, divisors)):
+            rate = laws.finite(rate)
+        # A run stops at each switch of an input, and so meets a 0/0 that lasts only an instant.
+        if any(map(reads_time, divisors)):
+            rate = call("piecewise", rate, call("leq", call("abs", rate), number(math.inf)), ZERO)
+        if any(reads_count(d) or reads_time(d) for d in divisors) and len(at_risk) < _MOST_LAWS:
+            flows[index] = replace(flow, rate=rate)
             at_risk.append(LawAtRisk(flow, is_jump=False))
     return replace(system, jumps=tuple(jumps), flows=tuple(flows)), at_risk
 

@@ -19,6 +19,7 @@ from .traffic import Traffic
 
 # Nominal seconds are about those of one core of a slow processor. A new one takes a sixth of them.
 AFFORDABLE_SECONDS = 0.3  # for one run
+_BEARABLE_SECONDS = 0.7  # for one run, where the alternative is to average a promoter
 _IMPLICIT_COST = 20  # of a jump with a stiff flow, in explicit steps
 _STABLE_STEP = 1.5  # over the fastest turnover rate
 _STEPS_WITHOUT_JUMPS = 2000
@@ -53,10 +54,16 @@ class Costs:
             "ssa", self._exact.jumping, "The method auto chose ssa, which is exact."
         )
         for other in self._cheaper_choices() if best.seconds > AFFORDABLE_SECONDS else ():
+            if best.seconds <= _BEARABLE_SECONDS and len(other.averaged) > len(best.averaged):
+                break
             if other.seconds <= AFFORDABLE_SECONDS:
                 return other
             # Where nothing is affordable, a less exact method has to be clearly cheaper.
-            best = other if other.seconds < best.seconds / 2 else best
+            if (
+                other.seconds < best.seconds / 2
+                or other.seconds <= _BEARABLE_SECONDS < best.seconds
+            ):
+                best = other
         return best
 
     def _cheaper_choices(self) -> Iterator[Choice]:

@@ -17,6 +17,7 @@ Verdict = Literal["kept", "unclear", "lost"]
 LEVEL_LIMIT = 1.5  # times the source's, either way
 PERIOD_LIMIT = 0.15
 _DEVIATIONS = 3.0  # standard errors from a limit, within which other runs may well cross it
+_DEVIATIONS_OF_A_LOSS = 2.0  # beyond a limit, from which more runs are not worth their time
 _MOST_CYCLING = 5  # variables whose periods are measured
 _NEGLIGIBLE_LEVEL = 0.05  # of the peak
 _OF_THE_MEAN_COURSE = {
@@ -62,6 +63,13 @@ class Measured:
         (low, high), reach = self.limits, _DEVIATIONS * self.standard_error / abs(self.source or 1)
         return "kept" if low <= self.ratio - reach and self.ratio + reach <= high else "unclear"
 
+    @property
+    def is_clearly_lost(self) -> bool:
+        if not 1 < self.gap < math.inf:
+            return self.gap > 1
+        beyond = abs(self.noisy - self.source * self.limits[self.ratio > 1])
+        return beyond > _DEVIATIONS_OF_A_LOSS * self.standard_error
+
     def __str__(self) -> str:
         what = f"the {self.measure} of {self.variable}"
         if math.isnan(self.noisy):
@@ -72,6 +80,11 @@ class Measured:
 def verdict_of(measured: Sequence[Measured]) -> Verdict:
     verdicts = {entry.verdict for entry in measured}
     return "lost" if "lost" in verdicts else "unclear" if "unclear" in verdicts else "kept"
+
+
+def needs_more_runs(measured: Sequence[Measured]) -> bool:
+    """Among many measures one may cross its limit by chance, so a narrow loss is in doubt too."""
+    return verdict_of(measured) != "kept" and not any(entry.is_clearly_lost for entry in measured)
 
 
 def compare_with_source(

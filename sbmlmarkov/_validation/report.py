@@ -111,12 +111,14 @@ class Report:
             reasons = "".join(f" {c.summary}" for c in self.checks if c.name == UNDER_NOISE)
             return f"Whether the behaviour survives the noise was not checked.{reasons}"
         values = self[UNDER_NOISE].values
-        if values.get("idle"):
+        if values["idle"]:
             return (
                 "No gene makes anything, in the source or under noise, so there is no behaviour to "
                 "lose. Set the model's inputs to see one."
             )
-        caveat = "" if values["method"] == "ssa" else f", as far as {values['method']} has it"
+        caveat = "" if values["method"] == "ssa" else f" that {values['method']} simulates"
+        if values["averaged"]:
+            caveat += f", without that of the promoters {listing(values['averaged'], 3)}"
         return {
             "kept": f"The behaviour survives the noise{caveat}.",
             "unclear": f"The behaviour may be lost under noise: {values['finding']}.",

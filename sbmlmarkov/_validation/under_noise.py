@@ -28,6 +28,7 @@ from .departures import (
     Measured,
     Verdict,
     compare_with_source,
+    needs_more_runs,
     verdict_of,
 )
 from .exhibits import Cells
@@ -93,6 +94,7 @@ def check_under_noise(
             "cause": cause,
             "idle": is_idle,
             "method": choice.method,
+            "averaged": list(choice.averaged),
             "runs": made,
             "t_end": t_end,
             "level_limit": LEVEL_LIMIT,
@@ -152,7 +154,7 @@ class _Comparison:
     ) -> tuple[dict[str, np.ndarray], list[Measured]]:
         """Runs and their measures, with three times as many more if those are too near a limit."""
         runs = self._runs(subject, choice, title, wanted)
-        if verdict_of(measured := self.measured(runs)) == "unclear":
+        if needs_more_runs(measured := self.measured(runs)):
             with suppress(NotRunError):
                 more = self._runs(subject, choice, f"{title}, more runs", 3 * wanted, effort=3)
                 runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}

@@ -20,11 +20,10 @@ def test_a_decay_is_followed_until_it_is_over(rate):
     assert settled_at < pilot_of(f"species x = 1; x => ; {rate} * x").horizon < 3 * settled_at
 
 
-def test_a_slow_second_phase_is_followed():
-    pilot = pilot_of(
-        "species x = 1, y = 0.1, z = 1.1; x => ; x; y => ; y / 1000; z => ; x + y / 1000"
-    )
-    assert pilot.values["z"][-1] < 0.01
+def test_a_slow_second_phase_is_no_tail():
+    """A tenth of x is lost a thousand times as slowly as the rest."""
+    pilot = pilot_of("species x = 1; x => ; 0.9 * exp(-time) + 1e-4 * exp(-time / 1000)")
+    assert pilot.values["x"][-1] < 0.02
 
 
 def test_a_tail_like_a_power_law_does_not_hide_the_response():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._simulation.automatic import Costs
+from sbmlmarkov._simulation.automatic import AFFORDABLE_SECONDS, Costs
 from sbmlmarkov._simulation.settings import Settings
 from tests.statistics import LIMIT, gap_to
 from tests.support import CASES, converted, sbml, telegraph
@@ -59,6 +59,21 @@ def test_a_flow_that_reads_a_count_of_zero_goes_on():
     with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match="0/0"):
         result = model.simulate("multiscale", t_end=1, runs=2000, seed=1, discrete=["x"])
     assert gap_to(result["z"][:, -1], 5 * (1 - np.exp(-1))) < LIMIT
+
+
+@pytest.mark.slow
+def test_a_flow_goes_on_where_an_input_makes_it_zero_over_zero():
+    model = converted(
+        """
+        species M = 0, z = 0; => M; 9 / (1 + M); M => ; M
+        light := piecewise(1, time < 1, 0, time < 2, 1); shut: => z; 5 * light / (K + light); K = 0
+        """,
+        system_size=1,
+        skip=["shut"],
+    )
+    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match=r"0/0 16 times, in 16 of 16 runs \(shut"):
+        result = model.simulate("hybrid", t_end=3, points=4, runs=16, seed=1)
+    assert result["z"] == pytest.approx(np.tile([0, 5, 5, 10], (16, 1)))
 
 
 @pytest.mark.slow
@@ -139,6 +154,19 @@ def test_auto_averages_a_promoter_that_switches_too_often():
     assert gap_to(result["B"][:, -1], 50, 50 + 2500 / 3) < LIMIT
     with pytest.raises(sbmlmarkov.SbmlMarkovError, match="no single state"):
         result.state_path("A")
+
+
+@pytest.mark.parametrize(("rate", "averaged"), [(1e6, ()), (1e8, ("A",))])
+def test_auto_bears_a_slower_run_before_it_averages_a_promoter(rate, averaged):
+    text = """
+        species $R = 1, $S = 1, A = 50, B = 50
+        => A; 100 / (1 + R); A => ; A; => B; 100 / (1 + S); B => ; B
+    """
+    rates = {"A": {"switching_rate": rate}, "B": {"switching_rate": 1}}
+    subject = converted(text, system_size=1, promoters=rates)._converted
+    choice = Costs(subject, Settings(method="auto", t_end=50)).choose()
+    assert choice.averaged == averaged
+    assert (choice.seconds > AFFORDABLE_SECONDS) == (not averaged)
 
 
 def test_auto_refuses_the_options_of_one_method():

@@ -10,7 +10,7 @@ import sbmlmarkov
 from sbmlmarkov._cli.main import main
 from sbmlmarkov._simulation.partitions import exact_partition
 from sbmlmarkov._validation.behaviour import Behaviour
-from sbmlmarkov._validation.departures import Measured, compare_with_source
+from sbmlmarkov._validation.departures import Measured, compare_with_source, needs_more_runs
 from sbmlmarkov._validation.measures import period_of
 from sbmlmarkov._validation.quick import quick_check
 from tests.corpus.behaviour import POINTS, spectral_period
@@ -113,6 +113,14 @@ def test_a_trial_with_more_molecules_needs_no_second_kernel():
     subjects = [sbmlmarkov.convert("repressilator", system_size=n)._converted for n in (1, 3)]
     first, second = (own.program(exact_partition(own, "ssa")).model_source for own in subjects)
     assert first == second
+
+
+@pytest.mark.parametrize(
+    ("means", "is_in_doubt"),
+    [([1.1], False), ([1.45], True), ([1.55], True), ([0.65], True), ([1.55, 1.7], False)],
+)
+def test_only_a_measure_near_its_limit_gets_more_runs(means, is_in_doubt):
+    assert needs_more_runs([Measured("mean", "x", 1.0, m, 0.05) for m in means]) == is_in_doubt
 
 
 @pytest.mark.parametrize(
