@@ -74,7 +74,9 @@ class Measured:
         what = f"the {self.measure} of {self.variable}"
         if math.isnan(self.noisy):
             return f"{what}, {shown(self.source)} in the source, is gone"
-        return f"{what} is {shown(self.noisy)} against the source's {shown(self.source)}"
+        is_imprecise = self.verdict == "unclear" and math.isfinite(self.standard_error)
+        error = f" (standard error {self.standard_error:.2g})" * is_imprecise
+        return f"{what} is {shown(self.noisy)}{error} against the source's {shown(self.source)}"
 
 
 def verdict_of(measured: Sequence[Measured]) -> Verdict:
@@ -119,10 +121,12 @@ def _of_behaviour(
             if math.isfinite(value)
         ]
 
+    def period(name: str) -> list[Measured]:
+        expected = period_of(times, source[name][None])
+        return taken(name, lambda some: {"period": period_of(times, some, expected)})
+
     cycling = [name for name, course in source.items() if is_cycling(course)][:_MOST_CYCLING]
-    periods = [
-        m for n in cycling for m in taken(n, lambda some: {"period": period_of(times, some)})
-    ]
+    periods = [entry for name in cycling for entry in period(name)]
     if periods:
         # A scarce variable may hide its cycle in its own noise, so the typical one speaks for all.
         return [sorted(periods, key=lambda entry: entry.gap)[len(periods) // 2]]

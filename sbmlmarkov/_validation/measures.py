@@ -52,13 +52,15 @@ def late_moments(runs: np.ndarray) -> tuple[float, float]:
     return float(late.mean()), float(late.var(axis=0, ddof=min(len(runs) - 1, 1)).mean())
 
 
-def period_of(times: np.ndarray, runs: np.ndarray) -> float:
+def period_of(times: np.ndarray, runs: np.ndarray, expected: float = math.nan) -> float:
     """The first strong peak of the autocorrelation, or NaN if the runs have no cycle.
 
     Unlike a count of cycles, it takes no burst for a cycle. The first quarter is left out.
+    In a driven cycle, noise can lower the first peak more than later ones. So a peak near the
+    `expected` period is taken if it rises at least half as far as the strong one.
     """
     late = runs[:, runs.shape[1] // 4 :]
-    points = late.shape[1]
+    points, step = late.shape[1], times[1] - times[0]
     padded = next_fast_len(2 * points, real=True)
     power = (np.abs(np.fft.rfft(late - late.mean(), padded)) ** 2).sum(axis=0)
     correlation = np.fft.irfft(power, padded)[:points] / np.arange(points, 0, -1)
@@ -71,6 +73,14 @@ def period_of(times: np.ndarray, runs: np.ndarray) -> float:
     if not peaks:
         return math.nan
     first = next(peak for peak in peaks if correlation[peak] >= 0.7 * correlation[peaks].max())
+    if first * step > 1.5 * expected:
+        low, high = (round(share * expected / step) for share in (0.75, 1.25))
+        near = low + correlation[low : high + 1].argmax()
+        rise, later = (
+            correlation[b] - correlation[a:b].min() for a, b in ((0, near), (near, first))
+        )
+        if low < near < high and rise > later / 2:
+            first = near
     return _summit(times, correlation, first) - float(times[0])
 
 

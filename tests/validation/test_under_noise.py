@@ -152,3 +152,21 @@ def test_the_period_is_found_under_noise_and_not_in_noise():
     runs = np.sin(phases) + 0.5 * np.sin(2 * phases) + random.normal(0, 1, phases.shape)
     assert period_of(times, runs) == pytest.approx(24, rel=0.03)
     assert np.isnan(period_of(times, random.normal(0, 1, phases.shape)))
+
+
+@pytest.mark.parametrize(("driven_at", "verdict"), [(24, "kept"), (48, "lost"), (12, "lost")])
+def test_a_driven_cycle_keeps_its_period_beside_slow_noise(driven_at, verdict):
+    """The noise has twice the period, so the second peak of the autocorrelation is the higher."""
+    random, times = np.random.default_rng(1), np.linspace(0, 400, 1001)
+    noise = 0.6 * np.sin(np.pi * times / driven_at + random.uniform(0, 2 * np.pi, (64, 1)))
+    runs = 3 + np.sin(2 * np.pi * times / driven_at) + noise * (driven_at == 24)
+    source = {"x": 3 + np.sin(2 * np.pi * times / 24)}
+    clock = Behaviour(kind="oscillation", variable="x", t_end=400)
+    (period,) = compare_with_source(clock, [], times, source, {"x": runs})
+    assert period.noisy == pytest.approx(driven_at, rel=0.02)
+    assert period.verdict == verdict
+
+
+def test_an_unclear_measure_shows_why_it_is_unclear():
+    assert "4.6 (standard error 0.9) against" in str(Measured("width", "x", 4.9, 4.6, 0.9))
+    assert "standard error" not in str(Measured("width", "x", 4.9, 40, 0.9))
