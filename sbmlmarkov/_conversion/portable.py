@@ -30,12 +30,14 @@ def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:
 
 
 def _without_nested_choices(network: Network) -> Network:
-    """libRoadRunner cannot compile two `piecewise` that read a rule with another `piecewise`."""
-    choosing = {
-        rule.variable
-        for rule in network.assignment_rules
-        if any(is_call(node, "piecewise") for node in nodes(rule.expression))
-    }
+    """libRoadRunner cannot compile two `piecewise` that read a rule which depends on another."""
+    choosing: set[str] = set()
+    for rule in network.assignment_rules:
+        if any(
+            is_call(node, "piecewise") or (node.is_Symbol and node.name in choosing)
+            for node in nodes(rule.expression)
+        ):
+            choosing.add(rule.variable)
     if not choosing:
         return network
     inline = rule_inliner(network, choosing.__contains__)

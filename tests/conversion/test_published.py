@@ -95,10 +95,11 @@ def test_a_fractional_power_is_a_number_just_below_zero():
     assert np.isfinite(runner.getReactionRates()).all()
 
 
-def test_libroadrunner_compiles_a_split_choice_that_reads_another():
-    text = """
+@pytest.mark.parametrize("push", ["piecewise(y - 2, y > 0.5, 0)", "pull * y"])
+def test_libroadrunner_compiles_a_split_choice_that_reads_another(push):
+    text = f"""
         species M = 0, x = 50, y = 1; -> M; 9 / (1 + y); M => ; M; y => ; 0.01 * y
-        push := piecewise(y - 2, y > 0.5, 0)
+        pull := piecewise(y - 2, y > 0.5, 0); push := {push}
         -> x; piecewise(3 * push / (4 - push), time < 1, 0)
     """
     conversion = converted(text, system_size=10)._conversion
