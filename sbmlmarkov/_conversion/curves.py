@@ -15,6 +15,7 @@ from .._detection.regulation import Regulation
 from .._network.expressions import identifiers, substitute
 from .._network.network import Chain, Network
 from .._network.operators import ONE, ZERO
+from .._numbers import significant
 from .._runtime.stationary import stationary_distribution
 from .counts import Counted
 from .machine import BINDING_TERMS
@@ -120,7 +121,7 @@ class Curve:
             with np.errstate(all="ignore"):
                 made = made + np.abs(sum(_values(flux.converted, point)))
         totals = np.where(np.isfinite(made), made, 0.0).reshape(len(states), -1).sum(axis=1)
-        return tuple(float(f"{share:.12g}") for share in totals / (totals.max() or 1.0))
+        return tuple(significant(share, 12) for share in totals / (totals.max() or 1.0))
 
     def errors(self, levels: Levels) -> tuple[float, float]:
         """The largest relative error, and the largest distance as a share of the highest rate."""

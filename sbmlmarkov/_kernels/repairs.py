@@ -54,12 +54,14 @@ def repaired(
     reads_count, reads_time = dependence_on(system.counted), dependence_on([TIME.name])
     for index, flow in enumerate(flows):
         divisors, rate = laws.vanishing_divisors(flow.rate), flow.rate
-        if any(map(reads_count, divisors)):
+        divides_by_count = any(map(reads_count, divisors))
+        divides_by_input = any(map(reads_time, divisors))
+        if divides_by_count:
             rate = laws.finite(rate)
         # A run stops at each switch of an input, and so meets a 0/0 that lasts only an instant.
-        if any(map(reads_time, divisors)):
+        if divides_by_input:
             rate = call("piecewise", rate, call("leq", call("abs", rate), number(math.inf)), ZERO)
-        if any(reads_count(d) or reads_time(d) for d in divisors) and len(at_risk) < _MOST_LAWS:
+        if (divides_by_count or divides_by_input) and len(at_risk) < _MOST_LAWS:
             flows[index] = replace(flow, rate=rate)
             at_risk.append(LawAtRisk(flow, is_jump=False))
     return replace(system, jumps=tuple(jumps), flows=tuple(flows)), at_risk
