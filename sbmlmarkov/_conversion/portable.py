@@ -26,7 +26,8 @@ def portability_notes(network: Network) -> list[str]:
         return []
     return [
         f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's direct "
-        "method, holds them still, so run a written model with a method that integrates them."
+        "method, holds them still, so run a written model with a method that integrates them, "
+        "such as bngsim's SSA."
     ]
 
 

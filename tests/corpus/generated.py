@@ -35,11 +35,12 @@ MOST_JUMPS = 50_000  # in a run
 LIMIT = 5.0  # standard errors; a long run makes some 100,000 comparisons
 SOLVERS = {"libRoadRunner": peers.roadrunner_ode, "COPASI": peers.copasi_ode}
 DRIFTING = {"rate rules", "time"}
-# Each with what its direct method does not follow.
+# Each with what it does not follow. At an event or a switch, COPASI's hybrid can fire a reaction
+# whose propensity is 0.
 SAMPLERS = {
     "libRoadRunner": (peers.roadrunner_ssa, DRIFTING | {"events"}),
     "COPASI": (peers.copasi_ssa, DRIFTING),
-    "COPASI's hybrid": (peers.copasi_integrating_ssa, set()),
+    "COPASI's hybrid": (peers.copasi_integrating_ssa, {"events", "switches"}),
     "bngsim": (peers.bngsim_ssa, {"changing volume"}),
 }
 
@@ -109,6 +110,8 @@ def peer_checks(case, model, text):
     errors, fresh = consistency_errors(written), unit_warnings(written) - unit_warnings(text)
     yield "markov.xml is valid, with no new warning", not (errors or fresh), f"{errors} {fresh}"
     names = [name for name in case.species if name not in model._conversion.sizes.continuous]
+    if not names:
+        return
     start = peers.starting_as_written(model)
     result = start.simulate("ssa", t_end=T_END, points=2, runs=RUNS, seed=1, threads=1)
     ours = np.column_stack([result.counts(name)[:, -1] for name in names])

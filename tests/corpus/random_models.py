@@ -44,6 +44,7 @@ class _Author:
         changed = self.values.choice(self.rates) if self.values.random() < 0.3 else None
         options = {"system_size": draw.choice([1, 1, 1, 2.5, 40, None])}
         options |= draw.choice([{}, {}, {"separation": 3}, {"scheme": "concerted"}])
+        self.features |= {"switches" for line in self.lines if "piecewise" in line}
         values = (f"{name} = {value}" for name, value in self.constants.items())
         return RandomModel(
             "\n".join([*self.lines, *values]),
