@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import Any
 
-from ._errors import SbmlMarkovError, warn
+from ._errors import SbmlMarkovError, held_warnings, warn
 from ._extras import optional_module
 from ._version import VERSION
 
@@ -92,6 +92,7 @@ class Cluster:
         return future
 
     def result(self, future: Any) -> Any:
+        """The task's warnings are given here, since nobody reads a worker's log."""
         from distributed import KilledWorker
 
         self._unfetched.remove(future)
@@ -100,7 +101,7 @@ class Cluster:
                 while not future.done():
                     self.threads()  # which tells of a wait for workers
                     time.sleep(SECONDS_BETWEEN_POLLS)
-                return future.result()
+                result, messages = future.result()
         except KilledWorker as error:
             raise DeadWorkersError(
                 f"Several workers died on one task ({error.task}). Give them more memory."
@@ -112,6 +113,9 @@ class Cluster:
                     f"A Dask worker cannot run sbmlmarkov ({error}). {_INSTALL}"
                 ) from None
             raise
+        for message in messages:
+            warn(message)
+        return result
 
     def map(self, function: Callable[..., Any], jobs: Iterable[tuple]) -> Iterator[Any]:
         """The results in order. They are fetched one at a time, and a lost worker's are redone."""
@@ -176,8 +180,9 @@ class _Call:
         return _call_in_release, (VERSION, self._call)
 
 
-def _call_in_release(release: str, call: bytes) -> Any:
+def _call_in_release(release: str, call: bytes) -> tuple[Any, list[str]]:
     if release != VERSION:
         raise ImportError(f"it has sbmlmarkov {VERSION}")
     function, arguments = pickle.loads(call)
-    return function(*arguments)
+    with held_warnings() as messages:
+        return function(*arguments), messages

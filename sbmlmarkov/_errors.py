@@ -2,10 +2,14 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from ._display import for_people
+
+_held = ContextVar[list[str] | None]("held", default=None)
 
 
 class SbmlMarkovError(Exception):
@@ -34,10 +38,24 @@ class SbmlMarkovWarning(UserWarning):
     """The work went on, but something about its result needs a look."""
 
 
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's warnings in place of giving them."""
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first line of the call stack that is not ours."""
     import inspect
 
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     package = str(Path(__file__).parent)
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(package):

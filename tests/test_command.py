@@ -2,6 +2,7 @@
 
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,13 @@ def test_convert_checks_and_writes(folder, capsys):
 
     assert main(["inspect", "my gène.xml", "--json", *OPTIONS]) == 0
     assert json.loads(capsys.readouterr().out).items() <= report.items()
+
+
+@pytest.mark.skipif(not Path("/dev/stdin").exists(), reason="no path for standard input")
+def test_a_config_may_be_a_pipe():
+    words = ("my gène.xml", "--json", "--config", "/dev/stdin")
+    done = command("inspect", *words, input="system_size = 123")
+    assert json.loads(done.stdout)["system_size"] == 123
 
 
 def test_inspect_reads_standard_input_and_writes_nothing(folder):

@@ -4,6 +4,7 @@ import argparse
 import sys
 import unicodedata
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -141,18 +142,19 @@ def split_ids(words: list[str] | None, names: Collection[str] = ()) -> list[str]
     ]
 
 
-def given_options(arguments: argparse.Namespace, names: Collection[str] = ()) -> dict[str, Any]:
+def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The conversion options that were set, as keywords of `convert`."""
     given = {name: getattr(arguments, name) for name in (*_CONVERSION_OPTIONS, "config")}
-    given |= {name: split_ids(given[name], names) for name in ("only", "skip")}
+    given |= {name: split_ids(given[name]) for name in ("only", "skip")}
     given["abundance"] = given["abundance"] and dict(given["abundance"])
     return {name: value for name, value in given.items() if value is not None}
 
 
-def options_of(arguments: argparse.Namespace, names: Collection[str] = ()) -> "Options":
+def options_of(arguments: argparse.Namespace) -> "Options":
+    """Call this once: the config may be a pipe."""
     from .._conversion.config import read_options
 
-    return read_options(**given_options(arguments, names))
+    return read_options(**given_options(arguments))
 
 
 def read_model(arguments: argparse.Namespace) -> "Network":
@@ -166,14 +168,15 @@ def read_model(arguments: argparse.Namespace) -> "Network":
     return network
 
 
-def convert_model(arguments: argparse.Namespace) -> "Conversion":
+def convert_model(arguments: argparse.Namespace, options: "Options | None" = None) -> "Conversion":
     from .._conversion.convert import convert_network
     from .._progress import task
 
-    options_of(arguments)  # refuses early
-    network = read_model(arguments)
+    options, network = options or options_of(arguments), read_model(arguments)
+    only, skip = (split_ids(words, network.names.ids) for words in (arguments.only, arguments.skip))
+    options = replace(options, only=tuple(only or options.only), skip=tuple(skip or options.skip))
     with task("Converting"):
-        conversion = convert_network(network, options_of(arguments, network.names.ids))
+        conversion = convert_network(network, options)
     for message in conversion.warnings if conversion.promoters else ():
         warn(message)
     return conversion

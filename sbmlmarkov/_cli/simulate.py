@@ -11,6 +11,7 @@ from . import common
 
 if TYPE_CHECKING:
     from .._api.simulating import Simulating
+    from .._conversion.options import Options
     from .._simulation.result import Result
     from .._simulation.scan import Scan
 
@@ -87,12 +88,13 @@ def run(arguments: argparse.Namespace) -> int:
     }
     Settings(method=arguments.method, **options)  # refuses early
     _check_outputs(arguments)
-    model = _model(arguments)
+    conversion_options = common.options_of(arguments)
+    model = _model(arguments, conversion_options)
     if model is None:
         return common.NOTHING_TO_CONVERT
     options["discrete"] = common.split_ids(arguments.discrete, model._source.names.ids)
     options["scheduler"] = arguments.scheduler
-    options["system_size"] = common.options_of(arguments).system_size
+    options["system_size"] = conversion_options.system_size
     if arguments.scan:
         scan = model.scan(arguments.method, *arguments.scan, **options)
         _deliver(arguments, scan.results[0], scan)
@@ -124,7 +126,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         check_writable(Path(path).parent)
 
 
-def _model(arguments: argparse.Namespace) -> "Simulating | None":
+def _model(arguments: argparse.Namespace, options: "Options") -> "Simulating | None":
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
     from .._report.summary import noise_settings, nothing_converted
@@ -136,7 +138,7 @@ def _model(arguments: argparse.Namespace) -> "Simulating | None":
             flags = listing("--" + name.replace("_", "-") for name in unused)
             warn(f"The source is simulated as it is, so there is no use for {flags}.")
         return Model(common.read_model(arguments))
-    conversion = common.convert_model(arguments)
+    conversion = common.convert_model(arguments, options)
     if conversion.promoters:
         for sentence in noise_settings(conversion):
             common.tell(sentence)

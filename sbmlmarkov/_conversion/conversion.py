@@ -1,7 +1,7 @@
 """The result of a conversion."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -59,13 +59,10 @@ class Conversion:
     def reaction_kinds(self) -> dict[str, str]:
         """The kinds of promoters and enzymes, or else production, degradation or conversion."""
         network = self.counted.network
-        known = dict(self.promoter_reactions)
-        for name, parts in self.counted.expansion.parts.items():
-            known |= dict.fromkeys(parts, known[name]) if name in known else {}
+        known = _inherited(self.promoter_reactions, self.counted.expansion.parts)
         for enzyme in self.enzymes:
             known |= {**enzyme.steps, enzyme.catalysis: "catalysis"}
-        for name, parts in self.counted.firings.items():
-            known |= dict.fromkeys(parts, known[name]) if name in known else {}
+        known = _inherited(known, self.counted.firings)
         kinds = {}
         for reaction in network.reactions:
             uses = {bool(change.is_negative) for change in network.changes(reaction).values()}
@@ -147,6 +144,11 @@ class Conversion:
         }
         sides = sides_of(source, counted, in_counts)
         return read_curves(self.source, counted, self.regulations, sides)
+
+
+def _inherited(kinds: Mapping[str, str], parts: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """The kinds, with each part of a split reaction given that of the whole."""
+    return {**kinds, **{part: kinds[name] for name in kinds for part in parts.get(name, ())}}
 
 
 def measure_curve_errors(conversion: Conversion) -> dict[str, float]:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import unquote
 
+from .._network.names import GUID
 from .._network.network import Label
 
 _MARKUP = re.compile(r"<[^<>]*>")
 _WORD = re.compile(r"[A-Z]{3,}(?=pp?(?![a-z]))|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
-# SimBiology's ids are random, and would now and then spell a word such as "aa" or "ca 2".
-_RANDOM_ID = re.compile(r"mw[0-9a-f]{4,}(?:_[0-9a-f]{4,})+")
 _STEM = re.compile(r"[a-z]{3,}|\b[a-z]{1,2} \d+|\b[a-z]{2}\b")
 _RNA_IN_AN_ID = re.compile(r"(?:m|mi|si|s|pre)?RNAs?|[mM]rna")
 _RESOURCE = re.compile(r"""resource=["'](?:https?://[^/"']+/|urn:miriam:)([^"']+)""")
@@ -55,7 +54,8 @@ def describe(identifier: str, label: Label) -> Description:
     terms = [] if label.sbo is None else [f"SBO:{label.sbo}"]
     if label.annotation:
         terms.extend(map(_term, _RESOURCE.findall(_CITATION.sub("", label.annotation))))
-    names = dict.fromkeys(filter(None, (label.name, _RANDOM_ID.sub("", identifier))))
+    # A random id would now and then spell a word such as "aa" or "ca 2".
+    names = dict.fromkeys(filter(None, (label.name, GUID.sub("", identifier))))
     return Description(
         words=" . ".join(map(_words, names)),
         notes=_words(_MARKUP.sub(" ", label.notes)),

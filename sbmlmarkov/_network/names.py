@@ -13,12 +13,13 @@ T = TypeVar("T")
 
 _LONGEST_NAME = 60
 # Ids that a tool made up: SimBiology's and other GUIDs, and COPASI's numbered kinds.
-_GUID = re.compile(
-    r".*[0-9a-f]{8}(_?[0-9a-f]{4}){3}_?[0-9a-f]{12}.*|mw(?=.*\d)[0-9a-f]{4,}(_[0-9a-f]+)*",
+GUID = re.compile(
+    r"(?:mw)?[0-9a-f]{8}(?:_?[0-9a-f]{4}){3}_?[0-9a-f]{12}"
+    r"|(?<![^_])mw(?=[a-f_]*\d)[0-9a-f]{4,}(?:_[0-9a-f]+)*$",
     re.IGNORECASE,
 )
 _GENERATED = re.compile(
-    rf"{_GUID.pattern}|(species|reaction|parameter|compartment|event|metabolite|modelvalue|id)?_*\d+",
+    rf".*(?:{GUID.pattern}).*|(species|reaction|parameter|compartment|event|metabolite|modelvalue|id)?_*\d+",
     re.IGNORECASE,
 )
 # CellDesigner's and people's numbering. Other letters are left out for the sake of p53 and k2.
@@ -96,7 +97,7 @@ class Names:
 
     @cached_property
     def _guids(self) -> list[str]:
-        return sorted(filter(_GUID.fullmatch, self.labels), key=len, reverse=True)
+        return sorted(filter(GUID.search, self.labels), key=len, reverse=True)
 
     @cached_property
     def _pieces(self) -> re.Pattern[str]:
@@ -116,7 +117,7 @@ def names_of(elements: Iterable[Element], title: str) -> Names:
         return element.name if element and _is_better_named(element) else identifier
 
     for element in list(named.values()):
-        if element.sides and _GUID.fullmatch(element.id) and not _is_better_named(element):
+        if element.sides and GUID.search(element.id) and not _is_better_named(element):
             equation = " -> ".join(
                 " + ".join(map(called, side)) or "none" for side in element.sides
             )

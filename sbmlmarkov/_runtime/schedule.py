@@ -40,6 +40,9 @@ class EventQueue:
         if not self._model.ids:
             return
         with np.errstate(all="ignore"):
+            if not self._model.equalities:
+                self._cascade(runs, t, x)
+                return
             first = self._gaps(t, x)[0]
             before = self._last_gaps[:, runs]
             passed = np.sign(first) * np.sign(before) < 0
@@ -50,9 +53,8 @@ class EventQueue:
                 gaps, is_near = self._gaps(t[busy], x[:, busy])
                 return np.where(gaps == first[:, busy], passed[:, busy], is_near)
 
-            if self._model.equalities:
-                self._cascade(runs, t, x, meetings)
-            self._cascade(runs, t, x, lambda busy: np.zeros((len(first), len(busy))))
+            self._cascade(runs, t, x, meetings)
+            self._cascade(runs, t, x)  # the meeting lasts only an instant
             gaps, is_near = self._gaps(t, x)
             self._last_gaps[:, runs] = np.where(is_near & (gaps != first), 0.0, gaps)
 
@@ -65,11 +67,14 @@ class EventQueue:
         gaps = sides[::2] - sides[1::2]
         return gaps, np.abs(gaps) <= _ROUNDING_OF_A_SIDE * np.abs(sides[::2])
 
-    def _cascade(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, meetings: Any) -> None:
+    def _cascade(
+        self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, meetings: Any = None
+    ) -> None:
         """`meetings` gives, for some of the runs, the equalities that are taken to hold."""
         busy = np.arange(len(runs))
         for _ in range(_LONGEST_CASCADE):
-            self._notice(runs[busy], t[busy], x[:, busy], meetings(busy))
+            met = meetings(busy) if meetings else np.zeros((self._model.equalities, len(busy)))
+            self._notice(runs[busy], t[busy], x[:, busy], met)
             busy = busy[self.next_due(runs[busy]) <= t[busy]]
             if not len(busy):
                 return

@@ -10,7 +10,8 @@ from distributed import Client, LocalCluster
 from distributed.diagnostics.plugin import SchedulerPlugin
 
 import sbmlmarkov
-from tests.support import telegraph, telegraph_sbml
+from tests.simulation.test_changed_runs import FRACTIONAL
+from tests.support import converted, telegraph, telegraph_sbml
 
 pytestmark = pytest.mark.slow
 
@@ -61,6 +62,12 @@ def test_a_scan_by_address(cluster, method, runs):
         for scheduler in (None, cluster[0].scheduler_address)
     )
     assert np.array_equal(here.mean("M"), there.mean("M"))
+
+
+def test_a_warning_on_a_worker_reaches_the_user(cluster):
+    model = converted(FRACTIONAL, system_size=100)
+    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match="left the range"):
+        model.scan("mean-field", "s", [1000], t_end=20, scheduler=cluster[1])
 
 
 def test_a_batch_is_the_same_though_a_worker_dies(losing_a_worker, tmp_path):
