@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sympy import Expr
+from sympy import Expr, Mul
 
 from .._errors import listing
-from .._network.expressions import dependence_on, evaluator, nodes, rewriter
-from .._network.network import Event, Network
+from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
+from .._network.kinetics import is_monomial
+from .._network.network import Event, Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, power
 from .._network.values import rule_inliner, varying_ids
 
@@ -29,6 +30,35 @@ def portability_notes(network: Network) -> list[str]:
         "method, holds them still, so run a written model with a method that integrates them, "
         "such as bngsim's SSA."
     ]
+
+
+def with_literal_powers(network: Network) -> Network:
+    """From SBML, bngsim's SSA takes a law `k X^2` for `k X (X - 1)`. It leaves `abs(X)^2` alone."""
+    species = {each.id for each in network.species}
+    species -= {rule.variable for rule in (*network.assignment_rules, *network.rate_rules)}
+
+    def literal_factor(factor: Expr) -> Expr:
+        if is_call(factor, "piecewise"):
+            parts = enumerate(factor.operands)  # values and conditions take turns
+            return call("piecewise", *(part if i % 2 else literal(part) for i, part in parts))
+        base, order = factor.as_base_exp()
+        if not (base.is_Symbol and base.name in species and order > 1):
+            return factor
+        return base ** (order % 2) * power(call("abs", base), order - order % 2)
+
+    def literal(law: Expr) -> Expr:
+        factors = Mul.make_args(law)
+        plain = Mul(*(factor for factor in factors if not is_call(factor, "piecewise")))
+        if not all(is_monomial(plain, name) for name in species.intersection(identifiers(plain))):
+            return law
+        rewritten = tuple(map(literal_factor, factors))
+        return law if rewritten == factors else Mul(*rewritten)
+
+    def with_literal_law(reaction: Reaction) -> Reaction:
+        law = literal(reaction.jump_rate)
+        return reaction if law == reaction.jump_rate else replace(reaction, propensity=law)
+
+    return replace(network, reactions=tuple(map(with_literal_law, network.reactions)))
 
 
 def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._conversion.portable import with_literal_powers
 from .._errors import UnsupportedSbmlError
 from .._extras import optional_module
 from .._network.network import Label, Network
@@ -18,7 +19,7 @@ def antimony_library() -> Any:
 def antimony_text(network: Network, remarks: Sequence[str]) -> tuple[str, list[str]]:
     """The text, and a sentence for each way in which it differs from the network."""
     antimony = antimony_library()
-    if antimony.loadSBMLString(to_sbml(_with_names_only(network))) < 0:
+    if antimony.loadSBMLString(to_sbml(_with_names_only(with_literal_powers(network)))) < 0:
         raise _refusal(antimony)
     text = antimony.getAntimonyString(None)
     if antimony.loadAntimonyString(text) < 0:

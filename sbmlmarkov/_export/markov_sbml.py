@@ -7,6 +7,7 @@ from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
 from .._conversion.conversion import Conversion
+from .._conversion.portable import with_literal_powers
 from .._kernels.repairs import with_finite_laws
 from .._network.network import Label, Network, UnitDefinition, UnitFactor, claim_id
 from .._sbml.write import to_sbml
@@ -26,7 +27,8 @@ def written_network(conversion: Conversion) -> Network:
 
 
 def markov_sbml(conversion: Conversion) -> str:
-    network = with_units(_counting_in_copasi(written_network(conversion)), conversion)
+    network = with_literal_powers(written_network(conversion))
+    network = with_units(_counting_in_copasi(network), conversion)
     label = replace(
         network.label,
         sbo=_FRAMEWORKS.get(network.label.sbo, network.label.sbo),

@@ -32,6 +32,17 @@ def test_copasi_does_not_correct_a_pair_twice():
     assert gap_to(theirs, mean) < LIMIT < gap_to(theirs, 1.15 * mean)
 
 
+@pytest.mark.parametrize(
+    "law", ["8 * X^2 / (4 + X^2)", "8 * X^3 / (8 + X^3)", "piecewise(X^2, M >= 0, 0)"]
+)
+def test_bngsim_does_not_take_a_power_for_a_falling_factorial(law):
+    """Two molecules of X make Y at the rate 4. With X (X - 1) for X^2, it is at most 8/3."""
+    text = f"{GENE}; species X = 2, Y = 0; X => ; 0; transcription: => Y; {law}"
+    model = converted(text, system_size=1, scheme="concerted", switching_rate=1000)
+    theirs = peers.bngsim_ssa(model)(1.0, 500, ["Y"])
+    assert gap_to(theirs, 4) < LIMIT < gap_to(theirs, 8 / 3)
+
+
 def test_copasi_reads_an_amount_that_is_a_volume_times_a_constant():
     text = f"compartment cell = 0.5; species X in cell = level; level = 14; X => ; 0; {GENE}"
     assert peers.copasi_ssa(converted(text, system_size=1))(1.0, 1, ["X"]) == 7
