@@ -29,6 +29,7 @@ _RESTARTS_BETWEEN_CHECKS = 1000
 _WORK_OF_A_RESTART = 20
 _TRIAL_STEPS = 200
 _MOST_STEPS = 2e7
+_JUST_FIRED = 1e-6  # as a share of the time
 
 
 class _SolverError(Exception):
@@ -198,6 +199,12 @@ class Integrator:
             return (
                 f"the rate of '{system.flows[index].id}' is {rates[index]}. Check it for a "
                 "division by zero or a value that grows without bound"
+            )
+        event, fired = self._queue.last_firing
+        if self.time - fired <= _JUST_FIRED * self.time:
+            return (
+                f"the solver cannot go on after event '{event}'. Check the values that it sets, "
+                "and whether it fires ever faster"
             )
         scale = np.abs(flowing) * self._tolerances["rtol"] + self._tolerances["atol"]
         index = int(np.argmax(np.abs(self._flow.slopes(self.time, x)) / scale))

@@ -30,6 +30,7 @@ class EventQueue:
         self._order = np.zeros((runs, 1))
         self._values = np.zeros((runs, 1, model.most_values))
         self._queued = 0
+        self.last_firing = ("", -np.inf)  # the event's id and the time, in any run
         self._last_gaps = np.zeros((model.equalities, runs))  # when each run was last settled
 
     def next_due(self, runs: np.ndarray) -> np.ndarray:
@@ -123,6 +124,7 @@ class EventQueue:
         slots = self._first_slots(runs, t, x)
         events = self._event[runs, slots]
         self._due[runs, slots] = np.inf
+        self.last_firing = (self._model.ids[events[0]], t[0])
         for event in np.unique(events):
             which = np.flatnonzero(events == event)
             if self._model.values_from_trigger_time[event]:
