@@ -9,8 +9,10 @@ from .._errors import listing
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
 from .._network.kinetics import is_monomial
 from .._network.network import Event, Network, Reaction
-from .._network.operators import TIME, ZERO, call, is_call, power
-from .._network.values import rule_inliner, varying_ids
+from .._network.operators import TIME, ZERO, call, is_call, is_condition, power
+from .._network.values import initial_values, rule_inliner, varying_ids
+
+_VISIBLE_SHARE = 0.01
 
 
 def portable(network: Network, values: Mapping[str, float]) -> Network:
@@ -23,13 +25,45 @@ def portability_notes(network: Network) -> list[str]:
     inline, reads_time = rule_inliner(network, lambda _: True), dependence_on([TIME.name])
     drifting = [rule.variable for rule in network.rate_rules]
     drifting += [r.id for r in network.reactions if reads_time(inline(r.jump_rate))]
-    if not drifting:
-        return []
-    return [
-        f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's direct "
-        "method, holds them still, so run a written model with a method that integrates them, "
-        "such as bngsim's SSA."
-    ]
+    curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
+    notes = []
+    if drifting:
+        notes.append(
+            f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's "
+            "direct method, holds them still, so run a written model with a method that integrates "
+            "them, such as bngsim's SSA."
+        )
+    if curved:
+        notes.append(
+            f"These events have triggers that are not linear in time: {listing(curved)}. In a "
+            "written model, the SSA of COPASI or libRoadRunner can miss or repeat them."
+        )
+    if fractions := _fractional_inputs(network):
+        notes.append(
+            f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
+            "model bngsim's SSA rounds them, so raise --system-size for that tool."
+        )
+    return notes
+
+
+def _is_linear_in_time(trigger: Expr) -> bool:
+    reads_time = dependence_on([TIME.name])
+    return all(
+        node == TIME
+        or node.is_Add
+        or is_condition(node)
+        or (node.is_Mul and sum(map(reads_time, node.args)) == 1)
+        for node in filter(reads_time, nodes(trigger))
+    )
+
+
+def _fractional_inputs(network: Network) -> list[str]:
+    """The boundary species that a law reads, and that rounding would visibly change."""
+    values, inline = initial_values(network), rule_inliner(network, lambda _: True)
+    read = set(identifiers(*(inline(reaction.jump_rate) for reaction in network.reactions)))
+    read -= {rule.variable for rule in network.rate_rules}
+    counts = {s.id: values[s.id] for s in network.species if s.boundary and s.id in read}
+    return [name for name, n in counts.items() if min(n % 1, -n % 1) > _VISIBLE_SHARE * abs(n)]
 
 
 def with_literal_powers(network: Network) -> Network:

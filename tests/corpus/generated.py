@@ -39,10 +39,11 @@ DRIFTING = {"rate rules", "time"}
 # whose propensity is 0.
 SAMPLERS = {
     "libRoadRunner": (peers.roadrunner_ssa, DRIFTING | {"events"}),
-    "COPASI": (peers.copasi_ssa, DRIFTING),
+    "COPASI": (peers.copasi_ssa, DRIFTING | {"not linear in time"}),
     "COPASI's hybrid": (peers.copasi_integrating_ssa, {"events", "switches"}),
-    "bngsim": (peers.bngsim_ssa, {"changing volume"}),
+    "bngsim": (peers.bngsim_ssa, {"changing volume", "no whole numbers"}),
 }
+REPORTED = ("not linear in time", "no whole numbers")  # features that a model's notes must name
 
 
 def amounts(result, names):
@@ -116,9 +117,10 @@ def peer_checks(case, model, text):
     result = start.simulate("ssa", t_end=T_END, points=2, runs=RUNS, seed=1, threads=1)
     ours = np.column_stack([result.counts(name)[:, -1] for name in names])
     yield "ssa keeps counts whole", is_whole(ours), ""
+    features = case.features | {f for f in REPORTED if f in " ".join(model.assumptions)}
     for tool, (sampler, beyond) in SAMPLERS.items():
         is_spare = sampler is peers.copasi_integrating_ssa and not DRIFTING & case.features
-        if beyond & case.features or is_spare:
+        if beyond & features or is_spare:
             continue
         try:
             theirs = isolated(lambda s=sampler: s(model)(T_END, THEIR_RUNS, names), 15)

@@ -58,6 +58,22 @@ def test_what_a_plain_ssa_would_hold_still_is_reported():
     assert any("change between jumps: dose." in note for note in notes)
 
 
+@pytest.mark.parametrize(
+    ("trigger", "is_reported"),
+    [("wave > 0.9", True), ("time * (2 - time) > 0.9", True), ("2 * time > M + 1 && M > 3", False)],
+)
+def test_a_trigger_that_other_samplers_can_miss_is_reported(trigger, is_reported):
+    text = f"{GENE}; wave := sin(time); dose: at ({trigger}): M = M + 5"
+    notes = converted(text, system_size=1).assumptions
+    assert any("not linear in time: dose." in note for note in notes) == is_reported
+
+
+@pytest.mark.parametrize(("size", "is_reported"), [(2.5, True), (3, False), (200.5, False)])
+def test_an_input_that_bngsim_would_round_is_reported(size, is_reported):
+    notes = converted(GENE, system_size=size).assumptions
+    assert any("no whole numbers of molecules: R." in note for note in notes) == is_reported
+
+
 def test_events_keep_counts_whole_in_another_simulator():
     text = f"""{GENE}; species Z = 1, N = 9; Z + N -> ; 0; tick = 1
         at (time >= tick): M = M / 2, Z = Z / 2, N = 0.9 * N, tick = tick + 1"""
