@@ -7,6 +7,7 @@ from sympy import Expr, Mul
 
 from .._errors import listing
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
+from .._network.firings import jumping_species
 from .._network.kinetics import is_monomial
 from .._network.network import Event, Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, is_condition, power
@@ -58,11 +59,11 @@ def _is_linear_in_time(trigger: Expr) -> bool:
 
 
 def _fractional_inputs(network: Network) -> list[str]:
-    """The boundary species that a law reads, and that rounding would visibly change."""
+    """The species that laws read but no firing changes, where rounding would be visible."""
     values, inline = initial_values(network), rule_inliner(network, lambda _: True)
     read = set(identifiers(*(inline(reaction.jump_rate) for reaction in network.reactions)))
-    read -= {rule.variable for rule in network.rate_rules}
-    counts = {s.id: values[s.id] for s in network.species if s.boundary and s.id in read}
+    read -= {*jumping_species(network), *(rule.variable for rule in network.rate_rules)}
+    counts = {s.id: values[s.id] for s in network.species if s.id in read}
     return [name for name, n in counts.items() if min(n % 1, -n % 1) > _VISIBLE_SHARE * abs(n)]
 
 

@@ -69,8 +69,9 @@ def test_a_trigger_that_other_samplers_can_miss_is_reported(trigger, is_reported
 
 
 @pytest.mark.parametrize(("size", "is_reported"), [(2.5, True), (3, False), (200.5, False)])
-def test_an_input_that_bngsim_would_round_is_reported(size, is_reported):
-    notes = converted(GENE, system_size=size).assumptions
+@pytest.mark.parametrize("text", [GENE, GENE.replace("$R", "R")], ids=["boundary", "unchanged"])
+def test_an_input_that_bngsim_would_round_is_reported(text, size, is_reported):
+    notes = converted(text, system_size=size).assumptions
     assert any("no whole numbers of molecules: R." in note for note in notes) == is_reported
 
 
