@@ -88,6 +88,7 @@ class Integrator:
         self._solvers = [integrate.LSODA, integrate.BDF, integrate.Radau]
         if system.flowing > _MOST_FOR_DENSE:
             self._solvers = [integrate.RK23] if explicit else self._solvers[1:]
+        self._first_solver = 0
         self.time, self.state, self._restarts = 0.0, start.copy(), 0
         self._settle()
 
@@ -99,7 +100,7 @@ class Integrator:
     def steps(self, end: float) -> Iterator[Step]:
         """Go on to `end`, events there included. Call this with numpy's warnings off."""
         longest = (end - self.time) / 200 if self._reads_time else np.inf
-        pace, attempt = _Pace(self.time, end), 0
+        pace, attempt = _Pace(self.time, end), self._first_solver
         while self.time < end:
             switch = min(
                 self.timetable.after(np.array([self.time]))[0], self._queue.next_due(_ONLY_RUN)[0]
@@ -111,8 +112,10 @@ class Integrator:
                     self.time, self.state = step.end, step.state
                     stride = pace.check(self.time)
                     if stride and method is integrate.LSODA and self._bdf_outruns(stride, bounds):
+                        # LSODA starts afresh after each event, and would creep again.
+                        self._first_solver = self._solvers.index(integrate.BDF)
                         raise _SolverError
-                attempt = 0
+                attempt = self._first_solver
             except _SolverError:
                 attempt += 1
                 if len(self._solvers) <= max(attempt, pace.failures):
