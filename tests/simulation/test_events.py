@@ -124,12 +124,6 @@ def test_an_endless_cascade_is_named():
         sbmlmarkov.load(sbml(text)).simulate("ode", t_end=1)
 
 
-def test_an_event_that_fires_ever_faster_is_named():
-    text = "x = 0; x' = 1; next = 1; tick: at (time >= next): next = next + 1e-10"
-    with pytest.raises(sbmlmarkov.SimulationError, match=r"event 'tick'.*ever faster"):
-        sbmlmarkov.load(sbml(text)).simulate("ode", t_end=2)
-
-
 def test_a_wave_stops_the_solver_only_while_it_is_chosen():
     text = "x = 0; x' = piecewise(1 + sin(1e5 * time), time > 900 && time < 900.01, 0)"
     result = sbmlmarkov.load(sbml(text)).simulate("ode", t_end=1000, points=2)
@@ -148,8 +142,8 @@ def test_solver_noise_below_zero_sets_off_no_event():
 
 @pytest.mark.slow
 def test_an_event_that_fires_without_end_stops_the_solver():
-    model = sbmlmarkov.load(sbml("x = 1; x' = -1; at x < 0: x = 0"))
-    with pytest.raises(sbmlmarkov.SimulationError, match=r"time 1: .*'x'.*endlessly"):
+    model = sbmlmarkov.load(sbml("x = 1; x' = -1; floor_at_0: at x < 0: x = 0"))
+    with pytest.raises(sbmlmarkov.SimulationError, match=r"time 1: .*'floor_at_0'.*ever faster"):
         model.simulate("ode", t_end=100)
 
 
