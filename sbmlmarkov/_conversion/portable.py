@@ -1,6 +1,6 @@
 """Formulas rewritten, with the same values, so that other simulators can run them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from sympy import Expr, Mul
@@ -24,8 +24,9 @@ def portable(network: Network, values: Mapping[str, float]) -> Network:
 def portability_notes(network: Network) -> list[str]:
     """What other simulators pass over, some of them in silence."""
     inline, reads_time = rule_inliner(network, lambda _: True), dependence_on([TIME.name])
+    laws = {reaction.id: inline(reaction.jump_rate) for reaction in network.reactions}
     drifting = [rule.variable for rule in network.rate_rules]
-    drifting += [r.id for r in network.reactions if reads_time(inline(r.jump_rate))]
+    drifting += [name for name, law in laws.items() if reads_time(law)]
     curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
     notes = []
     if drifting:
@@ -39,7 +40,7 @@ def portability_notes(network: Network) -> list[str]:
             f"These events have triggers that are not linear in time: {listing(curved)}. In a "
             "written model, the SSA of COPASI or libRoadRunner can miss or repeat them."
         )
-    if fractions := _fractional_inputs(network):
+    if fractions := _fractional_inputs(network, laws.values()):
         notes.append(
             f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
             "model bngsim's SSA rounds them, so raise --system-size for that tool."
@@ -58,10 +59,9 @@ def _is_linear_in_time(trigger: Expr) -> bool:
     )
 
 
-def _fractional_inputs(network: Network) -> list[str]:
+def _fractional_inputs(network: Network, laws: Iterable[Expr]) -> list[str]:
     """The species that laws read but no firing changes, where rounding would be visible."""
-    values, inline = initial_values(network), rule_inliner(network, lambda _: True)
-    read = set(identifiers(*(inline(reaction.jump_rate) for reaction in network.reactions)))
+    values, read = initial_values(network), set(identifiers(*laws))
     read -= {*jumping_species(network), *(rule.variable for rule in network.rate_rules)}
     counts = {s.id: values[s.id] for s in network.species if s.id in read}
     return [name for name, n in counts.items() if min(n % 1, -n % 1) > _VISIBLE_SHARE * abs(n)]
