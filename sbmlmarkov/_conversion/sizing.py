@@ -12,6 +12,7 @@ from .._detection.regulation import Regulation, RegulatorKind
 from .._equations.pilot import Pilot
 from .._errors import listing
 from .._network.expressions import evaluator, identifiers
+from .._network.firings import jumping_species
 from .._network.network import Network
 from .._network.operators import ONE
 from .._network.values import rule_inliner
@@ -19,7 +20,7 @@ from .._numbers import significant
 from .abundance import at_abundance, check_abundance
 from .allocation import cheapest_factors
 from .copies import gene_counts
-from .counts import Counted, as_one_way_reactions, jumping_species
+from .counts import Counted, as_one_way_reactions
 from .linear_noise import LinearNoise
 from .not_molecules import can_be_continuous, not_molecules
 from .rate_rules import countable_variables, volume_of

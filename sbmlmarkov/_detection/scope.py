@@ -5,14 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from sympy import Expr, Mul
 
-from .._network.expressions import (
-    children,
-    dependence_on,
-    evaluator,
-    identifiers,
-    nodes,
-    rewriter,
-)
+from .._network.expressions import children, dependence_on, evaluator, identifiers, nodes, rewriter
 from .._network.network import Network
 from .._network.operators import TIME, is_call, is_condition, symbol
 from .._network.values import initial_values, varying_ids

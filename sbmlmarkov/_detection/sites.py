@@ -9,15 +9,7 @@ from sympy import Add, Expr
 from .._errors import listing
 from .._network.expressions import identifiers
 from .._network.operators import ONE, call, divide, is_call, number, power
-from .algebra import (
-    Algebra,
-    Exponent,
-    Monomial,
-    Polynomial,
-    atoms_of,
-    degree_of,
-    times,
-)
+from .algebra import Algebra, Exponent, Monomial, Polynomial, atoms_of, degree_of, times
 from .regulation import Regulator, RegulatorKind, SiteGroup, Weight
 
 MOST_IDENTICAL_SITES = 12

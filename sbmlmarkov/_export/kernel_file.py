@@ -6,11 +6,9 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from functools import cache
 from graphlib import TopologicalSorter
-from pathlib import Path
 
 from sympy import Expr
 
-from .. import _runtime
 from .._equations.printing import (
     PADDING,
     Constants,
@@ -26,6 +24,7 @@ from .._network.expressions import constant_value
 from .._network.operators import TIME, symbol
 from .._network.values import initial_definitions
 from .._numbers import significant
+from .._runtime import runtime_files
 from .._simulation.partitions import exact_partition
 from .._simulation.subject import Subject
 from .._version import VERSION
@@ -193,15 +192,17 @@ def _pieces(value: object) -> Iterator[str]:
 def _runtime_source() -> tuple[str, str]:
     """The outside imports, and every module of `_runtime` after those that it uses."""
     plain, named = set[str](), dict[str, set[str]]()
-    bodies, needs = {}, dict[str, list[str]]()
-    for path in sorted(Path(_runtime.__file__).parent.glob("[a-z]*.py")):
+    bodies, needs, stems = {}, dict[str, list[str]](), {path.stem for path in runtime_files()}
+    for path in runtime_files():
         text = path.read_text(encoding="utf-8")
         tree, needs[path.stem], last = ast.parse(text), [], 0
         for node in tree.body:
             if isinstance(node, ast.Import):
                 plain.add(ast.unparse(node))
             elif isinstance(node, ast.ImportFrom) and node.level:
-                needs[path.stem].append(node.module or node.names[0].name)
+                # It imports either a module, or names from one.
+                words = [*(node.module or "").split("."), *(alias.name for alias in node.names)]
+                needs[path.stem].append(next(word for word in words if word in stems))
             elif isinstance(node, ast.ImportFrom):
                 named.setdefault(node.module or "", set()).update(a.name for a in node.names)
             else:

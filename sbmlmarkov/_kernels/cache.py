@@ -23,10 +23,10 @@ from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
-from .. import _runtime
 from .._equations.printing import defined_class
 from .._errors import SbmlMarkovError
 from .._files import cache_folder, write_atomically
+from .._runtime import runtime_files
 from .._runtime.assembly import assemble
 from .._runtime.ensemble import example_job
 from .._runtime.job import Job
@@ -93,8 +93,7 @@ def _outline(value: Any) -> Any:
 @cache
 def _environment() -> str:
     """Everything besides the model that the machine code depends on."""
-    sources = sorted(Path(_runtime.__file__).parent.glob("*.py"))
-    runtime = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    runtime = hashlib.sha256(b"".join(map(Path.read_bytes, runtime_files()))).hexdigest()
     processor = cpu_target.target_context.codegen().magic_tuple()
     return f"{runtime} {numba.__version__} {llvmlite.__version__} {sys.version} {processor}"
 

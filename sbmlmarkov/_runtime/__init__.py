@@ -5,3 +5,10 @@ names are unique, because `kernel.py` holds them one after another. `functions`,
 `rounding`, `schedule`, `starts`, `stationary` and `timetable` do not import numba, because
 deterministic work uses them too.
 """
+
+from pathlib import Path
+
+
+def runtime_files() -> list[Path]:
+    """Every module of the runtime, for the key of the kernel cache and for `kernel.py`."""
+    return sorted(Path(__file__).parent.rglob("[a-z]*.py"))

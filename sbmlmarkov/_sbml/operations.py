@@ -10,17 +10,7 @@ import sympy
 from sympy import Expr
 
 from .._errors import InvalidSbmlError
-from .._network.operators import (
-    ONE,
-    TIME,
-    ZERO,
-    call,
-    divide,
-    is_condition,
-    number,
-    power,
-    symbol,
-)
+from .._network.operators import ONE, TIME, ZERO, call, divide, is_condition, number, power, symbol
 from .products import product, raised
 
 _RATE_PREFIX = "rateOf "  # no id has a space
