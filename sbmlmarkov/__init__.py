@@ -6,11 +6,11 @@ Only the names here are public.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._errors import InvalidSbmlError as InvalidSbmlError
-from ._errors import SbmlMarkovError as SbmlMarkovError
-from ._errors import SbmlMarkovWarning as SbmlMarkovWarning
-from ._errors import SimulationError as SimulationError
-from ._errors import UnsupportedSbmlError as UnsupportedSbmlError
+from ._support.errors import InvalidSbmlError as InvalidSbmlError
+from ._support.errors import SbmlMarkovError as SbmlMarkovError
+from ._support.errors import SbmlMarkovWarning as SbmlMarkovWarning
+from ._support.errors import SimulationError as SimulationError
+from ._support.errors import UnsupportedSbmlError as UnsupportedSbmlError
 from ._version import VERSION
 
 if TYPE_CHECKING:
@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from ._fitting import fit_counts as fit_counts
     from ._fitting import fit_dose_response as fit_dose_response
     from ._fitting import fit_dwell_times as fit_dwell_times
-    from ._simulation.result import Result as Result
-    from ._simulation.result import load_result as load_result
-    from ._simulation.scan import Scan as Scan
+    from ._simulation.results.result import Result as Result
+    from ._simulation.results.result import load_result as load_result
+    from ._simulation.results.scan import Scan as Scan
     from ._validation.report import Check as Check
     from ._validation.report import Report as Report
 
@@ -50,15 +50,15 @@ _HOMES = {
     "Reaction": "_export.reaction_list",
     "ReactionArrays": "_export.arrays",
     "Report": "_validation.report",
-    "Result": "_simulation.result",
-    "Scan": "_simulation.scan",
+    "Result": "_simulation.results.result",
+    "Scan": "_simulation.results.scan",
     "batch": "_api.batch",
     "convert": "_api.markov_model",
     "fit_counts": "_fitting",
     "fit_dose_response": "_fitting",
     "fit_dwell_times": "_fitting",
     "load": "_api.model",
-    "load_result": "_simulation.result",
+    "load_result": "_simulation.results.result",
 }
 __all__ = [
     "InvalidSbmlError",

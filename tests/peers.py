@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 import sbmlmarkov
-from sbmlmarkov._export.plain_network import plain_network
+from sbmlmarkov._export.formats.plain_network import plain_network
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._simulation.partitions import promoter_reactions
-from tests.support import sbml
+from sbmlmarkov._simulation.methods.partitions import promoter_reactions
+from tests.helpers import sbml
 
 
 def import_all():

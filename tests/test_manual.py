@@ -9,8 +9,8 @@ import tomllib
 import pytest
 
 from sbmlmarkov._cli.main import parser_for
-from sbmlmarkov._conversion.config import read_options
-from tests.support import MODELS
+from sbmlmarkov._conversion.options.config import read_options
+from tests.helpers import MODELS
 
 ROOT = MODELS.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

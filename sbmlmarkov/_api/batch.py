@@ -9,12 +9,12 @@ from .._batch.inputs import find_inputs
 from .._batch.job import BatchRow, Checking, Limits, Recipe
 from .._batch.run import run_batch
 from .._biomodels import client
-from .._conversion.config import read_options
-from .._errors import SbmlMarkovError
-from .._export.formats import chosen_exports
-from .._machine import usable_cores
-from .._numbers import positive, whole
-from .._progress import task
+from .._conversion.options.config import read_options
+from .._export.formats.choice import chosen_exports
+from .._support.computer import usable_cores
+from .._support.errors import SbmlMarkovError
+from .._support.numbers import positive, whole
+from .._support.progress import task
 
 _SECONDS = 300.0  # for a model, beside the budget of its validation
 

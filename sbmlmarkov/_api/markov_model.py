@@ -7,26 +7,26 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._conversion.config import read_options
 from .._conversion.conversion import Conversion
 from .._conversion.convert import convert_network
+from .._conversion.options.config import read_options
 from .._conversion.promoter import Promoter
 from .._detection.regulation import Skipped
-from .._display import renaming
-from .._errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
 from .._export.arrays import ReactionArrays, reaction_arrays
-from .._export.formats import chosen_exports, exported_files, exported_text
+from .._export.formats.choice import chosen_exports, exported_files, exported_text
 from .._export.graph import regulatory_graph
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import Reaction, reaction_list
-from .._plotting import html_summary
-from .._progress import task
 from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
-from .._simulation.subject import Subject
-from .._validation.effort import Effort
+from .._simulation.problem import Subject
+from .._support.display import renaming
+from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
+from .._support.plotting import html_summary
+from .._support.progress import task
 from .._validation.report import Check, Report
+from .._validation.running.effort import Effort
 from .model import load
-from .simulating import Simulating, showing_names
+from .model_base import Simulating, showing_names
 
 if TYPE_CHECKING:
     import networkx

@@ -3,23 +3,23 @@
 from functools import cached_property
 from typing import Any
 
-from .._conversion.linear_noise import LinearNoise
-from .._conversion.placeholders import hold_placeholders
-from .._conversion.sizes import Sizes
-from .._conversion.sizing import choose_sizes, scarcity_warnings
+from .._counting.placeholders import hold_placeholders
+from .._counting.sizes import Sizes
+from .._counting.sizing.choice import choose_sizes, scarcity_warnings
 from .._detection.find import find_regulation
+from .._equations.noise.linear_noise import LinearNoise
 from .._equations.pilot import Pilot, run_pilot
-from .._errors import SbmlMarkovError, warn
-from .._machine import one_blas_thread
+from .._locate import located
 from .._network.infix import infix
 from .._network.network import Network
-from .._numbers import positive
-from .._plotting import html_summary
-from .._progress import task
-from .._sbml.read import read_network
-from .._simulation.subject import Subject
-from .._sources import located
-from .simulating import Simulating, showing_names
+from .._sbml.read.network import read_network
+from .._simulation.problem import Subject
+from .._support.computer import one_blas_thread
+from .._support.errors import SbmlMarkovError, warn
+from .._support.numbers import positive
+from .._support.plotting import html_summary
+from .._support.progress import task
+from .model_base import Simulating, showing_names
 
 _MOST_ROWS = 30
 

@@ -8,10 +8,10 @@ from urllib.parse import unquote
 
 from .._biomodels.client import cached, fetch
 from .._biomodels.errors import UnavailableError
-from .._errors import SbmlMarkovError
-from .._files import safe_file_name
-from .._sbml.archives import read_bounded
+from .._sbml.input.archives import read_bounded
 from .._sbml.limits import MAX_SUBMODELS
+from .._support.errors import SbmlMarkovError
+from .._support.files import safe_file_name
 from .inputs import Input
 
 _REFERENCE = re.compile(

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._biomodels.ids import expand_ids
-from .._errors import SbmlMarkovError
+from .._locate import bundled_models, stem_of
 from .._report.folder import is_output
-from .._sbml.decoding import decode
 from .._sbml.formats import is_antimony
-from .._sources import bundled_models, stem_of
+from .._sbml.input.decoding import decode
+from .._support.errors import SbmlMarkovError
 
 _MODEL_SUFFIXES = (".xml", ".sbml", ".ant", ".omex", ".zip", ".gz")
 _LIST_SUFFIXES = (".txt", ".list", ".lst")

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 from .job import BatchRow, Job, Limits, Outcome
 
 _START = (

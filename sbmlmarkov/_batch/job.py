@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .._conversion.options import Options
-from .._export.formats import Exports
+from .._conversion.options.records import Options
+from .._export.formats.choice import Exports
 
 Status = Literal["converted", "no_promoters", "invalid", "unsupported", "timeout", "failed"]
 Checking = Literal["none", "quick", "full"]

@@ -14,10 +14,10 @@ from typing import Any
 
 import filelock
 
-from .._errors import SbmlMarkovError, listing
-from .._export.formats import FILE_NAMES
-from .._files import check_writable, remove_leftovers, write_atomically
+from .._export.formats.choice import FILE_NAMES
 from .._report.folder import check_folder, clear_folder, is_complete, place_files
+from .._support.errors import SbmlMarkovError, listing
+from .._support.files import check_writable, remove_leftovers, write_atomically
 from .._version import VERSION
 from .inputs import Input
 from .job import BatchRow, Job, Outcome

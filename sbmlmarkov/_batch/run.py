@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._cluster import SECONDS_BETWEEN_POLLS, DeadWorkersError, connected
-from .._errors import SbmlMarkovError
-from .._progress import task
+from .._support.cluster import SECONDS_BETWEEN_POLLS, DeadWorkersError, connected
+from .._support.errors import SbmlMarkovError
+from .._support.progress import task
 from .bundles import Bundler
 from .inputs import Input
 from .isolation import Workers, run_on_this_machine

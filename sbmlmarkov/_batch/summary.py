@@ -6,9 +6,9 @@ from dataclasses import astuple, fields
 from typing import get_args
 from urllib.parse import quote
 
-from .._files import csv_text
 from .._report.html.markup import Markup, note, table, tag
 from .._report.html.style import STYLE
+from .._support.files import csv_text
 from .job import BatchRow, Status
 
 _SHOWN = (

@@ -16,15 +16,15 @@ from .._conversion.conversion import Conversion
 from .._conversion.convert import convert_network
 from .._detection.find import find_regulation
 from .._detection.regulation import Skipped
-from .._display import for_people, rename_from_now, renaming
-from .._errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
-from .._export.formats import exported_files
+from .._export.formats.choice import exported_files
 from .._export.reaction_list import reaction_list
 from .._network.network import Network
 from .._report.folder import folder_contents
 from .._report.summary import nothing_converted
-from .._sbml.read import read_network
-from .._simulation.subject import Subject
+from .._sbml.read.network import read_network
+from .._simulation.problem import Subject
+from .._support.display import for_people, rename_from_now, renaming
+from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
 from .._validation.full import validate
 from .._validation.quick import quick_check
 from .._validation.report import Report

@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InvalidSbmlError, SbmlMarkovError, listing, warn
-from .._files import cache_folder, write_atomically
+from .._support.errors import InvalidSbmlError, SbmlMarkovError, listing, warn
+from .._support.files import cache_folder, write_atomically
 from .entries import WHOLE_ENTRY, main_files, model_suffix
 from .errors import BadAnswerError, RefusedError, UnavailableError
 from .ids import as_biomodels_id

@@ -1,6 +1,6 @@
 """The ways in which a request to BioModels fails."""
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 
 
 class UnavailableError(SbmlMarkovError):

@@ -2,7 +2,7 @@
 
 import re
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 
 MAX_RANGE = 10_000
 

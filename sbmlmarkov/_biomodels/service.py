@@ -12,7 +12,7 @@ import requests
 from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError
 from urllib3.util import Retry
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 from .errors import BadAnswerError, RefusedError, UnavailableError
 
 DEFAULT_URL = "https://www.biomodels.org"

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._display import for_people, rename_from_now
-from .._errors import SbmlMarkovError, warn
+from .._support.display import for_people, rename_from_now
+from .._support.errors import SbmlMarkovError, warn
 
 if TYPE_CHECKING:
     from .._conversion.conversion import Conversion
-    from .._conversion.options import Options
+    from .._conversion.options.records import Options
     from .._network.network import Network
 
 DONE, FAILED, UNUSABLE, NOTHING_TO_CONVERT = range(4)
@@ -152,15 +152,15 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def options_of(arguments: argparse.Namespace) -> "Options":
     """Call this once: the config may be a pipe."""
-    from .._conversion.config import read_options
+    from .._conversion.options.config import read_options
 
     return read_options(**given_options(arguments))
 
 
 def read_model(arguments: argparse.Namespace) -> "Network":
-    from .._progress import task
-    from .._sbml.read import read_network
-    from .._sources import located
+    from .._locate import located
+    from .._sbml.read.network import read_network
+    from .._support.progress import task
 
     with task("Reading the model"):
         network = read_network(located(arguments.model))
@@ -170,7 +170,7 @@ def read_model(arguments: argparse.Namespace) -> "Network":
 
 def convert_model(arguments: argparse.Namespace, options: "Options | None" = None) -> "Conversion":
     from .._conversion.convert import convert_network
-    from .._progress import task
+    from .._support.progress import task
 
     options, network = options or options_of(arguments), read_model(arguments)
     only, skip = (split_ids(words, network.names.ids) for words in (arguments.only, arguments.skip))
@@ -186,8 +186,8 @@ def output_folder(
     arguments: argparse.Namespace, conversion: "Conversion", extras: Collection[str] = ()
 ) -> Path:
     """Checked, so that a refusal comes before the long work."""
+    from .._locate import stem_of
     from .._report.folder import FILES, check_folder
-    from .._sources import stem_of
 
     named = (conversion.source.id or "model") if arguments.model == "-" else arguments.model
     folder = Path(arguments.output or f"{stem_of(named)}_markov")

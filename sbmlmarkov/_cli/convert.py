@@ -14,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._export.formats import chosen_exports, exported_files
+    from .._export.formats.choice import chosen_exports, exported_files
     from .._export.reaction_list import reaction_list
     from .._report.folder import write_folder
-    from .._simulation.subject import Subject
+    from .._simulation.problem import Subject
     from . import terminal
 
     exports = chosen_exports(common.split_ids(arguments.export), arguments.omit_readouts)

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from xml.etree import ElementTree
 
-    from .._sources import bundled_models
+    from .._locate import bundled_models
 
     for name, path in bundled_models().items():
         model = ElementTree.parse(path).find("{*}model")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 
 _OUTPUTS = ("output", "plot", "sbml", "averaged_sbml", "write_config")
 
@@ -187,7 +187,7 @@ def _site_counts(text: str) -> list[int]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._files import replacing, write_atomically
+    from .._support.files import replacing, write_atomically
 
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     _check(given)
@@ -227,7 +227,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _check(given: dict[str, Any]) -> None:
     """Refuse before the fit, which can take a while."""
     from .._fitting.record import refuse_overwriting, result_format
-    from .._plotting import check_picture_path
+    from .._support.plotting import check_picture_path
 
     for name, needed in _NEEDS.items():
         if name in given and not _picked(given, *needed):

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 from . import common
 
 
@@ -25,12 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._export.reaction_list import reaction_list
-    from .._json import json_text
     from .._report.data import conversion_data
+    from .._support.json_data import json_text
 
     conversion = common.convert_model(arguments)
     if arguments.write_config:
-        from .._conversion.config import starting_config
+        from .._conversion.starting_config import starting_config
 
         _write_new(arguments.write_config, starting_config(conversion))
         return common.DONE
@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _write_new(name: str, text: str) -> None:
     from pathlib import Path
 
-    from .._files import write_atomically
+    from .._support.files import write_atomically
 
     if name == "-":
         sys.stdout.write(text)

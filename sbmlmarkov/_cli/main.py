@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._display import renaming
-from .._errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
-from .._progress import show_progress
+from .._support.display import renaming
+from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
+from .._support.progress import show_progress
 from .._version import VERSION
 from . import batch, common, convert, examples, fit, inspect, simulate, validate
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import SbmlMarkovError, listing, warn
+from .._support.errors import SbmlMarkovError, listing, warn
 from . import common
 
 if TYPE_CHECKING:
-    from .._api.simulating import Simulating
-    from .._conversion.options import Options
-    from .._simulation.result import Result
-    from .._simulation.scan import Scan
+    from .._api.model_base import Simulating
+    from .._conversion.options.records import Options
+    from .._simulation.results.result import Result
+    from .._simulation.results.scan import Scan
 
 _PASSED_ON = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt", "langevin")
 
@@ -104,8 +104,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    from .._files import check_writable
-    from .._plotting import check_picture_path
+    from .._support.files import check_writable
+    from .._support.plotting import check_picture_path
 
     suffix = Path(arguments.output or "").suffix.lower()
     if suffix not in ("", ".csv", ".txt", ".npz"):
@@ -153,8 +153,8 @@ def _model(arguments: argparse.Namespace, options: "Options") -> "Simulating | N
 
 
 def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
-    from .._files import csv_text, replacing, write_atomically
-    from .._plotting import offscreen_axes, save_picture
+    from .._support.files import csv_text, replacing, write_atomically
+    from .._support.plotting import offscreen_axes, save_picture
 
     results = scan.results if scan else (result,)
     for sentence in dict.fromkeys(note for each in results for note in each.assumptions):
@@ -192,7 +192,7 @@ def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None
 def _csv(result: "Result", scan: "Scan | None") -> Iterator[str]:
     import numpy as np
 
-    from .._simulation.storage import csv_parts, table
+    from .._simulation.results.storage import csv_parts, table
 
     if scan is None:
         return csv_parts(table(result._recording))

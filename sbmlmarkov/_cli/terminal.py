@@ -9,8 +9,6 @@ from rich.table import Table
 from rich.text import Text
 
 from .._conversion.conversion import Conversion
-from .._display import for_people
-from .._errors import listing
 from .._export.reaction_list import Reaction
 from .._report.summary import (
     BURST_COLUMNS,
@@ -21,6 +19,8 @@ from .._report.summary import (
     nothing_converted,
     promoter_row,
 )
+from .._support.display import for_people
+from .._support.errors import listing
 from .._validation.report import Report
 from .common import printable
 

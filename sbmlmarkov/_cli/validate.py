@@ -4,13 +4,13 @@ import argparse
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 from . import common
 
 if TYPE_CHECKING:
-    from .._simulation.subject import Subject
-    from .._validation.effort import Effort
+    from .._simulation.problem import Subject
     from .._validation.report import Check, Report
+    from .._validation.running.effort import Effort
 
 _STUDIES = {
     "step_size": "find the largest dt that the method stepped can take",
@@ -41,9 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from .._export.reaction_list import reaction_list
     from .._report.folder import write_folder
-    from .._simulation.subject import Subject
-    from .._validation.effort import Effort
+    from .._simulation.problem import Subject
     from .._validation.full import validate
+    from .._validation.running.effort import Effort
     from . import terminal
 
     effort = Effort(

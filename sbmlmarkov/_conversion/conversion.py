@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from .._counting.counts import Counted
+from .._counting.reactions.enzymes import Enzyme
+from .._counting.sizes import Sizes
+from .._counting.whole_counts import starting_at, with_whole_counts
 from .._detection.regulation import Regulation, Skipped
 from .._equations.pilot import Pilot
-from .._errors import SbmlMarkovError, listing, warn
 from .._network.network import Network
 from .._network.operators import ONE
+from .._network.valuation import valuation_of
 from .._network.values import initial_values
-from .counts import Counted
-from .curves import Curve, read_curves, sides_of
-from .enzymes import Enzyme
-from .options import Options
+from .._support.errors import SbmlMarkovError, listing, warn
+from .options.records import Options
 from .portable import portability_notes, portable
 from .promoter import Promoter
-from .sizes import Sizes
-from .valuation import valuation_of
-from .whole_counts import starting_at, with_whole_counts
+from .response.curves import Curve, read_curves, sides_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,39 +8,39 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from .._detection.regulation import Findings, Skipped
+from .._counting.counts import count_promoted
+from .._counting.placeholders import hold_placeholders
+from .._counting.reactions.rate_rules import countable_variables, promote_rate_rules
+from .._counting.sizes import Sizes, with_sizes
+from .._counting.sizing.choice import choose_sizes, disturbance_by_molecules, scarcity_warnings
+from .._counting.sizing.copies import GeneCount, gene_counts
+from .._counting.sizing.not_molecules import NEGATIVE
+from .._counting.sizing.stated_size import stated_size
+from .._counting.whole_counts import starting_at, whole_count_notes
+from .._detection.regulation import Findings, Skipped, name_of
+from .._equations.noise.linear_noise import LinearNoise
 from .._equations.pilot import Pilot, run_pilot
-from .._errors import SbmlMarkovError, UnsupportedSbmlError, listing
-from .._machine import one_blas_thread
+from .._network.chains import chain_of_states
 from .._network.expressions import identifiers
 from .._network.firings import jumping_species
 from .._network.kinetics import mass_action_reader
 from .._network.network import Compartment, Network, claim_id
 from .._network.operators import ONE
+from .._network.valuation import valuation_of
+from .._support.computer import one_blas_thread
+from .._support.errors import SbmlMarkovError, UnsupportedSbmlError, listing
+from .chains.design import Design, Designer
+from .chains.emission import emit
+from .chains.subchain import UnconvertibleError
 from .conversion import Conversion
-from .copies import GeneCount, gene_counts
-from .counts import count_promoted
-from .curves import Curve, read_curves, sides_of
-from .design import Design, Designer
-from .emission import emit
-from .linear_noise import LinearNoise
-from .machine import UnconvertibleError, name_of
 from .messages import negative_regulator_warnings, promoter_assumptions, promoter_warnings
-from .not_molecules import NEGATIVE
-from .options import Options, PromoterSettings
-from .pacing import Paced, pace
-from .placeholders import hold_placeholders
+from .options.records import Options, PromoterSettings
 from .promoter import Promoter
-from .rate_rules import countable_variables, promote_rate_rules
-from .samples import sample_levels
-from .scaling import chain_of_states
+from .rates.pacing import Paced, pace
+from .rates.switching import Switching, main_product, switching_rates
+from .response.curves import Curve, read_curves, sides_of
+from .response.samples import sample_levels
 from .selection import select
-from .sizes import Sizes, with_sizes
-from .sizing import choose_sizes, disturbance_by_molecules, scarcity_warnings
-from .stated_size import stated_size
-from .switching import Switching, main_product, switching_rates
-from .valuation import valuation_of
-from .whole_counts import starting_at, whole_count_notes
 
 _MOST_LISTED = 200
 

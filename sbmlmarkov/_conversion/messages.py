@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._detection.regulation import RegulatorKind, Skipped
+from .._counting.sizing.copies import GeneCount
+from .._detection.regulation import RegulatorKind, Skipped, name_of
+from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
-from .._errors import listing
 from .._network.expressions import evaluator
-from .copies import GeneCount
-from .design import Design
-from .machine import name_of
-from .options import Options
+from .._support.errors import listing
+from .chains.design import Design
+from .options.records import Options
 from .promoter import Promoter
-from .signs import goes_negative
 
 
 def promoter_assumptions(

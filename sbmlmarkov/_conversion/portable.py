@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from sympy import Expr, Mul
 
-from .._errors import listing
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
 from .._network.firings import jumping_species
 from .._network.kinetics import is_monomial
 from .._network.network import Event, Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, is_condition, power
 from .._network.values import initial_values, rule_inliner, varying_ids
+from .._support.errors import listing
 
 _VISIBLE_SHARE = 0.01
 

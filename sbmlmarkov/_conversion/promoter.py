@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import SbmlMarkovError, listing, suggestion
-from .._json import plain
-from .._plotting import html_summary
-from .curves import Curve
+from .._support.errors import SbmlMarkovError, listing, suggestion
+from .._support.json_data import plain
+from .._support.plotting import html_summary
+from .response.curves import Curve
 
 if TYPE_CHECKING:
     import networkx

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from .._counting.reactions.signs import Signs
 from .._detection.find import find_regulation
 from .._detection.regulation import Findings, Output, Regulation
 from .._equations.pilot import Pilot
-from .._errors import SbmlMarkovError, listing, suggestion
 from .._network.network import Network, claim_id
 from .._network.operators import ONE
-from .options import Options, PromoterSettings
-from .signs import Signs
-from .valuation import Valuation
+from .._network.valuation import Valuation
+from .._support.errors import SbmlMarkovError, listing, suggestion
+from .options.records import Options, PromoterSettings
 
 
 def select(

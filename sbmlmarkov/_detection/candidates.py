@@ -10,12 +10,12 @@ from sympy import Expr, Mul
 from .._network.expressions import evaluator, identifiers, nodes
 from .._network.network import Label, Network
 from .._network.operators import symbol
+from .algebra.reading import Reading, read_law
+from .algebra.shapes import ShapeReader
+from .algebra.summands import summands
+from .algebra.verification import sample
 from .near_misses import MAKES_NOTHING, why_unread
-from .reading import Reading, read_law
 from .scope import NoMatchError, Scope
-from .shapes import ShapeReader
-from .summands import summands
-from .verification import sample
 
 _ROUNDING = 1e-12
 

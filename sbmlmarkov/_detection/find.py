@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from .._errors import SbmlMarkovError, listing, suggestion
 from .._network.network import Network, claim_id
+from .._support.errors import SbmlMarkovError, listing, suggestion
 from .candidates import Candidate, Source, read_candidates, sources_of
-from .evidence import Evidence, Verdict
+from .judging.evidence import Evidence, Verdict
 from .promoters import Gene, Term, genes_of, main_product, regulation_of
 from .regulation import Findings, Skipped
 from .scope import Scope

@@ -10,19 +10,14 @@ from sympy import Expr
 
 from .._network.expressions import evaluator, identifiers
 from .._network.operators import ZERO, number
-from .quotients import MOST_JOINT_STATES
-from .regulation import Output, Regulator, RegulatorKind, SiteGroup
+from .algebra.quotients import MOST_JOINT_STATES
+from .algebra.verification import mean_activity, probabilities, sample
+from .regulation import Output, Regulator, RegulatorKind, SiteGroup, regulators_of
 from .scope import Scope
-from .verification import mean_activity, probabilities, sample
 
 ACTIVATES, REPRESSES, MIXED = "activates", "represses", "mixed"
 _ROUNDING = 1e-9
 _PLAIN = (RegulatorKind.SPECIES, RegulatorKind.POOL)
-
-
-def regulators_of(groups: Sequence[SiteGroup]) -> list[Regulator]:
-    found = (r for group in groups for weight in group.weights for r, _ in weight.powers)
-    return list(dict.fromkeys(found))
 
 
 def effects_of(

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from sympy import Expr, Mul
 
-from .._errors import listing
 from .._network.expressions import identifiers, nodes, rewriter
 from .._network.operators import ONE, ZERO, Call, is_call
+from .._support.errors import listing
 from .scope import Scope, without_conditions
 
 MAKES_NOTHING = (

@@ -4,16 +4,16 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import isclose
 
-from .._errors import listing
 from .._network.expressions import children, identifiers, nodes
 from .._network.operators import is_call, is_condition, symbol
+from .._support.errors import listing
+from .algebra.reading import Reading
 from .candidates import Source
-from .evidence import Evidence
-from .logic import MIXED, effects_at_start, effects_of, logic_of, regulators_of
-from .reading import Reading
-from .regulation import Regulation, RegulatorKind, SiteGroup
+from .judging.evidence import Evidence
+from .judging.vocabulary import GENE, REPORTER
+from .logic import MIXED, effects_at_start, effects_of, logic_of
+from .regulation import Regulation, RegulatorKind, SiteGroup, regulators_of
 from .scope import Scope
-from .vocabulary import GENE, REPORTER
 
 
 @dataclass(frozen=True, slots=True)

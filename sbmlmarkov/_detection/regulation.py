@@ -7,7 +7,7 @@ The law of a source, which is a reaction or a rate rule, is its remainder plus i
 where a state's probability is its weight over the sum of the weights in its group.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -87,3 +87,13 @@ class Skipped:
 class Findings:
     promoters: tuple[Regulation, ...]
     skipped: tuple[Skipped, ...]
+
+
+def name_of(regulator: Regulator) -> str:
+    """What reports call a regulator."""
+    return "+".join(regulator.ids) or "time"
+
+
+def regulators_of(groups: Sequence[SiteGroup]) -> list[Regulator]:
+    found = (r for group in groups for weight in group.weights for r, _ in weight.powers)
+    return list(dict.fromkeys(found))

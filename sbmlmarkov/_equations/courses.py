@@ -1,6 +1,6 @@
 """What kind of thing the course of one variable over time is."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -56,3 +56,16 @@ def turning_points(course: np.ndarray, share: float) -> tuple[list[int], list[in
     if len(troughs) < len(peaks):
         troughs.append(extreme)
     return peaks, troughs
+
+
+def peak_of(trajectory: Any) -> float:
+    values = np.atleast_1d(trajectory)
+    return float(values.max(initial=0.0, where=np.isfinite(values)))
+
+
+def goes_negative(trajectory: Any) -> bool:
+    """Whether it falls below zero by more than an integrator's error."""
+    if np.ndim(trajectory) == 0:
+        return bool(trajectory < 0)
+    lowest = np.fmin.reduce(trajectory)
+    return bool(lowest < 0 and lowest < -1e-4 * np.fmax.reduce(trajectory) - 1e-12)

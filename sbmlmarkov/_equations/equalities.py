@@ -10,8 +10,7 @@ import sympy
 from sympy import Expr
 
 from .._network.expressions import nodes, rewriter
-from .._network.operators import call, is_call, is_condition, number, symbol
-from .printing import STEPWISE
+from .._network.operators import STEPWISE, call, is_call, is_condition, number, symbol
 
 _ROUNDING = number(1e-14)
 

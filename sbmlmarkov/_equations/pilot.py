@@ -10,14 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import SbmlMarkovError
-from .._network.expressions import rewriter
 from .._network.network import Network
-from .._network.operators import TIME, is_call
-from .._network.values import initial_values
-from .._runtime.schedule import RunError
-from .integrator import Integrator
-from .ode import starting_atol, varying_values
+from .._network.operators import TIME
+from .._network.values import initial_values, without_delays
+from .._runtime.events.event_queue import RunError
+from .._support.errors import SbmlMarkovError
+from .ode.integrator import Integrator
+from .ode.solve import starting_atol, varying_values
 from .system import lower
 
 _LAST_DECADE = 9
@@ -46,11 +45,6 @@ def run_pilot(
     except (SbmlMarkovError, RunError) as error:
         times = np.array([0.0, _DEFAULT_HORIZON])
         return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, str(error.args[-1]))
-
-
-def without_delays(network: Network) -> Network:
-    undelayed: Any = rewriter(lambda n: undelayed(n.operands[0]) if is_call(n, "delay") else None)
-    return network.rewritten(undelayed)
 
 
 def _pilot(network: Network, values: dict[str, float], horizon: float | None) -> Pilot:

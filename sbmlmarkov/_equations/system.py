@@ -8,7 +8,6 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from .._errors import UnsupportedSbmlError
 from .._network.expressions import (
     coefficient,
     dependence_on,
@@ -21,6 +20,7 @@ from .._network.firings import is_whole, whole_firings
 from .._network.network import Event, Network, Reaction
 from .._network.operators import ONE, TIME, ZERO, call, divide, is_call, symbol
 from .._network.values import dependency_order, varying_ids
+from .._support.errors import UnsupportedSbmlError
 from .equalities import up_to_rounding
 
 _AMOUNT = "<amount>"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import UnsupportedSbmlError, listing, warn
 from .._network.expressions import dependence_on
 from .._network.network import Network
 from .._network.values import initial_values, varying_ids
+from .._support.errors import UnsupportedSbmlError, listing, warn
 from .reaction_list import Reaction
 
 

@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 
 from sympy import Expr
 
-from .._equations.printing import (
+from .._equations.codegen.printing import (
     PADDING,
     Constants,
     class_source,
@@ -17,16 +17,16 @@ from .._equations.printing import (
     print_formulas,
     state_names,
 )
-from .._errors import UnsupportedSbmlError
 from .._kernels.program import Program
 from .._kernels.straight import comment, function
 from .._network.expressions import constant_value
 from .._network.operators import TIME, symbol
 from .._network.values import initial_definitions
-from .._numbers import significant
 from .._runtime import runtime_files
-from .._simulation.partitions import exact_partition
-from .._simulation.subject import Subject
+from .._simulation.methods.partitions import exact_partition
+from .._simulation.problem import Subject
+from .._support.errors import UnsupportedSbmlError
+from .._support.numbers import significant
 from .._version import VERSION
 
 _HEAD = '''"""Simulation kernels written by sbmlmarkov {version}. They need numpy and numba only.

@@ -10,7 +10,7 @@ from .._conversion.conversion import Conversion
 from .._conversion.portable import with_literal_powers
 from .._kernels.repairs import with_finite_laws
 from .._network.network import Label, Network, UnitDefinition, UnitFactor, claim_id
-from .._sbml.write import to_sbml
+from .._sbml.write.document import to_sbml
 from .units import with_units
 
 _MODEL_QUALIFIERS = "http://biomodels.net/model-qualifiers/"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import filterfalse
 
 from .._conversion.conversion import Conversion
-from .._files import csv_text
 from .._network.expressions import evaluator
 from .._network.infix import infix
 from .._network.kinetics import mass_action_reader
 from .._network.network import Participant
 from .._network.values import initial_values
+from .._support.files import csv_text
 
 _COLUMNS = ("id", "reactants", "products", "rate_constant", "propensity", "kind", "elementary")
 

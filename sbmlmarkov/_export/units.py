@@ -31,7 +31,7 @@ from .._network.network import (
     claim_id,
 )
 from .._network.operators import ONE, RELATIONS, TIME, ZERO, call, is_call, is_condition
-from .._sbml.vetting import is_base_unit, vetted_definitions
+from .._sbml.write.vetting import is_base_unit, vetted_definitions
 
 _ITEM = Dimension((UnitFactor("item"),))
 _SAME_AS_OPERANDS = ("abs", "floor", "ceil", "min", "max", "rem")

@@ -1,11 +1,11 @@
 """Promoter parameters from data."""
 
-from .counts import fit_counts
-from .counts_result import CountFit
-from .dose_response import fit_dose_response
-from .dose_result import DoseResponseFit, SiteFit
-from .dwell_result import DwellTimeFit, GeneFit
-from .dwell_times import fit_dwell_times
+from .counts.fit import fit_counts
+from .counts.result import CountFit
+from .dose_response.fit import fit_dose_response
+from .dose_response.result import DoseResponseFit, SiteFit
+from .dwell_times.fit import fit_dwell_times
+from .dwell_times.result import DwellTimeFit, GeneFit
 from .intervals import Estimate
 
 __all__ = [

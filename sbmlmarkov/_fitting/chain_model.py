@@ -2,7 +2,6 @@
 
 import math
 from html import escape
-from typing import TYPE_CHECKING
 
 from .._network.network import (
     Compartment,
@@ -17,15 +16,15 @@ from .._network.network import (
 )
 from .._network.operators import ONE, number, symbol
 from .._sbml.ids import as_id
-from .._sbml.write import to_sbml
-
-if TYPE_CHECKING:
-    from .chains import FittedChain
+from .._sbml.write.document import to_sbml
+from .._support.numbers import positive
+from .chains import FittedChain
+from .options import option
 
 _CELL, _MRNA = "cell", "mRNA"
 
 
-def chain_sbml(chain: "FittedChain", decay_rate: float | None, averaged: bool) -> str:
+def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> str:
     taken = {_CELL, _MRNA}
     ids = {state: claim_id(as_id(state), taken) for state in (() if averaged else chain.states)}
     species = [
@@ -49,7 +48,7 @@ def chain_sbml(chain: "FittedChain", decay_rate: float | None, averaged: bool) -
             transcript = [_MRNA] if step == chain.transcription else []
             add(step.name, [ids[step.source]], [ids[step.target], *transcript], step.rate)
     if decay_rate is not None:
-        add("decay", [_MRNA], [], decay_rate)
+        add("decay", [_MRNA], [], positive(option("decay_rate"), decay_rate))
 
     notes = f'<notes><p xmlns="http://www.w3.org/1999/xhtml">{escape(chain.remark)}</p></notes>'
     network = Network(

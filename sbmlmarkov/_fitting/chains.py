@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass
 
-from .._numbers import positive
-from .options import option
-
 
 @dataclass(frozen=True)
 class Step:
@@ -23,11 +20,3 @@ class FittedChain:
     mean_rate: float  # of transcription, by one copy
     remark: str
     copies: int = 1
-
-    def to_sbml(self, decay_rate: float | None, averaged: bool) -> str:
-        # Here, so that a fit that writes no model does not wait for sympy and libSBML.
-        from .chain_model import chain_sbml
-
-        if decay_rate is not None:
-            decay_rate = positive(option("decay_rate"), decay_rate)
-        return chain_sbml(self, decay_rate, averaged)

@@ -6,8 +6,8 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from .._errors import SbmlMarkovError, warn
-from .._numbers import significant
+from .._support.errors import SbmlMarkovError, warn
+from .._support.numbers import significant
 from .chains import FittedChain
 from .options import option
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from .._errors import SbmlMarkovError, suggestion
+from .._support.errors import SbmlMarkovError, suggestion
 
 
 def option(name: str) -> str:

@@ -10,10 +10,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .._errors import SbmlMarkovError
-from .._files import csv_text, write_atomically
-from .._json import json_text, plain
-from .._plotting import PICTURE_SUFFIXES, save_picture
+from .._support.errors import SbmlMarkovError
+from .._support.files import csv_text, write_atomically
+from .._support.json_data import json_text, plain
+from .._support.plotting import PICTURE_SUFFIXES, save_picture
 from .intervals import Estimate
 
 if TYPE_CHECKING:

@@ -23,13 +23,13 @@ from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
-from .._equations.printing import defined_class
-from .._errors import SbmlMarkovError
-from .._files import cache_folder, write_atomically
+from .._equations.codegen.printing import defined_class
 from .._runtime import runtime_files
-from .._runtime.assembly import assemble
-from .._runtime.ensemble import example_job
-from .._runtime.job import Job
+from .._runtime.driver.ensemble import example_job
+from .._runtime.methods.assembly import assemble
+from .._runtime.workspace import Job
+from .._support.errors import SbmlMarkovError
+from .._support.files import cache_folder, write_atomically
 
 _MOST_BYTES = 2**29
 _DIGEST_BYTES = 32

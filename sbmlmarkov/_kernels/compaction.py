@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from .._equations.printing import table
+from .._equations.codegen.printing import table
 from .._equations.system import Changes, Process, System
 from .._network.expressions import identifiers, substituter
 from .._network.network import Chain

@@ -8,9 +8,9 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.event_source import event_source
-from .._equations.printing import Constants, defined_class, print_formulas, state_names
-from .._equations.switches import (
+from .._equations.codegen.event_code import event_source
+from .._equations.codegen.printing import Constants, defined_class, print_formulas, state_names
+from .._equations.roots import (
     LATEST,
     Switches,
     changes_smoothly_with_time,
@@ -19,13 +19,13 @@ from .._equations.switches import (
     highest,
 )
 from .._equations.system import Process, System, lower
-from .._errors import UnsupportedSbmlError
 from .._network.chains import Transition, chain_transitions
 from .._network.expressions import dependence_on, identifiers, substituter
 from .._network.firings import pools
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, call, symbol
-from .._runtime.job import Layout
+from .._runtime.workspace import Layout
+from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
 from .compaction import Channel, compact, index_state, plain_channels
 from .repairs import repair_function, repaired, without_clamps_on_inputs

@@ -13,8 +13,7 @@ from functools import cache
 import sympy
 from sympy import Expr
 
-from .._equations.pilot import without_delays
-from .._equations.printing import Constants, print_formulas, state_names
+from .._equations.codegen.printing import Constants, print_formulas, state_names
 from .._equations.system import Process, System, lower
 from .._network.expressions import (
     dependence_on,
@@ -27,7 +26,7 @@ from .._network.expressions import (
 from .._network.kinetics import completes_falling_factorial
 from .._network.network import Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, is_condition, number, symbol
-from .._network.values import initial_values, rule_inliner, varying_ids
+from .._network.values import initial_values, rule_inliner, varying_ids, without_delays
 from .straight import comment, function
 
 _HALF_A_MOLECULE = number(0.5)

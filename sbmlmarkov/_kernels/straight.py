@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
-from .._equations.printing import Constants, print_formulas, state_names, table
+from .._equations.codegen.printing import Constants, print_formulas, state_names, table
 from .._equations.system import Process, System
 from .._network.operators import ONE, ZERO, call, is_call, is_condition, symbol
 from .compaction import Channel

@@ -8,12 +8,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.printing import Constants, joined, print_formulas
-from .._equations.shapes import Shape, group_by_shape
+from .._equations.codegen.printing import Constants, joined, print_formulas
+from .._equations.codegen.shapes import Shape, group_by_shape
 from .._equations.system import System
-from .._errors import UnsupportedSbmlError
 from .._network.expressions import identifiers
 from .._network.operators import ONE, TIME
+from .._support.errors import UnsupportedSbmlError
 from .straight import function
 
 _ONE = "<one>"

@@ -9,6 +9,8 @@ from .expressions import substitute
 from .network import Network
 from .operators import ONE, symbol
 
+BINDING_TERMS = {"binding": 177, "unbinding": 180}  # of the Systems Biology Ontology
+
 
 @dataclass(frozen=True, slots=True)
 class Transition:
@@ -43,3 +45,17 @@ def _for_one_copy(rate: Expr, state: str) -> Expr:
     if rate.is_Mul and len(others) < len(rate.args):
         return sympy.Mul(*others, evaluate=False)
     return substitute(rate, {state: ONE})
+
+
+def chain_of_states(network: Network) -> dict[str, str]:
+    return {state: chain.id for chain in network.chains for state in chain.states}
+
+
+def transition_ids(network: Network) -> set[str]:
+    """The reactions that change the state of a chain, which is then their first reactant."""
+    states = chain_of_states(network)
+    return {
+        r.id
+        for r in network.reactions
+        if r.reactants and r.reactants[0].species in states and r.reactants[0] != r.products[0]
+    }

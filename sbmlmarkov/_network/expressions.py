@@ -14,6 +14,8 @@ from sympy import Expr
 
 from .operators import FUNCTIONS, ONE, ZERO, Call, call, is_call, power
 
+Evaluate = Callable[[Expr], Any]
+
 
 def children(expression: Expr) -> tuple[Expr, ...]:
     return expression.operands if isinstance(expression, Call) else expression.args

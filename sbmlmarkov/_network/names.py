@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from .._errors import UnknownIdError, listing
+from .._support.errors import UnknownIdError, listing
 
 T = TypeVar("T")
 

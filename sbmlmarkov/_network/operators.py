@@ -95,6 +95,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 RELATIONS = frozenset({"lt", "leq", "eq", "neq"})
 CONNECTIVES = frozenset({"and", "or", "xor", "not"})
+# Inside these a rounding error changes the answer, so a division stays a division.
+STEPWISE = RELATIONS | {"floor", "ceil", "quotient", "rem"}
 
 
 def symbol(identifier: str) -> sympy.Symbol:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from sympy import Expr
 
-from .._errors import InvalidSbmlError
+from .._support.errors import InvalidSbmlError
 from .expressions import evaluator, identifiers, rewriter
 from .network import Network
-from .operators import TIME
+from .operators import ONE, TIME, is_call, symbol
 
 
 def dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
@@ -78,3 +79,14 @@ def rule_inliner(network: Network, wanted: Callable[[str], bool]) -> Callable[[E
         if wanted(rule.variable):
             inlined[rule.variable] = inline(rule.expression)
     return inline
+
+
+def volume_of(network: Network, name: str) -> Expr:
+    """What takes the value of a variable to an amount of substance."""
+    species = network.species_by_id.get(name)
+    return ONE if species is None or species.is_amount else symbol(species.compartment)
+
+
+def without_delays(network: Network) -> Network:
+    undelayed: Any = rewriter(lambda n: undelayed(n.operands[0]) if is_call(n, "delay") else None)
+    return network.rewritten(undelayed)

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._conversion.conversion import Conversion
 from .._export.reaction_list import Reaction
-from .._json import plain
+from .._support.json_data import plain
 from .._version import VERSION
 
 FORMAT_VERSION = 1

@@ -8,14 +8,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .._errors import SbmlMarkovError, listing
 from .._export.kernel_file import kernel_file
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import reaction_list, reactions_csv
-from .._files import check_writable, replacing
-from .._json import json_text
-from .._progress import task
-from .._simulation.subject import Subject
+from .._simulation.problem import Subject
+from .._support.errors import SbmlMarkovError, listing
+from .._support.files import check_writable, replacing
+from .._support.json_data import json_text
+from .._support.progress import task
 from .._validation.report import Report
 from .data import conversion_data
 from .html.page import html_page

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from .._conversion.conversion import Conversion
 from .._conversion.promoter import Promoter
 from .._detection.regulation import Skipped
-from .._errors import listing
 from .._network.network import Network
+from .._support.errors import listing
 from .._validation.report import shown
 
 PROMOTER_COLUMNS = ("gene", "regulators", "logic", "sites", "states", "curve error")

@@ -5,7 +5,7 @@ from typing import Any
 
 import libsbml
 
-from .._errors import InvalidSbmlError, listing, suggestion, warn
+from .._support.errors import InvalidSbmlError, listing, suggestion, warn
 from .packages import PASSIVE_PACKAGES
 
 _HARMLESS_ERRORS = frozenset(

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
-from .._errors import InvalidSbmlError
+from .._support.errors import InvalidSbmlError
 
 _HTML = "an HTML page, not SBML (often the error page of a failed download); download it again"
 _BY_ROOT = {

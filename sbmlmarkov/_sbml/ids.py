@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InvalidSbmlError
+from .._support.errors import InvalidSbmlError
 from .wording import describe, located
 
 SBML_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")

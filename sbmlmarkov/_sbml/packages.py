@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from .._errors import UnsupportedSbmlError
+from .._support.errors import UnsupportedSbmlError
 
 # Drawings, groups, uncertainties and the like, which are passed over, flaws and all. The parts of
 # fbc and distrib that do bear on the dynamics are refused where reactions and formulas are read.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError
 
 _TARGETS = {
     "assignmentRule": "getVariable",

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._conversion.curves import Curve
-from .._conversion.machine import name_of
 from .._conversion.promoter import Promoter
-from .._conversion.valuation import Point, valuation_of
-from .._detection.regulation import Regulation
-from .._errors import listing
+from .._conversion.response.curves import Curve
+from .._detection.regulation import Regulation, name_of
 from .._network.operators import TIME
-from .recording import Recording
+from .._network.valuation import Point, valuation_of
+from .._support.errors import listing
+from .methods.traffic import stretches
+from .problem import Subject
+from .results.recording import Recording
 from .settings import Settings
-from .subject import Subject
-from .traffic import stretches
 
 _MOST_RUNS = 64
 _MOST_LEVELS = 60  # in a stretch; each takes a stationary distribution

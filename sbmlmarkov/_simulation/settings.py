@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import SbmlMarkovError, suggestion
-from .._numbers import is_number, plain_number, positive, whole
+from .._support.errors import SbmlMarkovError, suggestion
+from .._support.numbers import is_number, plain_number, positive, whole
 
 DETERMINISTIC = ("ode", "mean-field")
 METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")

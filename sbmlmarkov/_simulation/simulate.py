@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._equations.printing import Constants
+from .._equations.codegen.printing import Constants
 from .._equations.system import lower
 from .._kernels.program import drawn_chains
 from .._network.chains import chain_transitions
-from .._progress import task
-from .._runtime.starts import chain_distributions
-from .automatic import Costs
-from .memory import require_memory
-from .partitions import Split
+from .._runtime.driver.starts import chain_distributions
+from .._support.progress import task
+from .methods.automatic import Costs
+from .methods.partitions import Split
 from .premises import broken_premises
-from .recording import Columns, Recording
-from .result import Result
+from .problem import Subject
+from .results.memory import require_memory
+from .results.recording import Columns, Recording
+from .results.result import Result
 from .settings import Settings
-from .subject import Subject
 
 
 def simulate(subject: Subject, settings: Settings, split: Split | None = None) -> Result:
@@ -41,13 +41,13 @@ def simulate(subject: Subject, settings: Settings, split: Split | None = None) -
     if settings.is_deterministic:
         solved = replace(empty, columns=_solve(subject, settings, empty.time))
         return Result(solved.warned(broken_premises(subject, settings, solved)))
-    from .stochastic import simulate_runs  # only here is numba worth its import
+    from .ensembles.stochastic import simulate_runs  # only here is numba worth its import
 
     return Result(simulate_runs(subject, settings, empty, split))
 
 
 def _solve(subject: Subject, settings: Settings, times: np.ndarray) -> Columns:
-    from .._equations.ode import DEFAULT_RTOL, solve_system
+    from .._equations.ode.solve import DEFAULT_RTOL, solve_system
 
     network, values = subject.network, subject.values(settings.parameters)
     system, constants = lower(network), Constants()

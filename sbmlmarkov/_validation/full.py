@@ -3,25 +3,25 @@
 from functools import partial
 from typing import Any
 
-from .._progress import task
+from .._simulation.problem import Subject
 from .._simulation.settings import Settings
-from .._simulation.subject import Subject
-from .behaviour import Behaviour
-from .bistability import behaviour_of
-from .budget import NotRunError
-from .effort import Effort
-from .ensembles import (
+from .._support.progress import task
+from .checks.ensembles import (
     FEWEST_REFERENCE_RUNS,
     check_behaviour,
     check_method,
     check_promoter_noise,
     check_without_ssa,
 )
+from .checks.under_noise import Allowance
 from .inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA, Inquiry
+from .measuring.behaviour import Behaviour
+from .measuring.bistability import behaviour_of
 from .report import Check, Report
-from .runner import POINTS, Ensemble
-from .under_noise import Allowance
-from .workload import Workload
+from .running.budget import NotRunError
+from .running.effort import Effort
+from .running.runner import POINTS, Ensemble
+from .running.workload import Workload
 
 _CHEAP_METHODS = ("hybrid", "multiscale", "stepped")
 _MOST_RUNS = 512  # on each side of a comparison

@@ -6,16 +6,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._simulation.result import Result
-from .behaviour import Behaviour
-from .budget import NotRunError
-from .curves import check_curves
-from .equations import check_equations
-from .exhibits import Cells, Exhibits, course_of, shown_variables
+from .._simulation.results.result import Result
+from .checks.curves import check_curves
+from .checks.equations import check_equations
+from .checks.solutions import check_fast_limit, check_mean_field
+from .checks.under_noise import Allowance, check_under_noise
+from .measuring.behaviour import Behaviour
 from .report import QUESTIONS, UNDER_NOISE, Check, Question, Report, Status
-from .runner import Ensemble, Runner
-from .solutions import check_fast_limit, check_mean_field
-from .under_noise import Allowance, check_under_noise
+from .running.budget import NotRunError
+from .running.exhibits import Cells, Exhibits, course_of, shown_variables
+from .running.runner import Ensemble, Runner
 
 SOURCE, MEAN_FIELD, SOURCE_SSA = "source ODE", "mean-field", "source SSA"
 

@@ -6,18 +6,18 @@ Its work is bounded by counts of steps and jumps, so it says the same on every m
 import math
 from dataclasses import replace
 
-from .._numbers import significant
-from .._progress import task
+from .._simulation.problem import Subject
 from .._simulation.settings import Settings
-from .._simulation.subject import Subject
-from .behaviour import Behaviour, detect
-from .budget import Budget, NotRunError
-from .ensembles import check_method
+from .._support.numbers import significant
+from .._support.progress import task
+from .checks.ensembles import check_method
+from .checks.under_noise import Allowance
 from .inquiry import MEAN_FIELD, Inquiry
+from .measuring.behaviour import Behaviour, detect
 from .report import Check, Report
-from .runner import LANES, POINTS, Runner
-from .under_noise import Allowance
-from .workload import Workload
+from .running.budget import Budget, NotRunError
+from .running.runner import LANES, POINTS, Runner
+from .running.workload import Workload
 
 _SEED = 1
 _CYCLES = 2.5  # after the first, or after the approach to the cycle

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .._display import renaming
-from .._errors import UnknownIdError, listing, suggestion
-from .._json import plain
 from .._network.names import Names
-from .._plotting import html_summary
+from .._support.display import renaming
+from .._support.errors import UnknownIdError, listing, suggestion
+from .._support.json_data import plain
+from .._support.plotting import html_summary
 
 Status = Literal["passed", "failed", "finding", "not run"]
 Question = Literal["conversion", "noise", "switching", "methods", "study"]

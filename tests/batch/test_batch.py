@@ -20,8 +20,8 @@ from sbmlmarkov._batch.ledger import opened_ledger
 from sbmlmarkov._cli.main import main
 from tests.biomodels.server import serving
 from tests.corpus import data
+from tests.helpers import telegraph_sbml
 from tests.sbml.documents import decay, math
-from tests.support import telegraph_sbml
 
 
 def written(folder, files):

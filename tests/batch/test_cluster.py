@@ -10,8 +10,8 @@ from distributed import Client, LocalCluster
 from distributed.diagnostics.plugin import SchedulerPlugin
 
 import sbmlmarkov
+from tests.helpers import converted, telegraph, telegraph_sbml
 from tests.simulation.test_changed_runs import FRACTIONAL
-from tests.support import converted, telegraph, telegraph_sbml
 
 pytestmark = pytest.mark.slow
 

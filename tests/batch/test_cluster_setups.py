@@ -15,7 +15,7 @@ from distributed.diagnostics.plugin import SchedulerPlugin
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from tests.support import telegraph, telegraph_sbml
+from tests.helpers import telegraph, telegraph_sbml
 
 pytestmark = pytest.mark.slow
 

@@ -11,11 +11,11 @@ import pytest
 from sbmlmarkov._biomodels import service
 from sbmlmarkov._biomodels.client import curated_ids, fetch, search
 from sbmlmarkov._biomodels.errors import UnavailableError
-from sbmlmarkov._errors import InvalidSbmlError, SbmlMarkovError, SbmlMarkovWarning
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import InvalidSbmlError, SbmlMarkovError, SbmlMarkovWarning
 from tests.biomodels.server import HTML, answer, busy, cut_off, hang_up, serving, shortened
+from tests.helpers import MODELS
 from tests.sbml.documents import zipped
-from tests.support import MODELS
 
 ID = "BIOMD0000000012"
 MODEL = (MODELS / "toggle.xml").read_bytes()

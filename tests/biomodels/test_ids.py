@@ -1,7 +1,7 @@
 import pytest
 
 from sbmlmarkov._biomodels.ids import as_biomodels_id, expand_ids
-from sbmlmarkov._errors import SbmlMarkovError
+from sbmlmarkov._support.errors import SbmlMarkovError
 
 
 @pytest.mark.parametrize("text", ["BIOMD0000000012", " biomd0000000012\n", "Model1006230000"])

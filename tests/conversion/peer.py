@@ -6,7 +6,7 @@ import roadrunner
 
 from sbmlmarkov._network.expressions import evaluate
 from sbmlmarkov._network.operators import ONE
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.write.document import to_sbml
 
 roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import sbmlmarkov
 from tests.conversion.peer import consistency_errors
-from tests.support import converted
+from tests.helpers import converted
 
 LAWS = {
     "activator": "V * x^4 / (K^4 + x^4)",

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
+from tests.helpers import sbml
 from tests.statistics import LIMIT, gap_to
-from tests.support import sbml
 
 
 def gene(law, *, limit=0, rules=""):

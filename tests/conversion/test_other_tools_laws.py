@@ -5,7 +5,7 @@ import pytest
 import roadrunner
 
 import sbmlmarkov
-from tests.support import CASES, converted, sbml
+from tests.helpers import CASES, converted, sbml
 
 # Cello's gates approach their steady state at one rate from below and at another from above.
 GATE = """

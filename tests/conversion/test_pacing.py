@@ -11,9 +11,9 @@ from scipy.optimize import minimize
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from sbmlmarkov._conversion.allocation import cheapest_factors
+from sbmlmarkov._equations.noise.allocation import cheapest_factors
+from tests.helpers import converted, sbml, telegraph_sbml
 from tests.statistics import LIMIT, gap_to
-from tests.support import converted, sbml, telegraph_sbml
 
 # Each makes about 50 molecules, which decay at 1.
 LAWS = {

@@ -7,7 +7,7 @@ import roadrunner
 import sbmlmarkov
 from tests.conversion.peer import consistency_errors, solve, solve_in_source_units
 from tests.corpus import data
-from tests.support import MODELS, converted, sbml
+from tests.helpers import MODELS, converted, sbml
 
 
 def courses(path, name, t_end, **options):

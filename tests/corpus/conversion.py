@@ -17,11 +17,11 @@ from dataclasses import replace
 import numpy as np
 
 from sbmlmarkov._conversion.convert import convert_network
-from sbmlmarkov._conversion.options import Options
-from sbmlmarkov._errors import SbmlMarkovError
+from sbmlmarkov._conversion.options.records import Options
 from sbmlmarkov._export.reaction_list import reaction_list
-from sbmlmarkov._sbml.read import read_network
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._sbml.write.document import to_sbml
+from sbmlmarkov._support.errors import SbmlMarkovError
 from tests.conversion.peer import consistency_errors, solve, solve_in_source_units
 from tests.corpus import data
 

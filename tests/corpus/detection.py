@@ -10,8 +10,8 @@ import warnings
 from dataclasses import dataclass
 
 from sbmlmarkov._detection.find import find_regulation
-from sbmlmarkov._errors import SbmlMarkovError
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovError
 from tests.corpus import data
 
 

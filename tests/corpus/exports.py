@@ -22,7 +22,7 @@ from sbmlmarkov._network.expressions import identifiers, nodes
 from sbmlmarkov._network.firings import jumping_species
 from sbmlmarkov._network.operators import TIME, is_call
 from sbmlmarkov._network.values import rule_inliner
-from sbmlmarkov._simulation.traffic import Traffic
+from sbmlmarkov._simulation.methods.traffic import Traffic
 from tests import peers
 from tests.conversion.peer import consistency_errors, unit_warnings
 from tests.corpus.behaviour import chosen

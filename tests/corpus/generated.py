@@ -20,15 +20,15 @@ import numpy as np
 
 import sbmlmarkov
 from sbmlmarkov._conversion.convert import convert_network
-from sbmlmarkov._conversion.options import Options
-from sbmlmarkov._validation.equations import check_equations
+from sbmlmarkov._conversion.options.records import Options
+from sbmlmarkov._validation.checks.equations import check_equations
 from tests import peers
 from tests.conversion.peer import consistency_errors, unit_warnings
 from tests.corpus.exports import jumps_until
 from tests.corpus.isolation import FailedError, isolated
 from tests.corpus.random_models import FAMILY, T_END, random_model
+from tests.helpers import sbml
 from tests.statistics import gap_in_means
-from tests.support import sbml
 
 POINTS, RUNS, THEIR_RUNS = 41, 2000, 300
 MOST_JUMPS = 50_000  # in a run

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 import sbmlmarkov
-from sbmlmarkov._validation.equations import check_equations
+from sbmlmarkov._validation.checks.equations import check_equations
 from tests.corpus import data
 
 SHORT = 0.01  # of the pilot run, for `ssa`

@@ -3,10 +3,10 @@
 import pytest
 
 from sbmlmarkov._detection.find import find_regulation
-from sbmlmarkov._errors import SbmlMarkovError
-from sbmlmarkov._sbml.read import read_network
-from tests.detection.support import converted, find
-from tests.support import MODELS
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovError
+from tests.detection.helpers import converted, find
+from tests.helpers import MODELS
 
 HILL = "x^n/(K^n + x^n)"
 TWO_GENES = f"A: -> P; V*{HILL}; B: -> z; W*{HILL}\n"

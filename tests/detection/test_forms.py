@@ -13,8 +13,8 @@ from sbmlmarkov._network.expressions import evaluate
 from sbmlmarkov._network.network import Parameter, Rule
 from sbmlmarkov._network.operators import TIME
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml.read import read_network
-from tests.detection.support import find, model_text, network_of, stationary_rate
+from sbmlmarkov._sbml.read.network import read_network
+from tests.detection.helpers import find, model_text, network_of, stationary_rate
 
 V, b, d, K, P, x = symbols("V b d K P x")
 UP, DOWN = "x^n/(K^n + x^n)", "J^m/(J^m + y^m)"
@@ -268,7 +268,9 @@ def test_rules_that_grow_without_bound_are_not_written_out(step):
 
 
 def test_a_wrong_reading_is_caught_by_the_numerical_check(monkeypatch):
-    monkeypatch.setattr("sbmlmarkov._detection.quotients.divide", lambda a, b: 1.0001 * a / b)
+    monkeypatch.setattr(
+        "sbmlmarkov._detection.algebra.quotients.divide", lambda a, b: 1.0001 * a / b
+    )
     [skipped] = find(f"R: -> P; V*{UP}").skipped
     assert "does not reproduce" in skipped.reason
 

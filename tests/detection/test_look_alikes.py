@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.detection.support import converted, find, find_in_case
+from tests.detection.helpers import converted, find, find_in_case
 
 HILL = "V*x^n/(K^n + x^n)"
 TERM = f"R: -> P; {HILL}\n"

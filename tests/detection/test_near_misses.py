@@ -5,8 +5,8 @@ import json
 import pytest
 
 import sbmlmarkov
-from tests.detection.support import find, find_in_case
-from tests.support import CASES, command
+from tests.detection.helpers import find, find_in_case
+from tests.helpers import CASES, command
 
 HILL = "x^n/(K^n + x^n)"
 

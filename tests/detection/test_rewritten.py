@@ -22,7 +22,7 @@ from sbmlmarkov._network.network import (
 )
 from sbmlmarkov._network.operators import ONE, number, symbol
 from sbmlmarkov._network.values import initial_values
-from tests.detection.support import stationary_rate
+from tests.detection.helpers import stationary_rate
 
 # Which of a group's two regulators each of its states holds.
 ARCHITECTURES = {

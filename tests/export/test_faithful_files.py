@@ -7,8 +7,8 @@ import pytest
 import sbmlmarkov
 from tests import peers
 from tests.conversion.peer import unit_warnings
+from tests.helpers import MODELS, converted, sbml
 from tests.statistics import LIMIT, gap_in_means, gap_to
-from tests.support import MODELS, converted, sbml
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 

@@ -7,8 +7,8 @@ import pytest
 
 import sbmlmarkov
 from tests import peers
+from tests.helpers import converted
 from tests.statistics import LIMIT, gap_between
-from tests.support import converted
 
 # Exports start each promoter in one state, and so must the runs that they are compared with.
 DIMERS = """

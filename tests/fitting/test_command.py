@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from sbmlmarkov._cli import fit as command
-from sbmlmarkov._errors import SbmlMarkovError
 from sbmlmarkov._fitting import fit_dwell_times
+from sbmlmarkov._support.errors import SbmlMarkovError
 
 TABLES = {
     "genes.csv": "gene,TF,$\\cof$,Pol\n=A1,50,20,30\nB2,90,30,5\n",

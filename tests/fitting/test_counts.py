@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from sbmlmarkov._errors import SbmlMarkovError, SbmlMarkovWarning
 from sbmlmarkov._fitting import fit_counts
-from sbmlmarkov._fitting.telegraph import probabilities
+from sbmlmarkov._fitting.counts.telegraph import probabilities
+from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting.simulated import telegraph_counts
 
 TRUTH = {"on": 0.5, "off": 1.0, "synthesis": 20.0}

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from sbmlmarkov._errors import SbmlMarkovError, SbmlMarkovWarning
-from sbmlmarkov._fitting import binding, fit_dose_response
+from sbmlmarkov._fitting import fit_dose_response
+from sbmlmarkov._fitting.dose_response import binding
+from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting.simulated import dose_table, site_moves, site_response
 
 LEVELS = np.array([0, 1, 2, 4, 7, 12, 20, 40, 100, 300.0])
@@ -50,7 +51,7 @@ def test_exact_data_give_back_their_promoter(sites, constant, q, activity, chang
     assert fit.predict(LEVELS) == pytest.approx(expression, rel=1e-4)
 
 
-@pytest.mark.filterwarnings("ignore::sbmlmarkov._errors.SbmlMarkovWarning")
+@pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 def test_intervals_cover_the_truth_as_often_as_they_claim():
     rng, repeats = np.random.default_rng(0), 15
     tables = [dose_table(rng, LEVELS.repeat(3), 2, 30, 10, 2, 50, cells=8) for _ in range(repeats)]
@@ -99,7 +100,7 @@ def test_the_overall_interval_allows_for_every_plausible_count():
         (lambda x: 1 + x / 10, "do not span the half-point"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::sbmlmarkov._errors.SbmlMarkovWarning")
+@pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 def test_data_that_cannot_tell_are_called_out(shape, message):
     levels = LEVELS.repeat(2)
     expression = shape(levels) + np.random.default_rng(3).normal(0, 0.2, 20)

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 import roadrunner
 
-from sbmlmarkov._conversion.config import read_options
 from sbmlmarkov._conversion.convert import convert_network
-from sbmlmarkov._errors import SbmlMarkovWarning
+from sbmlmarkov._conversion.options.config import read_options
 from sbmlmarkov._fitting import fit_counts, fit_dose_response, fit_dwell_times
-from sbmlmarkov._sbml.read import read_network
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._sbml.write.document import to_sbml
+from sbmlmarkov._support.errors import SbmlMarkovWarning
 from tests.fitting.simulated import site_response, telegraph_counts
-from tests.support import sbml
+from tests.helpers import sbml
 
 DECAY = 0.05
 # Names that are no ids, that collide as ids, and that a model already uses.

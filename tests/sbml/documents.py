@@ -6,8 +6,8 @@ import zipfile
 import libsbml
 import pytest
 
-from sbmlmarkov._errors import InvalidSbmlError
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import InvalidSbmlError
 
 NAMESPACES = {
     (1, 2): "http://www.sbml.org/sbml/level1",

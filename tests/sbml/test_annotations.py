@@ -2,9 +2,9 @@
 
 import pytest
 
-from sbmlmarkov._errors import SbmlMarkovWarning
 from sbmlmarkov._network.expressions import evaluate
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovWarning
 from tests.sbml.documents import decay, math, rule
 
 HILL = "<PropensityType> type=hillpositive k=k K=3 n=c s1=x</PropensityType>"

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
+from tests.helpers import sbml
 from tests.sbml.documents import refusal, zipped
-from tests.support import sbml
 
 TEXT = """// x < 1, and no import "../x"
 model cell

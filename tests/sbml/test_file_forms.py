@@ -12,13 +12,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sbmlmarkov._errors import (
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import (
     InvalidSbmlError,
     SbmlMarkovError,
     SbmlMarkovWarning,
     UnsupportedSbmlError,
 )
-from sbmlmarkov._sbml.read import read_network
 from tests.sbml.documents import decay, refusal, zipped
 
 NAME = "Protéine µ"
@@ -171,7 +171,7 @@ def test_an_archive_that_points_outside_itself(files):
 
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.sampled_from(list(FORMS)), st.data())
-@pytest.mark.filterwarnings("ignore::sbmlmarkov._errors.SbmlMarkovWarning")
+@pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 def test_a_file_cut_anywhere_is_refused(form, data):
     whole = FORMS[form]
     refusal(whole[: data.draw(st.integers(0, len(whole) - 12))], InvalidSbmlError)

@@ -2,11 +2,11 @@
 
 import pytest
 
-from sbmlmarkov._errors import SbmlMarkovWarning
 from sbmlmarkov._network.expressions import evaluate
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovWarning
+from tests.helpers import CASES
 from tests.sbml.documents import NAMESPACES, decay, package, refusal
-from tests.support import CASES
 
 
 def formulas(source):

@@ -4,12 +4,13 @@ import gzip
 
 import pytest
 
-from sbmlmarkov._errors import UnsupportedSbmlError
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml import archives, outline
+from sbmlmarkov._sbml.input import archives
 from sbmlmarkov._sbml.limits import MAX_FORMULA_DEPTH, MAX_OPERANDS, MAX_XML_DEPTH
-from sbmlmarkov._sbml.read import read_network
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._sbml.screening import outline
+from sbmlmarkov._sbml.write.document import to_sbml
+from sbmlmarkov._support.errors import UnsupportedSbmlError
 from tests.sbml.documents import X, decay, document, refusal, with_rules, zipped
 
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml.read import read_network
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._sbml.write.document import to_sbml
 from tests.sbml.documents import X, with_rules
 
 x = 0.6

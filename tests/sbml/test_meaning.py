@@ -7,9 +7,9 @@ from sbmlmarkov._network.expressions import evaluate
 from sbmlmarkov._network.network import UnitFactor
 from sbmlmarkov._network.operators import TIME, symbol
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from tests.helpers import sbml
 from tests.sbml.documents import decay, document, math, with_rules
-from tests.support import sbml
 
 L2 = (2, 4)
 

@@ -5,8 +5,8 @@ import pytest
 import roadrunner
 
 import sbmlmarkov
-from sbmlmarkov._errors import SbmlMarkovWarning
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovWarning
 from tests.sbml.documents import X, decay, math, package, refusal, rule
 
 L2 = (2, 4)

@@ -15,7 +15,7 @@ UNUSABLE = {
 }
 ONLY_COPASI = ("biocrnpyler__vivarium", "ibiosim__toggle_c_element")
 
-pytestmark = pytest.mark.filterwarnings("ignore::sbmlmarkov._errors.SbmlMarkovWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 
 
 def by_copasi(path):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from sbmlmarkov._errors import SbmlMarkovWarning, UnsupportedSbmlError
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovWarning, UnsupportedSbmlError
 from tests.sbml.documents import (
     NAMESPACES,
     X,

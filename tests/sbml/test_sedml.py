@@ -2,9 +2,9 @@
 
 import pytest
 
-from sbmlmarkov._errors import SbmlMarkovWarning
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import SbmlMarkovWarning
 from tests.sbml.documents import decay, math, refusal, zipped
 
 MODEL = "/sbml:sbml/sbml:model"

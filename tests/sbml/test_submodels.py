@@ -6,10 +6,10 @@ import antimony
 import libsbml
 import pytest
 
-from sbmlmarkov._errors import UnsupportedSbmlError
 from sbmlmarkov._network.expressions import evaluate
 from sbmlmarkov._network.values import initial_values
-from sbmlmarkov._sbml.read import read_network
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._support.errors import UnsupportedSbmlError
 from tests.sbml.documents import decay, document, math, package, refusal, zipped
 
 COMP = package("comp", "true")

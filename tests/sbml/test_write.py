@@ -9,14 +9,14 @@ import roadrunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sbmlmarkov._errors import InvalidSbmlError, UnsupportedSbmlError
 from sbmlmarkov._network.network import Label
 from sbmlmarkov._network.operators import symbol
-from sbmlmarkov._sbml.read import read_network
-from sbmlmarkov._sbml.write import to_sbml
+from sbmlmarkov._sbml.read.network import read_network
+from sbmlmarkov._sbml.write.document import to_sbml
+from sbmlmarkov._support.errors import InvalidSbmlError, UnsupportedSbmlError
 from tests.corpus import data
+from tests.helpers import MODELS, sbml
 from tests.sbml.documents import decay, refusal
-from tests.support import MODELS, sbml
 
 FEATURES = {
     "growing compartment": """compartment c = 2; c' = 0.3; species a in c = 4, $b in c = 1

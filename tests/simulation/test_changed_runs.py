@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
+from tests.helpers import converted, sbml, telegraph
 from tests.statistics import LIMIT, gap_to
-from tests.support import converted, sbml, telegraph
 
 Warned = sbmlmarkov.SbmlMarkovWarning
 GENE = "species M = 0, $R = 10; -> M; v / (1 + (R / 10)^2); M -> ; d * M; v = 1000; d = 1"

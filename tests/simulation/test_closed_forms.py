@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
+from tests.helpers import converted, telegraph
 from tests.statistics import LIMIT, gap_to
-from tests.support import converted, telegraph
 
 RUNS = 8000
 

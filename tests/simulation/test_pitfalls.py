@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
+from tests.helpers import converted, sbml
 from tests.sbml.documents import decay
 from tests.statistics import LIMIT, gap_to
-from tests.support import converted, sbml
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbmlmarkov.SbmlMarkovWarning")
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import sbmlmarkov
 from sbmlmarkov._kernels import cache as kernel_cache
-from tests.support import sbml, telegraph
+from tests.helpers import sbml, telegraph
 
 
 def result_of(method="ssa", **options):

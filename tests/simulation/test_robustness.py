@@ -11,7 +11,7 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._kernels import cache as kernel_cache
-from tests.support import converted, sbml, telegraph, telegraph_sbml
+from tests.helpers import converted, sbml, telegraph, telegraph_sbml
 
 
 @pytest.mark.parametrize("method", ["ode", pytest.param("hybrid", marks=pytest.mark.slow)])

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from sbmlmarkov._validation.agreement import compare
-from sbmlmarkov._validation.runner import WINDOWS, Ensemble
-from sbmlmarkov._validation.watched import Watched
+from sbmlmarkov._validation.measuring.agreement import compare
+from sbmlmarkov._validation.running.runner import WINDOWS, Ensemble
+from sbmlmarkov._validation.running.watched import Watched
 
 TIMES = np.linspace(0, 1, 97)
 WATCHED = Watched(("x",), 0, ("x",), (), ("g",), {})

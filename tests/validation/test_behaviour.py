@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sbmlmarkov
-from sbmlmarkov._validation.behaviour import Behaviour
-from sbmlmarkov._validation.bistability import behaviour_of
-from sbmlmarkov._validation.measures import jackknife, measure, standard_errors
-from tests.support import converted
-from tests.validation.support import AMPLE, runner_of
+from sbmlmarkov._validation.measuring.behaviour import Behaviour
+from sbmlmarkov._validation.measuring.bistability import behaviour_of
+from sbmlmarkov._validation.measuring.measures import jackknife, measure, standard_errors
+from tests.helpers import converted
+from tests.validation.helpers import AMPLE, runner_of
 
 TIMES = np.linspace(0, 100, 2001)
 

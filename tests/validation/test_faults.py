@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._validation.curves import check_curves
-from tests.support import converted
-from tests.validation.support import deterministic_report, with_network, with_value
+from sbmlmarkov._validation.checks.curves import check_curves
+from tests.helpers import converted
+from tests.validation.helpers import deterministic_report, with_network, with_value
 
 GENE = """
     compartment cell = 2

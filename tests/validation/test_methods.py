@@ -8,12 +8,12 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from sbmlmarkov._simulation.result import Result
-from sbmlmarkov._validation import budget, runner
+from sbmlmarkov._simulation.results.result import Result
 from sbmlmarkov._validation.quick import quick_check
+from sbmlmarkov._validation.running import budget, runner
 from sbmlmarkov._validation.studies.noise_split import sources_of_noise
-from tests.support import converted, telegraph, telegraph_sbml
-from tests.validation.support import AMPLE, promoter_cv2
+from tests.helpers import converted, telegraph, telegraph_sbml
+from tests.validation.helpers import AMPLE, promoter_cv2
 
 EFFORT = {"budget": AMPLE, "t_end": 20, "threads": 1}
 

@@ -8,13 +8,17 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from sbmlmarkov._simulation.partitions import exact_partition
-from sbmlmarkov._validation.behaviour import Behaviour
-from sbmlmarkov._validation.departures import Measured, compare_with_source, needs_more_runs
-from sbmlmarkov._validation.measures import period_of
+from sbmlmarkov._simulation.methods.partitions import exact_partition
+from sbmlmarkov._validation.measuring.behaviour import Behaviour
+from sbmlmarkov._validation.measuring.departures import (
+    Measured,
+    compare_with_source,
+    needs_more_runs,
+)
+from sbmlmarkov._validation.measuring.measures import period_of
 from sbmlmarkov._validation.quick import quick_check
 from tests.corpus.behaviour import POINTS, spectral_period
-from tests.support import converted, sbml, telegraph
+from tests.helpers import converted, sbml, telegraph
 
 # The second gene needs the first at twice its mean, so it is made only when that is noisy.
 CASCADE = """

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from ..._conversion.conversion import Conversion
 from ..._conversion.promoter import Promoter
-from ..._display import for_people
 from ..._export.graph import regulators_made
 from ..._network.chains import Transition
 from ..._network.infix import infix
+from ..._support.display import for_people
 from .markup import Markup, joined, note, shortened, svg, tag
 from .style import BLUE, GREEN, GREY, ORANGE, VERMILION
 

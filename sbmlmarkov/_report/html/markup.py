@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 
-from ..._display import for_people
+from ..._support.display import for_people
 
 MOST_ROWS = 60
 

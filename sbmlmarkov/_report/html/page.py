@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ..._conversion.conversion import Conversion
-from ..._display import renaming
-from ..._errors import listing
+from ..._support.display import renaming
+from ..._support.errors import listing
 from ..._validation.report import Report
 from ..._version import VERSION
 from ..summary import NAMES_NOTE, noise_settings, nothing_converted

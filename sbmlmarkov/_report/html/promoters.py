@@ -8,10 +8,10 @@ from sympy import Expr
 from ..._conversion.conversion import Conversion
 from ..._conversion.promoter import Promoter
 from ..._detection.regulation import Regulation
-from ..._errors import listing
 from ..._network.chains import Transition, chain_transitions
 from ..._network.expressions import children
 from ..._network.infix import infix
+from ..._support.errors import listing
 from ..summary import BURST_COLUMNS, BURST_NOTE, PROMOTER_COLUMNS, burst_row, promoter_row, titled
 from .charts import Line, Pen, chart, legend
 from .diagrams import state_diagram, state_names

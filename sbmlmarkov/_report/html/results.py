@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._conversion.conversion import Conversion
 from ..._network.network import Network
-from ..._validation.exhibits import Course, Exhibits
 from ..._validation.inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA
 from ..._validation.report import QUESTIONS, Check, Report, cells, shown
+from ..._validation.running.exhibits import Course, Exhibits
 from ..summary import titled
 from .charts import Line, Pen, chart, heat_map, legend
 from .diagrams import state_names

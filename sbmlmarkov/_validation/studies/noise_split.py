@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..._conversion.conversion import Conversion
-from ..._errors import listing
 from ..._kernels.program import Partition
 from ..._network.expressions import identifiers
-from ..._simulation.partitions import Split, promoter_reactions
-from ..._simulation.subject import Subject
-from ..budget import NotRunError
-from ..effort import Effort
-from ..measures import jackknife, late_moments
+from ..._simulation.methods.partitions import Split, promoter_reactions
+from ..._simulation.problem import Subject
+from ..._support.errors import listing
+from ..measuring.measures import jackknife, late_moments
 from ..report import Check
+from ..running.budget import NotRunError
+from ..running.effort import Effort
 from .study import Findings, Study, conducted
 
 _MOST_RUNS = 2048

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._simulation.partitions import default_dt
-from ..._simulation.subject import Subject
-from ..budget import NotRunError
-from ..curves import percent
-from ..effort import Effort
-from ..measures import MAIN_MEASURES, measure, standard_errors
+from ..._simulation.methods.partitions import default_dt
+from ..._simulation.problem import Subject
+from ..checks.curves import percent
+from ..measuring.measures import MAIN_MEASURES, measure, standard_errors
 from ..report import Check
-from ..runner import Ensemble
+from ..running.budget import NotRunError
+from ..running.effort import Effort
+from ..running.runner import Ensemble
 from .study import Findings, Study, conducted
 
 LIMITS = (0.01, 0.02)  # for the two main measures, such as period and amplitude

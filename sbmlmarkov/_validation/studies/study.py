@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..._equations.courses import kind_of
-from ..._errors import SbmlMarkovError, UnknownIdError, listing, suggestion
 from ..._network.values import varying_ids
-from ..._progress import task
-from ..._simulation.partitions import Split
+from ..._simulation.methods.partitions import Split
+from ..._simulation.problem import Subject
 from ..._simulation.settings import Settings
-from ..._simulation.subject import Subject
-from ..behaviour import Behaviour
-from ..bistability import behaviour_of
-from ..budget import NotRunError
-from ..effort import Effort
+from ..._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion
+from ..._support.progress import task
+from ..measuring.behaviour import Behaviour
+from ..measuring.bistability import behaviour_of
 from ..report import Check
-from ..runner import POINTS, Ensemble, Runner
+from ..running.budget import NotRunError
+from ..running.effort import Effort
+from ..running.runner import POINTS, Ensemble, Runner
 
 
 @dataclass(frozen=True)

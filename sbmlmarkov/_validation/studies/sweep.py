@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..._errors import SbmlMarkovError, listing
-from ..._numbers import positive
-from ..._simulation.subject import Subject
-from ..budget import NotRunError
-from ..effort import FEWEST_RUNS, Effort
-from ..measures import late_moments, measure
+from ..._simulation.problem import Subject
+from ..._support.errors import SbmlMarkovError, listing
+from ..._support.numbers import positive
+from ..measuring.measures import late_moments, measure
 from ..report import Check, shown
-from ..workload import Workload
+from ..running.budget import NotRunError
+from ..running.effort import FEWEST_RUNS, Effort
+from ..running.workload import Workload
 from .study import Findings, Study, conducted
 
 _FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)

@@ -1,0 +1,1 @@
+"""Designing each promoter's Markov chain, and writing it into the network."""

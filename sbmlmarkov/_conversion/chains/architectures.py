@@ -1,0 +1,359 @@
+"""Promoters that the user describes, in place of the source's curve or on an unregulated gene."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Expr
+
+from ..._counting.sizes import SizeParameters
+from ..._detection.regulation import (
+    Output,
+    Regulation,
+    Regulator,
+    RegulatorKind,
+    SiteGroup,
+    Weight,
+    name_of,
+)
+from ..._detection.thresholds import Threshold
+from ..._network.expressions import Evaluate
+from ..._network.network import Label, Network, Parameter, claim_id
+from ..._network.operators import ONE, ZERO, number, symbol
+from ..._network.products import constant_power
+from ..._network.values import volume_of
+from ..._support.errors import SbmlMarkovError, listing, suggestion
+from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings
+from .subchain import Machine, State, Step, check_state_count, pure
+
+_Activities = dict[tuple[int, ...], Expr]
+
+
+@dataclass(frozen=True, slots=True)
+class _Input:
+    """One input of a gate: a group of sites, and how far each of its states counts as bound."""
+
+    name: str
+    group: SiteGroup
+    occupancy: Sequence[Expr]
+    activates: bool
+
+
+class Architect:
+    """Changes one promoter, and collects the parameters that the changes need."""
+
+    def __init__(
+        self,
+        name: str,
+        network: Network,
+        evaluate: Evaluate,
+        values: dict[str, float],
+        taken: set[str],
+    ) -> None:
+        """New parameters are added to `values`, which `evaluate` reads."""
+        self.parameters: list[Parameter] = []
+        self._name = name
+        self._network = network
+        self._evaluate = evaluate
+        self._values = values
+        self._taken = taken
+
+    def parameter(self, suffix: str, value: float, meaning: str) -> Expr:
+        name = claim_id(f"{self._name}_{suffix}", self._taken)
+        label = Label(f"{meaning} of the promoter of {self._name}")
+        self.parameters.append(Parameter(name, number(value), label=label))
+        self._values[name] = value
+        return symbol(name)
+
+    def rewired(
+        self,
+        regulation: Regulation,
+        settings: PromoterSettings,
+        thresholds: Mapping[Regulator, Threshold],
+    ) -> Regulation:
+        """The regulation with the chosen sites and gate, between the source's extreme rates."""
+        inputs = self._inputs(regulation, settings, thresholds)
+        check_state_count(math.prod(len(entry.occupancy) for entry in inputs))
+        table = self._truth_table(inputs, settings)
+        gate = {
+            states: _gate(
+                table, [entry.occupancy[s] for entry, s in zip(inputs, states, strict=True)]
+            )
+            for states in itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
+        }
+        outputs = []
+        for output in regulation.outputs:
+            low, high = self._extremes(output, regulation)
+            activities = {s: low * (1 - g) + high * g for s, g in gate.items()}
+            outputs.append(replace(output, groups=tuple(range(len(inputs))), activities=activities))
+        effects = {e.name: "activates" if e.activates else "represses" for e in inputs}
+        if settings.truth_table:
+            effects = {e.name: _effect(table, place) for place, e in enumerate(inputs)}
+        effects |= {name: "represses" for name, b in settings.regulators.items() if b.binds_to}
+        return replace(
+            regulation,
+            groups=tuple(entry.group for entry in inputs),
+            outputs=tuple(outputs),
+            logic=_logic(inputs, settings),
+            effects=effects,
+        )
+
+    def explicit(
+        self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: SizeParameters
+    ) -> tuple[Regulation, Machine]:
+        labels = list(map(_as_id, chain.states))
+        place = {state: index for index, state in enumerate(chain.states)}
+        steps = []
+        for step in chain.transitions:
+            source, target = place[step.source], place[step.target]
+            rate = self.parameter(
+                f"{labels[source]}_to_{labels[target]}", step.rate, "a transition rate"
+            )
+            steps.append(Step(source, target, rate, "switching", transcribes=step.transcribes))
+        outputs = []
+        for output in regulation.outputs:
+            highest = self._extremes(output, regulation)[1] / copies
+            activities: _Activities = {(place[state],): highest for state in chain.active}
+            outputs.append(replace(output, groups=(0,), activities=activities))
+        stated: _Activities = {
+            (place[state],): self.parameter(
+                f"transcription_{labels[place[state]]}", rate, "a transcription rate"
+            )
+            for state, rate in chain.transcription.items()
+        }
+        outputs += [
+            Output(source, (0,), 1 / self._molecules(source, sizes), stated, ZERO)
+            for source in regulation.sources
+        ]
+        machine = Machine(
+            tuple(State(label, pure(s)) for s, label in enumerate(labels)), tuple(steps)
+        )
+        return replace(
+            regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={}
+        ), machine
+
+    def with_chromatin(
+        self, regulation: Regulation, machines: Sequence[Machine], chromatin: Chromatin
+    ) -> tuple[Regulation, Machine]:
+        """The machine to add after the others, and the outputs silenced in its closed state."""
+        if any(step.transcribes for machine in machines for step in machine.steps):
+            raise self._fault(
+                "Chromatin cannot close a transition that transcribes. Add a closed state to "
+                "the chain instead."
+            )
+        closing = self.parameter("closing_rate", chromatin.closing_rate, "chromatin closing rate")
+        opening = self.parameter("opening_rate", chromatin.opening_rate, "chromatin opening rate")
+        machine = Machine(
+            (State("open", pure(0)), State("closed", pure(1))),
+            (Step(0, 1, closing, "closing"), Step(1, 0, opening, "opening")),
+        )
+        outputs = tuple(
+            replace(
+                output,
+                groups=(*output.groups, len(machines)),
+                activities={(*states, 0): value for states, value in output.activities.items()},
+            )
+            for output in regulation.outputs
+        )
+        return replace(regulation, outputs=outputs), machine
+
+    def _molecules(self, source: str, sizes: SizeParameters) -> Expr:
+        """How many firings one unit of a reaction's law or of a rate rule is."""
+        reaction = self._network.reactions_by_id.get(source)
+        if reaction is None:
+            return sizes.of(source) * volume_of(self._network, source)
+        return sizes.of(next(iter(self._network.changes(reaction)), ""))
+
+    def _extremes(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
+        activities = list(output.activities.values())
+        states = math.prod(len(regulation.groups[group].weights) for group in output.groups)
+        if len(activities) < states or not output.groups:
+            activities.append(ZERO)
+        return min(activities, key=self._evaluate), max(activities, key=self._evaluate)
+
+    def _inputs(
+        self,
+        regulation: Regulation,
+        settings: PromoterSettings,
+        thresholds: Mapping[Regulator, Threshold],
+    ) -> list[_Input]:
+        known = {name_of(regulator): regulator for regulator in thresholds}
+        bindings = dict(settings.regulators)
+        bindings |= {name: Binding() for name in known if name not in bindings}
+        regulators = {name: known.get(name) or self._regulator(name, known) for name in bindings}
+        constants = {
+            name: self._dissociation_constant(name, binding, thresholds.get(regulators[name]))
+            for name, binding in bindings.items()
+        }
+        caps: dict[str, str] = {}
+        for name, binding in bindings.items():
+            if binding.binds_to is not None:
+                target = bindings.get(binding.binds_to)
+                if target is None or target.sites is None or binding.binds_to in caps:
+                    hint = "" if target else suggestion(binding.binds_to, bindings)
+                    raise self._fault(
+                        f"{name} binds to {binding.binds_to!r}, which must be a regulator with "
+                        f"sites and no other co-repressor.{hint}"
+                    )
+                caps[binding.binds_to] = name
+
+        inputs = []
+        for name, binding in bindings.items():
+            if binding.binds_to is not None:
+                continue
+            regulator = regulators[name]
+            if binding.sites is None:
+                exponent = thresholds[regulator].exponent if regulator in thresholds else 1.0
+                bound = Weight(
+                    constant_power(constants[name], -exponent, self._evaluate),
+                    ((regulator, exponent),),
+                )
+                group, occupancy = SiteGroup((Weight(ONE, ()), bound)), [ZERO, ONE]
+            else:
+                q = self.parameter(f"q_{_as_id(name)}", binding.cooperativity, "cooperativity")
+                cap = (regulators[caps[name]], constants[caps[name]]) if name in caps else None
+                group, occupancy = _sites(regulator, constants[name], q, binding, cap)
+            inputs.append(
+                _Input(
+                    name,
+                    group,
+                    occupancy,
+                    self._activates(name, regulator, binding, regulation, settings),
+                )
+            )
+        if not inputs:
+            raise self._fault("A logic needs regulators. List them under regulators.")
+        return inputs
+
+    def _regulator(self, name: str, known: Mapping[str, Regulator]) -> Regulator:
+        if name not in self._network.quantities:
+            hint = suggestion(name, [*known, *self._network.species_by_id])
+            raise self._fault(f"The model has no species {name!r} to regulate it.{hint}")
+        kind = (
+            RegulatorKind.SPECIES if name in self._network.species_by_id else RegulatorKind.SIGNAL
+        )
+        return Regulator(symbol(name), kind, (name,))
+
+    def _dissociation_constant(self, name: str, binding: Binding, source: Threshold | None) -> Expr:
+        if binding.dissociation_constant is not None:
+            return self.parameter(
+                f"K_{_as_id(name)}", binding.dissociation_constant, "a dissociation constant"
+            )
+        if source is None:
+            raise self._fault(
+                f"The source has no threshold for {name}. Give its dissociation_constant."
+            )
+        return source.expression
+
+    def _activates(
+        self,
+        name: str,
+        regulator: Regulator,
+        binding: Binding,
+        regulation: Regulation,
+        settings: PromoterSettings,
+    ) -> bool:
+        effects = {regulation.effects.get(member) for member in regulator.ids}
+        effect = binding.effect or (effects.pop() if len(effects) == 1 else None)
+        if effect not in ("activates", "represses") and not settings.truth_table:
+            raise self._fault(f'Say what {name} does: effect = "activates" or "represses".')
+        return effect == "activates"
+
+    def _truth_table(
+        self, inputs: Sequence[_Input], settings: PromoterSettings
+    ) -> dict[tuple[int, ...], Expr]:
+        """The share of the highest rate, by which inputs are bound."""
+        rows = list(itertools.product((0, 1), repeat=len(inputs)))
+        names = listing((entry.name for entry in inputs), 20)
+        if settings.truth_table:
+            keys = {"".join(map(str, row)): row for row in rows}
+            unlisted = [entry.name for entry in inputs if entry.name not in settings.regulators]
+            if unlisted and len(inputs) > 1:
+                raise self._fault(
+                    f"A truth table follows the order of regulators. "
+                    f"List {listing(unlisted)} there too."
+                )
+            for key in settings.truth_table:
+                if key not in keys:
+                    raise self._fault(
+                        f"The truth table has a row {key!r}. Write a 0 or a 1 for each of {names}."
+                    )
+            return {row: number(settings.truth_table.get(key, 0)) for key, row in keys.items()}
+        if settings.logic == "AND-NOT" and len({entry.activates for entry in inputs}) < 2:
+            raise self._fault(
+                f"AND-NOT needs an activator and a repressor. Set the effect of {names}."
+            )
+        combine = any if settings.logic == "OR" else all
+        return {
+            row: number(
+                combine(
+                    bool(bound) == entry.activates for bound, entry in zip(row, inputs, strict=True)
+                )
+            )
+            for row in rows
+        }
+
+    def _fault(self, message: str) -> SbmlMarkovError:
+        return SbmlMarkovError(f"promoters.{self._name}: {message}")
+
+
+def _sites(
+    regulator: Regulator,
+    constant: Expr,
+    q: Expr,
+    binding: Binding,
+    cap: tuple[Regulator, Expr] | None,
+) -> tuple[SiteGroup, list[Expr]]:
+    """States (k, m): k of n sites bound, and m of those capped by the co-repressor."""
+    n = binding.sites or 1
+    check_state_count((n + 1) * (n + 2) // 2 if cap else n + 1)
+    weights, occupancy = [], []
+    for k in range(n + 1):
+        for m in range(k + 1 if cap else 1):
+            coefficient = math.comb(n, k) * math.comb(k, m) * q ** max(k - 1, 0) / constant**k
+            powers = [(regulator, float(k))] if k else []
+            if cap and m:
+                coefficient /= cap[1] ** m
+                powers.append((cap[0], float(m)))
+            weights.append(Weight(coefficient, tuple(powers)))
+            is_graded = binding.activity == "proportional"
+            occupancy.append(
+                sympy.Rational(k - m, n) if is_graded else number(k - m >= binding.threshold)
+            )
+    return SiteGroup(tuple(weights)), occupancy
+
+
+def _gate(table: Mapping[tuple[int, ...], Expr], occupancies: Sequence[Expr]) -> Expr:
+    """The table, interpolated linearly in each input that is partly bound."""
+    return sympy.Add(
+        *(
+            sympy.Mul(
+                value, *(x if bound else 1 - x for bound, x in zip(row, occupancies, strict=True))
+            )
+            for row, value in table.items()
+            if value != 0
+        )
+    )
+
+
+def _effect(table: Mapping[tuple[int, ...], Expr], place: int) -> str:
+    gains = [table[(*row[:place], 1, *row[place + 1 :])] - table[row] for row in table]
+    return "activates" if min(gains) >= 0 else "represses" if max(gains) <= 0 else "mixed"
+
+
+def _logic(inputs: Sequence[_Input], settings: PromoterSettings) -> str:
+    if settings.truth_table:
+        return "truth table"
+    if len(inputs) > 1:
+        is_mixed = len({entry.activates for entry in inputs}) > 1
+        return "OR" if settings.logic == "OR" else "AND-NOT" if is_mixed else "AND"
+    if any(binding.binds_to for binding in settings.regulators.values()):
+        return "activator with co-repressor"
+    return "activator" if inputs[0].activates else "repressor"
+
+
+def _as_id(name: str) -> str:
+    return re.sub(r"\W", "_", name, flags=re.ASCII)

@@ -1,0 +1,204 @@
+"""Building, for each group of sites, a chain whose stationary curve is the source's."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, name_of
+from ..._detection.thresholds import Threshold
+from ..._network.expressions import Evaluate, identifiers
+from ..._network.operators import ONE, power
+from .approximants import fit_powers
+from .ladders import Axes, binding_machine, label_of, level_to
+from .lattice import Approximant, axes_of, counts_of, edges_of, lattice_of
+from .subchain import Machine, State, Step, UnconvertibleError, check_state_count, pure
+
+Thresholds = Mapping[Regulator, Threshold]
+
+_POINTS_PER_DECADE = 12
+_CASES = 24
+
+
+def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulation:
+    """Drop the states of zero weight, such as those of a factor that is switched off."""
+    values = [[evaluate(w.coefficient) for w in group.weights] for group in regulation.groups]
+    if all(0 < value < math.inf for row in values for value in row):
+        return regulation
+    if not all(0 <= value < math.inf for row in values for value in row) or not all(
+        map(any, values)
+    ):
+        raise UnconvertibleError(
+            "A threshold is zero or not a number, so the regulation has no rate of binding. "
+            "Give it a positive value."
+        )
+    kept = [[state for state, value in enumerate(row) if value > 0] for row in values]
+    groups = [
+        SiteGroup(tuple(g.weights[s] for s in k))
+        for g, k in zip(regulation.groups, kept, strict=True)
+    ]
+    outputs = [
+        replace(
+            output,
+            activities={
+                tuple(
+                    kept[g].index(s) for g, s in zip(output.groups, states, strict=True)
+                ): activity
+                for states, activity in output.activities.items()
+                if all(s in kept[g] for g, s in zip(output.groups, states, strict=True))
+            },
+        )
+        for output in regulation.outputs
+    ]
+    dropped = [
+        w.coefficient for g in regulation.groups for w in g.weights if not evaluate(w.coefficient)
+    ]
+    names = identifiers(*dropped)
+    switches = [
+        name for name in names if not 0 < abs(evaluate(sympy.Symbol(name))) < math.inf
+    ] or names
+    return replace(
+        regulation,
+        groups=tuple(groups),
+        outputs=tuple(outputs),
+        exponent_ids=regulation.exponent_ids.union(switches),
+        notes=(*regulation.notes, f"States of zero weight are left out ({', '.join(switches)})."),
+    )
+
+
+def calibrated_machines(
+    regulation: Regulation,
+    thresholds: Sequence[Thresholds],
+    rate: Expr,
+    evaluate: Evaluate,
+    *,
+    scheme: str,
+    tolerance: float,
+) -> list[Machine]:
+    """One machine for each group. Those that cannot be exact share half of the tolerance."""
+    stepwise = [_stepwise(group) if scheme == "elementary" else [] for group in regulation.groups]
+    inexact = sum(map(_needs_calibration, regulation.groups, stepwise))
+    budget = tolerance / 2 / max(inexact, 1)
+    machines = []
+    for index, group in enumerate(regulation.groups):
+        if _is_heat_bath(group):
+            machines.append(_heat_bath(group, rate))
+            continue
+        exponents = dict(zip(axes_of(group), zip(*counts_of(group), strict=True), strict=True))
+        fitted = [r for r in stepwise[index] if any(n % 1 for n in exponents[r])]
+        approximants = {
+            r: _approximant(regulation, index, r, thresholds, budget / len(fitted), evaluate)
+            for r in fitted
+        }
+        axes = Axes(axes_of(group), thresholds[index], stepwise[index], fitted)
+        lattice = lattice_of(group, approximants, evaluate)
+        machines.append(
+            binding_machine(lattice, axes, rate, budget / (2 if fitted else 1), evaluate)
+        )
+    return machines
+
+
+def _stepwise(group: SiteGroup) -> list[Regulator]:
+    """Only molecules gain from a ladder. Any other step would stay general however it was cut."""
+    return [r for r in axes_of(group) if r.kind in (RegulatorKind.SPECIES, RegulatorKind.POOL)]
+
+
+def _needs_calibration(group: SiteGroup, stepwise: list[Regulator]) -> bool:
+    if not stepwise or _is_heat_bath(group):
+        return False
+    return any(abs(sum(upper) - sum(lower)) != 1 for lower, upper in edges_of(counts_of(group)))
+
+
+def _is_heat_bath(group: SiteGroup) -> bool:
+    is_sigmoid = any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes_of(group))
+    return is_sigmoid or bool(group.weights[0].powers)
+
+
+def _heat_bath(group: SiteGroup, rate: Expr) -> Machine:
+    """Each state is entered at twice the switching rate times its probability, which is bounded."""
+    check_state_count(len(group.weights))
+    axes = axes_of(group)
+    weights = [
+        sympy.Mul(w.coefficient, *itertools.starmap(level_to, w.powers)) for w in group.weights
+    ]
+    if any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes):
+        # In this form an exponential that overflows gives 0 or 1, and never NaN.
+        shares = [power(sympy.Add(*(other / own for other in weights)), -ONE) for own in weights]
+    else:
+        shares = [own / sympy.Add(*weights) for own in weights]
+    return Machine(
+        tuple(State(label_of(point, axes), pure(s)) for s, point in enumerate(counts_of(group))),
+        tuple(
+            Step(source, target, 2 * rate * shares[target], "switching")
+            for source, target in itertools.permutations(range(len(weights)), 2)
+        ),
+        dict.fromkeys(axes, 1.0),
+    )
+
+
+def _approximant(
+    regulation: Regulation,
+    index: int,
+    regulator: Regulator,
+    thresholds: Sequence[Thresholds],
+    budget: float,
+    evaluate: Evaluate,
+) -> Approximant:
+    group, threshold = regulation.groups[index], thresholds[index][regulator]
+    own = np.array(counts_of(group))[:, axes_of(group).index(regulator)]
+    exponents = tuple(sorted(set(own.tolist())))
+    check_state_count(exponents[-1])
+    # Whole quarters of a decade, so that promoters of one shape share a fit.
+    low, high = (4 * math.log10(end / threshold.value) for end in threshold.range)
+    low, high = math.floor(round(low, 6)), math.ceil(round(high, 6))
+    grid = np.logspace(low / 4, high / 4, min((high - low) * _POINTS_PER_DECADE // 4 + 1, 400))
+
+    others = {r: t for found in thresholds for r, t in found.items() if r != regulator}
+    levels = {r: row[None, :] for r, row in zip(others, _cases(list(others.values())), strict=True)}
+    levels[regulator] = threshold.value * grid[:, None]
+    probabilities = [_probabilities(g, levels, evaluate) for g in regulation.groups]
+    shape = (len(grid), _CASES if others else 1)
+    belongs = own[None, :] == np.array(exponents)[:, None]
+    cases = []
+    for output in regulation.outputs:
+        if index in output.groups:
+            made = np.zeros((len(own), *shape))
+            for states, activity in output.activities.items():
+                chances = (probabilities[g][s] for g, s in zip(output.groups, states, strict=True))
+                made[states[output.groups.index(index)]] += abs(evaluate(activity)) * math.prod(
+                    chances
+                )
+            held = np.broadcast_to(probabilities[index], made.shape)
+            made += 1e-200 * held
+            cases.append(np.einsum("es,kspc->kepc", belongs, [held, made / made.sum(axis=0)]))
+    if not cases:
+        raise UnconvertibleError(f"{name_of(regulator)} has no effect on its rate. Skip it.")
+    coefficients = fit_powers(exponents, grid, np.concatenate(cases, axis=3), budget)
+    return Approximant(threshold, dict(zip(exponents, coefficients, strict=True)))
+
+
+def _cases(thresholds: list[Threshold]) -> list[np.ndarray]:
+    """Levels of the other regulators, a third of them at the ends of their ranges."""
+    places = np.random.default_rng(0).uniform(-0.25, 1.25, (len(thresholds), _CASES)).clip(0, 1)
+    ranges = [threshold.range for threshold in thresholds]
+    return [low * (high / low) ** row for (low, high), row in zip(ranges, places, strict=True)]
+
+
+def _probabilities(
+    group: SiteGroup, levels: Mapping[Regulator, np.ndarray], evaluate: Evaluate
+) -> np.ndarray:
+    logs = np.array(
+        np.broadcast_arrays(
+            *(
+                np.log([[evaluate(w.coefficient)]])
+                + sum(n * np.log(levels[r]) for r, n in w.powers)
+                for w in group.weights
+            )
+        )
+    )
+    weights = np.exp(logs - logs.max(axis=0))
+    return weights / weights.sum(axis=0)

@@ -1,0 +1,243 @@
+"""Writing promoters into a network: a species for each state and a reaction for each step."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Expr
+
+from ..._counting.reactions.rate_rules import Promoted
+from ..._detection.regulation import RegulatorKind, name_of
+from ..._network.chains import BINDING_TERMS
+from ..._network.expressions import Evaluate, dependence_on
+from ..._network.network import (
+    Chain,
+    Label,
+    Network,
+    Parameter,
+    Participant,
+    Reaction,
+    Species,
+    claim_id,
+)
+from ..._network.operators import ONE, ZERO, number, symbol
+from ..._network.products import product
+from ..._support.errors import SbmlMarkovError, listing, suggestion
+from ..options.records import STATIONARY
+from .design import Design
+from .subchain import Step
+
+_GENE, _TRANSCRIPTION = 243, 183  # SBO terms
+
+
+@dataclass(frozen=True, slots=True)
+class Emitted:
+    promoted: Promoted
+    kinds: Mapping[str, str]  # of the new reactions
+    power_laws: frozenset[str]
+
+
+def emit(
+    promoted: Promoted,
+    designs: Sequence[Design],
+    evaluate: Evaluate,
+    varying: frozenset[str],
+    taken: set[str],
+) -> Emitted:
+    """Each chain starts in its first state, unless the settings name another."""
+    emitter = _Emitter(promoted, evaluate, varying, taken)
+    for design in designs:
+        emitter.add(design)
+    return Emitted(
+        replace(promoted, network=emitter.network()), emitter.kinds, frozenset(emitter.power_laws)
+    )
+
+
+class _Emitter:
+    def __init__(
+        self, promoted: Promoted, evaluate: Evaluate, varying: frozenset[str], taken: set[str]
+    ) -> None:
+        self.kinds: dict[str, str] = {}
+        self.power_laws: set[str] = set()
+        self._base = promoted.network
+        self._balances = promoted.balances
+        self._taken = taken
+        self._evaluate = evaluate
+        self._varies = dependence_on(varying)
+        self._sources = {reaction.id: reaction for reaction in self._base.reactions}
+        self._replaced: dict[str, list[Reaction]] = {}
+        self._rules: dict[str, Expr] = {}
+        self._species: list[Species] = []
+        self._parameters: list[Parameter] = []
+        self._transitions: list[Reaction] = []
+        self._chains: list[Chain] = []
+
+    def network(self) -> Network:
+        base = self._base
+        kept = (new for old in base.reactions for new in self._replaced.get(old.id, [old]))
+        return replace(
+            base,
+            species=(*base.species, *self._species),
+            parameters=(*base.parameters, *self._parameters),
+            reactions=(*kept, *self._transitions),
+            rate_rules=tuple(
+                replace(r, expression=self._rules.get(r.variable, r.expression))
+                for r in base.rate_rules
+            ),
+            chains=tuple(self._chains),
+        )
+
+    def add(self, design: Design) -> None:
+        states = self._add_states(design)
+        self._parameters += design.parameters
+        for joint, state in states.items():
+            for index, machine in enumerate(design.machines):
+                for step in machine.steps:
+                    if step.source == joint[index]:
+                        target = states[(*joint[:index], step.target, *joint[index + 1 :])]
+                        self._add_transition(design, step, state, target)
+        for source in design.regulation.sources:
+            self._replace_source(design, source, states)
+
+    def _add_states(self, design: Design) -> dict[tuple[int, ...], str]:
+        name, settings = design.regulation.id, design.settings
+        labels = {
+            joint: "_".join(
+                filter(
+                    None, (m.states[s].label for m, s in zip(design.machines, joint, strict=True))
+                )
+            )
+            for joint in itertools.product(*(range(len(m.states)) for m in design.machines))
+        }
+        states = {
+            joint: claim_id(f"P_{name}_{label}", self._taken) for joint, label in labels.items()
+        }
+        start = next(iter(states))
+        if settings.initial_state != STATIONARY:
+            known = {text: joint for names in (labels, states) for joint, text in names.items()}
+            if settings.initial_state not in known:
+                raise SbmlMarkovError(
+                    f"The promoter {name} has no state {settings.initial_state!r} to start in."
+                    f"{suggestion(settings.initial_state, [*known, STATIONARY])} Its states are "
+                    f"{listing(labels.values(), 12)}."
+                )
+            start = known[settings.initial_state]
+        products = filter(None, map(self._base.species_by_id.get, design.regulation.products))
+        home = next((species.compartment for species in products), self._base.compartments[0].id)
+        self._species += [
+            Species(
+                state,
+                home,
+                number(design.copies if joint == start else 0),
+                is_amount=True,
+                label=Label(f"promoter of {name}, state {labels[joint]}", sbo=_GENE),
+            )
+            for joint, state in states.items()
+        ]
+        is_stationary = settings.initial_state == STATIONARY
+        self._chains.append(Chain(name, tuple(states.values()), design.copies, is_stationary))
+        return states
+
+    def _add_transition(self, design: Design, step: Step, state: str, target: str) -> None:
+        reactants, products = [Participant(state, ONE)], [Participant(target, ONE)]
+        if design.settings.sequestration:
+            for participant in self._sequestered(design, step):
+                (reactants if step.kind == "binding" else products).append(participant)
+        if step.transcribes:
+            for source in design.regulation.sources:
+                products += self._made_by(design, source)
+        suffix = target.removeprefix(f"P_{design.regulation.id}_")
+        identifier = claim_id(f"{state}_to_{suffix}", self._taken)
+        label = Label(sbo=BINDING_TERMS.get(step.kind))
+        rate = product(step.rate, symbol(state))
+        self._transitions.append(
+            Reaction(identifier, tuple(reactants), tuple(products), rate, label=label)
+        )
+        self.kinds[identifier] = "synthesis" if step.transcribes else step.kind
+        if step.is_power_law:
+            self.power_laws.add(identifier)
+
+    def _sequestered(self, design: Design, step: Step) -> Iterator[Participant]:
+        problem = "its sites do not bind one by one" if step.kind == "switching" else ""
+        for regulator, count in step.bound:
+            species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
+            if (
+                species is None
+                or regulator.kind is not RegulatorKind.SPECIES
+                or species.initial is None
+            ):
+                problem = f"{name_of(regulator)} is not a single species free of rules"
+            elif any(rule.variable == species.id for rule in self._base.rate_rules):
+                problem = f"{species.id} follows a rate rule"
+            elif count % 1:
+                problem = f"a step binds {abs(count):g} molecules of {species.id}"
+            else:
+                yield Participant(species.id, number(abs(count)))
+        if problem:
+            raise SbmlMarkovError(
+                f"The promoter {design.regulation.id} cannot sequester its regulators, because "
+                f"{problem}. Remove its sequestration setting."
+            )
+
+    def _made_by(self, design: Design, source: str) -> list[Participant]:
+        reaction = self._sources.get(self._balances.get(source, source))
+        changes = {} if reaction is None else self._base.changes(reaction)
+        if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
+            raise SbmlMarkovError(
+                f"A transition of {design.regulation.id} cannot transcribe, because {source} does "
+                "more than make countable molecules. Let a state transcribe instead."
+            )
+        return [Participant(*item) for item in changes.items()]
+
+    def _replace_source(
+        self, design: Design, source: str, states: Mapping[tuple[int, ...], str]
+    ) -> None:
+        remainder = design.regulation.remainders.get(source, ZERO)
+        channels = list(self._channels(design, source, states))
+        old = self._sources.get(self._balances.get(source, source))
+        if old is None:  # a rate rule that stays one
+            terms = ((-rate if backward else rate) for _, rate, backward in channels)
+            self._rules[source] = sympy.Add(remainder, *terms)
+            return
+        species = self._base.species_by_id[source] if source in self._balances else None
+        volume = ONE if species is None or species.is_amount else symbol(species.compartment)
+        new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
+        for state, rate, backward in channels:
+            sides = (old.products, old.reactants) if backward else (old.reactants, old.products)
+            reactants, products = ((Participant(state, ONE), *side) for side in sides)
+            # The source's id and label stay with what is left of it, or else with its first part.
+            identifier, label = old.id, old.label
+            if new or species is not None:
+                suffix = state.removeprefix(f"P_{design.regulation.id}_")
+                stem = old.id if species is None else f"{source}_synthesis"
+                identifier = claim_id(f"{stem}_{suffix}", self._taken)
+                label = Label(old.label.name, sbo=_TRANSCRIPTION)
+            new.append(
+                Reaction(identifier, reactants, products, product(volume, rate), label=label)
+            )
+            self.kinds[identifier] = "removal" if backward else "synthesis"
+        self._replaced[old.id] = new
+
+    def _channels(
+        self, design: Design, source: str, states: Mapping[tuple[int, ...], str]
+    ) -> Iterator[tuple[str, Expr, bool]]:
+        """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
+        pairs = zip(design.regulation.outputs, design.activities, strict=True)
+        outputs = [(output, activities) for output, activities in pairs if output.source == source]
+        # The copies share the source's rate, but each has the rates that a chain states.
+        share = ONE if design.settings.chain else sympy.Rational(1, design.copies)
+        for joint, state in states.items():
+            merged: dict[tuple[Expr, bool], list[Expr]] = {}
+            for output, activities in outputs:
+                if (activity := activities[joint]) != 0:
+                    factors = sympy.Mul.make_args(output.prefactor)
+                    moving = product(*filter(self._varies, factors))
+                    constant = product(activity, *itertools.filterfalse(self._varies, factors))
+                    merged.setdefault((moving, output.backward), []).append(constant)
+            for (moving, backward), constants in merged.items():
+                yield (
+                    state,
+                    product(share, sympy.Add(*constants), moving, symbol(state)),
+                    backward,
+                )

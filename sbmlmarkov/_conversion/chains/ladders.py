@@ -1,0 +1,230 @@
+"""From the lattice of a group of sites to binding and unbinding steps in detailed balance."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ..._detection.regulation import Regulator, RegulatorKind, name_of
+from ..._detection.thresholds import Range, Threshold, balance_point
+from ..._network.expressions import Evaluate
+from ..._network.operators import ZERO, call, number, power
+from ..._network.products import constant_power, product
+from ..._support.numbers import significant
+from .lattice import Counts, Node, edges_of, line_of
+from .subchain import Machine, State, Step, check_state_count
+
+
+@dataclass(frozen=True, slots=True)
+class _Link:
+    lower: Counts
+    upper: Counts
+    off: float  # the unbinding rate, over the switching rate
+
+
+@dataclass(frozen=True, slots=True)
+class Axes:
+    regulators: tuple[Regulator, ...]
+    thresholds: Mapping[Regulator, Threshold]
+    stepwise: Collection[Regulator]  # those that bind one molecule at a time
+    fitted: Collection[Regulator]  # those whose fractional powers were replaced
+
+
+def binding_machine(
+    lattice: Mapping[Counts, Node], axes: Axes, rate: Expr, budget: float, evaluate: Evaluate
+) -> Machine:
+    """`budget` is the relative error that the intermediate states of ladders may add."""
+    nodes = dict(lattice)
+    edges = [(*edge, _path(*edge, axes)) for edge in edges_of(list(lattice))]
+    ladders_at = Counter(end for *ends, path in edges if path for end in ends)
+    budget /= max(ladders_at.values(), default=1)
+    ranges: dict[Regulator, Range] = {r: axes.thresholds[r].range for r in axes.fitted}
+    links = []
+    for lower, upper, path in edges:
+        if not path:
+            links.append(_Link(lower, upper, _bound_count(lower, upper, lattice)))
+            continue
+        # Two ladders may cross. An extra coordinate keeps their states apart.
+        path = [(*point, float(len(links))) if point in nodes else point for point in path]
+        rungs, weights = _ladder(lattice, lower, upper, path, axes, budget, evaluate)
+        nodes |= rungs
+        # Equal conductances, and a mean time of 1 from full to empty at the threshold.
+        conductance = sum(place * weight for place, weight in enumerate(weights, 1))
+        pairs = pairwise([lower, *path, upper])
+        links += [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
+        if len(moved := _moved(lower, upper, axes)) > 1:
+            ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in moved}
+        check_state_count(len(nodes))
+    for regulator in axes.fitted:
+        links = _paced(links, nodes, axes, regulator, evaluate)
+
+    order = {point: place for place, point in enumerate(sorted(nodes))}
+    states = tuple(State(label_of(point, axes.regulators), nodes[point].ends) for point in order)
+    steps = tuple(step for link in links for step in _steps(link, nodes, order, axes, rate))
+    sites = {r: max(point[axis] for point in nodes) for axis, r in enumerate(axes.regulators)}
+    return Machine(states, steps, sites, ranges)
+
+
+def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
+    """Each regulator and how many of it are bound, as in `Gal4_2_Gal80_1` or `PZ2`."""
+    names = [name_of(regulator).partition("+")[0] for regulator in regulators]
+    return "_".join(
+        f"{name}{'_' if name[-1].isdigit() else ''}{count:.3g}".replace(".", "p").replace("+", "")
+        for name, count in zip(names, point, strict=False)
+    )
+
+
+def level_to(regulator: Regulator, exponent: float) -> Expr:
+    """Clamped where a negative level would give a negative rate, or under a root no rate."""
+    level = regulator.expression
+    # A species is left bare, so that its binding stays mass action.
+    is_signed = regulator.is_signed and regulator.kind is not RegulatorKind.SPECIES
+    is_root = exponent % 1 and regulator.kind is not RegulatorKind.EXPONENTIAL
+    if is_root or (is_signed and exponent % 2):
+        level = call("max", level, ZERO)
+    return level if exponent == 1 else power(level, number(exponent))
+
+
+def _moved(lower: Counts, upper: Counts, axes: Axes) -> dict[Regulator, float]:
+    triples = zip(axes.regulators, lower, upper, strict=False)
+    return {regulator: round(high - low, 10) for regulator, low, high in triples if high != low}
+
+
+def _path(lower: Counts, upper: Counts, axes: Axes) -> list[Counts]:
+    """The states between two, with several regulators binding in turn."""
+    moved = _moved(lower, upper, axes)
+    check_state_count(sum(gap for r, gap in moved.items() if r in axes.stepwise))
+    moves = [
+        ((done + 0.5) / gap, [axes.regulators.index(regulator)])
+        for regulator, gap in moved.items()
+        if regulator in axes.stepwise
+        for done in range(round(gap))
+    ]
+    if at_once := [axes.regulators.index(r) for r in moved if r not in axes.stepwise]:
+        moves.append((0.5, at_once))
+    point, path = list(lower), []
+    for _, moving in sorted(moves)[:-1]:
+        for axis in moving:
+            point[axis] = upper[axis] if moving is at_once else point[axis] + 1
+        path.append(tuple(point))
+    return path
+
+
+def _bound_count(lower: Counts, upper: Counts, lattice: Collection[Counts]) -> float:
+    """How many molecules could leave in a single binding's reverse; 1 for a concerted step."""
+    moved = [axis for axis, count in enumerate(upper) if count != lower[axis]]
+    axis = moved[0]
+    if len(moved) > 1 or not math.isclose(upper[axis] - lower[axis], 1):
+        return 1.0
+    line = line_of(upper, axis)
+    return math.floor(
+        upper[axis] - min(p[axis] for p in lattice if line_of(p, axis) == line) + 1e-9
+    )
+
+
+def _ladder(
+    lattice: Mapping[Counts, Node],
+    lower: Counts,
+    upper: Counts,
+    path: list[Counts],
+    axes: Axes,
+    budget: float,
+    evaluate: Evaluate,
+) -> tuple[dict[Counts, Node], list[float]]:
+    """The intermediate states, and the weights at the threshold of those and the upper end."""
+    bottom, top = lattice[lower], lattice[upper]
+    ratio = product(top.coefficient, over=bottom.coefficient)
+    moved = _moved(lower, upper, axes)
+    # The sum of u, ..., u^(n-1) is at most (n - 1) / 2 times 1 + u^n.
+    small = budget / len(path) * (2 if len(moved) == 1 else 1)
+    rungs, weights = {}, []
+    for point in path:
+        bound = _moved(lower, point, axes)
+        progress = sum(bound.values()) / sum(moved.values())
+        weight = factor = small
+        if len(moved) > 1:
+            peaks = {regulator: axes.thresholds[regulator].peak for regulator in moved}
+            levels = balance_point(moved, evaluate(ratio), peaks)
+            # What is bound beyond a power of the whole monomial grows without limit.
+            whole = min(bound.get(regulator, 0.0) / gap for regulator, gap in moved.items())
+            for regulator, count in bound.items():
+                excess = max(axes.thresholds[regulator].range[1] / levels[regulator], 1.0)
+                weight /= excess ** (count - whole * moved[regulator])
+            at_levels = math.prod(levels[regulator] ** count for regulator, count in bound.items())
+            factor = weight / at_levels / evaluate(ratio) ** progress
+        coefficient = product(
+            number(factor), bottom.coefficient, constant_power(ratio, progress, evaluate)
+        )
+        rungs[point] = Node(coefficient, (*bottom.ends, *top.ends))
+        weights.append(weight)
+    return rungs, [*weights, 1.0]
+
+
+def _paced(
+    links: list[_Link],
+    nodes: Mapping[Counts, Node],
+    axes: Axes,
+    regulator: Regulator,
+    evaluate: Evaluate,
+) -> list[_Link]:
+    """Give each run of steps along a fitted axis the relaxation rate of a single site."""
+    along = [link for link in links if list(_moved(link.lower, link.upper, axes)) == [regulator]]
+    axis = axes.regulators.index(regulator)
+    runs: dict[Counts, list[_Link]] = {}  # by the point that each has reached
+    for link in sorted(along, key=lambda link: link.lower[axis]):
+        run = runs.pop(link.lower, [])
+        runs[link.upper] = [*run, link]
+    paced: dict[_Link, float] = {}
+    for run in runs.values():
+        points = [run[0].lower, *(link.upper for link in run)]
+        logs = np.log([evaluate(nodes[point].coefficient) for point in points])
+        logs += np.arange(len(points)) * math.log(axes.thresholds[regulator].value)
+        paced |= dict(zip(run, _off_rates(logs), strict=True))
+    return [replace(link, off=paced.get(link, link.off)) for link in links]
+
+
+def _off_rates(log_weights: np.ndarray) -> list[float]:
+    """Unbinding rates with which the chain relaxes at rate 2, as one site does at its threshold.
+
+    Conductances follow the concave envelope of the log weights: a rare state between two common
+    ones is left quickly, but no state that is ever common flickers.
+    """
+    envelope = log_weights.copy()
+    for first in range(len(envelope)):
+        for last in range(first + 2, len(envelope)):
+            chord = np.linspace(log_weights[first], log_weights[last], last - first + 1)
+            envelope[first : last + 1] = np.maximum(envelope[first : last + 1], chord)
+    off = np.exp(envelope - log_weights)[1:]
+    on = off * np.exp(np.diff(log_weights))
+    # The generator acting on the fluxes has the non-zero eigenvalues, and this symmetric form.
+    coupling = np.diag(np.sqrt(off[:-1] * on[1:]), -1)
+    gap = np.linalg.eigvalsh(np.diag(on + off) + coupling)[0]
+    return [significant(value, 8) for value in 2 * off / gap]
+
+
+def _steps(
+    link: _Link, nodes: Mapping[Counts, Node], order: Mapping[Counts, int], axes: Axes, rate: Expr
+) -> list[Step]:
+    moved = _moved(link.lower, link.upper, axes)
+    bound = tuple(moved.items())
+    off = product(number(link.off), rate)
+    on = product(off, nodes[link.upper].coefficient, over=nodes[link.lower].coefficient)
+    (regulator, count), *others = bound
+    is_single = count == 1 and not others
+    if is_single and regulator.kind is RegulatorKind.POOL:
+        levels = list(sympy.Add.make_args(regulator.expression))
+    else:
+        levels = [product(*(level_to(*pair) for pair in bound))]
+    lower, upper = order[link.lower], order[link.upper]
+    return [
+        *(
+            Step(lower, upper, product(on, level), "binding", bound, not is_single)
+            for level in levels
+        ),
+        Step(upper, lower, off, "unbinding", tuple((r, -n) for r, n in bound)),
+    ]

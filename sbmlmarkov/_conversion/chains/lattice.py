@@ -1,0 +1,109 @@
+"""The states of a group of sites, as points whose coordinates are the bound counts."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ..._detection.regulation import Regulator, SiteGroup
+from ..._detection.thresholds import Threshold
+from ..._network.expressions import Evaluate
+from ..._network.operators import ONE, number
+from ..._network.products import constant_power
+from ..._support.numbers import significant
+from .subchain import Blend, check_state_count, pure
+
+Counts = tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    coefficient: Expr
+    ends: tuple[Blend, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Approximant:
+    threshold: Threshold
+    polynomials: Mapping[float, np.ndarray]  # in level over threshold, by the exponent replaced
+
+
+def axes_of(group: SiteGroup) -> tuple[Regulator, ...]:
+    return tuple(dict.fromkeys(r for weight in group.weights for r, _ in weight.powers))
+
+
+def counts_of(group: SiteGroup) -> list[Counts]:
+    axes = axes_of(group)
+    return [
+        tuple(round(dict(weight.powers).get(axis, 0.0), 10) for axis in axes)
+        for weight in group.weights
+    ]
+
+
+def lattice_of(
+    group: SiteGroup, approximants: Mapping[Regulator, Approximant], evaluate: Evaluate
+) -> dict[Counts, Node]:
+    """The group's own states, with the fractional powers multiplied out."""
+    counts = counts_of(group)
+    if not approximants:
+        return {counts[s]: Node(w.coefficient, pure(s)) for s, w in enumerate(group.weights)}
+    fits = [approximants.get(axis) for axis in axes_of(group)]
+
+    def in_thresholds(point: Counts, sign: int) -> Expr:
+        pairs = zip(fits, point, strict=True)
+        return sympy.Mul(
+            *(constant_power(f.threshold.expression, sign * n, evaluate) for f, n in pairs if f)
+        )
+
+    parts: dict[Counts, list[tuple[int, Expr]]] = {}
+    for state, weight in enumerate(group.weights):
+        at_thresholds = weight.coefficient * in_thresholds(counts[state], 1)
+        for terms in itertools.product(*map(_terms, fits, counts[state])):
+            point, factors = zip(*terms, strict=True)
+            parts.setdefault(point, []).append((state, number(math.prod(factors)) * at_thresholds))
+        check_state_count(len(parts))
+
+    nodes = {}
+    for point, blend in parts.items():
+        total = sympy.Add(*(part for _, part in blend))
+        shares = tuple((s, part / total if len(blend) > 1 else ONE) for s, part in blend)
+        nodes[point] = Node(total * in_thresholds(point, -1), (shares,))
+    return nodes
+
+
+def _terms(fit: Approximant | None, exponent: float) -> Sequence[tuple[float, float]]:
+    if fit is None:
+        return [(exponent, 1.0)]
+    return [(float(n), significant(c, 8)) for n, c in enumerate(fit.polynomials[exponent]) if c > 0]
+
+
+def edges_of(points: Sequence[Counts]) -> list[tuple[Counts, Counts]]:
+    """Neighbours along one axis, then the shortest steps that join what those leave apart."""
+    ordered = sorted(points, key=lambda point: (sum(point), point))
+    edges = []
+    for axis in range(len(ordered[0])):
+        last: dict[Counts, Counts] = {}
+        for point in ordered:
+            line = line_of(point, axis)
+            if line in last:
+                edges.append((last[line], point))
+            last[line] = point
+
+    joined = {ordered[0]}
+    while True:
+        while fresh := {p for edge in edges if not joined.isdisjoint(edge) for p in edge} - joined:
+            joined |= fresh
+        upper = next((point for point in ordered if point not in joined), None)
+        if upper is None:
+            return edges
+        below = [p for p in ordered if p in joined and all(map(float.__le__, p, upper))]
+        edges.append((below[-1], upper))
+
+
+def line_of(point: Counts, axis: int) -> Counts:
+    """What the points that differ only along an axis have in common."""
+    return point[:axis] + point[axis + 1 :]

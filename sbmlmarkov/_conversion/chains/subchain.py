@@ -1,0 +1,55 @@
+"""One independent part of a promoter, as a small Markov chain in the source's units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sympy import Expr
+
+from ..._detection.regulation import Regulator
+from ..._detection.thresholds import Range
+from ..._network.operators import ONE
+from ..._support.errors import SbmlMarkovError
+from ..options.records import MOST_STATES
+
+Blend = tuple[tuple[int, Expr], ...]  # states of the source's group, and their shares
+
+
+class UnconvertibleError(SbmlMarkovError):
+    """One promoter cannot be built. The message is a reason and a remedy."""
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    label: str
+    ends: tuple[Blend, ...]  # its activity is the lowest of these
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    source: int
+    target: int
+    rate: Expr  # per promoter in the source state
+    kind: str
+    bound: tuple[tuple[Regulator, float], ...] = ()  # molecules taken on; negative if let go
+    is_power_law: bool = False
+    transcribes: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    states: tuple[State, ...]
+    steps: tuple[Step, ...]
+    sites: Mapping[Regulator, float] = field(default_factory=dict)
+    valid_ranges: Mapping[Regulator, Range] = field(default_factory=dict)  # where it is limited
+
+
+def pure(state: int) -> tuple[Blend, ...]:
+    return (((state, ONE),),)
+
+
+def check_state_count(count: float) -> None:
+    if count > MOST_STATES:
+        raise UnconvertibleError(
+            f"Its chain would have at least {count:.0f} states, and the limit is {MOST_STATES}. "
+            "Use --scheme concerted or a larger --tolerance, or give it fewer sites in a config."
+        )

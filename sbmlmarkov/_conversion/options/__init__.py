@@ -1,0 +1,1 @@
+"""What the user can decide about a conversion, as keywords or in a config file."""

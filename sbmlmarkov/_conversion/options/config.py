@@ -1,0 +1,97 @@
+"""Options as a TOML file."""
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..._support.errors import SbmlMarkovError, suggestion
+from .checks import record_from
+from .records import Options, PromoterSettings
+
+FORMAT_VERSION = 1
+
+_PACES = ("separation", "switching_rate", "burst_size")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_options(
+    config: str | os.PathLike[str] | Mapping[str, Any] | None = None, **given: Any
+) -> Options:
+    """The options of a TOML file or of an equal mapping. Keywords that are not None win."""
+    given = {key: value for key, value in given.items() if value is not None}
+    if config is None:
+        return record_from(Options, given)
+    if not isinstance(config, str | os.PathLike | Mapping):
+        raise SbmlMarkovError(f"config is {config!r}, but must be a file's path or a mapping.")
+    try:
+        table = dict(config) if isinstance(config, Mapping) else _parsed(Path(config))
+        version = table.pop("format_version", FORMAT_VERSION)
+        if version != FORMAT_VERSION or isinstance(version, bool):
+            raise SbmlMarkovError(
+                f"format_version is {version!r}, and this sbmlmarkov reads {FORMAT_VERSION}. "
+                "Correct it, or upgrade sbmlmarkov."
+            )
+        _check_places(table)
+        record_from(Options, table)
+    except SbmlMarkovError as error:
+        name = "config" if isinstance(config, Mapping) else os.fspath(config)
+        raise SbmlMarkovError(f"{name}: {error}") from None
+    # These all set the switching rate, so one that is given last must not lose to the file's other.
+    if not given.keys().isdisjoint(_PACES):
+        table = {key: value for key, value in table.items() if key not in _PACES}
+    if isinstance(given.get("abundance"), Mapping):
+        given["abundance"] = {**table.get("abundance", {}), **given["abundance"]}
+    return record_from(Options, table | given)
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    try:
+        data = path.expanduser().read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SbmlMarkovError(f"The config cannot be read ({cause}). Check the path.") from None
+    # Keys and ids are ASCII, so the bytes of an unknown code page can only be in comments.
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data.startswith(b"\0") else "utf-16-le"
+    text = re.sub("\r\n?", "\n", data.decode(encoding, errors="replace")).replace("\xa0", " ")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = f" The line is {text.split(chr(10))[int(place[1]) - 1][:80]!r}." if place else ""
+        raise SbmlMarkovError(
+            f"This is not TOML: {error}.{line} Write key = value, with text in straight quotes, a "
+            "point for decimals, and true or false in lower case."
+        ) from None
+
+
+def _check_places(table: Mapping[str, Any]) -> None:
+    """Name the likely slip where a known key stands in the wrong table."""
+    general = [entry.name for entry in fields(Options)]
+    particular = [entry.name for entry in fields(PromoterSettings)]
+    for key in table:
+        if key in particular and key not in general:
+            raise SbmlMarkovError(
+                f"{key} is a setting of one promoter. Put it under [promoters.ID]."
+            )
+        if key not in general and (hint := suggestion(key, [*general, "format_version"])):
+            raise SbmlMarkovError(f"There is no setting {key!r}.{hint}")
+    promoters = table.get("promoters")
+    for name, settings in promoters.items() if isinstance(promoters, Mapping) else ():
+        for key in settings if isinstance(settings, Mapping) else ():
+            if key in general and key not in particular:
+                raise SbmlMarkovError(
+                    f"promoters.{name}: {key} applies to the whole model. Move it to the top, "
+                    "above the first [table]."
+                )

@@ -1,0 +1,1 @@
+"""Choosing how fast each promoter switches."""

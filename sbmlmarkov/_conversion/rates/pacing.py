@@ -1,0 +1,265 @@
+"""Setting how fast each promoter switches by the noise that it adds where the model runs.
+
+A rate that suits a gene at its threshold gives a gene that is seldom on rare giant bursts. So the
+links that carry the noise are sped up, and no others. Both rates of a link change alike, which
+keeps the promoter's curve.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._counting.sizes import Sizes
+from ..._equations.noise.allocation import cheapest_factors
+from ..._equations.noise.linear_noise import LinearNoise
+from ..._equations.noise.linearised import NoiseTerm
+from ..._equations.pilot import Pilot
+from ..._network.expressions import evaluator
+from ..._network.network import Network
+from ..._network.operators import number
+from ..._network.products import product
+from ..._network.values import volume_of
+from ..._support.numbers import significant
+from ..chains.design import Design
+from ..options.records import DEFAULT_SEPARATION
+from ..promoter import Bursts
+from .promoter_noise import PromoterNoise
+from .switching import Switching
+
+# The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
+_USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
+_WORTH_PACING = 1.2  # times the wanted noise
+_LARGEST_QUIETING = 30  # for the behaviour's sake
+_ROUNDS = 6
+# Pacing stops where a promoter's jumps are beyond both of these.
+_MOST_JUMPS = 1e6  # over the pilot run
+_JUMPS_PER_TURNOVER = 100  # of a two-state gene; one that is seldom on needs 40
+# What promoters and molecules may do to a cycle together, in units of what either may do alone.
+_JOINT_DISTURBANCE = 1.75
+_NEGLIGIBLE = 0.1  # of the molecules' disturbance; no promoter is sped up to get under this
+
+
+@dataclass(frozen=True, slots=True)
+class Paced:
+    design: Design
+    switching: Switching
+    bursts: Bursts
+    separation: float  # at which it would have as much noise without pacing
+    memory: float  # the correlation time of its activity times its switching rate; inf if not paced
+
+
+def pace(
+    network: Network,
+    designs: Sequence[Design],
+    switching: Mapping[str, Switching],
+    sizes: Sizes,
+    pilot: Pilot,
+    constants: Mapping[str, float],
+    linear_noise: LinearNoise,
+    by_molecules: Callable[[], float],
+) -> list[Paced]:
+    """`constants` has the promoters' own parameters. A rate that the user set is left alone.
+
+    `by_molecules` gives the disturbance that the molecules cause, as `LinearNoise` measures it.
+    """
+    genes = [_Gene(network, d, switching[d.found.id], sizes, pilot, constants) for d in designs]
+    for gene in genes:
+        gene.pace()
+    free = [gene for gene in genes if gene.is_free]
+    if free and linear_noise.is_feasible:
+        noise = linear_noise.disturbances([gene.noise_terms() for gene in free])
+        room = 1.0
+        if len(noise) and linear_noise.cycling:
+            room = max(_JOINT_DISTURBANCE - (taken := by_molecules()), _NEGLIGIBLE * taken)
+        factors, costs = np.ones(len(free)), np.array([gene.flicker() for gene in free])
+        for shares in sorted(noise, key=lambda shares: -shares.sum()):
+            factors *= cheapest_factors(shares / factors, costs * factors, room)
+            factors = np.minimum(factors, _LARGEST_QUIETING)
+        for gene, factor in zip(free, factors, strict=True):
+            gene.quieten(factor)
+    return [gene.result() for gene in genes]
+
+
+class _Gene:
+    def __init__(
+        self,
+        network: Network,
+        design: Design,
+        switching: Switching,
+        sizes: Sizes,
+        pilot: Pilot,
+        constants: Mapping[str, float],
+    ) -> None:
+        self._design, self._switching = design, switching
+        self._noise = PromoterNoise(design, pilot, constants)
+        self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
+        self.is_free = switching.is_default and not design.settings.has_architecture
+        visited = evaluator(pilot.values)
+        reactions = network.reactions_by_id
+
+        def mean(value: np.ndarray) -> float:
+            return float(np.mean(np.where(np.isfinite(value), value, 0.0)))
+
+        # By source: the amount of each species that one unit of its law makes.
+        self._yields = {
+            source: {n: mean(visited(by)) for n, by in network.changes(reactions[source]).items()}
+            if source in reactions
+            else {source: mean(visited(volume_of(network, source)))}
+            for source in design.found.sources
+        }
+        self._amounts = {
+            name: mean(pilot.values[name] * visited(volume_of(network, name)))
+            for name in design.found.products
+        }
+        self._sizes = sizes
+        # A passage through a ladder takes about the square of its length in jumps.
+        usual_flicker = _JUMPS_PER_TURNOVER * len(self._speeds) ** 2 * switching.turnover
+        self._most_flicker = max(usual_flicker, _MOST_JUMPS / pilot.horizon)
+        self._unpaced = self._main_noise()
+
+    def pace(self) -> None:
+        if self._switching.burst_size:
+            self._to_burst_size(self._switching.burst_size)
+        elif self.is_free:
+            targets = {source: self._usual(source) for source in self._yields}
+            self._speed_up(targets, "to give the noise of a gene that is on half of the time")
+
+    def quieten(self, factor: float) -> None:
+        targets = {s: self._noise.noise(s, self._speeds).mean / factor for s in self._yields}
+        self._speed_up(targets, "so that the behaviour survives its noise")
+
+    def flicker(self) -> float:
+        return float(self._noise.flicker @ self._speeds)
+
+    def noise_terms(self) -> list[NoiseTerm]:
+        copies = self._design.copies
+        return [
+            NoiseTerm(made, self._noise.noise(source, self._speeds).course / copies)
+            for source, made in self._yields.items()
+        ]
+
+    def result(self) -> Paced:
+        design, switching = self._design, replace(self._switching, origin=self._origin)
+        if (self._speeds != 1).any():
+            # The mean passage through a ladder follows the harmonic mean of its links' speeds.
+            rate = significant(switching.rate / np.mean(1 / self._speeds), 3)
+            factors = [significant(f, 3) for f in self._speeds * switching.rate / rate]
+            if len(set(self._speeds)) == 1:
+                factors = [1.0] * len(factors)
+            self._speeds = np.array(factors) * rate / switching.rate
+            design, switching = self._with_rates(rate, factors), replace(switching, rate=rate)
+        paced = self._main_noise()
+        separation = self._switching.rate / switching.turnover
+        separation *= self._unpaced / paced if paced > 0 else 1.0
+        times = [
+            self._noise.noise(source, self._speeds).mean / (2 * variance)
+            for source in (self._yields if design is not self._design else ())
+            if (variance := self._noise.rate_variance(source)) > 0
+        ]
+        memory = switching.rate * min((time for time in times if time > 0), default=math.inf)
+        return Paced(design, switching, self._bursts(), separation, memory)
+
+    def _speed_up(self, targets: Mapping[str, float], purpose: str) -> None:
+        for source, target in targets.items():
+            if self._lower_to(source, target):
+                self._origin = f"It was raised from {self._switching.rate:.3g}, {purpose}."
+
+    def _usual(self, source: str) -> float:
+        """The noise of a half-on gene with the same mean, or with a mean of one molecule."""
+        turnover = self._switching.turnover
+        rates = [abs(self._noise.mean_rate(source))]
+        made = {n: abs(by) for n, by in self._yields[source].items() if by and n in self._amounts}
+        # What else makes the product dilutes this promoter's noise.
+        steady = (max(self._amounts[n], 1 / self._sizes.of(n)) / by for n, by in made.items())
+        rates.append(turnover * min(steady, default=0.0))
+        return 2 * _USUAL_NOISE * max(rates) ** 2 / turnover
+
+    def _lower_to(self, source: str, target: float) -> bool:
+        """Speed up the cheapest links. Each round meets the target at less cost than the last."""
+        start, noise = self._speeds, self._noise.noise(source, self._speeds)
+        if not 0 < target * _WORTH_PACING < noise.mean:
+            return False
+        costs = self._noise.flicker * start
+        for _ in range(_ROUNDS):
+            before, shares = self._speeds, noise.by_link * self._speeds / start
+            self._speeds = start * cheapest_factors(shares, costs, target)
+            if np.allclose(self._speeds, before, rtol=0.05):
+                break
+            noise = self._noise.noise(source, self._speeds)
+        if self.is_free and (flicker := self.flicker()) > self._most_flicker:
+            before_pacing = float(costs.sum())
+            share = max(self._most_flicker - before_pacing, 0.0) / (flicker - before_pacing or 1.0)
+            self._speeds = start + share * (self._speeds - start)
+        return bool((self._speeds != start).any())
+
+    def _to_burst_size(self, burst_size: float) -> None:
+        if not (now := self._bursts().burst_size) > 0:
+            self._origin += " No burst size applies, as the gene never switches in the pilot run."
+            return
+        if now > burst_size and not self._design.settings.rewires:
+            for source in self._yields:
+                self._lower_to(
+                    source, self._noise.noise(source, self._speeds).mean * burst_size / now
+                )
+        self._speeds = self._speeds * self._bursts().burst_size / burst_size
+        self._origin = f"That gives bursts of {burst_size:g} molecules."
+
+    def _main_noise(self, turnover: float = 0.0) -> float:
+        """Of one copy with the gene's whole rate, in amounts of the main product."""
+        name = self._switching.product
+        deviations = [
+            (made[name], self._noise.noise(source, self._speeds, turnover).mean)
+            for source, made in self._yields.items()
+            if name in made
+        ]
+        return sum(abs(by) * math.sqrt(max(noise, 0.0)) for by, noise in deviations) ** 2
+
+    def _bursts(self) -> Bursts:
+        design, name, turnover = (
+            self._design,
+            self._switching.product,
+            self._switching.product_turnover,
+        )
+        yields = {source: made[name] for source, made in self._yields.items() if name in made}
+        # The copies share the source's rate, but each has the rates that a chain states.
+        whole = design.copies if design.settings.chain else 1
+        rate = whole * sum(by * self._noise.mean_rate(source) for source, by in yields.items())
+        amount = self._amounts.get(name, 0.0)
+        if design.settings.has_architecture:
+            own = sum(by * self._noise.source_rates[s].mean() for s, by in yields.items())
+            amount = max(amount + (rate - own) / turnover, 0.0)
+        size, share = self._sizes.of(name), whole**2 / design.copies
+        with np.errstate(all="ignore"):
+            burst_size = np.float64(size * share * self._main_noise()) / (2 * abs(rate))
+            deviation = math.sqrt(share * self._main_noise(turnover) / (2 * turnover))
+            return Bursts(
+                mean_molecules=size * amount,
+                burst_size=float(burst_size),
+                burst_frequency=float(size * abs(rate) / burst_size)
+                if burst_size > 0
+                else math.nan,
+                added_cv=float(np.float64(deviation) / max(amount, abs(rate) / turnover)),
+            )
+
+    def _with_rates(self, rate: float, factors: list[float]) -> Design:
+        design, links = self._design, self._noise.links
+        machines = tuple(
+            replace(
+                machine,
+                steps=tuple(
+                    replace(step, rate=product(number(factors[links[key]]), step.rate))
+                    for step in machine.steps
+                    for key in [
+                        (index, min(step.source, step.target), max(step.source, step.target))
+                    ]
+                ),
+            )
+            for index, machine in enumerate(design.machines)
+        )
+        parameters = tuple(
+            replace(p, initial=number(rate)) if p.id == design.switching_rate_id else p
+            for p in design.parameters
+        )
+        return replace(design, machines=machines, parameters=parameters)

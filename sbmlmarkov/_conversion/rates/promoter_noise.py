@@ -1,0 +1,146 @@
+"""The noise that a promoter gives its rate of synthesis, along the source's pilot run.
+
+With the generator Q, its stationary distribution p and the states' rates of synthesis a:
+
+    m = p.a        -Q g = a - m  with  p.g = 0        S = 2 p.((a - m) g)
+
+S is the noise of the rate at zero frequency, and S / 2m the burst size. In detailed balance S is
+also a sum over the pairs of neighbouring states, here called links. That sum tells which links to
+speed up.
+"""
+
+import itertools
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._equations.pilot import Pilot
+from ..._network.expressions import evaluator
+from ..._runtime.stationary import stationary_distribution
+from ..chains.design import Design
+
+_MOST_MOMENTS, _FEWEST_MOMENTS = 96, 8
+_MOST_WORK = 2e8  # moments times the cube of the number of states
+
+Link = tuple[int, int, int]  # a machine, and the lower and the higher of two of its states
+
+
+@dataclass(frozen=True, slots=True)
+class Noise:
+    """Of one source of one promoter that has the gene's whole rate, in the units of its law."""
+
+    course: np.ndarray  # S at each of the pilot's times
+    mean: float
+    by_link: np.ndarray  # the shares of the mean
+
+
+class PromoterNoise:
+    """Each method takes `speeds`, a factor on both rates of each link."""
+
+    def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
+        sizes = [len(machine.states) for machine in design.machines]
+        joints = list(itertools.product(*map(range, sizes)))
+        self._states, self._times = len(joints), pilot.times
+        visited = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
+
+        def along(value: np.ndarray) -> np.ndarray:
+            return _finite(np.broadcast_to(value, pilot.times.shape))
+
+        self.source_rates = dict.fromkeys(design.found.sources, along(np.zeros(())))
+        for output in design.found.outputs:
+            term = along(visited(output.term))
+            self.source_rates[output.source] = self.source_rates[output.source] + np.abs(term)
+        count = int(np.clip(_MOST_WORK / self._states**3, _FEWEST_MOMENTS, _MOST_MOMENTS))
+        self._moments, self._weights = _moments(list(self.source_rates.values()), count)
+
+        self._made = {s: np.zeros((len(self._moments), self._states)) for s in self.source_rates}
+        for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
+            prefactor = along(visited(output.prefactor))[self._moments]
+            levels = [visited(activities[joint]) for joint in joints]
+            self._made[output.source] += np.outer(
+                -prefactor if output.backward else prefactor, levels
+            )
+
+        self.links: dict[Link, int] = {}
+        self._stationary = np.ones((len(self._moments), 1))
+        places, edges, rates = np.arange(self._states).reshape(sizes), [], []
+        for index, machine in enumerate(design.machines):
+            matrix = np.zeros((sizes[index], sizes[index], len(self._moments)))
+            for step in machine.steps:
+                rate = np.maximum(along(visited(step.rate))[self._moments], 0.0)
+                matrix[step.source, step.target] += rate
+                key = (index, min(step.source, step.target), max(step.source, step.target))
+                link = self.links.setdefault(key, len(self.links))
+                ends = (places.take(state, index).ravel() for state in (step.source, step.target))
+                for origin, target in zip(*ends, strict=True):
+                    edges.append((origin, target, link, step.transcribes))
+                    rates.append(rate)
+            own = _finite(stationary_distribution(matrix)).T
+            self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
+        self._origins, self._targets, self._link_of, transcribes = np.array(edges, int).T
+        self._rates = np.array(rates).T  # (moment, edge)
+        self._fluxes = self._stationary[:, self._origins] * self._rates
+        self._transcribing = self._rates * transcribes
+        self.flicker = self._by_link(self._fluxes)  # the mean jumps in a unit of time
+
+    def mean_rate(self, source: str) -> float:
+        return float(self._weights @ (self._stationary * self._synthesis(source)).sum(axis=1))
+
+    def rate_variance(self, source: str) -> float:
+        made = self._synthesis(source)
+        excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
+        return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
+
+    def noise(self, source: str, speeds: np.ndarray, turnover: float = 0.0) -> Noise:
+        """With a `turnover`, the noise as a product that decays at that rate averages it.
+
+        The product's variance then gains the mean noise over twice the turnover.
+        """
+        rates, p, size = self._rates * speeds[self._link_of], self._stationary, self._states
+        matrix = np.zeros((len(p), size, size))
+        np.add.at(matrix.transpose(1, 2, 0), (self._origins, self._targets), -rates.T)
+        exits = -matrix.sum(axis=2)
+        matrix[:, range(size), range(size)] = exits + turnover
+        # Adding a multiple of p to every row makes the matrix regular, and leaves p.g = 0.
+        shift = np.maximum(np.where(exits > 0, exits, np.inf).min(axis=1), 1e-200)
+        matrix += np.where(np.isfinite(shift), shift, 1.0)[:, None, None] * p[:, None, :]
+        made = self._synthesis(source)
+        excess = np.einsum("tij,tj->ti", made[:, :, None] - made[:, None, :], p)
+        scale = np.abs(matrix).max(axis=2, keepdims=True) + 1e-300
+        try:
+            g = np.linalg.solve(matrix / scale, excess[:, :, None] / scale)[:, :, 0]
+        except np.linalg.LinAlgError:  # a rate was no number, so the chain has fallen apart
+            g = np.zeros_like(excess)
+        steps = _finite(g[:, self._targets] - g[:, self._origins])
+        # A transition that transcribes leaves the promoter in its target, not in its origin.
+        moved = (p[:, self._origins] * self._transcribing * steps).sum(axis=1)
+        course = _finite(2 * ((p * excess * g).sum(axis=1) + moved))
+        return Noise(
+            np.interp(self._times, self._times[self._moments], course),
+            float(self._weights @ course),
+            self._by_link(self._fluxes * steps**2) * speeds,
+        )
+
+    def _synthesis(self, source: str) -> np.ndarray:
+        made = self._made[source].copy()
+        np.add.at(made.T, self._origins, self._transcribing.T)
+        return made
+
+    def _by_link(self, by_edge: np.ndarray) -> np.ndarray:
+        return np.bincount(self._link_of, self._weights @ _finite(by_edge), len(self.links))
+
+
+def _moments(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Indices of the pilot's times, half of them where the gene is on, and their weights."""
+    density = 1 + sum(rate / (rate.mean() or math.inf) for rate in rates) / len(rates)
+    mass = np.cumsum(density)
+    ends = np.unique(np.searchsorted(mass, np.arange(1, count) * mass[-1] / count) + 1)
+    edges = np.unique([0, *ends, len(mass)])
+    return (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges) / len(mass)
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), values, 0.0)

@@ -1,0 +1,82 @@
+"""The switching rate before pacing: the user's, or a multiple of the product's turnover rate."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ..._counting.sizing.turnover import renewal_rates, turnover_rates
+from ..._detection.regulation import Regulation
+from ..._equations.pilot import Pilot
+from ..._network.network import Network
+from ..._network.valuation import Valuation
+from ..._support.numbers import significant
+from ..options.records import DEFAULT_SEPARATION, Options, PromoterSettings
+
+_RELAXATIONS_PER_HORIZON = 10
+_FAST_EXCHANGE = 100  # times a product's rate of renewal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Switching:
+    rate: float
+    origin: str  # a sentence
+    is_default: bool  # whether the user left the rate open
+    burst_size: float | None  # that the user wants, if that is how the rate is set
+    turnover: float  # the fastest of its products'
+    product: str  # the main one
+    product_turnover: float
+
+
+def main_product(regulation: Regulation) -> str:
+    return regulation.id if regulation.id in regulation.products else regulation.products[0]
+
+
+def switching_rates(
+    network: Network,
+    regulations: Sequence[Regulation],
+    settings: Mapping[str, PromoterSettings],
+    options: Options,
+    pilot: Pilot,
+    valuation: Valuation,
+) -> dict[str, Switching]:
+    """By promoter."""
+    turnovers = turnover_rates(network, regulations, pilot, valuation)
+    if not (options.separation or options.switching_rate):
+        # What a product loses to fast binding comes back, so that loss does not average any noise.
+        renewals = renewal_rates(network, regulations, pilot)
+        turnovers |= {
+            n: own for n, own in renewals.items() if own < turnovers.get(n, 0) / _FAST_EXCHANGE
+        }
+    fastest = {r.id: max((turnovers[name], name) for name in r.products) for r in regulations}
+    if known := [turnover for turnover, _ in fastest.values() if turnover > 0]:
+        typical, whose = statistics.median(known), "the median turnover rate of the other products"
+    else:
+        typical = _RELAXATIONS_PER_HORIZON / pilot.horizon
+        whose = "a rate taken from how long the model runs before it settles"
+    separation, rates = options.separation or DEFAULT_SEPARATION, {}
+    for regulation in regulations:
+        own, (turnover, product) = settings[regulation.id], fastest[regulation.id]
+        if turnover > 0:
+            basis = f"the turnover rate of {product} ({turnover:.3g})"
+        else:
+            turnover, basis = typical, f"{whose} ({typical:.3g}), as nothing removes its product"
+        states_rates = own.switching_rate or own.chain or own.chromatin
+        burst_size = own.burst_size or (None if states_rates else options.burst_size)
+        if own.switching_rate:
+            rate, origin = own.switching_rate, "Set for this promoter."
+        elif options.switching_rate and not burst_size:
+            rate, origin = options.switching_rate, "Set by --switching-rate."
+        else:
+            rate = significant(separation * turnover, 3)
+            origin = f"That is {separation:g} (--separation) times {basis}."
+        is_set = own.switching_rate or options.switching_rate or options.separation or burst_size
+        rates[regulation.id] = Switching(
+            rate=rate,
+            origin=origin,
+            is_default=not is_set,
+            burst_size=burst_size,
+            turnover=turnover,
+            product=main_product(regulation),
+            product_turnover=turnovers[main_product(regulation)] or turnover,
+        )
+    return rates

@@ -1,0 +1,1 @@
+"""Comparing each promoter's stationary response with the term that it replaces."""

@@ -1,0 +1,211 @@
+"""A promoter as the converted network has it, beside the source terms that it replaces.
+
+Nothing here knows how the chain was built: it reads the reactions that were written.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from ..._counting.counts import Counted
+from ..._detection.regulation import Regulation
+from ..._network.chains import BINDING_TERMS, chain_of_states
+from ..._network.expressions import identifiers, substitute
+from ..._network.network import Chain, Network
+from ..._network.operators import ONE, ZERO
+from ..._network.valuation import Point, Valuation, valuation_of
+from ..._runtime.stationary import stationary_distribution
+from ..._support.numbers import significant
+
+Levels = Mapping[str, Any]
+Terms = Sequence[tuple[Expr, Expr]]  # each a rate, and what one unit of it does to the product
+
+_MOST_RATES = 2_000_000  # held at once
+
+
+@dataclass(frozen=True, slots=True)
+class Sides:
+    """The two networks' values, and how levels in the source's units carry over."""
+
+    source: Valuation
+    converted: Valuation
+    scales: Mapping[str, Expr]
+
+    def converted_at(self, levels: Levels) -> Point:
+        unscaled = self.converted.at(levels)
+        return self.converted.at(
+            {
+                name: level * unscaled.evaluate(self.scales.get(name, ONE))
+                for name, level in levels.items()
+            }
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Flux:
+    """The regulated rate of change of one product."""
+
+    source: Terms
+    converted: Terms
+    scale: Expr  # the converted rate over the source's
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    chain: Chain
+    transitions: Sequence[tuple[int, int, Expr]]
+    fluxes: Mapping[str, Flux]
+    sides: Sides
+
+    def inputs(self) -> list[str]:
+        """The ids of the source that the curve depends on."""
+        rates = [rate for *_, rate in self.transitions]
+        rates += [rate for flux in self.fluxes.values() for rate, _ in flux.converted]
+        terms = [rate for flux in self.fluxes.values() for rate, _ in flux.source]
+        read = (*self.sides.converted.reads(rates), *self.sides.source.reads(terms))
+        return [name for name in dict.fromkeys(read) if name in self.sides.source.initial]
+
+    def rates(self, levels: Levels) -> np.ndarray:
+        """`[from, to, ...]`, for one copy of the promoter."""
+        point = self.sides.converted_at(levels)
+        point.update(dict.fromkeys(self.chain.states, 1.0))
+        size = len(self.chain.states)
+        rates = np.zeros((size, size, *_shape(levels)))
+        for source, target, rate in self.transitions:
+            rates[source, target] += point.evaluate(rate)
+        return rates
+
+    def stationary(self, levels: Levels) -> np.ndarray:
+        shape, most = _shape(levels), max(_MOST_RATES // len(self.chain.states) ** 2, 1)
+        if math.prod(shape) <= most:
+            return stationary_distribution(self.rates(levels))
+        flat = {name: np.broadcast_to(level, shape).ravel() for name, level in levels.items()}
+        parts = [
+            self.stationary({name: level[start : start + most] for name, level in flat.items()})
+            for start in range(0, math.prod(shape), most)
+        ]
+        return np.concatenate(parts, axis=1).reshape(-1, *shape)
+
+    def responses(self, levels: Levels) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """By product: the stationary rate, the source's, and the size of the source's terms."""
+        source, converted = self.sides.source.at(levels), self.sides.converted_at(levels)
+        converted.update(
+            zip(self.chain.states, self.chain.copies * self.stationary(levels), strict=True)
+        )
+        zero = np.zeros(_shape(levels))
+        responses = {}
+        with np.errstate(all="ignore"):
+            for product, flux in self.fluxes.items():
+                wanted = _values(flux.source, source)
+                found = sum(_values(flux.converted, converted), zero) / converted.evaluate(
+                    flux.scale
+                )
+                responses[product] = (found, sum(wanted, zero), sum(map(np.abs, wanted), zero))
+        return responses
+
+    def activities(self, levels: Levels) -> tuple[float, ...]:
+        """What each state makes, averaged over the levels, as a share of the most that any does."""
+        states = self.chain.states
+        point = self.sides.converted_at(levels)
+        one_each = np.eye(len(states)).reshape(
+            len(states), len(states), *(1 for _ in _shape(levels))
+        )
+        point.update(zip(states, one_each, strict=True))
+        made = np.zeros((len(states), *_shape(levels)))
+        for flux in self.fluxes.values():
+            with np.errstate(all="ignore"):
+                made = made + np.abs(sum(_values(flux.converted, point)))
+        totals = np.where(np.isfinite(made), made, 0.0).reshape(len(states), -1).sum(axis=1)
+        return tuple(significant(share, 12) for share in totals / (totals.max() or 1.0))
+
+    def errors(self, levels: Levels) -> tuple[float, float]:
+        """The largest relative error, and the largest distance as a share of the highest rate."""
+        relative = distance = 0.0
+        for found, wanted, size in self.responses(levels).values():
+            known = np.isfinite(size)
+            gaps, highest = np.abs(found - wanted)[known], size[known].max(initial=0.0)
+            gaps[np.isnan(gaps)] = np.inf
+            if highest > 0:
+                # Below this floor a source that is written as 1 - Hill is rounding error.
+                relative = max(relative, (gaps / np.maximum(size[known], 1e-10 * highest)).max())
+                distance = max(distance, gaps.max() / highest)
+            elif gaps.any():
+                relative = distance = math.inf
+        return float(relative), float(distance)
+
+
+def sides_of(
+    source: Valuation, counted: Counted, overrides: Mapping[str, float] | None = None
+) -> Sides:
+    added = {p.id for p in counted.network.parameters if p.id not in source.initial}
+    return Sides(
+        source, valuation_of(counted.network, derived=added, overrides=overrides), counted.scales
+    )
+
+
+def read_curves(
+    source: Network, counted: Counted, regulations: Iterable[Regulation], sides: Sides
+) -> dict[str, Curve]:
+    """The `regulations` are the source's own, whatever architecture took their place."""
+    network = counted.network
+    owners = chain_of_states(network)
+    places = {state: place for chain in network.chains for place, state in enumerate(chain.states)}
+    transitions: dict[str, list[tuple[int, int, Expr]]] = {chain.id: [] for chain in network.chains}
+    made: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
+    for reaction in network.reactions:
+        state = next((name for name in identifiers(reaction.rate) if name in owners), None)
+        if state is None:
+            continue
+        changes = network.changes(reaction)
+        # Sequestration moves a regulator, which may be the product, without making any.
+        only_binds = state in changes and reaction.label.sbo in BINDING_TERMS.values()
+        for name, change in changes.items():
+            if name not in owners and not only_binds:
+                made.setdefault((owners[state], name), []).append((reaction.rate, change))
+            elif name in owners and name != state:
+                transitions[owners[state]].append((places[state], places[name], reaction.rate))
+    for rule in network.rate_rules:
+        states = [name for name in identifiers(rule.expression) if name in owners]
+        for owner in dict.fromkeys(owners[state] for state in states):
+            own = {state: ZERO for state in states if owners[state] == owner}
+            rest = substitute(rule.expression, own)
+            made[owner, rule.variable] = [(rule.expression - rest, ONE)]
+
+    reactions = {reaction.id: reaction for reaction in source.reactions}
+    chains = {chain.id: chain for chain in network.chains}
+    curves = {}
+    for regulation in regulations:
+        wanted: dict[str, list[tuple[Expr, Expr]]] = {}
+        scales = {}
+        for output in regulation.outputs:
+            original = reactions.get(output.source)
+            changes = {output.source: ONE} if original is None else source.changes(original)
+            for name, change in changes.items():
+                wanted.setdefault(name, []).append(
+                    (output.term, -change if output.backward else change)
+                )
+                scales[name] = (
+                    counted.scales.get(name, ONE)
+                    if original is None
+                    else counted.size_parameters.of(name)
+                )
+        fluxes = {
+            name: Flux(terms, made.get((regulation.id, name), []), scales[name])
+            for name, terms in wanted.items()
+        }
+        curves[regulation.id] = Curve(
+            chains[regulation.id], transitions[regulation.id], fluxes, sides
+        )
+    return curves
+
+
+def _shape(levels: Levels) -> tuple[int, ...]:
+    return np.broadcast_shapes(*map(np.shape, levels.values()))
+
+
+def _values(terms: Terms, point: Point) -> list[Any]:
+    return [point.evaluate(rate) * point.evaluate(factor) for rate, factor in terms]

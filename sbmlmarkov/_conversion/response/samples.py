@@ -1,0 +1,63 @@
+"""The levels at which a promoter's curve is compared with the source's."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..._detection.regulation import Regulation, Regulator
+from ..._detection.thresholds import Range
+from ..._equations.courses import peak_of
+from ..._equations.pilot import Pilot
+from ..._network.operators import TIME
+from ..._network.valuation import Valuation
+
+_VISITED, _SWEPT = 16, 96
+
+
+def sample_levels(
+    regulation: Regulation,
+    ranges: Mapping[Regulator, Range],
+    valid_ranges: Mapping[Regulator, Range],
+    pilot: Pilot,
+    source: Valuation,
+) -> dict[str, Any]:
+    """Points of the pilot run, and sweeps of whatever the regulators are made of."""
+    spans: dict[str, Range] = {}
+    for regulator, (low, high) in ranges.items():
+        is_direct = (
+            regulator.expression.is_Symbol and regulator.expression.name not in source.formulas
+        )
+        for leaf in source.leaves([regulator.expression]):
+            peak = peak_of(pilot.values[leaf])
+            if is_direct and leaf != TIME.name:
+                spans[leaf] = low, high
+            elif leaf != TIME.name and (leaf in source.varying or leaf in regulator.ids):
+                spans.setdefault(leaf, (peak / 100, peak * 5) if peak else (low, high))
+
+    expressions = [*(output.term for output in regulation.outputs), *(r.expression for r in ranges)]
+    moments = np.linspace(0, len(pilot.times) - 1, _VISITED + _SWEPT).astype(int)
+    moments[:_VISITED] = np.linspace(0, len(pilot.times) - 1, _VISITED)
+    levels = {}
+    for leaf in source.leaves(expressions):
+        if leaf in source.varying or leaf in spans:
+            visited = pilot.values[leaf]
+            levels[leaf] = visited[moments] if np.ndim(visited) else np.full(len(moments), visited)
+    for (leaf, (low, high)), places in zip(spans.items(), _places(len(spans)), strict=True):
+        levels[leaf][_VISITED:] = low * (high / low) ** places
+
+    point = source.at(levels)
+    inside = np.ones(len(moments), dtype=bool)
+    for regulator in ranges:
+        low, high = valid_ranges.get(regulator, (0.0, np.inf))
+        level = point.evaluate(regulator.expression)
+        inside &= (low * (1 - 1e-9) <= level) & (level <= high * (1 + 1e-9))
+    return {name: level[inside] for name, level in levels.items()}
+
+
+@cache
+def _places(count: int) -> np.ndarray:
+    """A Latin hypercube in the unit cube."""
+    even = np.tile(np.linspace(0, 1, _SWEPT), (count, 1))
+    return np.random.default_rng(0).permuted(even, axis=1)

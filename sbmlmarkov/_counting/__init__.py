@@ -1,0 +1,1 @@
+"""From a network in any units to one in molecule counts. It knows nothing of promoter design."""

@@ -1,0 +1,138 @@
+"""A network in molecule counts, with one-way reactions that are safe to fire one at a time."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from sympy import Expr
+
+from .._equations.courses import goes_negative
+from .._equations.pilot import Pilot
+from .._network.expressions import evaluator
+from .._network.firings import jumping_species
+from .._network.network import Network
+from .._network.operators import ONE
+from .._network.values import initial_values
+from .._support.errors import listing
+from .reactions.directions import one_way
+from .reactions.enzymes import Expansion, expand_enzymes
+from .reactions.propensities import propensity_notes, with_propensities
+from .reactions.rate_rules import (
+    Promoted,
+    countable_variables,
+    promote_rate_rules,
+    with_rate_rules,
+    with_transfers,
+)
+from .reactions.signs import Signs
+from .scaling import lasting_concentrations, rescaled, species_scales
+from .sizes import SizeParameters, Sizes, with_sizes
+from .whole_counts import with_whole_firings
+
+
+@dataclass(frozen=True, slots=True)
+class Counted:
+    """For each id in `scales`, its value here is the scale times its value in the source."""
+
+    network: Network
+    sizes: Sizes
+    size_parameters: SizeParameters
+    scales: Mapping[str, Expr]  # in this network's symbols
+    notes: tuple[str, ...]
+    expansion: Expansion = field(default_factory=Expansion)
+    firings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # see `whole_firings`
+
+    @property
+    def system_size(self) -> float:
+        return self.sizes.system_size
+
+
+def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> Counted:
+    """The source with its own laws as propensities."""
+    sized, parameters = with_sizes(network, sizes)
+    ruled = countable_variables(sized, pilot.values) - sizes.continuous.keys()
+    return count_promoted(promote_rate_rules(sized, ruled), sizes, parameters, pilot.values)
+
+
+def as_one_way_reactions(
+    network: Network, pilot: Pilot, ruled: Collection[str], continuous: Collection[str]
+) -> Network:
+    """The reactions that would fire, still in the source's units. `ruled` are to be counted."""
+    promoted = promote_rate_rules(network, ruled)
+    return _one_way(promoted, continuous, pilot.values, ())[0]
+
+
+def count_promoted(
+    promoted: Promoted,
+    sizes: Sizes,
+    parameters: SizeParameters,
+    trajectories: Mapping[str, Any],
+    *,
+    power_laws: Collection[str] = (),
+    enzymes: tuple[Pilot, float] | None = None,
+) -> Counted:
+    """The states of chains and the rates of their transitions are taken to be in counts already.
+
+    Enzymes are expanded if `enzymes` gives the source's pilot run and a tolerance.
+    """
+    network = promoted.network
+    concentrations = lasting_concentrations(network)
+    scales = species_scales(network, parameters, concentrations)
+    values = initial_values(network)
+    evaluate = evaluator(values)
+    whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
+    network, notes = _one_way(promoted, sizes.continuous, trajectories, whole_numbers)
+    notes = [*sizes.notes(), *notes, *_misfits(network, values, trajectories, sizes.continuous)]
+    network = rescaled(network, parameters, scales, concentrations)
+    expansion = Expansion()
+    if enzymes:
+        network, expansion = expand_enzymes(network, scales, *enzymes)
+        values = initial_values(network)
+    network, firings = with_whole_firings(network, values)
+    if firings:
+        notes.append(
+            "A stoichiometry that is not whole became firings of whole molecules, with the same "
+            f"mean: {listing(firings)}."
+        )
+    network = with_propensities(network, values, power_laws=power_laws)
+    notes += [*expansion.notes(), *propensity_notes(network)]
+    return Counted(network, sizes, parameters, scales, tuple(notes), expansion, firings)
+
+
+def _one_way(
+    promoted: Promoted,
+    continuous: Collection[str],
+    trajectories: Mapping[str, Any],
+    whole_numbers: Collection[str],
+) -> tuple[Network, list[str]]:
+    promoted = with_transfers(
+        replace(promoted, network=with_rate_rules(promoted.network, continuous))
+    )
+    signs = Signs(promoted.network, initial_values(promoted.network), trajectories, whole_numbers)
+    balances = {*promoted.balances.values(), *promoted.transfers}
+    network, notes = one_way(promoted.network, signs, balances=balances)
+    return network, [*promoted.notes, *notes]
+
+
+def _misfits(
+    network: Network,
+    values: Mapping[str, float],
+    trajectories: Mapping[str, Any],
+    told: Collection[str],
+) -> list[str]:
+    """What does not behave as a number of molecules. `told` are known to be continuous."""
+    negative = [
+        name
+        for name in jumping_species(network)
+        if goes_negative(trajectories.get(name, values[name]))
+    ]
+    continuous = [rule.variable for rule in network.rate_rules if rule.variable not in told]
+    notes = []
+    if negative:
+        notes.append(
+            f"The source's equations make {listing(negative)} negative. A count stops at zero, so "
+            "stochastic runs will differ."
+        )
+    if continuous:
+        notes.append(f"Rate rules stay continuous and add no noise: {listing(continuous)}.")
+    return notes

@@ -1,0 +1,49 @@
+"""Species that a model lists only to give a synthesis a reactant.
+
+Where such a species is not a boundary species, the ODE takes it below zero and nothing minds. As a
+count it would stop the synthesis.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from .._detection.judging.vocabulary import DUMMY, GENE, describe
+from .._equations.courses import goes_negative
+from .._equations.pilot import Pilot
+from .._network.expressions import identifiers
+from .._network.network import Network, Species
+from .._support.errors import listing
+
+
+def hold_placeholders(
+    network: Network, pilot: Pilot, regulated: Collection[str] = ()
+) -> tuple[Network, Pilot]:
+    """Both, with those species held constant. `regulated` are the reactions of the genes."""
+    negative = [s for s in network.species if not s.boundary and goes_negative(pilot.values[s.id])]
+    if not negative:
+        return network, pilot
+    read = set(identifiers(*network.formulas()))
+
+    def is_placeholder(species: Species) -> bool:
+        users = [r for r in network.reactions if species.id in {p.species for p in r.reactants}]
+        if species.id in read or not users:
+            return False
+        description = describe(species.id, species.label)
+        is_marked = DUMMY.declared(description) or GENE.declared(description)
+        return all(
+            r.id in regulated
+            or ((is_marked or species.initial == 0) and any(p.species in read for p in r.products))
+            for r in users
+        )
+
+    held = [species.id for species in negative if is_placeholder(species)]
+    if not held:
+        return network, pilot
+    note = (
+        f"The source uses up {listing(held)} beyond zero, and no rate reads them. They are taken "
+        "for placeholders and held constant, so that what they supply goes on."
+    )
+    species = tuple(replace(s, boundary=True) if s.id in held else s for s in network.species)
+    values = pilot.values | {name: pilot.values[name][0] for name in held}
+    assumptions = (*network.assumptions, note)
+    return replace(network, species=species, assumptions=assumptions), replace(pilot, values=values)

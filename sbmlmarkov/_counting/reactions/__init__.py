@@ -1,0 +1,1 @@
+"""Making rate laws safe to fire one molecule at a time."""

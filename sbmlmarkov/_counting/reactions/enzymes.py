@@ -1,0 +1,261 @@
+"""Michaelis-Menten laws as binding and catalysis by one molecule of enzyme.
+
+One molecule is the least that can still be counted, so the result is fit for SSA too. Where even
+that would hold too much of the substrate, the enzyme reads it without taking it, as promoters do.
+"""
+
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from ..._equations.courses import peak_of
+from ..._equations.pilot import Pilot
+from ..._network.chains import chain_of_states, transition_ids
+from ..._network.expressions import dependence_on, evaluator
+from ..._network.network import Label, Network, Parameter, Participant, Reaction, Species, claim_id
+from ..._network.operators import ONE, ZERO, number, symbol
+from ..._network.products import product
+from ..._network.values import initial_values, rule_inliner, varying_ids
+from ..._support.errors import listing
+from ..._support.numbers import significant
+from .saturation import Term, terms_of
+
+# Bindings per catalysis. They change the variance of the number of firings by a tenth at most.
+_BINDINGS = 20
+_ENZYME, _COMPLEX = 252, 253  # SBO terms
+
+
+@dataclass(frozen=True, slots=True)
+class Enzyme:
+    reaction: str  # the one-way reaction whose law, or a term of whose law, it stands for
+    catalysis: str  # the reaction whose stationary rate is that term
+    states: tuple[str, ...]  # species whose counts add up to 1; the free enzyme is the first
+    steps: Mapping[str, str]  # the kind of each of its reactions, by id
+    substrate: str  # the species of which it holds a molecule in states[1]; empty if none
+    held_share: float  # what it holds at the substrate's peak, as a share of that peak
+
+
+@dataclass(frozen=True, slots=True)
+class Expansion:
+    enzymes: tuple[Enzyme, ...] = ()
+    parts: Mapping[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # what fires in place of each
+
+    def notes(self) -> list[str]:
+        sentences = {
+            "Saturating laws became binding and catalysis, each by one molecule of enzyme: {}.": [
+                enzyme.reaction for enzyme in self.enzymes
+            ],
+            "These enzymes bind without taking anything from the free pool: {}.": [
+                enzyme.states[0] for enzyme in self.enzymes if not enzyme.substrate
+            ],
+            "Laws that are a sum became one reaction for each term: {}.": [
+                name for name, parts in self.parts.items() if len(parts) > 1
+            ],
+        }
+        return [t.format(listing(dict.fromkeys(ids))) for t, ids in sentences.items() if ids]
+
+    def warnings(self, tolerance: float, system_size: float) -> list[str]:
+        greedy = [enzyme for enzyme in self.enzymes if enzyme.held_share > 5 * tolerance]
+        if not greedy:
+            return []
+        names = (f"{e.substrate} ({min(e.held_share, 1):.0%} in {e.reaction})" for e in greedy)
+        enough = system_size * max(enzyme.held_share for enzyme in greedy) / tolerance
+        return [
+            f"One molecule of enzyme holds much of {listing(names)}, which changes the dynamics. "
+            f"Raise --system-size to {enough:.2g}, or leave out --expand-enzymes."
+        ]
+
+
+def expand_enzymes(
+    network: Network, scales: Mapping[str, Expr], pilot: Pilot, tolerance: float
+) -> tuple[Network, Expansion]:
+    """Rewrite each law of a network in counts, if all of its terms can then be elementary."""
+    expander = _Expander(network, scales, pilot, tolerance)
+    transitions = transition_ids(network)
+    reactions = [
+        new
+        for old in network.reactions
+        for new in ([old] if old.id in transitions else expander.rewritten(old))
+    ]
+    expanded = replace(
+        network,
+        species=(*network.species, *expander.species),
+        parameters=(*network.parameters, *expander.parameters),
+        reactions=tuple(reactions),
+    )
+    return expanded, Expansion(tuple(expander.enzymes), expander.parts)
+
+
+@dataclass(frozen=True, slots=True)
+class _Plan:
+    term: Term
+    partners: tuple[str, ...]  # the species in the law of the last step, beside the enzyme
+    ligand: str = ""  # what the enzyme has bound in that step
+    holds: bool = False  # whether that is a molecule taken from the free pool
+
+
+class _Expander:
+    def __init__(
+        self, network: Network, scales: Mapping[str, Expr], pilot: Pilot, tolerance: float
+    ) -> None:
+        self.species: list[Species] = []
+        self.parameters: list[Parameter] = []
+        self.enzymes: list[Enzyme] = []
+        self.parts: dict[str, tuple[str, ...]] = {}
+        self._network, self._scales, self._pilot = network, scales, pilot
+        self._tolerance = tolerance
+        self._taken = network.taken_ids()
+        self._promoter_states = chain_of_states(network)
+        self._amounts = {species.id for species in network.species if species.is_amount}
+        varying = varying_ids(network)
+        self._varies = dependence_on(varying)
+        self._inline = rule_inliner(
+            network, lambda name: name in varying and name not in network.species_by_id
+        )
+        values = initial_values(network)
+        self._evaluate = evaluator(values)
+        self._visited = evaluator(ChainMap(pilot.values, values))
+
+    def rewritten(self, reaction: Reaction) -> list[Reaction]:
+        terms = terms_of(self._inline(reaction.rate), self._amounts, self._varies, self._evaluate)
+        changes = self._network.changes(reaction)
+        if not terms or (len(terms) == 1 and not terms[0].denominator):
+            return [reaction]
+        if not all(c.is_Number and (c > 0 or c.is_Integer) for c in changes.values()):
+            return [reaction]
+        used = {name: -int(change) for name, change in changes.items() if change < 0}
+        plans = [plan for term in terms if (plan := self._plan(term, used))]
+        if len(plans) < len(terms):
+            return [reaction]
+
+        # The source's id and label stay with the first term.
+        ids = (reaction.id, *(claim_id(reaction.id, self._taken) for _ in plans[1:]))
+        self.parts[reaction.id] = ids
+        reactions = []
+        for name, plan in zip(ids, plans, strict=True):
+            label = reaction.label if name == reaction.id else Label(reaction.label.name)
+            rate = product(plan.term.constant, *map(symbol, plan.partners))
+            part = replace(reaction, id=name, label=label, rate=rate, propensity=None)
+            reactions += self._cycle(part, plan, reaction.id) if plan.term.denominator else [part]
+        return reactions
+
+    def _plan(self, term: Term, used: Mapping[str, int]) -> _Plan | None:
+        """The best way to fire the term in steps of order 2 or less, if there is any."""
+
+        def fits(plan: _Plan) -> bool:
+            present = (*plan.partners, plan.ligand) if plan.holds else plan.partners
+            return len(plan.partners) + bool(term.denominator) <= 2 and all(
+                present.count(name) >= count for name, count in used.items()
+            )
+
+        def bound(ligand: str, *, holds: bool) -> _Plan:
+            place = term.species.index(ligand)
+            return _Plan(term, term.species[:place] + term.species[place + 1 :], ligand, holds)
+
+        if term.denominator and any(name in self._promoter_states for name in term.species):
+            return None
+        ligands = [n for n, a in term.denominator if n in term.species and self._evaluate(a) > 0]
+        holding = [bound(name, holds=True) for name in ligands if used.get(name) == 1]
+        plans = (
+            *(plan for plan in holding if self._held_share(plan) <= self._tolerance),
+            *(bound(name, holds=False) for name in ligands),
+            _Plan(term, term.species),
+            *holding,
+        )
+        return next(filter(fits, plans), None)
+
+    def _cycle(self, reaction: Reaction, plan: _Plan, source: str) -> list[Reaction]:
+        """`reaction` has the rate of the last step, but for the enzyme and its coefficient."""
+        coefficients = dict(plan.term.denominator)
+        ligands = sorted(filter(None, coefficients), key=lambda name: name != plan.ligand)
+        states = {"": self._add_state(f"E_{reaction.id}", source, "", ligands[0])}
+        states |= {n: self._add_state(f"{states['']}_{n}", source, n, ligands[0]) for n in ligands}
+        turnover = product(plan.term.constant, over=coefficients[plan.ligand])
+        off = self._add_unbinding_rate(states[""], plan, source)
+
+        steps, kinds = [], {}
+        for ligand in ligands:
+            empty, full, leaving = _side(states[""]), _side(states[ligand]), off
+            if plan.holds and ligand == plan.ligand:
+                # Catalysis empties the complex too. A partner counts at the middle of its range.
+                middle = math.prod(self._peak(name) / 2 for name in plan.partners)
+                empty, leaving = _side(states[""], ligand), off + number(middle) * turnover
+            on = product(leaving, coefficients[ligand], over=coefficients[""])
+            for kind, before, after, rate in (
+                ("binding", empty, full, product(on, symbol(states[""]), symbol(ligand))),
+                ("unbinding", full, empty, product(off, symbol(states[ligand]))),
+            ):
+                name = claim_id(f"{states[ligand]}_{kind}", self._taken)
+                steps.append(Reaction(name, before, after, rate))
+                kinds[name] = f"enzyme {kind}"
+
+        substrate, working = plan.ligand if plan.holds else "", states[plan.ligand]
+        reactants, products = (
+            tuple(part for part in side if part.species != substrate)
+            for side in (reaction.reactants, reaction.products)
+        )
+        catalysis = replace(
+            reaction,
+            reactants=(*_side(working), *reactants),
+            products=(*_side(states[""] if substrate else working), *products),
+            modifiers=(),
+            rate=product(reaction.rate, symbol(working), over=coefficients[plan.ligand]),
+        )
+        held = self._held_share(plan) if substrate else 0.0
+        self.enzymes.append(
+            Enzyme(source, reaction.id, tuple(states.values()), kinds, substrate, held)
+        )
+        return [*steps, catalysis]
+
+    def _add_state(self, wanted: str, source: str, ligand: str, neighbour: str) -> str:
+        name = claim_id(wanted, self._taken)
+        label = Label(f"enzyme of {source}", sbo=_ENZYME)
+        if ligand:
+            label = Label(f"{label.name}, bound to {ligand}", sbo=_COMPLEX)
+        home = self._network.species_by_id[neighbour].compartment
+        self.species.append(Species(name, home, ZERO if ligand else ONE, True, label=label))
+        return name
+
+    def _add_unbinding_rate(self, enzyme: str, plan: _Plan, source: str) -> Expr:
+        """Fast beside catalysis, and beside the changes of whatever the enzyme only reads."""
+        coefficients = {name: self._evaluate(a) for name, a in plan.term.denominator}
+        saturating = plan.ligand or next((n for n in plan.partners if coefficients.get(n)), "")
+        highest = self._evaluate(plan.term.constant) / coefficients[saturating]
+        others = list(plan.term.species)
+        if saturating:
+            others.remove(saturating)
+        highest *= math.prod(map(self._peak, others))
+        rates = [_BINDINGS * highest, 1 / self._pilot.horizon / self._tolerance]
+        if plan.holds and plan.partners:
+            rates.append(highest / 2 / self._tolerance)
+        read = [n for n in coefficients if n and not (plan.holds and n == plan.ligand)]
+        occupied = sum(coefficients[name] * self._counts(name) for name in read)
+        if np.ndim(occupied):
+            change = np.diff(np.log(coefficients[""] + occupied)) / np.diff(self._pilot.times)
+            rates.append(peak_of(np.abs(change)) / self._tolerance)
+        name = claim_id(f"{enzyme}_unbinding_rate", self._taken)
+        label = Label(f"unbinding rate of the enzyme of {source}")
+        self.parameters.append(Parameter(name, number(significant(max(rates), 2)), label=label))
+        return symbol(name)
+
+    def _held_share(self, plan: _Plan) -> float:
+        coefficients = dict(plan.term.denominator)
+        constant = self._evaluate(coefficients[""]) / self._evaluate(coefficients[plan.ligand])
+        return float(1 / (constant + peak_of(self._counts(plan.ligand))))
+
+    def _counts(self, name: str) -> Any:
+        return np.maximum(self._pilot.values[name] * self._visited(self._scales.get(name, ONE)), 0)
+
+    def _peak(self, name: str) -> float:
+        return max(significant(peak_of(self._counts(name)), 2), 1.0)
+
+
+def _side(*names: str) -> tuple[Participant, ...]:
+    return tuple(Participant(name, ONE) for name in names)

@@ -1,0 +1,80 @@
+"""Reading a law as a sum of terms `constant * monomial / (a_0 + a_1 X_1 + a_2 X_2 + ...)`."""
+
+import itertools
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from ..._network.expressions import Evaluate
+from ..._network.operators import ONE
+from ..._network.products import product
+
+_MOST_TERMS = 16
+
+Denominator = tuple[tuple[str, Expr], ...]  # each species and its coefficient; "" for a_0
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    constant: Expr
+    species: tuple[str, ...] = ()  # each as often as its power
+    denominator: Denominator = ()
+
+
+class _OtherFormError(Exception):
+    pass
+
+
+def terms_of(
+    law: Expr, amounts: Collection[str], varies: Callable[[Expr], bool], evaluate: Evaluate
+) -> list[Term]:
+    """The terms, with no negative constant among them, or none if the law has another form."""
+
+    def read(node: Expr) -> list[Term]:
+        if not varies(node) and 0 <= evaluate(node) < math.inf:
+            return [Term(node)]
+        if node.is_Symbol and varies(node) and node.name in amounts:
+            return [Term(ONE, (node.name,))]
+        if node.is_Add and varies(node):
+            return _collected([term for part in node.args for term in read(part)])
+        if node.is_Mul and varies(node):
+            return _multiplied([read(factor) for factor in node.args])
+        if node.is_Pow and node.exp in (2, -1):
+            base = read(node.base)
+            return _multiplied([base, base]) if node.exp == 2 else [reciprocal(base)]
+        raise _OtherFormError
+
+    def reciprocal(terms: list[Term]) -> Term:
+        coefficients = {"".join(term.species): term.constant for term in terms}
+        is_linear = all(len(term.species) <= 1 and not term.denominator for term in terms)
+        if not (is_linear and "" in coefficients and evaluate(coefficients[""]) > 0):
+            raise _OtherFormError
+        return Term(ONE, (), tuple(sorted(coefficients.items())))
+
+    try:
+        return read(law)
+    except _OtherFormError:
+        return []
+
+
+def _multiplied(factors: list[list[Term]]) -> list[Term]:
+    if math.prod(map(len, factors)) > _MOST_TERMS:
+        raise _OtherFormError
+    terms = []
+    for choice in itertools.product(*factors):
+        denominators = [term.denominator for term in choice if term.denominator]
+        if len(denominators) > 1:
+            raise _OtherFormError
+        species = tuple(sorted(name for term in choice for name in term.species))
+        terms.append(Term(product(*(term.constant for term in choice)), species, *denominators))
+    return _collected(terms)
+
+
+def _collected(terms: list[Term]) -> list[Term]:
+    alike: dict[tuple[tuple[str, ...], Denominator], list[Expr]] = {}
+    for term in terms:
+        alike.setdefault((term.species, term.denominator), []).append(term.constant)
+    return [Term(sympy.Add(*constants), *key) for key, constants in alike.items()]

@@ -1,0 +1,301 @@
+"""Writing a rate law as a forward term less a reverse term, neither of them ever negative."""
+
+from collections import ChainMap
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ..._equations.courses import goes_negative
+from ..._network.expressions import (
+    children,
+    dependence_on,
+    evaluator,
+    identifiers,
+    rewriter,
+    vanishing,
+)
+from ..._network.kinetics import completes_falling_factorial
+from ..._network.network import Network
+from ..._network.operators import TIME, ZERO, Call, call, is_call, is_condition, symbol
+from ..._network.values import varying_ids
+
+Parts = tuple[Expr, Expr]
+
+_NEVER_NEGATIVE = ("exp", "abs", "cosh", "arccos", "arccosh", "factorial")
+_KEEP_SIGN = ("delay", "floor", "ceil", "tanh", "sinh", "arctan", "arcsinh", "rem")
+_WITHIN_ONE = ("sin", "cos", "tanh")
+_SAMPLES = 512
+
+
+def by_sign(law: Expr) -> Parts:
+    return call("max", law, ZERO), call("max", -law, ZERO)
+
+
+class Signs:
+    """Reads signs off the structure of a formula, and those of constants off their values."""
+
+    def __init__(
+        self,
+        network: Network,
+        values: Mapping[str, float],
+        trajectories: Mapping[str, Any],
+        whole_numbers: Collection[str],
+    ) -> None:
+        """`whole_numbers` are the species for which X (X - 1) is never negative."""
+        self._values = values
+        self._evaluate = evaluator(self._values)
+        self.varies = dependence_on(varying_ids(network))
+        self._species = network.species_by_id
+        self._reads_species = dependence_on(self._species)
+        self._whole_numbers = whole_numbers
+        self._rules = {rule.variable: rule.expression for rule in network.assignment_rules}
+        self._known: dict[Expr, Parts | None] = {}
+        self._bounded: set[Expr] = set()
+        self._visited = evaluator(ChainMap(dict(trajectories), dict(values)))
+        self._reads_molecules = _dependence_through_rules(
+            network,
+            {name for name in self._species if self.varies(symbol(name))} - set(self._rules),
+        )
+        self._signed = self._signed_ids(network, trajectories)
+        for rule in network.assignment_rules:  # in order, which keeps the recursion shallow
+            self.parts(symbol(rule.variable))
+
+    def parts(self, law: Expr) -> Parts | None:
+        """The two terms, or None where only the value can tell the direction."""
+        if law not in self._known:
+            self._known[law] = self._parts(law)
+        return self._known[law]
+
+    def relaxation(self, law: Expr) -> Parts | None:
+        """The terms of `k (target - X)`, which `parts` takes for what is left of a total."""
+        moving = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
+        if len(moving) != 1 or not self._is_remainder(moving[0]):
+            return None
+        return self._scaled(self._sum(moving[0]), law / moving[0])
+
+    def is_never_negative(self, law: Expr) -> bool:
+        parts = self.parts(law)
+        return parts is not None and parts[1] == 0
+
+    def vanishes_without(self, law: Expr, name: str) -> bool:
+        return vanishing({name}, self.varies, self._evaluate)(law)
+
+    def may_round_below_zero(self, law: Expr) -> bool:
+        """Whether the law's sign hangs on a difference such as `1 - Hill`."""
+        stack, seen = [law] if self._bounded else [], set()
+        while stack:
+            if (node := stack.pop()) in self._bounded:
+                return True
+            if node not in seen and not is_condition(node) and not is_call(node, *_NEVER_NEGATIVE):
+                seen.add(node)
+                stack += children(node)
+        return False
+
+    def _signed_ids(self, network: Network, trajectories: Mapping[str, Any]) -> set[str]:
+        signed = {name for name, value in self._values.items() if value < 0}
+        for rule in network.rate_rules:
+            if rule.variable in trajectories:
+                if goes_negative(trajectories[rule.variable]):
+                    signed.add(rule.variable)
+            elif rule.variable not in self._species:
+                signed.add(rule.variable)
+        signed.difference_update(compartment.id for compartment in network.compartments)
+        # What events assign may read what they assign, so go on until nothing is added.
+        assigned = [rule for event in network.events for rule in event.assignments]
+        while True:
+            self._signed = signed
+            fresh = {
+                rule.variable
+                for rule in assigned
+                if rule.variable not in self._species
+                and not self.is_never_negative(rule.expression)
+            }
+            self._known.clear()
+            if fresh <= signed:
+                return signed
+            signed = signed | fresh
+
+    def _parts(self, law: Expr) -> Parts | None:
+        if not self.varies(law):
+            return (ZERO, -law) if self._evaluate(law) < 0 else (law, ZERO)
+        if law.is_Symbol:
+            if law.name not in self._rules:
+                return None if law.name in self._signed else (law, ZERO)
+            parts = self.parts(self._rules[law.name])
+            if parts is not None and parts[1] == 0:
+                if self.may_round_below_zero(self._rules[law.name]):
+                    self._bounded.add(law)
+                return law, ZERO
+            return (law, ZERO) if law.name in self._species else parts
+        if law.is_Add and not self._reads_molecules(law):
+            return self._input(law)
+        if law.is_Add:
+            return None if self._is_remainder(law) else self._sum(law)
+        if law.is_Mul:
+            return self._product(law)
+        if is_call(law, "piecewise"):
+            return self._pieces(law)
+        return (law, ZERO) if self._keeps_above_zero(law) else None
+
+    def _keeps_above_zero(self, law: Expr) -> bool:
+        if law.is_Pow:
+            # A fractional power of a negative number is not a number, so it is not negative.
+            is_odd = self.varies(law.exp) or self._evaluate(law.exp) % 2 == 1
+            return not is_odd or self.is_never_negative(law.base)
+        if is_condition(law) or is_call(law, *_NEVER_NEGATIVE):
+            return True
+        if is_call(law, *_KEEP_SIGN):
+            return self.is_never_negative(law.operands[0])
+        if is_call(law, "min", "quotient"):
+            return all(map(self.is_never_negative, law.operands))
+        return is_call(law, "max") and any(map(self.is_never_negative, law.operands))
+
+    def _is_remainder(self, law: Expr) -> bool:
+        """`total - X - 2 Y` is the amount of an unlisted species, not two opposed processes."""
+        if not law.is_Add:
+            return False
+        moving = [term.as_coeff_Mul() for term in law.args if self.varies(term)]
+        fixed = [term for term in law.args if not self.varies(term)]
+        return (
+            bool(fixed)
+            and not any(map(self._reads_species, fixed))
+            and all(count < 0 and rest.is_Symbol for count, rest in moving)
+            and all(rest.name not in self._rules for _, rest in moving)
+        )
+
+    def _product(self, law: Expr) -> Parts | None:
+        plain, differences = [], []
+        for factor in law.args:
+            count = completes_falling_factorial(factor, law.args)
+            is_pairing = count is not None and count.name in self._whole_numbers
+            if is_pairing or self.is_never_negative(factor):
+                plain.append(factor)
+            elif (parts := self.parts(factor)) is None:
+                return None
+            else:
+                differences.append(parts)
+        if not differences:
+            return law, ZERO
+        if sum(1 for gain, _ in differences if gain != 0) > 1:
+            return None
+        forward, reverse = sympy.Mul(*plain), ZERO
+        for gain, loss in differences:
+            forward, reverse = forward * gain + reverse * loss, forward * loss + reverse * gain
+        return forward, reverse
+
+    def _scaled(self, parts: Parts | None, constant: Expr) -> Parts | None:
+        if parts is None or self._evaluate(constant) < 0:
+            return None
+        return constant * parts[0], constant * parts[1]
+
+    def _input(self, law: Expr) -> Parts | None:
+        """A sum that reads no molecules, such as a window of light, is one process at a time."""
+        parts = None if self._is_remainder(law) else self._sum(law, law.args)
+        if parts is not None and 0 in parts:
+            return parts
+        visited = self._visited(law)
+        for sign in (1, -1) if np.ndim(visited) and np.any(visited) else ():
+            if not goes_negative(sign * visited):
+                self._bounded.add(sign * law)
+                return (law, ZERO) if sign > 0 else (ZERO, -law)
+        return None
+
+    def _with_inputs_joined(self, law: Expr) -> list[Expr]:
+        """The terms of a sum, with `X on(t) - X off(t)` as `X (on(t) - off(t))`."""
+        alike: dict[Expr, list[tuple[Expr, Expr]]] = {}
+        for term in law.args:
+            factors = sympy.Mul.make_args(term)
+            molecules = sympy.Mul(*filter(self._reads_molecules, factors))
+            rest = sympy.Mul(*(factor for factor in factors if not self._reads_molecules(factor)))
+            alike.setdefault(molecules, []).append((term, rest))
+        terms = []
+        for molecules, pairs in alike.items():
+            inputs = sympy.Add(*(rest for _, rest in pairs))
+            signs = {rest.could_extract_minus_sign() for _, rest in pairs}
+            if len(signs) > 1 and self.varies(inputs):
+                terms.append(molecules * inputs)
+            else:
+                terms += [term for term, _ in pairs]
+        return terms
+
+    def _sum(self, law: Expr, terms: Sequence[Expr] = ()) -> Parts | None:
+        terms = terms or self._with_inputs_joined(law)
+        known = [parts for term in terms if (parts := self.parts(term)) is not None]
+        unknown = [term for term in terms if self.parts(term) is None]
+        losses = [loss for _, loss in known if loss != 0]
+        if not unknown and not losses:
+            return (law if len(terms) == len(law.args) else sympy.Add(*terms)), ZERO
+        forward = sympy.Add(*(gain for gain, _ in known), *unknown)
+        is_safe = not unknown or self._stays_above_zero(forward)
+        reverse = []
+        for loss in losses:
+            if is_safe and self._stays_above_zero(forward - loss):
+                forward -= loss
+            elif is_safe or self._reads_species(loss):
+                reverse.append(loss)
+            else:
+                forward -= loss
+        if is_safe:
+            return forward, sympy.Add(*reverse)
+        if not reverse:
+            return None
+        gain, loss = by_sign(forward)
+        return gain, sympy.Add(loss, *reverse)
+
+    def _pieces(self, law: Expr) -> Parts | None:
+        forward, reverse = list(law.operands), list(law.operands)
+        places = [*range(0, len(forward) - 1, 2), len(forward) - 1]
+        for place in places:
+            parts = self.parts(law.operands[place])
+            forward[place], reverse[place] = parts or by_sign(law.operands[place])
+        if all(reverse[place] == 0 for place in places):
+            return law, ZERO
+        return call("piecewise", *forward), call("piecewise", *reverse)
+
+    def _stays_above_zero(self, difference: Expr) -> bool:
+        """Whether a difference such as `1 - Hill` is non-negative over sixty decades.
+
+        Each function call is a free variable here, so no short pulse can hide between samples.
+        """
+        random = np.random.default_rng(0)
+        samples: dict[str, Any] = {}
+
+        def sampled(node: Expr) -> Expr | None:
+            if not self.varies(node):
+                value = self._evaluate(node)
+            elif node.is_Symbol and node.name in self._rules:
+                return free(self._rules[node.name])
+            elif is_call(node, *_WITHIN_ONE):
+                value = np.clip(random.uniform(-1.5, 1.5, _SAMPLES), -1, 1)
+            elif is_condition(node):
+                value = random.integers(0, 2, _SAMPLES) * 1.0
+            elif node.is_Symbol or isinstance(node, Call):
+                decades = random.uniform(-1, 1, _SAMPLES) * random.choice([3, 10, 30], _SAMPLES)
+                value = 10.0**decades
+                if node != TIME and not self.is_never_negative(node):
+                    value *= random.choice([-1, 1], _SAMPLES)
+            else:
+                return None
+            samples[f"<{len(samples)}>"] = value
+            return symbol(f"<{len(samples) - 1}>")
+
+        free = rewriter(sampled)
+        terms = [free(term) for term in sympy.Add.make_args(difference)]
+        values = np.array(np.broadcast_arrays(*map(evaluator(samples), terms)))
+        with np.errstate(all="ignore"):
+            total, size = values.sum(axis=0), np.abs(values).sum(axis=0)
+            holds = np.any(total > 0) and not np.any(total < -1e-12 * size)
+        if holds:
+            self._bounded.add(difference)
+        return bool(holds)
+
+
+def _dependence_through_rules(network: Network, names: set[str]) -> Callable[[Expr], bool]:
+    reading = set(names)
+    for rule in network.assignment_rules:  # each comes after those that it reads
+        if not reading.isdisjoint(identifiers(rule.expression)):
+            reading.add(rule.variable)
+    return dependence_on(reading)

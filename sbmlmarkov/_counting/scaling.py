@@ -1,0 +1,126 @@
+"""Changing the unit of every species to molecules."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+
+from sympy import Expr
+
+from .._network.chains import chain_of_states, transition_ids
+from .._network.expressions import identifiers, rewriter
+from .._network.network import Network, Participant, Reaction, Rule, Species
+from .._network.operators import ONE, symbol
+from .._network.products import product
+from .._network.values import dependency_order, initial_definitions, varying_ids
+from .sizes import SizeParameters
+
+
+def lasting_concentrations(network: Network) -> set[str]:
+    """The species whose equations cannot be restated for their amounts.
+
+    A rate rule would need the derivative of the volume, and an event its value at another time.
+    A species from which a volume is computed would be defined in terms of itself.
+    """
+    varying = varying_ids(network)
+    assigned = {rule.variable for rule in network.rate_rules}
+    assigned.update(rule.variable for event in network.events for rule in event.assignments)
+
+    computed = {c.id for c in network.compartments if c.initial is None or not c.initial.is_Number}
+    definitions = initial_definitions(network) if computed else {}
+    behind_volumes, queue = set(computed), list(computed)
+    while queue:
+        fresh = set(identifiers(definitions.get(queue.pop(), ONE))) - behind_volumes
+        behind_volumes |= fresh
+        queue.extend(fresh)
+    return {
+        species.id
+        for species in network.species
+        if not species.is_amount
+        and (
+            (species.id in assigned and species.compartment in varying)
+            or (species.id in behind_volumes and species.compartment in computed)
+        )
+    }
+
+
+def species_scales(
+    network: Network, sizes: SizeParameters, concentrations: Collection[str]
+) -> dict[str, Expr]:
+    """The new value over the old, for each species where that is not 1."""
+    states = chain_of_states(network)
+    scales = {
+        s.id: sizes.of(s.id)
+        * (ONE if s.is_amount or s.id in concentrations else symbol(s.compartment))
+        for s in network.species
+        if s.id not in states
+    }
+    return {name: scale for name, scale in scales.items() if scale != 1}
+
+
+def rescaled(
+    network: Network,
+    sizes: SizeParameters,
+    scales: Mapping[str, Expr],
+    concentrations: Collection[str],
+) -> Network:
+    """The same dynamics, with species in molecules and rates in firings per time."""
+    if scales:
+        network = network.rewritten(_in_counts(scales))
+
+    def rules(old: tuple[Rule, ...]) -> tuple[Rule, ...]:
+        return tuple(replace(r, expression=scales.get(r.variable, ONE) * r.expression) for r in old)
+
+    def counted(species: Species) -> Species:
+        initial = species.initial
+        return replace(
+            species,
+            initial=None if initial is None else product(scales.get(species.id, ONE), initial),
+            is_amount=species.id not in concentrations,
+            units="",
+        )
+
+    def fired(reaction: Reaction) -> Reaction:
+        changed = network.changes(reaction) if sizes.own else {}
+        size = sizes.of(next(iter(changed), ""))
+
+        def side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
+            return tuple(
+                Participant(p.species, p.stoichiometry * sizes.of(p.species) / size)
+                if p.species in changed
+                else p
+                for p in parts
+            )
+
+        if any(sizes.of(name) != size for name in changed):
+            reactants, products = side(reaction.reactants), side(reaction.products)
+            reaction = replace(reaction, reactants=reactants, products=products)
+        if size == 1:
+            return reaction
+        propensity = None if reaction.propensity is None else size * reaction.propensity
+        return replace(reaction, rate=product(size, reaction.rate), propensity=propensity)
+
+    transitions = transition_ids(network)
+    assignments = {rule.variable: rule for rule in rules(network.assignment_rules)}
+    order = dependency_order({name: rule.expression for name, rule in assignments.items()})
+    return replace(
+        network,
+        species=tuple(map(counted, network.species)),
+        reactions=tuple(r if r.id in transitions else fired(r) for r in network.reactions),
+        assignment_rules=tuple(assignments[name] for name in order),
+        rate_rules=rules(network.rate_rules),
+        events=tuple(replace(e, assignments=rules(e.assignments)) for e in network.events),
+        units=replace(network.units, substance="item", extent="item"),
+    )
+
+
+def _in_counts(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
+    """A function that restates a formula in the new units."""
+    old_values = {name: product(symbol(name), over=scale) for name, scale in scales.items()}
+
+    def restated(node: Expr) -> Expr | None:
+        if node.is_Mul:
+            factors = tuple(map(rewrite, node.args))
+            return node if factors == node.args else product(*factors)
+        return old_values.get(node.name) if node.is_Symbol else None
+
+    rewrite = rewriter(restated)
+    return rewrite

@@ -1,0 +1,1 @@
+"""Choosing the system size, and which variables are molecules at all."""

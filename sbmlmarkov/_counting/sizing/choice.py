@@ -1,0 +1,273 @@
+"""Choosing the sizes: one where one serves, and the fewest molecules that keep the behaviour."""
+
+import math
+import statistics
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._detection.regulation import Regulation, RegulatorKind
+from ..._detection.thresholds import thresholds_of
+from ..._equations.courses import peak_of
+from ..._equations.noise.allocation import cheapest_factors
+from ..._equations.noise.linear_noise import LinearNoise
+from ..._equations.pilot import Pilot
+from ..._network.expressions import evaluator, identifiers
+from ..._network.firings import jumping_species
+from ..._network.network import Network
+from ..._network.operators import ONE
+from ..._network.values import rule_inliner, volume_of
+from ..._support.errors import listing
+from ..._support.numbers import significant
+from ..counts import Counted, as_one_way_reactions
+from ..reactions.rate_rules import countable_variables
+from ..sizes import Sizes
+from .abundance import at_abundance, check_abundance
+from .copies import gene_counts
+from .groups import Reactions, SizeGroup
+from .not_molecules import can_be_continuous, not_molecules
+from .stated_size import counted_size, stated_size
+from .turnover import capacities
+
+TYPICAL_COUNT = 100
+_FARTHEST_THRESHOLD = 1000  # below its regulator's peak, for it to say anything of the size
+_WIDEST_SHARING = 5  # a group may have this many times the molecules it needs, to share a size
+_LARGEST_RAISE = 100  # for the behaviour's sake; a model that needs more is at the edge of a basin
+_MOST_JUMPS = 3e6  # in one run of the pilot's length
+_WEAKEST_WHILE_OFF = 1e-4  # a smaller amount beside a gene that is off is taken for off too
+_NO_UNITS = "The model's units give no believable number of molecules"
+
+
+def choose_sizes(
+    network: Network,
+    regulations: Sequence[Regulation],
+    pilot: Pilot,
+    linear_noise: LinearNoise | None,
+    *,
+    system_size: float | None = None,
+    abundance: Mapping[str, float] | None = None,
+    counts_all: bool = False,
+) -> Sizes:
+    """Without `linear_noise` only the units or the thresholds decide, which takes no time.
+
+    With `counts_all` nothing is made continuous, for output that has to be reactions alone.
+    """
+    abundance, products = abundance or {}, [name for r in regulations for name in r.products]
+    if system_size is not None and not abundance:
+        return Sizes(system_size, "Set by --system-size.")
+    ruled = countable_variables(network, pilot.values, made=[*products, *abundance])
+    variables = [*jumping_species(network), *sorted(ruled)]
+    check_abundance(network, abundance, variables)
+    genes = gene_counts(network, regulations, pilot)
+    stated = stated_size(network, variables, pilot) or counted_size(
+        network, variables, pilot, genes
+    )
+    continuous = {}
+    if system_size is None and not counts_all:
+        continuous = not_molecules(
+            network, pilot, variables, products, abundance, has_units=bool(stated)
+        )
+    variables = [name for name in variables if name not in continuous]
+
+    if system_size is not None:
+        sizes = Sizes(system_size, "Set by --system-size.")
+    else:
+        unmade = {} if stated else capacities(network, regulations, pilot)
+        chosen = stated or _conventional_size(network, regulations, pilot, variables, unmade)
+        sizes = Sizes(*chosen, continuous=continuous)
+    is_free = system_size is None and not stated and linear_noise is not None
+    if not (is_free or abundance):
+        return sizes
+
+    form = as_one_way_reactions(network, pilot, ruled - continuous.keys(), continuous)
+    reactions = Reactions(form, pilot, products, has_sinks=not counts_all)
+    by_group = [sizes.system_size] * len(reactions.groups)
+    if linear_noise is not None and is_free and reactions.groups:
+        regulating = {name for r in regulations for name in (*r.effects, *r.products)}
+        sizes, by_group = _fitted(sizes, reactions, linear_noise, regulating, unmade)
+    if abundance:
+        sizes, by_group = at_abundance(sizes, reactions, by_group, abundance, system_size is None)
+    return _with_groups(network, sizes, reactions.groups, by_group)
+
+
+def disturbance_by_molecules(
+    network: Network,
+    regulations: Sequence[Regulation],
+    pilot: Pilot,
+    sizes: Sizes,
+    linear_noise: LinearNoise,
+) -> float:
+    """How far whole molecules disturb the gene products, in units of what the behaviour bears."""
+    products = [name for regulation in regulations for name in regulation.products]
+    ruled = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
+    form = as_one_way_reactions(network, pilot, ruled, sizes.continuous)
+    groups = Reactions(form, pilot, products).groups
+    noise = linear_noise.disturbances([group.noise_terms for group in groups])
+    return float(
+        (noise / [sizes.of(group.species[0]) for group in groups]).sum(axis=1).max(initial=0)
+    )
+
+
+def scarcity_warnings(counted: Counted, pilot: Pilot) -> tuple[str, ...]:
+    """A warning of the species that the source makes, but never a whole molecule of."""
+    evaluate = evaluator(ChainMap(dict(counted.size_parameters.values), pilot.values))
+    peaks = {
+        name: peak_of(pilot.values[name] * evaluate(counted.scales.get(name, ONE)))
+        for name in jumping_species(counted.network)
+        if name in pilot.values
+    }
+    scarce = [f"{name} (at most {peak:.2g})" for name, peak in peaks.items() if 0 < peak < 1]
+    if not scarce:
+        return ()
+    return (
+        f"At a system size of {counted.system_size:.3g}, the source's solution never reaches one "
+        f"molecule of {listing(scarce)}. If that is too few, raise --system-size or set "
+        "--abundance.",
+    )
+
+
+def _conventional_size(
+    network: Network,
+    regulations: Sequence[Regulation],
+    pilot: Pilot,
+    variables: Collection[str],
+    unmade: Mapping[str, float],
+) -> tuple[float, str]:
+    constant = evaluator({name: np.ravel(value)[0] for name, value in pilot.values.items()})
+    volumes = {name: float(constant(volume_of(network, name))) for name in variables}
+    visited, thresholds = evaluator(pilot.values), []
+    for regulation in regulations:
+        for group in regulation.groups:
+            for regulator, threshold in thresholds_of(group, constant, visited).items():
+                members = [name for name in identifiers(regulator.expression) if name in volumes]
+                is_molecules = regulator.kind not in (
+                    RegulatorKind.OPAQUE,
+                    RegulatorKind.EXPONENTIAL,
+                )
+                # A threshold that the regulator never comes near says nothing of the scale.
+                is_visited = 0 < threshold.peak < _FARTHEST_THRESHOLD * threshold.value
+                if members and is_molecules and is_visited:
+                    thresholds.append(
+                        min(threshold.value, 10 * threshold.peak) * volumes[members[0]]
+                    )
+    peaks = [
+        peak_of(pilot.values[name]) * volume
+        for name, volume in volumes.items()
+        if name not in unmade
+    ]
+    # What follows from a gene that is off may be any number of decades under its working level.
+    least = min(unmade.values(), default=0.0) * _WEAKEST_WHILE_OFF
+    for what, amounts in (
+        ("the regulators' thresholds", thresholds),
+        ("the species' typical peaks", peaks),
+        ("the most that the genes can make", unmade.values()),
+    ):
+        if usable := [amount for amount in amounts if least < amount < math.inf]:
+            size = significant(TYPICAL_COUNT / statistics.median_low(usable), 2)
+            return size, f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
+    return 1.0, f"{_NO_UNITS}, and nothing else sets a scale."
+
+
+def _fitted(
+    sizes: Sizes,
+    reactions: Reactions,
+    linear_noise: LinearNoise,
+    regulating: Collection[str],
+    unmade: Mapping[str, float],
+) -> tuple[Sizes, list[float]]:
+    """Move the conventional size, or give groups their own, as far as the model needs."""
+    groups, base = reactions.groups, sizes.system_size
+    of_genes = [g for g in groups if any(name in regulating for name in g.species)]
+    if (counted := max(map(reactions.counted_size, of_genes), default=0.0)) > base:
+        origin = "The model's levels are in the thousands, so they are taken for molecules."
+        sizes = replace(sizes, system_size=(base := counted), origin=origin)
+    least = np.array([reactions.least_size(group, unmade) for group in groups])
+    jumps = np.array([group.jumps for group in groups])
+    noise = linear_noise.disturbances([group.noise_terms for group in groups])
+
+    if any(peak_of(reactions.amounts.get(name, 0.0)) for name in unmade):
+        # Next to nothing is no guide to what the model needs once its gene is turned on.
+        least[least > base / _WEAKEST_WHILE_OFF], noise = base, noise[:0]
+
+    # A size that is cheap enough is not lowered, and neither is one that would make a group scarce.
+    ample = np.array([TYPICAL_COUNT / (group.peak or math.inf) for group in groups])
+    needed = max(least.max(), noise.sum(axis=1).max(initial=0.0))
+    affordable = _MOST_JUMPS / (jumps.sum() or 1e-300)
+    single = max(needed, min(base, max(affordable, ample.max())))
+    if single <= _WIDEST_SHARING * base and single <= 3 * affordable:
+        return _moved(sizes, _rounded_up(single, base)), [_rounded_up(single, base)] * len(groups)
+
+    cheap = _MOST_JUMPS / min(len(groups), 4) / np.maximum(jumps, 1e-300)
+    wanted = start = np.maximum(least, np.minimum(base, np.maximum(cheap, ample)))
+    for shares in sorted(noise, key=lambda shares: -(shares / start).sum()):
+        wanted = wanted * cheapest_factors(shares / wanted, jumps * wanted, 1.0)
+        wanted = np.minimum(wanted, _LARGEST_RAISE * start)
+    wanted = np.array([_rounded_up(size, base) for size in wanted])
+
+    def served(size: float) -> np.ndarray:
+        highest = np.where(jumps * size > _MOST_JUMPS, 2, _WIDEST_SHARING) * wanted
+        return np.asarray((wanted <= size) & ((size <= highest) | (jumps == 0)))
+
+    # The size that serves the most groups is the system size, and each next one takes the rest.
+    by_group, common = np.zeros(len(groups)), 0.0
+    while not by_group.all():
+        size = max(sorted(set(wanted[by_group == 0])), key=lambda s: served(s)[by_group == 0].sum())
+        by_group[(by_group == 0) & served(size)] = size
+        common = common or float(size)
+    own_origin = (
+        "One size does not serve all species: some would be too few, or too many to simulate."
+    )
+    return replace(_moved(sizes, common), own_origin=own_origin), by_group.tolist()
+
+
+def _moved(sizes: Sizes, size: float) -> Sizes:
+    if size == sizes.system_size:
+        return sizes
+    why = (
+        "raised, so that scarce species and the behaviour survive"
+        if size > sizes.system_size
+        else "lowered, so that a run is affordable"
+    )
+    origin = f"{sizes.origin} From {sizes.system_size:.3g} it was then {why}."
+    return replace(sizes, system_size=size, origin=origin)
+
+
+def _rounded_up(size: float, base: float) -> float:
+    """The base if it is that size, or else the next round number."""
+    if math.isclose(size, base):
+        return base
+    decade = 10.0 ** math.floor(math.log10(size))
+    steps = (1, 1.5, 2, 3, 5, 7, 10)
+    return significant(next(s for s in steps if s * decade >= size * (1 - 1e-9)) * decade, 2)
+
+
+def _with_groups(
+    network: Network, sizes: Sizes, groups: Sequence[SizeGroup], by_group: Sequence[float]
+) -> Sizes:
+    if all(size == sizes.system_size for size in by_group):
+        return sizes
+    options: dict[str, set[float]] = {}
+    for group, size in zip(groups, by_group, strict=True):
+        for name in (*group.species, *group.sinks):
+            options.setdefault(name, set()).add(size)
+    # A sink that takes molecules of several sizes would gain fractions of its own.
+    mixed = [name for name, own in options.items() if len(own) > 1]
+    mixed = [name for name in mixed if can_be_continuous(network, name)]
+    chosen = {name: max(own) for name, own in options.items() if name not in mixed}
+    chosen |= _of_totals(network, chosen)
+    return replace(
+        sizes,
+        own={name: size for name, size in chosen.items() if size != sizes.system_size},
+        continuous={**sizes.continuous, **dict.fromkeys(mixed, "only adds up")},
+    )
+
+
+def _of_totals(network: Network, sizes: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+    """A species that a rule defines has the size of those that it reads, where they agree."""
+    inline = rule_inliner(network, lambda _: True)
+    for rule in network.assignment_rules:
+        read = {sizes[name] for name in identifiers(inline(rule.expression)) if name in sizes}
+        if rule.variable in network.species_by_id and len(read) == 1:
+            yield rule.variable, read.pop()

@@ -1,0 +1,110 @@
+"""How fast each gene product is removed, and how much of it a gene could make."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sympy import Expr
+
+from ..._detection.regulation import Regulation
+from ..._equations.courses import peak_of
+from ..._equations.pilot import Pilot
+from ..._network.expressions import evaluator
+from ..._network.network import Network
+from ..._network.operators import ONE, symbol
+from ..._network.valuation import Valuation, valuation_of
+from ..._network.values import volume_of
+
+_OFF = 1e-5  # of the most that a gene can make
+
+
+def turnover_rates(
+    network: Network, regulations: Sequence[Regulation], pilot: Pilot, valuation: Valuation
+) -> dict[str, float]:
+    """By product; 0 if nothing removes it."""
+    laws = _unregulated_laws(network, regulations)
+    products = dict.fromkeys(name for regulation in regulations for name in regulation.products)
+    found = {name: _turnover(name, laws.get(name, []), pilot, valuation) for name in products}
+    return {name: turnover if turnover > 0 else 0.0 for name, turnover in found.items()}
+
+
+def renewal_rates(
+    network: Network, regulations: Sequence[Regulation], pilot: Pilot
+) -> dict[str, float]:
+    """Synthesis over level, for each product that is renewed at least once in the pilot run."""
+    visited, made = evaluator(pilot.values), dict[str, float]()
+    for output in (output for regulation in regulations for output in regulation.outputs):
+        reaction = network.reactions_by_id.get(output.source)
+        changes = network.changes(reaction) if reaction else {output.source: ONE}
+        for name, change in changes.items():
+            rate = visited(output.term) * visited(change)
+            rate = rate / visited(volume_of(network, name)) if reaction else rate
+            made[name] = made.get(name, 0.0) + float(np.mean(np.abs(rate)))
+    levels = {name: float(np.mean(pilot.values[name])) for name in made}
+    return {
+        n: made[n] / level for n, level in levels.items() if 0 < level < made[n] * pilot.horizon
+    }
+
+
+def capacities(
+    network: Network, regulations: Sequence[Regulation], pilot: Pilot
+) -> dict[str, float]:
+    """The amount that each product could reach, if its gene is off in the pilot run.
+
+    A gene counts as off if it makes nothing, or next to nothing because of constants alone: those
+    are the inputs that a user will change.
+    """
+    idle = [
+        regulation
+        for regulation in regulations
+        if not all(peak_of(pilot.values[name]) for name in regulation.products)
+        or not any(
+            np.ptp(pilot.values[name]) for name in regulation.effects if name in pilot.values
+        )
+    ]
+    if not idle:
+        return {}
+    turnovers = turnover_rates(network, idle, pilot, valuation_of(network))
+    visited, amounts = evaluator(pilot.values), {}
+    for regulation in idle:
+        highest = sum(
+            peak_of(visited(output.prefactor * activity * volume_of(network, output.source)))
+            for output in regulation.outputs
+            for activity in [max(output.activities.values(), key=visited, default=ONE)]
+        )
+        for name in regulation.products:
+            amount = highest / (turnovers[name] or 1 / pilot.horizon)
+            if peak_of(pilot.values[name] * visited(volume_of(network, name))) < _OFF * amount:
+                amounts[name] = amount
+    return amounts
+
+
+def _unregulated_laws(
+    network: Network, regulations: Sequence[Regulation]
+) -> dict[str, list[tuple[Expr, Expr]]]:
+    """By variable: each rate that changes it, and the factor that takes it to its own units."""
+    remainders = {name: law for r in regulations for name, law in r.remainders.items()}
+    laws: dict[str, list[tuple[Expr, Expr]]] = {}
+    for rule in network.rate_rules:
+        laws[rule.variable] = [(remainders.get(rule.variable, rule.expression), ONE)]
+    for reaction in network.reactions:
+        for name, change in network.changes(reaction).items():
+            species = network.species_by_id[name]
+            factor = change if species.is_amount else change / symbol(species.compartment)
+            laws.setdefault(name, []).append((remainders.get(reaction.id, reaction.rate), factor))
+    return laws
+
+
+def _turnover(
+    name: str, laws: list[tuple[Expr, Expr]], pilot: Pilot, valuation: Valuation
+) -> float:
+    """The flux that the product's presence drives out, over its level, averaged over the pilot."""
+    leaves = valuation.leaves(expression for pair in laws for expression in pair)
+    levels = {leaf: pilot.values[leaf] for leaf in leaves}
+    level = np.maximum(pilot.values[name], 0) if peak_of(pilot.values[name]) else np.float64(1e-6)
+    present, absent = (valuation.at(levels | {name: value}) for value in (level, 1e-12 * level))
+    total = 0.0
+    for rate, factor in laws:
+        with np.errstate(all="ignore"):
+            loss = (absent.evaluate(rate) - present.evaluate(rate)) * present.evaluate(factor)
+        total += np.mean(np.where(np.isfinite(loss) & (loss > 0), loss, 0.0))
+    return float(total / np.mean(level, where=np.isfinite(level)))

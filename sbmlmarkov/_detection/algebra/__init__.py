@@ -1,0 +1,1 @@
+"""Reading one rate law as a partition function: weights of states, and their activities."""

@@ -1,0 +1,192 @@
+"""Each summand of a law as activities: its numerator shared out among its denominators' states."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+from sympy import Expr, Mul
+
+from ..._network.expressions import nodes
+from ..._network.operators import ONE, ZERO, divide, number, power
+from ..scope import NoMatchError
+from .polynomials import Algebra, Monomial, Polynomial, atoms_of, degree_of, divides, times
+from .sites import MOST_IDENTICAL_SITES, Sites
+
+MOST_JOINT_STATES = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """prefactor * activity * the probability that the summand's groups are in `states`"""
+
+    prefactor: Monomial
+    states: tuple[Monomial, ...]
+    activity: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Quotient:
+    """A summand: its pieces, plus any decay that was written over the same denominator."""
+
+    expression: Expr
+    groups: tuple[int, ...]
+    pieces: tuple[Piece, ...]
+    is_negative: bool
+    vanishes_with_product: bool
+    decay: Expr = ZERO
+
+
+@dataclass(frozen=True, slots=True)
+class _Fraction:
+    coefficient: Expr
+    monomial: Monomial
+    counts: Counter[int]  # how many times each group divides it
+
+
+def read_quotients(
+    parts: list[Expr], sites: Sites, products: frozenset[Expr]
+) -> tuple[list[Quotient], dict[int, Polynomial]]:
+    """The quotients, and the weights of their groups with repeated factors merged."""
+    algebra = sites.algebra
+    refused: list[set[int]] = [set() for _ in parts]
+    while True:
+        fractions = [_fraction(part, sites, out) for part, out in zip(parts, refused, strict=True)]
+        most: Counter[int] = Counter()
+        for fraction in fractions:
+            most |= fraction.counts
+        weights = {
+            group: sites.ordered(algebra.raised(sites.groups[group], most[group]))
+            for group in sorted(most)
+        }
+        quotients = []
+        for part, fraction, out in zip(parts, fractions, refused, strict=True):
+            numerator = {fraction.monomial: fraction.coefficient}
+            for group, count in fraction.counts.items():
+                missing = algebra.raised(sites.groups[group], most[group] - count)
+                numerator = algebra.product(numerator, missing)
+            own = {group: weights[group] for group in sorted(fraction.counts)}
+            try:
+                quotients.append(_quotient(part, numerator, own, algebra, products))
+            except _UnboundedError as error:
+                sites.problems.append("its numerator has a term that is in none of its states")
+                if error.group in out:
+                    raise NoMatchError(sites.problems[-1]) from None
+                out.add(error.group)
+        if len(quotients) == len(parts):
+            return quotients, weights
+
+
+class _UnboundedError(Exception):
+    def __init__(self, group: int) -> None:
+        self.group = group
+
+
+def _fraction(part: Expr, sites: Sites, refused: set[int]) -> _Fraction:
+    algebra = sites.algebra
+    coefficient, monomial = algebra.term(part)
+    counts: Counter[int] = Counter()
+    inputs: set[int] = set()
+    # A sum comes after the sums inside it, so this takes the outer one of a nested pair first.
+    for atom in reversed(algebra.sums):
+        count = -dict(monomial).get(atom, 0)
+        denominator = sites.denominator(atom) if count > 0 and atom not in inputs else None
+        if denominator is None or refused.intersection(denominator.groups):
+            continue
+        coefficient *= power(denominator.coefficient, number(-float(count)))
+        monomial = times(times(monomial, ((atom, count),)), denominator.monomial, -count)
+        for group in denominator.groups:
+            inputs.update(atoms_of(sites.groups[group]))
+            if count % 1 == 0 and count <= MOST_IDENTICAL_SITES:
+                counts[group] += int(count)
+                continue
+            states = [s for s in sites.groups[group] if divides(times((), s, count), monomial)]
+            if not states:
+                raise NoMatchError("its numerator has a term that is in none of its states")
+            scale, pair = sites.two_states(group, count, max(states, key=degree_of))
+            coefficient = divide(coefficient, scale)
+            counts[pair] += 1
+    return _Fraction(coefficient, monomial, counts)
+
+
+def _quotient(
+    part: Expr,
+    numerator: Polynomial,
+    groups: dict[int, Polynomial],
+    algebra: Algebra,
+    products: frozenset[Expr],
+) -> Quotient:
+    if prod(map(len, groups.values())) > MOST_JOINT_STATES:
+        raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
+    regulators = set(atoms_of(state for group in groups.values() for state in group))
+
+    def holds_regulator(atom: int) -> bool:
+        return atom in regulators or any(map(holds_regulator, atoms_of(algebra.sums.get(atom, ()))))
+
+    def opens(atom: int, exponent: int) -> bool:
+        return atom not in regulators and exponent <= MOST_IDENTICAL_SITES and holds_regulator(atom)
+
+    def has_product(monomial: Monomial) -> bool:
+        return any(algebra.atoms[atom] in products and degree > 0 for atom, degree in monomial)
+
+    terms, decay = algebra.expand(numerator, opens), ZERO
+    losses = {m: c for m, c in terms.items() if algebra.is_negative(c)}
+    if 0 < len(losses) < len(terms):
+        found = (
+            _over_denominator(losses, groups, algebra) if all(map(has_product, losses)) else None
+        )
+        if found is None:
+            terms = algebra.expand(numerator, lambda a, e: opens(a, e) and not algebra.is_signed(a))
+        else:
+            terms, decay = {m: c for m, c in terms.items() if m not in losses}, found
+    return Quotient(
+        expression=part,
+        groups=tuple(groups),
+        pieces=tuple(_piece(c, m, groups, algebra) for m, c in terms.items()),
+        is_negative=any(map(algebra.is_negative, terms.values())),
+        vanishes_with_product=all(map(has_product, terms)),
+        decay=decay,
+    )
+
+
+def _over_denominator(
+    terms: Polynomial, groups: dict[int, Polynomial], algebra: Algebra
+) -> Expr | None:
+    """terms / denominator, if that is a single term."""
+    denominator: Polynomial = {(): ONE}
+    for group in groups.values():
+        denominator = algebra.product(denominator, group)
+    lowest = min(terms, key=degree_of)
+    ratio = algebra.ratio({times(m, lowest, -1): c for m, c in terms.items()}, denominator)
+    return None if ratio is None else ratio * algebra.formula(lowest)
+
+
+def _piece(
+    coefficient: Expr, monomial: Monomial, groups: dict[int, Polynomial], algebra: Algebra
+) -> Piece:
+    """Give a term of the numerator to the largest joint state that divides it."""
+    options = []
+    for index, group in groups.items():
+        options.append([state for state in group if divides(state, monomial)])
+        if not options[-1]:
+            raise _UnboundedError(index)
+    leftovers: dict[tuple[Monomial, ...], Monomial] = {}
+    for states in product(*options):
+        leftover = monomial
+        for state in states:
+            if not divides(state, leftover):
+                break
+            leftover = times(leftover, state, -1)
+        else:
+            leftovers[states] = leftover
+    if not leftovers:
+        raise _UnboundedError(max(groups))
+
+    least = min(map(degree_of, leftovers.values()))
+    pieces = []
+    for states, leftover in leftovers.items():
+        if degree_of(leftover) == least:
+            weight = Mul(*(g[state] for g, state in zip(groups.values(), states, strict=True)))
+            pieces.append(Piece(leftover, states, divide(coefficient, weight)))
+    # Where two groups bind the same regulator, the author's reading is the one whose K cancels.
+    return min(pieces, key=lambda piece: sum(1 for _ in nodes(piece.activity)))

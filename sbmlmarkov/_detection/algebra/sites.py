@@ -1,0 +1,239 @@
+"""The denominators of one law as independent groups of sites."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+from sympy import Add, Expr
+
+from ..._network.expressions import identifiers
+from ..._network.operators import ONE, call, divide, is_call, number, power
+from ..._support.errors import listing
+from ..regulation import Regulator, RegulatorKind, SiteGroup, Weight
+from .polynomials import Algebra, Exponent, Monomial, Polynomial, atoms_of, degree_of, times
+
+MOST_IDENTICAL_SITES = 12
+_MOST_ATOMS_IN_A_FACTOR = 4
+_MOST_ATOMS_TO_FACTOR = 14
+
+
+@dataclass(frozen=True, slots=True)
+class Denominator:
+    """A sum, as coefficient * monomial * the product of the groups."""
+
+    coefficient: Expr
+    monomial: Monomial
+    groups: tuple[int, ...]
+
+
+class Sites:
+    def __init__(self, algebra: Algebra, *, drops_zeros: bool = False) -> None:
+        """With `drops_zeros`, a term of a denominator whose constant is 0 gives no state."""
+        self.algebra = algebra
+        self._drops_zeros = drops_zeros
+        self.groups: list[Polynomial] = []
+        self.problems: list[str] = []  # why a sum is not a denominator of a partition function
+        self._denominators: dict[int, Denominator | None] = {}
+
+    def denominator(self, atom: int) -> Denominator | None:
+        if atom not in self._denominators:
+            self._denominators[atom] = self._read(atom)
+        return self._denominators[atom]
+
+    def two_states(self, group: int, exponent: Exponent, state: Monomial) -> tuple[Expr, int]:
+        """A power that cannot be multiplied out, as a constant times `state` against all else."""
+        algebra, weights, n = self.algebra, self.groups[group], number(float(exponent))
+        whole = Add(*(value * algebra.formula(monomial) for monomial, value in weights.items()))
+        coefficient, chosen = power(weights[state], n), times((), state, exponent)
+        _, others = algebra.atom(power(whole, n) - coefficient * algebra.formula(chosen))
+        polynomial = self.ordered({chosen: coefficient, others: ONE})
+        return next(iter(polynomial.values())), self._index(polynomial)
+
+    def ordered(self, polynomial: Polynomial) -> Polynomial:
+        """The empty state first, and the same order however the law was written."""
+        return {monomial: polynomial[monomial] for monomial in sorted(polynomial, key=self._key)}
+
+    def rank(self, group: int) -> tuple[list[str], int]:
+        return sorted(map(self._name, atoms_of(self.groups[group]))), group
+
+    def record(self, group: Polynomial) -> SiteGroup:
+        return SiteGroup(tuple(Weight(group[state], self._powers(state)) for state in group))
+
+    def _key(self, monomial: Monomial) -> tuple[Exponent, list[tuple[str, Exponent]]]:
+        return degree_of(monomial), sorted((self._name(atom), -n) for atom, n in monomial)
+
+    def _read(self, atom: int) -> Denominator | None:
+        algebra = self.algebra
+        content, polynomial = self._primitive(algebra.sums[atom])
+        if len(polynomial) < 2:
+            return None
+        polynomial = self.ordered(polynomial)
+        problem = self._problem(polynomial)
+        if problem:
+            self.problems.append(problem)
+            return None
+        if not self._is_regulated(polynomial):
+            return None
+        factors = self._factors(polynomial)
+        if not all(map(self._is_regulated, factors)):
+            factors = [polynomial]
+        scale = next(iter(polynomial.values()))
+        return Denominator(scale, content, tuple(map(self._index, factors)))
+
+    def _primitive(self, polynomial: Polynomial) -> tuple[Monomial, Polynomial]:
+        """Clear fractions, open inner sums and take out what all terms share."""
+        content: Monomial = ()
+        while True:
+            if self._drops_zeros:
+                polynomial = self._without_zeros(polynomial)
+            shared = self._shared(polynomial)
+            content = times(content, shared)
+            cleared = {times(m, shared, -1): c for m, c in polynomial.items()}
+            opened = self.algebra.expand(cleared, self._opens)
+            if len(opened) < 2 or (not shared and opened.keys() == polynomial.keys()):
+                return content, opened
+            polynomial = opened
+
+    def _without_zeros(self, polynomial: Polynomial) -> Polynomial:
+        algebra = self.algebra
+        zeros = [c for c in polynomial.values() if algebra.sign(c) == 0]
+        algebra.fixed.update(algebra.scope.zeros_in(*zeros) or identifiers(*zeros))
+        return {monomial: c for monomial, c in polynomial.items() if c not in zeros}
+
+    def _shared(self, polynomial: Polynomial) -> Monomial:
+        shared = []
+        for atom in atoms_of(polynomial):
+            degrees = [dict(monomial).get(atom, 0) for monomial in polynomial]
+            least = min(degrees)
+            # The divisor of a nested Hill term, or a volume, is part of the regulator.
+            nested = atom in self.algebra.sums and least != -1
+            if least < 0 and max(degrees) >= 0 and (nested or not self._can_regulate(atom)):
+                continue
+            if least:
+                shared.append((atom, least))
+        return tuple(shared)
+
+    def _opens(self, atom: int, exponent: int) -> bool:
+        terms = self.algebra.sums[atom]
+        if self.algebra.is_signed(atom):
+            return False
+        is_binding_polynomial = () in terms and all(d > 0 for m in terms for _, d in m)
+        return exponent == 1 or (is_binding_polynomial and exponent <= MOST_IDENTICAL_SITES)
+
+    def _problem(self, polynomial: Polynomial) -> str:
+        algebra = self.algebra
+        first, *others = map(algebra.sign, polynomial.values())
+        regulators = listing(dict.fromkeys(map(self._name, atoms_of(polynomial))))
+        if 2 in (first, *others):
+            remedy = algebra.remedy(c for c in polynomial.values() if algebra.sign(c) == 2)
+            return f"a constant in its denominator is not a finite number{remedy}"
+        if first == 0 or not any(others):
+            remedy = algebra.remedy(c for c in polynomial.values() if algebra.sign(c) == 0)
+            return (
+                f"a constant in its denominator is zero, so it does not saturate in {regulators}"
+                f"{remedy}"
+            )
+        if -first in others:
+            return (
+                f"its denominator in {regulators} has a negative term, which no state of a "
+                "promoter can have"
+            )
+        for monomial in polynomial:
+            for atom, degree in monomial:
+                if degree % 2 and algebra.scope.initial(algebra.atoms[atom]) < 0:
+                    return f"its regulator {self._name(atom)} is negative at the start"
+        return ""
+
+    def _factors(self, polynomial: Polynomial) -> list[Polynomial]:
+        """Split into factors with no regulator in common. Each is right up to a constant."""
+        atoms = atoms_of(polynomial)
+        if len(polynomial) < 4 or len(atoms) > _MOST_ATOMS_TO_FACTOR:
+            return [polynomial]
+        for size in range(1, min(len(atoms) // 2, _MOST_ATOMS_IN_A_FACTOR) + 1):
+            for chosen in combinations(atoms, size):
+                rows: dict[Monomial, Polynomial] = {}
+                for monomial, coefficient in polynomial.items():
+                    inside = tuple(item for item in monomial if item[0] in chosen)
+                    outside = tuple(item for item in monomial if item[0] not in chosen)
+                    rows.setdefault(inside, {})[outside] = coefficient
+                first, *others = rows.values()
+                if all(self.algebra.ratio(row, first) is not None for row in others):
+                    pivot = next(iter(first))
+                    column = {inside: row[pivot] for inside, row in rows.items()}
+                    return [column, *self._factors(first)]
+        return [polynomial]
+
+    def _index(self, factor: Polynomial) -> int:
+        first = next(iter(factor))
+        group = {monomial: divide(value, factor[first]) for monomial, value in factor.items()}
+        group[first] = ONE
+        for index, known in enumerate(self.groups):
+            if known.keys() == group.keys() and all(
+                self.algebra.equal(known[monomial], group[monomial]) for monomial in group
+            ):
+                return index
+        self.groups.append(group)
+        return len(self.groups) - 1
+
+    def _is_regulated(self, factor: Polynomial) -> bool:
+        return any(map(self._can_regulate, atoms_of(factor)))
+
+    def _can_regulate(self, atom: int) -> bool:
+        scope, expression = self.algebra.scope, self.algebra.atoms[atom]
+        return scope.can_regulate(expression) and not scope.is_clocked_exponential(expression)
+
+    def _name(self, atom: int) -> str:
+        return "+".join(self.algebra.scope.variables_in(self.algebra.atoms[atom]))
+
+    def _powers(self, state: Monomial) -> tuple[tuple[Regulator, float], ...]:
+        algebra = self.algebra
+        if any(degree < 0 for _, degree in state):
+            positive = [degree for _, degree in state if degree > 0]
+            exponent = min(positive or [-degree for _, degree in state])
+            if any(algebra.is_signed(atom) and degree % exponent for atom, degree in state):
+                exponent = 1
+            root = tuple((atom, Fraction(degree) / exponent) for atom, degree in state)
+            return (self._power(algebra.formula(root), RegulatorKind.OPAQUE, exponent),)
+        by_name = sorted(state, key=lambda item: self._name(item[0]))
+        return tuple(
+            self._power(algebra.atoms[atom], self._kind(atom), degree) for atom, degree in by_name
+        )
+
+    def _power(
+        self, expression: Expr, kind: RegulatorKind, exponent: Exponent
+    ) -> tuple[Regulator, float]:
+        scope = self.algebra.scope
+        if exponent % 2 == 0 and not scope.is_nonnegative(expression):
+            plain = expression.is_Symbol and scope.initial(expression) >= 0
+            if not plain:
+                expression, kind = call("abs", expression), RegulatorKind.OPAQUE
+        ids = [name for name in scope.variables_in(expression) if name in scope.network.quantities]
+        is_signed = not scope.is_nonnegative(expression)
+        return Regulator(expression, kind, tuple(ids), is_signed), float(exponent)
+
+    def _kind(self, atom: int) -> RegulatorKind:
+        algebra = self.algebra
+        expression = algebra.atoms[atom]
+        if self._is_species(atom):
+            return RegulatorKind.SPECIES
+        if is_call(expression, "delay") or (expression.is_Symbol and self._can_regulate(atom)):
+            return RegulatorKind.SIGNAL
+        if is_call(expression, "exp"):
+            return RegulatorKind.EXPONENTIAL
+        if expression.is_Add and all(map(self._is_pooled, expression.args)):
+            return RegulatorKind.POOL
+        return RegulatorKind.OPAQUE
+
+    def _is_species(self, atom: int) -> bool:
+        expression = self.algebra.atoms[atom]
+        return expression.is_Symbol and expression.name in self.algebra.scope.network.species_by_id
+
+    def _is_pooled(self, part: Expr) -> bool:
+        """Whether it is a positive constant times one species."""
+        scope = self.algebra.scope
+        variable = [f for f in (part.args if part.is_Mul else (part,)) if scope.is_variable(f)]
+        if len(variable) != 1 or not variable[0].is_Symbol:
+            return False
+        coefficient = ONE if part.is_Symbol else self.algebra.term(part)[0]
+        is_species = variable[0].name in scope.network.species_by_id
+        return is_species and self.algebra.sign(coefficient) == 1

@@ -1,0 +1,106 @@
+"""The numerical check that a promoter's stationary rate is the law that it was read from."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Expr
+
+from ..._network.expressions import evaluator, identifiers
+from ..._network.operators import TIME
+from ..regulation import Output, SiteGroup
+from ..scope import NoMatchError, Scope
+
+POINTS = 96
+_LEAST_POINTS = 8
+_TOLERANCE = 1e-8
+_ROUNDING = 1e-12
+# From a hair's breadth, for the steepest curves, to four decades on each side.
+_DECADES = np.geomspace(0.01, 4, POINTS)
+
+Values = NDArray[np.float64]
+
+
+def verify(
+    law: Expr,
+    parts: Sequence[Expr],
+    remainder: Expr,
+    groups: Sequence[SiteGroup],
+    outputs: Sequence[Output],
+    scope: Scope,
+    *,
+    fixed: Collection[str],
+) -> None:
+    """Raise unless law = remainder + outputs, with the model's constants and with others."""
+    random = np.random.default_rng(1)
+    values: dict[str, Any] = dict(sample(scope.variables_in(law), groups, scope))
+    for name in identifiers(law):
+        if name not in values:
+            factors = random.uniform(0.8, 1.25, POINTS)
+            factors[::2] = 1.0
+            values[name] = scope.values[name] * (1.0 if name in fixed else factors)
+    value_of = evaluator(values)
+
+    with np.errstate(all="ignore"):
+        for regulator, exponent in (p for g in groups for w in g.weights for p in w.powers):
+            level = value_of(regulator.expression)
+            if np.any(np.isnan(level**exponent) & np.isfinite(value_of(law))):
+                raise NoMatchError("a regulator has no value at some levels where the law has one")
+        chances = [probabilities(group, value_of) for group in groups]
+        rates = [value_of(o.prefactor) * mean_activity(o, chances, value_of) for o in outputs]
+        pairs = [(value_of(law), value_of(remainder) + sum(rates))]
+        pairs += [(value_of(o.term), rate) for o, rate in zip(outputs, rates, strict=True)]
+        # The source's own rounding, which is large where it subtracts, as in 1 - Hill.
+        noise = _ROUNDING * sum(np.abs(value_of(part)) for part in parts) + 1e-290
+        for expected, found in pairs:
+            known = np.isfinite(expected + found + noise) & np.ones(POINTS, bool)
+            if known[::2].sum() < _LEAST_POINTS:
+                raise NoMatchError("it has no finite value at most levels of its regulators")
+            if np.any(known & (np.abs(found - expected) > _TOLERANCE * np.abs(expected) + noise)):
+                raise NoMatchError("the promoter read from it does not reproduce its values")
+
+
+def sample(names: Sequence[str], groups: Sequence[SiteGroup], scope: Scope) -> dict[str, Values]:
+    """Levels of the variables around their thresholds and around their initial values."""
+    thresholds: dict[str, float] = {}
+    for group in groups:
+        for weight in group.weights:
+            coefficient = scope.initial(weight.coefficient)
+            if weight.powers and coefficient > 0:
+                with np.errstate(all="ignore"):
+                    level = coefficient ** (-1 / sum(exponent for _, exponent in weight.powers))
+                for regulator, _ in weight.powers:
+                    for name in regulator.ids:
+                        thresholds.setdefault(name, level)
+
+    random = np.random.default_rng(2)
+    levels = {}
+    for name in names:
+        start = scope.values[name] or (30.0 if name == TIME.name else 1.0)
+        centres = np.where(random.random(POINTS) < 0.6, thresholds.get(name, start), start)
+        levels[name] = centres * 10 ** (_DECADES * random.uniform(-1, 1, POINTS))
+    return levels
+
+
+def probabilities(group: SiteGroup, value_of: Callable[[Expr], Any]) -> list[Values]:
+    weights = []
+    for weight in group.weights:
+        value = value_of(weight.coefficient)
+        for regulator, exponent in weight.powers:
+            value = value * value_of(regulator.expression) ** exponent
+        weights.append(value)
+    total = sum(weights)
+    return [weight / total for weight in weights]
+
+
+def mean_activity(
+    output: Output, chances: Sequence[Sequence[Values]], value_of: Callable[[Expr], Any]
+) -> Any:
+    mean = 0.0
+    for states, activity in output.activities.items():
+        value = value_of(activity)
+        for group, state in zip(output.groups, states, strict=True):
+            value = value * chances[group][state]
+        mean = mean + value
+    return mean

@@ -1,0 +1,1 @@
+"""Telling genes from look-alikes by the model's names, annotations and structure."""

@@ -1,0 +1,303 @@
+"""Whether the model takes a term for gene regulation or says that it is something else.
+
+The tests run from the most specific statement to the vaguest, and the first that applies decides.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, Mul
+
+from ..._network.expressions import identifiers
+from ..._network.network import Compartment
+from ..._network.operators import symbol
+from ..algebra.reading import Reading
+from ..candidates import Candidate, Source, is_michaelis_menten
+from ..regulation import regulators_of
+from ..scope import Scope
+from . import vocabulary as topics
+from .vocabulary import Description, Topic, describe, written
+
+_IS, _IS_NOT = ", which stands for gene expression", ", which is not gene expression"
+_MODIFIED = "its product {name} is a complex or a modified form: it {sign}"
+_REST_OF_POOL = "it slows as {name} nears a total, so it converts one form into another"
+_SIGNALLING = "its product {name} is switched on by phosphorylation, not made: it {sign}"
+_SHORT_NOTES = 120  # characters; longer notes also talk about other things than their element
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    is_promoter: bool
+    reason: str  # a clause
+
+
+class Evidence:
+    def __init__(self, sources: list[Source], scope: Scope) -> None:
+        self._sources = sources
+        self._scope = scope
+        self._descriptions: dict[str, Description] = {}
+
+    def description(self, name: str) -> Description:
+        if name not in self._descriptions:
+            self._descriptions[name] = describe(name, self._scope.network.quantities[name].label)
+        return self._descriptions[name]
+
+    def may_use_up_its_regulator(self, source: Source) -> bool:
+        """Whether a reaction is worth reading although it saturates as an enzyme does."""
+        names = self._possible_factors(source) if source.consumed else []
+        return bool(names) and (
+            any(map(self._is_factor, names)) or self._is_called_transcription(source)
+        )
+
+    def weigh(self, candidate: Candidate) -> Verdict:
+        source, reading = candidate.source, candidate.reading
+        process = _process(source)
+        transcribed = self._transcribed(source)
+        regulators = _regulator_ids(reading) if reading else []
+        factors = self._used_up_factors(candidate, regulators)
+        called = topics.TRANSCRIPTION.in_name(process) or _briefly(topics.TRANSCRIPTION, process)
+        synthesis = topics.SYNTHESIS.in_name(process)
+        loss = topics.LOSS.declared(process) if source.backward and not synthesis else ""
+        other = topics.OTHER_PROCESS
+        for is_promoter, test in (
+            (False, lambda: self._conversion(candidate, factors, bool(transcribed))),
+            (True, lambda: transcribed),
+            (False, lambda: reading and self._other_mechanism(source, reading)),
+            (True, lambda: _about_process(called or topics.PROTEIN_SYNTHESIS.declared(process))),
+            (False, lambda: _about_process(other.in_terms(process), _IS_NOT)),
+            (False, lambda: "" if synthesis else _about_process(other.in_name(process))),
+            (False, lambda: _about_process(loss)),
+            (False, lambda: self._other_product(source)),
+            (False, lambda: self._population_model),
+            (True, lambda: _about_process(synthesis)),
+            (False, lambda: self._any(source.products, topics.MODIFIED_FORM.declared, _MODIFIED)),
+            (True, lambda: _about_process(topics.SYNTHESIS.in_terms(process))),
+            (False, lambda: self._any(source.products, topics.SIGNALLING.in_name, _SIGNALLING)),
+            (False, lambda: self._catalysis(candidate, regulators)),
+            (False, lambda: _other_annotation(process)),
+            (False, lambda: self._activation(source, process)),
+            (False, lambda: reading and self._per_capita(source, reading)),
+            (False, lambda: self._other_field),
+            (True, lambda: factors and f"the model takes {factors[0]} for a transcription factor"),
+        ):
+            reason = test()
+            if reason:
+                return Verdict(is_promoter, reason)
+        return Verdict(True, "it is a synthesis term, and the model does not call it anything else")
+
+    def _any(self, names: Iterable[str], shows: Callable[[Description], str], form: str) -> str:
+        for name in names:
+            sign = shows(self.description(name))
+            if sign:
+                return form.format(name=name, sign=sign)
+        return ""
+
+    def _transcribed(self, source: Source) -> str:
+        return _about_process(topics.TRANSCRIPTION.in_terms(_process(source)), _IS) or self._any(
+            source.products, _rna, "its product {name} is an RNA: it {sign}"
+        )
+
+    def _is_called_transcription(self, source: Source) -> bool:
+        return bool(self._transcribed(source) or topics.TRANSCRIPTION.in_name(_process(source)))
+
+    def _possible_factors(self, source: Source) -> list[str]:
+        """The reactants that are not what the products are made of."""
+        products = list(map(self.description, source.products))
+        return [
+            name
+            for name in (*source.consumed, *source.supplied)
+            if not topics.is_material(self.description(name), products)
+        ]
+
+    def _is_factor(self, name: str) -> bool:
+        return bool(topics.TRANSCRIPTION_FACTOR.declared(self.description(name)))
+
+    def _used_up_factors(self, candidate: Candidate, regulators: list[str]) -> list[str]:
+        """The transcription factors that a gene's reaction lists as its reactants.
+
+        The Hill laws of SimBiology and COPASI take their input from the reactants, and an arrow
+        drawn from a factor to its target makes it one.
+        """
+        source = candidate.source
+        names = self._possible_factors(source)
+        if names and self._is_called_transcription(source):
+            return [name for name in names if name in regulators or self._is_factor(name)]
+        return [
+            name
+            for name in names
+            if self._is_factor(name) or (name in regulators and self._are_nuclear(name, source))
+            if self._is_about_genes and not is_michaelis_menten(candidate.law, [name], self._scope)
+        ]
+
+    def _are_nuclear(self, reactant: str, source: Source) -> bool:
+        species = self._scope.network.species_by_id
+        homes = {species[name].compartment for name in (reactant, *source.products)}
+        return all(topics.NUCLEUS.declared(self.description(home)) for home in homes)
+
+    def _catalysis(self, candidate: Candidate, regulators: list[str]) -> str:
+        """`E -> E + P` at `V E / (K + E)` is how a step of a signalling cascade is lumped."""
+        source = candidate.source
+        reaction = self._scope.network.reactions_by_id.get(source.id)
+        if not (reaction and candidate.reading and len(regulators) == 1) or self._is_about_genes:
+            return ""
+        [name] = regulators
+        is_enzyme = (
+            [part.species for part in reaction.reactants] == [name]
+            and name not in source.products
+            and not self._is_factor(name)
+            and is_michaelis_menten(candidate.law, [name], self._scope)
+            and all(output.activities.keys() == {(1,)} for output in candidate.reading.outputs)
+        )
+        products = map(self.description, source.products)
+        if is_enzyme and not any(
+            topics.PROTEIN.in_name(p) or topics.REPORTER.in_name(p) for p in products
+        ):
+            return f"it is Michaelis-Menten in its catalyst {name}, and nothing mentions genes"
+        return ""
+
+    def _conversion(self, candidate: Candidate, factors: list[str], is_transcription: bool) -> str:
+        source, reading = candidate.source, candidate.reading
+        if candidate.objection:
+            return candidate.objection
+        regulators = _regulator_ids(reading) if reading else []
+        for name in (*source.consumed, *source.supplied):
+            if name in regulators and name not in factors:
+                return f"it saturates in its own reactant {name}, as an enzyme or a carrier does"
+        inputs = [r.expression for r in regulators_of(reading.groups)] if reading else []
+        for name in source.products:
+            if any(self._is_rest_of_pool(part, name) for part in inputs):
+                return _REST_OF_POOL.format(name=name)
+        for name in source.consumed:
+            reactant = self.description(name)
+            is_idle = name not in self._read_ids or (
+                topics.GENE.declared(reactant) and name not in identifiers(candidate.law)
+            )
+            is_supply = is_transcription or topics.DUMMY.declared(reactant)
+            if _rna(reactant) or not (is_idle or is_supply or name in factors):
+                return f"it consumes {name}, so it is a conversion and not a synthesis"
+        return ""
+
+    def _other_product(self, source: Source) -> str:
+        reasons = [self._not_a_gene_product(name) for name in source.products]
+        return reasons[0] if all(reasons) else ""
+
+    def _not_a_gene_product(self, name: str) -> str:
+        if isinstance(self._scope.network.quantities[name], Compartment):
+            return f"its product {name} is a compartment"
+        product = self.description(name)
+        is_protein = topics.PROTEIN.declared(product) or _briefly(topics.PROTEIN, product)
+        secreted = topics.SECRETED.declared(product) or _briefly(topics.SECRETED, product)
+        for sign, kind in (
+            (_cell(product), "a population of cells or organisms"),
+            (not is_protein and topics.CHEMICAL.declared(product), "a small molecule"),
+            (not is_protein and _briefly(topics.CHEMICAL, product), "a small molecule"),
+            (not is_protein and topics.NOT_A_SUBSTANCE.declared(product), "not a substance"),
+            (not is_protein and topics.DNA.declared(product), "DNA"),
+            (not topics.PROTEIN.in_name(product) and secreted, "secreted"),
+        ):
+            if sign:
+                return f"its product {name} is {kind}: it {sign}"
+        return ""
+
+    def _other_mechanism(self, source: Source, reading: Reading) -> str:
+        regulators = _regulator_ids(reading)
+        for name in regulators:
+            if self._scope.values[name] < 0 and name not in self._scope.rules:
+                return f"its input {name} is negative, so it is not an amount of a regulator"
+        scales = [Mul.make_args(output.prefactor) for output in reading.outputs]
+        for name in source.products:
+            if all(any(self._is_rest_of_pool(part, name) for part in parts) for parts in scales):
+                return _REST_OF_POOL.format(name=name)
+        shared = [f.name for f in scales[0] if f.is_Symbol and all(f in other for other in scales)]
+        factors = [name for name in shared if name in self._scope.network.quantities]
+        is_needed = len(regulators) == 1 and all((0,) not in o.activities for o in reading.outputs)
+        templates = [*regulators, *factors] if is_needed else factors
+        drivers = [*regulators, *factors]
+        return (
+            self._any(templates, _rna, "it is translation of {name}, which {sign}")
+            or self._any(drivers, _cell, "it follows the population {name}, which {sign}")
+            or self._any(regulators, topics.CLOCK.in_name, "its input {name} {sign}")
+        )
+
+    def _is_rest_of_pool(self, expression: Expr, product: str) -> bool:
+        """Whether it is `total - product`."""
+        while expression.is_Symbol and expression.name in self._scope.rules:
+            expression = self._scope.rules[expression.name]
+        return expression.is_Add and any(
+            part.as_coeff_Mul()[0] < 0 and symbol(product) in Mul.make_args(part)
+            for part in expression.args
+        )
+
+    def _activation(self, source: Source, process: Description) -> str:
+        """In a bare model the word is as likely to mean that a gene is switched on."""
+        is_annotated = all(self.description(name).terms for name in source.products)
+        return _about_process(topics.ACTIVATION.in_name(process)) if is_annotated else ""
+
+    def _per_capita(self, source: Source, reading: Reading) -> str:
+        for name in source.products:
+            if all(symbol(name) in Mul.make_args(o.prefactor) for o in reading.outputs):
+                return "" if self._is_about_genes else f"it is proportional to {name}, as growth is"
+        return ""
+
+    @cached_property
+    def _read_ids(self) -> set[str]:
+        laws = (source.law for source in self._sources)
+        return set(identifiers(*laws, *self._scope.rules.values()))
+
+    @cached_property
+    def _model(self) -> Description:
+        return describe(self._scope.network.id, self._scope.network.label)
+
+    @cached_property
+    def _is_about_genes(self) -> bool:
+        genes = topics.GENE_NETWORK
+        return bool(genes.declared(self._model) or genes.in_notes(self._model))
+
+    @cached_property
+    def _population_model(self) -> str:
+        made = list(dict.fromkeys(name for source in self._sources for name in source.products))
+        cells = [name for name in made if _cell(self.description(name))]
+        if 4 * len(cells) < len(made) or self._is_about_genes:
+            return ""
+        return f"the model is about populations, such as {cells[0]}, and does not mention genes"
+
+    @cached_property
+    def _other_field(self) -> str:
+        other = topics.OTHER_FIELD
+        if self._is_about_genes:
+            return ""
+        sign = other.declared(self._model) or other.in_notes(self._model)
+        return sign and f"the model {sign} and does not mention genes"
+
+
+def _process(source: Source) -> Description:
+    # A rate rule's id is its variable, which is looked at as the product.
+    return describe("" if source.id in source.products else source.id, source.label)
+
+
+def _regulator_ids(reading: Reading) -> list[str]:
+    return list(dict.fromkeys(name for r in regulators_of(reading.groups) for name in r.ids))
+
+
+def _about_process(sign: str, meaning: str = "") -> str:
+    return sign and f"the reaction {sign}{meaning}"
+
+
+def _other_annotation(process: Description) -> str:
+    other = next((term for term in process.terms if term.startswith("GO:")), "")
+    return other and _about_process(f"is annotated {written(other)}", _IS_NOT)
+
+
+def _briefly(topic: Topic, description: Description) -> str:
+    return topic.in_notes(description) if len(description.notes) <= _SHORT_NOTES else ""
+
+
+def _rna(description: Description) -> str:
+    return topics.RNA.declared(description)
+
+
+def _cell(description: Description) -> str:
+    if topics.PROTEIN.declared(description) or _rna(description):
+        return ""
+    return topics.CELL.declared(description)

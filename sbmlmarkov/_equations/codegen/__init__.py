@@ -1,0 +1,1 @@
+"""Turning formulas into Python code, for numpy and for the kernels."""

@@ -1,0 +1,281 @@
+"""From formulas to Python that runs on numpy values and, in kernels, on lanes.
+
+No text of the model reaches the code: states are indices and constants are entries of `p`.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ..._network.expressions import as_fraction, constant_value, dependence_on, evaluator
+from ..._network.operators import (
+    CONNECTIVES,
+    ONE,
+    RELATIONS,
+    STEPWISE,
+    TIME,
+    Call,
+    is_call,
+    is_condition,
+)
+from ..._runtime import functions
+
+PADDING = 8  # `lookup` reads tables in whole blocks
+_LONGEST_TERM = 72
+_ATOM, _PRODUCT, _SUM, _RELATION = 4, 3, 2, 1
+_INFIX = {"*": _PRODUCT, "/": _PRODUCT, "+": _SUM, "-": _SUM}
+_SIGNS = {"lt": "<", "leq": "<=", "eq": "==", "neq": "!=", "and": "&", "or": "|", "xor": "^"}
+_NUMPY_NAMES = {"ln": "log", "rem": "fmod", "min": "minimum", "max": "maximum"}
+
+
+class Constants:
+    """The vector `p`: each formula that does not change during a run, worked out once."""
+
+    def __init__(self) -> None:
+        self.formulas: list[Expr] = []
+        self._starts: dict[tuple[Expr, ...], int] = {}
+
+    def place(self, *formulas: Expr) -> int:
+        """The index of the first of the formulas, which are kept side by side."""
+        if formulas not in self._starts:
+            self._starts[formulas] = self.place_apart(*formulas)
+        return self._starts[formulas]
+
+    def place_apart(self, *formulas: Expr) -> int:
+        """The same, in entries of their own even if equal formulas have some.
+
+        Rates of synthesis that are one constant at a system size of 1 are several at any other.
+        Kept apart, they give the same code at every size, which spares a compile.
+        """
+        self.formulas += formulas
+        return len(self.formulas) - len(formulas)
+
+    def copy(self) -> "Constants":
+        copied = Constants()
+        copied.formulas, copied._starts = list(self.formulas), dict(self._starts)
+        return copied
+
+    def values(self, values: Mapping[str, float]) -> np.ndarray:
+        return np.array([*map(evaluator(values), self.formulas), *[0.0] * PADDING], dtype=float)
+
+
+def table(state: Expr, entries: Iterable[Expr]) -> Expr:
+    """The constant among `entries` whose index is the value of `state`."""
+    return Call(sympy.core.symbol.Str("table"), state, *entries)
+
+
+def joined(operation: Any, operands: Sequence[Expr]) -> Expr:
+    return operands[0] if len(operands) == 1 else operation(*operands, evaluate=False)
+
+
+def print_formulas(
+    formulas: Iterable[Expr], names: Mapping[str, str], constants: Constants, *, exact: bool = False
+) -> tuple[list[str], list[str]]:
+    """Statements that name shared terms, and the code of each formula.
+
+    `names` has the code for each symbol that varies, time included. `exact` formulas are rounded as
+    they would be inside a relation.
+    """
+    printer = _Printer(names, constants)
+    return printer.render([printer.whole_formula(formula, exact) for formula in formulas])
+
+
+def state_names(states: Iterable[str]) -> dict[str, str]:
+    return {TIME.name: "t"} | {state: f"x[{index}]" for index, state in enumerate(states)}
+
+
+def function_source(
+    name: str,
+    formulas: Iterable[Expr],
+    names: Mapping[str, str],
+    constants: Constants,
+    *,
+    exact: bool = False,
+) -> list[str]:
+    """The lines of `name(t, x, p)`, which returns a list of the formulas' values."""
+    statements, results = print_formulas(formulas, names, constants, exact=exact)
+    body = [*statements, "return [", *(f"    {result}," for result in results), "]"]
+    return [f"def {name}(t, x, p):", *(f"    {line}" for line in body)]
+
+
+def class_source(name: str, body: Iterable[str]) -> list[str]:
+    return [f"class {name}:", *(f"    {line}" if line else "" for line in body)]
+
+
+def defined_class(body: Iterable[str]) -> Any:
+    return _executed(class_source("Generated", body))["Generated"]
+
+
+def _executed(lines: Iterable[str]) -> dict[str, Any]:
+    namespace = dict(vars(functions))
+    exec(compile("\n".join(lines), "<formulas>", "exec"), namespace)
+    return namespace
+
+
+def numeric_function(
+    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
+) -> Callable[[Any, Any], list[Any]]:
+    """A function of time and the states, each a numpy scalar or array."""
+    constants = Constants()
+    function = _executed(function_source("formulas", formulas, state_names(states), constants))
+    return partial(function["formulas"], p=tuple(constants.values(values)))
+
+
+def scalar_function(
+    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
+) -> Callable[[Any, np.ndarray], list[Any]]:
+    """The same for one state. Python's floats are the faster, but have no infinite results."""
+    function: Any = numeric_function(formulas, states, values)
+    p = [float(constant) for constant in function.keywords["p"]]
+
+    def evaluate(t: Any, x: np.ndarray) -> Any:
+        try:
+            return function.func(t, x.tolist(), p)
+        except ArithmeticError:
+            return function(t, x)
+
+    return evaluate
+
+
+class _Printer:
+    """Numbers each distinct operation once, then writes those used once into their users."""
+
+    def __init__(self, names: Mapping[str, str], constants: Constants) -> None:
+        self._names, self._constants = names, constants
+        self._varies = dependence_on(names.keys())
+        self._operations: dict[tuple[str, int, tuple[int, ...]], int] = {}
+        self._printed: dict[tuple[Expr, bool], int] = {}
+
+    def render(self, results: list[int]) -> tuple[list[str], list[str]]:
+        uses = Counter(operand for _, _, operands in self._operations for operand in operands)
+        uses.update(results)
+        statements: list[str] = []
+        code: list[tuple[str, int]] = []
+        for index, (template, rank, operands) in enumerate(self._operations):
+            parts = []
+            for position, operand in enumerate(operands):
+                text, own = code[operand]
+                # Floating-point sums and products keep their order, from left to right.
+                leads = position == 0 and rank in (_SUM, _PRODUCT)
+                bare = rank == _ATOM or own > rank or (own == rank and leads)
+                is_logical = rank == _RELATION and own == _RELATION
+                parts.append(text if bare and not is_logical else f"({text})")
+            text = template.format(*parts)
+            is_long = len(text) > _LONGEST_TERM and index not in results
+            if operands and (uses[index] > 1 or is_long):
+                statements.append(f"v{len(statements)} = {text}")
+                text, rank = f"v{len(statements) - 1}", _ATOM
+            code.append((text, rank))
+        return statements, [code[result][0] for result in results]
+
+    def _emit(self, template: str, *operands: int, rank: int = _ATOM) -> int:
+        return self._operations.setdefault((template, rank, operands), len(self._operations))
+
+    def _infix(self, sign: str, left: int, right: int) -> int:
+        return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
+
+    def whole_formula(self, formula: Expr, exact: bool) -> int:
+        if self._varies(formula) or formula.is_Number:
+            return self.number(formula, exact)
+        return self._emit(f"p[{self._constants.place_apart(formula)}]")
+
+    def number(self, node: Expr, exact: bool) -> int:
+        if (node, exact) not in self._printed:
+            self._printed[node, exact] = self._number(node, exact)
+        return self._printed[node, exact]
+
+    def _number(self, node: Expr, exact: bool) -> int:
+        if not self._varies(node):
+            if node.is_Number and math.isfinite(value := constant_value(node)):
+                return self._emit(repr(value))
+            return self._emit(f"p[{self._constants.place(node)}]")
+        if node.is_Symbol:
+            return self._emit(self._names[node.name])
+        if node.is_Add:
+            return self._sum(node, exact)
+        if node.is_Mul or as_fraction([node])[1]:
+            return self._product(sympy.Mul.make_args(node), exact)
+        if node.is_Pow:
+            return self._power(node, exact)
+        if is_condition(node):
+            return self._emit("np.where({}, 1.0, 0.0)", self._truth(node))
+        return self._call(node, exact or node.name in STEPWISE)
+
+    def _gathered(self, operation: Any, operands: Iterable[Expr]) -> list[Expr]:
+        """The operands with the constant ones joined into the first."""
+        operands = list(operands)
+        fixed = [operand for operand in operands if not self._varies(operand)]
+        varying = [operand for operand in operands if self._varies(operand)]
+        return [joined(operation, fixed), *varying] if fixed else varying
+
+    def _sum(self, node: Expr, exact: bool) -> int:
+        terms = self._gathered(sympy.Add, node.args)
+        terms.sort(key=_is_negated)
+        total = self.number(terms[0], exact)
+        for term in terms[1:]:
+            sign, term = ("-", -term) if _is_negated(term) else ("+", term)
+            total = self._infix(sign, total, self.number(term, exact))
+        return total
+
+    def _product(self, factors: Sequence[Expr], exact: bool) -> int:
+        above, below = as_fraction(factors if exact else filter(self._varies, factors))
+        if not exact:
+            above += [factor for factor in factors if not self._varies(factor)]
+
+        def product(side: list[Expr]) -> int:
+            printed = (self.number(f, exact) for f in self._gathered(sympy.Mul, side or [ONE]))
+            return reduce(partial(self._infix, "*"), printed)
+
+        return self._infix("/", product(above), product(below)) if below else product(above)
+
+    def _power(self, node: Expr, exact: bool) -> int:
+        base = self.number(node.base, exact)
+        if node.exp.is_Integer and 2 <= node.exp <= 4:
+            return reduce(partial(self._infix, "*"), [base] * int(node.exp))
+        if node.exp.is_Number and float(node.exp) == 0.5:
+            return self._emit("np.sqrt(np.maximum({}, 0.0))", base)
+        return self._emit("power({}, {})", base, self.number(node.exp, exact))
+
+    def _truth(self, node: Expr) -> int:
+        if not self._varies(node):
+            value = self._emit("spread({}, t)", self.number(node, True))
+            return self._infix("!=", value, self._emit("0.0"))
+        if is_call(node, "not"):
+            return self._emit("np.logical_not({})", self._truth(node.operands[0]))
+        if is_call(node, *CONNECTIVES):
+            return reduce(partial(self._infix, _SIGNS[node.name]), map(self._truth, node.operands))
+        if is_call(node, *RELATIONS):
+            return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
+        return self._infix("!=", self.number(node, True), self._emit("0.0"))
+
+    def _call(self, node: Call, exact: bool) -> int:
+        name, operands = node.name, node.operands
+        if name == "table":
+            place = f"{self._constants.place_apart(*operands[1:])}, {len(operands) - 1}"
+            return self._emit(f"lookup(p, {place}, {{}})", self.number(operands[0], exact))
+        if name == "piecewise":
+            result = self.number(operands[-1], exact)
+            for value, condition in zip(operands[-3::-2], operands[-2::-2], strict=True):
+                chosen = self._truth(condition), self.number(value, exact)
+                result = self._emit("np.where({}, {}, {})", *chosen, result)
+            return result
+        printed = [self.number(operand, exact) for operand in operands]
+        if name == "quotient":
+            return self._emit("np.trunc({})", self._infix("/", *printed))
+        if name == "factorial":
+            return self._emit("gamma({})", self._infix("+", printed[0], self._emit("1.0")))
+        function = f"np.{_NUMPY_NAMES.get(name, name)}"
+        if len(printed) == 1:
+            return self._emit(function + "({})", *printed)
+        return reduce(partial(self._emit, function + "({}, {})"), printed)
+
+
+def _is_negated(term: Expr) -> bool:
+    leader = term.args[0] if term.is_Mul else term
+    return bool((leader.is_Rational or leader.is_Float) and leader < 0)

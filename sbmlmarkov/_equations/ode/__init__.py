@@ -1,0 +1,1 @@
+"""Solving a system's ODE with SciPy, from event to event."""

@@ -1,0 +1,115 @@
+"""Finding, inside one step of a solver, the first change of a switch that reads the state."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._runtime.events.timetable import FLICKER, as_rows, differs, first_change
+from ..._runtime.workspace import CLEARANCE, RESTING_MARGIN
+
+# A solver's interpolant is a polynomial of at most this degree. Its Chebyshev coefficients follow
+# from its values at the nodes, and bound its second derivative.
+_DEGREE = 12
+_NODES = np.polynomial.chebyshev.chebpts2(_DEGREE + 1)
+_TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _DEGREE)).T
+_BENDS = np.array([4 * k**2 * (k**2 - 1) / 3 for k in range(_DEGREE + 1)])
+_SHARES = (_NODES + 1) / 2
+_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """The solution from the last step's end up to, but not including, `end`."""
+
+    end: float
+    state: np.ndarray  # at `end`, before any event there
+    at: Callable[[np.ndarray], np.ndarray]  # (state, time); valid until the next step is taken
+
+
+class Crossings:
+    """`model` is the class of `event_source`. States are one vector, or (state, time)."""
+
+    def __init__(self, model: Any, p: np.ndarray, flowing: int, rtol: float, atol: Any) -> None:
+        self._model, self._p, self._flowing = model, p, flowing
+        self._rtol, self._atol = rtol, atol
+
+    def cut(self, time: float, state: np.ndarray, step: Step) -> Step | None:
+        """The step from this time and state, ended at the first change if there is one."""
+        length = step.end - time
+        path = step.at(time + length * _SHARES)[: self._flowing]
+        bend = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _BENDS
+        baseline = self._marks(time, state)
+        suspects = self._doubts(time, step.end, *self._hull(state, step.state, bend)) != 0
+        suspects |= self._changed(step.end, step.state, baseline)
+        if suspects[self._model.watches :].any():
+            suspects &= ~(self._resting(time, state) & self._resting(step.end, step.state))
+        if not suspects.any():
+            return None
+
+        # The last change may flicker on into the very start of this step.
+        clear = min(time + max(CLEARANCE * length, FLICKER * time), step.end)
+        first = step.at(np.array([time]))
+
+        def states(times: np.ndarray) -> np.ndarray:
+            """An interpolant misses the start by a little, which would undo the last change."""
+            moved = step.at(times) - first
+            moved += (first - state[:, None]) * (times - time) / length
+            moved[np.abs(moved) < _ROUNDING * np.abs(first)] = 0.0
+            return np.where(times == step.end, step.state[:, None], state[:, None] + moved)
+
+        def has_changed(times: np.ndarray) -> np.ndarray:
+            return self._changed(times, states(times), baseline[:, None])[suspects].any(axis=0)
+
+        def doubts(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+            bends = bend[:, None] * ((highs - lows) / length) ** 2
+            hull = self._hull(states(lows), states(highs), bends)
+            return self._doubts(lows, highs, *hull)[suspects] * (highs > clear)
+
+        end = first_change(np.unique([time, clear, step.end]), has_changed, doubts)
+        return Step(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
+
+    def _rows(self, function: Any, t: Any, x: Any) -> np.ndarray:
+        values = function(np.float64(t), x, self._p)
+        return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
+
+    def _marks(self, t: Any, x: np.ndarray) -> np.ndarray:
+        return self._rows(self._model.watched, t, x)
+
+    def _doubts(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        box = [*lows, *highs[: self._flowing], np.float64(end)]
+        return self._rows(self._model.watched_doubts, start, box)
+
+    def _changed(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
+        changed = differs(self._marks(t, x), baseline)
+        if changed.any():
+            changed &= differs(self._marks(t, self._without_noise(x)), baseline)
+        return changed
+
+    def _without_noise(self, x: np.ndarray) -> np.ndarray:
+        """A state that is below zero by less than `atol` is noise, and sets off nothing.
+
+        Otherwise an event that puts a dying species back to zero would fire without end.
+        """
+        cleaned = x.copy()
+        flowing = cleaned[: self._flowing].T
+        flowing[(flowing < 0) & (flowing > -self._atol)] = 0.0
+        return cleaned
+
+    def _hull(self, first: np.ndarray, last: np.ndarray, bend: np.ndarray) -> list[np.ndarray]:
+        """The least and the most of each state between two times, from its second derivative."""
+        lows, highs = np.minimum(first, last), np.maximum(first, last)
+        overshoot = np.maximum(bend / 2 - (highs - lows)[: self._flowing], 0.0) / 4
+        lows[: self._flowing] -= overshoot
+        highs[: self._flowing] += overshoot
+        return [self._without_noise(lows), self._without_noise(highs)]
+
+    def _resting(self, time: float, state: np.ndarray) -> np.ndarray:
+        """The driven switches that are within the tolerance of their edge. See `Switches`."""
+        margin = np.zeros(len(state))
+        margin[: self._flowing] = self._rtol * np.abs(state[: self._flowing]) + self._atol
+        margin *= RESTING_MARGIN
+        resting = self._doubts(time, time, state - margin, state + margin) != 0
+        resting[: self._model.watches] = False
+        return resting

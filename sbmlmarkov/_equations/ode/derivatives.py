@@ -1,0 +1,76 @@
+"""Partial derivatives of formulas, for Jacobians."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import sympy
+from sympy import Expr
+
+from ..._network.expressions import dependence_on
+from ..._network.operators import ONE, ZERO, Call, call, divide, number, power
+
+_HALF = number(0.5)
+_SLOPES: dict[str, Callable[[Expr], Expr]] = {
+    "exp": lambda u: call("exp", u),
+    "ln": lambda u: divide(ONE, u),
+    "log10": lambda u: divide(number(1 / math.log(10)), u),
+    "sin": lambda u: call("cos", u),
+    "cos": lambda u: -call("sin", u),
+    "tan": lambda u: 1 + call("tan", u) ** 2,
+    "arcsin": lambda u: power(1 - u**2, -_HALF),
+    "arccos": lambda u: -power(1 - u**2, -_HALF),
+    "arctan": lambda u: divide(ONE, 1 + u**2),
+    "sinh": lambda u: call("cosh", u),
+    "cosh": lambda u: call("sinh", u),
+    "tanh": lambda u: 1 - call("tanh", u) ** 2,
+    "arcsinh": lambda u: power(u**2 + 1, -_HALF),
+    "arccosh": lambda u: power(u**2 - 1, -_HALF),
+    "arctanh": lambda u: divide(ONE, 1 - u**2),
+    "abs": lambda u: call("piecewise", -ONE, call("lt", u, ZERO), ONE),
+}
+
+
+def derivative(formula: Expr, name: str) -> Expr:
+    """Steps and factorials count as flat: a solver needs only an approximate Jacobian."""
+    depends = dependence_on([name])
+
+    @cache
+    def slope(node: Expr) -> Expr:
+        if not depends(node):
+            return ZERO
+        if node.is_Symbol:
+            return ONE
+        if node.is_Add:
+            return sympy.Add(*map(slope, node.args))
+        if node.is_Mul:
+            factors = node.args
+            return sympy.Add(
+                *(
+                    sympy.Mul(*factors[:index], slope(factor), *factors[index + 1 :])
+                    for index, factor in enumerate(factors)
+                    if depends(factor)
+                )
+            )
+        if node.is_Pow:
+            by_base = node.exp * power(node.base, node.exp - 1) * slope(node.base)
+            if not depends(node.exp):
+                return by_base
+            return by_base + node * call("ln", node.base) * slope(node.exp)
+        return _slope_of_call(node, slope)
+
+    return slope(formula)
+
+
+def _slope_of_call(node: Call, slope: Callable[[Expr], Expr]) -> Expr:
+    name, operands = node.name, node.operands
+    if name in _SLOPES:
+        return _SLOPES[name](operands[0]) * slope(operands[0])
+    if name == "piecewise":
+        return call(name, *(o if index % 2 else slope(o) for index, o in enumerate(operands)))
+    if name in ("min", "max"):
+        cases = [part for o in operands[:-1] for part in (slope(o), call("eq", o, node))]
+        return call("piecewise", *cases, slope(operands[-1]))
+    if name == "rem":
+        return slope(operands[0]) - call("quotient", *operands) * slope(operands[1])
+    return ZERO

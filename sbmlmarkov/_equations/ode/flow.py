@@ -1,0 +1,105 @@
+"""The right-hand side of a system's flow and its Jacobian, on numpy arrays."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._network.expressions import evaluator
+from ..._runtime.events.timetable import as_rows
+from ..codegen.printing import numeric_function, scalar_function
+from ..codegen.shapes import Shape, group_by_shape
+from ..system import System
+from .derivatives import derivative
+from .lasting_zeros import lasting_zeros
+
+# Beyond this many flows, one array operation for each shape beats scalar code.
+_MOST_SCALAR_FLOWS = 300
+_MOST_DENSE_ENTRIES = 20_000
+_SLOPES_IN_A_JACOBIAN = 20
+
+
+class Flow:
+    def __init__(self, system: System, values: Mapping[str, float]) -> None:
+        self.work = 0  # in evaluations of the slopes
+        self._system, self._values = system, values
+        self._evaluate = evaluator(values)
+        self._movable: dict[frozenset[str], np.ndarray] = {}
+        entries = [
+            (self._evaluate(change), system.index[state], column)
+            for column, flow in enumerate(system.flows)
+            for state, change in flow.changes
+        ]
+        amounts, rows, columns = zip(*entries, strict=True) if entries else ((), (), ())
+        size = (system.flowing, len(system.flows))
+        self._stoichiometry = sparse.csr_array((amounts, (rows, columns)), size, dtype=float)
+        is_small = size[0] * size[1] <= _MOST_DENSE_ENTRIES
+        self._changes = self._stoichiometry.toarray() if is_small else self._stoichiometry
+        self.rates: Callable[[Any, np.ndarray], Any] = self._rates_by_shape
+        if len(system.flows) <= _MOST_SCALAR_FLOWS:
+            self.rates = scalar_function((f.rate for f in system.flows), system.states, values)
+
+    def slopes(self, t: float, x: np.ndarray) -> np.ndarray:
+        """Of the flowing states; `x` holds all states."""
+        self.work += 1
+        return np.asarray(self._changes.dot(np.array(self.rates(np.float64(t), x), float)))
+
+    def jacobian(self, t: float, x: np.ndarray) -> Any:
+        self.work += _SLOPES_IN_A_JACOBIAN
+        entries = []
+        for group in self._groups:
+            slopes = group.slopes(np.float64(t), group.operands(x))
+            entries.append(as_rows(slopes, len(group.members)).ravel())
+        # The slope of a fractional power is infinite at 0.
+        finite = np.nan_to_num(np.concatenate(entries), nan=0.0, posinf=0.0, neginf=0.0)
+        by_rate = sparse.csr_array((finite, self._places), (len(self._system.flows), len(x)))
+        return (self._stoichiometry @ by_rate)[:, : self._system.flowing]
+
+    def can_move(self, x: np.ndarray) -> np.ndarray:
+        """For each flowing state, 0 if it stays at 0 until the next event, and otherwise 1."""
+        states = self._system.states
+        zeros = frozenset(states[index] for index in np.flatnonzero(x == 0))
+        if zeros not in self._movable:
+            lasting = lasting_zeros(self._system, zeros, self._evaluate)
+            moves = [state not in lasting for state in states[: self._system.flowing]]
+            self._movable[zeros] = np.array(moves, float)
+        return self._movable[zeros]
+
+    @cached_property
+    def _groups(self) -> list["_Group"]:
+        shapes = group_by_shape((flow.rate for flow in self._system.flows), self._system)
+        return [_Group(shape, self._evaluate) for shape in shapes]
+
+    @cached_property
+    def _places(self) -> tuple[np.ndarray, np.ndarray]:
+        rows = [np.tile(group.members, len(group.states)) for group in self._groups]
+        return np.concatenate(rows), np.concatenate([g.states.ravel() for g in self._groups])
+
+    def _rates_by_shape(self, t: Any, x: np.ndarray) -> np.ndarray:
+        rates = np.empty(len(self._system.flows))
+        for group in self._groups:
+            rates[group.members] = group.rate(t, group.operands(x))[0]
+        return rates
+
+
+class _Group:
+    def __init__(self, shape: Shape, evaluate: Callable[..., Any]) -> None:
+        self._shape = shape
+        self.members = np.array(shape.members)
+        self.states = np.array(shape.states, dtype=int).T
+        self._constants = list(np.array([list(map(evaluate, c)) for c in shape.constants]).T)
+
+    def operands(self, x: np.ndarray) -> list[np.ndarray]:
+        return [*x[self.states], *self._constants]
+
+    @cached_property
+    def rate(self) -> Callable[..., list[Any]]:
+        return numeric_function([self._shape.template], self._shape.slots, {})
+
+    @cached_property
+    def slopes(self) -> Callable[..., list[Any]]:
+        template, slots = self._shape.template, self._shape.slots
+        formulas = [derivative(template, slot) for slot in slots[: len(self.states)]]
+        return numeric_function(formulas, slots, {})

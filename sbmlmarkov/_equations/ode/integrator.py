@@ -1,0 +1,228 @@
+"""Stepping a system with SciPy's solvers, from switch to switch and from event to event."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from scipy import integrate
+
+from ..._network.expressions import dependence_on
+from ..._network.operators import TIME
+from ..._runtime.events.event_queue import EventQueue, RunError
+from ..._runtime.events.timetable import FLICKER, Timetable
+from ..codegen.event_code import event_source
+from ..codegen.printing import Constants, defined_class
+from ..roots import find_switches
+from ..system import System, id_of
+from .crossings import Crossings, Step
+from .flow import Flow
+
+_ONLY_RUN = np.zeros(1, int)
+_FEWEST_FOR_JACOBIAN = 20  # below this, differences cost less than deriving it
+_MOST_FOR_DENSE = 600
+_STEPS_BETWEEN_CHECKS = 20_000
+_RESTARTS_BETWEEN_CHECKS = 1000
+_WORK_OF_A_RESTART = 20
+_TRIAL_STEPS = 200
+_MOST_STEPS = 2e7
+_JUST_FIRED = 1e-6  # as a share of the time
+
+
+class _SolverError(Exception):
+    pass
+
+
+@dataclass
+class _Pace:
+    """Tells when, at the recent pace, the end would never come."""
+
+    checked: float  # the time of the last check
+    end: float
+    steps: int = 0
+    restarts: int = 0
+    failures: int = 0  # in a row
+
+    def check(self, time: float) -> float | None:
+        """Count a step. Now and then, returns the mean length of the recent ones."""
+        self.steps += 1
+        if self.steps < _STEPS_BETWEEN_CHECKS and self.restarts < _RESTARTS_BETWEEN_CHECKS:
+            return None
+        stride = (time - self.checked) / self.steps
+        is_slow = self.end - time > _MOST_STEPS * stride
+        self.checked, self.steps, self.restarts = time, 0, 0
+        self.failures = self.failures + 1 if is_slow else 0
+        if is_slow:
+            raise _SolverError
+        return stride
+
+
+class Integrator:
+    """`horizon` is the latest time that it will be asked to reach."""
+
+    def __init__(
+        self,
+        system: System,
+        values: Mapping[str, float],
+        start: np.ndarray,
+        horizon: float,
+        *,
+        rtol: float,
+        atol: Any,
+        explicit: bool = False,
+    ) -> None:
+        self._system, self._flow = system, Flow(system, values)
+        self._tolerances = {"rtol": rtol, "atol": atol}
+        constants, switches = Constants(), find_switches(system)
+        events = defined_class(event_source(system, switches, constants))
+        p = constants.values(values)
+        self._crossings = (
+            Crossings(events, p, system.flowing, rtol, atol) if switches.drift else None
+        )
+        self._reads_time = any(map(dependence_on([TIME.name]), (f.rate for f in system.flows)))
+        self.timetable = Timetable(events, p, horizon)
+        self._queue = EventQueue(events, p, _ONLY_RUN)
+        self._solvers = [integrate.LSODA, integrate.BDF, integrate.Radau]
+        if system.flowing > _MOST_FOR_DENSE:
+            self._solvers = [integrate.RK23] if explicit else self._solvers[1:]
+        self._first_solver = 0
+        self.time, self.state, self._restarts = 0.0, start.copy(), 0
+        self._settle()
+
+    @property
+    def work(self) -> int:
+        """So far, in evaluations of the slopes."""
+        return self._flow.work + _WORK_OF_A_RESTART * self._restarts
+
+    def steps(self, end: float) -> Iterator[Step]:
+        """Go on to `end`, events there included. Call this with numpy's warnings off."""
+        longest = (end - self.time) / 200 if self._reads_time else np.inf
+        pace, attempt = _Pace(self.time, end), self._first_solver
+        while self.time < end:
+            switch = min(
+                self.timetable.after(np.array([self.time]))[0], self._queue.next_due(_ONLY_RUN)[0]
+            )
+            method, bounds = self._solvers[attempt], (min(switch, end), switch, longest)
+            try:
+                for step in self._segment(method, *bounds):
+                    yield step
+                    self.time, self.state = step.end, step.state
+                    stride = pace.check(self.time)
+                    if stride and method is integrate.LSODA and self._bdf_outruns(stride, bounds):
+                        # LSODA starts afresh after each event, and would creep again.
+                        self._first_solver = self._solvers.index(integrate.BDF)
+                        raise _SolverError
+                attempt = self._first_solver
+            except _SolverError:
+                attempt += 1
+                if len(self._solvers) <= max(attempt, pace.failures):
+                    raise RunError(0, self.time, self._diagnosis()) from None
+            pace.restarts += 1
+            self._restarts += 1
+            self._settle()
+
+    def _bdf_outruns(self, stride: float, bounds: tuple[float, float, float]) -> bool:
+        """LSODA can miss that a system is stiff, and creep on with its explicit method."""
+        reached = self.time
+        with suppress(_SolverError):
+            for step in islice(self._smooth_steps(integrate.BDF, *bounds), _TRIAL_STEPS):
+                reached = step.end
+        return reached - self.time > 10 * _TRIAL_STEPS * stride
+
+    def _settle(self) -> None:
+        self.state = self.state.copy()
+        self._queue.settle(_ONLY_RUN, np.array([self.time]), self.state[:, None])
+
+    def _segment(self, method: Any, stop: float, switch: float, longest: float) -> Iterator[Step]:
+        for step in self._smooth_steps(method, stop, switch, longest):
+            if self._crossings and (cut := self._crossings.cut(self.time, self.state, step)):
+                yield cut
+                return
+            yield step
+
+    def _smooth_steps(
+        self, method: Any, stop: float, switch: float, longest: float
+    ) -> Iterator[Step]:
+        flowing, start = self._system.flowing, self.state
+        if not flowing or stop - self.time <= max(FLICKER * stop, 1e-29):
+            yield self._instant(stop)
+            return
+        held, moves = start[flowing:], self._flow.can_move(start)
+        # At a switch the formulas already have their next values.
+        latest = np.nextafter(switch, -np.inf)
+
+        def whole(y: np.ndarray) -> np.ndarray:
+            return np.concatenate([y * moves, held]) if len(held) else y * moves
+
+        def slopes(t: float, y: np.ndarray) -> np.ndarray:
+            return self._flow.slopes(min(t, latest), whole(y))
+
+        def jacobian(t: float, y: np.ndarray) -> Any:
+            matrix = self._flow.jacobian(min(t, latest), whole(y))
+            matrix.data *= moves[matrix.indices]
+            return matrix.toarray() if flowing <= _MOST_FOR_DENSE else matrix.tocsc()
+
+        def at(times: np.ndarray) -> np.ndarray:
+            fixed = np.repeat(held[:, None], len(times), axis=1)
+            return np.vstack([solver.dense_output()(times) * moves[:, None], fixed])
+
+        if not np.isfinite([*start[:flowing], *slopes(self.time, start[:flowing])]).all():
+            raise _SolverError
+        options = {"max_step": longest, **self._tolerances}
+        if flowing >= _FEWEST_FOR_JACOBIAN and method is not integrate.RK23:
+            options["jac"] = jacobian
+        solver = method(slopes, self.time, start[:flowing].copy(), stop, **options)
+        while solver.status == "running":
+            _take_step(solver)
+            yield Step(solver.t, whole(solver.y), at)
+
+    def _instant(self, stop: float) -> Step:
+        """One Euler step, over a time that is too short for a solver."""
+        begin, start, rates = self.time, self.state, np.zeros(len(self.state))
+        if self._system.flowing:
+            slopes = self._flow.slopes(begin, start)
+            rates[: len(slopes)] = np.where(np.isfinite(slopes), slopes, 0.0)
+        end = start + rates * (stop - begin)
+        return Step(stop, end, lambda times: start[:, None] + np.outer(rates, times - begin))
+
+    def _diagnosis(self) -> str:
+        system, x = self._system, self.state
+        if not system.flowing:
+            return "events or switches come so fast that time does not advance. Check the triggers"
+        flowing = x[: system.flowing]
+        if not np.isfinite(flowing).all():
+            index = int(np.isfinite(flowing).argmin())
+            return f"'{id_of(system.states[index])}' is {x[index]}. Check what sets it"
+        rates = np.array(self._flow.rates(np.float64(self.time), x), float)
+        if not np.isfinite(rates).all():
+            index = int(np.isfinite(rates).argmin())
+            return (
+                f"the rate of '{system.flows[index].id}' is {rates[index]}. Check it for a "
+                "division by zero or a value that grows without bound"
+            )
+        event, fired = self._queue.last_firing
+        if self.time - fired <= _JUST_FIRED * self.time:
+            return (
+                f"the solver cannot go on after event '{event}'. Check the values that it sets, "
+                "and whether it fires ever faster"
+            )
+        scale = np.abs(flowing) * self._tolerances["rtol"] + self._tolerances["atol"]
+        index = int(np.argmax(np.abs(self._flow.slopes(self.time, x)) / scale))
+        return (
+            f"the solver cannot go on; '{id_of(system.states[index])}' changes fastest and is "
+            f"{x[index]:.6g}. Check for growth without bound or a switch that flips endlessly, "
+            "or loosen rtol and atol"
+        )
+
+
+def _take_step(solver: Any) -> None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            solver.step()
+    except (ValueError, RuntimeError, np.linalg.LinAlgError) as error:  # a matrix with NaN in it
+        raise _SolverError from error
+    if solver.status == "failed" or not np.isfinite(solver.y).all():
+        raise _SolverError

@@ -1,0 +1,96 @@
+"""The deterministic solution of a system on a grid of times."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._network.network import Network
+from ..._network.operators import symbol
+from ..._network.values import varying_ids
+from ..._runtime.events.event_queue import RunError
+from ..._runtime.events.timetable import as_rows
+from ..._support.errors import SimulationError
+from ..codegen.printing import numeric_function
+from ..system import System
+from .integrator import Integrator
+
+DEFAULT_RTOL = 1e-8
+_DEFAULT_ATOL = 1e-12
+_SMALLEST_ATOL = 1e-40
+
+
+def varying_values(
+    network: Network, system: System, values: Mapping[str, float], times: Any, states: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Each quantity that varies, from the states as (state, time)."""
+    found = dict(zip(system.states, states, strict=True))
+    varying = varying_ids(network)
+    derived = [name for name in network.quantities if name in varying and name not in found]
+    formulas = (system.in_states(symbol(name)) for name in derived)
+    with np.errstate(all="ignore"):
+        rows = as_rows(numeric_function(formulas, system.states, values)(times, states), len(times))
+    found |= zip(derived, rows, strict=True)
+    return {name: found[name] for name in network.quantities if name in found}
+
+
+def solve_system(
+    system: System,
+    values: Mapping[str, float],
+    start: np.ndarray,
+    times: np.ndarray,
+    *,
+    rtol: float = DEFAULT_RTOL,
+    atol: float | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> np.ndarray:
+    """The states as (time, state). Without `atol`, it is fitted to the size of each state."""
+
+    def solve(tolerance: Any, most_steps: float) -> tuple[np.ndarray, int]:
+        with np.errstate(all="ignore"):
+            integrator = Integrator(system, values, start, times[-1], rtol=rtol, atol=tolerance)
+            return _sampled(integrator, times, most_steps, progress)
+
+    tolerance = starting_atol(start[: system.flowing]) if atol is None else atol
+    try:
+        samples, steps = solve(tolerance, np.inf)
+    except RunError as error:
+        _, time, cause = error.args
+        raise SimulationError(f"The solution stops at time {time:.6g}: {cause}.") from None
+    peaks = np.abs(samples[:, : system.flowing]).max(axis=0)
+    unresolved = (peaks > _SMALLEST_ATOL) & (peaks < 1e5 * tolerance)
+    if atol is not None or not unresolved.any():
+        return samples
+    try:
+        return solve(np.where(unresolved, 1e-8 * peaks, tolerance), 10 * steps + 2000)[0]
+    except RunError:  # those states were rounding errors, which no tolerance resolves
+        return samples
+
+
+def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
+    """Smaller than `atol` where the whole model is in small units, such as moles in a cell."""
+    sizes = [abs(value) for value in start if 0 < abs(value) < np.inf]
+    return max(atol * min(float(np.median(sizes)), 1.0), _SMALLEST_ATOL) if sizes else atol
+
+
+def _sampled(
+    integrator: Integrator,
+    times: np.ndarray,
+    most_steps: float,
+    progress: Callable[[float], None] | None,
+) -> tuple[np.ndarray, int]:
+    samples = np.empty((len(times), len(integrator.state)))
+    done = count = 0
+    for count, step in enumerate(integrator.steps(times[-1])):
+        if times[done] < step.end:
+            upto = int(np.searchsorted(times, step.end))
+            samples[done:upto] = step.at(times[done:upto]).T
+            if times[done] == integrator.time:
+                samples[done] = integrator.state
+            done = upto
+        if progress:
+            progress(step.end / times[-1])
+        if count > most_steps:
+            raise RunError(0, step.end, "too many steps")
+    samples[done:] = integrator.state
+    return samples, count

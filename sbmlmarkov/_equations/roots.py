@@ -1,0 +1,166 @@
+"""Where a solver has to stop: the formulas whose change of value marks a switch."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+
+import sympy
+from sympy import Expr
+
+from .._network.bounds import bounder, may_vary
+from .._network.expressions import children, dependence_on, nodes
+from .._network.operators import (
+    CONNECTIVES,
+    ONE,
+    STEPWISE,
+    TIME,
+    ZERO,
+    Call,
+    call,
+    divide,
+    is_call,
+    is_condition,
+    number,
+    symbol,
+)
+from .system import System
+
+LATEST = symbol("<latest time>")
+
+_MOST_DRIVEN = 200  # each is bounded at every step
+
+
+@dataclass(frozen=True)
+class Switches:
+    """Formulas whose value changes where a trigger, or the branch of a rate, may.
+
+    A driven switch is a rate's switch on a state that the flow itself drives, so it may chatter for
+    ever. A step that both starts and ends at its edge leaves it to error control.
+    """
+
+    timed: tuple[Expr, ...]  # of time alone, so their changes are known in advance
+    watched: tuple[Expr, ...]  # of the state, so they are looked for in each step
+    triggers: int  # how many of the watched, at their start, belong to the triggers of events
+    driven: tuple[Expr, ...]
+    drift: bool  # whether any that reads the state can change between jumps and events
+
+    @property
+    def of_state(self) -> tuple[Expr, ...]:
+        return (*self.watched, *self.driven)
+
+
+def highest(state: str) -> Expr:
+    return symbol(f"{state}<highest>")
+
+
+def doubts(marks: Iterable[Expr], flowing: Iterable[str]) -> list[Expr]:
+    """For each switch, the condition that it may change while time and states are in a range.
+
+    Their own symbols stand for the lower ends, and `LATEST` and `highest` for the upper ones.
+    """
+    ranges = {state: (symbol(state), highest(state)) for state in flowing}
+    bounds = bounder(ranges | {TIME.name: (TIME, LATEST)})
+    return [may_vary(mark, bounds(mark)) for mark in marks]
+
+
+def find_switches(system: System) -> Switches:
+    reads_state = dependence_on(system.states)
+    flowing = system.states[: system.flowing]
+    reads_flow = dependence_on(flowing)
+    driven = {state for flow in system.flows if reads_flow(flow.rate) for state, _ in flow.changes}
+    reads_driven = dependence_on(driven)
+    reads_clock = dependence_on({TIME.name, *flowing} - driven)
+
+    def follows_clocks(node: Expr) -> bool:
+        return reads_clock(node) and not reads_driven(node)
+
+    rates = [
+        process.rate for process in (*system.flows, *system.jumps) if reads_clock(process.rate)
+    ]
+    triggers = [action.trigger for action in system.actions]
+    marks = [mark for mark in _marks(rates, follows_clocks) if follows_clocks(mark)]
+    marks = list(map(_silencer(rates, reads_state), marks))
+    of_triggers = dict.fromkeys(_marks(map(_as_condition, triggers), follows_clocks))
+    marks = [mark for mark in dict.fromkeys([*of_triggers, *marks]) if system.varies(mark)]
+    watched = tuple(filter(reads_state, marks))
+    choices = dict.fromkeys(_marks(filter(reads_driven, system.laws), lambda node: False))
+    driven_marks = [mark for mark in choices if reads_driven(mark) and mark not in of_triggers]
+    return Switches(
+        timed=tuple(mark for mark in marks if not reads_state(mark)),
+        watched=watched,
+        triggers=sum(map(reads_state, of_triggers)),
+        driven=tuple(driven_marks[:_MOST_DRIVEN]),
+        drift=any(map(dependence_on([TIME.name, *flowing]), (*watched, *driven_marks))),
+    )
+
+
+def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool:
+    """Whether any of the formulas can change between two timed switches, for a fixed state."""
+    reads_time, reads_state = dependence_on([TIME.name]), dependence_on(system.states)
+
+    def drifts(node: Expr) -> bool:
+        if not reads_time(node) or (is_call(node, *STEPWISE - {"rem"}) and not reads_state(node)):
+            return False
+        return node.is_Symbol or any(map(drifts, getattr(node, "operands", node.args)))
+
+    return any(map(drifts, formulas))
+
+
+def _silencer(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callable[[Expr], Expr]:
+    """A function that holds a mark at 0 while no timed `piecewise` chooses its formula.
+
+    An input that ramps up as a fast sine would otherwise stop the solver all the time.
+    """
+    uses: dict[Expr, set[Expr]] = {}
+
+    @cache
+    def visit(node: Expr, condition: Expr) -> None:
+        if is_call(node, "sin", "cos", "tan"):
+            uses.setdefault(next(_turning_points(node)), set()).add(condition)
+        parts = children(node)
+        is_timed = is_call(node, "piecewise") and not any(map(reads_state, parts[1::2]))
+        for place, part in enumerate(parts):
+            if is_timed and condition == ONE and place % 2 == 0:
+                cases = (p if i % 2 else number(i == place) for i, p in enumerate(parts))
+                visit(part, call("piecewise", *cases))
+            else:
+                visit(part, condition)
+
+    for rate in rates:
+        visit(rate, ONE)
+    return lambda mark: mark * sympy.Add(*uses.get(mark, [ONE]))
+
+
+def _as_condition(node: Expr) -> Expr:
+    return node if is_condition(node) else call("neq", node, ZERO)
+
+
+def _marks(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) -> Iterator[Expr]:
+    for node in nodes(*formulas):
+        if is_call(node, "lt", "leq", "floor", "ceil", "quotient"):
+            yield node
+        elif is_call(node, "eq", "neq"):
+            yield from (call("lt", *node.operands), call("leq", *node.operands))
+        elif is_call(node, "rem"):
+            yield call("quotient", *node.operands)
+        elif is_call(node, "piecewise", *CONNECTIVES):
+            tested = node.operands[1::2] if node.name == "piecewise" else node.operands
+            for operand in tested:
+                if not is_condition(operand):
+                    yield from (call("lt", operand, ZERO), call("leq", operand, ZERO))
+        elif follows_clocks(node):
+            yield from _turning_points(node)
+
+
+def _turning_points(node: Expr) -> Iterator[Expr]:
+    """Between these an input is monotonic, so that no pulse fits unseen inside one step."""
+    if is_call(node, "sin", "cos", "tan"):
+        yield call("floor", divide(node.operands[0], number(math.pi / 2)))
+    elif is_call(node, "min", "max"):
+        yield from (call("lt", *pair) for pair in combinations(node.operands, 2))
+    elif isinstance(node, Call) and node.name in ("abs", "exp", "tanh", "arctan", "cosh"):
+        yield call("lt", node.operands[0], ZERO)
+    elif node.is_Pow and node.base.is_Add:
+        yield call("lt", node.base, ZERO)

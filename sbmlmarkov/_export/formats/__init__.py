@@ -1,0 +1,1 @@
+"""The formats beside SBML: Antimony, BioNetGen and StochKit."""

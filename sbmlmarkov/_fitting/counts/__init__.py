@@ -1,0 +1,1 @@
+"""Fitting a two-state promoter to single-cell mRNA counts."""

@@ -1,0 +1,246 @@
+"""The rates of a two-state promoter from single-cell mRNA counts."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc, chdtri, gammaln, xlogy
+
+from ..._support.errors import SbmlMarkovError, warn
+from ..._support.numbers import positive, whole
+from ..._tables.table import read_table
+from ..intervals import CONFIDENCE, Estimate, Function, Optimum, Quantity, best_fit, profile
+from ..newton import Box
+from ..options import option
+from .columns import EXPECTED_NAMES
+from .histogram import Histogram, read_histogram
+from .result import CountFit
+
+_MOST_COPIES = 16
+_FEW_CELLS = 100
+_LEAST_EXPECTED = 5  # cells in a bin of the chi-squared test
+_BAD_FIT = 0.001
+
+# Switching adds two parameters to the Poisson distribution, and must earn them at this level.
+_POISSON_DEVIANCE = chdtri(2, 0.01)
+
+# A rate this far from the decay rate is as good as 0 or infinite. The search goes much further, so
+# that its own limit on one rate does not close the interval of another.
+_SLOW, _FAST = math.log(1e-4), math.log(1e3)
+_BEYOND = math.log(1e4)
+
+
+def fit_counts(
+    table: Any,
+    *,
+    column: str | None = None,
+    frequency: str | None = None,
+    decay_rate: float | None = None,
+    copies: int = 1,
+    capture: float = 1.0,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> CountFit:
+    """Fit a two-state promoter to one gene's mRNA counts, by maximum likelihood.
+
+    Args:
+        table: A path, DataFrame, mapping or array, with a row per cell.
+        column: The column of counts, if there are several. Without a header, its number.
+        frequency: For a histogram, the column that says how many cells have each count.
+        decay_rate: The mRNA's decay rate, ln 2 over its half-life. It sets the unit of time.
+        copies: The number of copies of the gene, which switch independently.
+        capture: The probability that a molecule is counted.
+        sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
+    """
+    decay = 1.0 if decay_rate is None else positive(option("decay_rate"), decay_rate)
+    copies = whole(option("copies"), copies, most=_MOST_COPIES)
+    capture = positive(option("capture"), capture, most=1)
+    expected = (*EXPECTED_NAMES, column, frequency)
+    data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
+    histogram = read_histogram(data, column=column, frequency=frequency)
+    if histogram.mean == 0 or histogram.total < 2:
+        raise SbmlMarkovError(
+            f"{data.source}, column {histogram.name!r}: a fit needs more than one cell, and at "
+            "least one molecule. Check that this is the column of counts."
+        )
+
+    optimum = _optimum(histogram, copies)
+    counts = np.arange(len(histogram.cells))
+    log_poisson = xlogy(counts, histogram.mean) - histogram.mean - gammaln(counts + 1)
+    gain = -2 * float(histogram.cells @ log_poisson) - optimum.lowest
+    looks_poisson = bool(gain < _POISSON_DEVIANCE)
+    logarithms = _log_estimates(histogram, optimum, copies, looks_poisson)
+    units = (decay, decay, decay / capture, decay, 1 / capture)
+    on, off, synthesis, relaxation, burst = map(_in_units, logarithms, units)
+    fitted = (
+        np.exp(log_poisson) if looks_poisson else _distribution(optimum.point, histogram, copies)
+    )
+    p_value = _goodness_of_fit(histogram, fitted, parameters=1 if looks_poisson else 3)
+    cautions = _cautions(histogram, on, off, looks_poisson, p_value)
+    for caution in cautions:
+        warn(caution)
+    return CountFit(
+        on=on,
+        off=off,
+        synthesis=synthesis,
+        relaxation=relaxation,
+        burst_size=burst,
+        looks_poisson=looks_poisson,
+        goodness_of_fit=p_value,
+        name=histogram.name,
+        cells=histogram.total,
+        mean=histogram.mean,
+        fano=histogram.fano,
+        observed=tuple(histogram.cells.astype(int).tolist()),
+        expected=tuple((histogram.total * fitted).tolist()),
+        decay_rate=decay,
+        has_time_unit=decay_rate is not None,
+        copies=copies,
+        capture=capture,
+        source=data.path,
+        assumptions=(*histogram.assumptions, *_assumptions(decay_rate, copies, capture)),
+        skipped=histogram.skipped,
+        cautions=cautions,
+    )
+
+
+# The unknowns are the logarithms of one copy's mean count, of the on rate and of the off rate. The
+# data fix the mean closely, so the other two move along straight valleys.
+def _log_synthesis(points: np.ndarray) -> np.ndarray:
+    return points[..., 0] + _log_relaxation(points) - points[..., 1]
+
+
+def _log_relaxation(points: np.ndarray) -> np.ndarray:
+    return np.logaddexp(points[..., 1], points[..., 2])
+
+
+def _distribution(points: np.ndarray, histogram: Histogram, copies: int) -> np.ndarray:
+    from .telegraph import probabilities
+
+    rates = np.exp([points[..., 1], points[..., 2], _log_synthesis(points)])
+    return probabilities(rates[0], rates[1], rates[2], len(histogram.cells) - 1, copies)
+
+
+def _deviance(histogram: Histogram, copies: int) -> Function:
+    seen = np.flatnonzero(histogram.cells)
+
+    def deviance(points: np.ndarray) -> np.ndarray:
+        chances = _distribution(points, histogram, copies)[..., seen]
+        return -2 * np.log(np.maximum(chances, 1e-300)) @ histogram.cells[seen]
+
+    return deviance
+
+
+def _optimum(histogram: Histogram, copies: int) -> Optimum:
+    log_mean = math.log(histogram.mean / copies)
+    box = Box(
+        np.array([log_mean - 10, _SLOW - _BEYOND, _SLOW - _BEYOND]),
+        np.array([log_mean + 10, _FAST + _BEYOND, _FAST + _BEYOND]),
+    )
+    starts = _starts(histogram, copies, (0.03, 0.3, 3.0, 30.0, 300.0))
+    return best_fit(_deviance(histogram, copies), starts, box)
+
+
+def _starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -> np.ndarray:
+    """Promoters with the mean and variance of the data, for these values of on + off."""
+    mean = histogram.mean / copies
+    total = np.array(relaxations)
+    odds = max(histogram.fano - 1, 0.01) / mean * (1 + total)  # off / on
+    return np.log(
+        np.column_stack([[mean] * len(total), total / (1 + odds), total / (1 + 1 / odds)])
+    )
+
+
+def _quantities(histogram: Histogram) -> list[Quantity]:
+    """On, off, synthesis, relaxation and burst size, in the units of the counts and of decay."""
+    largest = math.log(len(histogram.cells))
+    return [
+        Quantity(lambda p: p[..., 1], _SLOW + min(math.log(histogram.mean), 0), _FAST),
+        Quantity(lambda p: p[..., 2], _SLOW, _FAST),
+        Quantity(_log_synthesis, -math.inf, largest + _FAST),
+        Quantity(_log_relaxation, _SLOW, _FAST),
+        Quantity(lambda p: _log_synthesis(p) - p[..., 2], _SLOW, largest - _SLOW),
+    ]
+
+
+def _in_units(logarithm: Estimate, unit: float) -> Estimate:
+    return logarithm.through(lambda value: unit * np.exp(value))
+
+
+def _log_estimates(
+    histogram: Histogram, optimum: Optimum, copies: int, looks_poisson: bool
+) -> list[Estimate]:
+    threshold, restarts = chdtri(1, 1 - CONFIDENCE), _starts(histogram, copies, (0.5, 20.0))
+    if not looks_poisson:
+        return profile(optimum, _quantities(histogram), threshold, restarts)
+    # Only synthesis is bounded: a promoter that is not always on has to make up for it.
+    log_mean = Quantity(lambda p: p[..., 0], -math.inf, math.inf)
+    (mean,) = profile(optimum, [log_mean], threshold, restarts)
+    unknown = Estimate(math.nan, -math.inf, math.inf)
+    synthesis = Estimate(math.log(histogram.mean / copies), mean.low, math.inf)
+    return [unknown, unknown, synthesis, unknown, unknown]
+
+
+def _goodness_of_fit(histogram: Histogram, fitted: np.ndarray, *, parameters: int) -> float:
+    """The p-value of Pearson's test, in bins of about equal probability. NaN if too few."""
+    expected = histogram.total * fitted
+    expected[-1] += max(histogram.total - expected.sum(), 0)
+    least = max(_LEAST_EXPECTED, histogram.total / 50)
+    starts, filled = [0], 0.0
+    for count, cells in enumerate(expected):
+        filled += cells
+        if filled >= least:
+            starts.append(count + 1)
+            filled = 0.0
+    starts.pop()  # what is left over joins the last full bin
+    freedom = len(starts) - 1 - parameters
+    if freedom < 1:
+        return math.nan
+    seen, due = np.add.reduceat(histogram.cells, starts), np.add.reduceat(expected, starts)
+    return float(chdtrc(freedom, np.sum((seen - due) ** 2 / due)))
+
+
+def _cautions(
+    histogram: Histogram, on: Estimate, off: Estimate, looks_poisson: bool, p_value: float
+) -> tuple[str, ...]:
+    cautions = []
+    if looks_poisson:
+        cautions.append(
+            f"The counts look Poisson (Fano factor {histogram.fano:.3g}), so they say nothing of "
+            "switching: the promoter may be always on, or switch much faster than the mRNA decays."
+        )
+    elif math.isinf(off.high):
+        cautions.append(
+            "The counts cannot tell how short the bursts are, so the off and synthesis rates have "
+            "no upper bound. Rely on the on rate and the burst size, which is synthesis over off."
+        )
+    if on.low == 0 and not looks_poisson:
+        cautions.append(
+            "The counts fit cells that never switch as well, so the on rate has no lower bound."
+        )
+    if p_value < _BAD_FIT:
+        cause = (
+            "They vary less than Poisson counts, which switching cannot cause."
+            if histogram.fano < 1
+            else "Look for mixed cell types, differences in cell size or more promoter states."
+        )
+        cautions.append(
+            f"A two-state promoter does not describe these counts (p = {p_value:.1g}), so its "
+            f"rates and their intervals may mislead. {cause}"
+        )
+    if histogram.total < _FEW_CELLS:
+        cautions.append(f"With only {histogram.total} cells, the intervals are approximate.")
+    return tuple(cautions)
+
+
+def _assumptions(decay_rate: float | None, copies: int, capture: float) -> tuple[str, ...]:
+    return (
+        "The cells are alike and in a steady state, so switching causes all noise above Poisson.",
+        "Counts carry no time scale, so all rates are in units of the mRNA decay rate. Give that "
+        f"with {option('decay_rate')}."
+        if decay_rate is None
+        else f"The mRNA decay rate is {decay_rate:g}. Every other rate is proportional to it.",
+        f"Gene copies in a cell: {copies}; {option('copies')} sets that. Rates are per copy.",
+        f"Share of the molecules that are counted: {capture:g}; {option('capture')} sets that.",
+    )

@@ -1,0 +1,129 @@
+"""The result of a fit to single-cell counts."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._support.errors import SbmlMarkovError
+from ..chains import FittedChain, Step
+from ..configs import chain_config, config_text, warn_of_relative_rates
+from ..intervals import Estimate
+from ..options import one_of, option
+from ..record import Fit, Records, estimate_lines, estimate_records, paragraph
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CountFit(Fit):
+    """A two-state promoter. Rates are per gene copy, in the time unit of `decay_rate`."""
+
+    kind = "counts"
+
+    on: Estimate
+    off: Estimate
+    synthesis: Estimate
+    relaxation: Estimate  # on + off
+    burst_size: Estimate  # synthesis / off
+    looks_poisson: (
+        bool  # if so, every value is NaN but that of synthesis, which assumes "always on"
+    )
+    goodness_of_fit: float  # a p-value
+    name: str
+    cells: int
+    mean: float
+    fano: float
+    observed: tuple[int, ...]  # cells with each count from 0 up
+    expected: tuple[float, ...]
+    decay_rate: float
+    has_time_unit: bool  # if not, rates are multiples of the decay rate
+    copies: int
+    capture: float
+
+    def to_sbml(self, *, averaged: bool = False) -> str:
+        """The promoter, with the synthesis and decay of `mRNA`, as an SBML model.
+
+        An `averaged` model has no states and makes `mRNA` at the mean rate. Converted with
+        `to_config()`, it has the two states as a promoter, which the hybrid methods need.
+        """
+        from ..chain_model import chain_sbml  # late, as it brings in sympy and libSBML
+
+        return chain_sbml(self._chain(), self.decay_rate, averaged)
+
+    def to_config(self, promoter: str = "mRNA", *, regulated_by: str | None = None) -> str:
+        """A conversion config, as TOML, that gives the promoter with that id the fitted rates.
+
+        With `regulated_by` an "activator" or a "repressor", the promoter keeps its regulation and
+        takes only its switching rate, at which the regulator leaves: the off or the on rate.
+        """
+        chain = self._chain()
+        leaving = {"activator": self.off, "repressor": self.on}
+        if not self.has_time_unit:
+            warn_of_relative_rates("decay_rate")
+        if regulated_by is None:
+            return chain_config(promoter, chain)
+        rate = leaving[one_of(option("regulated_by"), regulated_by, leaving)]
+        settings = {"switching_rate": rate.value, "copies": self.copies}
+        return config_text(f"{chain.remark} Switching rate: {rate}.", {(promoter,): settings})
+
+    def _chain(self) -> FittedChain:
+        if self.looks_poisson:
+            raise SbmlMarkovError(
+                f"The counts of {self.name!r} look Poisson, so there are no switching rates to "
+                "write. Leave this gene's synthesis as a plain reaction."
+            )
+        return FittedChain(
+            name=self.name,
+            states=("inactive", "active"),
+            steps=(
+                Step("on", "inactive", "active", self.on.value),
+                Step("off", "active", "inactive", self.off.value),
+            ),
+            transcription=Step("synthesis", "active", "active", self.synthesis.value),
+            mean_rate=self.synthesis.value * self.on.value / self.relaxation.value,
+            copies=self.copies,
+            remark=" ".join((f"Fitted to the counts of {self.cells} cells.", *self.cautions)),
+        )
+
+    def __repr__(self) -> str:
+        rates = f"on={self.on}, off={self.off}, synthesis={self.synthesis}"
+        return (
+            f"CountFit({'looks_poisson=True' if self.looks_poisson else rates}, cells={self.cells})"
+        )
+
+    def _estimates(self) -> dict[str, Estimate]:
+        names = ("on", "off", "synthesis", "relaxation", "burst_size")
+        return {name: getattr(self, name) for name in names}
+
+    def _records(self) -> Records:
+        return estimate_records(self._estimates())
+
+    def _document(self) -> dict[str, Any]:
+        names = (
+            *("name", "looks_poisson", "goodness_of_fit", "cells", "mean", "fano"),
+            *("decay_rate", "copies", "capture", "observed", "expected"),
+        )
+        return self._estimates() | {name: getattr(self, name) for name in names}
+
+    def _sections(self) -> list[str]:
+        heading = (
+            f"Two-state promoter for {self.name}: {self.cells} cells, mean {self.mean:.4g}, "
+            f"Fano factor {self.fano:.3g}."
+        )
+        if self.looks_poisson:
+            heading += " The counts look Poisson. The synthesis rate is for a gene always on."
+        if not math.isnan(self.goodness_of_fit):
+            heading += f" Goodness of fit: p = {self.goodness_of_fit:.2g}."
+        return [paragraph(heading), estimate_lines(self._estimates())]
+
+    def _figure(self) -> "Figure":
+        from scipy.stats import poisson
+
+        from .. import plots
+
+        curves = {} if self.looks_poisson else {"two states": np.array(self.expected) / self.cells}
+        curves["Poisson"] = poisson.pmf(np.arange(len(self.observed)), self.mean)
+        return plots.counts(self.name, np.array(self.observed) / self.cells, curves)

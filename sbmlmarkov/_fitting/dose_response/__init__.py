@@ -1,0 +1,1 @@
+"""Fitting binding sites to a dose-response curve."""

@@ -1,0 +1,254 @@
+"""The number of sites, K and cooperativity from a dose-response curve."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc, fdtri
+
+from ..._support.errors import SbmlMarkovError, warn
+from ..._support.numbers import whole
+from ..._tables.table import read_table
+from ..intervals import CONFIDENCE, Estimate, Optimum, Quantity, profile
+from ..options import one_of, option
+from . import binding
+from .doses import EXPECTED_NAMES, read_doses
+from .least_squares import (
+    COOPERATIVITY,
+    HALF_POINT,
+    SATURATED,
+    UNBOUND,
+    Curves,
+    expression_of,
+    unknown_of,
+)
+from .result import QUANTITIES, DoseResponseFit, SiteFit
+
+# The powers of the expression that the variance may be proportional to.
+NOISES = {
+    "estimated": (0.0, 0.5, 1.0, 1.5, 2.0),
+    "constant": (0.0,),
+    "counting": (1.0,),
+    "proportional": (2.0,),
+}
+
+_DEFAULT_SITES = (1, 2, 3, 4, 5, 6)
+_BEST_PRECISION = 1e-4  # what is assumed of data that a curve meets exactly
+_OUT_OF_RANGE = 100.0  # a half-point or plateau this many times beyond the data is unbounded
+_ALL_OR_NONE = 8.0  # the (ln q) / n from which the curve is a Hill function
+_SIGNIFICANT = 0.01
+
+
+@dataclass(frozen=True)
+class _Errors:
+    weights: np.ndarray
+    variance: float  # at a weight of 1
+    freedom: int
+
+    @property
+    def threshold(self) -> float:
+        """Student's t squared, since the variance is estimated from the same points."""
+        return float(fdtri(1, self.freedom, CONFIDENCE))
+
+
+def fit_dose_response(
+    table: Any,
+    *,
+    regulator: str | None = None,
+    expression: str | Sequence[str] | None = None,
+    error: str | None = None,
+    sites: int | Sequence[int] | None = None,
+    activity: str = "all",
+    noise: str = "estimated",
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> DoseResponseFit:
+    """Fit promoters with different numbers of cooperative sites, and compare them.
+
+    Args:
+        table: A path, DataFrame, mapping or array, with a row per measurement.
+        regulator: The column of regulator levels.
+        expression: The column of expression, or several columns of replicates.
+        error: A column of standard errors, which then weight the points.
+        sites: The number of sites, or the numbers to compare. By default 1 to 6.
+        activity: The promoter responds to "all" sites being bound, to "any", or in a way
+            "proportional" to the bound sites.
+        noise: How the scatter grows with expression: "estimated" from the data, "constant",
+            "counting" (as its root) or "proportional".
+        sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
+    """
+    counts = _site_counts(sites)
+    one_of(option("activity"), activity, binding.ACTIVITIES)
+    one_of(option("noise"), noise, NOISES)
+    if error is not None and noise != "estimated":
+        raise SbmlMarkovError(f"Give either {option('error')} or {option('noise')}, not both.")
+    expected = (*EXPECTED_NAMES, regulator, error)
+    data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
+    doses = read_doses(data, regulator=regulator, expression=expression, error=error)
+
+    unit = float(doses.expression.max())
+    curves = Curves(doses.levels, doses.expression / unit, activity)
+    if doses.errors is None:
+        power, weights = curves.weights(NOISES[noise], counts)
+        scatter = f"proportional to the expression to the power {power:g} ({noise} noise)"
+    else:
+        weights = (doses.errors.min() / doses.errors) ** 2
+        scatter = f"proportional to the square of {error!r}"
+    points, squares = curves.best(weights, counts)
+    freedom = len(weights) - _parameters(max(counts))
+    floor = _BEST_PRECISION**2 * float(np.mean(weights * curves.expression**2))
+    errors = _Errors(weights, max(squares.min() / freedom, floor), freedom)
+
+    comparison = tuple(
+        _site_fit(curves, errors, count, point, (own - squares.min()) / errors.variance, unit)
+        for count, point, own in zip(counts, points, squares, strict=True)
+    )
+    plausible = [fit for fit in comparison if fit.plausible]
+    chosen = counts.index(plausible[0].sites)
+    cautions = _cautions(curves, errors, plausible, points[chosen], squares.min())
+    if len(counts) > 1 and plausible[0].sites == counts[-1]:
+        cautions.append(f"More than {counts[-1]} sites may fit better. Try with {option('sites')}.")
+    for caution in cautions:
+        warn(caution)
+    return DoseResponseFit(
+        sites=plausible[0].sites,
+        **{name: _envelope([getattr(fit, name) for fit in plausible]) for name in QUANTITIES},
+        role="activator" if points[chosen, SATURATED] > points[chosen, UNBOUND] else "repressor",
+        activity=activity,
+        comparison=comparison,
+        names=doses.names,
+        levels=tuple(doses.levels.tolist()),
+        expression=tuple(doses.expression.tolist()),
+        source=data.path,
+        assumptions=(
+            doses.assumption,
+            f"The sites are alike, and the response is {binding.ACTIVITIES[activity]}; "
+            f"{option('activity')} sets that.",
+            f"The errors are independent and normal, with a variance {scatter}.",
+        ),
+        skipped=doses.skipped,
+        cautions=tuple(cautions),
+    )
+
+
+def _site_counts(sites: Any) -> list[int]:
+    given = _DEFAULT_SITES if sites is None else sites if np.ndim(sites) and len(sites) else [sites]
+    return sorted({whole(option("sites"), count, most=binding.MOST_SITES) for count in given})
+
+
+def _parameters(sites: int) -> int:
+    return 3 if sites == 1 else 4
+
+
+def _site_fit(
+    curves: Curves, errors: _Errors, sites: int, point: np.ndarray, excess: float, unit: float
+) -> SiteFit:
+    """Intervals are worked out only for a number of sites that the data allow."""
+    plausible = bool(excess <= errors.threshold)
+    quantities = _quantities(curves, sites, point)
+    if plausible:
+        totals, means, _ = curves.pooled(errors.weights)
+
+        def deviance(points: np.ndarray) -> np.ndarray:
+            return (curves.predicted(points, sites) - means) ** 2 @ totals / errors.variance
+
+        optimum = Optimum(deviance, curves.box, point, float(deviance(point)))
+        restart = np.where(np.arange(4) == COOPERATIVITY, 1.0, point)
+        found = profile(optimum, quantities, errors.threshold, restart[None])
+    else:
+        found = [Estimate(float(each.of(point)), math.nan, math.nan) for each in quantities]
+    log_constant, log_half, cooperativity, *ends = found
+    if sites == 1:
+        cooperativity = Estimate(0.0, 0.0, 0.0)
+    elif math.isinf(cooperativity.high):  # K grows with q, and only the box would stop it
+        log_constant = replace(log_constant, high=math.inf)
+    q = cooperativity.through(lambda value: np.exp(sites * np.maximum(value, 0)))
+    unbound, saturated = (end.through(lambda x: unit * expression_of(max(x, 0))) for end in ends)
+    return SiteFit(
+        sites=sites,
+        plausible=plausible,
+        excess_deviance=float(excess),
+        K=log_constant.through(np.exp),
+        cooperativity=q,
+        half_point=log_half.through(np.exp),
+        hill_coefficient=q.through(
+            lambda x: (
+                sites if math.isinf(x) else binding.hill_coefficient(sites, x, curves.activity)
+            )
+        ),
+        unbound=unbound,
+        saturated=saturated,
+    )
+
+
+def _quantities(curves: Curves, sites: int, best: np.ndarray) -> list[Quantity]:
+    def log_constant(points: np.ndarray) -> np.ndarray:
+        q = np.exp(sites * points[..., COOPERATIVITY])
+        return points[..., HALF_POINT] + np.log(binding.site_constant(1, sites, q, curves.activity))
+
+    least, most = np.add(curves.log_range, [-math.log(_OUT_OF_RANGE), math.log(_OUT_OF_RANGE)])
+    highest = float(unknown_of(_OUT_OF_RANGE))
+    largest_constant = max(most, best[HALF_POINT] + (sites - 1) * _ALL_OR_NONE)
+    return [
+        Quantity(log_constant, least, largest_constant),
+        Quantity(lambda p: p[..., HALF_POINT], least, most),
+        Quantity(lambda p: p[..., COOPERATIVITY], 0, _ALL_OR_NONE),
+        Quantity(lambda p: p[..., UNBOUND], 0, highest),
+        Quantity(lambda p: p[..., SATURATED], 0, highest),
+    ]
+
+
+def _envelope(estimates: list[Estimate]) -> Estimate:
+    """The first value, in an interval that holds whichever number of sites is the true one."""
+    low, high = min(each.low for each in estimates), max(each.high for each in estimates)
+    return Estimate(estimates[0].value, low, high)
+
+
+def _cautions(
+    curves: Curves, errors: _Errors, plausible: list[SiteFit], point: np.ndarray, squares: float
+) -> list[str]:
+    first, weights = plausible[0], errors.weights
+    flat = weights @ (curves.expression - np.average(curves.expression, weights=weights)) ** 2
+    if not _is_significant(flat - squares, 3, errors.variance, errors.freedom):
+        return ["The expression does not clearly depend on the regulator, so the fit means little."]
+    cautions = []
+    if _lacks_fit(curves, errors, squares):
+        cautions.append(
+            "The points depart from the best curve by more than their scatter, so the estimates "
+            f"and intervals may mislead. Look at the plot, and try another {option('activity')}."
+        )
+    least, most = curves.log_range
+    if not least <= point[HALF_POINT] <= most or math.isinf(first.half_point.high):
+        cautions.append(
+            "The regulator levels do not span the half-point, so it and K are extrapolated. "
+            "Measure over a wider range."
+        )
+    if math.isinf(first.cooperativity.high):
+        cautions.append(
+            f"A Hill function with exponent {first.sites} fits too. That is the limit in which "
+            "all sites bind at once, so K and the cooperativity have no upper bound. Rely on the "
+            "half-point and the Hill coefficient."
+        )
+    return cautions
+
+
+def _lacks_fit(curves: Curves, errors: _Errors, squares: float) -> bool:
+    """Whether a polynomial in the rank of the level does clearly better than the best curve."""
+    weights = errors.weights
+    size = min(len(curves.levels), len(weights) - 3, 12)
+    extra = size - (len(weights) - errors.freedom)
+    if extra < 1:
+        return False
+    ranks = np.linspace(-1, 1, len(curves.levels))[curves.level_of]
+    basis = np.polynomial.legendre.legvander(ranks, size - 1) * np.sqrt(weights)[:, None]
+    target = curves.expression * np.sqrt(weights)
+    rest = float(np.sum((target - basis @ np.linalg.lstsq(basis, target)[0]) ** 2))
+    variance = max(rest / (len(weights) - size), _BEST_PRECISION**2 * float(np.mean(target**2)))
+    return _is_significant(squares - rest, extra, variance, len(weights) - size)
+
+
+def _is_significant(gain: float, parameters: int, variance: float, freedom: int) -> bool:
+    return bool(fdtrc(parameters, freedom, max(gain, 0) / parameters / variance) < _SIGNIFICANT)

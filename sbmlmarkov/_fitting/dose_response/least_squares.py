@@ -1,0 +1,125 @@
+"""Weighted least squares for binding curves, and the weights themselves.
+
+The unknowns are ln of the half-point, (ln q) / n, and the expression at no regulator and at
+saturation. K and q trade off over many decades at a nearly fixed half-point, so K is not one.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..newton import Box, minimise
+from . import binding
+
+HALF_POINT, COOPERATIVITY, UNBOUND, SATURATED = range(4)
+
+_LINEAR_BELOW = 0.01  # of the largest expression; above it an unknown is the logarithm
+_NOISE_FLOOR = 1e-3  # of the largest expression: less than this is no more precise
+
+
+def expression_of(unknown: np.ndarray | float) -> np.ndarray:
+    """In units of the largest expression in the data."""
+    return _LINEAR_BELOW * np.sinh(unknown)
+
+
+def unknown_of(expression: np.ndarray | float) -> np.ndarray:
+    return np.arcsinh(expression / _LINEAR_BELOW)
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Data with the largest expression scaled to 1, in order of level."""
+
+    all_levels: np.ndarray
+    expression: np.ndarray
+    activity: str
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        return np.unique(self.all_levels)
+
+    @cached_property
+    def level_of(self) -> np.ndarray:
+        return np.searchsorted(self.levels, self.all_levels)
+
+    @cached_property
+    def log_range(self) -> tuple[float, float]:
+        return math.log(self.levels[self.levels > 0][0]), math.log(self.levels[-1])
+
+    @cached_property
+    def box(self) -> Box:
+        least, most = self.log_range
+        highest = float(unknown_of(1e8))
+        return Box(np.array([least - 16, 0, 0, 0]), np.array([most + 16, 12, highest, highest]))
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        means = self.pooled(np.ones(len(self.expression)))[1]
+        ends = unknown_of(means[[0, -1]])
+        halves = np.quantile(np.log(self.levels[self.levels > 0]), [0.2, 0.5, 0.8])
+        return np.array([[half, 1.0, *ends] for half in halves])
+
+    def predicted(self, points: np.ndarray, sites: binding.Values) -> np.ndarray:
+        """The expression at each distinct level, on a new last axis."""
+        log_half, cooperativity, *ends = np.moveaxis(points[..., None], -2, 0)
+        unbound, saturated = map(expression_of, ends)
+        q = np.exp(sites * cooperativity)
+        share = binding.response(self.levels / np.exp(log_half), sites, q, self.activity)
+        return unbound + (saturated - unbound) * share
+
+    def pooled(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+        """Each level's total weight and mean, and the squares that no curve can remove."""
+        totals = np.bincount(self.level_of, weights)
+        means = np.bincount(self.level_of, weights * self.expression) / totals
+        return totals, means, float(weights @ (self.expression - means[self.level_of]) ** 2)
+
+    def best(
+        self, weights: np.ndarray, site_counts: Sequence[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The unknowns and the weighted sum of squares for each number of sites."""
+        totals, means, within = self.pooled(weights)
+        tries = len(self.starts)
+        sites = np.repeat(site_counts, tries)
+
+        def costs(points: np.ndarray, problems: np.ndarray) -> np.ndarray:
+            return (self.predicted(points, sites[problems, None, None]) - means) ** 2 @ totals
+
+        starts = np.tile(self.starts, (len(site_counts), 1))
+        tolerance = 1e-7 * within + 1e-13 * float(totals @ means**2)
+        points, lowest = minimise(costs, starts, self.box, tolerance=tolerance)
+        best = lowest.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(site_counts))
+        return points[best], lowest[best] + within
+
+    def weights(
+        self, powers: Sequence[float], site_counts: Sequence[int]
+    ) -> tuple[float, np.ndarray]:
+        """The likeliest p of `powers` for a variance that goes as expression^p, and its weights.
+
+        Weights come from a fitted curve. Taken from the points, they would favour the low ones.
+        """
+        ones = np.ones(len(self.expression))
+        power, curve = float(np.mean(powers)), self.pooled(ones)[1]
+        for _ in range(3 if any(powers) else 0):
+            points, squares = self.best(self._weights(curve, power), site_counts)
+            point, sites = points[squares.argmin()], site_counts[int(squares.argmin())]
+            curve = self.predicted(point, sites)
+            power = min(powers, key=lambda p: self._restricted_deviance(point, sites, p))
+        return power, self._weights(curve, power)
+
+    def _weights(self, curve: np.ndarray, power: float) -> np.ndarray:
+        return np.maximum(curve, _NOISE_FLOOR)[self.level_of] ** -power
+
+    def _restricted_deviance(self, point: np.ndarray, sites: int, power: float) -> float:
+        """Plain likelihood would reward a weight so large that the curve meets that point."""
+        curve = self.predicted(point, sites)
+        weights = self._weights(curve, power)
+        slopes = (self.predicted(point + 1e-6 * np.eye(4), sites) - curve)[:, self.level_of] / 1e-6
+        _, sizes, axes = np.linalg.svd(slopes, full_matrices=False)
+        axes = axes[sizes > 1e-7 * sizes[0]]
+        squares = weights @ (self.expression - curve[self.level_of]) ** 2
+        fitted_away = np.linalg.slogdet(axes * weights @ axes.T)[1]
+        freedom = len(weights) - len(axes)
+        return freedom * math.log(squares + 1e-300) - np.log(weights).sum() + fitted_away

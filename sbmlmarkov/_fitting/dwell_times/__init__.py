@@ -1,0 +1,1 @@
+"""Fitting a sequential assembly chain to ChEC-seq dwell times."""

@@ -1,0 +1,60 @@
+"""The values of a network at chosen levels of some of its quantities."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr
+
+from .expressions import evaluator, identifiers
+from .network import Network
+from .values import initial_values, varying_ids
+
+
+@dataclass(frozen=True, slots=True)
+class Valuation:
+    initial: Mapping[str, float]
+    formulas: Mapping[str, Expr]  # of the ids that follow the chosen levels
+    varying: frozenset[str]
+
+    def at(self, levels: Mapping[str, Any]) -> "Point":
+        return Point(self, levels)
+
+    def leaves(self, expressions: Iterable[Expr]) -> list[str]:
+        """The ids that the expressions read in the end, through any rules."""
+        return [name for name in self.reads(expressions) if name not in self.formulas]
+
+    def reads(self, expressions: Iterable[Expr]) -> list[str]:
+        found = identifiers(*expressions)
+        seen = set(found)
+        for name in found:
+            if name in self.formulas:
+                fresh = [other for other in identifiers(self.formulas[name]) if other not in seen]
+                seen.update(fresh)
+                found.extend(fresh)
+        return found
+
+
+class Point(dict[str, Any]):
+    """The chosen levels. Whatever else is asked for is worked out then."""
+
+    def __init__(self, valuation: Valuation, levels: Mapping[str, Any]) -> None:
+        super().__init__(levels)
+        self._valuation = valuation
+        self.evaluate = evaluator(self)
+
+    def __missing__(self, name: str) -> Any:
+        formula = self._valuation.formulas.get(name)
+        self[name] = self._valuation.initial[name] if formula is None else self.evaluate(formula)
+        return self[name]
+
+
+def valuation_of(
+    network: Network, *, derived: Collection[str] = (), overrides: Mapping[str, float] | None = None
+) -> Valuation:
+    """The `derived` parameters follow their initial formulas as if those were rules."""
+    formulas = {p.id: p.initial for p in network.parameters if p.id in derived}
+    formulas |= {rule.variable: rule.expression for rule in network.assignment_rules}
+    for name in overrides or ():
+        formulas.pop(name, None)
+    return Valuation(initial_values(network, overrides), formulas, varying_ids(network))

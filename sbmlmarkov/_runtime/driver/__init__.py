@@ -1,0 +1,1 @@
+"""The Python side of a simulation: it starts runs, calls the kernels and collects the samples."""

@@ -1,0 +1,164 @@
+"""SBML events, for many runs at once. States are arrays of (state, run)."""
+
+from typing import Any
+
+import numpy as np
+
+from ..rounding import following, rounded, scrambled, thin
+from .timetable import as_rows
+
+_LONGEST_CASCADE = 10_000
+_ROUNDING_OF_A_SIDE = 1e-14
+_POLE = 1e9  # a gap that grows by more than this has changed its sign through infinity
+
+
+class RunError(Exception):
+    """Carries the run, its time and the cause."""
+
+
+class EventQueue:
+    """Finds the events that fire, holds delayed ones, and carries them out in SBML's order."""
+
+    def __init__(self, model: Any, p: np.ndarray, salts: np.ndarray) -> None:
+        self._model, self._p, self._salts = model, p, salts.astype(np.uint64)
+        runs = len(salts)
+        self._was_true = np.repeat(np.array(model.initially_true, bool)[:, None], runs, axis=1)
+        self._lapses = ~np.array(model.persistent, bool)
+        self._has_priority = np.array(model.has_priority, bool)
+        self._due = np.full((runs, 1), np.inf)
+        self._event = np.zeros((runs, 1), int)
+        self._order = np.zeros((runs, 1))
+        self._values = np.zeros((runs, 1, model.most_values))
+        self._queued = 0
+        self.last_firing = ("", -np.inf)  # the event's id and the time, in any run
+        self._last_gaps = np.zeros((model.equalities, runs))  # when each run was last settled
+
+    def next_due(self, runs: np.ndarray) -> np.ndarray:
+        return np.asarray(self._due[runs].min(axis=1))
+
+    def settle(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> None:
+        """Carry out, on `x`, everything that is due in these runs at their times."""
+        if not self._model.ids:
+            return
+        with np.errstate(all="ignore"):
+            if not self._model.equalities:
+                self._cascade(runs, t, x)
+                return
+            first = self._gaps(t, x)[0]
+            before = self._last_gaps[:, runs]
+            passed = np.sign(first) * np.sign(before) < 0
+            passed &= np.abs(first) < _POLE * np.maximum(np.abs(before), 1.0)
+
+            def meetings(busy: np.ndarray) -> np.ndarray:
+                """Sides that have just passed each other, or that an event has made equal."""
+                gaps, is_near = self._gaps(t[busy], x[:, busy])
+                return np.where(gaps == first[:, busy], passed[:, busy], is_near)
+
+            self._cascade(runs, t, x, meetings)
+            self._cascade(runs, t, x)  # the meeting lasts only an instant
+            gaps, is_near = self._gaps(t, x)
+            self._last_gaps[:, runs] = np.where(is_near & (gaps != first), 0.0, gaps)
+
+    def _gaps(self, t: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The difference between the sides of each equality, and whether it is mere rounding.
+
+        Rescaling to molecules can leave a value that an event sets one bit off its level.
+        """
+        sides = self._rows(self._model.sides, t, x)
+        gaps = sides[::2] - sides[1::2]
+        return gaps, np.abs(gaps) <= _ROUNDING_OF_A_SIDE * np.abs(sides[::2])
+
+    def _cascade(
+        self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, meetings: Any = None
+    ) -> None:
+        """`meetings` gives, for some of the runs, the equalities that are taken to hold."""
+        busy = np.arange(len(runs))
+        for _ in range(_LONGEST_CASCADE):
+            met = meetings(busy) if meetings else np.zeros((self._model.equalities, len(busy)))
+            self._notice(runs[busy], t[busy], x[:, busy], met)
+            busy = busy[self.next_due(runs[busy]) <= t[busy]]
+            if not len(busy):
+                return
+            x[:, busy], events = self._execute(runs[busy], t[busy], x[:, busy])
+        cause = (
+            f"event '{self._model.ids[events[0]]}' is part of a cascade of events that does not "
+            "end. Give one of them a delay"
+        )
+        raise RunError(runs[busy[0]], t[busy[0]], cause)
+
+    def _rows(self, function: Any, t: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return as_rows(function(t, x, self._p), len(t))
+
+    def _notice(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, passing: np.ndarray) -> None:
+        true = self._rows(self._model.triggers, t, np.vstack([x, passing])) != 0
+        fired = true & ~self._was_true[:, runs]
+        self._was_true[:, runs] = true
+        queued = self._event[runs]
+        lapsed = self._lapses[queued] & ~true[queued, np.arange(len(runs))[:, None]]
+        self._due[runs] = np.where(lapsed, np.inf, self._due[runs])
+        if fired.any():
+            delays = self._rows(self._model.delays, t, x)
+            for event in np.flatnonzero(fired.any(axis=1)).tolist():
+                which = fired[event]
+                self._enqueue(event, runs[which], t[which], x[:, which], delays[event, which])
+
+    def _enqueue(self, event: int, runs: Any, t: Any, x: Any, delay: np.ndarray) -> None:
+        if not (delay >= 0).all():
+            bad = int((delay >= 0).argmin())
+            cause = f"the delay of event '{self._model.ids[event]}' is {delay[bad]:g}. Correct it"
+            raise RunError(runs[bad], t[bad], cause)
+        if np.isfinite(self._due[runs]).all(axis=1).any():
+            self._due = np.hstack([self._due, np.full_like(self._due, np.inf)])
+            self._event, self._order, self._values = (
+                np.hstack([held, held]) for held in (self._event, self._order, self._values)
+            )
+        slots = np.isinf(self._due[runs]).argmax(axis=1)
+        values = self._rows(self._model.values[event], t, x)
+        self._queued += 1
+        self._due[runs, slots] = t + delay
+        self._event[runs, slots] = event
+        self._order[runs, slots] = self._queued
+        self._values[runs, slots, : len(values)] = values.T
+
+    def _execute(self, runs: Any, t: Any, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        slots = self._first_slots(runs, t, x)
+        events = self._event[runs, slots]
+        self._due[runs, slots] = np.inf
+        self.last_firing = (self._model.ids[events[0]], t[0])
+        for event in np.unique(events):
+            which = np.flatnonzero(events == event)
+            if self._model.values_from_trigger_time[event]:
+                values = self._values[runs[which], slots[which]].T
+            else:
+                values = self._rows(self._model.values[event], t[which], x[:, which])
+            x[:, which] = self._updated(event, runs[which], t[which], x[:, which], values)
+        return x, events
+
+    def _updated(self, event: int, runs: Any, t: Any, x: np.ndarray, values: np.ndarray) -> Any:
+        rows = self._rows(self._model.updates[event], t, np.vstack([x, values]))
+        targets = self._model.targets[event]
+        x[targets] = rows[: len(targets)]
+        if portions := self._model.portions[event]:
+            thin(x, portions, rows[len(targets) :], scrambled(self._draw(runs)))
+        if counted := self._model.counted_targets[event]:
+            x[counted] = rounded(x[counted], self._draw(runs))
+        return x
+
+    def _draw(self, runs: np.ndarray) -> np.ndarray:
+        self._salts[runs] = following(self._salts[runs])
+        return np.asarray(self._salts[runs])
+
+    def _first_slots(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """The highest priority goes first, ties by lot; without one, the oldest goes first."""
+        ready, events = self._due[runs] <= t[:, None], self._event[runs]
+        oldest = np.where(ready, self._order[runs], np.inf).argmin(axis=1)
+        ranked = ready & self._has_priority[events]
+        if not ranked.any():
+            return np.asarray(oldest)
+        priorities = self._rows(self._model.priorities, t, x)[events, np.arange(len(t))[:, None]]
+        priorities = np.where(ranked, np.nan_to_num(priorities, nan=-np.inf), -np.inf)
+        best = ranked & (priorities == priorities.max(axis=1, keepdims=True))
+        words, draws = np.zeros(len(runs), np.uint64), ranked.any(axis=1)
+        words[draws] = self._draw(runs[draws])
+        lots = scrambled(words[:, None] + events.astype(np.uint64)) | np.uint64(1)
+        return np.where(draws, (lots * best).argmax(axis=1), oldest)

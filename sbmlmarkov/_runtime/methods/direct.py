@@ -1,0 +1,84 @@
+"""Gillespie's direct method (1977), for hazards that change only at jumps and timed switches.
+
+Either every run jumps, or none does and the step deals with what comes first: an output point, a
+stop or a fault. The usual step then needs no masks.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..simd.hints import seldom_called
+from ..simd.lanes import Lanes, any_lane, compiled, inlined
+from ..simd.rows import Rows, new_rows
+from ..workspace import (
+    BAD_HAZARD,
+    NEED,
+    PAUSED,
+    POINT_TIME,
+    RUNNING,
+    STATE,
+    STATUS,
+    STOP,
+    TIME,
+    Job,
+)
+from .runs import has_switched, is_bad, jump, record
+
+
+@inlined
+def direct_step(model: Any, run: Rows, job: Job) -> bool:
+    """Returns whether a run may have stopped, as every step does."""
+    sums = new_rows(model.channels, model.width)
+    clock = between_switches(run)
+    model.count_repairs(model, run, job, clock)
+    lowest = model.hazards(model, job, 0, clock, run[STATE:], sums)
+    if not reach_jump(model, run, job, sums[model.channels - 1], lowest):
+        return True
+    running = run[STATUS] == RUNNING
+    jump(model, run, job, 0, clock, running, sums, model.channels)
+    return pause_if_switched(model, run, job, clock, running)
+
+
+@inlined
+def between_switches(run: Rows) -> Lanes:
+    """A time with the same hazards as now, and safely away from where they change."""
+    return np.where(run[STOP] < np.inf, 0.5 * (run[TIME] + run[STOP]), 2.0 * run[TIME] + 1.0)
+
+
+@inlined
+def reach_jump(model: Any, run: Rows, job: Job, total: Lanes, lowest: Lanes) -> bool:
+    """Move time on to each run's next jump, unless something else comes first in any of them."""
+    arrival = run[TIME] + run[NEED] / np.abs(total)  # X (X - 1) is -0 at X = 0
+    is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
+    if any_lane(is_held & (run[STATUS] == RUNNING)):
+        _before_jump(model, run, arrival, total, lowest, job.samples, job.times)
+        return False
+    run[TIME] = arrival
+    return True
+
+
+@compiled
+def _before_jump(model: Any, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
+                 samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
+    seldom_called()
+    t, running = run[TIME], run[STATUS] == RUNNING
+    run[STATUS] = np.where(running & is_bad(total, lowest), BAD_HAZARD, run[STATUS])
+    end = np.minimum(arrival, run[STOP])
+    while True:
+        running = run[STATUS] == RUNNING
+        due = running & (run[POINT_TIME] < end)
+        if not any_lane(due):
+            break
+        record(model, run, due, run[STATE:], samples, times)
+    stopped = running & (arrival >= run[STOP])
+    run[NEED] = np.where(stopped, np.maximum(run[NEED] - (end - t) * total, 1e-300), run[NEED])
+    run[STATUS] = np.where(stopped, PAUSED, run[STATUS])
+    run[TIME] = np.where(stopped, end, t)
+
+
+@inlined
+def pause_if_switched(model: Any, run: Rows, job: Job, t: Lanes, moved: Lanes) -> bool:
+    switched = moved & has_switched(model, run, job, t, run[STATE:])
+    run[STATUS] = np.where(switched, PAUSED, run[STATUS])
+    return any_lane(switched)

@@ -1,0 +1,146 @@
+"""Flow with jumps at exact times: a piecewise-deterministic Markov process (Davis, 1984).
+
+The summed hazard is integrated with the flow, under the same error control. A jump comes when it
+has used up a unit exponential, at a time found on the step's interpolant.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..simd.elementary import rough_reciprocal
+from ..simd.lanes import Lanes, any_lane, inlined, multiply_add, reinterpreted
+from ..simd.rows import Rows, new_rows
+from ..steppers.explicit import interpolate
+from ..workspace import (
+    BAD_HAZARD,
+    NEED,
+    PAUSED,
+    POINT_TIME,
+    RUNNING,
+    STALLED,
+    STATE,
+    STATUS,
+    STEP,
+    STIFF,
+    STIFFNESS,
+    STOP,
+    TICK,
+    TIME,
+    Job,
+)
+from .direct import pause_if_switched
+from .runs import is_bad, jump_some, record
+
+_OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
+_STIFF_STEPS = 2000.0
+_IMPLICIT_COST = 10.0  # of a step, in explicit steps
+
+
+@inlined
+def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
+    c1, c2 = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+    c3, y = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+    n, x, t, need = model.flowing, run[STATE:], run[TIME], run[NEED]
+    limit = np.minimum(run[STOP], run[TICK])
+    # At a stop the formulas already have their next values.
+    latest = reinterpreted(reinterpreted(run[STOP]) - 1)
+
+    model.count_repairs(model, run, job, t)
+    model.flow(model, job, t, x, x, c1)
+    _fail(run, is_bad(c1[n], c1[n]), BAD_HAZARD)
+    h = np.minimum(run[STEP], limit - t)
+    h = np.minimum(h, _OVERSHOOT * need * rough_reciprocal(np.abs(c1[n])))
+    error, curvature = model.stepper(model, job, t, h, latest, x, c1, c2, c3)
+    accepted = _control_step(model, run, h, error, curvature)
+
+    gain = c1[n] + c2[n] + c3[n]
+    jumping = accepted & (gain >= need)
+    share = _share_at_jump(jumping, need, gain, c1[n], c2[n], c3[n], job.rtol)
+    end = np.where((h >= limit - t) & ~jumping, limit, np.minimum(t + share * h, limit))
+    share, end, cut, pausing = model.cut(
+        model, run, job, h, share, end, latest, accepted, c1, c2, c3
+    )
+
+    while True:
+        accepted &= run[STATUS] == RUNNING
+        due = accepted & (run[POINT_TIME] < end)
+        if not any_lane(due):
+            break
+        interpolate(model, (run[POINT_TIME] - t) / h, x, c1, c2, c3, y)
+        record(model, run, due, y, job.samples, job.times)
+
+    interpolate(model, share, x, c1, c2, c3, y)
+    for i in range(n):
+        x[i] = np.where(accepted, y[i], x[i])
+    used = _cubic(share, c1[n], c2[n], c3[n])
+    run[NEED] = np.where(accepted, np.maximum(need - used, 1e-300), need)
+    run[TIME] = np.where(accepted, end, t)
+
+    jumping &= accepted & ~cut
+    clock = np.minimum(end, latest)
+    model.land(model, run, job, clock, jumping, accepted & (end >= run[TICK]))
+    running = accepted & (run[STATUS] == RUNNING)
+    run[STATUS] = np.where(running & (pausing | (end >= run[STOP])), PAUSED, run[STATUS])
+    pause_if_switched(model, run, job, clock, running)
+    stiffness = run[STIFFNESS]
+    run[STIFFNESS] = np.maximum(np.where(jumping, stiffness - _IMPLICIT_COST, stiffness), 0.0)
+    _fail(run, stiffness > _STIFF_STEPS, STIFF)
+    return True
+
+
+@inlined
+def land_on_jump(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, ticking: Lanes) -> None:
+    if any_lane(jumping):
+        sums = new_rows(model.channels, model.width)
+        lowest = model.hazards(model, job, 0, t, run[STATE:], sums)
+        bad = jumping & is_bad(sums[model.channels - 1], lowest)
+        _fail(run, bad, BAD_HAZARD)
+        jump_some(model, run, job, 0, t, jumping & ~bad, sums, model.channels)
+
+
+@inlined
+def _fail(run: Rows, which: Lanes, status: float) -> None:
+    run[STATUS] = np.where(which & (run[STATUS] == RUNNING), status, run[STATUS])
+
+
+@inlined
+def _cubic(share: Lanes, c1: Lanes, c2: Lanes, c3: Lanes) -> Lanes:
+    return share * multiply_add(share, multiply_add(share, c3, c2), c1)
+
+
+@inlined
+def _control_step(model: Any, run: Rows, h: Lanes, error: Lanes, curvature: Lanes) -> Lanes:
+    """Choose the next step, count signs of stiffness, and return the lanes that keep this one."""
+    running, planned = run[STATUS] == RUNNING, run[STEP]
+    norm = 1.0 / np.sqrt(model.slopes)
+    error = np.where(np.abs(error) < 1e10, np.abs(error) * norm, 1e10)
+    accepted = running & (error <= 1.0)
+    # From 2 at no error through 1 at 0.5 to 0.2: near error^(-1/3), at no cost of a power.
+    factor = (2.0 + 0.5 * error) * rough_reciprocal(1.0 + 2.5 * error)
+    was_cut_short = (h < planned) & (factor > 1.0)
+    step = np.where(was_cut_short, np.maximum(planned, h * factor), h * factor)
+    run[STEP] = np.where(running, step, planned)
+    _fail(run, ~accepted & (step <= 1e-15 * run[TIME] + 1e-100), STALLED)
+    # Error that limits the step where the solution hardly bends is a sign of instability.
+    is_unstable = (h >= planned) & (error > 0.05) & (curvature * norm < 8.0) & model.can_stiffen
+    run[STIFFNESS] = np.where(running, run[STIFFNESS] + np.where(is_unstable, 1.0, -0.25), 0.0)
+    return accepted
+
+
+@inlined
+def _share_at_jump(jumping: Lanes, need: Lanes, gain: Lanes, c1: Lanes, c2: Lanes, c3: Lanes,
+                   rtol: float) -> Lanes:  # fmt: skip
+    """The share of the step at which the hazard reaches `need`: Newton's method, bracketed."""
+    share = np.where(jumping, need / gain, 1.0)
+    low, high = np.where(jumping, 0.0, 0.0), np.where(jumping, 1.0, 1.0)
+    for _ in range(50):
+        miss = _cubic(share, c1, c2, c3) - need
+        unsettled = jumping & (np.abs(miss) > rtol * need)
+        if not any_lane(unsettled):
+            break
+        low, high = np.where(miss < 0.0, share, low), np.where(miss < 0.0, high, share)
+        guess = share - miss / multiply_add(share, multiply_add(share, 3.0 * c3, 2.0 * c2), c1)
+        guess = np.where((guess > low) & (guess < high), guess, 0.5 * (low + high))
+        share = np.where(unsettled, guess, share)
+    return share

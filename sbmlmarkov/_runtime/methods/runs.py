@@ -1,0 +1,221 @@
+"""The loop that keeps every lane busy with a run, and what all methods do to a run."""
+
+from typing import Any
+
+import numpy as np
+
+from ..simd.hints import reload_runs, seldom_called
+from ..simd.lanes import Lanes, any_lane, compiled, inlined, lane_of
+from ..simd.rows import Rows, new_rows
+from ..simd.streams import draw_exponential, draw_uniform
+from ..workspace import (
+    DONE,
+    IN_REPAIR,
+    JUMPS,
+    NEED,
+    NO_SELECTOR,
+    NOT_LOGGED,
+    OWNER,
+    POINT,
+    POINT_TIME,
+    REPAIRED_LAW,
+    REPAIRS,
+    RUNNING,
+    STATE,
+    STATUS,
+    STREAM,
+    TIME,
+    WAITING,
+    Job,
+    Log,
+)
+
+DRAWS = STATE - NEED  # the columns that a draw changes
+
+
+@inlined
+def advance(model: Any, job: Job) -> None:
+    """Step the running rows of the table, in order, until none runs or the budget is spent."""
+    run = new_rows(model.columns, model.width)
+    for column in range(model.columns):
+        run[column] = 0.0
+    run[STATUS] = WAITING
+    following = steps = 0
+    while True:
+        following = _exchange(model, run, job.table, following, steps >= job.budget)
+        busy = run[STATUS] == RUNNING
+        if not any_lane(busy):
+            return
+        steps += model.begin(model, run, job)
+        model.rebase(model, run, job)
+        while True:
+            reload_runs()
+            may_have_stopped = model.step(model, run, job)
+            steps += 1
+            if steps >= job.budget:
+                break
+            if may_have_stopped and any_lane(busy & (run[STATUS] != RUNNING)):
+                break
+
+
+@compiled
+def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last: bool) -> int:
+    seldom_called()
+    for lane in range(model.width):
+        if run[STATUS, lane] == RUNNING and not is_last:
+            continue
+        if run[STATUS, lane] != WAITING:
+            owner = int(run[OWNER, lane])
+            for column in range(model.columns):
+                table[owner, column] = run[column, lane]
+            run[STATUS, lane] = WAITING
+        while following < len(table) and table[following, STATUS] != RUNNING:
+            following += 1
+        if following < len(table) and not is_last:
+            for column in range(model.columns):
+                run[column, lane] = table[following, column]
+            following += 1
+    return following
+
+
+@inlined
+def begin_at_once(model: Any, run: Rows, job: Job) -> int:
+    return 0
+
+
+@inlined
+def rebase_switches(model: Any, run: Rows, job: Job) -> None:
+    """Read the switches of the rates afresh, in the kernel's own arithmetic.
+
+    numpy rounds functions such as tanh differently. Where a switch rests on its edge, the two would
+    disagree at every step, and the run would pause without end.
+    """
+    marks = new_rows(model.switches, model.width)
+    model.watch(job.p, run[TIME], run[STATE:], run[STATE:], marks)
+    for i in range(model.triggers, model.watches):
+        run[STATE + model.states + i] = marks[i]
+
+
+@inlined
+def keep_switches(model: Any, run: Rows, job: Job) -> None:
+    pass
+
+
+@inlined
+def count_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+    """Count each time that a run comes to a state in which a law is negative or 0/0."""
+    law, running = model.repaired_law(job.p, t, run[STATE:]), run[STATUS] == RUNNING
+    begins = running & (law > 0.0) & (run[IN_REPAIR] == 0.0)
+    run[REPAIRS] = np.where(begins, run[REPAIRS] + 1.0, run[REPAIRS])
+    run[REPAIRED_LAW] = np.where(begins, law, run[REPAIRED_LAW])
+    run[IN_REPAIR] = np.where(running, np.minimum(law, 1.0), run[IN_REPAIR])
+
+
+@inlined
+def count_no_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+    pass
+
+
+@compiled
+def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.ndarray) -> None:
+    """Store the next point of each due run, with `y` for its flowing states."""
+    seldom_called()
+    for lane in range(model.width):
+        if lane_of(due, lane):
+            owner, point = int(run[OWNER, lane]), int(run[POINT, lane])
+            for i in range(model.flowing):
+                samples[owner, point, i] = y[i, lane]
+            for i in range(model.flowing, model.states):
+                samples[owner, point, i] = run[STATE + i, lane]
+            run[POINT, lane] = point + 1
+            run[POINT_TIME, lane] = times[point + 1]
+            if point + 1 == samples.shape[1]:
+                run[STATUS, lane] = DONE
+
+
+@inlined
+def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
+         count: int) -> None:  # fmt: skip
+    """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
+
+    The lanes that do not jump use up random numbers too. If they hold runs, use `jump_some`.
+    """
+    target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
+    if len(job.log.rows):
+        # Searching `sums` itself would keep it out of the registers.
+        copy = new_rows(model.channels, model.width)
+        for index in range(count):
+            copy[index] = sums[index]
+        first = model.first_channel(job, group)
+        _log_jumps(model, run, copy, first, count, target, job.log)
+    reload_runs()
+    model.fire(model, job, group, t, run[STATE:], sums, target)
+    run[NEED] = draw_exponential(run[STREAM:])
+    run[JUMPS] = run[JUMPS] + 1.0
+
+
+@inlined
+def jump_some(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
+              count: int) -> None:  # fmt: skip
+    """`jump`, where the other lanes hold runs that go on."""
+    saved = new_rows(DRAWS, model.width)
+    save_draws(run, saved)
+    jump(model, run, job, group, t, jumping, sums, count)
+    keep_draws(run, saved, jumping)
+
+
+@inlined
+def save_draws(run: Rows, saved: Rows) -> None:
+    for i in range(DRAWS):
+        saved[i] = run[NEED + i]
+
+
+@inlined
+def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
+    """Undo the draws of all other lanes, so that a run does not depend on its neighbours."""
+    for i in range(DRAWS):
+        run[NEED + i] = np.where(drawing, run[NEED + i], saved[i])
+
+
+@compiled
+def _log_jumps(model: Any, run: Rows, sums: Rows, first: int, count: int, target: Lanes,
+               log: Log) -> None:  # fmt: skip
+    seldom_called()
+    for lane in range(model.width):
+        for index in range(count):
+            if lane_of(target, lane) < sums[index, lane]:
+                log_jump(run, lane, first + index, log)
+                break
+
+
+@inlined
+def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
+    selector, row = log.selectors[channel], log.filled[0]
+    if selector != NOT_LOGGED:
+        log.filled[0] = row + 1
+        if row < len(log.rows):
+            log.rows[row, 0] = run[OWNER, lane]
+            log.rows[row, 1] = run[TIME, lane]
+            log.rows[row, 2] = channel
+            log.rows[row, 3] = 0.0 if selector == NO_SELECTOR else run[STATE + selector, lane]
+
+
+@inlined
+def has_switched(model: Any, run: Rows, job: Job, t: Lanes, y: Rows) -> Lanes:
+    """Whether a watched switch differs from its value when the run last paused."""
+    marks = new_rows(model.switches, model.width)
+    model.watch(job.p, t, y, run[STATE:], marks)
+    changed = t < -np.inf
+    for i in range(model.watches):
+        changed |= lanes_differ(marks[i], run[STATE + model.states + i])
+    return changed
+
+
+@inlined
+def lanes_differ(new: Lanes, old: Lanes) -> Lanes:
+    return (new != old) & ((new == new) | (old == old))
+
+
+@inlined
+def is_bad(total: Lanes, lowest: Lanes) -> Lanes:
+    return ~((total < np.inf) & (lowest >= 0.0))

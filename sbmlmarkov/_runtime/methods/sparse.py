@@ -1,0 +1,98 @@
+"""The direct method for large models, one run at a time.
+
+A jump updates only the hazards that depend on it (Gibson and Bruck, 2000), and the next is found
+in a tree of sums with eight children to a node. Node i has children 8i to 8i + 7, and the root is
+node 1. A sum is always worked out afresh, so no rounding builds up and a pause changes nothing.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..functions import spread
+from ..simd.lanes import inlined, lane_of
+from ..simd.rows import Rows, new_rows
+from ..simd.streams import draw_exponential, draw_uniform
+from ..workspace import JUMPS, NEED, RUNNING, STATE, STATUS, STREAM, Job
+from .direct import between_switches, pause_if_switched, reach_jump
+from .runs import log_jump
+from .tabled import add_changes, tabled_rate
+
+_JUST_UNDER_ONE = 1 - 2.0**-52
+
+
+def first_leaf(channels: int) -> int:
+    return int(8 ** max(1, -(-(channels - 1).bit_length() // 3)))
+
+
+@inlined
+def _set_leaf(model: Any, job: Job, j: int, clock: Any, x: Rows) -> None:
+    """A negative hazard becomes NaN, which reaches the root."""
+    hazard = lane_of(tabled_rate(model, job, j, clock, x), 0)
+    job.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
+
+
+@inlined
+def _add_up(tree: np.ndarray, node: int) -> None:
+    k = np.uint32(8 * node)
+    left = (tree[k] + tree[k | 1]) + (tree[k | 2] + tree[k | 3])
+    tree[np.uint64(node)] = left + ((tree[k | 4] + tree[k | 5]) + (tree[k | 6] + tree[k | 7]))
+
+
+@inlined
+def begin_sparse(model: Any, run: Rows, job: Job) -> int:
+    """Fill the tree. Returns the work, in steps."""
+    for j in range(model.channels):
+        _set_leaf(model, job, j, between_switches(run), run[STATE:])
+    first, last = np.int64(model.first_leaf), model.first_leaf + model.channels - 1
+    while first > 1:
+        first, last = first >> 3, last >> 3
+        for node in range(first, last + 1):
+            _add_up(job.scratch, node)
+    return model.channels // 32
+
+
+@inlined
+def _descend(model: Any, tree: np.ndarray, share: float) -> int:
+    """The running sums are rounded as in `_add_up`, so a child whose hazard is 0 has no room."""
+    node, target, before = 1, share * tree[1], new_rows(8, 1)
+    while node < model.first_leaf:
+        k = np.uint32(8 * node)
+        target = min(target, _JUST_UNDER_ONE * tree[np.uint64(node)])
+        two = tree[k] + tree[k | 1]
+        four, pair = two + (tree[k | 2] + tree[k | 3]), tree[k | 4] + tree[k | 5]
+        before[0], before[1], before[2], before[3] = 0.0, tree[k], two, two + tree[k | 2]
+        before[4], before[5] = four, four + tree[k | 4]
+        before[6], before[7] = four + pair, four + (pair + tree[k | 6])
+        child = 0
+        for i in range(1, 8):
+            child += target >= before[i, 0]
+        node, target = 8 * node + child, target - before[child, 0]
+    return node - model.first_leaf
+
+
+@inlined
+def sparse_step(model: Any, run: Rows, job: Job) -> bool:
+    tree, tables, x, clock = job.scratch, job.tables, run[STATE:], between_switches(run)
+    total = spread(tree[1], clock)
+    model.count_repairs(model, run, job, clock)
+    if not reach_jump(model, run, job, total, total):
+        return True
+    j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
+    if len(job.log.rows):
+        log_jump(run, 0, j, job.log)
+    add_changes(job, j, spread(1.0, clock), x)
+    run[NEED] = draw_exponential(run[STREAM:])
+    run[JUMPS] = run[JUMPS] + 1.0
+
+    last = np.int64(tables.dependent_starts[j + 1]) - 1
+    for k in range(np.int64(tables.dependent_starts[j]), last + 1):
+        dependent = np.int64(tables.dependents[np.uint64(k)])
+        _set_leaf(model, job, dependent, clock, x)
+        # Ancestors that the next dependent shares are left to it.
+        node = (model.first_leaf + dependent) >> 3
+        shared = (model.first_leaf + tables.dependents[np.uint64(k + 1)]) >> 3 if k < last else 0
+        while node != shared:
+            _add_up(tree, node)
+            node, shared = node >> 3, shared >> 3
+    return pause_if_switched(model, run, job, clock, run[STATUS] == RUNNING)

@@ -1,0 +1,1 @@
+"""Numba types that hold several runs in SIMD registers. Only these lean on numba's internals."""

@@ -1,0 +1,1 @@
+"""One step of the flow, with an error estimate and an interpolant."""

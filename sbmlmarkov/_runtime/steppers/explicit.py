@@ -1,0 +1,60 @@
+"""The Bogacki-Shampine (1989) pair of order 3(2).
+
+A stepper gets the slopes at the start in `c1`, and leaves the coefficients of the solution
+x + s (c1 + s (c2 + s c3)), 0 <= s <= 1. The row after the flowing states is the summed hazard.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..simd.elementary import rough_reciprocal
+from ..simd.lanes import Lanes, inlined, multiply_add
+from ..simd.rows import Rows, new_rows
+from ..workspace import Job
+
+
+@inlined
+def interpolate(model: Any, share: Lanes, x: Rows, c1: Rows, c2: Rows, c3: Rows, y: Rows) -> None:
+    for i in range(model.flowing):
+        slope = multiply_add(share, multiply_add(share, c3[i], c2[i]), c1[i])
+        y[i] = multiply_add(share, slope, x[i])
+
+
+@inlined
+def inverse_tolerance(model: Any, job: Job, x: Rows, change: Lanes, i: int) -> Lanes:
+    size = np.abs(change + x[i]) if i < model.flowing else np.abs(change)
+    return rough_reciprocal(multiply_add(size, job.rtol, job.atol[i]))
+
+
+@inlined
+def explicit_step(model: Any, job: Job, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
+                  c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
+    """Returns the summed error and curvature, both in units of the tolerance."""
+    y, k = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+    for i in range(model.slopes):
+        c1[i] = h * c1[i]
+    for i in range(model.flowing):
+        y[i] = multiply_add(c1[i], 0.5, x[i])
+    model.flow(model, job, np.minimum(t + 0.5 * h, latest), y, x, k)
+    for i in range(model.slopes):
+        c2[i] = multiply_add(h * (1 / 3), k[i], c1[i] * (2 / 9))
+    for i in range(model.flowing):
+        y[i] = multiply_add(0.75 * h, k[i], x[i])
+    model.flow(model, job, np.minimum(t + 0.75 * h, latest), y, x, k)
+    for i in range(model.slopes):
+        c2[i] = multiply_add(h * (4 / 9), k[i], c2[i])
+    for i in range(model.flowing):
+        y[i] = c2[i] + x[i]
+    model.flow(model, job, np.minimum(t + h, latest), y, x, k)
+
+    error = curvature = np.where(h == h, 0.0, 0.0)
+    for i in range(model.slopes):
+        change = c2[i]
+        c3[i] = multiply_add(change, -2.0, multiply_add(h, k[i], c1[i]))
+        c2[i] = change - c1[i] - c3[i]
+        weight = inverse_tolerance(model, job, x, change, i)
+        # The difference between the pair's two solutions is c3 / 8.
+        error = multiply_add(np.abs(c3[i]), weight, error)
+        curvature = multiply_add(np.abs(c2[i]), weight, curvature)
+    return 0.125 * error, curvature

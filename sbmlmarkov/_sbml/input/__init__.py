@@ -1,0 +1,1 @@
+"""From a file, an archive or text to a libSBML document."""

@@ -1,0 +1,65 @@
+"""Following a reference from one file to another, without leaving the folder or archive."""
+
+import posixpath
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
+
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError
+from .archives import Archive, leaves_root, read_bounded
+
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path
+
+    def read(self, path: PurePosixPath) -> bytes:
+        try:
+            target = (self.root / path).resolve()
+            if not target.is_relative_to(self.root.resolve()):
+                raise _outside(str(path))
+            if not target.is_file():
+                raise InvalidSbmlError("There is no such file. Put it beside the model.")
+            with target.open("rb") as file:
+                return read_bounded(file)
+        except (OSError, RuntimeError, ValueError) as error:
+            raise InvalidSbmlError(
+                f"The file cannot be read ({error}). Check its path and permissions."
+            ) from None
+
+
+@dataclass(frozen=True)
+class Place:
+    container: Folder | Archive
+    path: PurePosixPath
+
+    def read(self) -> bytes:
+        return self.container.read(self.path)
+
+
+def follow(reference: str, start: Place | None) -> Place:
+    relative = unquote(reference.strip().removeprefix("file:")).replace("\\", "/")
+    if _URL.match(relative):
+        raise UnsupportedSbmlError(
+            f"The model refers to the URL {reference!r}, and URLs are not followed. Save that "
+            "file beside the model and refer to it by name."
+        )
+    if start is None:
+        raise UnsupportedSbmlError(
+            f"The model refers to the file {reference!r}, but did not come from a folder in which "
+            "to look for it. Give the model's path, or a COMBINE archive with both files."
+        )
+    path = posixpath.normpath(posixpath.join(start.path.parent, relative))
+    if leaves_root(path):
+        raise _outside(reference)
+    return Place(start.container, PurePosixPath(path))
+
+
+def _outside(reference: str) -> UnsupportedSbmlError:
+    return UnsupportedSbmlError(
+        f"The model refers to {reference!r}, which is outside its folder or archive. Put that "
+        "file beside the model and refer to it by name."
+    )

@@ -1,0 +1,190 @@
+"""Flattening a hierarchical (`comp`) model.
+
+libSBML does the flattening, but it never follows a reference of the file's own: each external
+model is read and screened here, and handed to it as a copy in a temporary folder.
+"""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import libsbml
+
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..diagnostics import explain
+from ..limits import MAX_FLATTENED_BYTES, MAX_SUBMODEL_DEPTH, MAX_SUBMODELS
+from ..wording import prefixed
+from .document import Document, parse
+from .intake import Input, unpack
+from .places import Place, follow
+from .scripts import rewrite_file
+
+
+def flatten(document: Document) -> Document:
+    if not _submodels(document.sbml.getModel()):
+        return document
+    parts = _Parts(document)
+    parts.measure(document, document.sbml.getModel().getId(), ())
+    with tempfile.TemporaryDirectory() as folder:
+        main = parts.write_copies(Path(folder))
+        _flatten_file(main)
+        with prefixed("Once flattened"):
+            return parse(Input(main.read_text(encoding="utf-8"), document.place))
+
+
+@dataclass(frozen=True)
+class Size:
+    submodels: int
+    characters: int
+    depth: int
+
+
+class _Parts:
+    """The files that a model is made of."""
+
+    def __init__(self, main: Document) -> None:
+        self._main = main
+        self._external: dict[Place, Document] = {}
+        self._followed: dict[tuple[Place | None, str], Place] = {}
+        self._sizes: dict[tuple[Place | None, str], Size] = {}
+        self._characters_read = 0
+
+    def _documents(self) -> Iterator[Document]:
+        yield self._main
+        yield from self._external.values()
+
+    def measure(
+        self, document: Document, name: str, users: tuple[tuple[Place | None, str], ...]
+    ) -> Size:
+        """The size of a model once flattened, loading the files that it needs."""
+        key = (document.place, name)
+        if key in users:
+            cycle = " -> ".join(user for _, user in (*users[users.index(key) :], key))
+            raise InvalidSbmlError(
+                f"These models contain each other in a cycle: {cycle}. Remove one of the submodels."
+            )
+        check_size(Size(0, 0, len(users)))
+        if key not in self._sizes:
+            self._sizes[key] = check_size(self._measure_definition(document, name, (*users, key)))
+        return self._sizes[key]
+
+    def _measure_definition(
+        self, document: Document, name: str, users: tuple[tuple[Place | None, str], ...]
+    ) -> Size:
+        definition = _definition(document.sbml, name)
+        if isinstance(definition, libsbml.ExternalModelDefinition):
+            source = definition.getSource()
+            place = follow(source, document.place)
+            self._followed[document.place, name] = place
+            with prefixed(f"In the submodel file {source!r}"):
+                other = self._load(place)
+                main = other.sbml.getModel()
+                target = definition.getModelRef() or ("" if main is None else main.getId())
+                return self.measure(other, target, users)
+        sizes = [self.measure(document, sub.getModelRef(), users) for sub in _submodels(definition)]
+        return Size(
+            len(sizes) + sum(size.submodels for size in sizes),
+            len(definition.toSBML()) + sum(size.characters for size in sizes),
+            1 + max((size.depth for size in sizes), default=0),
+        )
+
+    def _load(self, place: Place) -> Document:
+        if place not in self._external:
+            source = unpack(place.read(), place)
+            self._characters_read += len(source.text)
+            check_size(Size(len(self._external), self._characters_read, 0))
+            document = parse(source, is_part=True)
+            if document.sbml.getLevel() < 3:
+                raise UnsupportedSbmlError(
+                    "A submodel must be in SBML Level 3. Convert this file to Level 3."
+                )
+            self._external[place] = document
+        return self._external[place]
+
+    def write_copies(self, folder: Path) -> Path:
+        """Point every reference at a screened copy, and drop the unused, and give the main copy."""
+        copies = {place: f"part{index}.xml" for index, place in enumerate(self._external)}
+        for document in self._documents():
+            plugin = document.sbml.getPlugin("comp")
+            for index in reversed(range(plugin.getNumExternalModelDefinitions() if plugin else 0)):
+                definition = plugin.getExternalModelDefinition(index)
+                place = self._followed.get((document.place, definition.getId()))
+                if place is None:
+                    plugin.removeExternalModelDefinition(index)
+                else:
+                    definition.setSource(copies[place])
+        self._gather_prefixes()
+        files = {name: self._external[place] for place, name in copies.items()}
+        self._drop_unused_ports()
+        for name, document in (files | {"main.xml": self._main}).items():
+            (folder / name).write_text(libsbml.writeSBMLToString(document.sbml), encoding="utf-8")
+        return folder / "main.xml"
+
+    def _drop_unused_ports(self) -> None:
+        """A port that points at nothing stops the flattener, even if nothing points at the port."""
+        texts = (libsbml.writeSBMLToString(document.sbml) for document in self._documents())
+        used = {port for text in texts for port in re.findall(r'portRef="([^"]*)"', text)}
+        for document in self._documents():
+            if plugin := document.sbml.getPlugin("comp"):
+                for model in filter(
+                    None, (document.sbml.getModel(), *plugin.getListOfModelDefinitions())
+                ):
+                    ports = model.getPlugin("comp").getListOfPorts()
+                    for index in reversed(range(len(ports))):
+                        if ports.get(index).getId() not in used:
+                            ports.remove(index)
+
+    def _gather_prefixes(self) -> None:
+        """The notes and annotations of a part may rely on namespaces that its root declares."""
+        namespaces = self._main.sbml.getNamespaces()
+        for document in self._external.values():
+            for prefix, uri in document.prefixes.items():
+                if not namespaces.hasPrefix(prefix) and "sbml.org/sbml/level" not in uri:
+                    namespaces.add(uri, prefix)
+
+
+def _submodels(model: Any) -> list[Any]:
+    plugin = model.getPlugin("comp")
+    return [] if plugin is None else list(plugin.getListOfSubmodels())
+
+
+def _definition(sbml: Any, name: str) -> Any:
+    plugin = sbml.getPlugin("comp")
+    definitions = [] if sbml.getModel() is None else [sbml.getModel()]
+    if plugin is not None:
+        definitions += plugin.getListOfModelDefinitions()
+        definitions += plugin.getListOfExternalModelDefinitions()
+    matches = [definition for definition in definitions if definition.getId() == name]
+    if len(matches) > 1:
+        raise InvalidSbmlError(f"The model id '{name}' is a duplicate. Rename one of the models.")
+    if not matches:
+        hint = suggestion(name, [definition.getId() for definition in definitions])
+        raise InvalidSbmlError(
+            f"A submodel refers to the model '{name}', which is not defined.{hint or ' Add it.'}"
+        )
+    return matches[0]
+
+
+def check_size(size: Size) -> Size:
+    for value, limit, what in (
+        (size.depth, MAX_SUBMODEL_DEPTH, "levels of submodels"),
+        (size.submodels, MAX_SUBMODELS, "submodels"),
+        (size.characters, MAX_FLATTENED_BYTES, "bytes"),
+    ):
+        if value > limit:
+            raise UnsupportedSbmlError(
+                f"Flattened, the model would be over the limit of {limit:,} {what}. Flatten it "
+                "with the tool that made it."
+            )
+    return size
+
+
+def _flatten_file(path: Path) -> None:
+    if (cause := rewrite_file("flattener.py", path)) is not None:
+        raise InvalidSbmlError(
+            f"The submodels cannot be flattened: {explain(cause)} Check their formulas, ports, "
+            "replacements and deletions."
+        )

@@ -1,0 +1,1 @@
+"""From a libSBML document to a network."""

@@ -1,0 +1,65 @@
+"""The gaps in a file that reading fills, and what the user is told about each."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+from ..._support.errors import listing
+
+
+class Gap(Enum):
+    SIZE = "No size is given for compartment {}, so it is taken to be 1."
+    AMOUNT = "No initial amount is given for species {}, so it is taken to be 0."
+    IS_AMOUNT = "No hasOnlySubstanceUnits is given for species {}, so it is taken to be false."
+    BOUNDARY = "No boundaryCondition is given for species {}, so it is taken to be false."
+    CONSTANT = "Species {} is declared constant, so the reactions that list it do not change it."
+    VALUE = "No value is given for parameter {}, which the dynamics do not read, so it is NaN."
+    STOICHIOMETRY = "A stoichiometry is missing in reaction {}, so it is taken to be 1."
+    LAW = "No rate law is given for reaction {}, so it never fires."
+    TRIGGER = "No trigger is given for event {}, so it never fires."
+    EVENT = (
+        "Event {} does not give its initialValue, persistent or useValuesFromTriggerTime, so that "
+        "is taken to be true."
+    )
+    FORMULA = "A rule or assignment for {} has no formula, so it has no effect."
+    OVERRULED = "The initial assignment to {} is ignored, because an assignment rule also sets it."
+    MODIFIER = "The modifier {} is not a species, so it is left out."
+    FLUX_BALANCE = "Flux bounds and objectives ({}) are not applied: every reaction has a rate law."
+    CONSTRAINT = "The model's constraints ({}) are not checked."
+    RULED = (
+        "Species {} is set by a rule and also listed in a reaction, so only the rule counts. If "
+        "the reaction should change it, remove the rule."
+    )
+    TWO_STARTS = (
+        "Species {} has both an initial amount and an initial concentration, so the concentration "
+        "is used. Remove the one that is wrong."
+    )
+    NO_TARGET = (
+        "A rule or assignment sets {}, which the model does not have, so it has no effect. Add "
+        "that id, or correct it."
+    )
+    RANDOM = (
+        "The function {} stands for a random draw, by its annotation, but its formula is used, so "
+        "every run gets the same value. To vary it, set the parameters of each run."
+    )
+    ALIAS = (
+        "A rate law reads an id that is not defined, so what its bioscrape annotation gives under "
+        "that name is used: {}. Check the law."
+    )
+
+
+# These may well not be what the author meant, so they are warnings too.
+_DOUBTFUL = (Gap.RULED, Gap.TWO_STARTS, Gap.NO_TARGET, Gap.RANDOM, Gap.ALIAS)
+
+
+class Assumptions:
+    def __init__(self) -> None:
+        self._ids: dict[Gap, dict[str, None]] = {}
+
+    def note(self, gap: Gap, identifier: str) -> None:
+        self._ids.setdefault(gap, {})[identifier] = None
+
+    def sentences(self, gaps: Iterable[Gap] = Gap) -> tuple[str, ...]:
+        return tuple(gap.value.format(listing(self._ids[gap])) for gap in gaps if gap in self._ids)
+
+    def warnings(self) -> tuple[str, ...]:
+        return self.sentences(_DOUBTFUL)

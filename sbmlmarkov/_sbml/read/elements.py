@@ -1,0 +1,339 @@
+"""From libSBML's model to the records of a network, element by element."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sympy import Expr
+
+from ..._network.network import (
+    Compartment,
+    Event,
+    Label,
+    Network,
+    Parameter,
+    Participant,
+    Reaction,
+    Rule,
+    Species,
+    claim_id,
+)
+from ..._network.operators import ONE, ZERO, divide, number, symbol
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..ids import as_id, declared_ids
+from ..packages import has_flux_balance, unsupported_package
+from ..screening.screen import fast_reaction
+from ..wording import located
+from .annotations import bioscrape_settings, is_from_genenetweaver
+from .assumptions import Assumptions, Gap
+from .formulas import Formulas
+from .labels import read_label
+from .units import UnitReader
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A network whose formulas may still name reactions and rates, and whose rules are unsorted."""
+
+    network: Network
+    valueless: frozenset[str]  # the parameters that the file gives no value
+    warnings: tuple[str, ...]
+
+
+def read_elements(model: Any, prefixes: Mapping[str, str]) -> Draft:
+    _refuse_unsupported(model)
+    return _Reader(model, prefixes).draft()
+
+
+def _refuse_unsupported(model: Any) -> None:
+    for rule in model.getListOfRules():
+        if rule.isAlgebraic() and rule.isSetMath():
+            fault = "Algebraic rules are not supported. Solve it, and write an assignment rule."
+            raise located(UnsupportedSbmlError(fault), rule)
+    for reaction in model.getListOfReactions():
+        if reaction.isSetFast() and reaction.getFast():
+            raise fast_reaction(reaction.getId())
+
+
+class _Reader:
+    def __init__(self, model: Any, prefixes: Mapping[str, str]) -> None:
+        ids = declared_ids(model)
+        self._model = model
+        self._prefixes = prefixes
+        self._variables = ids.variables()
+        self._species_ids = ids.of_kind("species")
+        self._parameter_ids = ids.of_kind("parameter")
+        self._taken = {model.getId(), *ids.kinds}
+        self._formulas = Formulas(model, self._variables | ids.of_kind("reaction"))
+        self._units = UnitReader(model, prefixes)
+        self._assumptions = Assumptions()
+        self._valueless: list[str] = []
+        self._constant_species: set[str] = set()  # and not boundary, so no reaction may list them
+        self._promoted: list[Parameter] = []
+        self._initial = self._rules(model.getListOfInitialAssignments())
+        self._all_rules = self._rules(r for r in model.getListOfRules() if not r.isAlgebraic())
+        self._ruled = {
+            rule.getVariable()
+            for rule in model.getListOfRules()
+            if rule.isAssignment() and rule.isSetMath() and rule.getVariable() in self._all_rules
+        }
+
+    def draft(self) -> Draft:
+        model = self._model
+        compartments = {c.getId(): self._compartment(c) for c in model.getListOfCompartments()}
+        species = tuple(self._species(s, compartments) for s in model.getListOfSpecies())
+        parameters = [self._parameter(p, p.getId()) for p in model.getListOfParameters()]
+        events = tuple(filter(None, map(self._event, model.getListOfEvents())))
+        reactions = self._reactions(events)
+        if model.getNumConstraints():
+            self._assumptions.note(Gap.CONSTRAINT, str(model.getNumConstraints()))
+        for name in self._formulas.random_functions:
+            self._assumptions.note(Gap.RANDOM, name)
+        rules = self._all_rules.values()
+        network = Network(
+            id=as_id(model.getId()) if model.getId() else claim_id("model", self._taken),
+            compartments=tuple(compartments.values()),
+            species=species,
+            parameters=(*parameters, *self._promoted),
+            reactions=reactions,
+            assignment_rules=tuple(rule for rule in rules if rule.variable in self._ruled),
+            rate_rules=tuple(rule for rule in rules if rule.variable not in self._ruled),
+            events=events,
+            units=self._units.units(),
+            label=self._label(model),
+        )
+        network = replace(network, species=self._with_rules_first(network))
+        network = replace(network, assumptions=self._assumptions.sentences())
+        return Draft(network, frozenset(self._valueless), self._assumptions.warnings())
+
+    def _with_rules_first(self, network: Network) -> tuple[Species, ...]:
+        """SBML forbids a rule and a reaction to change one species; simulators let the rule win."""
+        listed = {part.species for r in network.reactions for part in (*r.reactants, *r.products)}
+        contested: set[str] = set()
+        if not listed.isdisjoint(self._all_rules):
+            changed = {name for reaction in network.reactions for name in network.changes(reaction)}
+            contested = changed & self._all_rules.keys()
+        for name in sorted(contested):
+            self._assumptions.note(Gap.RULED, name)
+        return tuple(replace(s, boundary=True) if s.id in contested else s for s in network.species)
+
+    def _label(self, element: Any) -> Label:
+        return read_label(element, self._prefixes)
+
+    def _rules(self, elements: Iterable[Any]) -> dict[str, Rule]:
+        """Rules, initial assignments or the assignments of one event, by variable."""
+        rules: dict[str, Rule] = {}
+        for element in elements:
+            is_initial = element.getElementName() == "initialAssignment"
+            variable = element.getSymbol() if is_initial else element.getVariable()
+            expression = self._formulas.of(element)
+            if expression is None:
+                self._assumptions.note(Gap.FORMULA, variable)
+                continue
+            if variable not in self._taken and not suggestion(variable, self._variables):
+                self._assumptions.note(Gap.NO_TARGET, variable)
+                continue
+            _require(variable, self._variables, "species, parameter or compartment", element)
+            if variable in rules:
+                fault = f"There are two such formulas for '{variable}'. Remove one."
+                raise located(InvalidSbmlError(fault), element)
+            rules[variable] = Rule(variable, expression, self._label(element))
+        return rules
+
+    def _start(self, name: str, stated: Expr | None, gap: Gap, subject: str = "") -> Expr | None:
+        """The initial value: none under a rule, else assigned, else stated, else the default."""
+        if name in self._ruled:
+            if name in self._initial:
+                self._assumptions.note(Gap.OVERRULED, name)
+            return None
+        if name in self._initial:
+            return self._initial[name].expression
+        if stated is not None:
+            return stated
+        self._assumptions.note(gap, subject or name)
+        if gap is Gap.VALUE:
+            self._valueless.append(name)
+            return number(math.nan)
+        return ZERO if gap is Gap.AMOUNT else ONE
+
+    def _compartment(self, element: Any) -> Compartment:
+        has_dimensions = element.getLevel() < 3 or element.isSetSpatialDimensions()
+        dimensions = element.getSpatialDimensionsAsDouble() if has_dimensions else None
+        # Some tools write NaN for a size or a stoichiometry that they do not have.
+        if not math.isnan(element.getSize()) and (element.isSetSize() or element.getLevel() == 1):
+            size = number(element.getSize())
+        else:
+            size = ONE if dimensions == 0 else None  # a point has no size to leave out
+        name, units = element.getId(), self._units.named(element.getUnits())
+        initial = self._start(name, size, Gap.SIZE)
+        return Compartment(name, initial, dimensions, units, self._label(element))
+
+    def _species(self, element: Any, compartments: Mapping[str, Compartment]) -> Species:
+        home = element.getCompartment()
+        _require(home, compartments, "compartment", element)
+        # Only before Level 3 does a compartment of no dimensions rule out concentrations.
+        in_point = element.getLevel() < 3 and compartments[home].dimensions == 0
+        is_amount = element.getHasOnlySubstanceUnits() or in_point
+        if element.getLevel() == 3 and not element.isSetHasOnlySubstanceUnits():
+            self._assumptions.note(Gap.IS_AMOUNT, element.getId())
+        if element.getLevel() == 3 and not element.isSetBoundaryCondition():
+            self._assumptions.note(Gap.BOUNDARY, element.getId())
+        if element.getConstant() and not element.getBoundaryCondition():
+            self._constant_species.add(element.getId())
+        stated = None
+        if element.isSetInitialAmount() and element.isSetInitialConcentration():
+            self._assumptions.note(Gap.TWO_STARTS, element.getId())
+        if element.isSetInitialConcentration():
+            concentration = number(element.getInitialConcentration())
+            stated = concentration * symbol(home) if is_amount else concentration
+        elif element.isSetInitialAmount():
+            amount = number(element.getInitialAmount())
+            stated = amount if is_amount else divide(amount, symbol(home))
+        return Species(
+            id=element.getId(),
+            compartment=home,
+            initial=self._start(element.getId(), stated, Gap.AMOUNT),
+            is_amount=is_amount,
+            boundary=element.getBoundaryCondition() or element.getConstant(),
+            units=self._units.named(element.getSubstanceUnits()),
+            label=self._label(element),
+        )
+
+    def _parameter(self, element: Any, name: str, local_name: str = "") -> Parameter:
+        stated = number(element.getValue()) if element.isSetValue() else None
+        initial, units = self._start(name, stated, Gap.VALUE), self._units.named(element.getUnits())
+        return Parameter(name, initial, units, self._label(element), local_name)
+
+    def _event(self, element: Any) -> Event | None:
+        name = element.getId() or claim_id("event", self._taken)
+        trigger = self._formulas.of(element.getTrigger())
+        if trigger is None:
+            self._assumptions.note(Gap.TRIGGER, name)
+            return None
+        start = element.getTrigger()
+        given = start.isSetInitialValue(), start.isSetPersistent()
+        if element.getLevel() == 3 and not (all(given) and element.isSetUseValuesFromTriggerTime()):
+            self._assumptions.note(Gap.EVENT, name)
+        return Event(
+            id=name,
+            trigger=trigger,
+            assignments=tuple(self._rules(element.getListOfEventAssignments()).values()),
+            delay=self._formulas.of(element.getDelay()),
+            priority=self._formulas.of(element.getPriority()),
+            initially_true=start.getInitialValue(),
+            persistent=start.getPersistent(),
+            values_from_trigger_time=element.getUseValuesFromTriggerTime(),
+            label=self._label(element),
+        )
+
+    def _reactions(self, events: Iterable[Event]) -> tuple[Reaction, ...]:
+        elements = list(self._model.getListOfReactions())
+        laws = [self._law(element) for element in elements]
+        if has_flux_balance(self._model):
+            if any(law is None for law in laws):
+                raise unsupported_package("fbc")
+            self._assumptions.note(Gap.FLUX_BALANCE, "package fbc")
+        if laws and all(law is None for law in laws) and len(self._all_rules) == len(self._ruled):
+            if any(map(is_from_genenetweaver, elements)):
+                raise UnsupportedSbmlError(
+                    "This file from GeneNetWeaver has the constants of each rate law but no "
+                    "formula, so only that program can run it. Add the formulas."
+                )
+            raise UnsupportedSbmlError(
+                "No reaction has a rate law (<kineticLaw>), so this is a map of reactions with no "
+                "dynamics. Add the rate laws, or use a kinetic version of the model."
+            )
+        factors = self._conversion_factors()
+        used = {*self._formulas.ids_read, *self._initial, *self._all_rules}
+        used.update(rule.variable for event in events for rule in event.assignments)
+
+        def side(references: Iterable[Any], reaction: str) -> tuple[Participant, ...]:
+            participants = []
+            for reference in references:
+                species = reference.getSpecies()
+                _require(species, self._species_ids, "species", reference)
+                if species in self._constant_species:
+                    self._assumptions.note(Gap.CONSTANT, species)
+                count = self._stoichiometry(reference, reaction, reference.getId() in used)
+                participants.append(Participant(species, count * factors.get(species, ONE)))
+            return tuple(participants)
+
+        return tuple(
+            Reaction(
+                id=element.getId(),
+                reactants=side(element.getListOfReactants(), element.getId()),
+                products=side(element.getListOfProducts(), element.getId()),
+                rate=ZERO if law is None else law,
+                reversible=element.getReversible(),
+                modifiers=self._modifiers(element),
+                label=self._label(element),
+            )
+            for element, law in zip(elements, laws, strict=True)
+        )
+
+    def _law(self, reaction: Any) -> Expr | None:
+        law, local = reaction.getKineticLaw(), {}
+        for index in range(0 if law is None else law.getNumParameters()):
+            element = law.getParameter(index)
+            name = element.getId()
+            if name in local:
+                raise located(InvalidSbmlError("The id is a duplicate. Remove one."), element)
+            promoted = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
+            self._promoted.append(self._parameter(element, promoted, f"{reaction.getId()}.{name}"))
+            local[name] = symbol(promoted)
+        rate = self._formulas.of(law, self._aliases(reaction, local) | local)
+        if rate is None:
+            self._assumptions.note(Gap.LAW, reaction.getId())
+        return rate
+
+    def _aliases(self, reaction: Any, local: Mapping[str, Expr]) -> dict[str, Expr]:
+        """bioscrape can write "n" in a law for the parameter that its annotation gives as n."""
+        aliases = {}
+        settings = bioscrape_settings(reaction.getAnnotationString(), "PropensityType")
+        for name, meant in settings.items():
+            if meant in self._variables and name not in self._taken and name not in local:
+                law = reaction.getKineticLaw()
+                if law is not None and name in re.findall(r"\w+", law.getFormula()):
+                    self._assumptions.note(Gap.ALIAS, f"{meant} for {name} in {reaction.getId()}")
+                    aliases[name] = symbol(meant)
+        return aliases
+
+    def _modifiers(self, reaction: Any) -> tuple[str, ...]:
+        names = dict.fromkeys(modifier.getSpecies() for modifier in reaction.getListOfModifiers())
+        for name in names:
+            if name not in self._species_ids:
+                self._assumptions.note(Gap.MODIFIER, name)
+        return tuple(name for name in names if name in self._species_ids)
+
+    def _conversion_factors(self) -> dict[str, Expr]:
+        factors = {}
+        for species in self._model.getListOfSpecies():
+            owner = species if species.isSetConversionFactor() else self._model
+            if owner.isSetConversionFactor():
+                _require(owner.getConversionFactor(), self._parameter_ids, "parameter", owner)
+                factors[species.getId()] = symbol(owner.getConversionFactor())
+        return factors
+
+    def _stoichiometry(self, reference: Any, reaction: str, is_variable: bool) -> Expr:
+        name = reference.getId()
+        stated = self._formulas.of(reference.getStoichiometryMath())
+        if stated is not None and is_variable:
+            self._all_rules[name] = Rule(name, stated)
+            self._ruled.add(name)
+        if stated is None and not math.isnan(reference.getStoichiometry()):
+            stated = divide(
+                number(reference.getStoichiometry()), number(reference.getDenominator())
+            )
+        initial = self._start(name, stated, Gap.STOICHIOMETRY, reaction)
+        if initial is not None and not is_variable:
+            return initial
+        self._promoted.append(Parameter(name, initial, label=self._label(reference)))
+        return symbol(name)
+
+
+def _require(name: str, known: Collection[str], kind: str, element: Any) -> None:
+    if name not in known:
+        hint = suggestion(name, known) or " Add it, or correct the id."
+        raise located(InvalidSbmlError(f"The model has no {kind} '{name}'.{hint}"), element)

@@ -1,0 +1,101 @@
+"""The size and depth that a formula would have if written out, found without writing it out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from ..._network.expressions import children
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..limits import MAX_FORMULA_DEPTH, MAX_FORMULA_NODES
+from .terms import Invoke, Term, too_deep
+
+
+@dataclass(slots=True)
+class Extent:
+    nodes: int = 0
+    depth: int = 0
+
+    def add(self, nodes: int, depth: int) -> None:
+        self.nodes += nodes
+        self.depth = max(self.depth, depth)
+
+    def check(self) -> None:
+        if self.nodes > MAX_FORMULA_NODES:
+            raise UnsupportedSbmlError(
+                "The formula, with the functions and rules that it uses written out, is larger "
+                f"than the limit of {MAX_FORMULA_NODES:,} numbers, ids and operations. Look for a "
+                "chain of definitions that each use the one before more than once."
+            )
+        if self.depth > MAX_FORMULA_DEPTH:
+            raise too_deep()
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The extent of a function's body, and how often and how deep each argument is put in it."""
+
+    body: Extent
+    arguments: tuple[Extent, ...]
+
+
+def footprint(term: Term, arguments: Sequence[str], known: Mapping[str, Footprint]) -> Footprint:
+    """Measure a term, and check that it is within the limits and calls its functions rightly."""
+    body = Extent()
+    uses = {name: Extent() for name in arguments}
+    stack = [(term, 1, 1)]
+    while stack:
+        part, copies, level = stack.pop()
+        if isinstance(part, Invoke):
+            callee = _callee(part, known)
+            body.add(copies * callee.body.nodes, level + callee.body.depth)
+            body.check()
+            for operand, use in zip(part.operands, callee.arguments, strict=True):
+                stack.append((operand, copies * max(use.nodes, 1), level + max(use.depth, 1)))
+        elif isinstance(part, str) and part in uses:
+            uses[part].add(copies, level)
+        else:
+            body.add(copies, level)
+            if isinstance(part, tuple):
+                stack.extend((operand, copies, level + 1) for operand in part.operands)
+    for extent in (body, *uses.values()):
+        extent.check()
+    return Footprint(body, tuple(uses.values()))
+
+
+def _callee(invocation: Invoke, known: Mapping[str, Footprint]) -> Footprint:
+    name, given = invocation.name, len(invocation.operands)
+    if name not in known:
+        hint = suggestion(name, known) or " Add a function definition with a formula for it."
+        raise InvalidSbmlError(f"The function '{name}' is not defined.{hint}")
+    if given != len(known[name].arguments):
+        raise InvalidSbmlError(
+            f"The function '{name}' takes {len(known[name].arguments)} argument(s) but is given "
+            f"{given}. Correct the call or the definition."
+        )
+    return known[name]
+
+
+class Gauge:
+    """Measures expressions in which some symbols stand for other expressions."""
+
+    def __init__(self) -> None:
+        self._extents: dict[Expr, Extent] = {}
+        self._leaf = Extent(1, 1)
+
+    def define(self, name: Expr, expression: Expr) -> None:
+        """Definitions must come in dependency order."""
+        self._extents[name] = self.measure(expression)
+
+    def measure(self, expression: Expr) -> Extent:
+        extent = self._extents.get(expression)
+        if extent is None:
+            if not expression.args:
+                return self._leaf
+            extent = Extent(1, 1)
+            for child in children(expression):
+                inner = self.measure(child)
+                extent.add(inner.nodes, inner.depth + 1)
+            extent.check()
+            self._extents[expression] = extent
+        return extent

@@ -1,0 +1,171 @@
+"""The formulas of a model as expressions, with its functions inlined and its names resolved."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import libsbml
+from sympy import Expr
+
+from ..._network.operators import number, symbol
+from ..._support.errors import InvalidSbmlError, SbmlMarkovError, UnsupportedSbmlError, suggestion
+from ..limits import MAX_MODEL_NODES
+from ..wording import located
+from .annotations import is_random, is_rate_of
+from .extent import Footprint, footprint
+from .operations import OPERATIONS
+from .terms import Apply, Invoke, Term, invoked_names, to_term
+
+_NO_LOCALS: Mapping[str, Expr] = {}
+
+
+@dataclass(frozen=True)
+class _Function:
+    arguments: tuple[str, ...]
+    body: Term
+
+
+class Formulas:
+    """All formulas are measured first, so that an oversized model is refused before any work."""
+
+    def __init__(self, model: Any, defined: Collection[str]) -> None:
+        self._defined = defined
+        self.random_functions: list[str] = []
+        self._symbols: dict[str, Expr] = {}
+        self._functions: dict[str, _Function] = {}
+        self._footprints: dict[str, Footprint] = {}
+        self._terms: dict[int, Term] = {}  # by the address of the element
+        elements = [element for element in _formula_holders(model) if element is not None]
+        for element in elements:
+            self._parse(element)
+        self._define_functions(model)
+        self._check_extents(elements)
+
+    @property
+    def ids_read(self) -> Collection[str]:
+        """The global ids in the formulas translated so far."""
+        return self._symbols.keys()
+
+    def of(self, element: Any, local: Mapping[str, Expr] = _NO_LOCALS) -> Expr | None:
+        """The formula of an element, or None if the element or its formula is absent."""
+        term = None if element is None else self._terms.get(int(element.this))
+        try:
+            return None if term is None else self._build(term, local)
+        except SbmlMarkovError as error:
+            raise located(error, element) from None
+
+    def _parse(self, element: Any) -> None:
+        try:
+            math = element.getMath()
+            if math is not None:
+                self._terms[int(element.this)] = to_term(math)
+            elif element.getLevel() == 1 and element.getFormula():
+                raise InvalidSbmlError(f"{element.getFormula()!r} is not a formula. Correct it.")
+        except SbmlMarkovError as error:
+            raise located(error, element) from None
+
+    def _define_functions(self, model: Any) -> None:
+        """Only the functions that are used, so that a flaw in another does not stop the model."""
+        elements: dict[str, Any] = {}
+        for element in model.getListOfFunctionDefinitions():
+            if element.getBody() is not None:
+                if element.getId() in elements:
+                    raise located(InvalidSbmlError("The id is a duplicate. Rename one."), element)
+                elements[element.getId()] = element
+        if not elements:
+            return
+        calls: dict[str, list[str]] = {}
+        wanted = [name for term in self._terms.values() for name in invoked_names(term)]
+        while wanted:
+            name = wanted.pop()
+            if name in elements and name not in calls:
+                self._functions[name] = _read_function(elements[name])
+                if is_random(elements[name]):
+                    self.random_functions.append(name)
+                invoked = invoked_names(self._functions[name].body)
+                calls[name] = [other for other in invoked if other in elements]
+                wanted += calls[name]
+        for name in _callees_first(calls):
+            function = self._functions[name]
+            try:
+                measured = footprint(function.body, function.arguments, self._footprints)
+            except SbmlMarkovError as error:
+                raise located(error, elements[name]) from None
+            self._footprints[name] = measured
+
+    def _check_extents(self, elements: list[Any]) -> None:
+        total = 0
+        for element in elements:
+            try:
+                term = self._terms.get(int(element.this), 0.0)
+                total += footprint(term, (), self._footprints).body.nodes
+            except SbmlMarkovError as error:
+                raise located(error, element) from None
+        if total > MAX_MODEL_NODES:
+            raise UnsupportedSbmlError(
+                f"With their functions written out, the formulas have {total:,} numbers, ids and "
+                f"operations, and the limit is {MAX_MODEL_NODES:,}. Split the model."
+            )
+
+    def _build(self, term: Term, local: Mapping[str, Expr]) -> Expr:
+        if isinstance(term, str):
+            return local[term] if term in local else self._global(term)
+        if not isinstance(term, tuple):
+            return number(term)
+        operands = [self._build(operand, local) for operand in term.operands]
+        if isinstance(term, Invoke):
+            function = self._functions[term.name]
+            return self._build(function.body, dict(zip(function.arguments, operands, strict=True)))
+        return OPERATIONS[term.name].build(*operands)
+
+    def _global(self, name: str) -> Expr:
+        if name not in self._symbols:
+            if name not in self._defined:
+                raise InvalidSbmlError(f"'{name}' is not defined.{self._remedy(name)}")
+            self._symbols[name] = symbol(name)
+        return self._symbols[name]
+
+    def _remedy(self, name: str) -> str:
+        if name.lower() in ("t", "time"):
+            return " For the time, use SBML's <csymbol> for it, not a <ci>."
+        return suggestion(name, self._defined) or " Add a parameter or species with that id."
+
+
+def _formula_holders(model: Any) -> Iterator[Any]:
+    yield from model.getListOfInitialAssignments()
+    yield from model.getListOfRules()
+    has_stoichiometry_math = model.getLevel() == 2
+    for reaction in model.getListOfReactions():
+        yield reaction.getKineticLaw()
+        if has_stoichiometry_math:
+            for reference in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
+                yield reference.getStoichiometryMath()
+    for event in model.getListOfEvents():
+        yield from (event.getTrigger(), event.getDelay(), event.getPriority())
+        yield from event.getListOfEventAssignments()
+
+
+def _read_function(element: Any) -> _Function:
+    nodes = [element.getArgument(index) for index in range(element.getNumArguments())]
+    arguments = tuple(node.getName() for node in nodes)
+    try:
+        if len(set(arguments)) < len(arguments):
+            raise InvalidSbmlError("Two arguments have the same name. Rename one.")
+        if any(node.getType() != libsbml.AST_NAME for node in nodes):
+            raise InvalidSbmlError("An argument is not a plain name. Put a <ci> in each <bvar>.")
+        if is_rate_of(element) and len(arguments) == 1:
+            return _Function(arguments, Apply("rateOf", arguments))
+        return _Function(arguments, to_term(element.getBody()))
+    except SbmlMarkovError as error:
+        raise located(error, element) from None
+
+
+def _callees_first(calls: Mapping[str, list[str]]) -> list[str]:
+    try:
+        return list(TopologicalSorter(calls).static_order())
+    except CycleError as error:
+        raise InvalidSbmlError(
+            f"These functions call each other in a cycle: {' -> '.join(reversed(error.args[1]))}. "
+            "SBML has no recursion, so write them without it."
+        ) from None

@@ -1,0 +1,57 @@
+"""Reading names, notes, annotations and SBO terms, in a form that Level 3 accepts."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..._network.network import NO_LABEL, Label
+
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[A-Za-z_]")
+_WRAPPER = '<sbmlmarkov:others xmlns:sbmlmarkov="urn:sbmlmarkov:others">{}</sbmlmarkov:others>'
+
+
+def read_label(element: Any, prefixes: Mapping[str, str]) -> Label:
+    notes, annotation = element.getNotes(), element.getAnnotation()
+    label = Label(
+        # In Level 1 the name is the id.
+        name=element.getName() if element.getLevel() > 1 else "",
+        notes="" if notes is None else _standalone(notes, prefixes).toXMLString(),
+        annotation="" if annotation is None else _annotation(_standalone(annotation, prefixes)),
+        sbo=element.getSBOTerm() if element.isSetSBOTerm() else None,
+        meta_id=element.getMetaId(),
+    )
+    return NO_LABEL if label == NO_LABEL else label
+
+
+def _standalone(node: Any, prefixes: Mapping[str, str]) -> Any:
+    """The node, with the namespaces that it inherited declared on its children.
+
+    libSBML's validator looks for them there, and not on <notes> or <annotation> itself.
+    """
+    own = range(node.getNamespacesLength())
+    inherited = {**prefixes, **{node.getNamespacePrefix(i): node.getNamespaceURI(i) for i in own}}
+    for child in _children(node) if inherited else ():
+        if child.isElement():
+            for prefix in sorted(set(_PREFIX.findall(child.toXMLString())) & inherited.keys()):
+                if not child.hasNamespacePrefix(prefix):
+                    child.addNamespace(inherited[prefix], prefix)
+    return node
+
+
+def _annotation(node: Any) -> str:
+    """Level 3 allows one child for each namespace and no text, so any others go in a wrapper."""
+    firsts: dict[str, Any] = {}
+    others = []
+    for child in _children(node):
+        if child.isElement() and child.getURI() not in firsts:
+            firsts[child.getURI()] = child
+        elif child.isElement() or child.getCharacters().strip():
+            others.append(child.toXMLString())
+    if not others:
+        return node.toXMLString()
+    kept = [child.toXMLString() for child in firsts.values()]
+    return "\n".join(["<annotation>", *kept, _WRAPPER.format("\n".join(others)), "</annotation>"])
+
+
+def _children(node: Any) -> list[Any]:
+    return [node.getChild(index) for index in range(node.getNumChildren())]

@@ -1,0 +1,153 @@
+"""From libSBML's syntax tree to plain tuples, which can be measured before they are expanded."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import libsbml
+
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError
+from ..limits import MAX_FORMULA_DEPTH
+from .operations import OPERATIONS
+
+# The value that SBML Level 3 fixes, which is older than the SI's.
+AVOGADRO = 6.02214179e23
+
+
+class Apply(NamedTuple):
+    """An operation of `OPERATIONS`, applied."""
+
+    name: str
+    operands: tuple["Term", ...] = ()
+
+
+class Invoke(NamedTuple):
+    """A function that the model defines, applied."""
+
+    name: str
+    operands: tuple["Term", ...]
+
+
+Term: TypeAlias = float | str | Apply | Invoke
+
+_CONSTANTS: dict[int, Term] = {
+    libsbml.AST_CONSTANT_E: math.e,
+    libsbml.AST_CONSTANT_PI: math.pi,
+    libsbml.AST_CONSTANT_TRUE: 1.0,
+    libsbml.AST_CONSTANT_FALSE: 0.0,
+    libsbml.AST_NAME_AVOGADRO: AVOGADRO,
+    libsbml.AST_NAME_TIME: Apply("time"),
+}
+_NAMES = {
+    getattr(libsbml, constant): name
+    for name in OPERATIONS
+    for family in ("", "FUNCTION_", "LOGICAL_", "RELATIONAL_")
+    if hasattr(libsbml, constant := f"AST_{family}{name.upper()}")
+} | {libsbml.AST_FUNCTION_RATE_OF: "rateOf"}
+
+# For each operation that chains: the name of the chain, and what marks an inverted operand.
+_CHAINS = {
+    "plus": ("plus", "minus"),
+    "minus": ("plus", "minus"),
+    "times": ("times", "divide"),
+    "divide": ("times", "divide"),
+    "and": ("and", None),
+    "or": ("or", None),
+}
+_INVERSES = {"minus": "negative", "divide": "reciprocal"}
+
+
+def to_term(node: Any, depth: int = 1) -> Term:
+    kind = node.getType()
+    if kind == libsbml.AST_NAME:
+        return node.getName() or ""
+    if kind in _CONSTANTS:
+        return _CONSTANTS[kind]
+    if kind == libsbml.AST_REAL_E:
+        return _from_e_notation(node.getMantissa(), node.getExponent())
+    if kind == libsbml.AST_RATIONAL:
+        return Apply("divide", (float(node.getNumerator()), float(node.getDenominator())))
+    if kind in (libsbml.AST_INTEGER, libsbml.AST_REAL):
+        return float(node.getValue())
+    if depth >= MAX_FORMULA_DEPTH:
+        raise too_deep()
+    if kind == libsbml.AST_FUNCTION:
+        operands = [to_term(child, depth + 1) for child in _children(node)]
+        return Invoke(node.getName() or "", tuple(operands))
+    if kind not in _NAMES:
+        raise InvalidSbmlError(
+            f"<{node.getName() or 'unknown'}> is not an operation that SBML allows here. Write "
+            "the formula without it."
+        )
+    name = _NAMES[kind]
+    if name in _CHAINS:
+        return _chain(node, name, depth)
+    children = _pieces(node) if name == "piecewise" else _operands(node, name)
+    return Apply(name, tuple([to_term(child, depth + 1) for child in children]))
+
+
+def too_deep() -> UnsupportedSbmlError:
+    return UnsupportedSbmlError(
+        "The formula, with the functions and rules that it uses written out, is nested deeper "
+        f"than the limit of {MAX_FORMULA_DEPTH} levels. Write it in a flatter form."
+    )
+
+
+def invoked_names(term: Term) -> Iterator[str]:
+    stack = [term]
+    while stack:
+        part = stack.pop()
+        if isinstance(part, Invoke):
+            yield part.name
+        if isinstance(part, tuple):
+            stack.extend(part.operands)
+
+
+def _from_e_notation(mantissa: float, exponent: int) -> float:
+    """Rounded once; libSBML multiplies by a power of ten, which rounds twice."""
+    if not math.isfinite(mantissa):
+        return mantissa
+    digits, _, own_exponent = repr(mantissa).partition("e")
+    return float(f"{digits}e{int(own_exponent or 0) + exponent}")
+
+
+def _children(node: Any) -> list[Any]:
+    return [node.getChild(index) for index in range(node.getNumChildren())]
+
+
+def _operands(node: Any, name: str) -> list[Any]:
+    children = _children(node)
+    operation = OPERATIONS[name]
+    if not operation.fewest <= len(children) <= operation.most:
+        raise InvalidSbmlError(
+            f"<{name}> takes {operation.arity} but has {len(children)}. Correct the formula."
+        )
+    return children
+
+
+def _chain(root: Any, name: str, depth: int) -> Term:
+    """`((a + b) - c) + d` as one sum, without recursion: tools nest these thousands deep."""
+    chain, inverse = _CHAINS[name]
+    operands: list[Term] = []
+    stack = [(root, False)]
+    while stack:
+        node, inverted = stack.pop()
+        link = _NAMES.get(node.getType())
+        # A denominator stays whole, as it was written.
+        if link and link in (chain, inverse) and not (inverted and chain == "times"):
+            children = _operands(node, link)
+            if link == inverse:
+                stack.append((children.pop(), not inverted))
+            stack.extend((child, inverted) for child in reversed(children))
+        else:
+            term = to_term(node, depth + 1)
+            operands.append(Apply(_INVERSES[str(inverse)], (term,)) if inverted else term)
+    return Apply(chain, tuple(operands))
+
+
+def _pieces(node: Any) -> list[Any]:
+    """The operands of a piecewise, joined with those of any piecewise in its `otherwise`."""
+    pieces = _children(node)
+    while len(pieces) % 2 and pieces[-1].getType() == libsbml.AST_FUNCTION_PIECEWISE:
+        pieces.extend(_children(pieces.pop()))
+    return pieces

@@ -1,0 +1,71 @@
+"""Reading units, with what Levels 1 and 2 leave unsaid made explicit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import libsbml
+
+from ..._network.network import UnitDefinition, UnitFactor, Units
+from .labels import read_label
+
+_SPELLINGS = {"liter": "litre", "meter": "metre", "Celsius": "celsius"}
+_BUILT_IN = {
+    "substance": UnitFactor("mole"),
+    "time": UnitFactor("second"),
+    "volume": UnitFactor("litre"),
+    "area": UnitFactor("metre", 2.0),
+    "length": UnitFactor("metre"),
+}
+
+
+class UnitReader:
+    def __init__(self, model: Any, prefixes: Mapping[str, str]) -> None:
+        self._model = model
+        self._definitions = {
+            element.getId(): UnitDefinition(
+                element.getId(),
+                tuple(map(_factor, element.getListOfUnits())),
+                read_label(element, prefixes),
+            )
+            for element in model.getListOfUnitDefinitions()
+        }
+
+    def named(self, unit: str) -> str:
+        """What Level 3 calls the unit that an element names."""
+        if unit in self._definitions:
+            return unit
+        if unit in _BUILT_IN and self._model.getLevel() < 3:
+            if _BUILT_IN[unit].exponent == 1:
+                return _BUILT_IN[unit].kind
+            self._definitions[unit] = UnitDefinition(unit, (_BUILT_IN[unit],))
+        return _SPELLINGS.get(unit, unit)
+
+    def units(self) -> Units:
+        """Call this last, since `named` may add a definition."""
+        model = self._model
+        if model.getLevel() < 3:
+            names = ["substance", "substance", "time", "volume", "area", "length"]
+        else:
+            names = [
+                model.getSubstanceUnits(),
+                model.getExtentUnits(),
+                model.getTimeUnits(),
+                model.getVolumeUnits(),
+                model.getAreaUnits(),
+                model.getLengthUnits(),
+            ]
+        substance, extent, time, volume, area, length = map(self.named, names)
+        definitions = tuple(self._definitions.values())
+        return Units(substance, extent, time, volume, area, length, definitions)
+
+
+def _factor(unit: Any) -> UnitFactor:
+    kind = libsbml.UnitKind_toString(unit.getKind())
+    # Levels 1 and 2 have defaults; Level 3 has none, and the same ones serve for a gap there.
+    has_defaults = unit.getLevel() < 3
+    return UnitFactor(
+        _SPELLINGS.get(kind, kind),
+        unit.getExponentAsDouble() if has_defaults or unit.isSetExponent() else 1.0,
+        unit.getScale() if has_defaults or unit.isSetScale() else 0,
+        unit.getMultiplier() if has_defaults or unit.isSetMultiplier() else 1.0,
+    )

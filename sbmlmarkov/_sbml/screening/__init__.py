@@ -1,0 +1,1 @@
+"""Checking and mending the XML before libSBML sees it."""

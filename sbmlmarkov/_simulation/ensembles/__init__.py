@@ -1,0 +1,1 @@
+"""Running stochastic ensembles, here or on a cluster."""

@@ -1,0 +1,96 @@
+"""Telling early that a stochastic job will take hours, or cannot end at all."""
+
+import time
+from collections.abc import Collection, Mapping
+from itertools import islice
+
+import numpy as np
+
+from ..._equations.system import id_of, lower
+from ..._kernels.cache import is_compiling
+from ..._network.expressions import evaluator
+from ..._network.network import Network
+from ..._network.operators import TIME
+from ..._runtime.events.event_queue import RunError
+from ..._support.errors import SimulationError, warn
+
+_TRIAL_SECONDS = 0.4
+_PACE_SECONDS = 10.0
+_HOUR = 3600.0
+_MOST_JUMPS = 1e13  # in one run: days at the least
+_MOST_REACTIONS = 1000
+_MOST_STEPS = 5000
+
+
+class Forecast:
+    """A job that ends within the trial pays nothing for a forecast."""
+
+    def __init__(
+        self,
+        network: Network,
+        jumping: Collection[str],
+        values: Mapping[str, float],
+        t_end: float,
+        runs: int,
+        seed: int,
+    ) -> None:
+        self._network, self._jumping, self._values = network, jumping, values
+        self._t_end, self._runs, self._seed = t_end, runs, seed
+        self._elapsed, self._updated = 0.0, time.monotonic()
+        self._has_solved = len(network.reactions) > _MOST_REACTIONS
+        self._has_warned = False
+
+    def update(self, share: float, jumps: float) -> None:
+        last, self._updated = self._updated, time.monotonic()
+        if is_compiling():  # the implicit kernel, for runs that turned out stiff
+            return
+        elapsed = self._elapsed = self._elapsed + self._updated - last
+        if not self._has_solved and elapsed > _TRIAL_SECONDS and jumps > 0:
+            self._has_solved = True
+            # A job with few jumps spends its time on something else.
+            self._warn_if_long(self._runs * self._expected_jumps() * min(elapsed / jumps, 1e-6))
+        elif elapsed > _PACE_SECONDS and share > 0:
+            self._warn_if_long(elapsed / share)
+
+    def _warn_if_long(self, seconds: float) -> None:
+        if seconds > _HOUR and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"This simulation will take about {seconds / _HOUR:,.0f} hours. Lower the system "
+                "size, the end time or the number of runs, or choose a method with fewer jumps "
+                "(hybrid, multiscale)."
+            )
+
+    def _expected_jumps(self) -> float:
+        """Of one run, along the deterministic solution."""
+        from ..._equations.ode.integrator import Integrator
+
+        system = lower(self._network)
+        times, states = [0.0], [system.start(self._values)]
+        with np.errstate(all="ignore"):
+            try:
+                integrator = Integrator(
+                    system, self._values, states[0], self._t_end, rtol=1e-3, atol=1e-6
+                )
+                for step in islice(integrator.steps(self._t_end), _MOST_STEPS):
+                    times.append(step.end)
+                    states.append(step.state)
+            except RunError:
+                pass  # if the runs get that far, they will say why they stop
+            columns = dict(zip(system.states, np.array(states).T, strict=True))
+            evaluate = evaluator({**self._values, **columns, TIME.name: np.array(times)})
+            jumping = (r for r in self._network.reactions if r.id in self._jumping)
+            rates = sum((evaluate(system.in_states(r.rate)) for r in jumping), np.zeros(len(times)))
+            jumps = np.cumsum(np.abs(np.nan_to_num(rates))[1:] * np.diff(times))
+        if not len(jumps):
+            return 0.0
+        if jumps[-1] > _MOST_JUMPS:
+            when = int(np.argmax(jumps > _MOST_JUMPS)) + 1
+            largest = int(np.argmax(np.abs(states[when])))
+            raise SimulationError(
+                f"Run 0 (seed {self._seed}) and the others would never end: by time "
+                f"{times[when]:.3g} they need over {_MOST_JUMPS:.0e} jumps each, with "
+                f"'{id_of(system.states[largest])}' near {states[when][largest]:.3g} molecules. "
+                "Lower the system size (--system-size) or the end time, or choose hybrid."
+            )
+        return float(jumps[-1] * self._t_end / times[-1])

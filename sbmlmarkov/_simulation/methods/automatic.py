@@ -1,0 +1,174 @@
+"""The method `auto`: `ssa` where that is affordable, or else the most exact method that is.
+
+The cost is told from counts of jumps and not from a clock, so the choice is the same on every
+machine. It is that of one run, so run number i does not depend on how many are asked for.
+"""
+
+from collections import ChainMap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
+from ..._network.expressions import nodes
+from ..._network.operators import Call
+from ..._support.errors import listing
+from ..problem import Subject
+from ..settings import Settings
+from .partitions import LOW_COPY, Split, exact_partition, promoter_reactions
+from .traffic import Traffic
+
+# Nominal seconds are about those of one core of a slow processor. A new one takes a sixth of them.
+AFFORDABLE_SECONDS = 0.3  # for one run
+_BEARABLE_SECONDS = 0.7  # for one run, where the alternative is to average a promoter
+_IMPLICIT_COST = 20  # of a jump with a stiff flow, in explicit steps
+_STABLE_STEP = 1.5  # over the fastest turnover rate
+_STEPS_WITHOUT_JUMPS = 2000
+_WORK_OF_FUNCTIONS = {"exp": 25, "ln": 25, "tanh": 60, "sin": 60, "cos": 60, "rem": 60}
+_WORK_OF_A_TRANSITION = 5
+_MOST_AVERAGED = 50  # promoters in a model; in a larger one no few of them make the cost
+
+
+@dataclass(frozen=True)
+class Choice:
+    method: str
+    split: Split
+    flowing: frozenset[str]  # reactions
+    seconds: float  # nominal, of one run
+    averaged: tuple[str, ...]  # the promoters that flow
+
+
+class Costs:
+    """What one run of the settings would take by each method."""
+
+    def __init__(self, subject: Subject, settings: Settings) -> None:
+        self._t_end, self._switching = settings.t_end, promoter_reactions(subject)
+        self._transitions = {name: set(own.transitions) for name, own in subject.promoters.items()}
+        self._exact = exact_partition(subject, "ssa")
+        self._program = subject.program(self._exact)
+        self._work = 0 if self._program.layout.is_tabled else _work(self._program)
+        levels = subject.counts_until(settings.t_end, settings.parameters)
+        self._traffic = Traffic(subject.network, levels, self._switching)
+
+    def choose(self) -> Choice:
+        best = self._choice(
+            "ssa", self._exact.jumping, "The method auto chose ssa, which is exact."
+        )
+        for other in self._cheaper_choices() if best.seconds > AFFORDABLE_SECONDS else ():
+            if best.seconds <= _BEARABLE_SECONDS and len(other.averaged) > len(best.averaged):
+                break
+            if other.seconds <= AFFORDABLE_SECONDS:
+                return other
+            # Where nothing is affordable, a less exact method has to be clearly cheaper.
+            if (
+                other.seconds < best.seconds / 2
+                or other.seconds <= _BEARABLE_SECONDS < best.seconds
+            ):
+                best = other
+        return best
+
+    def _cheaper_choices(self) -> Iterator[Choice]:
+        """From the most exact on. A promoter is averaged only where no flow of species is enough.
+
+        The last promoter always jumps, so that the runs stay stochastic.
+        """
+        switches = {
+            name: sum(self._traffic.switches[reaction] for reaction in reactions)
+            for name, reactions in self._transitions.items()
+        }
+        busiest = sorted(switches, key=switches.__getitem__, reverse=True)
+        most = max(len(busiest) - 1, 0) if len(busiest) <= _MOST_AVERAGED else 0
+        for averaged in (busiest[:count] for count in range(most + 1)):
+            cheapest = self._with_flow(set(), averaged)
+            if not averaged or cheapest.seconds <= AFFORDABLE_SECONDS:
+                if averaged:  # with nothing averaged and every species discrete, it is ssa
+                    yield self._with_flow(set(self._traffic.count), averaged)
+                yield from (
+                    self._with_flow(own, averaged) for own in _fewer_and_fewer(self._traffic)
+                )
+            yield cheapest
+
+    def _with_flow(self, discrete: set[str], averaged: list[str]) -> Choice:
+        method = "hybrid" if self._switching and not discrete and not averaged else "multiscale"
+        flowing = listing(name for name in self._traffic.count if name not in discrete)
+        note = (
+            f"The method auto chose {method}, since a run of ssa has about "
+            f"{self._jumps(self._exact.jumping):.0e} jumps. These species flow, and have no noise "
+            f"of their own: {flowing or 'none'}."
+        )
+        if averaged:
+            note += f" These promoters switch too often, and are averaged: {listing(averaged)}."
+        switching = self._switching.difference(*(self._transitions[name] for name in averaged))
+        return self._choice(method, switching | self._traffic.jumping(discrete), note)
+
+    def like(self, choice: Choice) -> Choice:
+        """The choice that was made for the same reactions with other constants."""
+        flowing = choice.flowing & self._exact.jumping
+        return self._choice(choice.method, self._exact.jumping - flowing, *choice.split.notes)
+
+    def _choice(self, method: str, jumping: frozenset[str], note: str) -> Choice:
+        flowing, steps = self._exact.jumping - jumping, self._jumps(jumping)
+        has_flow = self._program.has_flow or bool(flowing)
+        steps += _STEPS_WITHOUT_JUMPS * has_flow
+        # A stiff flow takes short explicit steps, unless implicit ones cost less.
+        stable_steps = self._t_end * self._traffic.fastest_turnover(flowing - self._switching)
+        stable_steps = stable_steps / _STABLE_STEP + self._jumps(flowing & self._switching)
+        is_stiff = stable_steps > _IMPLICIT_COST * steps
+        steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
+        seconds = steps * self._seconds_per_step(has_flow, len(flowing & self._switching))
+        split = Split(Partition(jumping), notes=(note,), is_stiff=is_stiff)
+        averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
+        return Choice(method, split, flowing, seconds, averaged)
+
+    def _jumps(self, jumping: frozenset[str]) -> float:
+        fluxes = ChainMap(self._traffic.flux, self._traffic.switches)
+        return self._t_end * sum(flux for name, flux in fluxes.items() if name in jumping)
+
+    def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
+        """With a flow, each jump takes a step of the integrator.
+
+        A promoter that jumps is a few processes, but one that flows has one for each transition.
+        """
+        size = self._program.layout.size + averaged_transitions
+        if self._program.layout.is_tabled or size > MOST_STRAIGHT_PROCESSES:
+            return 15e-9 * size if has_flow else 300e-9
+        work = self._work + _WORK_OF_A_TRANSITION * averaged_transitions
+        return (20 + 0.9 * work if has_flow else 0.35 * work) * 1e-9
+
+
+def _work(program: Program) -> int:
+    """The arithmetic in all rates, in additions."""
+    system, work = program.system, 0
+    processes = (*system.jumps, *system.flows)
+    for node in filter(system.varies, nodes(*(process.rate for process in processes))):
+        if node.is_Pow:
+            work += 3 if node.exp.is_Integer else 15
+        elif isinstance(node, Call):
+            work += _WORK_OF_FUNCTIONS.get(node.name, 2)
+        elif not node.is_Symbol:
+            work += len(node.args) - 1
+    return work + sum(2 + len(process.changes) for process in processes)
+
+
+def _fewer_and_fewer(traffic: Traffic) -> Iterator[set[str]]:
+    """Sets of discrete species. In each, those of the next busiest reaction go over to flow."""
+    discrete = set(traffic.count)
+    users: dict[str, list[str]] = {}
+    for reaction, changes in traffic.changes.items():
+        for name in (name for name, by in changes.items() if by < 0):
+            users.setdefault(name, []).append(reaction)
+    busiest = sorted(traffic.flux, key=traffic.flux.__getitem__, reverse=True)
+    # Each set takes a pass over the reactions, so a large model moves many species at a time.
+    at_once = 1 + len(busiest) // 200
+    for place, reaction in enumerate(busiest, start=1):
+        queue, before = list(traffic.changes[reaction]), len(discrete)
+        while queue:
+            if (name := queue.pop()) in discrete:
+                discrete.remove(name)
+                # A jump cannot take a whole molecule from a flow that holds a fraction of one.
+                for user in users.get(name, ()) if traffic.count[name] < LOW_COPY else ():
+                    queue += traffic.changes[user]
+        is_due = len(discrete) < before if at_once == 1 else place % at_once == 0
+        if is_due or not discrete:
+            yield set(discrete)
+        if not discrete:
+            return

@@ -1,0 +1,169 @@
+"""Each stochastic method as a split of the reactions into jumps and flow."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._kernels.program import Partition
+from ..._network.expressions import evaluator
+from ..._network.network import Network
+from ..._support.errors import SbmlMarkovError, listing, suggestion
+from ..problem import Subject
+from ..settings import ADAPTIVE, Settings
+from .traffic import Traffic, by_stretch
+
+LOW_COPY = 100  # molecules, on average
+_AFFORDABLE_JUMPS = 3e6  # in one run
+_STILL = 1e-12  # the variance of an activity that does not change
+_SWITCHES_IN_A_STEP = 0.03
+_MEMORY_IN_A_STEP = 0.3
+_TURNOVER_IN_A_KICK = 0.02
+
+
+@dataclass(frozen=True)
+class Split:
+    partition: Partition
+    dt: float = np.inf  # between ticks; 0 to adapt
+    notes: tuple[str, ...] = ()
+    is_stiff: bool = False  # whether the flow is known to be, before any run finds out
+    abundant: tuple[str, ...] = ()  # the species that flow because they are to be many
+
+
+def split_for(subject: Subject, settings: Settings, values: Mapping[str, float]) -> Split:
+    if settings.method in ("ssa", "hybrid"):
+        return Split(exact_partition(subject, settings.method))
+    switching = promoter_reactions(subject)
+    if settings.method == "multiscale":
+        return _multiscale(subject, settings, switching)
+    if settings.dt == ADAPTIVE:
+        return Split(Partition(switching, is_stepped=True, adapts=True), 0.0)
+    dt = float(settings.dt or _dt_for_run(subject, settings, values))
+    note = f"Promoters are drawn every {dt:.3g} time units (dt)."
+    return Split(Partition(switching, is_stepped=True), dt, (note,))
+
+
+def exact_partition(subject: Subject, method: str) -> Partition:
+    """That of `ssa` or of `hybrid`, which take no settings."""
+    every = frozenset(reaction.id for reaction in subject.network.reactions)
+    return Partition(every if method == "ssa" else promoter_reactions(subject))
+
+
+def promoter_reactions(subject: Subject) -> frozenset[str]:
+    return frozenset(name for states in subject.promoters.values() for name in states.transitions)
+
+
+def default_dt(subject: Subject, values: Mapping[str, float]) -> float:
+    promoters = subject.conversion.promoters if subject.conversion else ()
+    rates = [
+        values[p.switching_rate_id] if p.switching_rate_id else -p.rate_matrix().min()
+        for p in promoters
+    ]
+    # A paced ladder may end a burst far faster than its switching rate says.
+    shares = [min(_SWITCHES_IN_A_STEP, _MEMORY_IN_A_STEP * p._memory) for p in promoters]
+    return min((share / r for share, r in zip(shares, rates, strict=True) if r), default=np.inf)
+
+
+def _dt_for_run(subject: Subject, settings: Settings, values: Mapping[str, float]) -> float:
+    """Shorter than the default where the parameters make regulators bind faster."""
+    dt = default_dt(subject, values)
+    if not settings.parameters:
+        return dt
+    usual, now = (
+        _fastest_relaxation(subject, subject.counts_until(settings.t_end, parameters))
+        for parameters in ({}, settings.parameters)
+    )
+    return min(dt, default_dt(subject, subject.values({})) * usual / now) if usual and now else dt
+
+
+def _fastest_relaxation(subject: Subject, levels: Mapping[str, Any]) -> float:
+    """The rate at which a promoter's activity begins to forget its value, in any stretch."""
+    rates = [0.0]
+    for stretch in by_stretch(levels):
+        evaluate, reactions = evaluator(stretch), subject.network.reactions_by_id
+        for own in subject.promoters.values():
+            activities = np.array(own.activities)
+            counts = np.array([stretch[state] for state in own.states])
+            deviations = activities[:, None] - activities @ counts / own.copies
+            steps = sum(
+                np.mean(evaluate(reactions[name].rate)) * (activities[to] - activities[origin]) ** 2
+                for name, (origin, to) in own.transitions.items()
+            )
+            if (variance := np.mean((counts * deviations**2).sum(axis=0))) > _STILL:
+                rates.append(steps / (2 * variance))
+    return float(np.nanmax(rates))
+
+
+def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str]) -> Split:
+    assert subject.pilot is not None
+    levels = subject.counts_until(settings.t_end, settings.parameters)
+    traffic = Traffic(subject.network, levels, switching)
+    stretches = [Traffic(subject.network, stretch, switching) for stretch in by_stretch(levels)]
+    horizon = min(subject.pilot.horizon, settings.t_end)
+    fast, abundant = traffic.fast_pairs(horizon), tuple[str, ...]()
+    if settings.discrete is None:
+        scarce = _scarce(traffic, stretches, settings.t_end)
+        abundant = tuple(name for name in traffic.count if name not in scarce)
+        discrete, notes = _able_to_jump(scarce, traffic, fast)
+    else:
+        discrete, notes = _chosen(settings.discrete, traffic, subject.network), []
+    jumping = traffic.jumping(discrete)
+    flowing = [name for name in traffic.count if name not in discrete]
+    notes[:0] = [
+        f"Discrete species: {listing(n for n in traffic.count if n in discrete) or 'none'}. "
+        f"Continuous species: {listing(flowing) or 'none'}."
+    ]
+    noisy = traffic.changes.keys() - jumping - fast if settings.langevin else set()
+    if not noisy:
+        return Split(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
+    turnover = max(*(stretch.fastest_turnover(noisy) for stretch in stretches), 10 / horizon)
+    dt = float(settings.dt or _TURNOVER_IN_A_KICK / turnover)
+    notes.append(f"Langevin noise is added every {dt:.3g} time units (dt), except to fast pairs.")
+    partition = Partition(switching | jumping, noisy=frozenset(noisy))
+    return Split(partition, dt, tuple(notes), abundant=abundant)
+
+
+def _scarce(traffic: Traffic, stretches: list[Traffic], t_end: float) -> set[str]:
+    """The species that are few on average, or in some stretch if their jumps are affordable."""
+    jumps = dict.fromkeys(traffic.count, 0.0)
+    for reaction, changes in traffic.changes.items():
+        for name in changes:
+            jumps[name] += t_end * traffic.flux[reaction]
+    return {
+        name
+        for name in traffic.count
+        for own in (stretches if jumps[name] < _AFFORDABLE_JUMPS else [traffic])
+        if own.count[name] < LOW_COPY
+    }
+
+
+def _able_to_jump(scarce: set[str], traffic: Traffic, fast: set[str]) -> tuple[set[str], list[str]]:
+    blurred = scarce & {species for name in fast for species in traffic.changes[name]}
+    # A jump cannot take a whole molecule from a flow that holds a fraction of one.
+    while fresh := {
+        species
+        for own in traffic.changes.values()
+        if any(by < 0 and name in blurred for name, by in own.items())
+        for species in own
+        if species in scarce - blurred
+    }:
+        blurred |= fresh
+    note = (
+        f"{listing(sorted(blurred))} flow though they are scarce, because fast reversible "
+        "reactions change them."
+    )
+    return scarce - blurred, [note] if blurred else []
+
+
+def _chosen(names: Collection[str], traffic: Traffic, network: Network) -> set[str]:
+    for name in names:
+        if name not in traffic.count:
+            cause = (
+                "no reaction changes it" if name in network.quantities else "there is no such id"
+            )
+            raise SbmlMarkovError(
+                f"{name!r} cannot be discrete: {cause}."
+                + (suggestion(name, traffic.count) or f" Choose among {listing(traffic.count)}.")
+            )
+    return set(names)

@@ -1,0 +1,77 @@
+"""How many molecules there are and how often each reaction fires, along the source's solution."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._network.expressions import evaluator
+from ..._network.network import Network
+from ..._network.operators import TIME
+
+_FAST = 10  # times the slow flux through the same species
+_STRETCHES = 5
+
+
+def stretches(points: int) -> list[np.ndarray]:
+    """The points of a run in a few equal parts, so that a mean hides no lasting change."""
+    return np.array_split(np.arange(points), min(_STRETCHES, points))
+
+
+def by_stretch(levels: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for part in stretches(len(levels[TIME.name])):
+        yield {name: level[part] if np.ndim(level) else level for name, level in levels.items()}
+
+
+class Traffic:
+    """Means over time, without the reactions in `switching`. `levels` has every quantity."""
+
+    def __init__(
+        self, network: Network, levels: Mapping[str, Any], switching: Collection[str]
+    ) -> None:
+        evaluate = evaluator(levels)
+
+        def mean(values: Any) -> float:
+            return float(np.mean(np.where(np.isfinite(values), values, 0.0)))
+
+        reactions = [reaction for reaction in network.reactions if reaction.id not in switching]
+        self.changes = {
+            r.id: {name: mean(evaluate(by)) for name, by in network.changes(r).items()}
+            for r in reactions
+        }
+        self.flux = {r.id: abs(mean(evaluate(r.rate))) for r in reactions}
+        self.count = {name: mean(levels[name]) for own in self.changes.values() for name in own}
+        self.switches = {
+            r.id: mean(evaluate(r.rate)) for r in network.reactions if r.id in switching
+        }
+
+    def jumping(self, discrete: Collection[str]) -> set[str]:
+        """The reactions that change a discrete species."""
+        return {name for name, own in self.changes.items() if any(s in discrete for s in own)}
+
+    def fast_pairs(self, horizon: float) -> set[str]:
+        """Reactions that undo each other many times for each thing that else happens."""
+        by_change = {frozenset(own.items()): name for name, own in self.changes.items()}
+        reverse = {
+            name: by_change.get(frozenset((species, -by) for species, by in own.items()))
+            for name, own in self.changes.items()
+            if own and min(own.values()) < 0 < max(own.values())
+        }
+        slow = {name: 30 * count / horizon for name, count in self.count.items()}
+        for name, own in self.changes.items():
+            for species in own if reverse.get(name) is None else ():
+                slow[species] = max(slow[species], self.flux[name])
+        return {
+            name
+            for name, other in reverse.items()
+            if other
+            and min(self.flux[name], self.flux[other])
+            > _FAST * min(slow[species] for species in self.changes[name])
+        }
+
+    def fastest_turnover(self, reactions: Collection[str]) -> float:
+        losses = dict.fromkeys(self.count, 0.0)
+        for name in reactions:
+            for species, by in self.changes[name].items():
+                losses[species] += max(-by, 0.0) * self.flux[name]
+        return max((losses[name] / n for name, n in self.count.items() if n > 0), default=0.0)

@@ -1,0 +1,123 @@
+"""Results on disk: CSV for other programs, and a compressed NumPy archive that loads back."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import IO, Any
+
+import numpy as np
+
+from ..._counting.sizes import Sizes
+from ..._network.names import Names
+from ..._support.errors import SbmlMarkovError
+from ..._support.files import csv_text
+from .recording import JumpLog, PromoterStates, Recording, Unit
+
+FORMAT_VERSION = 2  # 1 has no `own_sizes`
+_PLAIN = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
+_ROWS_AT_ONCE = 20_000
+
+
+def table(recording: Recording) -> dict[str, np.ndarray]:
+    """The columns of a long table, each as (runs, points). An id that is taken gains a `_`."""
+    shape = (1 if recording.moments else recording.runs, len(recording.time))
+    columns = {"time": np.broadcast_to(recording.time, shape)}
+    if recording.moments:
+        for name, (mean, deviation) in recording.moments.items():
+            columns |= {f"{name} mean": mean[None], f"{name} sd": deviation[None]}
+        return columns
+    if recording.seed is not None:
+        columns["run"] = np.broadcast_to(np.arange(recording.runs)[:, None], shape)
+    for name in recording.ids:
+        title = name
+        while title in columns or (title != name and title in recording.ids):
+            title += "_"
+        columns[title] = recording.shown(name)
+    return columns
+
+
+def csv_parts(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
+    yield csv_text(columns, [])
+    runs, points = next(iter(columns.values())).shape
+    step = max(_ROWS_AT_ONCE // points, 1)
+    for first in range(0, runs, step):
+        cells = (map(repr, c[first : first + step].ravel().tolist()) for c in columns.values())
+        yield "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def write_archive(recording: Recording, file: IO[bytes]) -> None:
+    constant = sorted(recording.columns.keys() - set(recording.ids))
+    about = {name: getattr(recording, name) for name in _PLAIN} | {
+        "format_version": FORMAT_VERSION,
+        "system_size": recording.sizes().system_size,
+        "own_sizes": dict(recording.sizes().own),
+        "units": {name: asdict(unit) for name, unit in recording.units.items()},
+        "promoters": {name: asdict(states) for name, states in recording.promoters.items()},
+        "names": asdict(recording.names),
+        "constants": {name: float(recording.columns[name][0, 0]) for name in constant},
+        "logged": recording.log and recording.log.ids,
+    }
+    arrays = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8), "time": recording.time}
+    for index, name in enumerate(recording.ids):
+        if recording.moments:
+            arrays[f"moments_{index}"] = recording.moments[name]
+        else:
+            arrays[f"column_{index}"] = _narrowest(recording.columns[name])
+    if log := recording.log:
+        arrays |= {"log_runs": log.runs, "log_times": log.times, "log_reactions": log.reactions}
+    np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
+
+
+def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
+    try:
+        with np.load(file, allow_pickle=False) as arrays:
+            about = json.loads(arrays["about"].tobytes())
+            if about["format_version"] > FORMAT_VERSION:
+                raise SbmlMarkovError(
+                    f"{file} has format version {about['format_version']}, and this release reads "
+                    f"up to {FORMAT_VERSION}. Upgrade sbmlmarkov."
+                )
+            return _recording(about, arrays)
+    except OSError as error:
+        raise SbmlMarkovError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise SbmlMarkovError(
+            f"{file} is not a whole result of sbmlmarkov. Only one saved as .npz loads back."
+        ) from None
+
+
+def _recording(about: dict[str, Any], arrays: Any) -> Recording:
+    plain = {name: about[name] for name in _PLAIN}
+    plain |= {"notes": tuple(about["notes"]), "ids": tuple(about["ids"])}
+    sizes = Sizes(about["system_size"], own=about.get("own_sizes", {}))
+    recording = Recording(
+        **plain,
+        time=arrays["time"],
+        sizes=lambda: sizes,
+        names=Names(**about.get("names", {})),
+        units={name: Unit(**unit) for name, unit in about["units"].items()},
+        promoters={
+            name: PromoterStates(**own | {"states": tuple(own["states"])})
+            for name, own in about["promoters"].items()
+        },
+    )
+    if "moments_0" in arrays:
+        moments = {name: arrays[f"moments_{i}"] for i, name in enumerate(recording.ids)}
+        return replace(recording, moments=moments)
+    shape = (recording.runs, len(recording.time))
+    columns = {name: np.broadcast_to(value, shape) for name, value in about["constants"].items()}
+    columns |= {name: arrays[f"column_{i}"].astype(float) for i, name in enumerate(recording.ids)}
+    log = None
+    if about["logged"]:
+        parts = {part: arrays[f"log_{part}"] for part in ("runs", "times", "reactions")}
+        log = JumpLog(**parts, ids=tuple(about["logged"]))
+    return replace(recording, columns=columns, log=log)
+
+
+def _narrowest(values: np.ndarray) -> np.ndarray:
+    if ((values >= 0) & (values < 2**32) & (values == np.floor(values))).all():
+        return values.astype(np.min_scalar_type(int(values.max())))
+    return np.ascontiguousarray(values)

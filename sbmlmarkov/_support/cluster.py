@@ -1,0 +1,188 @@
+"""Running tasks on a Dask cluster, whose workers may come and go."""
+
+import pickle
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from pkgutil import resolve_name
+from typing import Any
+
+from .._version import VERSION
+from .errors import SbmlMarkovError, held_warnings, warn
+from .extras import optional_module
+
+SECONDS_BETWEEN_POLLS = 0.02
+
+_CONNECT_SECONDS = 10
+_SECONDS_BETWEEN_COUNTS = 0.5
+_QUIET_SECONDS = 3.0  # without workers, before the user is told
+# An adaptive cluster grows only while each thread has some seconds of work in the queue.
+_TASKS_PER_THREAD, _FEWEST_TASKS = 16, 64
+_VERSION_NAME = "sbmlmarkov:__version__"
+_INSTALL = f"Install sbmlmarkov[cluster]=={VERSION} on the scheduler and on every worker."
+
+
+class DeadWorkersError(SbmlMarkovError):
+    """One task's failure. Any other error of a cluster would befall every task."""
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator["Cluster"]:
+    """The cluster at a scheduler's address, or that of the caller's client, which is left open."""
+    distributed = optional_module("distributed", "cluster", "Running on a cluster")
+    is_ours = isinstance(scheduler, str)
+    if not is_ours and not isinstance(scheduler, distributed.Client):
+        raise SbmlMarkovError(
+            f"scheduler is {scheduler!r}. Give an address such as 'tcp://host:8786', or a "
+            "distributed.Client."
+        )
+    client = scheduler
+    if is_ours:
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise SbmlMarkovError(
+                f"No Dask scheduler answers at {scheduler} ({error}). Check the address."
+            ) from None
+    cluster = Cluster(client)
+    try:
+        cluster.check_releases()
+        yield cluster
+    finally:
+        cluster.cancel_all()
+        if is_ours:
+            client.close()
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self._unfetched: set[Any] = set()
+        self._threads, self._counted_at = 0, -float("inf")
+        self._warn_at = time.monotonic() + _QUIET_SECONDS
+
+    def threads(self) -> int:
+        """Of all workers, as of a moment ago. A user who waits for the first is told so."""
+        now = time.monotonic()
+        if now - self._counted_at > _SECONDS_BETWEEN_COUNTS:
+            with self._reaching_scheduler():
+                self._threads, self._counted_at = sum(self.client.nthreads().values()), now
+        if self._threads:
+            self._warn_at = now + _QUIET_SECONDS
+        elif now > self._warn_at:
+            self._warn_at = float("inf")
+            warn("Waiting for workers: the cluster has none. The work starts when one joins.")
+        return self._threads
+
+    def capacity(self) -> int:
+        """How many tasks to have under way now."""
+        return max(_TASKS_PER_THREAD * self.threads(), _FEWEST_TASKS)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """A worker dies of a task that it cannot unpickle, so the unpickling is the task."""
+        # Dask learns how long tasks take by the first part of their keys.
+        key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
+        call = pickle.dumps(_Call(function, arguments))
+        with self._reaching_scheduler():
+            future = self.client.submit(pickle.loads, call, key=key)
+        self._unfetched.add(future)
+        return future
+
+    def result(self, future: Any) -> Any:
+        """The task's warnings are given here, since nobody reads a worker's log."""
+        from distributed import KilledWorker
+
+        self._unfetched.remove(future)
+        try:
+            with self._reaching_scheduler():
+                while not future.done():
+                    self.threads()  # which tells of a wait for workers
+                    time.sleep(SECONDS_BETWEEN_POLLS)
+                result, messages = future.result()
+        except KilledWorker as error:
+            raise DeadWorkersError(
+                f"Several workers died on one task ({error.task}). Give them more memory."
+            ) from None
+        except (ImportError, AttributeError) as error:
+            self.check_releases()  # of the workers that have joined since the start
+            if isinstance(error, ImportError):
+                raise SbmlMarkovError(
+                    f"A Dask worker cannot run sbmlmarkov ({error}). {_INSTALL}"
+                ) from None
+            raise
+        for message in messages:
+            warn(message)
+        return result
+
+    def map(self, function: Callable[..., Any], jobs: Iterable[tuple]) -> Iterator[Any]:
+        """The results in order. They are fetched one at a time, and a lost worker's are redone."""
+        under_way: deque[Any] = deque()
+        for job in jobs:
+            while len(under_way) >= self.capacity():
+                if under_way[0].done():
+                    yield self.result(under_way.popleft())
+                else:
+                    time.sleep(SECONDS_BETWEEN_POLLS)
+            under_way.append(self.submit(function, *job))
+        while under_way:
+            yield self.result(under_way.popleft())
+
+    def check_releases(self) -> None:
+        """Dask supports only a cluster whose every part has the client's packages."""
+        with self._reaching_scheduler():
+            try:
+                on_scheduler = self.client.run_on_scheduler(resolve_name, _VERSION_NAME)
+            except (ImportError, AttributeError) as error:
+                on_scheduler = error
+            on_workers = self.client.run(resolve_name, _VERSION_NAME, on_error="return")
+        found = {"scheduler": on_scheduler} | {f"worker {at}": v for at, v in on_workers.items()}
+        for part, answer in found.items():
+            if isinstance(answer, ImportError | AttributeError):
+                raise SbmlMarkovError(
+                    f"The Dask {part} cannot import sbmlmarkov ({answer}). {_INSTALL}"
+                )
+            if isinstance(answer, str) and answer != VERSION:
+                raise SbmlMarkovError(
+                    f"The Dask {part} has sbmlmarkov {answer}, and this is {VERSION}. {_INSTALL}"
+                )
+
+    def cancel_all(self) -> None:
+        for future in self._unfetched:
+            future.release()
+
+    @contextmanager
+    def _reaching_scheduler(self) -> Iterator[None]:
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except Exception as error:
+            if self.client.status == "running" and not isinstance(
+                error, CancelledError | CommClosedError
+            ):
+                raise
+            raise SbmlMarkovError(
+                "The connection to the Dask scheduler was lost, or it cancelled the work. Check "
+                "the cluster, and try again."
+            ) from error
+
+
+class _Call:
+    """Calls the function where it is unpickled, if the release there is the same."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple) -> None:
+        self._call = pickle.dumps((function, arguments))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _call_in_release, (VERSION, self._call)
+
+
+def _call_in_release(release: str, call: bytes) -> tuple[Any, list[str]]:
+    if release != VERSION:
+        raise ImportError(f"it has sbmlmarkov {VERSION}")
+    function, arguments = pickle.loads(call)
+    with held_warnings() as messages:
+        return function(*arguments), messages

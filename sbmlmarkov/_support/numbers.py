@@ -1,0 +1,52 @@
+"""Rounding the numbers that users read, and checking those that they give.
+
+Each check takes the option's name and its value.
+"""
+
+import math
+import sys
+from numbers import Real
+from typing import Any
+
+from .errors import SbmlMarkovError
+
+
+def significant(value: float, digits: int) -> float:
+    """The value rounded to that many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def positive(name: str, value: Any, *, most: float = math.inf) -> float:
+    if not (is_number(value) and 0 < plain_number(value) <= most):
+        raise wrong(name, value, "a positive number" + f" up to {most:g}" * (most < math.inf))
+    return float(value)
+
+
+def non_negative(name: str, value: Any) -> float:
+    if not (is_number(value) and value >= 0):
+        raise wrong(name, value, "a number that is not negative")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int = 1, *, most: float = math.inf) -> int:
+    if not (is_number(value) and value == int(value) and least <= plain_number(value) <= most):
+        raise wrong(
+            name, value, f"a whole number from {least} up" + f" to {most}" * (most < math.inf)
+        )
+    return int(value)
+
+
+def plain_number(value: Any) -> Any:
+    """Python's own number for a scalar of NumPy or the like, or an array without dimensions."""
+    return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
+
+
+def is_number(value: Any) -> bool:
+    """A finite one, and not a truth value."""
+    value = plain_number(value)
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and abs(value) <= sys.float_info.max
+
+
+def wrong(name: str, value: Any, expected: str, hint: str = "") -> SbmlMarkovError:
+    return SbmlMarkovError(f"{name} is {value!r}, but must be {expected}.{hint}")

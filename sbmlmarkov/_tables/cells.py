@@ -1,0 +1,190 @@
+"""From a file to rows of cells, whatever its encoding and separator."""
+
+import codecs
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from pathlib import Path
+
+from .._support.errors import SbmlMarkovError, listing, suggestion, warn
+from .numbers import Cell, is_number
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF file",
+    b"\x89HDF": "an HDF5 file",
+    b"PAR1": "a Parquet file",
+    b"<?xml": "an XML file",
+}
+_SAVE_AS = "Save the table as CSV or .xlsx."
+_SEPARATORS = ("\t", ";", ",")  # a tie goes to the first, since a comma may be a decimal mark
+_SAMPLE_LINES = 200
+_UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[list[Cell]]  # with the empty ones, so that row numbers are a spreadsheet's
+    separator: str = ""
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    text = "" if value is None else _UNPRINTABLE.sub("", str(value))
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
+def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> Grid:
+    try:
+        data = path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SbmlMarkovError(f"Cannot read {path}: {cause}. Give the path of a table.") from None
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_grid(data, path, sheet)
+    if sheet is not None:
+        raise SbmlMarkovError(f"{path} is not a workbook, so it has no sheet {sheet!r}.")
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise SbmlMarkovError(f"{path} is {kind}, not a table that can be read. {_SAVE_AS}")
+    return _text_grid(_decode(data, path, encoding), path)
+
+
+def _decode(data: bytes, path: Path, encoding: str | None) -> str:
+    encoding = encoding or _wide_encoding(data)
+    if encoding:
+        try:
+            return data.decode(encoding)
+        except LookupError:
+            raise SbmlMarkovError(
+                f"There is no encoding {encoding!r}. Examples are utf-8, cp1251 and gbk."
+            ) from None
+        except UnicodeError:
+            raise SbmlMarkovError(f"{path} is not valid {encoding} text. {_SAVE_AS}") from None
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + len(data[:4096]) // 20:
+        raise SbmlMarkovError(f"{path} is a binary file, not a table. {_SAVE_AS}")
+    # Byte by byte, so that one stray letter does not garble the rest of a UTF-8 file.
+    text, strays = re.subn(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"),
+        data.decode(errors="surrogateescape"),
+    )
+    if strays:
+        warn(
+            f"{path} is not in UTF-8, so it was read as Windows-1252. Only names can be "
+            "affected. If they look wrong, name the code page with `encoding` (--encoding)."
+        )
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for marks, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(marks):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return encoding
+    return None
+
+
+def _text_grid(text: str, path: Path) -> Grid:
+    lines = list(io.StringIO(text.removeprefix("\ufeff"), newline=None))
+    try:
+        if lines and (stated := re.fullmatch(r'"?sep=([^"\n])"?\n', lines[0], re.I)):
+            separator, lines[0] = stated[1], "\n"
+        else:
+            separator = _separator(lines[:_SAMPLE_LINES])
+        # An open quote swallows the rows after it, and with them this one.
+        *rows, last = _split([*lines, "\n", "end"], separator)
+    except csv.Error as error:
+        raise SbmlMarkovError(f"{path} is not a table, or a quote is left open: {error}.") from None
+    if last != ["end"]:
+        raise SbmlMarkovError(
+            f'{path}, row {len(rows) + 1}: a quote (") is never closed. Close it or remove it.'
+        )
+    return Grid(rows, separator)
+
+
+def _split(lines: list[str], separator: str) -> list[list[Cell]]:
+    if separator == " ":
+        lines = [line.strip() + "\n" for line in lines]
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return [[as_cell(text) for text in row] for row in rows]
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that yields the most numbers."""
+    split = {separator: _split(lines, separator) for separator in (*_SEPARATORS, " ")}
+    numbers = {
+        separator: sum(is_number(cell) for row in rows for cell in row)
+        for separator, rows in split.items()
+    }
+    best = max(_SEPARATORS, key=numbers.__getitem__)
+    numeric = [row for row in split[best] if any(map(is_number, row))]
+    if all(len(row) == 1 for row in numeric) and numbers[" "] > numbers[best]:
+        return " "
+    # One heading over rows such as 3,0 is one column with decimal commas.
+    headings = [row for row in split[best] if any(row) and not any(map(is_number, row))]
+    if best == "," and headings and all(len(row) == 1 for row in headings):
+        return ";" if numbers[";"] == len(numeric) > 0 else best
+    return best
+
+
+def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
+    sheets = _sheets(data, path)
+    if sheet is not None:
+        for name, rows in sheets.items():
+            if name.casefold() == str(sheet).casefold():
+                return Grid(rows)
+        raise SbmlMarkovError(
+            f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
+            + suggestion(sheet, sheets)
+        )
+    numbers = {
+        name: sum(is_number(cell) for row in rows for cell in row) for name, rows in sheets.items()
+    }
+    filled = [name for name in sheets if numbers[name]]
+    if not filled:
+        return Grid([])
+    fullest = max(filled, key=numbers.__getitem__)
+    if len(filled) > 1:
+        warn(
+            f"{path} has numbers on the sheets {listing(map(repr, filled))}. Only {fullest!r}, "
+            "which has the most, was read. Choose another with `sheet` (--sheet)."
+        )
+    return Grid(sheets[fullest])
+
+
+def _sheets(data: bytes, path: Path) -> dict[str, list[list[Cell]]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                # Some writers state a wrong size, which would cut the table short.
+                sheet.reset_dimensions()
+                rows = sheet.iter_rows(values_only=True)
+                sheets[sheet.title] = [[as_cell(value) for value in row] for row in rows]
+            return sheets
+    except Exception as error:  # a damaged workbook fails in zipfile, the XML parser or openpyxl
+        raise SbmlMarkovError(
+            f"{path} is not an .xlsx workbook, or is damaged ({error}). {_SAVE_AS}"
+        ) from error

@@ -1,0 +1,278 @@
+"""A table of named columns, and the numbers in them."""
+
+import math
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support.errors import SbmlMarkovError, listing, suggestion, warn
+from .cells import as_cell, read_grid
+from .layout import Row, folded, header_and_body, is_numeric
+from .numbers import MARKS, Cell, as_text, evident_mark, is_ambiguous, is_missing, number_in
+
+_FAULTS_SHOWN = 10
+_GROUPS = ("gene", "promoter", "strain", "genotype", "condition", "treatment", "celltype")
+_LARGEST = 1e100  # sums of squares stay finite
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: Sequence[Cell]
+    is_named: bool = True
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return is_numeric(self.cells)
+
+    def is_called(self, names: Collection[str]) -> bool:
+        return self.is_named and folded(self.name) in names
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """For telling what the column is; NaN for other cells. A fit takes `Table.numbers`."""
+        mark = evident_mark(self.cells) or "."
+        return np.array([number_in(cell, mark) for cell in self.cells], float)
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it counts up by one from 0 or 1, as row numbers do."""
+        return any((self.values == first + np.arange(len(self.cells))).all() for first in (0, 1))
+
+    @property
+    def is_distinct(self) -> bool:
+        return len(np.unique(self.values, equal_nan=False)) == len(self.cells)
+
+    @property
+    def is_sorted(self) -> bool:
+        steps = np.diff(self.values[np.isfinite(self.values)])
+        return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: np.ndarray  # (rows, columns), NaN throughout a row with a fault
+    faults: dict[int, str]  # by position among the rows
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    path: Path | None
+    columns: tuple[Column, ...]
+    row_numbers: Sequence[int]
+    overlong: frozenset[int] = frozenset()  # positions of rows with more cells than the header
+    decimal: str | None = None
+    separator: str = ""
+
+    def column(self, name: str) -> Column:
+        """The column of this name, in any letter case. One without a name goes by its number."""
+        wanted = as_text(as_cell(name))
+        for form in (str, str.casefold, folded):
+            found = [column for column in self.columns if form(column.name) == form(wanted)]
+            if len(found) > 1:
+                raise SbmlMarkovError(
+                    f"{self.source} has {len(found)} columns called {name!r}. Rename all but one."
+                )
+            if found:
+                return found[0]
+        for column in self.columns:
+            if not column.is_named and column.name == f"column {wanted}":
+                return column
+        names = [column.name for column in self.columns]
+        raise SbmlMarkovError(
+            f"{self.source} has no column {name!r}, only {listing(map(repr, names), 12)}."
+            + suggestion(wanted, names)
+        )
+
+    def numbers(
+        self, columns: Sequence[Column], *, whole: bool = False, above_zero: Collection[Column] = ()
+    ) -> Numbers:
+        """The values in these columns, and what is wrong with each row that cannot be used."""
+        values = np.full((len(self.row_numbers), len(columns)), np.nan)
+        faults: dict[int, list[str]] = {}
+        for index, column in enumerate(columns):
+            mark = self._mark(column)
+            for at, cell in enumerate(column.cells):
+                values[at, index] = value = number_in(cell, mark)
+                if fault := _fault(cell, value, whole, column in above_zero):
+                    faults.setdefault(at, []).append(f"column {column.name!r}: {fault}")
+        for at in self.overlong:
+            faults[at] = ["more cells than the header has names"]
+        values[list(faults)] = np.nan
+        return Numbers(
+            values,
+            {at: f"row {self.row_numbers[at]}, {'; '.join(faults[at])}" for at in sorted(faults)},
+        )
+
+    def report(self, faults: Collection[str], unit: str) -> None:
+        """Warn of the rows that are left out, or refuse the table if no others remain."""
+        shown = list(faults)[:_FAULTS_SHOWN]
+        if len(faults) == len(self.row_numbers):
+            raise SbmlMarkovError(
+                f"{self.source} has no usable {unit}. Correct these first: {'; '.join(shown[:3])}."
+            )
+        for fault in shown:
+            warn(f"{self.source}, {fault}. That {unit} was left out.")
+        if more := len(faults) - len(shown):
+            warn(f"{self.source}: {more} more {unit}s were left out. The saved result lists them.")
+
+    def warn_of_groups(self) -> None:
+        """For a fit that takes all rows as one gene in one condition."""
+        for column in self.columns:
+            groups = dict.fromkeys(as_text(cell) for cell in column.cells if cell != "")
+            if column.is_called(_GROUPS) and not column.is_numeric and len(groups) > 1:
+                warn(
+                    f"{self.source}: the rows differ in {column.name!r} ({listing(groups, 3)}), "
+                    "but were fitted as one. Give a table for each if they do not belong together."
+                )
+
+    def _mark(self, column: Column) -> str:
+        if mark := self.decimal or evident_mark(column.cells):
+            return mark
+        doubtful = next((at for at, cell in enumerate(column.cells) if is_ambiguous(cell)), None)
+        if doubtful is None:
+            return "."
+        if mark := evident_mark(cell for other in self.columns for cell in other.cells):
+            return mark
+        cell = as_text(column.cells[doubtful])
+        mark = "," if "," in cell else "."
+        if mark == "." and self.separator != ";":
+            return mark
+        doubt = (
+            f"{self.source}, row {self.row_numbers[doubtful]}, column {column.name!r}: {cell} can "
+            f"mean {number_in(cell, '.'):g} or {number_in(cell, ','):g}, and no other cell tells."
+        )
+        remedy = "Give the decimal mark, '.' or ',', with `decimal` (--decimal)."
+        if self.separator != ";":
+            raise SbmlMarkovError(f"{doubt} {remedy}")
+        warn(f"{doubt} It was read as {number_in(cell, mark):g}. {remedy}")
+        return mark
+
+
+def _fault(cell: Cell, value: float | None, whole: bool, above_zero: bool) -> str:
+    if is_missing(cell):
+        return "the value is missing" + (f" ({cell})" if cell else "")
+    if value is None:
+        return f"{as_text(cell)[:40]!r} is not a number"
+    if value < 0:
+        return f"{as_text(cell)} is negative"
+    if value == 0 and above_zero:
+        return "the value must be above 0"
+    if value > _LARGEST:
+        return f"{as_text(cell)} is too large"
+    if whole and not math.isclose(value, round(value), abs_tol=1e-9):
+        return f"{as_text(cell)} is not a whole number"
+    return ""
+
+
+def read_table(
+    data: Any,
+    *,
+    expected: Iterable[str | None] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a file or data in memory. `expected` names help to tell the header from a title."""
+    if decimal not in (None, *MARKS):
+        raise SbmlMarkovError(f"`decimal` (--decimal) must be '.' or ',', not {decimal!r}.")
+    if not isinstance(data, str | os.PathLike):
+        if sheet is not None or encoding is not None:
+            raise SbmlMarkovError("`sheet` and `encoding` apply to files, not to data in memory.")
+        columns = _columns_in_memory(data)
+        return Table(
+            "The table", None, columns, range(1, len(columns[0].cells) + 1), decimal=decimal
+        )
+    path = Path(data)
+    grid = read_grid(path, sheet=sheet, encoding=encoding)
+    known = {folded(str(name)) for name in expected if name is not None}
+    names, body = header_and_body(grid.rows, known, str(path))
+    if grid.separator == " ":
+        names = _names_between_spaces(names, body, path)
+    width = _width(names, body)
+    names += [""] * (width - len(names))
+    columns = tuple(_column(names[at], [row[at] for row in body], at) for at in range(width))
+    return Table(
+        str(path),
+        path.absolute(),
+        tuple(column for column in columns if column.is_named or set(column.cells) - {""}),
+        [row.number for row in body],
+        # A stray separator moves the cells after it. In a workbook it is a remark in the margin.
+        frozenset(at for at, row in enumerate(body) if grid.separator and row.width > width),
+        decimal,
+        grid.separator,
+    )
+
+
+def _names_between_spaces(names: list[str], body: list[Row], path: Path) -> list[str]:
+    """A word too many would put the names after it over the wrong columns."""
+    width = max((row.width for row in body), default=0)
+    if len(names) > width and names[0] in ("#", "%"):  # as NumPy and MATLAB mark a header
+        names = names[1:]
+    if len(names) <= width:
+        return names
+    warn(
+        f"{path} has {len(names)} words over {width} columns, so they were not taken as names. "
+        "Separate the columns by tabs or commas."
+    )
+    return []
+
+
+def _width(names: list[str], body: list[Row]) -> int:
+    return len(names) or sorted(row.width for row in body)[len(body) // 2]
+
+
+def _column(name: object, values: Iterable[object], at: int) -> Column:
+    text = as_text(as_cell(name))
+    is_named = bool(text) and not text.startswith("Unnamed: ")  # pandas' word for no name
+    cells = [as_cell(value) for value in values]
+    return Column(text if is_named else f"column {at + 1}", cells, is_named)
+
+
+def _columns_in_memory(data: Any) -> tuple[Column, ...]:
+    try:
+        pairs = _named_sequences(data)
+        if any(isinstance(values, str | bytes | Mapping) for _, values in pairs):
+            raise TypeError
+        columns = tuple(_column(name, values, at) for at, (name, values) in enumerate(pairs))
+    except (TypeError, ValueError):
+        raise SbmlMarkovError(
+            f"Cannot read a table from this {type(data).__name__}. Give a path, a DataFrame, a "
+            "mapping from column names to sequences, or an array of one or two dimensions."
+        ) from None
+    lengths = {len(column.cells) for column in columns}
+    if len(lengths) > 1:
+        sizes = listing(f"{column.name!r} has {len(column.cells)}" for column in columns)
+        raise SbmlMarkovError(f"The columns must have the same number of values, but {sizes}.")
+    if lengths <= {0}:
+        raise SbmlMarkovError("The table is empty.")
+    return columns
+
+
+def _named_sequences(data: Any) -> list[tuple[object, Any]]:
+    if isinstance(data, Mapping):
+        return list(data.items())
+    if hasattr(data, "iloc"):  # pandas, where the index is a column if it is named or holds names
+        frame = data.to_frame(name=data.name or "") if data.ndim == 1 else data
+        is_column = frame.index.name is not None or frame.index.dtype.kind not in "iu"
+        index = [(frame.index.name, frame.index)] if is_column else []
+        return index + list(frame.items())
+    if names := getattr(getattr(data, "dtype", None), "names", None):
+        return [(name, data[name]) for name in names]
+    if hasattr(data, "columns"):
+        return [(name, data[name]) for name in data.columns]
+    rows = data.tolist() if isinstance(data, np.ndarray) else list(data)
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        names = dict.fromkeys(name for row in rows for name in row)
+        return [(name, [row.get(name) for row in rows]) for name in names]
+    if not any(np.ndim(row) for row in rows):
+        return [("", rows)]
+    if any(np.ndim(row) != 1 for row in rows):
+        raise TypeError
+    return [("", values) for values in zip(*rows, strict=True)]

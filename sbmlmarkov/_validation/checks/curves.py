@@ -1,0 +1,48 @@
+"""Each promoter's stationary rate against the term that it replaces."""
+
+from ..._conversion.conversion import Conversion, measure_curve_errors
+from ..._support.errors import listing
+from ..report import Check, Status
+
+ROUNDING = 1.001  # what a calibration that just meets the tolerance may be over it
+
+
+def check_curves(conversion: Conversion, *, by_design: Status) -> Check:
+    """`by_design` is the status where only the user's own architectures miss the source."""
+    errors, tolerance = measure_curve_errors(conversion), conversion.options.tolerance
+    off = [p for p in conversion.promoters if not errors[p.id] <= tolerance * ROUNDING]
+    largest = max(errors.values(), default=0.0)
+    named = listing(f"{p.id} ({percent(errors[p.id])})" for p in off)
+    status: Status
+    if not errors:
+        status, summary = "not run", "No promoter was converted."
+    elif not off:
+        status = "passed"
+        summary = (
+            f"Every promoter's curve is within {percent(largest)} of its source term "
+            f"(tolerance {percent(tolerance)})."
+        )
+    elif any(p.calibrated for p in off):
+        status = "failed"
+        summary = f"These curves miss their source terms by over {percent(tolerance)}: {named}."
+    else:
+        status = by_design
+        summary = (
+            f"These promoters follow their settings, and miss their source terms: {named}. "
+            "Leave out `sites` to have a curve calibrated."
+        )
+    return Check(
+        name="curves",
+        question="conversion",
+        status=status,
+        summary=summary,
+        values={"largest_error": largest, "tolerance": tolerance},
+        table=[{"promoter": name, "relative_error": error} for name, error in errors.items()],
+    )
+
+
+def percent(share: float) -> str:
+    """A gap or a bound on one, which is never shown as less than 0.001%."""
+    if not share < 100:
+        return "over 10,000%"
+    return f"{100 * max(share, 1e-5):.2g}%" if share < 0.995 else f"{100 * share:.0f}%"

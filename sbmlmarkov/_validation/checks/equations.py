@@ -1,0 +1,196 @@
+"""The two networks' equations side by side, at states that a solution goes through.
+
+Nothing is integrated, so drift of phase, chaos and a start near a separatrix cannot blur this.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from ..._conversion.conversion import Conversion
+from ..._conversion.response.curves import Curve, read_curves, sides_of
+from ..._network.chains import chain_of_states, transition_ids
+from ..._network.expressions import identifiers
+from ..._network.network import Network
+from ..._network.operators import ONE, TIME, ZERO, symbol
+from ..._network.valuation import Point, valuation_of
+from ..._simulation.results.result import Result
+from ..._support.errors import listing
+from ..report import Check, Status
+from ..running.watched import free_variables
+from .curves import ROUNDING, percent
+
+_ARITHMETIC = 1e-7  # relative to the largest term
+_MOST_MOMENTS = 334
+_MOST_WORK = 2e7  # moments times the cubes of the numbers of states
+
+
+def check_equations(conversion: Conversion, *, by_design: Status) -> Check:
+    pilot = conversion.pilot
+    work = sum(len(promoter.states) ** 3 + 100 for promoter in conversion.promoters) + 1
+    count = min(int(np.clip(_MOST_WORK / work, 12, _MOST_MOMENTS)), len(pilot.times))
+    moments = np.linspace(0, len(pilot.times) - 1, count).astype(int)
+    levels = {
+        name: np.broadcast_to(pilot.values[name], pilot.times.shape)[moments]
+        for name in (TIME.name, *free_variables(conversion.source))
+    }
+    # A moment can fall on the very edge of a switch, where rounding decides.
+    faults = dict(_Comparison(conversion, levels, None).faults(excused=min(count // 10, 1)))
+    designed = {
+        f"the rate of change of {name}"
+        for promoter in conversion.promoters
+        if not promoter.calibrated
+        for name in promoter._curve.fluxes
+    }
+    if faults:
+        status = by_design if faults.keys() <= designed else "failed"
+        named = listing(f"{what} ({percent(gap)})" for what, gap in faults.items())
+        summary = f"With the promoters at equilibrium, these differ from the source's: {named}."
+    else:
+        status = "passed"
+        summary = (
+            "With the promoters at equilibrium, initial values, rates, rules and events agree "
+            f"with the source's at {count} states along its solution."
+        )
+    return Check(
+        name="equations",
+        question="conversion",
+        status=status,
+        summary=summary,
+        values={"states": count, "differences": len(faults)},
+        table=[{"difference": what, "relative_gap": gap} for what, gap in faults.items()],
+    )
+
+
+def satisfies_source(conversion: Conversion, solution: Result) -> bool:
+    """Whether a solution of the converted model solves the source's equations, to the tolerance."""
+    if _added_species(conversion):
+        return False
+    levels = {name: solution[name][0] for name in free_variables(conversion.source)}
+    states = {name: solution[name][0] for name in chain_of_states(conversion.counted.network)}
+    comparison = _Comparison(conversion, levels | {TIME.name: solution.time}, states)
+    # Just after a step of an input, even a fast promoter lags.
+    return not any(comparison.faults(excused=len(solution.time) // 20))
+
+
+class _Comparison:
+    def __init__(
+        self, conversion: Conversion, levels: Mapping[str, Any], states: Mapping[str, Any] | None
+    ) -> None:
+        counted = conversion.counted
+        self._conversion, self._network = conversion, counted.network
+        self._sides = sides = sides_of(valuation_of(conversion.source), counted)
+        self._curves = read_curves(conversion.source, counted, conversion.regulations, sides)
+        self._source, self._converted = sides.source.at(levels), sides.converted_at(levels)
+        self._converted.update(states or _stationary_counts(self._curves, levels))
+        self._zero = np.zeros(len(levels[TIME.name]))
+
+    def faults(self, excused: int) -> Iterator[tuple[str, float]]:
+        """Each thing that differs at more than `excused` moments, with its relative gap."""
+        with np.errstate(all="ignore"):
+            for what, wanted, found, allowed, size in (*self._values(), *self._slopes()):
+                known = np.isfinite(wanted + size + self._zero)
+                gaps = np.nan_to_num(np.abs(found - wanted) + self._zero, nan=np.inf)
+                floor = _ARITHMETIC * np.max((size + self._zero)[known], initial=0.0)
+                beyond = known & (gaps > allowed + floor)
+                if beyond.sum() > excused:
+                    yield what, float(np.median((gaps / (size + floor))[beyond]))
+
+    def _scale(self, name: str) -> Expr:
+        return self._conversion.counted.scales.get(name, ONE)
+
+    def _values(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+        start = self._sides.converted.at({})
+        for name in free_variables(self._conversion.source):
+            wanted = np.float64(self._sides.source.initial[name])
+            found = start[name] / start.evaluate(self._scale(name))
+            yield f"the initial value of {name}", wanted, found, 0.0, abs(wanted)
+        for what, old, new, scale in self._formulas():
+            wanted = self._source.evaluate(old)
+            found = self._converted.evaluate(new) / self._converted.evaluate(scale)
+            terms = old.args if old.is_Add else (old,)
+            yield what, wanted, found, 0.0, sum(abs(self._source.evaluate(t)) for t in terms)
+
+    def _formulas(self) -> Iterator[tuple[str, Expr, Expr, Expr]]:
+        source, missing = self._conversion.source, ZERO * np.nan
+        for rule in source.assignment_rules:
+            name = rule.variable
+            yield f"the value of {name}", rule.expression, symbol(name), self._scale(name)
+        events = dict(enumerate(self._network.events))
+        for index, event in enumerate(source.events):
+            twin = events.get(index)
+            yield (
+                f"the trigger of {event.id}",
+                event.trigger,
+                twin.trigger if twin else missing,
+                ONE,
+            )
+            if twin:
+                yield f"the delay of {event.id}", event.delay or ZERO, twin.delay or ZERO, ONE
+                assigned = {rule.variable: rule.expression for rule in twin.assignments}
+                for rule in event.assignments:
+                    what, new = f"{rule.variable} after {event.id}", assigned.get(rule.variable)
+                    scale = self._scale(rule.variable)
+                    yield what, rule.expression, missing if new is None else new, scale
+
+    def _slopes(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+        conversion, regulated = self._conversion, dict[str, Any]()
+        for curve in self._curves.values():
+            for name, flux in curve.fluxes.items():
+                sizes = (
+                    abs(self._source.evaluate(a) * self._source.evaluate(b)) for a, b in flux.source
+                )
+                regulated[name] = sum(sizes, regulated.get(name, self._zero))
+        old = _terms(conversion.source, self._source, set())
+        new = _terms(self._network, self._converted, transition_ids(self._network))
+        ruled = {rule.variable for rule in conversion.source.rate_rules}
+        coupled = _coupled(self._network, _added_species(conversion))
+        for name in free_variables(conversion.source):
+            if name in coupled:
+                continue
+            scale = (
+                self._scale(name) if name in ruled else conversion.counted.size_parameters.of(name)
+            )
+            terms = [term / self._converted.evaluate(scale) for term in new.get(name, [])]
+            own, wanted = regulated.get(name, self._zero), old.get(name, [])
+            size = np.fmax(sum(map(abs, wanted), self._zero), sum(map(abs, terms), self._zero))
+            # Far below its peak a term hardly matters, and may be outside the calibrated range.
+            peak = np.max(own[np.isfinite(own)], initial=0.0)
+            allowed = conversion.options.tolerance * ROUNDING * (own + 0.1 * peak)
+            what = f"the rate of change of {name}"
+            yield what, sum(wanted, self._zero), sum(terms, self._zero), allowed, np.fmax(size, own)
+
+
+def _stationary_counts(curves: Mapping[str, Curve], levels: Mapping[str, Any]) -> dict[str, Any]:
+    counts: dict[str, Any] = {}
+    for curve in curves.values():
+        read = {name: levels[name] for name in (TIME.name, *curve.inputs()) if name in levels}
+        chain = curve.chain
+        counts.update(zip(chain.states, chain.copies * curve.stationary(read), strict=True))
+    return counts
+
+
+def _terms(network: Network, point: Point, skipped: set[str]) -> dict[str, list[Any]]:
+    """By variable: what each reaction or rule adds to it in a unit of time."""
+    terms = {rule.variable: [point.evaluate(rule.expression)] for rule in network.rate_rules}
+    for reaction in network.reactions:
+        if reaction.id not in skipped:
+            rate = point.evaluate(reaction.rate)
+            for name, change in network.changes(reaction).items():
+                terms.setdefault(name, []).append(rate * point.evaluate(change))
+    return terms
+
+
+def _added_species(conversion: Conversion) -> set[str]:
+    """Those whose level no state of the source fixes, such as an enzyme's complex."""
+    network = conversion.counted.network
+    known = {*conversion.source.quantities, *chain_of_states(network)}
+    return {species.id for species in network.species if species.id not in known}
+
+
+def _coupled(network: Network, species: set[str]) -> set[str]:
+    reactions = network.reactions if species else ()
+    reading = (r for r in reactions if not species.isdisjoint(identifiers(r.rate)))
+    return {name for reaction in reading for name in network.changes(reaction)}

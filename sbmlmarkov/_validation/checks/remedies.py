@@ -1,0 +1,102 @@
+"""Options that may bring a noisy model back to its source's behaviour."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ..._conversion.conversion import Conversion
+from ..._conversion.options.records import Options
+from ..._conversion.rates.switching import main_product
+from ..._counting.sizing.groups import FEWEST_AT_PEAK
+from ..._support.numbers import significant
+
+Cause = Literal["promoters", "molecules", "both"]
+
+_QUIET = 0.01  # the squared CV of a promoter that hardly matters
+_LEAST_QUIETING = 5
+_SOME_MORE, _MANY_MORE = 3, 10  # times the molecules
+
+
+@dataclass(frozen=True)
+class Remedy:
+    cause: Cause  # that it removes
+    changes: dict[str, Any]  # to the options, as keywords of `convert`
+    drops_own_rates: bool = False  # those that the config gives single promoters
+
+    @property
+    def flags(self) -> str:
+        """The changes as they are typed in a terminal."""
+        flags = []
+        for name, value in self.changes.items():
+            flag = "--" + name.replace("_", "-")
+            if name == "abundance":
+                flags += [f"{flag} {species}={count:g}" for species, count in value.items()]
+            else:
+                flags.append(f"{flag} {value:g}")
+        return " ".join(flags) + ", and no rates for single promoters" * self.drops_own_rates
+
+    def options(self, given: Options) -> Options:
+        if self.cause != "molecules":
+            unset = {"switching_rate": None, "burst_size": None}
+            promoters = {name: replace(own, **unset) for name, own in given.promoters.items()}  # type: ignore[arg-type]
+            given = replace(given, separation=None, promoters=promoters, **unset)  # type: ignore[arg-type]
+        return replace(given, **self.changes)
+
+    def __add__(self, other: "Remedy") -> "Remedy":
+        """Faster promoters, and the other's sizes."""
+        sizes = {key: value for key, value in other.changes.items() if key != "burst_size"}
+        return Remedy("both", sizes | self.changes, self.drops_own_rates)
+
+
+def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
+    """The cheaper comes first."""
+    noisy = [p for p in conversion.promoters if p.switching_rate and p.burst_size > 0]
+    noises = [p.burst_size / p.mean_molecules if p.mean_molecules > 0 else 0.0 for p in noisy]
+    if not any(noises):
+        return
+    factors = [max(noise / _QUIET, _LEAST_QUIETING) for noise in noises]
+    settings = conversion.options.promoters.values()
+    has_own_rates = any(own.switching_rate or own.burst_size for own in settings)
+    sizes = [
+        p.burst_size / factor
+        for p, noise, factor in zip(noisy, noises, factors, strict=True)
+        if noise > 0.1 * max(noises)
+    ]
+    yield Remedy("promoters", {"burst_size": significant(min(sizes), 1)}, has_own_rates)
+    separation = max(p._separation * factor for p, factor in zip(noisy, factors, strict=True))
+    yield Remedy("promoters", {"separation": significant(separation, 1)}, has_own_rates)
+
+
+def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
+    """The cheaper comes first."""
+    counts = {
+        main_product(regulation): promoter.mean_molecules
+        for regulation, promoter in zip(conversion.regulations, conversion.promoters, strict=True)
+        if promoter.mean_molecules > 0
+        and main_product(regulation) not in conversion.sizes.continuous
+    }
+    enough = significant(FEWEST_AT_PEAK / min(counts.values(), default=math.inf), 1)
+    for factor in (_SOME_MORE, max(_MANY_MORE, enough)):
+        if remedy := _with_molecules(conversion, counts, factor):
+            yield remedy
+
+
+def _with_molecules(
+    conversion: Conversion, counts: dict[str, float], factor: float
+) -> Remedy | None:
+    """`counts` are the gene products' means now."""
+    options, sizes = conversion.options, conversion.sizes
+    changes: dict[str, Any] = {}
+    has_abundance = options.abundance or any(s.abundance for s in options.promoters.values())
+    # One system size would undo the sizes of the groups, which an abundance keeps in proportion.
+    if has_abundance or sizes.own or sizes.continuous:
+        known = {**counts, **options.abundance} if has_abundance else dict(list(counts.items())[:1])
+        if not known:
+            return None
+        changes["abundance"] = {name: significant(factor * n, 3) for name, n in known.items()}
+    if options.system_size or not changes:
+        changes["system_size"] = significant(factor * sizes.system_size, 3)
+    if options.burst_size:  # the same bursts among more molecules would be less promoter noise
+        changes["burst_size"] = factor * options.burst_size
+    return Remedy("molecules", changes)

@@ -1,0 +1,297 @@
+"""The check `under noise`: do the simulated cells still behave as the source's ODE does?
+
+Where they do not, the model is converted and run again with faster promoters and with more
+molecules. What closes the gap tells its cause.
+"""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._conversion.conversion import Conversion
+from ..._conversion.convert import convert_network
+from ..._network.expressions import identifiers
+from ..._network.firings import jumping_species
+from ..._network.values import rule_inliner
+from ..._simulation.methods.automatic import Choice, Costs
+from ..._simulation.problem import Subject
+from ..._simulation.settings import Settings
+from ..._support.errors import SbmlMarkovError, listing
+from ..measuring.behaviour import Behaviour
+from ..measuring.departures import (
+    LEVEL_LIMIT,
+    PERIOD_LIMIT,
+    Measured,
+    Verdict,
+    compare_with_source,
+    needs_more_runs,
+    verdict_of,
+)
+from ..report import UNDER_NOISE, Check
+from ..running.budget import NotRunError
+from ..running.exhibits import Cells
+from ..running.runner import LANES, Runner
+from .remedies import Remedy, faster_promoters, more_molecules
+
+_POINTS = 1001
+_MOST_PRODUCTS = 100
+_TRIAL_RUNS = 16
+_NOTHING = 1e-4  # molecules, on average
+_SHOWN_VARIABLES, _SHOWN_CELLS = 4, 3
+_IDLE = "no gene makes anything, and none does in the source"
+_CAUSES = {
+    "promoters": "Promoter noise causes it",
+    "molecules": "Scarce molecules cause it",
+    "both": "Promoter noise and scarce molecules cause it together",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allowance:
+    """How much work the check may do. Nominal seconds are those of `Costs`."""
+
+    runs: int
+    nominal_seconds: float  # for the runs, and as much again for more of them and for each trial
+    seconds: float  # of the clock, for each ensemble
+
+
+@dataclass(frozen=True)
+class _Trial:
+    remedy: Remedy
+    gap: float  # the largest, in units of its limit
+
+
+def check_under_noise(
+    runner: Runner, behaviour: Behaviour, t_end: float, allowance: Allowance
+) -> tuple[Check, Cells]:
+    comparison = _Comparison(runner, behaviour, t_end, allowance)
+    choice = comparison.costs(runner.subject).choose()
+    runs, measured = comparison.sampled(runner.subject, choice, UNDER_NOISE, allowance.runs)
+    made = len(next(iter(runs.values())))
+    verdict, worst = verdict_of(measured), sorted(measured, key=lambda entry: -entry.gap)
+    trials = comparison.trials(choice) if verdict == "lost" else []
+    cause = _cause(trials, worst[0].gap)
+    is_idle = not any(own.any() for own in (*comparison.source.values(), *runs.values()))
+    finding = _IDLE if is_idle else _finding(verdict, worst)
+    advice = _advice(trials, cause, runner.conversion) if verdict == "lost" else ""
+    left_out = len(comparison.all_products) - len(comparison.products)
+    scope = f", for the first {len(comparison.products)} products" * (left_out > 0)
+    basis = f"In {made} runs of {choice.method} to time {t_end:g}{scope}"
+    left_out_noise = "".join(f" {note}" for note in choice.split.notes if choice.flowing)
+    closeness = ", which is too near the limit to tell" * (verdict == "unclear")
+    check = Check(
+        name=UNDER_NOISE,
+        question="noise",
+        status="passed" if verdict == "kept" else "finding",
+        summary=f"{basis}, {finding}{closeness}.{advice}{left_out_noise}",
+        values={
+            "verdict": verdict,
+            "finding": finding,
+            "advice": advice.strip(),
+            "cause": cause,
+            "idle": is_idle,
+            "method": choice.method,
+            "averaged": list(choice.averaged),
+            "runs": made,
+            "t_end": t_end,
+            "level_limit": LEVEL_LIMIT,
+            "period_limit": PERIOD_LIMIT,
+            "tried": [
+                {"flags": t.remedy.flags, "options": t.remedy.changes, "closes": t.gap <= 1}
+                for t in trials
+            ],
+        },
+        table=[_row(entry, runs[entry.variable]) for entry in measured],
+    )
+    names = list(dict.fromkeys([*(m.variable for m in worst if m.verdict == "lost"), *runs]))
+    cells = Cells(
+        method=choice.method,
+        times=comparison.times,
+        source={name: comparison.source[name] for name in names[:_SHOWN_VARIABLES]},
+        runs={name: runs[name][:_SHOWN_CELLS].copy() for name in names[:_SHOWN_VARIABLES]},
+    )
+    return check, cells
+
+
+class _Comparison:
+    def __init__(
+        self, runner: Runner, behaviour: Behaviour, t_end: float, allowance: Allowance
+    ) -> None:
+        conversion, self._runner = runner.conversion, runner
+        self._behaviour, self._allowance = behaviour, allowance
+        self._settings = Settings(method="auto", t_end=t_end, points=_POINTS)
+        self.times = self._settings.times
+        made = dict.fromkeys(
+            name for promoter in conversion.promoters for name in promoter.products
+        )
+        self.all_products = [name for name in made if np.ndim(conversion.pilot.values[name])]
+        self.products = self.all_products[:_MOST_PRODUCTS]
+        if not self.products:
+            raise NotRunError(conversion.pilot.problem or "No gene's product changes.")
+        names = [name for name in dict.fromkeys([behaviour.variable, *self.products]) if name]
+        pilot = conversion.pilot
+        if t_end == pilot.horizon and len(pilot.times) == _POINTS and not pilot.problem:
+            self.source = {name: pilot.values[name] for name in names}
+        else:
+            solved = runner.solve(
+                "the source ODE", runner.source, t_end, allowance.seconds, points=_POINTS
+            )
+            self.source = {name: solved[name][0] for name in names}
+
+    def costs(self, subject: Subject) -> Costs:
+        reactions = len(subject.network.reactions)
+        self._runner.require_preparation(reactions, self._allowance.seconds, UNDER_NOISE)
+        try:
+            return Costs(subject, self._settings)
+        except SbmlMarkovError as error:
+            raise NotRunError(str(error)) from None
+
+    def sampled(
+        self, subject: Subject, choice: Choice, title: str, wanted: int
+    ) -> tuple[dict[str, np.ndarray], list[Measured]]:
+        """Runs and their measures, with three times as many more if those are too near a limit."""
+        runs = self._runs(subject, choice, title, wanted)
+        if needs_more_runs(measured := self.measured(runs)):
+            with suppress(NotRunError):
+                more = self._runs(subject, choice, f"{title}, more runs", 3 * wanted, effort=3)
+                runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
+                measured = self.measured(runs)
+        return runs, measured
+
+    def _runs(
+        self, subject: Subject, choice: Choice, title: str, wanted: int, effort: float = 1.0
+    ) -> dict[str, np.ndarray]:
+        """By variable, as many of the wanted runs as the allowance has room for."""
+        room = effort * self._allowance.nominal_seconds / max(choice.seconds, 1e-9)
+        if room < LANES / 4:
+            raise NotRunError(
+                f"A run to time {self.times[-1]:g} would take about {choice.seconds:.2g} s by any "
+                f"method. {self._runner.budget.remedy}"
+            )
+        count = max(int(min(wanted, room)) // LANES, 1) * LANES
+        settings = replace(self._settings, method=choice.method, runs=count)
+        ensemble = self._runner.ensemble(
+            title,
+            settings,
+            self._allowance.seconds,
+            subject=subject,
+            split=choice.split,
+            only=tuple(self.source),
+        )
+        if bad := [name for name, own in ensemble.values.items() if not np.isfinite(own).all()]:
+            raise NotRunError(f"{listing(bad)} is not a finite number in some runs.")
+        return dict(ensemble.values)
+
+    def measured(self, runs: Mapping[str, np.ndarray]) -> list[Measured]:
+        measured = compare_with_source(
+            self._behaviour, self.products, self.times, self.source, runs
+        )
+        # A gene that is off in the source and in every run agrees, though the ratio is 0.
+        return [
+            replace(m, source=0.0)
+            if m.measure == "mean"
+            and not m.noisy
+            and m.source * self._molecules(m.variable) < _NOTHING
+            else m
+            for m in measured
+        ]
+
+    def _molecules(self, name: str) -> float:
+        """In one unit of the variable."""
+        return 1 / self._runner.watched.molecule.get(name, 1e-300)
+
+    def trials(self, choice: Choice) -> list[_Trial]:
+        conversion, trials = self._runner.conversion, list[_Trial]()
+
+        def closes(remedy: Remedy) -> bool:
+            with suppress(SbmlMarkovError):  # it could not be run, so nothing is said of it
+                trials.append(self._trial(remedy, choice))
+                return trials[-1].gap <= 1
+            return False
+
+        faster, more = list(faster_promoters(conversion)), list(more_molecules(conversion))
+        # A burst of over one molecule is more noise than that of the molecules themselves.
+        is_bursty = any(promoter.burst_size > 1 for promoter in conversion.promoters)
+        singly = [*faster, *more] if is_bursty else [*more, *faster]
+        if not any(map(closes, singly)) and faster and more:
+            closes(faster[-1] + more[-1])
+        return trials
+
+    def _trial(self, remedy: Remedy, choice: Choice) -> _Trial:
+        conversion = self._runner.conversion
+        self._runner.budget.require(1.0, remedy.flags)
+        options = remedy.options(conversion.options)
+        subject = Subject.converted(convert_network(conversion.source, options, conversion.pilot))
+        costs = self.costs(subject)
+        # A cheaper method would take away the molecules' noise too, and hide the cause.
+        chosen = costs.like(choice) if remedy.cause == "promoters" else costs.choose()
+        if len(chosen.averaged) > len(choice.averaged):
+            raise NotRunError("It would take promoter noise away as well.")
+        measured = self.sampled(subject, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
+        return _Trial(remedy, max(entry.gap for entry in measured))
+
+
+def _finding(verdict: Verdict, measured: list[Measured]) -> str:
+    """`measured` has the largest gap first."""
+    if verdict != "kept":
+        return listing((str(entry) for entry in measured if entry.verdict == verdict), 2)
+    farthest = max(max(m.ratio, 1 / m.ratio) for m in measured if m.measure == "mean")
+    others = (
+        f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}" for m in measured if m.measure != "mean"
+    )
+    levels = f"every gene product's mean is within {farthest:.2f} times the source's"
+    return "; ".join([levels, *others])
+
+
+def _cause(trials: list[_Trial], gap: float) -> str | None:
+    """What the closing trial removed, or else what the one that got nearest did."""
+    if closing := [trial.remedy.cause for trial in trials if trial.gap <= 1]:
+        return closing[0]
+    nearest = min(trials, key=lambda trial: trial.gap, default=None)
+    return nearest.remedy.cause if nearest and nearest.gap < 0.7 * gap else None
+
+
+def _advice(trials: list[_Trial], cause: str | None, conversion: Conversion) -> str:
+    closing = [trial.remedy.flags for trial in trials if trial.gap <= 1]
+    tried = " or ".join(trial.remedy.flags for trial in trials)
+    if cause and closing:
+        return f" {_CAUSES[cause]}. This was tried and closes the gap: {' or '.join(closing)}."
+    if cause:
+        return (
+            f" {_CAUSES[cause]}, at least in part. Nothing that was tried closes the gap: {tried}."
+        )
+    if trials:
+        return (
+            f" Neither promoters nor scarce molecules were shown to cause it, as it stays with "
+            f"{tried}. {_other_cause(conversion)}"
+        )
+    return " Its cause is not known, as runs with faster promoters or more molecules cost too much."
+
+
+def _other_cause(conversion: Conversion) -> str:
+    network = conversion.counted.network
+    inline = rule_inliner(network, lambda _: True)
+    read = identifiers(*(inline(event.trigger) for event in network.events))
+    if counts := [name for name in jumping_species(network) if name in read]:
+        return (
+            f"Events wait for {listing(counts)} to cross a level, which a count does several times "
+            "where the ODE does once."
+        )
+    return "The source may start at the edge between two behaviours, where any noise decides."
+
+
+def _row(entry: Measured, runs: np.ndarray) -> dict[str, object]:
+    level = abs(runs.mean())
+    return {
+        "measure": entry.measure,
+        "variable": entry.variable,
+        "source": entry.source,
+        "under_noise": entry.noisy,
+        "ratio": entry.ratio,
+        "standard_error": entry.standard_error,
+        "CV": math.sqrt(runs.var(axis=0, ddof=1).mean()) / level if level else math.nan,
+        "verdict": entry.verdict,
+    }

@@ -1,0 +1,55 @@
+"""What kind of thing a model does, and in which variable that shows best."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._conversion.conversion import Conversion
+from ..._equations.courses import Kind, cycle_of, kind_of, turning_points
+from ..._support.numbers import significant
+from ..running.watched import Watched
+
+_BY_RANK: tuple[Kind, ...] = ("oscillation", "damped oscillation", "pulse", "settling")
+_HORIZONS_TO_SEE_SWITCHES = 50
+_PULSE_LENGTHS = 4  # shown by the horizon
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    kind: Kind
+    variable: str  # empty in a model where nothing moves
+    t_end: float  # long enough to show it
+    levels: tuple[float, float] = (0.0, 0.0)  # of the two stable states, the lower first
+    settled_at: float = 0.0  # when an oscillation has reached its cycle
+    period: float = 0.0
+
+    @property
+    def stochastic_t_end(self) -> float:
+        """A switch flips only now and then."""
+        return self.t_end * (_HORIZONS_TO_SEE_SWITCHES if self.kind == "bistability" else 1)
+
+
+def detect(conversion: Conversion, watched: Watched) -> Behaviour:
+    """From the source's pilot run, which cannot show a second stable state."""
+    pilot, found = conversion.pilot, []
+    for name in (*watched.regulators, *watched.products) or watched.variables:
+        course = np.broadcast_to(pilot.values[name], pilot.times.shape)
+        if np.isfinite(course).all():
+            kind = kind_of(course)
+            # A cycle is cleanest in a regulator, and a response is read from a product.
+            preferred = watched.products if kind == "settling" else watched.regulators
+            swing = (np.ptp(course) + 1e-3 * abs(course[-1])) / watched.molecule.get(name, np.inf)
+            found.append((_BY_RANK.index(kind), name not in preferred, -swing, name, kind, course))
+    if not found:
+        return Behaviour("settling", "", pilot.horizon)
+    *_, name, kind, course = min(found, key=lambda entry: entry[:4])
+    behaviour = Behaviour(kind, name, pilot.horizon)
+    if kind == "oscillation":
+        settled_at, period = cycle_of(pilot.times, course)
+        return replace(behaviour, settled_at=settled_at, period=period)
+    if kind != "pulse" or len(turning_points(course, 0.1)[0]) > 1:
+        return behaviour
+    peak = int(course.argmax())
+    fallen = peak + int(np.argmax(course[peak:] <= (course[peak] + course[peak:].min()) / 2))
+    length = significant(_PULSE_LENGTHS * pilot.times[fallen], 2)
+    return replace(behaviour, t_end=min(length, pilot.horizon))

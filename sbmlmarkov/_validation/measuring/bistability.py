@@ -1,0 +1,96 @@
+"""Looking for a second stable state."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from sympy import Expr
+
+from ..._detection.regulation import Regulation
+from ..._network.network import Network, Parameter, claim_id
+from ..._network.operators import ONE, TIME, ZERO, call, number, symbol
+from ..._simulation.problem import Subject
+from ..._simulation.results.result import Result
+from ..running.budget import NotRunError
+from ..running.runner import Runner
+from .behaviour import Behaviour, detect
+
+_MOST_GENES = 4
+_PUSHES = (0.0, 30.0)  # factors on a gene's expression
+_HORIZONS = 5  # the first under the push, and the rest to settle
+
+
+def behaviour_of(runner: Runner, seconds: float) -> Behaviour:
+    behaviour = detect(runner.conversion, runner.watched)
+    if behaviour.kind in ("pulse", "settling"):
+        with suppress(NotRunError):
+            return _second_state(runner, seconds) or behaviour
+    return behaviour
+
+
+def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
+    """Silence or boost each gene for a while, and see whether the model comes back.
+
+    Other initial values would do too, but they change conserved totals.
+    """
+    conversion, watched = runner.conversion, runner.watched
+    horizon, genes = conversion.pilot.horizon, conversion.regulations[:_MOST_GENES]
+    if not watched.regulators:
+        return None
+    network, factors = _pushed(conversion.source, genes, horizon)
+    subject, each = Subject(network, runner.subject.sizes), seconds / (1 + 2 * len(genes))
+
+    def settled(parameters: dict[str, float]) -> dict[str, float]:
+        title, t_end = "the search for stable states", _HORIZONS * horizon
+        solution = runner.solve(title, subject, t_end, 2 * each, parameters=parameters, points=51)
+        return _final_levels(solution, watched.regulators)
+
+    usual = settled({})
+    for push in _PUSHES:
+        for factor in factors:
+            other = settled({factor: push})
+            apart = {
+                name: abs(level - other[name]) / watched.molecule.get(name, 1.0)
+                for name, level in usual.items()
+                if name in other
+                and abs(level - other[name]) > 0.5 * max(abs(level), abs(other[name]))
+            }
+            if apart and apart[name := max(apart, key=apart.__getitem__)] > 1:
+                low, high = sorted((usual[name], other[name]))
+                return Behaviour("bistability", name, horizon, (low, high))
+    return None
+
+
+def _final_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
+    """Nothing, unless all have come to rest."""
+    late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
+    is_at_rest = all(
+        np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes().of(name)
+        for name, course in late.items()
+    )
+    return {name: float(course[-1]) for name, course in late.items()} if is_at_rest else {}
+
+
+def _pushed(
+    source: Network, genes: tuple[Regulation, ...], until: float
+) -> tuple[Network, list[str]]:
+    """The source with a parameter for each gene that multiplies its expression at first."""
+    taken, extra = source.taken_ids(), dict[str, Expr]()
+    factors = [claim_id("push", taken) for _ in genes]
+    is_early = call("lt", TIME, number(until))
+    for gene, factor in zip(genes, factors, strict=True):
+        for output in gene.outputs:
+            term = (
+                is_early * (symbol(factor) - 1) * (-output.term if output.backward else output.term)
+            )
+            extra[output.source] = extra.get(output.source, ZERO) + term
+    network = replace(
+        source,
+        parameters=(*source.parameters, *(Parameter(factor, ONE) for factor in factors)),
+        reactions=tuple(replace(r, rate=r.rate + extra.get(r.id, ZERO)) for r in source.reactions),
+        rate_rules=tuple(
+            replace(rule, expression=rule.expression + extra.get(rule.variable, ZERO))
+            for rule in source.rate_rules
+        ),
+    )
+    return network, factors

@@ -1,0 +1,143 @@
+"""How far a stochastic ensemble is from the source's ODE, in its levels and in its behaviour."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ..._equations.courses import is_cycling
+from ..report import shown
+from .behaviour import Behaviour
+from .measures import jackknife, measure, period_of
+
+Verdict = Literal["kept", "unclear", "lost"]
+
+LEVEL_LIMIT = 1.5  # times the source's, either way
+PERIOD_LIMIT = 0.15
+_DEVIATIONS = 3.0  # standard errors from a limit, within which other runs may well cross it
+_DEVIATIONS_OF_A_LOSS = 2.0  # beyond a limit, from which more runs are not worth their time
+_MOST_CYCLING = 5  # variables whose periods are measured
+_NEGLIGIBLE_LEVEL = 0.05  # of the peak
+_OF_THE_MEAN_COURSE = {
+    "damped oscillation": ("first peak height",),
+    "pulse": ("height", "width"),
+    "settling": ("final level",),
+    "bistability": ("final level",),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Measured:
+    """One measure of one variable, in the source's solution and under noise."""
+
+    measure: str
+    variable: str
+    source: float
+    noisy: float  # NaN if the runs do not show it at all
+    standard_error: float
+
+    @property
+    def ratio(self) -> float:
+        with np.errstate(all="ignore"):
+            return 1.0 if self.noisy == self.source else float(np.float64(self.noisy) / self.source)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        if self.measure == "period":
+            return 1 - PERIOD_LIMIT, 1 + PERIOD_LIMIT
+        return 1 / LEVEL_LIMIT, LEVEL_LIMIT
+
+    @property
+    def gap(self) -> float:
+        """The logarithm of the ratio, in units of that of its limit."""
+        if not 0 < self.ratio < math.inf:
+            return math.inf
+        return math.log(self.ratio) / math.log(self.limits[self.ratio > 1])
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.gap > 1:
+            return "lost"
+        (low, high), reach = self.limits, _DEVIATIONS * self.standard_error / abs(self.source or 1)
+        return "kept" if low <= self.ratio - reach and self.ratio + reach <= high else "unclear"
+
+    @property
+    def is_clearly_lost(self) -> bool:
+        if not 1 < self.gap < math.inf:
+            return self.gap > 1
+        beyond = abs(self.noisy - self.source * self.limits[self.ratio > 1])
+        return beyond > _DEVIATIONS_OF_A_LOSS * self.standard_error
+
+    def __str__(self) -> str:
+        what = f"the {self.measure} of {self.variable}"
+        if math.isnan(self.noisy):
+            return f"{what}, {shown(self.source)} in the source, is gone"
+        is_imprecise = self.verdict == "unclear" and math.isfinite(self.standard_error)
+        error = f" (standard error {self.standard_error:.2g})" * is_imprecise
+        return f"{what} is {shown(self.noisy)}{error} against the source's {shown(self.source)}"
+
+
+def verdict_of(measured: Sequence[Measured]) -> Verdict:
+    verdicts = {entry.verdict for entry in measured}
+    return "lost" if "lost" in verdicts else "unclear" if "unclear" in verdicts else "kept"
+
+
+def needs_more_runs(measured: Sequence[Measured]) -> bool:
+    """Among many measures one may cross its limit by chance, so a narrow loss is in doubt too."""
+    return verdict_of(measured) != "kept" and not any(entry.is_clearly_lost for entry in measured)
+
+
+def compare_with_source(
+    behaviour: Behaviour,
+    products: Sequence[str],
+    times: np.ndarray,
+    source: Mapping[str, np.ndarray],
+    runs: Mapping[str, np.ndarray],
+) -> list[Measured]:
+    """The behaviour's measures, and then each product's mean over time and runs."""
+    measured = _of_behaviour(behaviour, times, source, runs) if behaviour.variable else []
+    for name in products:
+        # Of something that swings about zero, only the size has a mean to compare with.
+        course, means = np.abs(source[name]), np.abs(runs[name]).mean(axis=1)
+        error = float(means.std(ddof=1) / math.sqrt(len(means)))
+        measured.append(Measured("mean", name, float(course.mean()), float(means.mean()), error))
+    return measured
+
+
+def _of_behaviour(
+    behaviour: Behaviour,
+    times: np.ndarray,
+    source: Mapping[str, np.ndarray],
+    runs: Mapping[str, np.ndarray],
+) -> list[Measured]:
+    def taken(name: str, statistics: Callable[[np.ndarray], dict[str, float]]) -> list[Measured]:
+        wanted, found = statistics(source[name][None]), statistics(runs[name])
+        errors = jackknife(statistics, runs[name])
+        return [
+            Measured(key, name, value, found[key], errors[key])
+            for key, value in wanted.items()
+            if math.isfinite(value)
+        ]
+
+    def period(name: str) -> list[Measured]:
+        expected = period_of(times, source[name][None])
+        return taken(name, lambda some: {"period": period_of(times, some, expected)})
+
+    cycling = [name for name, course in source.items() if is_cycling(course)][:_MOST_CYCLING]
+    periods = [entry for name in cycling for entry in period(name)]
+    if periods:
+        # A scarce variable may hide its cycle in its own noise, so the typical one speaks for all.
+        return [sorted(periods, key=lambda entry: entry.gap)[len(periods) // 2]]
+    name, keys = behaviour.variable, _OF_THE_MEAN_COURSE.get(behaviour.kind, ())
+
+    if behaviour.kind == "bistability":  # cells that flip move the mean's final level
+        behaviour = replace(behaviour, kind="settling")
+
+    def of_mean(some: np.ndarray) -> dict[str, float]:
+        measures = measure(behaviour, times, some.mean(axis=0, keepdims=True))
+        return {key: measures[key] for key in keys}
+
+    floor = _NEGLIGIBLE_LEVEL * np.abs(source[name]).max()
+    return [m for m in taken(name, of_mean) if m.measure != "final level" or abs(m.source) > floor]

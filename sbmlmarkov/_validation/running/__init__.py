@@ -1,0 +1,1 @@
+"""Running the simulations of a validation within its budget of time."""

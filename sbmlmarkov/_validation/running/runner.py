@@ -1,0 +1,251 @@
+"""Solutions and ensembles, each within its share of the time."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ..._conversion.conversion import Conversion
+from ..._simulation.methods.partitions import Split, split_for
+from ..._simulation.problem import Subject
+from ..._simulation.results.result import Result
+from ..._simulation.settings import Settings, Watcher
+from ..._simulation.simulate import simulate
+from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning
+from ..._support.progress import task
+from .budget import Budget, NotRunError, Odometer, OutOfTimeError, Stopwatch
+from .watched import Watched, watched_of
+
+POINTS = 401
+LANES = 16
+WINDOWS = 8  # stretches of time, within which samples are pooled
+
+_MOST_BYTES_IN_A_BATCH = 2**27
+_GROWTH = 3
+_SECONDS_TO_PREPARE_A_REACTION = 0.002  # work that cannot be stopped
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    times: np.ndarray
+    values: Mapping[str, np.ndarray]  # (run, point), in the source's units
+    occupancies: Mapping[str, np.ndarray]  # by promoter: (point, state)
+    window_occupancies: Mapping[str, np.ndarray]  # (run, window, state)
+    runs: int
+    seconds_per_run: float  # of one processor
+
+
+@dataclass(frozen=True)
+class Timing:
+    work: str
+    runs: int
+    compiling: float
+    running: float
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A simulation that fails or runs out of time raises `NotRunError`."""
+
+    subject: Subject
+    budget: Budget
+    seed: int
+    threads: int | None = None
+    is_reproducible: bool = False  # then the wall clock decides nothing
+    timings: list[Timing] = field(default_factory=list)
+
+    @property
+    def conversion(self) -> Conversion:
+        assert self.subject.conversion is not None
+        return self.subject.conversion
+
+    @cached_property
+    def watched(self) -> Watched:
+        return watched_of(self.conversion)
+
+    @cached_property
+    def source(self) -> Subject:
+        return Subject(self.conversion.source, self.subject.sizes)
+
+    def solve(
+        self, title: str, subject: Subject, t_end: float, seconds: float, **options: Any
+    ) -> Result:
+        self.require_preparation(len(subject.network.reactions), seconds, title)
+        clock, method = Stopwatch(), "mean-field" if subject.conversion else "ode"
+        options = {"points": POINTS, "rtol": 1e-6 if subject is self.source else 1e-5} | options
+        terms = len(subject.network.reactions) + len(subject.network.rate_rules)
+        meter = Odometer(terms) if self.is_reproducible else clock
+        watch = Watcher(self._watch(meter.read, seconds, title, projects=False))
+        try:
+            return _simulated(
+                title, subject, Settings(method=method, t_end=t_end, **options), watch
+            )
+        finally:
+            self.timings.append(Timing(title, 1, 0.0, clock.read()))
+
+    def ensemble(
+        self,
+        title: str,
+        settings: Settings,
+        seconds: float,
+        *,
+        subject: Subject | None = None,
+        split: Split | None = None,
+        only: tuple[str, ...] = (),
+    ) -> Ensemble:
+        """As many of the runs as fit, or for a reproducible runner all or none."""
+        from ..._kernels.cache import is_compiling
+
+        subject, kept = subject or self.subject, self.watched
+        kept = replace(kept, variables=only, promoters=()) if only else kept
+        self.require_preparation(len(subject.network.reactions), seconds, title)
+        split, processes, compiling = self._compiled(title, subject, settings, split)
+        clock, parts, done = Stopwatch(is_compiling), list[Ensemble](), 0
+        largest = max(_MOST_BYTES_IN_A_BATCH // (8 * settings.points * len(subject.ids)), LANES)
+        read = clock.read_processor if self.is_reproducible else clock.read
+        try:
+            while done < settings.runs:
+                count = min(largest, self._fitting(done, clock, seconds)) // LANES * LANES
+                if count <= 0:
+                    break
+                runs = min(int(count), LANES * math.ceil((settings.runs - done) / LANES))
+                # Each method has its own streams, as the statistics take ensembles to be unrelated.
+                seed = np.random.SeedSequence([self.seed, len(parts), *title.encode()])
+                batch = replace(
+                    settings, runs=runs, seed=int(seed.generate_state(1)[0]), threads=self.threads
+                )
+                # A run that turns out to be stiff takes a second kernel.
+                gate = partial(self.budget.require_compile, processes, f"{title} for stiff runs")
+                watch = Watcher(self._watch(read, seconds, title), gate)
+                before = clock.processor_seconds
+                result = _simulated(title, subject, batch, watch, split)
+                clock.read()
+                parts.append(_reduced(result, subject, kept, clock.processor_seconds - before))
+                done += runs
+        except OutOfTimeError:
+            if not parts or self.is_reproducible:
+                raise
+        finally:
+            clock.read()
+            self.budget.longest_compile = max(self.budget.longest_compile, clock.compiling)
+            self.timings.append(Timing(title, done, compiling + clock.compiling, clock.seconds))
+        return _joined(parts)
+
+    def _fitting(self, done: int, clock: Stopwatch, seconds: float) -> float:
+        """The runs of the next batch. Batches grow, so that few runs are lost when time is up."""
+        if self.is_reproducible:
+            return math.inf
+        if not done:
+            return LANES
+        room = min(seconds - clock.read(), self.budget.left)
+        return min(_GROWTH * done, 0.9 * room * done / clock.seconds)
+
+    def require_preparation(self, reactions: int, seconds: float, title: str) -> None:
+        if _SECONDS_TO_PREPARE_A_REACTION * reactions > min(seconds, self.budget.left):
+            raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
+
+    def _compiled(
+        self, title: str, subject: Subject, settings: Settings, split: Split | None
+    ) -> tuple[Split, int, float]:
+        """The split, the size of its kernel, and the seconds that compiling took."""
+        from ..._kernels.cache import is_compiled, kernel_for
+        from ..._kernels.program import MOST_STRAIGHT_PROCESSES
+        from ..._runtime.driver.ensemble import width_for
+        from ..._runtime.steppers.sparsity import plan_jacobian
+
+        started = time.monotonic()
+        try:
+            split = split or split_for(subject, settings, subject.values(settings.parameters))
+            program = subject.program(split.partition)
+        except SbmlMarkovError as error:
+            raise NotRunError(f"Cannot run {title}. {error}") from None
+        entries = plan_jacobian(program.layout.reads)[1] if split.is_stiff else 0
+        kernel = program.model_source, width_for(LANES, program.layout), entries
+        processes = min(program.layout.size, MOST_STRAIGHT_PROCESSES)
+        is_fresh = not is_compiled(*kernel)
+        if is_fresh:
+            self.budget.require_compile(processes, title)
+        with task(f"Compiling {title}"):
+            kernel_for(*kernel)
+        seconds = time.monotonic() - started
+        if is_fresh:
+            self.budget.longest_compile = max(self.budget.longest_compile, seconds)
+        return split, processes, seconds
+
+    def _watch(
+        self, read: Callable[[], float], seconds: float, title: str, *, projects: bool = True
+    ) -> Callable[[float], None]:
+        start = read()
+
+        def watch(share: float) -> None:
+            spent = read()
+            is_hopeless = spent - start > 0.25 * seconds and spent - start > 3 * share * seconds
+            if share < 1 and (spent > seconds or self.budget.left < 0 or projects & is_hopeless):
+                raise self.budget.exceeded(title)
+
+        return watch
+
+
+def window_starts(points: int) -> np.ndarray:
+    return np.arange(WINDOWS) * points // WINDOWS
+
+
+def _simulated(
+    title: str,
+    subject: Subject,
+    settings: Settings,
+    watcher: Watcher,
+    split: Split | None = None,
+) -> Result:
+    try:
+        # The conversion has given the same warnings already.
+        with warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
+            return simulate(subject, replace(settings, watcher=watcher), split)
+    except NotRunError:
+        raise
+    except SbmlMarkovError as error:
+        raise NotRunError(f"Cannot run {title}. {error}") from None
+
+
+def _reduced(result: Result, subject: Subject, kept: Watched, seconds: float) -> Ensemble:
+    promoters = {n: subject.promoters[n] for n in kept.promoters if subject.promoters}
+    starts = window_starts(len(result.time))
+    lengths = np.diff([*starts, len(result.time)])
+    return Ensemble(
+        times=result.time,
+        values={name: result[name] for name in kept.variables},
+        occupancies={name: result.occupancy(name) for name in promoters},
+        window_occupancies={
+            name: np.stack(
+                [np.add.reduceat(result[s], starts, axis=1) / lengths for s in own.states], -1
+            )
+            / own.copies
+            for name, own in promoters.items()
+        },
+        runs=result.runs,
+        seconds_per_run=seconds / result.runs,
+    )
+
+
+def _joined(parts: list[Ensemble]) -> Ensemble:
+    first, runs = parts[0], sum(part.runs for part in parts)
+    return Ensemble(
+        times=first.times,
+        values={n: np.concatenate([part.values[n] for part in parts]) for n in first.values},
+        occupancies={
+            n: np.sum([part.occupancies[n] * part.runs for part in parts], axis=0) / runs
+            for n in first.occupancies
+        },
+        window_occupancies={
+            n: np.concatenate([part.window_occupancies[n] for part in parts])
+            for n in first.occupancies
+        },
+        runs=runs,
+        # In a small batch the time is mostly that of setting it up.
+        seconds_per_run=max(parts, key=lambda part: part.runs).seconds_per_run,
+    )

@@ -1,0 +1,61 @@
+"""Which variables and promoters are compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._conversion.conversion import Conversion
+from ..._network.expressions import evaluator
+from ..._network.firings import jumping_species
+from ..._network.network import Network
+from ..._network.operators import ONE
+from ..._network.values import varying_ids
+
+MOST_WATCHED = 24
+
+
+@dataclass(frozen=True)
+class Watched:
+    """Ensembles are large, so they keep only these: products and regulators before the rest."""
+
+    variables: tuple[str, ...]
+    left_out: int  # variables
+    products: tuple[str, ...]
+    regulators: tuple[str, ...]  # without inputs that only time or events set
+    promoters: tuple[str, ...]
+    molecule: dict[str, float]  # one molecule in the source's units, for each counted variable
+
+
+def free_variables(network: Network) -> list[str]:
+    """Whatever varies and is not given by a formula."""
+    varying, ruled = varying_ids(network), {rule.variable for rule in network.assignment_rules}
+    return [name for name in network.quantities if name in varying and name not in ruled]
+
+
+def watched_of(conversion: Conversion) -> Watched:
+    source, counted = conversion.source, conversion.counted
+    moving = dict.fromkeys([*jumping_species(source), *(r.variable for r in source.rate_rules)])
+    promoters = conversion.promoters[: MOST_WATCHED // 2]
+    products = [name for p in promoters for name in p.products if name in moving]
+    regulators = [name for p in promoters for name in p.regulators if name in moving]
+    variables = tuple(dict.fromkeys([*products, *regulators, *moving]))[:MOST_WATCHED]
+    evaluate = evaluator(dict(counted.size_parameters.values) | _pilot_values(conversion))
+    is_counted = set(jumping_species(counted.network))
+    return Watched(
+        variables=variables,
+        left_out=len(moving) - len(variables),
+        products=tuple(name for name in variables if name in products),
+        regulators=tuple(name for name in variables if name in regulators),
+        promoters=tuple(p.id for p in promoters),
+        molecule={
+            name: float(1 / np.mean(evaluate(counted.scales.get(name, ONE))))
+            for name in variables
+            if name in is_counted
+        },
+    )
+
+
+def _pilot_values(conversion: Conversion) -> dict[str, float]:
+    """With the compartment that a conversion adds to a model that has none."""
+    added = conversion.counted.network.compartments
+    return {compartment.id: 1.0 for compartment in added} | conversion.pilot.values

@@ -1,0 +1,50 @@
+"""How long an SSA run can be, told before anything is compiled."""
+
+from collections import ChainMap
+
+import numpy as np
+
+from ..._network.expressions import evaluator
+from ..._network.operators import TIME
+from ..._simulation.problem import Subject
+from ..._simulation.results.result import Result
+from ..._support.numbers import significant
+from .budget import NotRunError
+
+
+class Workload:
+    """From counts of jumps and not from a clock, so it is the same on every machine."""
+
+    def __init__(self, subject: Subject, mean_field: Result, remedy: str) -> None:
+        self._times, self._jumps = mean_field.time, _cumulative_jumps(subject, mean_field)
+        self._seconds_per_jump = min(10 + 0.4 * len(subject.network.reactions), 100) * 1e-9
+        self._remedy = remedy
+
+    def jumps(self, t_end: float) -> float:
+        """Beyond the solution's end, at its mean pace."""
+        within = np.interp(t_end, self._times, self._jumps)
+        return float(within * max(t_end / self._times[-1], 1.0))
+
+    def seconds(self, t_end: float) -> float:
+        """Of one run on one core."""
+        return self.jumps(t_end) * self._seconds_per_jump + 1e-6
+
+    def longest(self, t_end: float, seconds_per_run: float, *, shortest: float) -> float:
+        """The longest horizon up to `t_end` that a run can have."""
+        for horizon in np.geomspace(t_end, shortest, 24):
+            if self.seconds(horizon) <= seconds_per_run:
+                return t_end if horizon == t_end else significant(horizon, 2)
+        raise NotRunError(
+            f"One SSA run to time {t_end:g} has about {self.jumps(t_end):.1e} jumps, too many for "
+            f"an ensemble. {self._remedy}"
+        )
+
+
+def _cumulative_jumps(subject: Subject, mean_field: Result) -> np.ndarray:
+    """How often the reactions of one SSA run are expected to fire, up to each time."""
+    times = mean_field.time
+    evaluate = evaluator(ChainMap({TIME.name: times}, mean_field._recording.columns))  # type: ignore[arg-type]
+    rates = np.zeros((1, len(times)))
+    for reaction in subject.network.reactions:
+        rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
+    return np.concatenate([[0.0], np.cumsum((rates[0, 1:] + rates[0, :-1]) / 2 * np.diff(times))])

@@ -1,0 +1,123 @@
+"""The command, as a user runs it."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sbmlmarkov
+from sbmlmarkov._cli.main import main
+from tests.helpers import command, telegraph, telegraph_sbml
+from tests.sbml.documents import decay
+
+OPTIONS = ["--system-size", "1", "--switching-rate", "1"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my gène.xml").write_text(telegraph_sbml(100))
+    for name in ("plain.xml", "plain.csv"):
+        (tmp_path / name).write_text(decay())
+    return tmp_path
+
+
+def test_convert_checks_and_writes(folder, capsys):
+    assert main(["my gène.xml", *OPTIONS]) == 0
+    shown = capsys.readouterr().out
+    for part in ("curve error", "activator", "--switching-rate", "--system-size", "passed"):
+        assert part in shown
+    assert "\x1b" not in shown
+    names = {path.name for path in (folder / "my_gène_markov").iterdir()}
+    assert names == {"markov.xml", "reactions.csv", "kernel.py", "report.json", "report.html"}
+    report = json.loads((folder / "my_gène_markov" / "report.json").read_text())
+    assert [check["status"] for check in report["checks"]] == ["passed"] * 6
+
+    assert main(["inspect", "my gène.xml", "--json", *OPTIONS]) == 0
+    assert json.loads(capsys.readouterr().out).items() <= report.items()
+
+
+@pytest.mark.skipif(not Path("/dev/stdin").exists(), reason="no path for standard input")
+def test_a_config_may_be_a_pipe():
+    words = ("my gène.xml", "--json", "--config", "/dev/stdin")
+    done = command("inspect", *words, input="system_size = 123")
+    assert json.loads(done.stdout)["system_size"] == 123
+
+
+def test_inspect_reads_standard_input_and_writes_nothing(folder):
+    before = set(folder.iterdir())
+    done = command("inspect", "-", "--json", input=telegraph_sbml(100))
+    assert json.loads(done.stdout)["promoters"][0]["sources"] == ["transcription"]
+    assert set(folder.iterdir()) == before
+
+
+def test_simulate_prints_what_the_api_gives(folder, capsys):
+    words = ["simulate", "my gène.xml", "--method", "ssa", "--t-end", "2", "--runs", "8", *OPTIONS]
+    wanted = telegraph(100).simulate("ssa", t_end=2, runs=8, seed=4, parameters={"d": 2})["M"]
+    words += ["--seed", "4", "--set", "d=2"]
+    assert main(words) == 0
+    assert np.array_equal(pd.read_csv(io.StringIO(capsys.readouterr().out))["M"], wanted.ravel())
+    assert main([*words, "-o", "r.npz", "--plot", "r.png", "--jump-log", "j.csv"]) == 0
+    assert np.array_equal(sbmlmarkov.load_result("r.npz")["M"], wanted)
+    assert (folder / "r.png").read_bytes().startswith(b"\x89PNG")
+    assert {"decay"} < set(pd.read_csv("j.csv")["reaction"])
+
+
+def test_a_scan(capsys):
+    main(["simulate", "my gène.xml", "--method", "ode", "--t-end", "30", "--scan", "A=50,150"])
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert table[table.time == 30]["M"].tolist() == pytest.approx([50, 75])
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["plain.xml"], 3, "Nothing was converted"),
+        (["inspect", "plain.xml"], 3, "Nothing was converted"),
+        (["plan.xml"], 2, "Did you mean 'plain.xml'"),
+        (["repressilater"], 2, "Did you mean 'repressilator'"),
+        (["BIOMD0000000000"], 2, "cannot be reached"),
+        (["toggle", "--tolerance", "5"], 2, "tolerance is 5"),
+        (["toggle", "--only", "w"], 2, "'w'"),
+        (["toggle", "-o", "plain.xml"], 2, "is not a folder"),
+        (["toggle", "--export", "stockit"], 2, "Did you mean 'stochkit'"),
+        (["simulate", "plain.xml", "--t-end", "1", "-o", "plain.xml"], 2, "End it in .csv"),
+        (["simulate", "plain.csv", "--t-end", "1", "-o", "plain.csv"], 2, "replace an input"),
+    ],
+)
+def test_bad_input_gets_a_sentence_and_leaves_nothing(words, status, message, folder, capsys):
+    before = set(folder.iterdir())
+    assert main(words) == status
+    assert message in " ".join("".join(capsys.readouterr()).split())
+    assert set(folder.iterdir()) == before
+
+
+@pytest.mark.parametrize(
+    "name", ["", "inspect", "simulate", "validate", "batch", "fit", "examples"]
+)
+def test_help_imports_nothing_heavy(name):
+    done = command(*name.split(), "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.stdout.startswith(f"usage: sbml2markov {name}")
+    assert "argparse" in done.stderr and "numpy" not in done.stderr
+
+
+def test_examples_lists_the_seven(capsys):
+    main(["examples"])
+    names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
+    assert names == ["gal", "goodwin", "i1_ffl", "nfkb", "p53_mdm2", "repressilator", "toggle"]
+
+
+@pytest.mark.parametrize("width", [40, 58])
+def test_a_narrow_terminal_breaks_no_word_and_no_color_is_heeded(width, monkeypatch, capsys):
+    settings = {"COLUMNS": str(width), "FORCE_COLOR": "1", "NO_COLOR": "1", "TERM": "xterm"}
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    assert main(["inspect", "repressilator"]) == 0
+    text = capsys.readouterr().out.replace("\x1b[1m", "").replace("\x1b[0m", "")
+    assert "\x1b" not in text
+    assert max(map(len, text.splitlines())) <= width
+    assert text.count("repressor") == 3
+    assert "regulators" in text

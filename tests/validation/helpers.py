@@ -1,0 +1,49 @@
+"""Small models, and ways to spoil their conversions."""
+
+import math
+from dataclasses import replace
+
+from sbmlmarkov._network.operators import number
+from sbmlmarkov._simulation.problem import Subject
+from sbmlmarkov._validation.inquiry import Inquiry
+from sbmlmarkov._validation.measuring.behaviour import detect
+from sbmlmarkov._validation.running.budget import Budget
+from sbmlmarkov._validation.running.runner import Runner
+
+AMPLE = 3600.0  # seconds, so that no result depends on the machine's speed
+
+
+def promoter_cv2(switching_rate):
+    """The telegraph gene's stationary CV^2, less the Poisson part."""
+    return 1 / (1 + 2 * switching_rate)
+
+
+def runner_of(conversion):
+    return Runner(Subject.converted(conversion), Budget(math.inf, ""), seed=1)
+
+
+def deterministic_report(conversion, t_end=None):
+    """All the checks that need no kernel."""
+    inquiry = Inquiry(runner_of(conversion))
+    behaviour, t_end = detect(conversion, inquiry.runner.watched), t_end or conversion.pilot.horizon
+    inquiry.ask_about_conversion(t_end, AMPLE, by_design="failed")
+    inquiry.ask_about_mean_field(behaviour, t_end, AMPLE)
+    return inquiry.report(behaviour, t_end)
+
+
+def with_network(conversion, **changes):
+    network = replace(conversion.counted.network, **changes)
+    return replace(conversion, counted=replace(conversion.counted, network=network))
+
+
+def with_value(conversion, name, value):
+    """Changes a parameter or an initial count in the converted network alone."""
+    network = conversion.counted.network
+
+    def changed(records):
+        return tuple(replace(r, initial=number(value)) if r.id == name else r for r in records)
+
+    assert name in network.quantities
+    return with_network(
+        conversion, parameters=changed(network.parameters), species=changed(network.species)
+    )
