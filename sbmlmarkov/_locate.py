@@ -19,7 +19,7 @@ def bundled_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.xml"))}
 
 
-def located(source: Any) -> Any:
+def locate_model(source: Any) -> Any:
     """The path for a bundled name or a BioModels id, unless a file has that name."""
     if not isinstance(source, str) or not re.fullmatch(r"\s*\w[\w-]{0,40}\s*", source):
         return source

@@ -77,8 +77,8 @@ def batch(
     if not found:
         cause = "No model was named" if search is None else f"Nothing was found for {search!r}"
         raise SbmlMarkovError(f"{cause}. Give files, folders, ids, a --search or --curated.")
-    if all(entry.problem for entry in found):
-        raise SbmlMarkovError(f"{found[0].text}: {found[0].problem}")
+    if all(entry.fault for entry in found):
+        raise SbmlMarkovError(f"{found[0].text}: {found[0].fault}")
     return run_batch(
         found, Path(folder), recipe, limits, jobs=jobs, scheduler=scheduler, force=force
     )

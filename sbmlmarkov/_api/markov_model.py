@@ -18,7 +18,7 @@ from .._export.graph import regulatory_graph
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import Reaction, reaction_list
 from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._support.display import renaming
 from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
 from .._support.plotting import html_summary
@@ -26,7 +26,7 @@ from .._support.progress import task
 from .._validation.report import Check, Report
 from .._validation.running.effort import Effort
 from .model import load
-from .model_base import Simulating, showing_names
+from .model_base import ModelBase, showing_names
 
 if TYPE_CHECKING:
     import networkx
@@ -34,12 +34,12 @@ if TYPE_CHECKING:
 _MOST_ROWS = 30
 
 
-class MarkovModel(Simulating):
+class MarkovModel(ModelBase):
     """A model whose regulated genes are Markov chains, in molecule counts. See `convert`."""
 
     def __init__(self, conversion: Conversion) -> None:
         self._conversion, self._source = conversion, conversion.source
-        self._converted = Subject.converted(conversion)
+        self._converted = Problem.converted(conversion)
 
     @property
     def promoters(self) -> tuple[Promoter, ...]:
@@ -195,14 +195,14 @@ class MarkovModel(Simulating):
         extras = exported_files(self._conversion, chosen_exports(export, omit_readouts))
         return write_folder(Path(folder), self._converted, report, force=force, extras=extras)
 
-    def _subject(self, method: str, system_size: float | None) -> Subject:
+    def _problem(self, method: str, system_size: float | None) -> Problem:
         if system_size is not None and system_size != self.system_size:
             raise SbmlMarkovError(
                 f"This model was converted at a system size of {self.system_size:g}. Convert it "
                 f"again with system_size={system_size!r}."
             )
         if method == "ode":
-            return Subject(self._source, lambda: self._conversion.sizes)
+            return Problem(self._source, lambda: self._conversion.sizes)
         return self._converted
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -9,27 +9,27 @@ from .._counting.sizing.choice import choose_sizes, scarcity_warnings
 from .._detection.find import find_regulation
 from .._equations.noise.linear_noise import LinearNoise
 from .._equations.pilot import Pilot, run_pilot
-from .._locate import located
+from .._locate import locate_model
 from .._network.infix import infix
 from .._network.network import Network
 from .._sbml.read.network import read_network
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._support.computer import one_blas_thread
 from .._support.errors import SbmlMarkovError, warn
 from .._support.numbers import positive
 from .._support.plotting import html_summary
 from .._support.progress import task
-from .model_base import Simulating, showing_names
+from .model_base import ModelBase, showing_names
 
 _MOST_ROWS = 30
 
 
-class Model(Simulating):
+class Model(ModelBase):
     """An SBML model with its own rate laws. Get one from `load`."""
 
     def __init__(self, source: Network) -> None:
         self._source = source
-        self._counted: dict[float | None, Subject] = {}
+        self._counted: dict[float | None, Problem] = {}
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -43,20 +43,20 @@ class Model(Simulating):
     @cached_property
     def _chosen_sizes(self) -> Sizes:
         genes = find_regulation(self._source).promoters
-        regulated = {name for gene in genes for name in gene.sources}
+        regulated = {name for gene in genes for name in gene.producers}
         network, pilot = hold_placeholders(self._source, self._pilot, regulated)
         products = list(dict.fromkeys(name for gene in genes for name in gene.products))
         with one_blas_thread():
             return choose_sizes(network, genes, pilot, LinearNoise(network, pilot, products))
 
-    def _subject(self, method: str, system_size: float | None) -> Subject:
+    def _problem(self, method: str, system_size: float | None) -> Problem:
         size = None if system_size is None else positive("system_size", system_size)
 
         def sizes() -> Sizes:
             return self._chosen_sizes if size is None else Sizes(size, "Set by system_size.")
 
         if method == "ode":
-            return Subject(self._source, sizes)
+            return Problem(self._source, sizes)
         if method not in ("ssa", "auto"):
             raise SbmlMarkovError(
                 f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first."
@@ -64,11 +64,11 @@ class Model(Simulating):
         if size not in self._counted:
             value, origin = sizes().system_size, sizes().origin
             note = f"The system size is {value:.6g} molecules per unit of substance. {origin}"
-            subject = Subject.in_counts(self._source, sizes(), self._pilot, notes=(note,))
-            assert subject.counted is not None
-            for message in scarcity_warnings(subject.counted, self._pilot):
+            problem = Problem.in_counts(self._source, sizes(), self._pilot, notes=(note,))
+            assert problem.counted is not None
+            for message in scarcity_warnings(problem.counted, self._pilot):
                 warn(message)
-            self._counted[size] = subject
+            self._counted[size] = problem
         return self._counted[size]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -99,7 +99,7 @@ def load(source: Any) -> Model:
     """
     if isinstance(source, Model):
         return source
-    if isinstance(source, Simulating):
+    if isinstance(source, ModelBase):
         return Model(source._source)
     with task("Reading the model"):
-        return Model(read_network(located(source)))
+        return Model(read_network(locate_model(source)))

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._network.network import Network
 from .._network.values import initial_values
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._simulation.results.result import Result
 from .._simulation.results.scan import Scan
 from .._simulation.settings import DEFAULT_POINTS, Settings
@@ -29,18 +29,18 @@ def showing_names(method: Method) -> Method:
     """Whatever the method shows or warns of has the model's names for ids that say nothing."""
 
     @wraps(method)
-    def wrapped(self: "Simulating", /, *arguments: Any, **options: Any) -> Any:
+    def wrapped(self: "ModelBase", /, *arguments: Any, **options: Any) -> Any:
         with renaming(self._source.names.in_text):
             return method(self, *arguments, **options)
 
     return cast(Method, wrapped)
 
 
-class Simulating(ABC):
+class ModelBase(ABC):
     _source: Network
 
     @abstractmethod
-    def _subject(self, method: str, system_size: float | None) -> Subject: ...
+    def _problem(self, method: str, system_size: float | None) -> Problem: ...
 
     @property
     def id(self) -> str:
@@ -129,7 +129,7 @@ class Simulating(ABC):
             parameters=names.by_id(settings.parameters),
             discrete=settings.discrete and tuple(map(names.id_of, settings.discrete)),
         )
-        return simulate(self._subject(settings.method, system_size), settings)
+        return simulate(self._problem(settings.method, system_size), settings)
 
     @showing_names
     def scan(self, method: str, parameter: str, values: Iterable[float], **options: Any) -> Scan:

@@ -27,8 +27,8 @@ class Bundler:
         self._failures = 0
 
     def files_of(self, entry: Input) -> dict[str, bytes]:
-        if entry.problem:
-            raise SbmlMarkovError(entry.problem)
+        if entry.fault:
+            raise SbmlMarkovError(entry.fault)
         path = entry.path or self._downloaded(entry.text)
         try:
             return _with_submodels(path)

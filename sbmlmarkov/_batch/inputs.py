@@ -21,7 +21,7 @@ _LIST_SUFFIXES = (".txt", ".list", ".lst")
 class Input:
     text: str  # as the user would write it
     path: Path | None = None  # None for a BioModels id, and where there is a problem
-    problem: str = ""
+    fault: str = ""
     is_bundled: bool = False
 
     @property
@@ -74,15 +74,15 @@ def _from_list(word: str, output: Path) -> Iterator[Input]:
 def _named(word: str, base: Path, output: Path) -> list[Input]:
     path = base / os.path.expanduser(word)  # noqa: PTH111  (which leaves an unknown user alone)
     if word and path.exists():
-        return _at(path, output) or [Input(word, problem="This folder holds no model file.")]
+        return _at(path, output) or [Input(word, fault="This folder holds no model file.")]
     if ids := expand_ids(word):
         return list(map(Input, ids))
     if word in bundled_models():
         return [Input(word, bundled_models()[word], is_bundled=True)]
     matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
     found = [entry for m in matches if not _is_ours(m, output) for entry in _at(m, output)]
-    problem = "No file, folder, bundled model or BioModels id has this name. Check it."
-    return found or [Input(word, problem=problem)]
+    fault = "No file, folder, bundled model or BioModels id has this name. Check it."
+    return found or [Input(word, fault=fault)]
 
 
 def _at(path: Path, output: Path) -> list[Input]:

@@ -22,7 +22,7 @@ from .._network.network import Network
 from .._report.folder import folder_contents
 from .._report.summary import nothing_converted
 from .._sbml.read.network import read_network
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._support.display import for_people, rename_from_now, renaming
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
 from .._validation.full import validate
@@ -94,9 +94,9 @@ def _outcome(job: Job) -> Outcome:
     if not conversion.promoters:
         return _without_promoters(network, conversion.skipped)
 
-    subject, reactions = Subject.converted(conversion), reaction_list(conversion)
+    problem, reactions = Problem.converted(conversion), reaction_list(conversion)
     extras, refusals = _exports(job, conversion)
-    report = _checked(job, subject)
+    report = _checked(job, problem)
     under_noise = report._under_noise if report else "not checked"
     is_plain = not report or (report.passed and under_noise == "kept")
     row = BatchRow(
@@ -113,7 +113,7 @@ def _outcome(job: Job) -> Outcome:
         recommended_method=(report and report.recommended_method) or "",
         warnings=" ".join(conversion.warnings),
     )
-    return Outcome(row, folder_contents(subject, report, extras))
+    return Outcome(row, folder_contents(problem, report, extras))
 
 
 def _without_promoters(network: Network, skipped: Sequence[Skipped]) -> Outcome:
@@ -134,7 +134,7 @@ def _exports(job: Job, conversion: Conversion) -> tuple[dict[str, str], list[str
     return files, refusals
 
 
-def _checked(job: Job, subject: Subject) -> Report | None:
+def _checked(job: Job, problem: Problem) -> Report | None:
     if job.recipe.checking == "full":
-        return validate(subject, budget=job.recipe.budget, threads=job.limits.threads)
-    return quick_check(subject) if job.recipe.checking == "quick" else None
+        return validate(problem, budget=job.recipe.budget, threads=job.limits.threads)
+    return quick_check(problem) if job.recipe.checking == "quick" else None

@@ -158,12 +158,12 @@ def options_of(arguments: argparse.Namespace) -> "Options":
 
 
 def read_model(arguments: argparse.Namespace) -> "Network":
-    from .._locate import located
+    from .._locate import locate_model
     from .._sbml.read.network import read_network
     from .._support.progress import task
 
     with task("Reading the model"):
-        network = read_network(located(arguments.model))
+        network = read_network(locate_model(arguments.model))
     rename_from_now(network.names.in_text)
     return network
 

@@ -17,7 +17,7 @@ def run(arguments: argparse.Namespace) -> int:
     from .._export.formats.choice import chosen_exports, exported_files
     from .._export.reaction_list import reaction_list
     from .._report.folder import write_folder
-    from .._simulation.problem import Subject
+    from .._simulation.problem import Problem
     from . import terminal
 
     exports = chosen_exports(common.split_ids(arguments.export), arguments.omit_readouts)
@@ -28,12 +28,12 @@ def run(arguments: argparse.Namespace) -> int:
     extras = exported_files(conversion, exports)
     folder = common.output_folder(arguments, conversion, extras)
     terminal.show_conversion(conversion, reaction_list(conversion))
-    subject, report = Subject.converted(conversion), None
+    problem, report = Problem.converted(conversion), None
     if not arguments.no_check:
         from .._validation.quick import quick_check
 
-        report = quick_check(subject)
-    written = write_folder(folder, subject, report, force=arguments.force, extras=extras)
+        report = quick_check(problem)
+    written = write_folder(folder, problem, report, force=arguments.force, extras=extras)
     if report is not None:
         terminal.show_checks(report)
         terminal.show_verdict(report)

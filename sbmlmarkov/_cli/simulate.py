@@ -10,7 +10,7 @@ from .._support.errors import SbmlMarkovError, listing, warn
 from . import common
 
 if TYPE_CHECKING:
-    from .._api.model_base import Simulating
+    from .._api.model_base import ModelBase
     from .._conversion.options.records import Options
     from .._simulation.results.result import Result
     from .._simulation.results.scan import Scan
@@ -126,7 +126,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         check_writable(Path(path).parent)
 
 
-def _model(arguments: argparse.Namespace, options: "Options") -> "Simulating | None":
+def _model(arguments: argparse.Namespace, options: "Options") -> "ModelBase | None":
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
     from .._report.summary import noise_settings, nothing_converted

@@ -8,7 +8,7 @@ from .._support.errors import SbmlMarkovError
 from . import common
 
 if TYPE_CHECKING:
-    from .._simulation.problem import Subject
+    from .._simulation.problem import Problem
     from .._validation.report import Check, Report
     from .._validation.running.effort import Effort
 
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from .._export.reaction_list import reaction_list
     from .._report.folder import write_folder
-    from .._simulation.problem import Subject
+    from .._simulation.problem import Problem
     from .._validation.full import validate
     from .._validation.running.effort import Effort
     from . import terminal
@@ -57,29 +57,29 @@ def run(arguments: argparse.Namespace) -> int:
         return common.NOTHING_TO_CONVERT
     folder = common.output_folder(arguments, conversion)
     terminal.show_conversion(conversion, reaction_list(conversion))
-    subject = Subject.converted(conversion)
+    problem = Problem.converted(conversion)
     # The studies go first, so that a mistyped species is refused before the long work.
-    studies = _studies(subject, effort, arguments)
-    report = validate(subject, **asdict(effort))
+    studies = _studies(problem, effort, arguments)
+    report = validate(problem, **asdict(effort))
     report = replace(report, checks=(*report.checks, *studies))
-    written = write_folder(folder, subject, report, force=arguments.force)
+    written = write_folder(folder, problem, report, force=arguments.force)
     _show(report)
     terminal.show_files(written)
     return common.DONE if report.passed else common.FAILED
 
 
-def _studies(subject: "Subject", effort: "Effort", arguments: argparse.Namespace) -> list["Check"]:
+def _studies(problem: "Problem", effort: "Effort", arguments: argparse.Namespace) -> list["Check"]:
     from .._validation.studies.noise_split import split_noise
     from .._validation.studies.step_size import study_step_size
     from .._validation.studies.sweep import sweep_switching_rate
 
     checks, species = [], arguments.species
     if arguments.step_size:
-        checks.append(study_step_size(subject, species, effort))
+        checks.append(study_step_size(problem, species, effort))
     if arguments.noise_split:
-        checks.append(split_noise(subject, species, effort))
+        checks.append(split_noise(problem, species, effort))
     if arguments.sweep:
-        checks.append(sweep_switching_rate(subject, species, None, effort))
+        checks.append(sweep_switching_rate(problem, species, None, effort))
     return checks
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._counting.counts import Counted
+from .._counting.counts import CountedNetwork
 from .._counting.reactions.enzymes import Enzyme
 from .._counting.sizes import Sizes
 from .._counting.whole_counts import starting_at, with_whole_counts
@@ -20,13 +20,13 @@ from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
 from .portable import portability_notes, portable
 from .promoter import Promoter
-from .response.curves import Curve, read_curves, sides_of
+from .response.curves import ResponseCurve, read_curves, sides_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Conversion:
     source: Network
-    counted: Counted  # a chain that starts stationary has its states' mean counts as initial values
+    counted: CountedNetwork  # a chain that starts stationary starts at its states' mean counts
     promoters: tuple[Promoter, ...]
     skipped: tuple[Skipped, ...]
     options: Options
@@ -134,7 +134,7 @@ class Conversion:
                 "again, or use the concerted scheme."
             )
 
-    def curves(self, overrides: Mapping[str, float]) -> dict[str, Curve]:
+    def curves(self, overrides: Mapping[str, float]) -> dict[str, ResponseCurve]:
         """Read afresh from the converted network, with these values in the source's units."""
         counted, source = self.counted, valuation_of(self.source, overrides=overrides)
         sized = source.at(counted.size_parameters.values)

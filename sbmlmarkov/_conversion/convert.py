@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from .._counting.counts import count_promoted
+from .._counting.counts import count_molecules
 from .._counting.placeholders import hold_placeholders
-from .._counting.reactions.rate_rules import countable_variables, promote_rate_rules
+from .._counting.reactions.rate_rules import countable_variables, rules_to_reactions
 from .._counting.sizes import Sizes, with_sizes
 from .._counting.sizing.choice import choose_sizes, disturbance_by_molecules, scarcity_warnings
 from .._counting.sizing.copies import GeneCount, gene_counts
@@ -37,8 +37,8 @@ from .messages import negative_regulator_warnings, promoter_assumptions, promote
 from .options.records import Options, PromoterSettings
 from .promoter import Promoter
 from .rates.pacing import Paced, pace
-from .rates.switching import Switching, main_product, switching_rates
-from .response.curves import Curve, read_curves, sides_of
+from .rates.switching import SwitchingRate, main_product, switching_rates
+from .response.curves import ResponseCurve, read_curves, sides_of
 from .response.samples import sample_levels
 from .selection import select
 
@@ -53,7 +53,7 @@ def convert_network(
     options = options.with_ids(network.names)
     pilot, source = pilot or run_pilot(network), valuation_of(network)
     findings, settings = select(network, options, pilot, source)
-    made = [name for regulation in findings.promoters for name in regulation.sources]
+    made = [name for regulation in findings.promoters for name in regulation.producers]
     held, pilot = hold_placeholders(network, pilot, set(made))
     if held is not network:
         network, source = held, valuation_of(held)
@@ -86,13 +86,13 @@ def convert_network(
     designs = [gene.design for gene in paced]
     regulations = tuple(design.found for design in designs)
 
-    made = [name for regulation in regulations for name in regulation.sources]
+    made = [name for regulation in regulations for name in regulation.producers]
     ruled = countable_variables(sized, pilot.values, made=[*made, *abundance])
-    promoted = promote_rate_rules(sized, ruled - sizes.continuous.keys())
-    taken.update(promoted.balances.values())
-    emitted = emit(promoted, designs, designer.evaluate, source.varying, taken)
-    counted = count_promoted(
-        emitted.promoted,
+    model = rules_to_reactions(sized, ruled - sizes.continuous.keys())
+    taken.update(model.balances.values())
+    emitted = emit(model, designs, designer.evaluate, source.varying, taken)
+    counted = count_molecules(
+        emitted.model,
         sizes,
         size_parameters,
         pilot.values,
@@ -182,7 +182,7 @@ def _designs(
     designer: Designer,
     findings: Findings,
     settings: Mapping[str, PromoterSettings],
-    rates: Mapping[str, Switching],
+    rates: Mapping[str, SwitchingRate],
     genes: Mapping[str, tuple[GeneCount, int]],
     sizes: Sizes,
 ) -> tuple[list[Design], list[Skipped]]:
@@ -200,11 +200,11 @@ def _designs(
         except UnconvertibleError as error:
             if settings[found.id] != PromoterSettings():
                 raise SbmlMarkovError(f"promoters.{found.id}: {error}") from None
-            refused.append(Skipped(found.sources, str(error), can_force=False))
+            refused.append(Skipped(found.producers, str(error), can_force=False))
     return designs, refused
 
 
-def _stationary_counts(curves: Mapping[str, Curve]) -> dict[str, float]:
+def _stationary_counts(curves: Mapping[str, ResponseCurve]) -> dict[str, float]:
     counts: dict[str, float] = {}
     for curve in curves.values():
         if curve.chain.starts_stationary:
@@ -238,20 +238,20 @@ def _require_mass_action(laws: Mapping[str, Expr], options: Options) -> None:
 
 
 def _promoter(
-    paced: Paced, curve: Curve, samples: Mapping[str, Any], general: set[str]
+    paced: Paced, curve: ResponseCurve, samples: Mapping[str, Any], general: set[str]
 ) -> Promoter:
     design, switching = paced.design, paced.switching
     regulation, settings = design.regulation, design.settings
     sites: dict[str, float] = {}
-    for machine in design.machines:
-        for regulator, count in machine.sites.items():
+    for subchain in design.subchains:
+        for regulator, count in subchain.sites.items():
             total = sites.get(name_of(regulator), 0) + count
             sites[name_of(regulator)] = total if total % 1 else int(total)
     error, distance = curve.errors(samples)
     has_rate = bool(design.switching_rate_id)
     return Promoter(
         id=regulation.id,
-        sources=regulation.sources,
+        sources=regulation.producers,
         products=regulation.products,
         regulators=dict(regulation.effects),
         logic=regulation.logic,

@@ -68,9 +68,9 @@ def promoter_warnings(
             f"The burst size could not be set for {listing(idle)}, which never switch in the "
             "source's solution. Give them a switching_rate."
         )
-    if pilot.problem and promoters:
+    if pilot.failure and promoters:
         warnings.append(
-            f"The trial run of the source model stopped early ({pilot.problem.rstrip('.')}), so "
+            f"The trial run of the source model stopped early ({pilot.failure.rstrip('.')}), so "
             "the default switching rates, system size and fitted ranges rest on little. Check them."
         )
     return warnings

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.json_data import plain
 from .._support.plotting import html_summary
-from .response.curves import Curve
+from .response.curves import ResponseCurve
 
 if TYPE_CHECKING:
     import networkx
@@ -73,7 +73,7 @@ class Promoter:
     notes: tuple[str, ...]
     _separation: float  # the option `separation` that would give it as much noise
     _memory: float  # see `Paced`
-    _curve: Curve
+    _curve: ResponseCurve
     _sweeps: Mapping[str, np.ndarray]
 
     def __repr__(self) -> str:
@@ -146,12 +146,12 @@ class Promoter:
             graph.add_node(state, activity=activity)
         rates = self._curve.rates(self._single(levels))
         formulas: dict[tuple[int, int], list[str]] = {}
-        for source, target, rate in self._curve.transitions:
-            formulas.setdefault((source, target), []).append(str(rate))
-        for (source, target), terms in formulas.items():
-            rate = float(rates[source, target])
+        for origin, target, rate in self._curve.transitions:
+            formulas.setdefault((origin, target), []).append(str(rate))
+        for (origin, target), terms in formulas.items():
+            rate = float(rates[origin, target])
             graph.add_edge(
-                self.states[source], self.states[target], rate=rate, formula=" + ".join(terms)
+                self.states[origin], self.states[target], rate=rate, formula=" + ".join(terms)
             )
         return graph
 

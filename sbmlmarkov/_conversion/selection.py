@@ -54,7 +54,7 @@ def select(
                         f"There are two sets of settings for the promoter {regulation.id}, one of "
                         f"them under {name!r}. Put them under one id."
                     )
-    replaced = {source for gene in added for source in gene.sources}
+    replaced = {source for gene in added for source in gene.producers}
     skipped = tuple(entry for entry in findings.skipped if replaced.isdisjoint(entry.sources))
     promoters = (*findings.promoters, *added)
     default = PromoterSettings()
@@ -64,7 +64,7 @@ def select(
 
 
 def _names(regulation: Regulation) -> set[str]:
-    return {regulation.id, *regulation.sources, *regulation.products}
+    return {regulation.id, *regulation.producers, *regulation.products}
 
 
 def _promoter_named(
@@ -144,7 +144,7 @@ def _unregulated_genes(
         regulated.add(gene)
         genes[name] = Regulation(
             id=products[gene][0],
-            sources=(gene,),
+            producers=(gene,),
             products=tuple(products[gene]),
             groups=(),
             outputs=(Output(gene, (), parts[0], {(): ONE}, parts[0]),),

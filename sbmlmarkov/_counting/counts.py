@@ -18,9 +18,9 @@ from .reactions.directions import one_way
 from .reactions.enzymes import Expansion, expand_enzymes
 from .reactions.propensities import propensity_notes, with_propensities
 from .reactions.rate_rules import (
-    Promoted,
+    WithRuleReactions,
     countable_variables,
-    promote_rate_rules,
+    rules_to_reactions,
     with_rate_rules,
     with_transfers,
 )
@@ -31,7 +31,7 @@ from .whole_counts import with_whole_firings
 
 
 @dataclass(frozen=True, slots=True)
-class Counted:
+class CountedNetwork:
     """For each id in `scales`, its value here is the scale times its value in the source."""
 
     network: Network
@@ -47,41 +47,41 @@ class Counted:
         return self.sizes.system_size
 
 
-def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> Counted:
+def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
     """The source with its own laws as propensities."""
     sized, parameters = with_sizes(network, sizes)
     ruled = countable_variables(sized, pilot.values) - sizes.continuous.keys()
-    return count_promoted(promote_rate_rules(sized, ruled), sizes, parameters, pilot.values)
+    return count_molecules(rules_to_reactions(sized, ruled), sizes, parameters, pilot.values)
 
 
 def as_one_way_reactions(
     network: Network, pilot: Pilot, ruled: Collection[str], continuous: Collection[str]
 ) -> Network:
     """The reactions that would fire, still in the source's units. `ruled` are to be counted."""
-    promoted = promote_rate_rules(network, ruled)
-    return _one_way(promoted, continuous, pilot.values, ())[0]
+    model = rules_to_reactions(network, ruled)
+    return _one_way(model, continuous, pilot.values, ())[0]
 
 
-def count_promoted(
-    promoted: Promoted,
+def count_molecules(
+    model: WithRuleReactions,
     sizes: Sizes,
     parameters: SizeParameters,
     trajectories: Mapping[str, Any],
     *,
     power_laws: Collection[str] = (),
     enzymes: tuple[Pilot, float] | None = None,
-) -> Counted:
+) -> CountedNetwork:
     """The states of chains and the rates of their transitions are taken to be in counts already.
 
     Enzymes are expanded if `enzymes` gives the source's pilot run and a tolerance.
     """
-    network = promoted.network
+    network = model.network
     concentrations = lasting_concentrations(network)
     scales = species_scales(network, parameters, concentrations)
     values = initial_values(network)
     evaluate = evaluator(values)
     whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
-    network, notes = _one_way(promoted, sizes.continuous, trajectories, whole_numbers)
+    network, notes = _one_way(model, sizes.continuous, trajectories, whole_numbers)
     notes = [*sizes.notes(), *notes, *_misfits(network, values, trajectories, sizes.continuous)]
     network = rescaled(network, parameters, scales, concentrations)
     expansion = Expansion()
@@ -96,22 +96,20 @@ def count_promoted(
         )
     network = with_propensities(network, values, power_laws=power_laws)
     notes += [*expansion.notes(), *propensity_notes(network)]
-    return Counted(network, sizes, parameters, scales, tuple(notes), expansion, firings)
+    return CountedNetwork(network, sizes, parameters, scales, tuple(notes), expansion, firings)
 
 
 def _one_way(
-    promoted: Promoted,
+    model: WithRuleReactions,
     continuous: Collection[str],
     trajectories: Mapping[str, Any],
     whole_numbers: Collection[str],
 ) -> tuple[Network, list[str]]:
-    promoted = with_transfers(
-        replace(promoted, network=with_rate_rules(promoted.network, continuous))
-    )
-    signs = Signs(promoted.network, initial_values(promoted.network), trajectories, whole_numbers)
-    balances = {*promoted.balances.values(), *promoted.transfers}
-    network, notes = one_way(promoted.network, signs, balances=balances)
-    return network, [*promoted.notes, *notes]
+    model = with_transfers(replace(model, network=with_rate_rules(model.network, continuous)))
+    signs = Signs(model.network, initial_values(model.network), trajectories, whole_numbers)
+    balances = {*model.balances.values(), *model.transfers}
+    network, notes = one_way(model.network, signs, balances=balances)
+    return network, [*model.notes, *notes]
 
 
 def _misfits(

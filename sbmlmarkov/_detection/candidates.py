@@ -21,7 +21,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class Producer:
     """A reaction or a rate rule."""
 
     id: str
@@ -35,16 +35,16 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    source: Source
+    producer: Producer
     law: Expr  # with rules written out, and signed so that a positive term makes the products
     reading: Reading | None = None
-    problem: str = ""  # why a saturating term that makes the products has no reading
+    obstacle: str = ""  # why a saturating term that makes the products has no reading
     rules: frozenset[str] = frozenset()  # the variables of the saturating rules that it reads
     objection: str = ""  # a clause: why the equations show that no regulated term is a synthesis
 
 
-def sources_of(network: Network, scope: Scope) -> list[Source]:
-    sources = []
+def producers_of(network: Network, scope: Scope) -> list[Producer]:
+    producers = []
     for reaction in network.reactions:
         net = {name: scope.initial(change) for name, change in reaction.net_stoichiometry().items()}
         fixed = [name for name in net if network.species_by_id[name].boundary]
@@ -53,20 +53,22 @@ def sources_of(network: Network, scope: Scope) -> list[Source]:
         supplied = tuple(name for name in fixed if net[name] < 0)
         start = reaction.id, reaction.rate, reaction.label
         if lost and not made:
-            sources.append(Source(*start, products=lost, backward=True))
+            producers.append(Producer(*start, products=lost, backward=True))
         else:
-            sources.append(Source(*start, products=made, consumed=lost, supplied=supplied))
-    sources.extend(
-        Source(rule.variable, rule.expression, rule.label, products=(rule.variable,))
+            producers.append(Producer(*start, products=made, consumed=lost, supplied=supplied))
+    producers.extend(
+        Producer(rule.variable, rule.expression, rule.label, products=(rule.variable,))
         for rule in network.rate_rules
     )
-    return sources
+    return producers
 
 
-def read_candidates(sources: list[Source], scope: Scope, named: Collection[str]) -> list[Candidate]:
+def read_candidates(
+    producers: list[Producer], scope: Scope, named: Collection[str]
+) -> list[Candidate]:
     """Michaelis-Menten kinetics in a reactant are read only for the sources that are `named`."""
     reader = ShapeReader(scope)
-    found = (_candidate(source, reader, scope, source.id in named) for source in sources)
+    found = (_candidate(producer, reader, scope, producer.id in named) for producer in producers)
     candidates = [candidate for candidate in found if candidate]
     losses: dict[tuple[str, frozenset[Expr]], list[set[str]]] = {}
     for candidate in candidates:
@@ -77,43 +79,45 @@ def read_candidates(sources: list[Source], scope: Scope, named: Collection[str])
         _without(candidate, _spared(candidate, scope) | _transfers(candidate, losses, scope), scope)
         for candidate in candidates
     ]
-    return [candidate for candidate in candidates if candidate.reading or candidate.problem]
+    return [candidate for candidate in candidates if candidate.reading or candidate.obstacle]
 
 
-def _candidate(source: Source, reader: ShapeReader, scope: Scope, named: bool) -> Candidate | None:
+def _candidate(
+    producer: Producer, reader: ShapeReader, scope: Scope, named: bool
+) -> Candidate | None:
     """Where a law cannot be read with its thresholds written out, they stand as regulators."""
-    opened = _read(source, reader, scope, named, thresholds=True)
+    opened = _read(producer, reader, scope, named, thresholds=True)
     if opened and not opened.reading and scope.rules:
-        closed = _read(source, reader, scope, named, thresholds=False)
+        closed = _read(producer, reader, scope, named, thresholds=False)
         return closed if closed and closed.reading else opened
     return opened
 
 
 def _read(
-    source: Source, reader: ShapeReader, scope: Scope, named: bool, *, thresholds: bool
+    producer: Producer, reader: ShapeReader, scope: Scope, named: bool, *, thresholds: bool
 ) -> Candidate | None:
-    law = source.law
+    law = producer.law
     try:
         law, rules = scope.look_through(law, thresholds=thresholds)
         if not scope.saturates(law):
-            is_drawn_on = any(name in source.consumed for name in identifiers(law))
-            is_synthesis = source.products and not (is_drawn_on or source.backward)
-            problem = why_unread(law, source.products, scope) if is_synthesis else ""
-            return Candidate(source, law, problem=problem) if problem else None
-        substrates = source.consumed if source.products else source.supplied
+            is_drawn_on = any(name in producer.consumed for name in identifiers(law))
+            is_synthesis = producer.products and not (is_drawn_on or producer.backward)
+            obstacle = why_unread(law, producer.products, scope) if is_synthesis else ""
+            return Candidate(producer, law, obstacle=obstacle) if obstacle else None
+        substrates = producer.consumed if producer.products else producer.supplied
         if not named and is_michaelis_menten(law, substrates, scope):
             return None
-        if not source.products:
-            return Candidate(source, law, problem=MAKES_NOTHING)
-        if source.backward:
+        if not producer.products:
+            return Candidate(producer, law, obstacle=MAKES_NOTHING)
+        if producer.backward:
             if scope.is_nonnegative(law):
-                return Candidate(source, -law)
+                return Candidate(producer, -law)
             law = -law
-        return Candidate(source, law, reader.read(law, _symbols(source)), rules=rules)
+        return Candidate(producer, law, reader.read(law, _symbols(producer)), rules=rules)
     except NoMatchError as error:
-        return Candidate(source, law, problem=str(error))
+        return Candidate(producer, law, obstacle=str(error))
     except RecursionError:
-        return Candidate(source, law, problem="its formula is nested too deeply to read")
+        return Candidate(producer, law, obstacle="its formula is nested too deeply to read")
 
 
 def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) -> bool:
@@ -124,8 +128,8 @@ def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) ->
     return bool(saturating) and saturating.isdisjoint(raised)
 
 
-def _symbols(source: Source) -> frozenset[Expr]:
-    return frozenset(map(symbol, source.products))
+def _symbols(producer: Producer) -> frozenset[Expr]:
+    return frozenset(map(symbol, producer.products))
 
 
 def _saturating_losses(candidate: Candidate, scope: Scope) -> Iterator[tuple[str, Expr]]:
@@ -133,7 +137,7 @@ def _saturating_losses(candidate: Candidate, scope: Scope) -> Iterator[tuple[str
     with suppress(NoMatchError, RecursionError):
         for part in summands(rest, scope) if scope.saturates(rest) else ():
             if part.as_coeff_Mul()[0] < 0 and scope.saturates(part):
-                yield from ((name, part) for name in candidate.source.products)
+                yield from ((name, part) for name in candidate.producer.products)
 
 
 def _signature(term: Expr, scope: Scope) -> tuple[frozenset[Expr], set[str]]:
@@ -151,7 +155,7 @@ def _transfers(
     for term in candidate.reading.regulated if candidate.reading and losses else ():
         variable, constants = _signature(term, scope)
         for name in scope.variables_in(term):
-            others = [] if name in candidate.source.products else losses.get((name, variable), [])
+            others = [] if name in candidate.producer.products else losses.get((name, variable), [])
             if any(other == constants or other & constants for other in others):
                 donors[term] = f"{name} loses what this term makes, so it is a conversion"
     return donors
@@ -162,9 +166,9 @@ def _spared(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
     return {
         term: f"it only slows the loss of {name}"
         for term in (candidate.reading.regulated if candidate.reading else ())
-        for name in candidate.source.products
+        for name in candidate.producer.products
         if symbol(name) in Mul.make_args(term)
-        if candidate.source.backward
+        if candidate.producer.backward
         or (name not in identifiers(*scope.inputs(term)) and _never_grows(name, candidate, scope))
     }
 
@@ -187,6 +191,6 @@ def _without(candidate: Candidate, objections: dict[Expr, str], scope: Scope) ->
         return candidate
     with suppress(NoMatchError):
         leave = frozenset(objections)
-        if rest := read_law(candidate.law, _symbols(candidate.source), scope, leave=leave):
+        if rest := read_law(candidate.law, _symbols(candidate.producer), scope, leave=leave):
             return replace(candidate, reading=rest)
     return replace(candidate, objection=next(iter(objections.values())))

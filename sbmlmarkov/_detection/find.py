@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from .._network.network import Network, claim_id
 from .._support.errors import SbmlMarkovError, listing, suggestion
-from .candidates import Candidate, Source, read_candidates, sources_of
+from .candidates import Candidate, Producer, producers_of, read_candidates
 from .judging.evidence import Evidence, Verdict
-from .promoters import Gene, Term, genes_of, main_product, regulation_of
+from .promoters import Gene, PromoterTerm, genes_of, naming_product, regulation_of
 from .regulation import Findings, Skipped
 from .scope import Scope
 
@@ -25,13 +25,15 @@ def find_regulation(
     """
     only, skip, force = _ids(only), _ids(skip), _ids(force)
     scope = Scope(network)
-    sources = sources_of(network, scope)
-    evidence = Evidence(sources, scope)
-    direct = _sources_by_name(sources)
-    named = {source for name in (*only, *force) for source in direct.get(name, ())}
-    named |= {source.id for source in sources if evidence.may_use_up_its_regulator(source)}
-    candidates = {c.source.id: c for c in read_candidates(sources, scope, named)}
-    terms = {n: Term(c.source, c.reading, c.rules) for n, c in candidates.items() if c.reading}
+    producers = producers_of(network, scope)
+    evidence = Evidence(producers, scope)
+    direct = _producers_by_name(producers)
+    named = {producer for name in (*only, *force) for producer in direct.get(name, ())}
+    named |= {producer.id for producer in producers if evidence.may_use_up_its_regulator(producer)}
+    candidates = {c.producer.id: c for c in read_candidates(producers, scope, named)}
+    terms = {
+        n: PromoterTerm(c.producer, c.reading, c.rules) for n, c in candidates.items() if c.reading
+    }
     verdicts = {name: evidence.weigh(candidates[name]) for name in terms}
 
     def genes(chosen: Iterable[str]) -> list[Gene]:
@@ -43,18 +45,18 @@ def find_regulation(
     taken = set(direct).difference(network.quantities)
     ids: dict[str, str] = {}
     for gene in (*found, *genes(name for name in terms if not verdicts[name].is_promoter)):
-        name = claim_id(main_product(gene, evidence), taken)
-        while name in direct and name != main_product(gene, evidence):
-            name = claim_id(main_product(gene, evidence), taken)
-        ids |= {term.source.id: name for term in gene.terms}
+        name = claim_id(naming_product(gene, evidence), taken)
+        while name in direct and name != naming_product(gene, evidence):
+            name = claim_id(naming_product(gene, evidence), taken)
+        ids |= {term.producer.id: name for term in gene.terms}
 
     known = _with_promoters(direct, ids)
-    left = {source for name in skip for source in _look_up(name, known, "skip")}
+    left = {producer for name in skip for producer in _look_up(name, known, "skip")}
     wanted = {
-        source
+        producer
         for option, names in (("only", only), ("force", force))
         for name in names
-        for source in _forced(name, _look_up(name, known, option), candidates, verdicts, left)
+        for producer in _forced(name, _look_up(name, known, option), candidates, verdicts, left)
     }
     chosen = [
         name
@@ -80,26 +82,26 @@ def _ids(names: Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
-def _sources_by_name(sources: list[Source]) -> dict[str, list[str]]:
+def _producers_by_name(producers: list[Producer]) -> dict[str, list[str]]:
     known: dict[str, list[str]] = {}
-    for source in sources:
-        for name in dict.fromkeys((source.id, *source.products)):
-            known.setdefault(name, []).append(source.id)
+    for producer in producers:
+        for name in dict.fromkeys((producer.id, *producer.products)):
+            known.setdefault(name, []).append(producer.id)
     return known
 
 
 def _with_promoters(direct: dict[str, list[str]], ids: Mapping[str, str]) -> dict[str, list[str]]:
-    known = {name: list(sources) for name, sources in direct.items()}
-    for source, name in ids.items():
-        if source not in known.setdefault(name, []):
-            known[name].append(source)
+    known = {name: list(producers) for name, producers in direct.items()}
+    for producer, name in ids.items():
+        if producer not in known.setdefault(name, []):
+            known[name].append(producer)
     return known
 
 
 def _id_of(gene: Gene, ids: Mapping[str, str], evidence: Evidence) -> str:
     """A term that is left on its own, without the gene it shared with, takes its product's id."""
-    product = main_product(gene, evidence)
-    name = next(ids[term.source.id] for term in gene.terms if product in term.source.products)
+    product = naming_product(gene, evidence)
+    name = next(ids[term.producer.id] for term in gene.terms if product in term.producer.products)
     return name if name.startswith(product) else product
 
 
@@ -115,40 +117,40 @@ def _look_up(name: str, known: Mapping[str, list[str]], option: str) -> list[str
 
 def _forced(
     name: str,
-    sources: list[str],
+    producers: list[str],
     candidates: Mapping[str, Candidate],
     verdicts: Mapping[str, Verdict],
     left: set[str],
 ) -> list[str]:
     """A product stands for its promoters if it has any, and not also for its look-alikes."""
-    near = [candidates[source] for source in sources if source in candidates]
-    readable = [candidate.source.id for candidate in near if candidate.reading]
+    near = [candidates[producer] for producer in producers if producer in candidates]
+    readable = [candidate.producer.id for candidate in near if candidate.reading]
     if not readable:
-        why = near[0].problem if near else "no term of it both makes a product and saturates"
-        culprit = near[0].source.id if near else listing(sources)
+        why = near[0].obstacle if near else "no term of it both makes a product and saturates"
+        culprit = near[0].producer.id if near else listing(producers)
         raise SbmlMarkovError(
             f"{name!r} cannot be converted. The law of {culprit} is not a partition function, "
             f"because {why}. Leave that id out, or write the law as Hill terms."
         )
     if left.issuperset(readable):
         raise SbmlMarkovError(f"{name!r} is both to be converted and to be skipped. Choose one.")
-    readable = [source for source in readable if source not in left]
-    return [source for source in readable if verdicts[source].is_promoter] or readable
+    readable = [producer for producer in readable if producer not in left]
+    return [producer for producer in readable if verdicts[producer].is_promoter] or readable
 
 
-def _why_converted(source: str, verdict: Verdict) -> str:
+def _why_converted(producer: str, verdict: Verdict) -> str:
     if verdict.is_promoter:
-        return f"{source} is taken for gene regulation, because {verdict.reason}."
-    return f"{source} is converted on request, although {verdict.reason}."
+        return f"{producer} is taken for gene regulation, because {verdict.reason}."
+    return f"{producer} is converted on request, although {verdict.reason}."
 
 
 def _why_left(candidate: Candidate, verdict: Verdict | None, is_skipped: bool) -> str:
     if is_skipped:
         return "It is left as it is on request (skip)."
-    if not candidate.source.products:
-        return f"It has a saturating term, but {candidate.problem}."
+    if not candidate.producer.products:
+        return f"It has a saturating term, but {candidate.obstacle}."
     if verdict is None:
-        return f"It is not a partition function, because {candidate.problem}."
+        return f"It is not a partition function, because {candidate.obstacle}."
     if verdict.is_promoter:
         return "It is not among the ids that were asked for (only)."
     return (

@@ -64,7 +64,7 @@ def effects_at_start(
     In `(b + a x + c y) / (1 + j y)`, y can raise the first term and lower the one in x.
     """
     scales = [scope.initial(output.prefactor) for output in outputs]
-    if len({(o.source, o.groups) for o in outputs}) > 1 or not all(s > 0 for s in scales):
+    if len({(o.producer, o.groups) for o in outputs}) > 1 or not all(s > 0 for s in scales):
         return {}
     activities: dict[tuple[int, ...], Expr] = {}
     for output, scale in zip(outputs, scales, strict=True):

@@ -8,7 +8,7 @@ from .._network.expressions import children, identifiers, nodes
 from .._network.operators import is_call, is_condition, symbol
 from .._support.errors import listing
 from .algebra.reading import Reading
-from .candidates import Source
+from .candidates import Producer
 from .judging.evidence import Evidence
 from .judging.vocabulary import GENE, REPORTER
 from .logic import MIXED, effects_at_start, effects_of, logic_of
@@ -17,21 +17,21 @@ from .scope import Scope
 
 
 @dataclass(frozen=True, slots=True)
-class Term:
+class PromoterTerm:
     """A source that can be converted."""
 
-    source: Source
+    producer: Producer
     reading: Reading
     rules: frozenset[str]
 
 
 @dataclass(frozen=True, slots=True)
 class Gene:
-    terms: tuple[Term, ...]
+    terms: tuple[PromoterTerm, ...]
     notes: tuple[str, ...]
 
 
-def genes_of(terms: list[Term], evidence: Evidence, scope: Scope) -> list[Gene]:
+def genes_of(terms: list[PromoterTerm], evidence: Evidence, scope: Scope) -> list[Gene]:
     """Group the terms. Having the same curve is not enough: two genes switch independently."""
     leaders = list(range(len(terms)))
 
@@ -45,10 +45,10 @@ def genes_of(terms: list[Term], evidence: Evidence, scope: Scope) -> list[Gene]:
         ends = sorted((leader(first), leader(second)))
         if ends[0] != ends[1]:
             leaders[ends[1]] = ends[0]
-            names = f"{terms[first].source.id} and {terms[second].source.id}"
+            names = f"{terms[first].producer.id} and {terms[second].producer.id}"
             joins.append((first, f"{names} share one promoter, because {why}."))
 
-    members: dict[int, list[Term]] = {}
+    members: dict[int, list[PromoterTerm]] = {}
     notes: dict[int, list[str]] = {}
     for index, term in enumerate(terms):
         members.setdefault(leader(index), []).append(term)
@@ -57,8 +57,8 @@ def genes_of(terms: list[Term], evidence: Evidence, scope: Scope) -> list[Gene]:
     return [Gene(tuple(found), tuple(notes.get(index, ()))) for index, found in members.items()]
 
 
-def main_product(gene: Gene, evidence: Evidence) -> str:
-    products = [name for term in gene.terms for name in term.source.products]
+def naming_product(gene: Gene, evidence: Evidence) -> str:
+    products = [name for term in gene.terms for name in term.producer.products]
     if len(products) == 1:
         return products[0]
     return min(products, key=lambda name: bool(REPORTER.declared(evidence.description(name))))
@@ -66,16 +66,16 @@ def main_product(gene: Gene, evidence: Evidence) -> str:
 
 def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scope) -> Regulation:
     """`reasons` has, by source, the sentence that says why it is converted."""
-    sources = [term.source for term in gene.terms]
-    keys = {term.source.id: _numbered(term.reading.groups) for term in gene.terms}
+    producers = [term.producer for term in gene.terms]
+    keys = {term.producer.id: _numbered(term.reading.groups) for term in gene.terms}
     merged = list(dict.fromkeys(key for own in keys.values() for key in own))
     groups = tuple(group for group, _ in merged)
     outputs = tuple(
         replace(
             output,
-            source=term.source.id,
-            groups=tuple(merged.index(keys[term.source.id][index]) for index in output.groups),
-            backward=term.source.backward,
+            producer=term.producer.id,
+            groups=tuple(merged.index(keys[term.producer.id][index]) for index in output.groups),
+            backward=term.producer.backward,
         )
         for term in gene.terms
         for output in term.reading.outputs
@@ -92,19 +92,19 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
                 )
     return Regulation(
         id=name,
-        sources=tuple(source.id for source in sources),
-        products=tuple(dict.fromkeys(product for s in sources for product in s.products)),
+        producers=tuple(producer.id for producer in producers),
+        products=tuple(dict.fromkeys(product for s in producers for product in s.products)),
         groups=groups,
         outputs=outputs,
         remainders={
-            term.source.id: -rest if term.source.backward else rest
+            term.producer.id: -rest if term.producer.backward else rest
             for term in gene.terms
             for rest in [term.reading.remainder]
         },
         logic=logic_of(groups, outputs, effects, scope),
         effects=effects,
         exponent_ids=scope.with_definers([n for t in gene.terms for n in t.reading.exponent_ids]),
-        evidence=tuple(reasons[source.id] for source in sources),
+        evidence=tuple(reasons[producer.id] for producer in producers),
         notes=tuple(notes),
     )
 
@@ -114,7 +114,9 @@ def _numbered(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
     return [(group, groups[:place].count(group)) for place, group in enumerate(groups)]
 
 
-def _links(terms: list[Term], evidence: Evidence, scope: Scope) -> Iterator[tuple[int, int, str]]:
+def _links(
+    terms: list[PromoterTerm], evidence: Evidence, scope: Scope
+) -> Iterator[tuple[int, int, str]]:
     first_with: dict[Hashable, int] = {}
     same_sites: dict[Hashable, list[int]] = {}
     for index, term in enumerate(terms):
@@ -122,7 +124,7 @@ def _links(terms: list[Term], evidence: Evidence, scope: Scope) -> Iterator[tupl
         same_sites.setdefault(sites, []).append(index)
         keys: list[tuple[Hashable, str]] = [
             (group, f"both make {product} from the same sites")
-            for product in term.source.products
+            for product in term.producer.products
             for group in term.reading.groups
         ]
         keys += [(sites, f"both read the rule for {name}") for name in sorted(term.rules)]
@@ -142,25 +144,25 @@ def _links(terms: list[Term], evidence: Evidence, scope: Scope) -> Iterator[tupl
                 if index != reporters[0] and _same_curve(terms[index], reporter, scope)
             ]
             if len(genes) == 1:
-                why = f"{listing(reporter.source.products)} is a reporter with the same function"
+                why = f"{listing(reporter.producer.products)} is a reporter with the same function"
                 yield genes[0], reporters[0], why
 
 
-def _genes(term: Term, evidence: Evidence, scope: Scope) -> list[str]:
+def _genes(term: PromoterTerm, evidence: Evidence, scope: Scope) -> list[str]:
     read = identifiers(*(output.prefactor for output in term.reading.outputs))
     return [
         name
-        for name in (*term.source.consumed, *term.source.supplied, *read)
+        for name in (*term.producer.consumed, *term.producer.supplied, *read)
         if name in scope.network.species_by_id and GENE.declared(evidence.description(name))
     ]
 
 
-def _is_reporter(term: Term, evidence: Evidence) -> bool:
-    return all(REPORTER.declared(evidence.description(name)) for name in term.source.products)
+def _is_reporter(term: PromoterTerm, evidence: Evidence) -> bool:
+    return all(REPORTER.declared(evidence.description(name)) for name in term.producer.products)
 
 
-def _same_curve(first: Term, second: Term, scope: Scope) -> bool:
-    def profile(term: Term) -> dict[Hashable, float]:
+def _same_curve(first: PromoterTerm, second: PromoterTerm, scope: Scope) -> bool:
+    def profile(term: PromoterTerm) -> dict[Hashable, float]:
         levels: dict[Hashable, float] = {
             (index, states): scope.initial(activity)
             for index, output in enumerate(term.reading.outputs)
@@ -173,7 +175,7 @@ def _same_curve(first: Term, second: Term, scope: Scope) -> bool:
     return ours.keys() == theirs.keys() and all(isclose(ours[key], theirs[key]) for key in ours)
 
 
-def _assumptions(term: Term, scope: Scope) -> Iterator[str]:
+def _assumptions(term: PromoterTerm, scope: Scope) -> Iterator[str]:
     for regulator in regulators_of(term.reading.groups):
         names = listing(regulator.ids)
         if regulator.kind is RegulatorKind.EXPONENTIAL:
@@ -183,9 +185,9 @@ def _assumptions(term: Term, scope: Scope) -> Iterator[str]:
         if regulator.is_signed:
             what = names if regulator.expression.is_Symbol else f"made of {names}"
             yield f"The regulator {what} is assumed never to be negative."
-        if used_up := [name for name in regulator.ids if name in term.source.consumed]:
+        if used_up := [name for name in regulator.ids if name in term.producer.consumed]:
             yield (
-                f"{term.source.id} uses up {listing(used_up)} with each product, as the source "
+                f"{term.producer.id} uses up {listing(used_up)} with each product, as the source "
                 "does. To keep a regulator, list it as a modifier."
             )
     if zeros := scope.zeros_in(*map(symbol, sorted(term.reading.exponent_ids))):
@@ -194,6 +196,6 @@ def _assumptions(term: Term, scope: Scope) -> Iterator[str]:
         conditions = filter(is_condition, nodes(output.prefactor))
         compared = [part for condition in conditions for part in children(condition)]
         if any(scope.saturates(scope.rules.get(getattr(p, "name", ""), p)) for p in compared):
-            yield f"The condition in {term.source.id} reads the source's curve, not the promoter."
+            yield f"The condition in {term.producer.id} reads the source's curve, not the promoter."
         if scope.can_regulate(output.prefactor) and not scope.is_nonnegative(output.prefactor):
-            yield f"The prefactor in {term.source.id} is assumed never to be negative."
+            yield f"The prefactor in {term.producer.id} is assumed never to be negative."

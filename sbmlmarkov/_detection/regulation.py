@@ -49,7 +49,7 @@ class SiteGroup:
 class Output:
     """One regulated term of one source."""
 
-    source: str
+    producer: str
     groups: tuple[int, ...]  # which of the promoter's groups it reads
     prefactor: Expr  # may vary: light, time, a gene species, a volume
     activities: Mapping[tuple[int, ...], Expr]  # constants, by state of those groups; 0 if absent
@@ -62,7 +62,7 @@ class Regulation:
     """One promoter. A source belongs to one promoter at most."""
 
     id: str  # unique among promoters and a valid SBML id; the gene's main product where possible
-    sources: tuple[str, ...]  # ids of reactions, or variables of rate rules
+    producers: tuple[str, ...]  # ids of reactions, or variables of rate rules
     products: tuple[str, ...]  # the species or variables that the outputs make
     groups: tuple[SiteGroup, ...]
     outputs: tuple[Output, ...]

@@ -31,7 +31,7 @@ class Pilot:
     horizon: float  # long enough for the model to settle or to oscillate several times
     times: np.ndarray  # evenly spaced up to the horizon
     values: dict[str, Any]  # time and every quantity: an array over `times`, or a constant
-    problem: str = ""  # why the run stopped early, if it did
+    failure: str = ""  # why the run stopped early, if it did
 
 
 def run_pilot(
@@ -54,21 +54,21 @@ def _pilot(network: Network, values: dict[str, float], horizon: float | None) ->
     last = horizon or 10.0**_LAST_DECADE
     integrator = Integrator(system, values, start, last, rtol=1e-5, atol=atol, explicit=True)
     size = max(len(system.states), len(system.flows), 1)
-    last_input = _last_single_switch(integrator, last)
-    times, states, problem = _explore(
+    last_input = _last_timed_input(integrator, last)
+    times, states, failure = _explore(
         integrator, min(max(10**7 // size, 300), 8000), last_input, horizon
     )
     if len(times) == 1:
-        raise SbmlMarkovError(problem)
+        raise SbmlMarkovError(failure)
     horizon = min(horizon or _rounded(max(_horizon(times, states), 1.5 * last_input)), times[-1])
     grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
     varying = varying_values(network, system, values, grid, sampled.reshape(-1, len(grid)))
     known = values | varying | {TIME.name: grid}
-    return Pilot(float(horizon), grid, known, problem if horizon == times[-1] else "")
+    return Pilot(float(horizon), grid, known, failure if horizon == times[-1] else "")
 
 
-def _last_single_switch(integrator: Integrator, end: float) -> float:
+def _last_timed_input(integrator: Integrator, end: float) -> float:
     """When the last timed input comes, unless they go on for ever."""
     time = 0.0
     for _ in range(30):
@@ -82,7 +82,7 @@ def _last_single_switch(integrator: Integrator, end: float) -> float:
 def _explore(
     integrator: Integrator, budget: int, last_input: float, horizon: float | None
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    times, states, problem = [0.0], [integrator.state], ""
+    times, states, failure = [0.0], [integrator.state], ""
     try:
         for end in [horizon] if horizon else np.logspace(0, _LAST_DECADE, 3 * _LAST_DECADE + 1):
             for step in integrator.steps(end):
@@ -97,8 +97,8 @@ def _explore(
             if end > 1.5 * last_input and _oscillation_span(np.array(times), np.array(states)):
                 break
     except RunError as error:
-        problem = f"at time {error.args[1]:.6g}, {error.args[2]}"
-    return np.array(times), np.array(states), problem
+        failure = f"at time {error.args[1]:.6g}, {error.args[2]}"
+    return np.array(times), np.array(states), failure
 
 
 def _oscillation_span(times: np.ndarray, states: np.ndarray) -> float:

@@ -33,7 +33,7 @@ _MOST_DRIVEN = 200  # each is bounded at every step
 
 
 @dataclass(frozen=True)
-class Switches:
+class Roots:
     """Formulas whose value changes where a trigger, or the branch of a rate, may.
 
     A driven switch is a rate's switch on a state that the flow itself drives, so it may chatter for
@@ -41,31 +41,31 @@ class Switches:
     """
 
     timed: tuple[Expr, ...]  # of time alone, so their changes are known in advance
-    watched: tuple[Expr, ...]  # of the state, so they are looked for in each step
+    pausing: tuple[Expr, ...]  # of the state, so they are looked for in each step
     triggers: int  # how many of the watched, at their start, belong to the triggers of events
     driven: tuple[Expr, ...]
     drift: bool  # whether any that reads the state can change between jumps and events
 
     @property
     def of_state(self) -> tuple[Expr, ...]:
-        return (*self.watched, *self.driven)
+        return (*self.pausing, *self.driven)
 
 
 def highest(state: str) -> Expr:
     return symbol(f"{state}<highest>")
 
 
-def doubts(marks: Iterable[Expr], flowing: Iterable[str]) -> list[Expr]:
+def may_change(roots: Iterable[Expr], flowing: Iterable[str]) -> list[Expr]:
     """For each switch, the condition that it may change while time and states are in a range.
 
     Their own symbols stand for the lower ends, and `LATEST` and `highest` for the upper ones.
     """
     ranges = {state: (symbol(state), highest(state)) for state in flowing}
     bounds = bounder(ranges | {TIME.name: (TIME, LATEST)})
-    return [may_vary(mark, bounds(mark)) for mark in marks]
+    return [may_vary(root, bounds(root)) for root in roots]
 
 
-def find_switches(system: System) -> Switches:
+def find_roots(system: System) -> Roots:
     reads_state = dependence_on(system.states)
     flowing = system.states[: system.flowing]
     reads_flow = dependence_on(flowing)
@@ -79,20 +79,20 @@ def find_switches(system: System) -> Switches:
     rates = [
         process.rate for process in (*system.flows, *system.jumps) if reads_clock(process.rate)
     ]
-    triggers = [action.trigger for action in system.actions]
-    marks = [mark for mark in _marks(rates, follows_clocks) if follows_clocks(mark)]
-    marks = list(map(_silencer(rates, reads_state), marks))
-    of_triggers = dict.fromkeys(_marks(map(_as_condition, triggers), follows_clocks))
-    marks = [mark for mark in dict.fromkeys([*of_triggers, *marks]) if system.varies(mark)]
-    watched = tuple(filter(reads_state, marks))
-    choices = dict.fromkeys(_marks(filter(reads_driven, system.laws), lambda node: False))
-    driven_marks = [mark for mark in choices if reads_driven(mark) and mark not in of_triggers]
-    return Switches(
-        timed=tuple(mark for mark in marks if not reads_state(mark)),
-        watched=watched,
+    triggers = [event.trigger for event in system.events]
+    roots = [root for root in _roots_in(rates, follows_clocks) if follows_clocks(root)]
+    roots = list(map(_silencer(rates, reads_state), roots))
+    of_triggers = dict.fromkeys(_roots_in(map(_as_condition, triggers), follows_clocks))
+    roots = [root for root in dict.fromkeys([*of_triggers, *roots]) if system.varies(root)]
+    pausing = tuple(filter(reads_state, roots))
+    choices = dict.fromkeys(_roots_in(filter(reads_driven, system.laws), lambda node: False))
+    driven_roots = [root for root in choices if reads_driven(root) and root not in of_triggers]
+    return Roots(
+        timed=tuple(root for root in roots if not reads_state(root)),
+        pausing=pausing,
         triggers=sum(map(reads_state, of_triggers)),
-        driven=tuple(driven_marks[:_MOST_DRIVEN]),
-        drift=any(map(dependence_on([TIME.name, *flowing]), (*watched, *driven_marks))),
+        driven=tuple(driven_roots[:_MOST_DRIVEN]),
+        drift=any(map(dependence_on([TIME.name, *flowing]), (*pausing, *driven_roots))),
     )
 
 
@@ -130,14 +130,14 @@ def _silencer(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callabl
 
     for rate in rates:
         visit(rate, ONE)
-    return lambda mark: mark * sympy.Add(*uses.get(mark, [ONE]))
+    return lambda root: root * sympy.Add(*uses.get(root, [ONE]))
 
 
 def _as_condition(node: Expr) -> Expr:
     return node if is_condition(node) else call("neq", node, ZERO)
 
 
-def _marks(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) -> Iterator[Expr]:
+def _roots_in(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) -> Iterator[Expr]:
     for node in nodes(*formulas):
         if is_call(node, "lt", "leq", "floor", "ceil", "quotient"):
             yield node

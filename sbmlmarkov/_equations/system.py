@@ -48,7 +48,7 @@ class Portion:
 
 
 @dataclass(frozen=True, slots=True)
-class Action:
+class LoweredEvent:
     """An event. `updates` read the state before it, and `values` as `value_symbol(k)`."""
 
     event: Event
@@ -70,7 +70,7 @@ class System:
     flows: tuple[Process, ...]
     jumps: tuple[Process, ...]
     laws: tuple[Expr, ...]  # the rates as the model states them, without guards on reactants
-    actions: tuple[Action, ...]
+    events: tuple[LoweredEvent, ...]
     starts: tuple[Expr, ...]  # of each state, in the network's ids
     in_states: Callable[[Expr], Expr]  # rewrites a formula of the network
 
@@ -125,7 +125,7 @@ def lower(network: Network, jumping: Collection[str] = ()) -> System:
         flows=tuple(flows),
         jumps=tuple(jump for jump in jumps if jump.changes),
         laws=(*(f.rate for f in flows), *(lowering.in_states(r.rate) for r in jumping_reactions)),
-        actions=tuple(lowering.action(event, counted, drifts) for event in network.events),
+        events=tuple(lowering.event(event, counted, drifts) for event in network.events),
         starts=tuple(lowering.starts[state] for state in states),
         in_states=lowering.in_states,
     )
@@ -218,9 +218,9 @@ class _Lowering:
                 rate = call("piecewise", rate, call("leq", least, symbol(state)), ZERO)
         return Process(reaction.id, rate, tuple(changes))
 
-    def action(
+    def event(
         self, event: Event, counted: frozenset[str], drifts: Callable[[Expr], bool]
-    ) -> Action:
+    ) -> LoweredEvent:
         values = [self.in_states(rule.expression) for rule in event.assignments]
         targets = [self._state(rule.variable) for rule in event.assignments]
         volumes = [self.in_states(self._volumes.get(r.variable, ONE)) for r in event.assignments]
@@ -240,7 +240,7 @@ class _Lowering:
             if afterwards(volume) != volume:
                 amount = sympy.Mul(updates.get(name, symbol(name)), volume)
                 updates[name] = divide(amount, afterwards(volume))
-        return Action(
+        return LoweredEvent(
             event=event,
             trigger=up_to_rounding(self.in_states(event.trigger), drifts),
             delay=ZERO if event.delay is None else self.in_states(event.delay),

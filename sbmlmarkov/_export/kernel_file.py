@@ -12,8 +12,8 @@ from sympy import Expr
 from .._equations.codegen.printing import (
     PADDING,
     Constants,
-    class_source,
-    function_source,
+    class_code,
+    function_code,
     print_formulas,
     state_names,
 )
@@ -24,7 +24,7 @@ from .._network.operators import TIME, symbol
 from .._network.values import initial_definitions
 from .._runtime import runtime_files
 from .._simulation.methods.partitions import exact_partition
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._support.errors import UnsupportedSbmlError
 from .._support.numbers import significant
 from .._version import VERSION
@@ -59,18 +59,18 @@ _SIMULATE = '''def simulate(
     return run_method(Ssa if method == "ssa" else Hybrid, values, times, runs, seed)'''
 
 
-def kernel_file(subject: Subject) -> str:
+def kernel_file(problem: Problem) -> str:
     """For a model that cannot be simulated, a file that says why."""
-    assert subject.conversion is not None
+    assert problem.conversion is not None
     try:
-        programs = {m: subject.program(exact_partition(subject, m)) for m in ("hybrid", "ssa")}
+        programs = {m: problem.program(exact_partition(problem, m)) for m in ("hybrid", "ssa")}
     except UnsupportedSbmlError as error:
         return f'"""This model has no kernels."""\n\nraise SystemExit({str(error)!a})\n'
-    horizon, (imports, algorithms) = subject.conversion.pilot.horizon, _runtime_source()
+    horizon, (imports, algorithms) = problem.conversion.pilot.horizon, _runtime_code()
     sections = [
         _HEAD.format(version=VERSION, horizon=horizon) + "\n\n" + imports,
-        _values(subject),
-        *(_method(subject, method.title(), program) for method, program in programs.items()),
+        _values(problem),
+        *(_method(problem, method.title(), program) for method, program in programs.items()),
         _SIMULATE.format(horizon=horizon),
         algorithms,
         f'if __name__ == "__main__":\n    command_line(simulate, {horizon!r})\n',
@@ -83,8 +83,8 @@ def _literal(number: Expr) -> str:
     return repr(value) if math.isfinite(value) else f'float("{value}")'
 
 
-def _value_names(subject: Subject) -> dict[str, str]:
-    names = {name: f"values[{name!a}]" for name in subject.network.quantities}
+def _value_names(problem: Problem) -> dict[str, str]:
+    names = {name: f"values[{name!a}]" for name in problem.network.quantities}
     return names | {TIME.name: "t"}
 
 
@@ -94,9 +94,9 @@ def _with_numbers(body: list[str], numbers: Constants) -> list[str]:
     return [f"t, p = np.float64(0.0), np.array([{listed}])", *body]
 
 
-def _values(subject: Subject) -> str:
-    assert subject.conversion is not None and subject.counted is not None
-    network, names, numbers = subject.network, _value_names(subject), Constants()
+def _values(problem: Problem) -> str:
+    assert problem.conversion is not None and problem.counted is not None
+    network, names, numbers = problem.network, _value_names(problem), Constants()
     definitions = initial_definitions(network)
     stated, body = [], ["values = {name: np.float64(v) for name, v in PARAMETERS.items()} | given"]
     for name, quantity in network.quantities.items():
@@ -107,9 +107,9 @@ def _values(subject: Subject) -> str:
         if not formula.is_Number:
             statements, (result,) = print_formulas([formula], names, numbers)
             body += [*statements, f"values.setdefault({name!a}, {result})"]
-    fixed = {name for found in subject.conversion.regulations for name in found.exponent_ids}
+    fixed = {name for found in problem.conversion.regulations for name in found.exponent_ids}
     fixed |= {rule.variable for rule in network.assignment_rules} | set(
-        subject.counted.size_parameters.values
+        problem.counted.size_parameters.values
     )
     fixed |= {state for chain in network.chains for state in chain.states}
     return "\n".join(
@@ -125,11 +125,11 @@ def _values(subject: Subject) -> str:
     )
 
 
-def _method(subject: Subject, title: str, program: Program) -> str:
+def _method(problem: Problem, title: str, program: Program) -> str:
     system, constants, numbers = program.system, program.constants.copy(), Constants()
-    shown = (system.in_states(symbol(name)) for name in subject.ids)
-    outputs = function_source("outputs", shown, state_names(system.states), constants)
-    statements, results = print_formulas(constants.formulas, _value_names(subject), numbers)
+    shown = (system.in_states(symbol(name)) for name in problem.ids)
+    outputs = function_code("outputs", shown, state_names(system.states), constants)
+    statements, results = print_formulas(constants.formulas, _value_names(problem), numbers)
     listed = [f"    {result},  # p[{index}]" for index, result in enumerate(results)]
     body = [
         *statements,
@@ -137,25 +137,25 @@ def _method(subject: Subject, title: str, program: Program) -> str:
         *listed,
         f"] + [0.0] * {PADDING}  # `lookup` reads past a table",
     ]
-    peaks = subject.peaks(system, math.inf, {})
+    peaks = problem.peaks(system, math.inf, {})
     fields = (
         f"    {line}"
         for name, value in program.layout._asdict().items()
         for line in _assignment(name, value, "=", ",")
     )
     return "\n".join(
-        class_source(
+        class_code(
             title,
             [
-                *_assignment("ids", list(subject.ids)),
+                *_assignment("ids", list(problem.ids)),
                 *_assignment("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
                 "layout = dict(",
                 *fields,
                 ")",
                 "",
-                *class_source("Model", program.model_source),
+                *class_code("Model", program.model_code),
                 "",
-                *class_source("Events", program.event_source),
+                *class_code("Events", program.event_code),
                 *function("constants(values)", _with_numbers(body, numbers)),
                 "",
                 *outputs,
@@ -189,7 +189,7 @@ def _pieces(value: object) -> Iterator[str]:
 
 
 @cache
-def _runtime_source() -> tuple[str, str]:
+def _runtime_code() -> tuple[str, str]:
     """The outside imports, and every module of `_runtime` after those that it uses."""
     plain, named = set[str](), dict[str, set[str]]()
     bodies, needs, stems = {}, dict[str, list[str]](), {path.stem for path in runtime_files()}

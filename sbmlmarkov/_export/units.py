@@ -17,7 +17,7 @@ import sympy
 from sympy import Expr
 
 from .._conversion.conversion import Conversion
-from .._network.dimensions import NO_DIMENSION, Dimension, Measured
+from .._network.dimensions import NO_DIMENSION, Dimension, NumberWithUnit
 from .._network.expressions import children, constant_value, with_children
 from .._network.network import (
     Compartment,
@@ -254,9 +254,9 @@ class _Units:
         if value != value:
             return node
         top, bottom = (number.p, number.q) if number.is_Rational else (value, 1)
-        measured = Measured(abs(float(top)), self.name_of(missing))
+        measured = NumberWithUnit(abs(float(top)), self.name_of(missing))
         if bottom != 1:
-            measured /= Measured(float(bottom), "dimensionless")
+            measured /= NumberWithUnit(float(bottom), "dimensionless")
         return (-1 if value < 0 else 1) * measured * own
 
     def _fit_operands(self, node: Expr, unit: Dimension | None) -> Expr:

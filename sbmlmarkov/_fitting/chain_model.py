@@ -46,7 +46,7 @@ def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> 
     else:
         for step in dict.fromkeys((*chain.steps, chain.transcription)):
             transcript = [_MRNA] if step == chain.transcription else []
-            add(step.name, [ids[step.source]], [ids[step.target], *transcript], step.rate)
+            add(step.name, [ids[step.origin]], [ids[step.target], *transcript], step.rate)
     if decay_rate is not None:
         add("decay", [_MRNA], [], positive(option("decay_rate"), decay_rate))
 

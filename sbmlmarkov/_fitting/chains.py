@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Step:
+class FittedTransition:
     name: str
-    source: str
+    origin: str
     target: str
     rate: float
 
@@ -15,8 +15,8 @@ class Step:
 class FittedChain:
     name: str
     states: tuple[str, ...]  # it starts in the first
-    steps: tuple[Step, ...]
-    transcription: Step  # one of the steps, or a step from a state to itself
+    steps: tuple[FittedTransition, ...]
+    transcription: FittedTransition  # one of the steps, or a step from a state to itself
     mean_rate: float  # of transcription, by one copy
     remark: str
     copies: int = 1

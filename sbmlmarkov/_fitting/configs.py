@@ -18,13 +18,13 @@ _ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 def chain_config(promoter: str, chain: FittedChain) -> str:
     transitions = [
-        {"source": step.source, "target": step.target, "rate": step.rate}
+        {"source": step.origin, "target": step.target, "rate": step.rate}
         | ({"transcribes": True} if step == chain.transcription else {})
         for step in chain.steps
     ]
     settings: dict[str, Any] = {"states": list(chain.states), "transitions": transitions}
     if chain.transcription not in chain.steps:
-        settings["transcription"] = {chain.transcription.source: chain.transcription.rate}
+        settings["transcription"] = {chain.transcription.origin: chain.transcription.rate}
     tables = {(promoter,): {"copies": chain.copies}, (promoter, "chain"): settings}
     return config_text(f"{chain.name}: {chain.remark}", tables)
 

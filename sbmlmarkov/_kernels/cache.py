@@ -25,29 +25,29 @@ from numba.core.registry import cpu_target
 
 from .._equations.codegen.printing import defined_class
 from .._runtime import runtime_files
-from .._runtime.driver.ensemble import example_job
+from .._runtime.driver.ensemble import example_workspace
 from .._runtime.methods.assembly import assemble
-from .._runtime.workspace import Job
+from .._runtime.workspace import Workspace
 from .._support.errors import SbmlMarkovError
 from .._support.files import cache_folder, write_atomically
 
 _MOST_BYTES = 2**29
 _DIGEST_BYTES = 32
 
-_loaded: dict[str, Callable[[Job], None]] = {}
+_loaded: dict[str, Callable[[Workspace], None]] = {}
 _lock = threading.Lock()
 
 
-def kernel_for(source: list[str], width: int, entries: int) -> Callable[[Job], None]:
+def kernel_for(code: list[str], width: int, entries: int) -> Callable[[Workspace], None]:
     """`assemble`, for the class with this body."""
-    name = _name(source, width, entries)
+    name = _name(code, width, entries)
     with _lock:
         if name not in _loaded:
             path = cache_folder("kernels") / name
             compiled = _read(path)
             if compiled is None:
-                kernel: Any = assemble(defined_class(source), name, width, entries)
-                signature = (numba.typeof(example_job()),)
+                kernel: Any = assemble(defined_class(code), name, width, entries)
+                signature = (numba.typeof(example_workspace()),)
                 kernel.compile(signature)
                 compiled = kernel.overloads[signature]
                 _write(path, compiled)
@@ -55,8 +55,8 @@ def kernel_for(source: list[str], width: int, entries: int) -> Callable[[Job], N
         return _loaded[name]
 
 
-def is_compiled(source: list[str], width: int, entries: int) -> bool:
-    name = _name(source, width, entries)
+def is_compiled(code: list[str], width: int, entries: int) -> bool:
+    name = _name(code, width, entries)
     return name in _loaded or os.access(cache_folder("kernels") / name, os.R_OK)
 
 
@@ -64,19 +64,19 @@ def is_compiling() -> bool:
     return _lock.locked()
 
 
-def _name(source: list[str], width: int, entries: int) -> str:
-    text = "\n".join([_environment(), f"{width} {entries}", *source])
+def _name(code: list[str], width: int, entries: int) -> str:
+    text = "\n".join([_environment(), f"{width} {entries}", *code])
     return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def _checked(compiled: Any) -> Callable[[Job], None]:
+def _checked(compiled: Any) -> Callable[[Workspace], None]:
     """The entry point reads whatever it is given as the type that it was compiled for."""
-    expected = _outline(example_job())
+    expected = _outline(example_workspace())
 
-    def kernel(job: Job) -> None:
-        if _outline(job) != expected:
-            raise TypeError(f"The kernel was not compiled for {numba.typeof(job)}")
-        compiled.entry_point(job)
+    def kernel(work: Workspace) -> None:
+        if _outline(work) != expected:
+            raise TypeError(f"The kernel was not compiled for {numba.typeof(work)}")
+        compiled.entry_point(work)
 
     return kernel
 

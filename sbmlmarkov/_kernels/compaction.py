@@ -37,7 +37,7 @@ def plain_channels(system: System) -> list[Channel]:
 
 def compact(system: System, chains: tuple[Chain, ...]) -> tuple[System, list[Channel]]:
     """The system, and the channel of each of its jumps."""
-    assigned = {state for action in system.actions for state, _ in action.updates}
+    assigned = {state for event in system.events for state, _ in event.updates}
     suitable = [
         chain
         for chain in chains
@@ -57,16 +57,16 @@ def compact(system: System, chains: tuple[Chain, ...]) -> tuple[System, list[Cha
         counted=system.counted.difference(compactor.places).union(indices),
         flows=tuple(flow for flow, _ in compactor.merged(system.flows)),
         jumps=tuple(jump for jump, _ in jumps),
-        actions=tuple(
+        events=tuple(
             replace(
-                action,
-                trigger=rewrite(action.trigger),
-                delay=rewrite(action.delay),
-                priority=None if action.priority is None else rewrite(action.priority),
-                values=tuple(map(rewrite, action.values)),
-                updates=tuple((state, rewrite(update)) for state, update in action.updates),
+                event,
+                trigger=rewrite(event.trigger),
+                delay=rewrite(event.delay),
+                priority=None if event.priority is None else rewrite(event.priority),
+                values=tuple(map(rewrite, event.values)),
+                updates=tuple((state, rewrite(update)) for state, update in event.updates),
             )
-            for action in system.actions
+            for event in system.events
         ),
         in_states=lambda formula: rewrite(system.in_states(formula)),
     )

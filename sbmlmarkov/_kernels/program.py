@@ -8,15 +8,15 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.event_code import event_source
+from .._equations.codegen.event_code import event_code
 from .._equations.codegen.printing import Constants, defined_class, print_formulas, state_names
 from .._equations.roots import (
     LATEST,
-    Switches,
+    Roots,
     changes_smoothly_with_time,
-    doubts,
-    find_switches,
+    find_roots,
     highest,
+    may_change,
 )
 from .._equations.system import Process, System, lower
 from .._network.chains import Transition, chain_transitions
@@ -48,18 +48,18 @@ class Program:
     channels: list[Channel]  # one for each of the system's jumps
     constants: Constants
     layout: Layout
-    model_source: list[str]  # the body of the class that the kernels are compiled for
-    event_source: list[str]  # the body of the class for the event queue
+    model_code: list[str]  # the body of the class that the kernels are compiled for
+    event_code: list[str]  # the body of the class for the event queue
     has_flow: bool  # whether anything has to be integrated between jumps
 
     @cached_property
     def events(self) -> Any:
-        return defined_class(self.event_source)
+        return defined_class(self.event_code)
 
 
 def build_program(network: Network, partition: Partition) -> Program:
     system, channels, group_starts = _arranged(without_clamps_on_inputs(network), partition)
-    constants, switches = Constants(), find_switches(system)
+    constants, roots = Constants(), find_roots(system)
     ruled = {rule.variable for rule in network.rate_rules}
     molecules = [state for state in system.states[: system.flowing] if state not in ruled]
     system, at_risk = repaired(network, system, system.counted.union(molecules))
@@ -67,7 +67,7 @@ def build_program(network: Network, partition: Partition) -> Program:
     clamp = substituter({state: call("max", symbol(state), ZERO) for state in molecules})
     noisy = [flow for flow in system.flows if flow.id in partition.noisy]
     transitions = chain_transitions(network)
-    drivers = [*(jump.rate for jump in system.jumps), *switches.watched]
+    drivers = [*(jump.rate for jump in system.jumps), *roots.pausing]
     has_flow = bool(system.flowing or partition.is_stepped)
     has_flow = has_flow or changes_smoothly_with_time(drivers, system)
 
@@ -77,7 +77,7 @@ def build_program(network: Network, partition: Partition) -> Program:
     else:
         functions = straight.straight_functions(system, constants, clamp, partition.is_stepped)
         signed = [(constants.place(c), name) for c, name in straight.rate_constants(system, clamp)]
-    functions += _watch(system, constants, switches)
+    functions += _root_functions(system, constants, roots)
     if at_risk:
         functions += repair_function(system, at_risk, constants)
     if noisy:
@@ -91,10 +91,10 @@ def build_program(network: Network, partition: Partition) -> Program:
         "flowing": system.flowing,
         "channels": len(system.jumps),
         "groups": max(len(group_starts) - 1, 1),
-        "watches": len(switches.watched),
-        "switches": len(switches.of_state),
-        "switches_drift": switches.drift,
-        "triggers": switches.triggers,
+        "pausing_roots": len(roots.pausing),
+        "roots": len(roots.of_state),
+        "roots_drift": roots.drift,
+        "trigger_roots": roots.triggers,
         "repairs": len(at_risk),
         "noises": len(noisy),
         "has_flow": has_flow,
@@ -106,7 +106,7 @@ def build_program(network: Network, partition: Partition) -> Program:
     is_sparse = bool(group_starts) and not has_flow
     layout = Layout(
         names=list(system.states),
-        watches=len(switches.watched),
+        pausing_roots=len(roots.pausing),
         counted=sorted(system.index[state] for state in system.counted),
         pools=_pools(system),
         molecules=[system.index[state] for state in molecules],
@@ -115,14 +115,14 @@ def build_program(network: Network, partition: Partition) -> Program:
         rate_constants=signed,
         repaired_laws=[law.process.id for law in at_risk],
         reads=_reads(system),
-        work=100 if is_sparse else (size + 10) * (10 if has_flow else 1),
+        step_cost=100 if is_sparse else (size + 10) * (10 if has_flow else 1),
         size=size,
         is_tabled=bool(group_starts),
         scratch=9 * size + 16 if is_sparse else 0,
         tables=fields,
     )
     model = [*(f"{name} = {value}" for name, value in sizes.items()), *functions]
-    events = event_source(system, switches, constants)
+    events = event_code(system, roots, constants)
     return Program(system, channels, constants, layout, model, events, has_flow)
 
 
@@ -182,7 +182,7 @@ def _reads(system: System) -> list[list[int]]:
     return [sorted(row) for row in reads]
 
 
-def _watch(system: System, constants: Constants, switches: Switches) -> list[str]:
+def _root_functions(system: System, constants: Constants, roots: Roots) -> list[str]:
     flowing, names = system.states[: system.flowing], straight.stage_names(system)
     names |= {LATEST.name: "latest"} | {highest(s).name: f"z[{i}]" for i, s in enumerate(flowing)}
 
@@ -191,10 +191,10 @@ def _watch(system: System, constants: Constants, switches: Switches) -> list[str
         statements += [f"out[{index}] = {result}" for index, result in enumerate(results)]
         return straight.function(signature, statements)
 
-    functions = function("watch(p, t, y, x, out)", switches.of_state)
-    if switches.drift:
+    functions = function("root_values(p, t, y, x, out)", roots.of_state)
+    if roots.drift:
         functions += function(
-            "doubts(p, t, latest, y, z, x, out)", doubts(switches.of_state, flowing)
+            "roots_may_change(p, t, latest, y, z, x, out)", may_change(roots.of_state, flowing)
         )
     return functions
 

@@ -49,7 +49,7 @@ def straight_functions(
         *_flow(system, constants, [] if is_stepped else hazards),
         *_hazards(system, constants, hazards),
         *_fire(system, constants),
-        *function("first_channel(job, group)", [f"return group * {len(hazards)}"]),
+        *function("first_channel(work, group)", [f"return group * {len(hazards)}"]),
     ]
 
 
@@ -68,17 +68,19 @@ def noise_functions(system: System, constants: Constants, noisy: Sequence[Proces
     names = state_names(system.states)
     statements, rates = print_formulas((flow.rate for flow in noisy), names, constants)
     statements += [f"out[{j}] = {rate}{comment(noisy[j].id)}" for j, rate in enumerate(rates)]
-    names |= {f"<kick {j}>": f"kicks[{j}]" for j in range(len(noisy))}
+    names |= {f"<increment {j}>": f"increments[{j}]" for j in range(len(noisy))}
     sums: dict[str, Expr] = {}
     for j, flow in enumerate(noisy):
         for state, change in flow.changes:
-            sums[state] = sums.get(state, symbol(state)) + change * symbol(f"<kick {j}>")
-    kicks, results = print_formulas((call("max", s, ZERO) for s in sums.values()), names, constants)
+            sums[state] = sums.get(state, symbol(state)) + change * symbol(f"<increment {j}>")
+    increments, results = print_formulas(
+        (call("max", s, ZERO) for s in sums.values()), names, constants
+    )
     for state, result in zip(sums, results, strict=True):
-        kicks.append(f"{names[state]} = np.where(ticking, {result}, {names[state]})")
+        increments.append(f"{names[state]} = np.where(is_due, {result}, {names[state]})")
     return [
         *function("noisy_rates(p, t, x, out)", statements),
-        *function("kick(p, ticking, x, kicks)", kicks),
+        *function("add_noise(p, is_due, x, increments)", increments),
     ]
 
 
@@ -123,16 +125,16 @@ def _has_fixed_sign(rate: Expr, system: System) -> bool:
 
 def _flow(system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
     if not system.flowing and not hazards:
-        return function("flow(model, job, t, y, x, out)", ["out[0] = 0.0"])
+        return function("flow(model, work, t, y, x, out)", ["out[0] = 0.0"])
     terms: dict[str, list[Expr]] = {state: [] for state in system.states[: system.flowing]}
     for flow in system.flows:
         for state, change in flow.changes:
             terms[state].append(change * flow.rate)
     terms["the summed hazard"] = hazards
-    slopes = [_sum(parts, system) for parts in terms.values()]
-    statements, results = print_formulas(slopes, stage_names(system), constants)
+    rhs = [_sum(parts, system) for parts in terms.values()]
+    statements, results = print_formulas(rhs, stage_names(system), constants)
     lines = [f"out[{i}] = {results[i]}{comment(state)}" for i, state in enumerate(terms)]
-    return function("flow(model, job, t, y, x, out)", ["p = job.p", *statements, *lines])
+    return function("flow(model, work, t, y, x, out)", ["p = work.p", *statements, *lines])
 
 
 def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
@@ -143,8 +145,8 @@ def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[
         hazard = f"({results[j]})" if hazards[j].is_Add else results[j]
         earlier = f"sums[{j - 1}] + " if j else ""
         statements.append(f"sums[{j}] = {earlier}{hazard}{comment(jump.id)}")
-    body = ["p = job.p", *statements, f"return spread({results[-1]}, t)"]
-    return function("hazards(model, job, group, t, x, sums)", body)
+    body = ["p = work.p", *statements, f"return spread({results[-1]}, t)"]
+    return function("hazards(model, work, group, t, x, sums)", body)
 
 
 def _fire(system: System, constants: Constants) -> list[str]:
@@ -173,4 +175,4 @@ def _fire(system: System, constants: Constants) -> list[str]:
                     change = "later"
                 change = f"np.where(by{j}, {steps[j]}, {change})"
         lines.append(f"{names[state]} = {names[state]} + {change}{comment(state)}")
-    return function("fire(model, job, group, t, x, sums, target)", ["p = job.p", *lines])
+    return function("fire(model, work, group, t, x, sums, target)", ["p = work.p", *lines])

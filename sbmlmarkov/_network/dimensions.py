@@ -54,7 +54,7 @@ class Dimension:
 NO_DIMENSION = Dimension()
 
 
-class Measured(sympy.AtomicExpr):
+class NumberWithUnit(sympy.AtomicExpr):
     """A number that is not negative, with the id of its unit."""
 
     __slots__ = ("unit", "value")
@@ -63,8 +63,8 @@ class Measured(sympy.AtomicExpr):
     value: float
     unit: str
 
-    def __new__(cls, value: float, unit: str) -> "Measured":
-        measured: Measured = super().__new__(cls)
+    def __new__(cls, value: float, unit: str) -> "NumberWithUnit":
+        measured: NumberWithUnit = super().__new__(cls)
         measured.value, measured.unit = value, unit
         return measured
 

@@ -30,7 +30,7 @@ _WORD = r"(?P<word>\w+)"
 _TO_COPY = r"--[a-z-]+ \w+|\w+=|'\w+'|\"\w+\"|(?<!\S)\S*\w\.[A-Za-z_]\w*"
 
 
-class Element(NamedTuple):
+class NamedElement(NamedTuple):
     id: str
     name: str
     place: str = ""  # the id of a species' compartment, or of a local parameter's reaction
@@ -109,7 +109,7 @@ class Names:
         return re.compile("|".join([*holding_ids, _TO_COPY, _WORD]))
 
 
-def names_of(elements: Iterable[Element], title: str) -> Names:
+def names_of(elements: Iterable[NamedElement], title: str) -> Names:
     named = {e.id: e._replace(name=_as_one_line(e.name)) for e in elements}
 
     def called(identifier: str) -> str:
@@ -129,7 +129,7 @@ def names_of(elements: Iterable[Element], title: str) -> Names:
             ids.setdefault(element.name, []).append(element.id)
     ids |= {identifier: [identifier] for identifier in named}  # an id goes before a name
 
-    def placed(element: Element) -> str:
+    def placed(element: NamedElement) -> str:
         return f"{element.name}[{called(element.place)}]" if element.place else element.name
 
     times = Counter(map(placed, named.values()))
@@ -144,7 +144,7 @@ def names_of(elements: Iterable[Element], title: str) -> Names:
     return Names(labels, ids | {label: [own] for own, label in labels.items()}, title)
 
 
-def _is_better_named(element: Element) -> bool:
+def _is_better_named(element: NamedElement) -> bool:
     name = element.name
     if _GENERATED.fullmatch(name) or not any(map(str.isalpha, name)):
         return False

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from sympy import Expr
 
-from .names import Element, Names, names_of
+from .names import NamedElement, Names, names_of
 from .operators import ZERO
 
 
@@ -189,15 +189,15 @@ class Network:
 
     @cached_property
     def names(self) -> Names:
-        elements = [Element(e.id, e.label.name) for e in self.compartments]
-        elements += (Element(s.id, s.label.name, s.compartment) for s in self.species)
+        elements = [NamedElement(e.id, e.label.name) for e in self.compartments]
+        elements += (NamedElement(s.id, s.label.name, s.compartment) for s in self.species)
         for p in self.parameters:
             reaction = p.local_name.partition(".")[0]
-            elements.append(Element(p.id, p.label.name, reaction, is_local=bool(reaction)))
+            elements.append(NamedElement(p.id, p.label.name, reaction, is_local=bool(reaction)))
         for r in self.reactions:
             sides = tuple([part.species for part in side] for side in (r.reactants, r.products))
-            elements.append(Element(r.id, r.label.name, sides=sides))
-        elements += (Element(event.id, event.label.name) for event in self.events)
+            elements.append(NamedElement(r.id, r.label.name, sides=sides))
+        elements += (NamedElement(event.id, event.label.name) for event in self.events)
         return names_of(elements, self.label.name)
 
     def changes(self, reaction: Reaction) -> dict[str, Expr]:

@@ -11,7 +11,7 @@ from typing import Any
 from .._export.kernel_file import kernel_file
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import reaction_list, reactions_csv
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._support.errors import SbmlMarkovError, listing
 from .._support.files import check_writable, replacing
 from .._support.json_data import json_text
@@ -26,7 +26,7 @@ FILES = ("markov.xml", "reactions.csv", "kernel.py", "report.html", REPORT)
 
 def write_folder(
     folder: Path,
-    subject: Subject,
+    problem: Problem,
     report: Report | None,
     *,
     force: bool = False,
@@ -35,7 +35,7 @@ def write_folder(
     """`extras` are more files, by name."""
     check_folder(folder, extras or (), force=force)
     with task("Writing"):
-        contents = folder_contents(subject, report, extras or {})
+        contents = folder_contents(problem, report, extras or {})
         outdated = _unedited(folder).keys() - contents.keys()
         place_files(folder, contents)
         for name in outdated:
@@ -44,16 +44,16 @@ def write_folder(
 
 
 def folder_contents(
-    subject: Subject, report: Report | None, extras: Mapping[str, str]
+    problem: Problem, report: Report | None, extras: Mapping[str, str]
 ) -> dict[str, bytes]:
     """Each file by its name. The last is `REPORT`, which records the others."""
-    conversion = subject.conversion
+    conversion = problem.conversion
     assert conversion is not None
     reactions = reaction_list(conversion)
     texts = {
         "markov.xml": markov_sbml(conversion),
         "reactions.csv": reactions_csv(reactions),
-        "kernel.py": kernel_file(subject),
+        "kernel.py": kernel_file(problem),
         **extras,
         "report.html": html_page(conversion, report),
     }

@@ -14,8 +14,8 @@ def stationary_distribution(rates: np.ndarray) -> np.ndarray:
     rates = np.array(rates, dtype=float)
     size = len(rates)
     linked = np.any(rates != 0, axis=tuple(range(2, rates.ndim)))
-    sources, targets = np.nonzero(linked)
-    band = int(np.abs(sources - targets).max(initial=1))
+    origins, targets = np.nonzero(linked)
+    band = int(np.abs(origins - targets).max(initial=1))
     probabilities = np.ones(rates.shape[1:])
     with np.errstate(all="ignore"):
         for last in range(size - 1, 0, -1):

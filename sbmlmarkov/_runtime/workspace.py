@@ -13,12 +13,12 @@ POINT = 4  # the next point of the output grid
 POINT_TIME = 5
 STEP = 6
 STIFFNESS = 7
-TICK = 8  # the next draw of the promoters or of the Langevin noise
+NEXT_DRAW = 8  # the next draw of the promoters or of the Langevin noise
 IN_REPAIR = 9  # 1 while some law is negative or 0/0
 REPAIRS = 10  # how often that began
 REPAIRED_LAW = 11  # the number, from 1, of the law for which it last did
 # A draw changes the columns from here up to STATE, which are saved as one block.
-NEED = 12  # what is left of the unit exponential that the summed hazard has to use up
+HAZARD_LEFT = 12  # what is left of the unit exponential that the summed hazard has to use up
 JUMPS = 13
 STREAM = 14  # four words of random state
 STATE = 18  # the model's states, then the values of its watched switches
@@ -66,7 +66,7 @@ class Layout(NamedTuple):
     """What the Python side needs to know of a generated model."""
 
     names: list[str]  # of the states
-    watches: int
+    pausing_roots: int
     counted: list[int]  # the states that are whole numbers
     pools: list[list[int]]  # the same, grouped with those that jumps turn them into
     molecules: list[int]  # the flowing states that are numbers of molecules
@@ -75,7 +75,7 @@ class Layout(NamedTuple):
     rate_constants: list[tuple[int, str]]  # the entries of `p` that may not be negative
     repaired_laws: list[str]  # the reactions and rules that may be negative or 0/0
     reads: list[list[int]]  # for each flowing state, those that its slope reads
-    work: int  # the cost of a step, in processes
+    step_cost: int  # the cost of a step, in processes
     size: int  # processes
     is_tabled: bool
     scratch: int  # not 0 only for the sparse kernel
@@ -88,7 +88,7 @@ class Log(NamedTuple):
     selectors: np.ndarray  # for each channel, the state that tells which reaction it was
 
 
-class Job(NamedTuple):
+class Workspace(NamedTuple):
     table: np.ndarray  # (run, column)
     samples: np.ndarray  # (run, point, state)
     times: np.ndarray  # of the points, then infinity

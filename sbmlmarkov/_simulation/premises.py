@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._conversion.promoter import Promoter
-from .._conversion.response.curves import Curve
+from .._conversion.response.curves import ResponseCurve
 from .._detection.regulation import Regulation, name_of
 from .._network.operators import TIME
 from .._network.valuation import Point, valuation_of
 from .._support.errors import listing
 from .methods.traffic import stretches
-from .problem import Subject
+from .problem import Problem
 from .results.recording import Recording
 from .settings import Settings
 
@@ -27,12 +27,12 @@ _NEGLIGIBLE = 1e-3  # of the highest rate in the run
 
 
 def broken_premises(
-    subject: Subject, settings: Settings, recording: Recording, abundant: Collection[str] = ()
+    problem: Problem, settings: Settings, recording: Recording, abundant: Collection[str] = ()
 ) -> list[str]:
     """A sentence for each. `abundant` are the species that flow because they were to be many."""
     if settings.watcher is not None:  # a check that runs many variants, and judges them itself
         return []
-    return [*_scarce_flows(recording, abundant), *_left_ranges(subject, settings, recording)]
+    return [*_scarce_flows(recording, abundant), *_left_ranges(problem, settings, recording)]
 
 
 def _scarce_flows(recording: Recording, abundant: Collection[str]) -> list[str]:
@@ -48,16 +48,16 @@ def _scarce_flows(recording: Recording, abundant: Collection[str]) -> list[str]:
     ]
 
 
-def _left_ranges(subject: Subject, settings: Settings, recording: Recording) -> list[str]:
-    conversion = subject.conversion
+def _left_ranges(problem: Problem, settings: Settings, recording: Recording) -> list[str]:
+    conversion = problem.conversion
     if conversion is None or not any(p.fitted_range for p in conversion.promoters):
         return []
-    overrides = subject.overrides(settings.parameters)
+    overrides = problem.overrides(settings.parameters)
     source = valuation_of(conversion.source, overrides=overrides)
     curves = cache(lambda: conversion.curves(overrides))
     courses: list[Mapping[str, Any]] = [_Sampled(recording)]
     if settings.points < _FEWEST_POINTS:
-        courses.append(subject.courses_until(settings.t_end, settings.parameters))
+        courses.append(problem.courses_until(settings.t_end, settings.parameters))
     faults: dict[str, str] = {}
     for promoter, regulation in zip(conversion.promoters, conversion.regulations, strict=True):
         if not (promoter.fitted_range and promoter.calibrated):
@@ -103,7 +103,9 @@ def _stray(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[st
     return stray, False
 
 
-def _wrong_rate(curve: Curve, levels: Mapping[str, Any], tolerance: float, is_above: bool) -> str:
+def _wrong_rate(
+    curve: ResponseCurve, levels: Mapping[str, Any], tolerance: float, is_above: bool
+) -> str:
     """The mean rate of synthesis in the stretch where it is most wrong, if that matters.
 
     A regulator that dies away leaves any range, but by then its gene makes next to nothing.

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr
 
 from .._conversion.conversion import Conversion
-from .._counting.counts import Counted, to_counts
+from .._counting.counts import CountedNetwork, to_counts
 from .._counting.placeholders import hold_placeholders
 from .._counting.sizes import Sizes
 from .._equations.courses import peak_of
@@ -30,24 +30,24 @@ _MOST_RATES = 1_000_000  # of one chain, held at once
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Problem:
     source: Network
     sizes: Callable[[], Sizes]  # choosing them may take a pilot run, which `ode` does not need
-    counted: Counted | None = None  # None to simulate the source in its own units
+    counted: CountedNetwork | None = None  # None to simulate the source in its own units
     pilot: Pilot | None = None
     conversion: Conversion | None = None
     programs: dict[Partition, Program] = field(default_factory=dict)
     _last_courses: dict[Any, dict[str, Any]] = field(default_factory=dict, init=False)
 
     @classmethod
-    def converted(cls, conversion: Conversion) -> "Subject":
+    def converted(cls, conversion: Conversion) -> "Problem":
         sizes, counted, pilot = conversion.sizes, conversion.counted, conversion.pilot
         return cls(conversion.source, lambda: sizes, counted, pilot, conversion)
 
     @classmethod
     def in_counts(
         cls, source: Network, sizes: Sizes, pilot: Pilot, *, notes: tuple[str, ...] = ()
-    ) -> "Subject":
+    ) -> "Problem":
         """The source with its own rate laws as propensities."""
         source, pilot = hold_placeholders(source, pilot)
         counted = to_counts(source, sizes, pilot)

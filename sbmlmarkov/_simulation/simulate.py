@@ -11,45 +11,45 @@ from .._network.chains import chain_transitions
 from .._runtime.driver.starts import chain_distributions
 from .._support.progress import task
 from .methods.automatic import Costs
-from .methods.partitions import Split
+from .methods.partitions import MethodSetup
 from .premises import broken_premises
-from .problem import Subject
+from .problem import Problem
 from .results.memory import require_memory
 from .results.recording import Columns, Recording
 from .results.result import Result
 from .settings import Settings
 
 
-def simulate(subject: Subject, settings: Settings, split: Split | None = None) -> Result:
-    require_memory((1, settings.points, len(subject.ids)))
+def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = None) -> Result:
+    require_memory((1, settings.points, len(problem.ids)))
     if settings.method == "auto":
-        choice = Costs(subject, settings).choose()
-        settings, split = replace(settings, method=choice.method), choice.split
+        choice = Costs(problem, settings).choose()
+        settings, setup = replace(settings, method=choice.method), choice.setup
     empty = Recording(
         method=settings.method,
         runs=settings.runs,
         seed=None if settings.is_deterministic else settings.seed,
         time=settings.times,
-        sizes=subject.sizes,
+        sizes=problem.sizes,
         parameters=settings.parameters,
-        notes=subject.assumptions,
-        ids=subject.ids,
-        units=subject.units,
-        promoters=subject.promoters,
-        names=subject.source.names,
+        notes=problem.assumptions,
+        ids=problem.ids,
+        units=problem.units,
+        promoters=problem.promoters,
+        names=problem.source.names,
     )
     if settings.is_deterministic:
-        solved = replace(empty, columns=_solve(subject, settings, empty.time))
-        return Result(solved.warned(broken_premises(subject, settings, solved)))
+        solved = replace(empty, columns=_solve(problem, settings, empty.time))
+        return Result(solved.warned(broken_premises(problem, settings, solved)))
     from .ensembles.stochastic import simulate_runs  # only here is numba worth its import
 
-    return Result(simulate_runs(subject, settings, empty, split))
+    return Result(simulate_runs(problem, settings, empty, setup))
 
 
-def _solve(subject: Subject, settings: Settings, times: np.ndarray) -> Columns:
+def _solve(problem: Problem, settings: Settings, times: np.ndarray) -> Columns:
     from .._equations.ode.solve import DEFAULT_RTOL, solve_system
 
-    network, values = subject.network, subject.values(settings.parameters)
+    network, values = problem.network, problem.values(settings.parameters)
     system, constants = lower(network), Constants()
     start = system.start(values)
     chains = drawn_chains(network, system, constants, chain_transitions(network))
@@ -67,5 +67,5 @@ def _solve(subject: Subject, settings: Settings, times: np.ndarray) -> Columns:
             atol=atol,
             progress=settings.progress(shown.update),
         )
-    rates = {} if subject.counted else {r.id: r.rate for r in network.reactions}
+    rates = {} if problem.counted else {r.id: r.rate for r in network.reactions}
     return Columns(system, values, times, states[None], network.quantities, rates)

@@ -85,7 +85,7 @@ class Cluster:
         """A worker dies of a task that it cannot unpickle, so the unpickling is the task."""
         # Dask learns how long tasks take by the first part of their keys.
         key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
-        call = pickle.dumps(_Call(function, arguments))
+        call = pickle.dumps(_PickledCall(function, arguments))
         with self._reaching_scheduler():
             future = self.client.submit(pickle.loads, call, key=key)
         self._unfetched.add(future)
@@ -170,7 +170,7 @@ class Cluster:
             ) from error
 
 
-class _Call:
+class _PickledCall:
     """Calls the function where it is unpickled, if the release there is the same."""
 
     def __init__(self, function: Callable[..., Any], arguments: tuple) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._simulation.settings import Settings
 from .._support.progress import task
 from .checks.ensembles import (
@@ -31,10 +31,10 @@ _RUNS_UNDER_NOISE, _SHARE_UNDER_NOISE = 128, 0.1
 _SHARES = {"ssa": 0.25, "hybrid": 0.2, SOURCE_SSA: 0.25, "multiscale": 0.4, "stepped": 0.7}
 
 
-def validate(subject: Subject, **options: Any) -> Report:
+def validate(problem: Problem, **options: Any) -> Report:
     """The options are the fields of `Effort`."""
     effort = Effort(**options)
-    runner, t_end, runs = effort.runner(subject), effort.t_end, effort.runs
+    runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
     inquiry, clock = Inquiry(runner), runner.budget
     with task("Validating") as shown:
         horizon = t_end or runner.conversion.pilot.horizon
@@ -70,7 +70,7 @@ def _stochastic_horizon(inquiry: Inquiry, behaviour: Behaviour, given: float | N
     if MEAN_FIELD not in inquiry.solutions:
         return t_end
     remedy = "Lower --system-size or --t-end, or raise --budget."
-    workload = Workload(runner.subject, inquiry.solutions[MEAN_FIELD], remedy)
+    workload = Workload(runner.problem, inquiry.solutions[MEAN_FIELD], remedy)
     seconds = 0.7 * _SHARES["ssa"] * runner.budget.seconds * (runner.threads or 1)
     reason = ""
     for runs, first, last in (
@@ -86,12 +86,12 @@ def _stochastic_horizon(inquiry: Inquiry, behaviour: Behaviour, given: float | N
 
 
 def _ensemble(inquiry: Inquiry, title: str, t_end: float, runs: int) -> Ensemble:
-    runner, subject = inquiry.runner, inquiry.runner.subject
+    runner, problem = inquiry.runner, inquiry.runner.problem
     conversion, ssa = runner.conversion, inquiry.ensembles.get("ssa")
     if title == SOURCE_SSA:
         inquiry.need("ssa", inquiry.ensembles)
         runner.budget.require(1.0, title)
-        subject = Subject.in_counts(conversion.source, conversion.sizes, conversion.pilot)
+        problem = Problem.in_counts(conversion.source, conversion.sizes, conversion.pilot)
     method = "ssa" if title == SOURCE_SSA else title
     # A reference is split in two, and runs beyond a half of it would not be used.
     if method == "ssa" or (title == "multiscale" and not ssa):
@@ -101,7 +101,7 @@ def _ensemble(inquiry: Inquiry, title: str, t_end: float, runs: int) -> Ensemble
     settings = Settings(method=method, t_end=t_end, points=POINTS, runs=runs)
     budget, to_compile = runner.budget, len(_SHARES) - list(_SHARES).index(title)
     left = max(budget.left - to_compile * budget.longest_compile, 0.3 * budget.left)
-    return runner.ensemble(title, settings, _SHARES[title] * left, subject=subject)
+    return runner.ensemble(title, settings, _SHARES[title] * left, problem=problem)
 
 
 def _method(inquiry: Inquiry, method: str) -> Check:

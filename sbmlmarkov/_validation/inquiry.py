@@ -80,7 +80,7 @@ class Inquiry:
 
         def solve() -> Result:
             self.need(SOURCE, solutions)
-            return runner.solve(MEAN_FIELD, runner.subject, t_end, seconds, atol=1e-8)
+            return runner.solve(MEAN_FIELD, runner.problem, t_end, seconds, atol=1e-8)
 
         def check() -> Check:
             both = (self.need(title, solutions) for title in (SOURCE, MEAN_FIELD))

@@ -6,7 +6,7 @@ Its work is bounded by counts of steps and jumps, so it says the same on every m
 import math
 from dataclasses import replace
 
-from .._simulation.problem import Subject
+from .._simulation.problem import Problem
 from .._simulation.settings import Settings
 from .._support.numbers import significant
 from .._support.progress import task
@@ -29,9 +29,9 @@ _UNDER_NOISE = Allowance(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
 _REMEDY = "The command `validate` allows more."
 
 
-def quick_check(subject: Subject) -> Report:
+def quick_check(problem: Problem) -> Report:
     """A user's own architecture is what was asked for, so here it is no more than a finding."""
-    runner = Runner(subject, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
+    runner = Runner(problem, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
     inquiry, behaviour = Inquiry(runner), detect(runner.conversion, runner.watched)
     t_end = _horizon(behaviour)
     with task("Checking"):
@@ -51,7 +51,7 @@ def _horizon(behaviour: Behaviour) -> float:
 
 def _hybrid_against_ssa(inquiry: Inquiry, t_end: float) -> Check:
     runner, ensembles = inquiry.runner, inquiry.ensembles
-    workload = Workload(runner.subject, inquiry.need(MEAN_FIELD, inquiry.solutions), _REMEDY)
+    workload = Workload(runner.problem, inquiry.need(MEAN_FIELD, inquiry.solutions), _REMEDY)
     try:
         t_end = workload.longest(t_end, _USUAL_SSA / _FEWEST_RUNS, shortest=t_end / 2)
     except NotRunError:

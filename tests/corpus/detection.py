@@ -41,7 +41,11 @@ def detect(path):
     findings = find_regulation(network)
     seconds = time.process_time() - start
     return Outcome(
-        {s: why for p in findings.promoters for s, why in zip(p.sources, p.evidence, strict=True)},
+        {
+            s: why
+            for p in findings.promoters
+            for s, why in zip(p.producers, p.evidence, strict=True)
+        },
         {source: skipped.reason for skipped in findings.skipped for source in skipped.sources},
         seconds,
     )

@@ -43,8 +43,8 @@ LIMIT = 4.5  # standard errors; there are some 5,000 comparisons
 
 
 def jumps_until(model, t_end, parameters):
-    subject = model._converted
-    traffic = Traffic(subject.network, subject.counts_until(t_end, parameters), ())
+    problem = model._converted
+    traffic = Traffic(problem.network, problem.counts_until(t_end, parameters), ())
     return t_end * sum(traffic.flux.values())
 
 

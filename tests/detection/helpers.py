@@ -38,7 +38,7 @@ def find_in_case(name):
 
 
 def converted(findings):
-    return [source for promoter in findings.promoters for source in promoter.sources]
+    return [source for promoter in findings.promoters for source in promoter.producers]
 
 
 def state_chances(group, values):
@@ -54,7 +54,7 @@ def stationary_rate(promoter, source, values):
     chances = [state_chances(group, values) for group in promoter.groups]
     rate = evaluate(promoter.remainders[source], values)
     for output in promoter.outputs:
-        if output.source == source:
+        if output.producer == source:
             mean = sum(
                 evaluate(activity, values)
                 * prod(chances[g][state] for g, state in zip(output.groups, states, strict=True))

@@ -14,7 +14,7 @@ MIXED = f"{TWO_GENES}secretion: -> y; V/(1 + z); second: -> P; b/(1 + y); decay:
 
 
 def sources(findings):
-    return [promoter.sources for promoter in findings.promoters]
+    return [promoter.producers for promoter in findings.promoters]
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def sources(findings):
 )
 def test_terms_of_one_gene_share_a_promoter(body, why):
     [promoter] = find(body).promoters
-    assert (promoter.id, promoter.sources) == ("P", ("A", "B"))
+    assert (promoter.id, promoter.producers) == ("P", ("A", "B"))
     assert why in promoter.notes[0]
 
 

@@ -154,7 +154,7 @@ def test_equal_groups_of_one_law_stay_independent():
 
 def test_a_rate_rule_keeps_its_decay():
     promoter = only_promoter(f"P' = V*{UP} - d*P")
-    assert promoter.sources == promoter.products == ("P",)
+    assert promoter.producers == promoter.products == ("P",)
     assert promoter.remainders == {"P": -d * P}
 
 
@@ -208,7 +208,7 @@ def test_a_threshold_is_no_regulator_but_what_moves_it_is(law, effects):
 
 def test_genes_with_one_threshold_keep_their_own_promoters():
     findings = find("A: -> P; V*x/(h + x); B: -> y; W*x/(h + x); h := 2/(1 + z^4)")
-    assert [promoter.sources for promoter in findings.promoters] == [("A",), ("B",)]
+    assert [promoter.producers for promoter in findings.promoters] == [("A",), ("B",)]
 
 
 def test_exponent_ids_include_what_defines_them_and_nothing_of_the_decay():
@@ -286,6 +286,6 @@ def test_laws_of_one_shape_are_each_read_with_their_own_values():
     assert [skipped.sources for skipped in findings.skipped] == [("R2",)]
     assert [promoter.exponent_ids for promoter in findings.promoters] == [{"n0"}, {"n1"}, {"n3"}]
     values = initial_values(network)
-    rates = [stationary_rate(p, p.sources[0], values) for p in findings.promoters]
+    rates = [stationary_rate(p, p.producers[0], values) for p in findings.promoters]
     expected = [1 - 0.5 * 2.25 / 4.25, 2 * (1 - 0.7 * 2.25 / 5.25), 4 * (1 - 0.5 * 3.375 / 8.375)]
     assert rates == pytest.approx(expected)

@@ -152,5 +152,5 @@ def test_states_and_activities_survive_rewriting(truth, as_rate_rule):
             for output in promoter.outputs
         )
         assert activity == pytest.approx(truth.activities.get(states, 0.0), abs=1e-9)
-    rate = stationary_rate(promoter, promoter.sources[0], values)
+    rate = stationary_rate(promoter, promoter.producers[0], values)
     assert rate == pytest.approx(evaluate(truth.law, values), abs=1e-9)

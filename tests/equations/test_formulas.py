@@ -42,7 +42,7 @@ def test_rates_and_jacobians(formula):
     system, values = lower(network), initial_values(network)
     flow, state = Flow(system, values), system.start(values)
     point, row = {"x": 0.7, "y": 1.3, "k": 2.5}, system.index["x"]
-    assert flow.slopes(0.0, state)[row] == pytest.approx(by_python(formula, **point), rel=1e-12)
+    assert flow.rhs(0.0, state)[row] == pytest.approx(by_python(formula, **point), rel=1e-12)
     for name in "xy":
         above, below = (
             by_python(formula, **point | {name: point[name] + h}) for h in (1e-6, -1e-6)

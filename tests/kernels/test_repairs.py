@@ -133,9 +133,9 @@ def test_auto_lets_only_the_busiest_species_flow(t_end, flowing):
         => M; 10 / (1 + P / 1e6); M => ; M
         => P; 2e5 * M; P => ; P; => Q; 200 * M; Q => ; Q
     """
-    subject = converted(text, system_size=1)._converted
-    choice = Costs(subject, Settings(method="auto", t_end=t_end)).choose()
-    changed = (subject.network.changes(subject.network.reactions_by_id[r]) for r in choice.flowing)
+    problem = converted(text, system_size=1)._converted
+    choice = Costs(problem, Settings(method="auto", t_end=t_end)).choose()
+    changed = (problem.network.changes(problem.network.reactions_by_id[r]) for r in choice.flowing)
     assert {name for changes in changed for name in changes} == set(flowing)
     assert choice.method == ("multiscale" if flowing else "ssa")
 
@@ -163,8 +163,8 @@ def test_auto_bears_a_slower_run_before_it_averages_a_promoter(rate, averaged):
         => A; 100 / (1 + R); A => ; A; => B; 100 / (1 + S); B => ; B
     """
     rates = {"A": {"switching_rate": rate}, "B": {"switching_rate": 1}}
-    subject = converted(text, system_size=1, promoters=rates)._converted
-    choice = Costs(subject, Settings(method="auto", t_end=50)).choose()
+    problem = converted(text, system_size=1, promoters=rates)._converted
+    choice = Costs(problem, Settings(method="auto", t_end=50)).choose()
     assert choice.averaged == averaged
     assert (choice.seconds > AFFORDABLE_SECONDS) == (not averaged)
 

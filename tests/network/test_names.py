@@ -11,7 +11,8 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from sbmlmarkov._network.names import Element, names_of
+from sbmlmarkov._network.names import NamedElement, names_of
+from sbmlmarkov._sbml.markup import NamedElement
 from sbmlmarkov._support.plotting import offscreen_axes
 from tests.corpus import data
 from tests.helpers import CASES
@@ -53,14 +54,14 @@ def page_text(folder):
     ],
 )
 def test_which_ids_give_way(identifier, name, label):
-    names = names_of([Element(identifier, name)], "")
+    names = names_of([NamedElement(identifier, name)], "")
     assert (names.label(identifier), names.id_of(label)) == (label, identifier)
 
 
 def test_labels_differ_and_each_leads_back_to_its_id():
     rows = [("c1", "nucleus"), ("cell", ""), ("s1", "A", "c1"), ("s2", "A", "cell")]
     rows += [("s3", "B", "cell"), ("s4", "B", "cell"), ("s5", "cell"), ("s6", "bound s1")]
-    names = names_of([Element(*row) for row in rows], "")
+    names = names_of([NamedElement(*row) for row in rows], "")
     shown = names.in_text("s1; s2; s3; s4; s5; s6; s6_2")
     assert shown == "A[nucleus]; A[cell]; B (s3); B (s4); cell (s5); bound s1; bound s1_2"
     assert names.in_text(shown) == shown
@@ -73,7 +74,9 @@ def test_labels_differ_and_each_leads_back_to_its_id():
 
 
 def test_what_a_user_copies_keeps_its_id():
-    names = names_of([Element("s3", "IL-10"), Element("s41", "other")], "Genes of s3 cells")
+    names = names_of(
+        [NamedElement("s3", "IL-10"), NamedElement("s41", "other")], "Genes of s3 cells"
+    )
     kept = "--only s3, --abundance s3=5, 's3', promoters.s3, s3/m.xml, P_a_s41; Genes of s3 cells"
     assert names.in_text(f"For s3. {kept}") == f"For IL-10. {kept}"
     assert names.in_formula("s3/(1 + s41)") == "[IL-10]/(1 + other)"

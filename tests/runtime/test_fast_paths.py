@@ -10,7 +10,7 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._kernels import program
-from sbmlmarkov._runtime.driver.ensemble import Batch
+from sbmlmarkov._runtime.driver.ensemble import Chunk
 from tests.benchmarks.networks import gene_network
 from tests.helpers import MODELS, converted
 from tests.runtime import reference
@@ -83,8 +83,8 @@ def test_a_stiff_flow_goes_over_to_the_implicit_method(form, monkeypatch):
     """Dimers that are 100 times as fast as the rest are as good as at equilibrium."""
     if form == "tabled":
         monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
-    kinds, call = set(), Batch._call
-    monkeypatch.setattr(Batch, "_call", lambda self, stiff: (kinds.add(stiff), call(self, stiff)))
+    kinds, call = set(), Chunk._call
+    monkeypatch.setattr(Chunk, "_call", lambda self, stiff: (kinds.add(stiff), call(self, stiff)))
     model = two_genes()
     explicit = simulated(model, "hybrid", parameters={"fast": 100})
     assert kinds == {False}

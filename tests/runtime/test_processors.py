@@ -28,13 +28,13 @@ GENE = """
 
 
 def compile_kernels():
-    subject = converted(GENE, system_size=1)._converted
+    problem = converted(GENE, system_size=1)._converted
     straight = program.MOST_STRAIGHT_PROCESSES
     for method, most in [("ssa", straight), ("hybrid", straight), ("ssa", 0)]:
         program.MOST_STRAIGHT_PROCESSES = most
-        built = program.build_program(subject.network, exact_partition(subject, method))
+        built = program.build_program(problem.network, exact_partition(problem, method))
         for width in sorted({width_for(runs, built.layout) for runs in (1, 100)}):
-            kernel_for(built.model_source, width, 0)
+            kernel_for(built.model_code, width, 0)
             print(f"{method} {width} of {register_width()}")
 
 

@@ -74,7 +74,7 @@ def test_a_pipe_is_written_through(tmp_path):
 def test_standard_output_that_is_a_file_keeps_what_it_holds(tmp_path):
     log = tmp_path / "log"
     log.write_text("first\n")
-    code = "from sbmlmarkov._files import *; write_atomically('/dev/stdout', 'second')"
+    code = "from sbmlmarkov._support.files import *; write_atomically('/dev/stdout', 'second')"
     with log.open("a") as output:
         subprocess.run([sys.executable, "-c", code], stdout=output, check=True)
     assert log.read_text() == "first\nsecond"

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from sbmlmarkov._network.operators import number
-from sbmlmarkov._simulation.problem import Subject
+from sbmlmarkov._simulation.problem import Problem
 from sbmlmarkov._validation.inquiry import Inquiry
 from sbmlmarkov._validation.measuring.behaviour import detect
 from sbmlmarkov._validation.running.budget import Budget
@@ -19,7 +19,7 @@ def promoter_cv2(switching_rate):
 
 
 def runner_of(conversion):
-    return Runner(Subject.converted(conversion), Budget(math.inf, ""), seed=1)
+    return Runner(Problem.converted(conversion), Budget(math.inf, ""), seed=1)
 
 
 def deterministic_report(conversion, t_end=None):

@@ -49,8 +49,8 @@ def test_the_unconditioned_sampler_of_the_paper_is_caught(monkeypatch, is_condit
     (promoter,) = model.promoters
     off, on = (promoter.states[index] for index in np.argsort(promoter.activities))
 
-    def with_other_sampler(subject, settings, split=None):
-        result = simulate(subject, settings, split)
+    def with_other_sampler(problem, settings, setup=None):
+        result = simulate(problem, settings, setup)
         if settings.method != "stepped":
             return result
         random, dt = np.random.default_rng(settings.seed), result.time[1]

@@ -115,7 +115,7 @@ def test_a_model_in_which_nothing_happens_is_not_said_to_survive():
 
 def test_a_trial_with_more_molecules_needs_no_second_kernel():
     subjects = [sbmlmarkov.convert("repressilator", system_size=n)._converted for n in (1, 3)]
-    first, second = (own.program(exact_partition(own, "ssa")).model_source for own in subjects)
+    first, second = (own.program(exact_partition(own, "ssa")).model_code for own in subjects)
     assert first == second
 
 

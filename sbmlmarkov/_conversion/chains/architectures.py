@@ -27,13 +27,13 @@ from ..._network.products import constant_power
 from ..._network.values import volume_of
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings
-from .subchain import Machine, State, Step, check_state_count, pure
+from .subchain import State, Subchain, SubchainTransition, check_state_count, pure
 
 _Activities = dict[tuple[int, ...], Expr]
 
 
 @dataclass(frozen=True, slots=True)
-class _Input:
+class _GateInput:
     """One input of a gate: a group of sites, and how far each of its states counts as bound."""
 
     name: str
@@ -42,7 +42,7 @@ class _Input:
     activates: bool
 
 
-class Architect:
+class ArchitectureBuilder:
     """Changes one promoter, and collects the parameters that the changes need."""
 
     def __init__(
@@ -103,16 +103,18 @@ class Architect:
 
     def explicit(
         self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: SizeParameters
-    ) -> tuple[Regulation, Machine]:
+    ) -> tuple[Regulation, Subchain]:
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
         steps = []
         for step in chain.transitions:
-            source, target = place[step.source], place[step.target]
+            origin, target = place[step.source], place[step.target]
             rate = self.parameter(
-                f"{labels[source]}_to_{labels[target]}", step.rate, "a transition rate"
+                f"{labels[origin]}_to_{labels[target]}", step.rate, "a transition rate"
             )
-            steps.append(Step(source, target, rate, "switching", transcribes=step.transcribes))
+            steps.append(
+                SubchainTransition(origin, target, rate, "switching", transcribes=step.transcribes)
+            )
         outputs = []
         for output in regulation.outputs:
             highest = self._extremes(output, regulation)[1] / copies
@@ -125,46 +127,49 @@ class Architect:
             for state, rate in chain.transcription.items()
         }
         outputs += [
-            Output(source, (0,), 1 / self._molecules(source, sizes), stated, ZERO)
-            for source in regulation.sources
+            Output(producer, (0,), 1 / self._molecules(producer, sizes), stated, ZERO)
+            for producer in regulation.producers
         ]
-        machine = Machine(
+        subchain = Subchain(
             tuple(State(label, pure(s)) for s, label in enumerate(labels)), tuple(steps)
         )
         return replace(
             regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={}
-        ), machine
+        ), subchain
 
     def with_chromatin(
-        self, regulation: Regulation, machines: Sequence[Machine], chromatin: Chromatin
-    ) -> tuple[Regulation, Machine]:
+        self, regulation: Regulation, subchains: Sequence[Subchain], chromatin: Chromatin
+    ) -> tuple[Regulation, Subchain]:
         """The machine to add after the others, and the outputs silenced in its closed state."""
-        if any(step.transcribes for machine in machines for step in machine.steps):
+        if any(step.transcribes for subchain in subchains for step in subchain.transitions):
             raise self._fault(
                 "Chromatin cannot close a transition that transcribes. Add a closed state to "
                 "the chain instead."
             )
         closing = self.parameter("closing_rate", chromatin.closing_rate, "chromatin closing rate")
         opening = self.parameter("opening_rate", chromatin.opening_rate, "chromatin opening rate")
-        machine = Machine(
+        subchain = Subchain(
             (State("open", pure(0)), State("closed", pure(1))),
-            (Step(0, 1, closing, "closing"), Step(1, 0, opening, "opening")),
+            (
+                SubchainTransition(0, 1, closing, "closing"),
+                SubchainTransition(1, 0, opening, "opening"),
+            ),
         )
         outputs = tuple(
             replace(
                 output,
-                groups=(*output.groups, len(machines)),
+                groups=(*output.groups, len(subchains)),
                 activities={(*states, 0): value for states, value in output.activities.items()},
             )
             for output in regulation.outputs
         )
-        return replace(regulation, outputs=outputs), machine
+        return replace(regulation, outputs=outputs), subchain
 
-    def _molecules(self, source: str, sizes: SizeParameters) -> Expr:
+    def _molecules(self, producer: str, sizes: SizeParameters) -> Expr:
         """How many firings one unit of a reaction's law or of a rate rule is."""
-        reaction = self._network.reactions_by_id.get(source)
+        reaction = self._network.reactions_by_id.get(producer)
         if reaction is None:
-            return sizes.of(source) * volume_of(self._network, source)
+            return sizes.of(producer) * volume_of(self._network, producer)
         return sizes.of(next(iter(self._network.changes(reaction)), ""))
 
     def _extremes(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
@@ -179,7 +184,7 @@ class Architect:
         regulation: Regulation,
         settings: PromoterSettings,
         thresholds: Mapping[Regulator, Threshold],
-    ) -> list[_Input]:
+    ) -> list[_GateInput]:
         known = {name_of(regulator): regulator for regulator in thresholds}
         bindings = dict(settings.regulators)
         bindings |= {name: Binding() for name in known if name not in bindings}
@@ -217,7 +222,7 @@ class Architect:
                 cap = (regulators[caps[name]], constants[caps[name]]) if name in caps else None
                 group, occupancy = _sites(regulator, constants[name], q, binding, cap)
             inputs.append(
-                _Input(
+                _GateInput(
                     name,
                     group,
                     occupancy,
@@ -237,16 +242,16 @@ class Architect:
         )
         return Regulator(symbol(name), kind, (name,))
 
-    def _dissociation_constant(self, name: str, binding: Binding, source: Threshold | None) -> Expr:
+    def _dissociation_constant(self, name: str, binding: Binding, found: Threshold | None) -> Expr:
         if binding.dissociation_constant is not None:
             return self.parameter(
                 f"K_{_as_id(name)}", binding.dissociation_constant, "a dissociation constant"
             )
-        if source is None:
+        if found is None:
             raise self._fault(
                 f"The source has no threshold for {name}. Give its dissociation_constant."
             )
-        return source.expression
+        return found.expression
 
     def _activates(
         self,
@@ -263,7 +268,7 @@ class Architect:
         return effect == "activates"
 
     def _truth_table(
-        self, inputs: Sequence[_Input], settings: PromoterSettings
+        self, inputs: Sequence[_GateInput], settings: PromoterSettings
     ) -> dict[tuple[int, ...], Expr]:
         """The share of the highest rate, by which inputs are bound."""
         rows = list(itertools.product((0, 1), repeat=len(inputs)))
@@ -344,7 +349,7 @@ def _effect(table: Mapping[tuple[int, ...], Expr], place: int) -> str:
     return "activates" if min(gains) >= 0 else "represses" if max(gains) <= 0 else "mixed"
 
 
-def _logic(inputs: Sequence[_Input], settings: PromoterSettings) -> str:
+def _logic(inputs: Sequence[_GateInput], settings: PromoterSettings) -> str:
     if settings.truth_table:
         return "truth table"
     if len(inputs) > 1:

@@ -14,9 +14,16 @@ from ..._detection.thresholds import Threshold
 from ..._network.expressions import Evaluate, identifiers
 from ..._network.operators import ONE, power
 from .approximants import fit_powers
-from .ladders import Axes, binding_machine, label_of, level_to
+from .ladders import Axes, binding_subchain, label_of, level_to
 from .lattice import Approximant, axes_of, counts_of, edges_of, lattice_of
-from .subchain import Machine, State, Step, UnconvertibleError, check_state_count, pure
+from .subchain import (
+    State,
+    Subchain,
+    SubchainTransition,
+    UnconvertibleError,
+    check_state_count,
+    pure,
+)
 
 Thresholds = Mapping[Regulator, Threshold]
 
@@ -70,7 +77,7 @@ def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulati
     )
 
 
-def calibrated_machines(
+def calibrated_subchains(
     regulation: Regulation,
     thresholds: Sequence[Thresholds],
     rate: Expr,
@@ -78,15 +85,15 @@ def calibrated_machines(
     *,
     scheme: str,
     tolerance: float,
-) -> list[Machine]:
+) -> list[Subchain]:
     """One machine for each group. Those that cannot be exact share half of the tolerance."""
     stepwise = [_stepwise(group) if scheme == "elementary" else [] for group in regulation.groups]
     inexact = sum(map(_needs_calibration, regulation.groups, stepwise))
     budget = tolerance / 2 / max(inexact, 1)
-    machines = []
+    subchains = []
     for index, group in enumerate(regulation.groups):
         if _is_heat_bath(group):
-            machines.append(_heat_bath(group, rate))
+            subchains.append(_heat_bath(group, rate))
             continue
         exponents = dict(zip(axes_of(group), zip(*counts_of(group), strict=True), strict=True))
         fitted = [r for r in stepwise[index] if any(n % 1 for n in exponents[r])]
@@ -96,10 +103,10 @@ def calibrated_machines(
         }
         axes = Axes(axes_of(group), thresholds[index], stepwise[index], fitted)
         lattice = lattice_of(group, approximants, evaluate)
-        machines.append(
-            binding_machine(lattice, axes, rate, budget / (2 if fitted else 1), evaluate)
+        subchains.append(
+            binding_subchain(lattice, axes, rate, budget / (2 if fitted else 1), evaluate)
         )
-    return machines
+    return subchains
 
 
 def _stepwise(group: SiteGroup) -> list[Regulator]:
@@ -118,7 +125,7 @@ def _is_heat_bath(group: SiteGroup) -> bool:
     return is_sigmoid or bool(group.weights[0].powers)
 
 
-def _heat_bath(group: SiteGroup, rate: Expr) -> Machine:
+def _heat_bath(group: SiteGroup, rate: Expr) -> Subchain:
     """Each state is entered at twice the switching rate times its probability, which is bounded."""
     check_state_count(len(group.weights))
     axes = axes_of(group)
@@ -130,11 +137,11 @@ def _heat_bath(group: SiteGroup, rate: Expr) -> Machine:
         shares = [power(sympy.Add(*(other / own for other in weights)), -ONE) for own in weights]
     else:
         shares = [own / sympy.Add(*weights) for own in weights]
-    return Machine(
+    return Subchain(
         tuple(State(label_of(point, axes), pure(s)) for s, point in enumerate(counts_of(group))),
         tuple(
-            Step(source, target, 2 * rate * shares[target], "switching")
-            for source, target in itertools.permutations(range(len(weights)), 2)
+            SubchainTransition(origin, target, 2 * rate * shares[target], "switching")
+            for origin, target in itertools.permutations(range(len(weights)), 2)
         ),
         dict.fromkeys(axes, 1.0),
     )

@@ -17,9 +17,9 @@ from ..._network.network import Network, Parameter
 from ..._network.products import product
 from ..._network.valuation import Valuation
 from ..options.records import Options, PromoterSettings
-from .architectures import Architect
-from .calibration import calibrated_machines, without_empty_states
-from .subchain import Machine, UnconvertibleError, check_state_count
+from .architectures import ArchitectureBuilder
+from .calibration import calibrated_subchains, without_empty_states
+from .subchain import Subchain, UnconvertibleError, check_state_count
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +30,7 @@ class Design:
     regulation: Regulation  # as it is built
     settings: PromoterSettings
     scheme: str
-    machines: tuple[Machine, ...]
+    subchains: tuple[Subchain, ...]
     parameters: tuple[Parameter, ...]
     switching_rate_id: str  # empty where no step has that rate
     ranges: dict[Regulator, Range]  # where each regulator matters
@@ -41,8 +41,8 @@ class Design:
     def valid_ranges(self) -> dict[Regulator, Range]:
         """The levels outside which the curve may leave its tolerance."""
         ranges: dict[Regulator, Range] = {}
-        for machine in self.machines:
-            for regulator, (low, high) in machine.valid_ranges.items():
+        for subchain in self.subchains:
+            for regulator, (low, high) in subchain.valid_ranges.items():
                 other = ranges.get(regulator, (low, high))
                 ranges[regulator] = max(low, other[0]), min(high, other[1])
         return ranges
@@ -69,26 +69,26 @@ class Designer:
     def design(
         self, found: Regulation, settings: PromoterSettings, switching_rate: float, copies: int
     ) -> Design:
-        architect = Architect(found.id, self._network, self.evaluate, self.values, self._taken)
+        builder = ArchitectureBuilder(
+            found.id, self._network, self.evaluate, self.values, self._taken
+        )
         scheme = settings.scheme or self._options.scheme
         regulation = without_empty_states(found, self.evaluate)
         own = thresholds = self._thresholds(regulation)
-        machines: list[Machine] = []
+        subchains: list[Subchain] = []
         if settings.chain:
-            regulation, machine = architect.explicit(
-                regulation, settings.chain, copies, self._sizes
-            )
-            machines.append(machine)
+            regulation, subchain = builder.explicit(regulation, settings.chain, copies, self._sizes)
+            subchains.append(subchain)
         elif settings.rewires:
             merged = {regulator: level for group in own for regulator, level in group.items()}
-            regulation = architect.rewired(regulation, settings, merged)
+            regulation = builder.rewired(regulation, settings, merged)
             thresholds = self._thresholds(regulation)
 
         rate_id = ""
         if regulation.groups:
-            rate = architect.parameter("switching_rate", switching_rate, "switching rate")
+            rate = builder.parameter("switching_rate", switching_rate, "switching rate")
             rate_id = rate.name
-            machines += calibrated_machines(
+            subchains += calibrated_subchains(
                 regulation,
                 thresholds,
                 rate,
@@ -97,9 +97,9 @@ class Designer:
                 tolerance=self._options.tolerance,
             )
         if settings.chromatin:
-            regulation, machine = architect.with_chromatin(regulation, machines, settings.chromatin)
-            machines.append(machine)
-        states = math.prod(len(machine.states) for machine in machines)
+            regulation, subchain = builder.with_chromatin(regulation, subchains, settings.chromatin)
+            subchains.append(subchain)
+        states = math.prod(len(subchain.states) for subchain in subchains)
         check_state_count(states)
         if states == 1:
             raise UnconvertibleError(
@@ -113,10 +113,10 @@ class Designer:
                     threshold.range, ranges.get(regulator, threshold.range), strict=True
                 )
                 ranges[regulator] = min(low), max(high)
-        parameters = tuple(architect.parameters)
-        joints = list(itertools.product(*(range(len(machine.states)) for machine in machines)))
+        parameters = tuple(builder.parameters)
+        joints = list(itertools.product(*(range(len(subchain.states)) for subchain in subchains)))
         activities = tuple(
-            {joint: _activity(output, machines, joint, self.evaluate) for joint in joints}
+            {joint: _activity(output, subchains, joint, self.evaluate) for joint in joints}
             for output in regulation.outputs
         )
         return Design(
@@ -124,7 +124,7 @@ class Designer:
             regulation=regulation,
             settings=settings,
             scheme=scheme,
-            machines=tuple(machines),
+            subchains=tuple(subchains),
             parameters=parameters,
             switching_rate_id=rate_id,
             ranges=ranges,
@@ -137,7 +137,7 @@ class Designer:
 
 
 def _activity(
-    output: Output, machines: Sequence[Machine], joint: tuple[int, ...], evaluate: Evaluate
+    output: Output, subchains: Sequence[Subchain], joint: tuple[int, ...], evaluate: Evaluate
 ) -> Expr:
     """An intermediate state takes the lower activity of its ends, which keeps the tails right."""
     candidates = [
@@ -148,6 +148,8 @@ def _activity(
                 if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
             )
         )
-        for blends in itertools.product(*(machines[g].states[joint[g]].ends for g in output.groups))
+        for blends in itertools.product(
+            *(subchains[g].states[joint[g]].ends for g in output.groups)
+        )
     ]
     return min(candidates, key=lambda activity: abs(evaluate(activity)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from ..._counting.reactions.rate_rules import Promoted
+from ..._counting.reactions.rate_rules import WithRuleReactions
 from ..._detection.regulation import RegulatorKind, name_of
 from ..._network.chains import BINDING_TERMS
 from ..._network.expressions import Evaluate, dependence_on
@@ -26,46 +26,46 @@ from ..._network.products import product
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import STATIONARY
 from .design import Design
-from .subchain import Step
+from .subchain import SubchainTransition
 
 _GENE, _TRANSCRIPTION = 243, 183  # SBO terms
 
 
 @dataclass(frozen=True, slots=True)
 class Emitted:
-    promoted: Promoted
+    model: WithRuleReactions
     kinds: Mapping[str, str]  # of the new reactions
     power_laws: frozenset[str]
 
 
 def emit(
-    promoted: Promoted,
+    model: WithRuleReactions,
     designs: Sequence[Design],
     evaluate: Evaluate,
     varying: frozenset[str],
     taken: set[str],
 ) -> Emitted:
     """Each chain starts in its first state, unless the settings name another."""
-    emitter = _Emitter(promoted, evaluate, varying, taken)
+    emitter = _Emitter(model, evaluate, varying, taken)
     for design in designs:
         emitter.add(design)
     return Emitted(
-        replace(promoted, network=emitter.network()), emitter.kinds, frozenset(emitter.power_laws)
+        replace(model, network=emitter.network()), emitter.kinds, frozenset(emitter.power_laws)
     )
 
 
 class _Emitter:
     def __init__(
-        self, promoted: Promoted, evaluate: Evaluate, varying: frozenset[str], taken: set[str]
+        self, model: WithRuleReactions, evaluate: Evaluate, varying: frozenset[str], taken: set[str]
     ) -> None:
         self.kinds: dict[str, str] = {}
         self.power_laws: set[str] = set()
-        self._base = promoted.network
-        self._balances = promoted.balances
+        self._base = model.network
+        self._balances = model.balances
         self._taken = taken
         self._evaluate = evaluate
         self._varies = dependence_on(varying)
-        self._sources = {reaction.id: reaction for reaction in self._base.reactions}
+        self._reactions = {reaction.id: reaction for reaction in self._base.reactions}
         self._replaced: dict[str, list[Reaction]] = {}
         self._rules: dict[str, Expr] = {}
         self._species: list[Species] = []
@@ -92,23 +92,23 @@ class _Emitter:
         states = self._add_states(design)
         self._parameters += design.parameters
         for joint, state in states.items():
-            for index, machine in enumerate(design.machines):
-                for step in machine.steps:
-                    if step.source == joint[index]:
+            for index, subchain in enumerate(design.subchains):
+                for step in subchain.transitions:
+                    if step.origin == joint[index]:
                         target = states[(*joint[:index], step.target, *joint[index + 1 :])]
                         self._add_transition(design, step, state, target)
-        for source in design.regulation.sources:
-            self._replace_source(design, source, states)
+        for producer in design.regulation.producers:
+            self._replace_producer(design, producer, states)
 
     def _add_states(self, design: Design) -> dict[tuple[int, ...], str]:
         name, settings = design.regulation.id, design.settings
         labels = {
             joint: "_".join(
                 filter(
-                    None, (m.states[s].label for m, s in zip(design.machines, joint, strict=True))
+                    None, (m.states[s].label for m, s in zip(design.subchains, joint, strict=True))
                 )
             )
-            for joint in itertools.product(*(range(len(m.states)) for m in design.machines))
+            for joint in itertools.product(*(range(len(m.states)) for m in design.subchains))
         }
         states = {
             joint: claim_id(f"P_{name}_{label}", self._taken) for joint, label in labels.items()
@@ -139,14 +139,16 @@ class _Emitter:
         self._chains.append(Chain(name, tuple(states.values()), design.copies, is_stationary))
         return states
 
-    def _add_transition(self, design: Design, step: Step, state: str, target: str) -> None:
+    def _add_transition(
+        self, design: Design, step: SubchainTransition, state: str, target: str
+    ) -> None:
         reactants, products = [Participant(state, ONE)], [Participant(target, ONE)]
         if design.settings.sequestration:
             for participant in self._sequestered(design, step):
                 (reactants if step.kind == "binding" else products).append(participant)
         if step.transcribes:
-            for source in design.regulation.sources:
-                products += self._made_by(design, source)
+            for producer in design.regulation.producers:
+                products += self._made_by(design, producer)
         suffix = target.removeprefix(f"P_{design.regulation.id}_")
         identifier = claim_id(f"{state}_to_{suffix}", self._taken)
         label = Label(sbo=BINDING_TERMS.get(step.kind))
@@ -158,8 +160,8 @@ class _Emitter:
         if step.is_power_law:
             self.power_laws.add(identifier)
 
-    def _sequestered(self, design: Design, step: Step) -> Iterator[Participant]:
-        problem = "its sites do not bind one by one" if step.kind == "switching" else ""
+    def _sequestered(self, design: Design, step: SubchainTransition) -> Iterator[Participant]:
+        fault = "its sites do not bind one by one" if step.kind == "switching" else ""
         for regulator, count in step.bound:
             species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
             if (
@@ -167,40 +169,40 @@ class _Emitter:
                 or regulator.kind is not RegulatorKind.SPECIES
                 or species.initial is None
             ):
-                problem = f"{name_of(regulator)} is not a single species free of rules"
+                fault = f"{name_of(regulator)} is not a single species free of rules"
             elif any(rule.variable == species.id for rule in self._base.rate_rules):
-                problem = f"{species.id} follows a rate rule"
+                fault = f"{species.id} follows a rate rule"
             elif count % 1:
-                problem = f"a step binds {abs(count):g} molecules of {species.id}"
+                fault = f"a step binds {abs(count):g} molecules of {species.id}"
             else:
                 yield Participant(species.id, number(abs(count)))
-        if problem:
+        if fault:
             raise SbmlMarkovError(
                 f"The promoter {design.regulation.id} cannot sequester its regulators, because "
-                f"{problem}. Remove its sequestration setting."
+                f"{fault}. Remove its sequestration setting."
             )
 
-    def _made_by(self, design: Design, source: str) -> list[Participant]:
-        reaction = self._sources.get(self._balances.get(source, source))
+    def _made_by(self, design: Design, producer: str) -> list[Participant]:
+        reaction = self._reactions.get(self._balances.get(producer, producer))
         changes = {} if reaction is None else self._base.changes(reaction)
         if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
             raise SbmlMarkovError(
-                f"A transition of {design.regulation.id} cannot transcribe, because {source} does "
-                "more than make countable molecules. Let a state transcribe instead."
+                f"A transition of {design.regulation.id} cannot transcribe, because {producer} "
+                "does more than make countable molecules. Let a state transcribe instead."
             )
         return [Participant(*item) for item in changes.items()]
 
-    def _replace_source(
-        self, design: Design, source: str, states: Mapping[tuple[int, ...], str]
+    def _replace_producer(
+        self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
     ) -> None:
-        remainder = design.regulation.remainders.get(source, ZERO)
-        channels = list(self._channels(design, source, states))
-        old = self._sources.get(self._balances.get(source, source))
+        remainder = design.regulation.remainders.get(producer, ZERO)
+        channels = list(self._channels(design, producer, states))
+        old = self._reactions.get(self._balances.get(producer, producer))
         if old is None:  # a rate rule that stays one
             terms = ((-rate if backward else rate) for _, rate, backward in channels)
-            self._rules[source] = sympy.Add(remainder, *terms)
+            self._rules[producer] = sympy.Add(remainder, *terms)
             return
-        species = self._base.species_by_id[source] if source in self._balances else None
+        species = self._base.species_by_id[producer] if producer in self._balances else None
         volume = ONE if species is None or species.is_amount else symbol(species.compartment)
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
         for state, rate, backward in channels:
@@ -210,7 +212,7 @@ class _Emitter:
             identifier, label = old.id, old.label
             if new or species is not None:
                 suffix = state.removeprefix(f"P_{design.regulation.id}_")
-                stem = old.id if species is None else f"{source}_synthesis"
+                stem = old.id if species is None else f"{producer}_synthesis"
                 identifier = claim_id(f"{stem}_{suffix}", self._taken)
                 label = Label(old.label.name, sbo=_TRANSCRIPTION)
             new.append(
@@ -220,11 +222,13 @@ class _Emitter:
         self._replaced[old.id] = new
 
     def _channels(
-        self, design: Design, source: str, states: Mapping[tuple[int, ...], str]
+        self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
     ) -> Iterator[tuple[str, Expr, bool]]:
         """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
         pairs = zip(design.regulation.outputs, design.activities, strict=True)
-        outputs = [(output, activities) for output, activities in pairs if output.source == source]
+        outputs = [
+            (output, activities) for output, activities in pairs if output.producer == producer
+        ]
         # The copies share the source's rate, but each has the rates that a chain states.
         share = ONE if design.settings.chain else sympy.Rational(1, design.copies)
         for joint, state in states.items():

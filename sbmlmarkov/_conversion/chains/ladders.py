@@ -16,12 +16,12 @@ from ..._network.expressions import Evaluate
 from ..._network.operators import ZERO, call, number, power
 from ..._network.products import constant_power, product
 from ..._support.numbers import significant
-from .lattice import Counts, Node, edges_of, line_of
-from .subchain import Machine, State, Step, check_state_count
+from .lattice import Counts, LatticeState, edges_of, line_of
+from .subchain import State, Subchain, SubchainTransition, check_state_count
 
 
 @dataclass(frozen=True, slots=True)
-class _Link:
+class _Rung:
     lower: Counts
     upper: Counts
     off: float  # the unbinding rate, over the switching rate
@@ -35,9 +35,13 @@ class Axes:
     fitted: Collection[Regulator]  # those whose fractional powers were replaced
 
 
-def binding_machine(
-    lattice: Mapping[Counts, Node], axes: Axes, rate: Expr, budget: float, evaluate: Evaluate
-) -> Machine:
+def binding_subchain(
+    lattice: Mapping[Counts, LatticeState],
+    axes: Axes,
+    rate: Expr,
+    budget: float,
+    evaluate: Evaluate,
+) -> Subchain:
     """`budget` is the relative error that the intermediate states of ladders may add."""
     nodes = dict(lattice)
     edges = [(*edge, _path(*edge, axes)) for edge in edges_of(list(lattice))]
@@ -47,7 +51,7 @@ def binding_machine(
     links = []
     for lower, upper, path in edges:
         if not path:
-            links.append(_Link(lower, upper, _bound_count(lower, upper, lattice)))
+            links.append(_Rung(lower, upper, _bound_count(lower, upper, lattice)))
             continue
         # Two ladders may cross. An extra coordinate keeps their states apart.
         path = [(*point, float(len(links))) if point in nodes else point for point in path]
@@ -56,18 +60,18 @@ def binding_machine(
         # Equal conductances, and a mean time of 1 from full to empty at the threshold.
         conductance = sum(place * weight for place, weight in enumerate(weights, 1))
         pairs = pairwise([lower, *path, upper])
-        links += [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
+        links += [_Rung(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
         if len(moved := _moved(lower, upper, axes)) > 1:
             ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in moved}
         check_state_count(len(nodes))
     for regulator in axes.fitted:
-        links = _paced(links, nodes, axes, regulator, evaluate)
+        links = _relaxing_as_one_site(links, nodes, axes, regulator, evaluate)
 
     order = {point: place for place, point in enumerate(sorted(nodes))}
     states = tuple(State(label_of(point, axes.regulators), nodes[point].ends) for point in order)
     steps = tuple(step for link in links for step in _steps(link, nodes, order, axes, rate))
     sites = {r: max(point[axis] for point in nodes) for axis, r in enumerate(axes.regulators)}
-    return Machine(states, steps, sites, ranges)
+    return Subchain(states, steps, sites, ranges)
 
 
 def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
@@ -128,14 +132,14 @@ def _bound_count(lower: Counts, upper: Counts, lattice: Collection[Counts]) -> f
 
 
 def _ladder(
-    lattice: Mapping[Counts, Node],
+    lattice: Mapping[Counts, LatticeState],
     lower: Counts,
     upper: Counts,
     path: list[Counts],
     axes: Axes,
     budget: float,
     evaluate: Evaluate,
-) -> tuple[dict[Counts, Node], list[float]]:
+) -> tuple[dict[Counts, LatticeState], list[float]]:
     """The intermediate states, and the weights at the threshold of those and the upper end."""
     bottom, top = lattice[lower], lattice[upper]
     ratio = product(top.coefficient, over=bottom.coefficient)
@@ -160,26 +164,26 @@ def _ladder(
         coefficient = product(
             number(factor), bottom.coefficient, constant_power(ratio, progress, evaluate)
         )
-        rungs[point] = Node(coefficient, (*bottom.ends, *top.ends))
+        rungs[point] = LatticeState(coefficient, (*bottom.ends, *top.ends))
         weights.append(weight)
     return rungs, [*weights, 1.0]
 
 
-def _paced(
-    links: list[_Link],
-    nodes: Mapping[Counts, Node],
+def _relaxing_as_one_site(
+    links: list[_Rung],
+    nodes: Mapping[Counts, LatticeState],
     axes: Axes,
     regulator: Regulator,
     evaluate: Evaluate,
-) -> list[_Link]:
+) -> list[_Rung]:
     """Give each run of steps along a fitted axis the relaxation rate of a single site."""
     along = [link for link in links if list(_moved(link.lower, link.upper, axes)) == [regulator]]
     axis = axes.regulators.index(regulator)
-    runs: dict[Counts, list[_Link]] = {}  # by the point that each has reached
+    runs: dict[Counts, list[_Rung]] = {}  # by the point that each has reached
     for link in sorted(along, key=lambda link: link.lower[axis]):
         run = runs.pop(link.lower, [])
         runs[link.upper] = [*run, link]
-    paced: dict[_Link, float] = {}
+    paced: dict[_Rung, float] = {}
     for run in runs.values():
         points = [run[0].lower, *(link.upper for link in run)]
         logs = np.log([evaluate(nodes[point].coefficient) for point in points])
@@ -208,8 +212,12 @@ def _off_rates(log_weights: np.ndarray) -> list[float]:
 
 
 def _steps(
-    link: _Link, nodes: Mapping[Counts, Node], order: Mapping[Counts, int], axes: Axes, rate: Expr
-) -> list[Step]:
+    link: _Rung,
+    nodes: Mapping[Counts, LatticeState],
+    order: Mapping[Counts, int],
+    axes: Axes,
+    rate: Expr,
+) -> list[SubchainTransition]:
     moved = _moved(link.lower, link.upper, axes)
     bound = tuple(moved.items())
     off = product(number(link.off), rate)
@@ -223,8 +231,8 @@ def _steps(
     lower, upper = order[link.lower], order[link.upper]
     return [
         *(
-            Step(lower, upper, product(on, level), "binding", bound, not is_single)
+            SubchainTransition(lower, upper, product(on, level), "binding", bound, not is_single)
             for level in levels
         ),
-        Step(upper, lower, off, "unbinding", tuple((r, -n) for r, n in bound)),
+        SubchainTransition(upper, lower, off, "unbinding", tuple((r, -n) for r, n in bound)),
     ]

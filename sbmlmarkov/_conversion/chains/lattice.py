@@ -21,7 +21,7 @@ Counts = tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class LatticeState:
     coefficient: Expr
     ends: tuple[Blend, ...]
 
@@ -46,11 +46,13 @@ def counts_of(group: SiteGroup) -> list[Counts]:
 
 def lattice_of(
     group: SiteGroup, approximants: Mapping[Regulator, Approximant], evaluate: Evaluate
-) -> dict[Counts, Node]:
+) -> dict[Counts, LatticeState]:
     """The group's own states, with the fractional powers multiplied out."""
     counts = counts_of(group)
     if not approximants:
-        return {counts[s]: Node(w.coefficient, pure(s)) for s, w in enumerate(group.weights)}
+        return {
+            counts[s]: LatticeState(w.coefficient, pure(s)) for s, w in enumerate(group.weights)
+        }
     fits = [approximants.get(axis) for axis in axes_of(group)]
 
     def in_thresholds(point: Counts, sign: int) -> Expr:
@@ -71,7 +73,7 @@ def lattice_of(
     for point, blend in parts.items():
         total = sympy.Add(*(part for _, part in blend))
         shares = tuple((s, part / total if len(blend) > 1 else ONE) for s, part in blend)
-        nodes[point] = Node(total * in_thresholds(point, -1), (shares,))
+        nodes[point] = LatticeState(total * in_thresholds(point, -1), (shares,))
     return nodes
 
 

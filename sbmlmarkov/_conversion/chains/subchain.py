@@ -25,10 +25,10 @@ class State:
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
-    source: int
+class SubchainTransition:
+    origin: int
     target: int
-    rate: Expr  # per promoter in the source state
+    rate: Expr  # per promoter in the origin
     kind: str
     bound: tuple[tuple[Regulator, float], ...] = ()  # molecules taken on; negative if let go
     is_power_law: bool = False
@@ -36,9 +36,9 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Machine:
+class Subchain:
     states: tuple[State, ...]
-    steps: tuple[Step, ...]
+    transitions: tuple[SubchainTransition, ...]
     sites: Mapping[Regulator, float] = field(default_factory=dict)
     valid_ranges: Mapping[Regulator, Range] = field(default_factory=dict)  # where it is limited
 

@@ -65,7 +65,7 @@ class Chromatin:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Transition:
+class TransitionSettings:
     source: str
     target: str
     rate: float
@@ -84,13 +84,13 @@ class ExplicitChain:
     """A promoter given state by state, with constant rates."""
 
     states: tuple[str, ...]
-    transitions: tuple[Transition, ...]
+    transitions: tuple[TransitionSettings, ...]
     active: tuple[str, ...] = ()  # states that transcribe at the source's highest rate
     transcription: Mapping[str, float] = field(default_factory=dict)  # molecules per time, by state
 
     def __post_init__(self) -> None:
         checks.apply(self, checks.names, "states", "active")
-        checks.apply(self, checks.list_of(checks.record(Transition)), "transitions")
+        checks.apply(self, checks.list_of(checks.record(TransitionSettings)), "transitions")
         checks.apply(self, checks.table_of(non_negative), "transcription")
         if not 2 <= len(set(self.states)) == len(self.states):
             raise SbmlMarkovError("states must list two or more names, each of them once.")

@@ -26,7 +26,7 @@ from ..chains.design import Design
 from ..options.records import DEFAULT_SEPARATION
 from ..promoter import Bursts
 from .promoter_noise import PromoterNoise
-from .switching import Switching
+from .switching import SwitchingRate
 
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
 _USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
@@ -44,7 +44,7 @@ _NEGLIGIBLE = 0.1  # of the molecules' disturbance; no promoter is sped up to ge
 @dataclass(frozen=True, slots=True)
 class Paced:
     design: Design
-    switching: Switching
+    switching: SwitchingRate
     bursts: Bursts
     separation: float  # at which it would have as much noise without pacing
     memory: float  # the correlation time of its activity times its switching rate; inf if not paced
@@ -53,7 +53,7 @@ class Paced:
 def pace(
     network: Network,
     designs: Sequence[Design],
-    switching: Mapping[str, Switching],
+    switching: Mapping[str, SwitchingRate],
     sizes: Sizes,
     pilot: Pilot,
     constants: Mapping[str, float],
@@ -64,7 +64,9 @@ def pace(
 
     `by_molecules` gives the disturbance that the molecules cause, as `LinearNoise` measures it.
     """
-    genes = [_Gene(network, d, switching[d.found.id], sizes, pilot, constants) for d in designs]
+    genes = [
+        _PromoterPacer(network, d, switching[d.found.id], sizes, pilot, constants) for d in designs
+    ]
     for gene in genes:
         gene.pace()
     free = [gene for gene in genes if gene.is_free]
@@ -82,12 +84,12 @@ def pace(
     return [gene.result() for gene in genes]
 
 
-class _Gene:
+class _PromoterPacer:
     def __init__(
         self,
         network: Network,
         design: Design,
-        switching: Switching,
+        switching: SwitchingRate,
         sizes: Sizes,
         pilot: Pilot,
         constants: Mapping[str, float],
@@ -104,10 +106,12 @@ class _Gene:
 
         # By source: the amount of each species that one unit of its law makes.
         self._yields = {
-            source: {n: mean(visited(by)) for n, by in network.changes(reactions[source]).items()}
-            if source in reactions
-            else {source: mean(visited(volume_of(network, source)))}
-            for source in design.found.sources
+            producer: {
+                n: mean(visited(by)) for n, by in network.changes(reactions[producer]).items()
+            }
+            if producer in reactions
+            else {producer: mean(visited(volume_of(network, producer)))}
+            for producer in design.found.producers
         }
         self._amounts = {
             name: mean(pilot.values[name] * visited(volume_of(network, name)))
@@ -123,7 +127,7 @@ class _Gene:
         if self._switching.burst_size:
             self._to_burst_size(self._switching.burst_size)
         elif self.is_free:
-            targets = {source: self._usual(source) for source in self._yields}
+            targets = {producer: self._usual(producer) for producer in self._yields}
             self._speed_up(targets, "to give the noise of a gene that is on half of the time")
 
     def quieten(self, factor: float) -> None:
@@ -136,8 +140,8 @@ class _Gene:
     def noise_terms(self) -> list[NoiseTerm]:
         copies = self._design.copies
         return [
-            NoiseTerm(made, self._noise.noise(source, self._speeds).course / copies)
-            for source, made in self._yields.items()
+            NoiseTerm(made, self._noise.noise(producer, self._speeds).course / copies)
+            for producer, made in self._yields.items()
         ]
 
     def result(self) -> Paced:
@@ -154,31 +158,31 @@ class _Gene:
         separation = self._switching.rate / switching.turnover
         separation *= self._unpaced / paced if paced > 0 else 1.0
         times = [
-            self._noise.noise(source, self._speeds).mean / (2 * variance)
-            for source in (self._yields if design is not self._design else ())
-            if (variance := self._noise.rate_variance(source)) > 0
+            self._noise.noise(producer, self._speeds).mean / (2 * variance)
+            for producer in (self._yields if design is not self._design else ())
+            if (variance := self._noise.rate_variance(producer)) > 0
         ]
         memory = switching.rate * min((time for time in times if time > 0), default=math.inf)
         return Paced(design, switching, self._bursts(), separation, memory)
 
     def _speed_up(self, targets: Mapping[str, float], purpose: str) -> None:
-        for source, target in targets.items():
-            if self._lower_to(source, target):
+        for producer, target in targets.items():
+            if self._lower_to(producer, target):
                 self._origin = f"It was raised from {self._switching.rate:.3g}, {purpose}."
 
-    def _usual(self, source: str) -> float:
+    def _usual(self, producer: str) -> float:
         """The noise of a half-on gene with the same mean, or with a mean of one molecule."""
         turnover = self._switching.turnover
-        rates = [abs(self._noise.mean_rate(source))]
-        made = {n: abs(by) for n, by in self._yields[source].items() if by and n in self._amounts}
+        rates = [abs(self._noise.mean_rate(producer))]
+        made = {n: abs(by) for n, by in self._yields[producer].items() if by and n in self._amounts}
         # What else makes the product dilutes this promoter's noise.
         steady = (max(self._amounts[n], 1 / self._sizes.of(n)) / by for n, by in made.items())
         rates.append(turnover * min(steady, default=0.0))
         return 2 * _USUAL_NOISE * max(rates) ** 2 / turnover
 
-    def _lower_to(self, source: str, target: float) -> bool:
+    def _lower_to(self, producer: str, target: float) -> bool:
         """Speed up the cheapest links. Each round meets the target at less cost than the last."""
-        start, noise = self._speeds, self._noise.noise(source, self._speeds)
+        start, noise = self._speeds, self._noise.noise(producer, self._speeds)
         if not 0 < target * _WORTH_PACING < noise.mean:
             return False
         costs = self._noise.flicker * start
@@ -187,7 +191,7 @@ class _Gene:
             self._speeds = start * cheapest_factors(shares, costs, target)
             if np.allclose(self._speeds, before, rtol=0.05):
                 break
-            noise = self._noise.noise(source, self._speeds)
+            noise = self._noise.noise(producer, self._speeds)
         if self.is_free and (flicker := self.flicker()) > self._most_flicker:
             before_pacing = float(costs.sum())
             share = max(self._most_flicker - before_pacing, 0.0) / (flicker - before_pacing or 1.0)
@@ -199,9 +203,9 @@ class _Gene:
             self._origin += " No burst size applies, as the gene never switches in the pilot run."
             return
         if now > burst_size and not self._design.settings.rewires:
-            for source in self._yields:
+            for producer in self._yields:
                 self._lower_to(
-                    source, self._noise.noise(source, self._speeds).mean * burst_size / now
+                    producer, self._noise.noise(producer, self._speeds).mean * burst_size / now
                 )
         self._speeds = self._speeds * self._bursts().burst_size / burst_size
         self._origin = f"That gives bursts of {burst_size:g} molecules."
@@ -210,8 +214,8 @@ class _Gene:
         """Of one copy with the gene's whole rate, in amounts of the main product."""
         name = self._switching.product
         deviations = [
-            (made[name], self._noise.noise(source, self._speeds, turnover).mean)
-            for source, made in self._yields.items()
+            (made[name], self._noise.noise(producer, self._speeds, turnover).mean)
+            for producer, made in self._yields.items()
             if name in made
         ]
         return sum(abs(by) * math.sqrt(max(noise, 0.0)) for by, noise in deviations) ** 2
@@ -222,13 +226,13 @@ class _Gene:
             self._switching.product,
             self._switching.product_turnover,
         )
-        yields = {source: made[name] for source, made in self._yields.items() if name in made}
+        yields = {producer: made[name] for producer, made in self._yields.items() if name in made}
         # The copies share the source's rate, but each has the rates that a chain states.
         whole = design.copies if design.settings.chain else 1
-        rate = whole * sum(by * self._noise.mean_rate(source) for source, by in yields.items())
+        rate = whole * sum(by * self._noise.mean_rate(producer) for producer, by in yields.items())
         amount = self._amounts.get(name, 0.0)
         if design.settings.has_architecture:
-            own = sum(by * self._noise.source_rates[s].mean() for s, by in yields.items())
+            own = sum(by * self._noise.law_rates[s].mean() for s, by in yields.items())
             amount = max(amount + (rate - own) / turnover, 0.0)
         size, share = self._sizes.of(name), whole**2 / design.copies
         with np.errstate(all="ignore"):
@@ -245,21 +249,21 @@ class _Gene:
 
     def _with_rates(self, rate: float, factors: list[float]) -> Design:
         design, links = self._design, self._noise.links
-        machines = tuple(
+        subchains = tuple(
             replace(
-                machine,
-                steps=tuple(
+                subchain,
+                transitions=tuple(
                     replace(step, rate=product(number(factors[links[key]]), step.rate))
-                    for step in machine.steps
+                    for step in subchain.transitions
                     for key in [
-                        (index, min(step.source, step.target), max(step.source, step.target))
+                        (index, min(step.origin, step.target), max(step.origin, step.target))
                     ]
                 ),
             )
-            for index, machine in enumerate(design.machines)
+            for index, subchain in enumerate(design.subchains)
         )
         parameters = tuple(
             replace(p, initial=number(rate)) if p.id == design.switching_rate_id else p
             for p in design.parameters
         )
-        return replace(design, machines=machines, parameters=parameters)
+        return replace(design, subchains=subchains, parameters=parameters)

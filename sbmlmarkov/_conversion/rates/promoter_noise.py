@@ -41,7 +41,7 @@ class PromoterNoise:
     """Each method takes `speeds`, a factor on both rates of each link."""
 
     def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
-        sizes = [len(machine.states) for machine in design.machines]
+        sizes = [len(subchain.states) for subchain in design.subchains]
         joints = list(itertools.product(*map(range, sizes)))
         self._states, self._times = len(joints), pilot.times
         visited = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
@@ -49,32 +49,32 @@ class PromoterNoise:
         def along(value: np.ndarray) -> np.ndarray:
             return _finite(np.broadcast_to(value, pilot.times.shape))
 
-        self.source_rates = dict.fromkeys(design.found.sources, along(np.zeros(())))
+        self.law_rates = dict.fromkeys(design.found.producers, along(np.zeros(())))
         for output in design.found.outputs:
             term = along(visited(output.term))
-            self.source_rates[output.source] = self.source_rates[output.source] + np.abs(term)
+            self.law_rates[output.producer] = self.law_rates[output.producer] + np.abs(term)
         count = int(np.clip(_MOST_WORK / self._states**3, _FEWEST_MOMENTS, _MOST_MOMENTS))
-        self._moments, self._weights = _moments(list(self.source_rates.values()), count)
+        self._moments, self._weights = _moments(list(self.law_rates.values()), count)
 
-        self._made = {s: np.zeros((len(self._moments), self._states)) for s in self.source_rates}
+        self._made = {s: np.zeros((len(self._moments), self._states)) for s in self.law_rates}
         for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
             prefactor = along(visited(output.prefactor))[self._moments]
             levels = [visited(activities[joint]) for joint in joints]
-            self._made[output.source] += np.outer(
+            self._made[output.producer] += np.outer(
                 -prefactor if output.backward else prefactor, levels
             )
 
         self.links: dict[Link, int] = {}
         self._stationary = np.ones((len(self._moments), 1))
         places, edges, rates = np.arange(self._states).reshape(sizes), [], []
-        for index, machine in enumerate(design.machines):
+        for index, subchain in enumerate(design.subchains):
             matrix = np.zeros((sizes[index], sizes[index], len(self._moments)))
-            for step in machine.steps:
+            for step in subchain.transitions:
                 rate = np.maximum(along(visited(step.rate))[self._moments], 0.0)
-                matrix[step.source, step.target] += rate
-                key = (index, min(step.source, step.target), max(step.source, step.target))
+                matrix[step.origin, step.target] += rate
+                key = (index, min(step.origin, step.target), max(step.origin, step.target))
                 link = self.links.setdefault(key, len(self.links))
-                ends = (places.take(state, index).ravel() for state in (step.source, step.target))
+                ends = (places.take(state, index).ravel() for state in (step.origin, step.target))
                 for origin, target in zip(*ends, strict=True):
                     edges.append((origin, target, link, step.transcribes))
                     rates.append(rate)
@@ -86,15 +86,15 @@ class PromoterNoise:
         self._transcribing = self._rates * transcribes
         self.flicker = self._by_link(self._fluxes)  # the mean jumps in a unit of time
 
-    def mean_rate(self, source: str) -> float:
-        return float(self._weights @ (self._stationary * self._synthesis(source)).sum(axis=1))
+    def mean_rate(self, producer: str) -> float:
+        return float(self._weights @ (self._stationary * self._synthesis(producer)).sum(axis=1))
 
-    def rate_variance(self, source: str) -> float:
-        made = self._synthesis(source)
+    def rate_variance(self, producer: str) -> float:
+        made = self._synthesis(producer)
         excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
         return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
 
-    def noise(self, source: str, speeds: np.ndarray, turnover: float = 0.0) -> Noise:
+    def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> Noise:
         """With a `turnover`, the noise as a product that decays at that rate averages it.
 
         The product's variance then gains the mean noise over twice the turnover.
@@ -107,7 +107,7 @@ class PromoterNoise:
         # Adding a multiple of p to every row makes the matrix regular, and leaves p.g = 0.
         shift = np.maximum(np.where(exits > 0, exits, np.inf).min(axis=1), 1e-200)
         matrix += np.where(np.isfinite(shift), shift, 1.0)[:, None, None] * p[:, None, :]
-        made = self._synthesis(source)
+        made = self._synthesis(producer)
         excess = np.einsum("tij,tj->ti", made[:, :, None] - made[:, None, :], p)
         scale = np.abs(matrix).max(axis=2, keepdims=True) + 1e-300
         try:
@@ -124,8 +124,8 @@ class PromoterNoise:
             self._by_link(self._fluxes * steps**2) * speeds,
         )
 
-    def _synthesis(self, source: str) -> np.ndarray:
-        made = self._made[source].copy()
+    def _synthesis(self, producer: str) -> np.ndarray:
+        made = self._made[producer].copy()
         np.add.at(made.T, self._origins, self._transcribing.T)
         return made
 

@@ -17,7 +17,7 @@ _FAST_EXCHANGE = 100  # times a product's rate of renewal
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Switching:
+class SwitchingRate:
     rate: float
     origin: str  # a sentence
     is_default: bool  # whether the user left the rate open
@@ -38,7 +38,7 @@ def switching_rates(
     options: Options,
     pilot: Pilot,
     valuation: Valuation,
-) -> dict[str, Switching]:
+) -> dict[str, SwitchingRate]:
     """By promoter."""
     turnovers = turnover_rates(network, regulations, pilot, valuation)
     if not (options.separation or options.switching_rate):
@@ -70,7 +70,7 @@ def switching_rates(
             rate = significant(separation * turnover, 3)
             origin = f"That is {separation:g} (--separation) times {basis}."
         is_set = own.switching_rate or options.switching_rate or options.separation or burst_size
-        rates[regulation.id] = Switching(
+        rates[regulation.id] = SwitchingRate(
             rate=rate,
             origin=origin,
             is_default=not is_set,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from ..._counting.counts import Counted
+from ..._counting.counts import CountedNetwork
 from ..._detection.regulation import Regulation
 from ..._network.chains import BINDING_TERMS, chain_of_states
 from ..._network.expressions import identifiers, substitute
@@ -28,7 +28,7 @@ _MOST_RATES = 2_000_000  # held at once
 
 
 @dataclass(frozen=True, slots=True)
-class Sides:
+class NetworkPair:
     """The two networks' values, and how levels in the source's units carry over."""
 
     source: Valuation
@@ -55,11 +55,11 @@ class Flux:
 
 
 @dataclass(frozen=True, slots=True)
-class Curve:
+class ResponseCurve:
     chain: Chain
     transitions: Sequence[tuple[int, int, Expr]]
     fluxes: Mapping[str, Flux]
-    sides: Sides
+    sides: NetworkPair
 
     def inputs(self) -> list[str]:
         """The ids of the source that the curve depends on."""
@@ -75,8 +75,8 @@ class Curve:
         point.update(dict.fromkeys(self.chain.states, 1.0))
         size = len(self.chain.states)
         rates = np.zeros((size, size, *_shape(levels)))
-        for source, target, rate in self.transitions:
-            rates[source, target] += point.evaluate(rate)
+        for origin, target, rate in self.transitions:
+            rates[origin, target] += point.evaluate(rate)
         return rates
 
     def stationary(self, levels: Levels) -> np.ndarray:
@@ -139,17 +139,17 @@ class Curve:
 
 
 def sides_of(
-    source: Valuation, counted: Counted, overrides: Mapping[str, float] | None = None
-) -> Sides:
+    source: Valuation, counted: CountedNetwork, overrides: Mapping[str, float] | None = None
+) -> NetworkPair:
     added = {p.id for p in counted.network.parameters if p.id not in source.initial}
-    return Sides(
+    return NetworkPair(
         source, valuation_of(counted.network, derived=added, overrides=overrides), counted.scales
     )
 
 
 def read_curves(
-    source: Network, counted: Counted, regulations: Iterable[Regulation], sides: Sides
-) -> dict[str, Curve]:
+    source: Network, counted: CountedNetwork, regulations: Iterable[Regulation], sides: NetworkPair
+) -> dict[str, ResponseCurve]:
     """The `regulations` are the source's own, whatever architecture took their place."""
     network = counted.network
     owners = chain_of_states(network)
@@ -182,8 +182,8 @@ def read_curves(
         wanted: dict[str, list[tuple[Expr, Expr]]] = {}
         scales = {}
         for output in regulation.outputs:
-            original = reactions.get(output.source)
-            changes = {output.source: ONE} if original is None else source.changes(original)
+            original = reactions.get(output.producer)
+            changes = {output.producer: ONE} if original is None else source.changes(original)
             for name, change in changes.items():
                 wanted.setdefault(name, []).append(
                     (output.term, -change if output.backward else change)
@@ -197,7 +197,7 @@ def read_curves(
             name: Flux(terms, made.get((regulation.id, name), []), scales[name])
             for name, terms in wanted.items()
         }
-        curves[regulation.id] = Curve(
+        curves[regulation.id] = ResponseCurve(
             chains[regulation.id], transitions[regulation.id], fluxes, sides
         )
     return curves

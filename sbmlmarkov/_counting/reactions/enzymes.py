@@ -23,7 +23,7 @@ from ..._network.products import product
 from ..._network.values import initial_values, rule_inliner, varying_ids
 from ..._support.errors import listing
 from ..._support.numbers import significant
-from .saturation import Term, terms_of
+from .saturation import SaturatingTerm, terms_of
 
 # Bindings per catalysis. They change the variance of the number of firings by a tenth at most.
 _BINDINGS = 20
@@ -94,8 +94,8 @@ def expand_enzymes(
 
 
 @dataclass(frozen=True, slots=True)
-class _Plan:
-    term: Term
+class _EnzymeCycle:
+    term: SaturatingTerm
     partners: tuple[str, ...]  # the species in the law of the last step, beside the enzyme
     ligand: str = ""  # what the enzyme has bound in that step
     holds: bool = False  # whether that is a molecule taken from the free pool
@@ -131,61 +131,71 @@ class _Expander:
         if not all(c.is_Number and (c > 0 or c.is_Integer) for c in changes.values()):
             return [reaction]
         used = {name: -int(change) for name, change in changes.items() if change < 0}
-        plans = [plan for term in terms if (plan := self._plan(term, used))]
-        if len(plans) < len(terms):
+        cycles = [cycle for term in terms if (cycle := self._best_cycle(term, used))]
+        if len(cycles) < len(terms):
             return [reaction]
 
         # The source's id and label stay with the first term.
-        ids = (reaction.id, *(claim_id(reaction.id, self._taken) for _ in plans[1:]))
+        ids = (reaction.id, *(claim_id(reaction.id, self._taken) for _ in cycles[1:]))
         self.parts[reaction.id] = ids
         reactions = []
-        for name, plan in zip(ids, plans, strict=True):
+        for name, cycle in zip(ids, cycles, strict=True):
             label = reaction.label if name == reaction.id else Label(reaction.label.name)
-            rate = product(plan.term.constant, *map(symbol, plan.partners))
+            rate = product(cycle.term.constant, *map(symbol, cycle.partners))
             part = replace(reaction, id=name, label=label, rate=rate, propensity=None)
-            reactions += self._cycle(part, plan, reaction.id) if plan.term.denominator else [part]
+            reactions += (
+                self._cycle_reactions(part, cycle, reaction.id)
+                if cycle.term.denominator
+                else [part]
+            )
         return reactions
 
-    def _plan(self, term: Term, used: Mapping[str, int]) -> _Plan | None:
+    def _best_cycle(self, term: SaturatingTerm, used: Mapping[str, int]) -> _EnzymeCycle | None:
         """The best way to fire the term in steps of order 2 or less, if there is any."""
 
-        def fits(plan: _Plan) -> bool:
-            present = (*plan.partners, plan.ligand) if plan.holds else plan.partners
-            return len(plan.partners) + bool(term.denominator) <= 2 and all(
+        def fits(cycle: _EnzymeCycle) -> bool:
+            present = (*cycle.partners, cycle.ligand) if cycle.holds else cycle.partners
+            return len(cycle.partners) + bool(term.denominator) <= 2 and all(
                 present.count(name) >= count for name, count in used.items()
             )
 
-        def bound(ligand: str, *, holds: bool) -> _Plan:
+        def bound(ligand: str, *, holds: bool) -> _EnzymeCycle:
             place = term.species.index(ligand)
-            return _Plan(term, term.species[:place] + term.species[place + 1 :], ligand, holds)
+            return _EnzymeCycle(
+                term, term.species[:place] + term.species[place + 1 :], ligand, holds
+            )
 
         if term.denominator and any(name in self._promoter_states for name in term.species):
             return None
         ligands = [n for n, a in term.denominator if n in term.species and self._evaluate(a) > 0]
         holding = [bound(name, holds=True) for name in ligands if used.get(name) == 1]
-        plans = (
-            *(plan for plan in holding if self._held_share(plan) <= self._tolerance),
+        cycles = (
+            *(cycle for cycle in holding if self._held_share(cycle) <= self._tolerance),
             *(bound(name, holds=False) for name in ligands),
-            _Plan(term, term.species),
+            _EnzymeCycle(term, term.species),
             *holding,
         )
-        return next(filter(fits, plans), None)
+        return next(filter(fits, cycles), None)
 
-    def _cycle(self, reaction: Reaction, plan: _Plan, source: str) -> list[Reaction]:
+    def _cycle_reactions(
+        self, reaction: Reaction, cycle: _EnzymeCycle, reaction_id: str
+    ) -> list[Reaction]:
         """`reaction` has the rate of the last step, but for the enzyme and its coefficient."""
-        coefficients = dict(plan.term.denominator)
-        ligands = sorted(filter(None, coefficients), key=lambda name: name != plan.ligand)
-        states = {"": self._add_state(f"E_{reaction.id}", source, "", ligands[0])}
-        states |= {n: self._add_state(f"{states['']}_{n}", source, n, ligands[0]) for n in ligands}
-        turnover = product(plan.term.constant, over=coefficients[plan.ligand])
-        off = self._add_unbinding_rate(states[""], plan, source)
+        coefficients = dict(cycle.term.denominator)
+        ligands = sorted(filter(None, coefficients), key=lambda name: name != cycle.ligand)
+        states = {"": self._add_state(f"E_{reaction.id}", reaction_id, "", ligands[0])}
+        states |= {
+            n: self._add_state(f"{states['']}_{n}", reaction_id, n, ligands[0]) for n in ligands
+        }
+        turnover = product(cycle.term.constant, over=coefficients[cycle.ligand])
+        off = self._add_unbinding_rate(states[""], cycle, reaction_id)
 
         steps, kinds = [], {}
         for ligand in ligands:
             empty, full, leaving = _side(states[""]), _side(states[ligand]), off
-            if plan.holds and ligand == plan.ligand:
+            if cycle.holds and ligand == cycle.ligand:
                 # Catalysis empties the complex too. A partner counts at the middle of its range.
-                middle = math.prod(self._peak(name) / 2 for name in plan.partners)
+                middle = math.prod(self._peak(name) / 2 for name in cycle.partners)
                 empty, leaving = _side(states[""], ligand), off + number(middle) * turnover
             on = product(leaving, coefficients[ligand], over=coefficients[""])
             for kind, before, after, rate in (
@@ -196,7 +206,7 @@ class _Expander:
                 steps.append(Reaction(name, before, after, rate))
                 kinds[name] = f"enzyme {kind}"
 
-        substrate, working = plan.ligand if plan.holds else "", states[plan.ligand]
+        substrate, working = cycle.ligand if cycle.holds else "", states[cycle.ligand]
         reactants, products = (
             tuple(part for part in side if part.species != substrate)
             for side in (reaction.reactants, reaction.products)
@@ -206,49 +216,49 @@ class _Expander:
             reactants=(*_side(working), *reactants),
             products=(*_side(states[""] if substrate else working), *products),
             modifiers=(),
-            rate=product(reaction.rate, symbol(working), over=coefficients[plan.ligand]),
+            rate=product(reaction.rate, symbol(working), over=coefficients[cycle.ligand]),
         )
-        held = self._held_share(plan) if substrate else 0.0
+        held = self._held_share(cycle) if substrate else 0.0
         self.enzymes.append(
-            Enzyme(source, reaction.id, tuple(states.values()), kinds, substrate, held)
+            Enzyme(reaction_id, reaction.id, tuple(states.values()), kinds, substrate, held)
         )
         return [*steps, catalysis]
 
-    def _add_state(self, wanted: str, source: str, ligand: str, neighbour: str) -> str:
+    def _add_state(self, wanted: str, reaction_id: str, ligand: str, neighbour: str) -> str:
         name = claim_id(wanted, self._taken)
-        label = Label(f"enzyme of {source}", sbo=_ENZYME)
+        label = Label(f"enzyme of {reaction_id}", sbo=_ENZYME)
         if ligand:
             label = Label(f"{label.name}, bound to {ligand}", sbo=_COMPLEX)
         home = self._network.species_by_id[neighbour].compartment
         self.species.append(Species(name, home, ZERO if ligand else ONE, True, label=label))
         return name
 
-    def _add_unbinding_rate(self, enzyme: str, plan: _Plan, source: str) -> Expr:
+    def _add_unbinding_rate(self, enzyme: str, cycle: _EnzymeCycle, reaction_id: str) -> Expr:
         """Fast beside catalysis, and beside the changes of whatever the enzyme only reads."""
-        coefficients = {name: self._evaluate(a) for name, a in plan.term.denominator}
-        saturating = plan.ligand or next((n for n in plan.partners if coefficients.get(n)), "")
-        highest = self._evaluate(plan.term.constant) / coefficients[saturating]
-        others = list(plan.term.species)
+        coefficients = {name: self._evaluate(a) for name, a in cycle.term.denominator}
+        saturating = cycle.ligand or next((n for n in cycle.partners if coefficients.get(n)), "")
+        highest = self._evaluate(cycle.term.constant) / coefficients[saturating]
+        others = list(cycle.term.species)
         if saturating:
             others.remove(saturating)
         highest *= math.prod(map(self._peak, others))
         rates = [_BINDINGS * highest, 1 / self._pilot.horizon / self._tolerance]
-        if plan.holds and plan.partners:
+        if cycle.holds and cycle.partners:
             rates.append(highest / 2 / self._tolerance)
-        read = [n for n in coefficients if n and not (plan.holds and n == plan.ligand)]
+        read = [n for n in coefficients if n and not (cycle.holds and n == cycle.ligand)]
         occupied = sum(coefficients[name] * self._counts(name) for name in read)
         if np.ndim(occupied):
             change = np.diff(np.log(coefficients[""] + occupied)) / np.diff(self._pilot.times)
             rates.append(peak_of(np.abs(change)) / self._tolerance)
         name = claim_id(f"{enzyme}_unbinding_rate", self._taken)
-        label = Label(f"unbinding rate of the enzyme of {source}")
+        label = Label(f"unbinding rate of the enzyme of {reaction_id}")
         self.parameters.append(Parameter(name, number(significant(max(rates), 2)), label=label))
         return symbol(name)
 
-    def _held_share(self, plan: _Plan) -> float:
-        coefficients = dict(plan.term.denominator)
-        constant = self._evaluate(coefficients[""]) / self._evaluate(coefficients[plan.ligand])
-        return float(1 / (constant + peak_of(self._counts(plan.ligand))))
+    def _held_share(self, cycle: _EnzymeCycle) -> float:
+        coefficients = dict(cycle.term.denominator)
+        constant = self._evaluate(coefficients[""]) / self._evaluate(coefficients[cycle.ligand])
+        return float(1 / (constant + peak_of(self._counts(cycle.ligand))))
 
     def _counts(self, name: str) -> Any:
         return np.maximum(self._pilot.values[name] * self._visited(self._scales.get(name, ONE)), 0)

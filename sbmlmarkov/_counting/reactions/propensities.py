@@ -30,7 +30,7 @@ def with_propensities(
     network: Network, values: Mapping[str, float], *, power_laws: Collection[str] = ()
 ) -> Network:
     """Only the signs of `values` matter. In `power_laws`, X^2 is not a pair of molecules."""
-    writer = _Writer(network, values)
+    writer = _PropensityWriter(network, values)
     reactions = tuple(
         (reaction.id not in power_laws and writer.as_mass_action(reaction))
         or writer.guarded(reaction)
@@ -60,7 +60,7 @@ def propensity_notes(network: Network) -> list[str]:
     return [text.format(listing(names)) for text, names in sentences.items() if names]
 
 
-class _Writer:
+class _PropensityWriter:
     def __init__(self, network: Network, values: Mapping[str, float]) -> None:
         self.constants: list[Parameter] = []
         self._network = network

@@ -26,17 +26,17 @@ from .shared_terms import shared_terms
 
 
 @dataclass(frozen=True, slots=True)
-class Promoted:
+class WithRuleReactions:
     network: Network
     balances: Mapping[str, str]  # by variable: the reaction that stands for its rate rule
     notes: tuple[str, ...] = ()
     transfers: tuple[str, ...] = ()  # the reactions that stand for terms of several rules
 
 
-def promote_rate_rules(network: Network, names: Collection[str]) -> Promoted:
+def rules_to_reactions(network: Network, names: Collection[str]) -> WithRuleReactions:
     """Make each of these variables a species, with one reaction whose rate is its whole rule."""
     if not names:
-        return Promoted(network, {})
+        return WithRuleReactions(network, {})
     taken = network.taken_ids()
     compartments = network.compartments or (Compartment(claim_id("cell", taken), ONE),)
     species = [replace(s, boundary=False) if s.id in names else s for s in network.species]
@@ -58,7 +58,7 @@ def promote_rate_rules(network: Network, names: Collection[str]) -> Promoted:
         for rule in network.rate_rules
         if rule.variable in names
     }
-    promoted = replace(
+    model = replace(
         network,
         compartments=compartments,
         species=tuple(species),
@@ -70,17 +70,19 @@ def promote_rate_rules(network: Network, names: Collection[str]) -> Promoted:
         f"The rate rules of {listing(balances)} became reactions, one for each term that adds or "
         "removes."
     )
-    return Promoted(promoted, {name: reaction.id for name, reaction in balances.items()}, (note,))
+    return WithRuleReactions(
+        model, {name: reaction.id for name, reaction in balances.items()}, (note,)
+    )
 
 
-def with_transfers(promoted: Promoted) -> Promoted:
+def with_transfers(model: WithRuleReactions) -> WithRuleReactions:
     """Move each term that several rate rules share into one reaction that changes them all."""
-    network = promoted.network
-    variables = {reaction: variable for variable, reaction in promoted.balances.items()}
+    network = model.network
+    variables = {reaction: variable for variable, reaction in model.balances.items()}
     rates = {variables[r.id]: r.rate for r in network.reactions if r.id in variables}
     shared = shared_terms(network, rates) if len(rates) > 1 else None
     if not shared or not shared.reactions:
-        return promoted
+        return model
     taken, transfers = network.taken_ids(), []
     for changes, rate in shared.reactions.items():
         reactants = tuple(Participant(name, number(-by)) for name, by in changes if by < 0)
@@ -97,10 +99,10 @@ def with_transfers(promoted: Promoted) -> Promoted:
         "A term that leaves one rate rule and enters another is taken for one reaction between "
         f"them: {listing(joined)}."
     )
-    return Promoted(
+    return WithRuleReactions(
         replace(network, reactions=reactions),
-        promoted.balances,
-        (*promoted.notes, note),
+        model.balances,
+        (*model.notes, note),
         tuple(reaction.id for reaction in transfers),
     )
 

@@ -14,14 +14,14 @@ from ..._network.products import product
 
 _MOST_TERMS = 16
 
-Denominator = tuple[tuple[str, Expr], ...]  # each species and its coefficient; "" for a_0
+LinearDenominator = tuple[tuple[str, Expr], ...]  # each species and its coefficient; "" for a_0
 
 
 @dataclass(frozen=True, slots=True)
-class Term:
+class SaturatingTerm:
     constant: Expr
     species: tuple[str, ...] = ()  # each as often as its power
-    denominator: Denominator = ()
+    denominator: LinearDenominator = ()
 
 
 class _OtherFormError(Exception):
@@ -30,14 +30,14 @@ class _OtherFormError(Exception):
 
 def terms_of(
     law: Expr, amounts: Collection[str], varies: Callable[[Expr], bool], evaluate: Evaluate
-) -> list[Term]:
+) -> list[SaturatingTerm]:
     """The terms, with no negative constant among them, or none if the law has another form."""
 
-    def read(node: Expr) -> list[Term]:
+    def read(node: Expr) -> list[SaturatingTerm]:
         if not varies(node) and 0 <= evaluate(node) < math.inf:
-            return [Term(node)]
+            return [SaturatingTerm(node)]
         if node.is_Symbol and varies(node) and node.name in amounts:
-            return [Term(ONE, (node.name,))]
+            return [SaturatingTerm(ONE, (node.name,))]
         if node.is_Add and varies(node):
             return _collected([term for part in node.args for term in read(part)])
         if node.is_Mul and varies(node):
@@ -47,12 +47,12 @@ def terms_of(
             return _multiplied([base, base]) if node.exp == 2 else [reciprocal(base)]
         raise _OtherFormError
 
-    def reciprocal(terms: list[Term]) -> Term:
+    def reciprocal(terms: list[SaturatingTerm]) -> SaturatingTerm:
         coefficients = {"".join(term.species): term.constant for term in terms}
         is_linear = all(len(term.species) <= 1 and not term.denominator for term in terms)
         if not (is_linear and "" in coefficients and evaluate(coefficients[""]) > 0):
             raise _OtherFormError
-        return Term(ONE, (), tuple(sorted(coefficients.items())))
+        return SaturatingTerm(ONE, (), tuple(sorted(coefficients.items())))
 
     try:
         return read(law)
@@ -60,7 +60,7 @@ def terms_of(
         return []
 
 
-def _multiplied(factors: list[list[Term]]) -> list[Term]:
+def _multiplied(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
     if math.prod(map(len, factors)) > _MOST_TERMS:
         raise _OtherFormError
     terms = []
@@ -69,12 +69,14 @@ def _multiplied(factors: list[list[Term]]) -> list[Term]:
         if len(denominators) > 1:
             raise _OtherFormError
         species = tuple(sorted(name for term in choice for name in term.species))
-        terms.append(Term(product(*(term.constant for term in choice)), species, *denominators))
+        terms.append(
+            SaturatingTerm(product(*(term.constant for term in choice)), species, *denominators)
+        )
     return _collected(terms)
 
 
-def _collected(terms: list[Term]) -> list[Term]:
-    alike: dict[tuple[tuple[str, ...], Denominator], list[Expr]] = {}
+def _collected(terms: list[SaturatingTerm]) -> list[SaturatingTerm]:
+    alike: dict[tuple[tuple[str, ...], LinearDenominator], list[Expr]] = {}
     for term in terms:
         alike.setdefault((term.species, term.denominator), []).append(term.constant)
-    return [Term(sympy.Add(*constants), *key) for key, constants in alike.items()]
+    return [SaturatingTerm(sympy.Add(*constants), *key) for key, constants in alike.items()]

@@ -15,7 +15,7 @@ from ..._network.network import Network
 from ..._network.operators import ONE
 from ..._network.values import varying_ids
 
-Changes = tuple[tuple[str, int], ...]  # what one firing adds to each variable
+WholeChanges = tuple[tuple[str, int], ...]  # what one firing adds to each variable
 _Coefficients = dict[str, Expr]  # the number before one term, by the variable whose rule has it
 
 _LARGEST_STOICHIOMETRY = 4
@@ -24,7 +24,7 @@ _MOST_TERMS = 200  # of one rule
 
 @dataclass(frozen=True, slots=True)
 class SharedTerms:
-    reactions: Mapping[Changes, Expr]  # the net rate of each, which may be negative
+    reactions: Mapping[WholeChanges, Expr]  # the net rate of each, which may be negative
     rest: Mapping[str, Expr]  # what is left of each rule that shares a term
 
 
@@ -40,9 +40,9 @@ def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
             own = table.setdefault(formula, {})
             own[variable] = own.get(variable, 0) + coefficient
 
-    reactions: dict[Changes, Expr] = {}
+    reactions: dict[WholeChanges, Expr] = {}
 
-    def take(formula: Expr, changes: Changes, coefficient: Expr) -> None:
+    def take(formula: Expr, changes: WholeChanges, coefficient: Expr) -> None:
         changes = tuple(sorted(changes))
         opposite = _opposite(changes)
         key, sign = (opposite, -1) if opposite in reactions else (changes, 1)
@@ -118,7 +118,7 @@ def _with_one_sign(term: Expr) -> tuple[Expr, Expr]:
 
 def _whole_matches(
     formula: Expr, coefficients: _Coefficients, varies: Callable[[Expr], bool]
-) -> list[tuple[Changes, Expr]]:
+) -> list[tuple[WholeChanges, Expr]]:
     """The reactions, with their coefficients, that account for all of a term in every rule."""
     read = set(identifiers(formula))
     losses = {name: -c for name, c in coefficients.items() if c < 0}
@@ -143,7 +143,7 @@ def _whole_matches(
     return [(tuple((name, round(ratio)) for name, ratio in ratios.items()), unit)]
 
 
-def _two_way_pairs(terms: list[_Coefficients]) -> list[Changes]:
+def _two_way_pairs(terms: list[_Coefficients]) -> list[WholeChanges]:
     """The conversions from one variable to another for which some other term leads back."""
     ways = dict.fromkeys(
         (origin, target)
@@ -155,5 +155,5 @@ def _two_way_pairs(terms: list[_Coefficients]) -> list[Changes]:
     return [((origin, -1), (target, 1)) for origin, target in ways if (target, origin) in ways]
 
 
-def _opposite(changes: Changes) -> Changes:
+def _opposite(changes: WholeChanges) -> WholeChanges:
     return tuple((name, -change) for name, change in changes)

@@ -8,7 +8,7 @@ from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..._support.numbers import significant
 from ..sizes import Sizes
-from .groups import Reactions
+from .groups import ReactionFluxes
 
 
 def check_abundance(network: Network, abundance: Mapping[str, float], known: list[str]) -> None:
@@ -28,7 +28,7 @@ def check_abundance(network: Network, abundance: Mapping[str, float], known: lis
 
 def at_abundance(
     sizes: Sizes,
-    reactions: Reactions,
+    reactions: ReactionFluxes,
     by_group: list[float],
     abundance: Mapping[str, float],
     moves_all: bool,

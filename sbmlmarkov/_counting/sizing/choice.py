@@ -21,12 +21,12 @@ from ..._network.operators import ONE
 from ..._network.values import rule_inliner, volume_of
 from ..._support.errors import listing
 from ..._support.numbers import significant
-from ..counts import Counted, as_one_way_reactions
+from ..counts import CountedNetwork, as_one_way_reactions
 from ..reactions.rate_rules import countable_variables
 from ..sizes import Sizes
 from .abundance import at_abundance, check_abundance
 from .copies import gene_counts
-from .groups import Reactions, SizeGroup
+from .groups import ReactionFluxes, SizeGroup
 from .not_molecules import can_be_continuous, not_molecules
 from .stated_size import counted_size, stated_size
 from .turnover import capacities
@@ -82,11 +82,11 @@ def choose_sizes(
         return sizes
 
     form = as_one_way_reactions(network, pilot, ruled - continuous.keys(), continuous)
-    reactions = Reactions(form, pilot, products, has_sinks=not counts_all)
+    reactions = ReactionFluxes(form, pilot, products, has_sinks=not counts_all)
     by_group = [sizes.system_size] * len(reactions.groups)
     if linear_noise is not None and is_free and reactions.groups:
         regulating = {name for r in regulations for name in (*r.effects, *r.products)}
-        sizes, by_group = _fitted(sizes, reactions, linear_noise, regulating, unmade)
+        sizes, by_group = _adjusted_to_the_model(sizes, reactions, linear_noise, regulating, unmade)
     if abundance:
         sizes, by_group = at_abundance(sizes, reactions, by_group, abundance, system_size is None)
     return _with_groups(network, sizes, reactions.groups, by_group)
@@ -103,14 +103,14 @@ def disturbance_by_molecules(
     products = [name for regulation in regulations for name in regulation.products]
     ruled = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
     form = as_one_way_reactions(network, pilot, ruled, sizes.continuous)
-    groups = Reactions(form, pilot, products).groups
+    groups = ReactionFluxes(form, pilot, products).groups
     noise = linear_noise.disturbances([group.noise_terms for group in groups])
     return float(
         (noise / [sizes.of(group.species[0]) for group in groups]).sum(axis=1).max(initial=0)
     )
 
 
-def scarcity_warnings(counted: Counted, pilot: Pilot) -> tuple[str, ...]:
+def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
     """A warning of the species that the source makes, but never a whole molecule of."""
     evaluate = evaluator(ChainMap(dict(counted.size_parameters.values), pilot.values))
     peaks = {
@@ -170,9 +170,9 @@ def _conventional_size(
     return 1.0, f"{_NO_UNITS}, and nothing else sets a scale."
 
 
-def _fitted(
+def _adjusted_to_the_model(
     sizes: Sizes,
-    reactions: Reactions,
+    reactions: ReactionFluxes,
     linear_noise: LinearNoise,
     regulating: Collection[str],
     unmade: Mapping[str, float],

@@ -55,7 +55,7 @@ def gene_counts(
             for activity in output.activities.values()
         ]
         names = sorted(f.name for f in set.intersection(*factors or [set()]) if f.is_Symbol)
-        sides = [(r.reactants, r.products) for r in map(reactions.get, regulation.sources) if r]
+        sides = [(r.reactants, r.products) for r in map(reactions.get, regulation.producers) if r]
         catalysts = {p.species for before, after in sides for p in set(before) & set(after)}
         for name in names:
             quantity, varies = network.quantities.get(name), np.ptp(pilot.values[name]) > 0

@@ -40,7 +40,7 @@ class SizeGroup:
     peak: float  # the highest amount of any of its species
 
 
-class Reactions:
+class ReactionFluxes:
     """The source's reactions along the pilot run. Each must run one way."""
 
     def __init__(

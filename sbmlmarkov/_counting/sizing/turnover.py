@@ -33,8 +33,8 @@ def renewal_rates(
     """Synthesis over level, for each product that is renewed at least once in the pilot run."""
     visited, made = evaluator(pilot.values), dict[str, float]()
     for output in (output for regulation in regulations for output in regulation.outputs):
-        reaction = network.reactions_by_id.get(output.source)
-        changes = network.changes(reaction) if reaction else {output.source: ONE}
+        reaction = network.reactions_by_id.get(output.producer)
+        changes = network.changes(reaction) if reaction else {output.producer: ONE}
         for name, change in changes.items():
             rate = visited(output.term) * visited(change)
             rate = rate / visited(volume_of(network, name)) if reaction else rate
@@ -67,7 +67,7 @@ def capacities(
     visited, amounts = evaluator(pilot.values), {}
     for regulation in idle:
         highest = sum(
-            peak_of(visited(output.prefactor * activity * volume_of(network, output.source)))
+            peak_of(visited(output.prefactor * activity * volume_of(network, output.producer)))
             for output in regulation.outputs
             for activity in [max(output.activities.values(), key=visited, default=ONE)]
         )

@@ -150,7 +150,7 @@ class Algebra:
             (a * b, times(m, n)) for m, a in first.items() for n, b in second.items()
         )
 
-    def raised(self, polynomial: Polynomial, exponent: int) -> Polynomial:
+    def power_of(self, polynomial: Polynomial, exponent: int) -> Polynomial:
         result: Polynomial = {(): ONE}
         for _ in range(exponent):
             result = self.product(result, polynomial)
@@ -167,7 +167,7 @@ class Algebra:
             )
             part = {times(monomial, opened, -1): coefficient}
             for atom, degree in opened:
-                part = self.product(part, self.raised(self.sums[atom], int(degree)))
+                part = self.product(part, self.power_of(self.sums[atom], int(degree)))
             terms.extend((c, m) for m, c in (self.expand(part, opens) if opened else part).items())
         return self.collect(terms)
 

@@ -56,22 +56,22 @@ def read_quotients(
         for fraction in fractions:
             most |= fraction.counts
         weights = {
-            group: sites.ordered(algebra.raised(sites.groups[group], most[group]))
+            group: sites.ordered(algebra.power_of(sites.groups[group], most[group]))
             for group in sorted(most)
         }
         quotients = []
         for part, fraction, out in zip(parts, fractions, refused, strict=True):
             numerator = {fraction.monomial: fraction.coefficient}
             for group, count in fraction.counts.items():
-                missing = algebra.raised(sites.groups[group], most[group] - count)
+                missing = algebra.power_of(sites.groups[group], most[group] - count)
                 numerator = algebra.product(numerator, missing)
             own = {group: weights[group] for group in sorted(fraction.counts)}
             try:
                 quotients.append(_quotient(part, numerator, own, algebra, products))
             except _UnboundedError as error:
-                sites.problems.append("its numerator has a term that is in none of its states")
+                sites.obstacles.append("its numerator has a term that is in none of its states")
                 if error.group in out:
-                    raise NoMatchError(sites.problems[-1]) from None
+                    raise NoMatchError(sites.obstacles[-1]) from None
                 out.add(error.group)
         if len(quotients) == len(parts):
             return quotients, weights

@@ -20,7 +20,7 @@ from .verification import verify
 
 _MOST_RETRIES = 8
 
-Table = dict[tuple[Monomial, ...], Expr]
+ActivityTable = dict[tuple[Monomial, ...], Expr]
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,8 +112,8 @@ def _read(
     tables = [_without_idle_groups(bundle, weights, algebra) for bundle in bundles]
     if not any(groups for groups, _ in tables):
         gains = [q.expression for q in quotients if _adds(q, scope)]
-        if gains and (problem := next(iter(sites.problems), "") or _why_flat(gains, algebra)):
-            raise NoMatchError(problem)
+        if gains and (obstacle := next(iter(sites.obstacles), "") or _why_flat(gains, algebra)):
+            raise NoMatchError(obstacle)
         return None
 
     used = [q for q in quotients if any(q is m for b in bundles for m, _ in b.members)]
@@ -135,7 +135,7 @@ def _read(
         places = [list(weights[group]) for group in groups]
         outputs.append(
             Output(
-                source="",
+                producer="",
                 groups=tuple(map(order.index, groups)),
                 prefactor=prefactor,
                 activities={tuple(map(list.index, places, s)): a for s, a in table.items()},
@@ -232,7 +232,7 @@ def _gathered(quotients: list[Quotient], *, is_joint: bool) -> list[_Bundle]:
     return bundles
 
 
-def _table(bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra) -> Table:
+def _table(bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra) -> ActivityTable:
     if prod(len(weights[group]) for group in bundle.groups) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
     parts: dict[tuple[Monomial, ...], list[Expr]] = {}
@@ -247,7 +247,7 @@ def _table(bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra) ->
 
 def _without_idle_groups(
     bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra
-) -> tuple[tuple[int, ...], Table]:
+) -> tuple[tuple[int, ...], ActivityTable]:
     """Cancel each group whose state makes no difference."""
     groups, table = bundle.groups, _table(bundle, weights, algebra)
     for place in reversed(range(len(groups))):
@@ -274,7 +274,7 @@ def _written(bundle: _Bundle) -> Expr | None:
 
 
 def _mean(
-    groups: tuple[int, ...], table: Table, weights: dict[int, Polynomial], algebra: Algebra
+    groups: tuple[int, ...], table: ActivityTable, weights: dict[int, Polynomial], algebra: Algebra
 ) -> Expr:
     def weight(group: int, state: Monomial) -> Expr:
         return weights[group][state] * algebra.formula(state)

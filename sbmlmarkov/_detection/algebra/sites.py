@@ -32,7 +32,7 @@ class Sites:
         self.algebra = algebra
         self._drops_zeros = drops_zeros
         self.groups: list[Polynomial] = []
-        self.problems: list[str] = []  # why a sum is not a denominator of a partition function
+        self.obstacles: list[str] = []  # why a sum is not a denominator of a partition function
         self._denominators: dict[int, Denominator | None] = {}
 
     def denominator(self, atom: int) -> Denominator | None:
@@ -68,9 +68,9 @@ class Sites:
         if len(polynomial) < 2:
             return None
         polynomial = self.ordered(polynomial)
-        problem = self._problem(polynomial)
-        if problem:
-            self.problems.append(problem)
+        obstacle = self._obstacle(polynomial)
+        if obstacle:
+            self.obstacles.append(obstacle)
             return None
         if not self._is_regulated(polynomial):
             return None
@@ -120,7 +120,7 @@ class Sites:
         is_binding_polynomial = () in terms and all(d > 0 for m in terms for _, d in m)
         return exponent == 1 or (is_binding_polynomial and exponent <= MOST_IDENTICAL_SITES)
 
-    def _problem(self, polynomial: Polynomial) -> str:
+    def _obstacle(self, polynomial: Polynomial) -> str:
         algebra = self.algebra
         first, *others = map(algebra.sign, polynomial.values())
         regulators = listing(dict.fromkeys(map(self._name, atoms_of(polynomial))))

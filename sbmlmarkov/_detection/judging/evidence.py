@@ -13,7 +13,7 @@ from ..._network.expressions import identifiers
 from ..._network.network import Compartment
 from ..._network.operators import symbol
 from ..algebra.reading import Reading
-from ..candidates import Candidate, Source, is_michaelis_menten
+from ..candidates import Candidate, Producer, is_michaelis_menten
 from ..regulation import regulators_of
 from ..scope import Scope
 from . import vocabulary as topics
@@ -33,8 +33,8 @@ class Verdict:
 
 
 class Evidence:
-    def __init__(self, sources: list[Source], scope: Scope) -> None:
-        self._sources = sources
+    def __init__(self, producers: list[Producer], scope: Scope) -> None:
+        self._producers = producers
         self._scope = scope
         self._descriptions: dict[str, Description] = {}
 
@@ -43,41 +43,41 @@ class Evidence:
             self._descriptions[name] = describe(name, self._scope.network.quantities[name].label)
         return self._descriptions[name]
 
-    def may_use_up_its_regulator(self, source: Source) -> bool:
+    def may_use_up_its_regulator(self, producer: Producer) -> bool:
         """Whether a reaction is worth reading although it saturates as an enzyme does."""
-        names = self._possible_factors(source) if source.consumed else []
+        names = self._possible_factors(producer) if producer.consumed else []
         return bool(names) and (
-            any(map(self._is_factor, names)) or self._is_called_transcription(source)
+            any(map(self._is_factor, names)) or self._is_called_transcription(producer)
         )
 
     def weigh(self, candidate: Candidate) -> Verdict:
-        source, reading = candidate.source, candidate.reading
-        process = _process(source)
-        transcribed = self._transcribed(source)
+        producer, reading = candidate.producer, candidate.reading
+        process = _process(producer)
+        transcribed = self._transcribed(producer)
         regulators = _regulator_ids(reading) if reading else []
         factors = self._used_up_factors(candidate, regulators)
         called = topics.TRANSCRIPTION.in_name(process) or _briefly(topics.TRANSCRIPTION, process)
         synthesis = topics.SYNTHESIS.in_name(process)
-        loss = topics.LOSS.declared(process) if source.backward and not synthesis else ""
+        loss = topics.LOSS.declared(process) if producer.backward and not synthesis else ""
         other = topics.OTHER_PROCESS
         for is_promoter, test in (
             (False, lambda: self._conversion(candidate, factors, bool(transcribed))),
             (True, lambda: transcribed),
-            (False, lambda: reading and self._other_mechanism(source, reading)),
+            (False, lambda: reading and self._other_mechanism(producer, reading)),
             (True, lambda: _about_process(called or topics.PROTEIN_SYNTHESIS.declared(process))),
             (False, lambda: _about_process(other.in_terms(process), _IS_NOT)),
             (False, lambda: "" if synthesis else _about_process(other.in_name(process))),
             (False, lambda: _about_process(loss)),
-            (False, lambda: self._other_product(source)),
+            (False, lambda: self._other_product(producer)),
             (False, lambda: self._population_model),
             (True, lambda: _about_process(synthesis)),
-            (False, lambda: self._any(source.products, topics.MODIFIED_FORM.declared, _MODIFIED)),
+            (False, lambda: self._any(producer.products, topics.MODIFIED_FORM.declared, _MODIFIED)),
             (True, lambda: _about_process(topics.SYNTHESIS.in_terms(process))),
-            (False, lambda: self._any(source.products, topics.SIGNALLING.in_name, _SIGNALLING)),
+            (False, lambda: self._any(producer.products, topics.SIGNALLING.in_name, _SIGNALLING)),
             (False, lambda: self._catalysis(candidate, regulators)),
             (False, lambda: _other_annotation(process)),
-            (False, lambda: self._activation(source, process)),
-            (False, lambda: reading and self._per_capita(source, reading)),
+            (False, lambda: self._activation(producer, process)),
+            (False, lambda: reading and self._per_capita(producer, reading)),
             (False, lambda: self._other_field),
             (True, lambda: factors and f"the model takes {factors[0]} for a transcription factor"),
         ):
@@ -93,20 +93,20 @@ class Evidence:
                 return form.format(name=name, sign=sign)
         return ""
 
-    def _transcribed(self, source: Source) -> str:
-        return _about_process(topics.TRANSCRIPTION.in_terms(_process(source)), _IS) or self._any(
-            source.products, _rna, "its product {name} is an RNA: it {sign}"
+    def _transcribed(self, producer: Producer) -> str:
+        return _about_process(topics.TRANSCRIPTION.in_terms(_process(producer)), _IS) or self._any(
+            producer.products, _rna, "its product {name} is an RNA: it {sign}"
         )
 
-    def _is_called_transcription(self, source: Source) -> bool:
-        return bool(self._transcribed(source) or topics.TRANSCRIPTION.in_name(_process(source)))
+    def _is_called_transcription(self, producer: Producer) -> bool:
+        return bool(self._transcribed(producer) or topics.TRANSCRIPTION.in_name(_process(producer)))
 
-    def _possible_factors(self, source: Source) -> list[str]:
+    def _possible_factors(self, producer: Producer) -> list[str]:
         """The reactants that are not what the products are made of."""
-        products = list(map(self.description, source.products))
+        products = list(map(self.description, producer.products))
         return [
             name
-            for name in (*source.consumed, *source.supplied)
+            for name in (*producer.consumed, *producer.supplied)
             if not topics.is_material(self.description(name), products)
         ]
 
@@ -119,37 +119,37 @@ class Evidence:
         The Hill laws of SimBiology and COPASI take their input from the reactants, and an arrow
         drawn from a factor to its target makes it one.
         """
-        source = candidate.source
-        names = self._possible_factors(source)
-        if names and self._is_called_transcription(source):
+        producer = candidate.producer
+        names = self._possible_factors(producer)
+        if names and self._is_called_transcription(producer):
             return [name for name in names if name in regulators or self._is_factor(name)]
         return [
             name
             for name in names
-            if self._is_factor(name) or (name in regulators and self._are_nuclear(name, source))
+            if self._is_factor(name) or (name in regulators and self._are_nuclear(name, producer))
             if self._is_about_genes and not is_michaelis_menten(candidate.law, [name], self._scope)
         ]
 
-    def _are_nuclear(self, reactant: str, source: Source) -> bool:
+    def _are_nuclear(self, reactant: str, producer: Producer) -> bool:
         species = self._scope.network.species_by_id
-        homes = {species[name].compartment for name in (reactant, *source.products)}
+        homes = {species[name].compartment for name in (reactant, *producer.products)}
         return all(topics.NUCLEUS.declared(self.description(home)) for home in homes)
 
     def _catalysis(self, candidate: Candidate, regulators: list[str]) -> str:
         """`E -> E + P` at `V E / (K + E)` is how a step of a signalling cascade is lumped."""
-        source = candidate.source
-        reaction = self._scope.network.reactions_by_id.get(source.id)
+        producer = candidate.producer
+        reaction = self._scope.network.reactions_by_id.get(producer.id)
         if not (reaction and candidate.reading and len(regulators) == 1) or self._is_about_genes:
             return ""
         [name] = regulators
         is_enzyme = (
             [part.species for part in reaction.reactants] == [name]
-            and name not in source.products
+            and name not in producer.products
             and not self._is_factor(name)
             and is_michaelis_menten(candidate.law, [name], self._scope)
             and all(output.activities.keys() == {(1,)} for output in candidate.reading.outputs)
         )
-        products = map(self.description, source.products)
+        products = map(self.description, producer.products)
         if is_enzyme and not any(
             topics.PROTEIN.in_name(p) or topics.REPORTER.in_name(p) for p in products
         ):
@@ -157,18 +157,18 @@ class Evidence:
         return ""
 
     def _conversion(self, candidate: Candidate, factors: list[str], is_transcription: bool) -> str:
-        source, reading = candidate.source, candidate.reading
+        producer, reading = candidate.producer, candidate.reading
         if candidate.objection:
             return candidate.objection
         regulators = _regulator_ids(reading) if reading else []
-        for name in (*source.consumed, *source.supplied):
+        for name in (*producer.consumed, *producer.supplied):
             if name in regulators and name not in factors:
                 return f"it saturates in its own reactant {name}, as an enzyme or a carrier does"
         inputs = [r.expression for r in regulators_of(reading.groups)] if reading else []
-        for name in source.products:
+        for name in producer.products:
             if any(self._is_rest_of_pool(part, name) for part in inputs):
                 return _REST_OF_POOL.format(name=name)
-        for name in source.consumed:
+        for name in producer.consumed:
             reactant = self.description(name)
             is_idle = name not in self._read_ids or (
                 topics.GENE.declared(reactant) and name not in identifiers(candidate.law)
@@ -178,8 +178,8 @@ class Evidence:
                 return f"it consumes {name}, so it is a conversion and not a synthesis"
         return ""
 
-    def _other_product(self, source: Source) -> str:
-        reasons = [self._not_a_gene_product(name) for name in source.products]
+    def _other_product(self, producer: Producer) -> str:
+        reasons = [self._not_a_gene_product(name) for name in producer.products]
         return reasons[0] if all(reasons) else ""
 
     def _not_a_gene_product(self, name: str) -> str:
@@ -200,13 +200,13 @@ class Evidence:
                 return f"its product {name} is {kind}: it {sign}"
         return ""
 
-    def _other_mechanism(self, source: Source, reading: Reading) -> str:
+    def _other_mechanism(self, producer: Producer, reading: Reading) -> str:
         regulators = _regulator_ids(reading)
         for name in regulators:
             if self._scope.values[name] < 0 and name not in self._scope.rules:
                 return f"its input {name} is negative, so it is not an amount of a regulator"
         scales = [Mul.make_args(output.prefactor) for output in reading.outputs]
-        for name in source.products:
+        for name in producer.products:
             if all(any(self._is_rest_of_pool(part, name) for part in parts) for parts in scales):
                 return _REST_OF_POOL.format(name=name)
         shared = [f.name for f in scales[0] if f.is_Symbol and all(f in other for other in scales)]
@@ -229,20 +229,20 @@ class Evidence:
             for part in expression.args
         )
 
-    def _activation(self, source: Source, process: Description) -> str:
+    def _activation(self, producer: Producer, process: Description) -> str:
         """In a bare model the word is as likely to mean that a gene is switched on."""
-        is_annotated = all(self.description(name).terms for name in source.products)
+        is_annotated = all(self.description(name).terms for name in producer.products)
         return _about_process(topics.ACTIVATION.in_name(process)) if is_annotated else ""
 
-    def _per_capita(self, source: Source, reading: Reading) -> str:
-        for name in source.products:
+    def _per_capita(self, producer: Producer, reading: Reading) -> str:
+        for name in producer.products:
             if all(symbol(name) in Mul.make_args(o.prefactor) for o in reading.outputs):
                 return "" if self._is_about_genes else f"it is proportional to {name}, as growth is"
         return ""
 
     @cached_property
     def _read_ids(self) -> set[str]:
-        laws = (source.law for source in self._sources)
+        laws = (producer.law for producer in self._producers)
         return set(identifiers(*laws, *self._scope.rules.values()))
 
     @cached_property
@@ -256,7 +256,9 @@ class Evidence:
 
     @cached_property
     def _population_model(self) -> str:
-        made = list(dict.fromkeys(name for source in self._sources for name in source.products))
+        made = list(
+            dict.fromkeys(name for producer in self._producers for name in producer.products)
+        )
         cells = [name for name in made if _cell(self.description(name))]
         if 4 * len(cells) < len(made) or self._is_about_genes:
             return ""
@@ -271,9 +273,9 @@ class Evidence:
         return sign and f"the model {sign} and does not mention genes"
 
 
-def _process(source: Source) -> Description:
+def _process(producer: Producer) -> Description:
     # A rate rule's id is its variable, which is looked at as the product.
-    return describe("" if source.id in source.products else source.id, source.label)
+    return describe("" if producer.id in producer.products else producer.id, producer.label)
 
 
 def _regulator_ids(reading: Reading) -> list[str]:

@@ -6,17 +6,17 @@ from sympy import Expr
 
 from ..._network.operators import ZERO
 from ..equalities import passing_symbol, with_passings
-from ..roots import LATEST, Switches, doubts, highest
+from ..roots import LATEST, Roots, highest, may_change
 from ..system import System, value_symbol
-from .printing import Constants, function_source, state_names
+from .printing import Constants, function_code, state_names
 
 
-def event_source(system: System, switches: Switches, constants: Constants) -> list[str]:
-    actions, flowing = system.actions, system.states[: system.flowing]
-    events = [action.event for action in actions]
-    most_values = max((len(action.values) for action in actions), default=0)
+def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
+    events, flowing = system.events, system.states[: system.flowing]
+    declared = [lowered.event for lowered in events]
+    most_values = max((len(lowered.values) for lowered in events), default=0)
     values = [value_symbol(k) for k in range(most_values)]
-    triggers, sides = with_passings([action.trigger for action in actions])
+    triggers, sides = with_passings([lowered.trigger for lowered in events])
     equalities = len(sides) // 2
 
     def function(
@@ -28,48 +28,50 @@ def event_source(system: System, switches: Switches, constants: Constants) -> li
     ) -> list[str]:
         """In its `x`, the `further` symbols follow the states."""
         names = state_names([*states, *(symbol.name for symbol in further)])
-        return ["", *function_source(title, formulas, names, constants, exact=exact)]
+        return ["", *function_code(title, formulas, names, constants, exact=exact)]
 
-    targets = [[system.index[state] for state, _ in action.updates] for action in actions]
+    targets = [[system.index[state] for state, _ in lowered.updates] for lowered in events]
     counted = [
-        [system.index[state] for state, _ in action.updates if state in system.counted]
-        for action in actions
+        [system.index[state] for state, _ in lowered.updates if state in system.counted]
+        for lowered in events
     ]
     portions = [
-        [(system.index[part.origin], system.index[part.target]) for part in action.portions]
-        for action in actions
+        [(system.index[part.origin], system.index[part.target]) for part in lowered.portions]
+        for lowered in events
     ]
     body = [
         '"""Events and switches. The functions take numpy values and no instance."""',
         "",
-        f"ids = {[event.id for event in events]!a}",
-        f"initially_true = {[event.initially_true for event in events]}",
-        f"persistent = {[event.persistent for event in events]}",
-        f"values_from_trigger_time = {[event.values_from_trigger_time for event in events]}",
-        f"has_priority = {[action.priority is not None for action in actions]}",
+        f"ids = {[event.id for event in declared]!a}",
+        f"initially_true = {[event.initially_true for event in declared]}",
+        f"persistent = {[event.persistent for event in declared]}",
+        f"values_from_trigger_time = {[event.values_from_trigger_time for event in declared]}",
+        f"has_priority = {[lowered.priority is not None for lowered in events]}",
         f"targets = {targets}",
         f"counted_targets = {counted}",
         f"portions = {portions}",
         f"most_values = {most_values}",
         f"equalities = {equalities}",
-        f"watches = {len(switches.watched)}",
-        *function("timed", switches.timed),
-        *function("timed_doubts", doubts(switches.timed, ()), [LATEST], states=()),
-        *function("watched", switches.of_state),
+        f"pausing_roots = {len(roots.pausing)}",
+        *function("timed", roots.timed),
+        *function("timed_may_change", may_change(roots.timed, ()), [LATEST], states=()),
+        *function("root_values", roots.of_state),
         *function(
-            "watched_doubts", doubts(switches.of_state, flowing), [*map(highest, flowing), LATEST]
+            "roots_may_change",
+            may_change(roots.of_state, flowing),
+            [*map(highest, flowing), LATEST],
         ),
         *function("sides", sides, exact=True),
         *function("triggers", triggers, map(passing_symbol, range(equalities))),
-        *function("delays", (action.delay for action in actions)),
-        *function("priorities", (ZERO if a.priority is None else a.priority for a in actions)),
+        *function("delays", (lowered.delay for lowered in events)),
+        *function("priorities", (ZERO if a.priority is None else a.priority for a in events)),
     ]
-    for index, action in enumerate(actions):
-        updates = [update for _, update in action.updates]
-        updates += [formula for part in action.portions for formula in (part.count, part.share)]
-        body += function(f"values_{index}", action.values)
+    for index, lowered in enumerate(events):
+        updates = [update for _, update in lowered.updates]
+        updates += [formula for part in lowered.portions for formula in (part.count, part.share)]
+        body += function(f"values_{index}", lowered.values)
         body += function(f"updates_{index}", updates, values)
     body.append("")
     for kind in ("values", "updates"):
-        body.append(f"{kind} = [{', '.join(f'{kind}_{index}' for index in range(len(actions)))}]")
+        body.append(f"{kind} = [{', '.join(f'{kind}_{index}' for index in range(len(events)))}]")
     return body

@@ -90,7 +90,7 @@ def state_names(states: Iterable[str]) -> dict[str, str]:
     return {TIME.name: "t"} | {state: f"x[{index}]" for index, state in enumerate(states)}
 
 
-def function_source(
+def function_code(
     name: str,
     formulas: Iterable[Expr],
     names: Mapping[str, str],
@@ -104,12 +104,12 @@ def function_source(
     return [f"def {name}(t, x, p):", *(f"    {line}" for line in body)]
 
 
-def class_source(name: str, body: Iterable[str]) -> list[str]:
+def class_code(name: str, body: Iterable[str]) -> list[str]:
     return [f"class {name}:", *(f"    {line}" if line else "" for line in body)]
 
 
 def defined_class(body: Iterable[str]) -> Any:
-    return _executed(class_source("Generated", body))["Generated"]
+    return _executed(class_code("Generated", body))["Generated"]
 
 
 def _executed(lines: Iterable[str]) -> dict[str, Any]:
@@ -123,7 +123,7 @@ def numeric_function(
 ) -> Callable[[Any, Any], list[Any]]:
     """A function of time and the states, each a numpy scalar or array."""
     constants = Constants()
-    function = _executed(function_source("formulas", formulas, state_names(states), constants))
+    function = _executed(function_code("formulas", formulas, state_names(states), constants))
     return partial(function["formulas"], p=tuple(constants.values(values)))
 
 

@@ -26,14 +26,14 @@ _MOST_VARIABLES = 120
 _MOST_STEPS, _FEWEST_STEPS = 100, 16
 _MOST_WORK = 3e7  # steps times sources times the cube of the number of variables
 
-Sources = Sequence[Sequence[NoiseTerm]]
+NoiseSources = Sequence[Sequence[NoiseTerm]]
 
 
 class LinearNoise:
     def __init__(self, network: Network, pilot: Pilot, products: Sequence[str]) -> None:
         self._network, self._pilot, self._products = network, pilot, products
         variables = len(network.species) + len(network.rate_rules)
-        self.is_feasible = bool(products) and not pilot.problem and variables <= 2 * _MOST_VARIABLES
+        self.is_feasible = bool(products) and not pilot.failure and variables <= 2 * _MOST_VARIABLES
 
     @cached_property
     def cycling(self) -> list[str]:
@@ -41,7 +41,7 @@ class LinearNoise:
         courses = {name: np.atleast_1d(self._pilot.values[name]) for name in self._products}
         return [name for name, own in courses.items() if np.isfinite(own).all() and is_cycling(own)]
 
-    def disturbances(self, sources: Sources) -> np.ndarray:
+    def disturbances(self, sources: NoiseSources) -> np.ndarray:
         """As (risk, source): a row for the cycle, or rows for levels and forks, or none."""
         none = np.zeros((0, len(sources)))
         if not (self.is_feasible and sources):
@@ -67,7 +67,7 @@ class LinearNoise:
     def _linearised(self) -> Linearised:
         return Linearised(self._network, self._pilot, self._products)
 
-    def _of_cycle(self, sources: Sources, steps: int, places: list[int]) -> np.ndarray:
+    def _of_cycle(self, sources: NoiseSources, steps: int, places: list[int]) -> np.ndarray:
         linearised, times = self._linearised, self._pilot.times
         period = np.median([cycle_of(times, course)[1] for course in linearised.courses[places]])
         length = min(round(_CYCLES * period / times[1]), len(times) - 1)
@@ -81,7 +81,7 @@ class LinearNoise:
         # A shift in phase looks largest in a product that spikes, so the typical one counts.
         return shares[[np.argsort(shares.sum(axis=1))[(len(places) - 1) // 2]]]
 
-    def _of_path(self, sources: Sources, steps: int) -> np.ndarray:
+    def _of_path(self, sources: NoiseSources, steps: int) -> np.ndarray:
         linearised, times = self._linearised, self._pilot.times
         places = [place for name, place in linearised.places.items() if name in self._products]
         # Half of the steps go where the solution moves.

@@ -20,7 +20,7 @@ _ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class SolverStep:
     """The solution from the last step's end up to, but not including, `end`."""
 
     end: float
@@ -29,21 +29,21 @@ class Step:
 
 
 class Crossings:
-    """`model` is the class of `event_source`. States are one vector, or (state, time)."""
+    """`model` is the class of `event_code`. States are one vector, or (state, time)."""
 
     def __init__(self, model: Any, p: np.ndarray, flowing: int, rtol: float, atol: Any) -> None:
         self._model, self._p, self._flowing = model, p, flowing
         self._rtol, self._atol = rtol, atol
 
-    def cut(self, time: float, state: np.ndarray, step: Step) -> Step | None:
+    def cut(self, time: float, state: np.ndarray, step: SolverStep) -> SolverStep | None:
         """The step from this time and state, ended at the first change if there is one."""
         length = step.end - time
         path = step.at(time + length * _SHARES)[: self._flowing]
         bend = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _BENDS
-        baseline = self._marks(time, state)
-        suspects = self._doubts(time, step.end, *self._hull(state, step.state, bend)) != 0
+        baseline = self._root_values(time, state)
+        suspects = self._may_change(time, step.end, *self._hull(state, step.state, bend)) != 0
         suspects |= self._changed(step.end, step.state, baseline)
-        if suspects[self._model.watches :].any():
+        if suspects[self._model.pausing_roots :].any():
             suspects &= ~(self._resting(time, state) & self._resting(step.end, step.state))
         if not suspects.any():
             return None
@@ -62,29 +62,29 @@ class Crossings:
         def has_changed(times: np.ndarray) -> np.ndarray:
             return self._changed(times, states(times), baseline[:, None])[suspects].any(axis=0)
 
-        def doubts(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        def may_change(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
             bends = bend[:, None] * ((highs - lows) / length) ** 2
             hull = self._hull(states(lows), states(highs), bends)
-            return self._doubts(lows, highs, *hull)[suspects] * (highs > clear)
+            return self._may_change(lows, highs, *hull)[suspects] * (highs > clear)
 
-        end = first_change(np.unique([time, clear, step.end]), has_changed, doubts)
-        return Step(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
+        end = first_change(np.unique([time, clear, step.end]), has_changed, may_change)
+        return SolverStep(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
 
     def _rows(self, function: Any, t: Any, x: Any) -> np.ndarray:
         values = function(np.float64(t), x, self._p)
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
-    def _marks(self, t: Any, x: np.ndarray) -> np.ndarray:
-        return self._rows(self._model.watched, t, x)
+    def _root_values(self, t: Any, x: np.ndarray) -> np.ndarray:
+        return self._rows(self._model.root_values, t, x)
 
-    def _doubts(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+    def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
         box = [*lows, *highs[: self._flowing], np.float64(end)]
-        return self._rows(self._model.watched_doubts, start, box)
+        return self._rows(self._model.roots_may_change, start, box)
 
     def _changed(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
-        changed = differs(self._marks(t, x), baseline)
+        changed = differs(self._root_values(t, x), baseline)
         if changed.any():
-            changed &= differs(self._marks(t, self._without_noise(x)), baseline)
+            changed &= differs(self._root_values(t, self._without_noise(x)), baseline)
         return changed
 
     def _without_noise(self, x: np.ndarray) -> np.ndarray:
@@ -106,10 +106,10 @@ class Crossings:
         return [self._without_noise(lows), self._without_noise(highs)]
 
     def _resting(self, time: float, state: np.ndarray) -> np.ndarray:
-        """The driven switches that are within the tolerance of their edge. See `Switches`."""
+        """The driven switches that are within the tolerance of their edge. See `Roots`."""
         margin = np.zeros(len(state))
         margin[: self._flowing] = self._rtol * np.abs(state[: self._flowing]) + self._atol
         margin *= RESTING_MARGIN
-        resting = self._doubts(time, time, state - margin, state + margin) != 0
-        resting[: self._model.watches] = False
+        resting = self._may_change(time, time, state - margin, state + margin) != 0
+        resting[: self._model.pausing_roots] = False
         return resting

@@ -11,7 +11,7 @@ from ..._network.expressions import dependence_on
 from ..._network.operators import ONE, ZERO, Call, call, divide, number, power
 
 _HALF = number(0.5)
-_SLOPES: dict[str, Callable[[Expr], Expr]] = {
+_DERIVATIVES: dict[str, Callable[[Expr], Expr]] = {
     "exp": lambda u: call("exp", u),
     "ln": lambda u: divide(ONE, u),
     "log10": lambda u: divide(number(1 / math.log(10)), u),
@@ -36,41 +36,43 @@ def derivative(formula: Expr, name: str) -> Expr:
     depends = dependence_on([name])
 
     @cache
-    def slope(node: Expr) -> Expr:
+    def differentiate(node: Expr) -> Expr:
         if not depends(node):
             return ZERO
         if node.is_Symbol:
             return ONE
         if node.is_Add:
-            return sympy.Add(*map(slope, node.args))
+            return sympy.Add(*map(differentiate, node.args))
         if node.is_Mul:
             factors = node.args
             return sympy.Add(
                 *(
-                    sympy.Mul(*factors[:index], slope(factor), *factors[index + 1 :])
+                    sympy.Mul(*factors[:index], differentiate(factor), *factors[index + 1 :])
                     for index, factor in enumerate(factors)
                     if depends(factor)
                 )
             )
         if node.is_Pow:
-            by_base = node.exp * power(node.base, node.exp - 1) * slope(node.base)
+            by_base = node.exp * power(node.base, node.exp - 1) * differentiate(node.base)
             if not depends(node.exp):
                 return by_base
-            return by_base + node * call("ln", node.base) * slope(node.exp)
-        return _slope_of_call(node, slope)
+            return by_base + node * call("ln", node.base) * differentiate(node.exp)
+        return _derivative_of_call(node, differentiate)
 
-    return slope(formula)
+    return differentiate(formula)
 
 
-def _slope_of_call(node: Call, slope: Callable[[Expr], Expr]) -> Expr:
+def _derivative_of_call(node: Call, differentiate: Callable[[Expr], Expr]) -> Expr:
     name, operands = node.name, node.operands
-    if name in _SLOPES:
-        return _SLOPES[name](operands[0]) * slope(operands[0])
+    if name in _DERIVATIVES:
+        return _DERIVATIVES[name](operands[0]) * differentiate(operands[0])
     if name == "piecewise":
-        return call(name, *(o if index % 2 else slope(o) for index, o in enumerate(operands)))
+        return call(
+            name, *(o if index % 2 else differentiate(o) for index, o in enumerate(operands))
+        )
     if name in ("min", "max"):
-        cases = [part for o in operands[:-1] for part in (slope(o), call("eq", o, node))]
-        return call("piecewise", *cases, slope(operands[-1]))
+        cases = [part for o in operands[:-1] for part in (differentiate(o), call("eq", o, node))]
+        return call("piecewise", *cases, differentiate(operands[-1]))
     if name == "rem":
-        return slope(operands[0]) - call("quotient", *operands) * slope(operands[1])
+        return differentiate(operands[0]) - call("quotient", *operands) * differentiate(operands[1])
     return ZERO

@@ -18,7 +18,7 @@ from .lasting_zeros import lasting_zeros
 # Beyond this many flows, one array operation for each shape beats scalar code.
 _MOST_SCALAR_FLOWS = 300
 _MOST_DENSE_ENTRIES = 20_000
-_SLOPES_IN_A_JACOBIAN = 20
+_RHS_CALLS_IN_A_JACOBIAN = 20
 
 
 class Flow:
@@ -41,17 +41,17 @@ class Flow:
         if len(system.flows) <= _MOST_SCALAR_FLOWS:
             self.rates = scalar_function((f.rate for f in system.flows), system.states, values)
 
-    def slopes(self, t: float, x: np.ndarray) -> np.ndarray:
+    def rhs(self, t: float, x: np.ndarray) -> np.ndarray:
         """Of the flowing states; `x` holds all states."""
         self.work += 1
         return np.asarray(self._changes.dot(np.array(self.rates(np.float64(t), x), float)))
 
     def jacobian(self, t: float, x: np.ndarray) -> Any:
-        self.work += _SLOPES_IN_A_JACOBIAN
+        self.work += _RHS_CALLS_IN_A_JACOBIAN
         entries = []
         for group in self._groups:
-            slopes = group.slopes(np.float64(t), group.operands(x))
-            entries.append(as_rows(slopes, len(group.members)).ravel())
+            gradient = group.gradient(np.float64(t), group.operands(x))
+            entries.append(as_rows(gradient, len(group.members)).ravel())
         # The slope of a fractional power is infinite at 0.
         finite = np.nan_to_num(np.concatenate(entries), nan=0.0, posinf=0.0, neginf=0.0)
         by_rate = sparse.csr_array((finite, self._places), (len(self._system.flows), len(x)))
@@ -99,7 +99,7 @@ class _Group:
         return numeric_function([self._shape.template], self._shape.slots, {})
 
     @cached_property
-    def slopes(self) -> Callable[..., list[Any]]:
+    def gradient(self) -> Callable[..., list[Any]]:
         template, slots = self._shape.template, self._shape.slots
         formulas = [derivative(template, slot) for slot in slots[: len(self.states)]]
         return numeric_function(formulas, slots, {})

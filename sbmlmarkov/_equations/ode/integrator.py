@@ -14,11 +14,11 @@ from ..._network.expressions import dependence_on
 from ..._network.operators import TIME
 from ..._runtime.events.event_queue import EventQueue, RunError
 from ..._runtime.events.timetable import FLICKER, Timetable
-from ..codegen.event_code import event_source
+from ..codegen.event_code import event_code
 from ..codegen.printing import Constants, defined_class
-from ..roots import find_switches
+from ..roots import find_roots
 from ..system import System, id_of
-from .crossings import Crossings, Step
+from .crossings import Crossings, SolverStep
 from .flow import Flow
 
 _ONLY_RUN = np.zeros(1, int)
@@ -76,12 +76,10 @@ class Integrator:
     ) -> None:
         self._system, self._flow = system, Flow(system, values)
         self._tolerances = {"rtol": rtol, "atol": atol}
-        constants, switches = Constants(), find_switches(system)
-        events = defined_class(event_source(system, switches, constants))
+        constants, roots = Constants(), find_roots(system)
+        events = defined_class(event_code(system, roots, constants))
         p = constants.values(values)
-        self._crossings = (
-            Crossings(events, p, system.flowing, rtol, atol) if switches.drift else None
-        )
+        self._crossings = Crossings(events, p, system.flowing, rtol, atol) if roots.drift else None
         self._reads_time = any(map(dependence_on([TIME.name]), (f.rate for f in system.flows)))
         self.timetable = Timetable(events, p, horizon)
         self._queue = EventQueue(events, p, _ONLY_RUN)
@@ -97,15 +95,18 @@ class Integrator:
         """So far, in evaluations of the slopes."""
         return self._flow.work + _WORK_OF_A_RESTART * self._restarts
 
-    def steps(self, end: float) -> Iterator[Step]:
+    def steps(self, end: float) -> Iterator[SolverStep]:
         """Go on to `end`, events there included. Call this with numpy's warnings off."""
         longest = (end - self.time) / 200 if self._reads_time else np.inf
         pace, attempt = _Pace(self.time, end), self._first_solver
         while self.time < end:
-            switch = min(
+            discontinuity = min(
                 self.timetable.after(np.array([self.time]))[0], self._queue.next_due(_ONLY_RUN)[0]
             )
-            method, bounds = self._solvers[attempt], (min(switch, end), switch, longest)
+            method, bounds = (
+                self._solvers[attempt],
+                (min(discontinuity, end), discontinuity, longest),
+            )
             try:
                 for step in self._segment(method, *bounds):
                     yield step
@@ -136,29 +137,31 @@ class Integrator:
         self.state = self.state.copy()
         self._queue.settle(_ONLY_RUN, np.array([self.time]), self.state[:, None])
 
-    def _segment(self, method: Any, stop: float, switch: float, longest: float) -> Iterator[Step]:
-        for step in self._smooth_steps(method, stop, switch, longest):
+    def _segment(
+        self, method: Any, stop: float, discontinuity: float, longest: float
+    ) -> Iterator[SolverStep]:
+        for step in self._smooth_steps(method, stop, discontinuity, longest):
             if self._crossings and (cut := self._crossings.cut(self.time, self.state, step)):
                 yield cut
                 return
             yield step
 
     def _smooth_steps(
-        self, method: Any, stop: float, switch: float, longest: float
-    ) -> Iterator[Step]:
+        self, method: Any, stop: float, discontinuity: float, longest: float
+    ) -> Iterator[SolverStep]:
         flowing, start = self._system.flowing, self.state
         if not flowing or stop - self.time <= max(FLICKER * stop, 1e-29):
             yield self._instant(stop)
             return
         held, moves = start[flowing:], self._flow.can_move(start)
         # At a switch the formulas already have their next values.
-        latest = np.nextafter(switch, -np.inf)
+        latest = np.nextafter(discontinuity, -np.inf)
 
         def whole(y: np.ndarray) -> np.ndarray:
             return np.concatenate([y * moves, held]) if len(held) else y * moves
 
-        def slopes(t: float, y: np.ndarray) -> np.ndarray:
-            return self._flow.slopes(min(t, latest), whole(y))
+        def rhs(t: float, y: np.ndarray) -> np.ndarray:
+            return self._flow.rhs(min(t, latest), whole(y))
 
         def jacobian(t: float, y: np.ndarray) -> Any:
             matrix = self._flow.jacobian(min(t, latest), whole(y))
@@ -169,24 +172,24 @@ class Integrator:
             fixed = np.repeat(held[:, None], len(times), axis=1)
             return np.vstack([solver.dense_output()(times) * moves[:, None], fixed])
 
-        if not np.isfinite([*start[:flowing], *slopes(self.time, start[:flowing])]).all():
+        if not np.isfinite([*start[:flowing], *rhs(self.time, start[:flowing])]).all():
             raise _SolverError
         options = {"max_step": longest, **self._tolerances}
         if flowing >= _FEWEST_FOR_JACOBIAN and method is not integrate.RK23:
             options["jac"] = jacobian
-        solver = method(slopes, self.time, start[:flowing].copy(), stop, **options)
+        solver = method(rhs, self.time, start[:flowing].copy(), stop, **options)
         while solver.status == "running":
             _take_step(solver)
-            yield Step(solver.t, whole(solver.y), at)
+            yield SolverStep(solver.t, whole(solver.y), at)
 
-    def _instant(self, stop: float) -> Step:
+    def _instant(self, stop: float) -> SolverStep:
         """One Euler step, over a time that is too short for a solver."""
         begin, start, rates = self.time, self.state, np.zeros(len(self.state))
         if self._system.flowing:
-            slopes = self._flow.slopes(begin, start)
-            rates[: len(slopes)] = np.where(np.isfinite(slopes), slopes, 0.0)
+            rhs = self._flow.rhs(begin, start)
+            rates[: len(rhs)] = np.where(np.isfinite(rhs), rhs, 0.0)
         end = start + rates * (stop - begin)
-        return Step(stop, end, lambda times: start[:, None] + np.outer(rates, times - begin))
+        return SolverStep(stop, end, lambda times: start[:, None] + np.outer(rates, times - begin))
 
     def _diagnosis(self) -> str:
         system, x = self._system, self.state
@@ -210,7 +213,7 @@ class Integrator:
                 "and whether it fires ever faster"
             )
         scale = np.abs(flowing) * self._tolerances["rtol"] + self._tolerances["atol"]
-        index = int(np.argmax(np.abs(self._flow.slopes(self.time, x)) / scale))
+        index = int(np.argmax(np.abs(self._flow.rhs(self.time, x)) / scale))
         return (
             f"the solver cannot go on; '{id_of(system.states[index])}' changes fastest and is "
             f"{x[index]:.6g}. Check for growth without bound or a switch that flips endlessly, "

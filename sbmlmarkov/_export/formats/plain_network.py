@@ -46,7 +46,7 @@ _RESERVED = frozenset(f"{_SHARED_FUNCTIONS} {_OWN_WORDS}".split())
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class PlainReaction:
     """Its propensity is `rate` times the falling factorials of its reactants."""
 
     id: str
@@ -60,7 +60,7 @@ class PlainNetwork:
     counts: Mapping[str, int]
     constants: Mapping[str, float]
     functions: Mapping[str, str]  # in BioNetGen's notation, each after those that it reads
-    steps: tuple[Step, ...]
+    steps: tuple[PlainReaction, ...]
     changes: tuple[str, ...] = ()  # a sentence for each way in which it differs from its source
 
 
@@ -131,7 +131,7 @@ class _Builder:
             elif species.id in moving:
                 self._refuse("species that are not whole numbers of molecules", species.id)
 
-    def step(self, reaction: Reaction) -> Step | None:
+    def step(self, reaction: Reaction) -> PlainReaction | None:
         changes = self._network.changes(reaction)
         if any(self._varies(n) or not _is_whole(abs(self._evaluate(n))) for n in changes.values()):
             self._refuse("fractional or varying stoichiometries", reaction.id)
@@ -147,7 +147,9 @@ class _Builder:
         if rate is None:
             return None
         after = {n: reactants.get(n, 0) + net.get(n, 0) for n in (*reactants, *net)}
-        return Step(reaction.id, reactants, {n: count for n, count in after.items() if count}, rate)
+        return PlainReaction(
+            reaction.id, reactants, {n: count for n, count in after.items() if count}, rate
+        )
 
     def readouts_beyond_the_format(self) -> list[str]:
         needed = set(identifiers(*(reaction.jump_rate for reaction in self._network.reactions)))
@@ -156,7 +158,7 @@ class _Builder:
                 needed.update(identifiers(self._rules[name]))
         return [name for name in self._rules if name in self._unwritable and name not in needed]
 
-    def finished(self, steps: tuple[Step, ...]) -> PlainNetwork:
+    def finished(self, steps: tuple[PlainReaction, ...]) -> PlainNetwork:
         read = identifiers(*self._functions.values())
         fixed = [n for n in read if n not in self._counts and n not in self._functions]
         constants = {name: self._values[name] for name in fixed} | self._constants

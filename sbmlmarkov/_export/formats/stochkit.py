@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .plain_network import PlainNetwork, Step
+from .plain_network import PlainNetwork, PlainReaction
 
 
 def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
@@ -30,7 +30,7 @@ def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
     return tostring(model, encoding="unicode") + "\n"
 
 
-def _law(step: Step) -> dict[str, str]:
+def _law(step: PlainReaction) -> dict[str, str]:
     """Readers differ on whether the rate of `2 X -> Y` is halved, so that law is spelt out."""
     if sum(step.reactants.values()) == len(step.reactants) <= 2:
         return {"Type": "mass-action", "Rate": step.rate}

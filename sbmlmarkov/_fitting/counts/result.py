@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._support.errors import SbmlMarkovError
-from ..chains import FittedChain, Step
+from ..chains import FittedChain, FittedTransition
 from ..configs import chain_config, config_text, warn_of_relative_rates
 from ..intervals import Estimate
 from ..options import one_of, option
@@ -79,10 +79,10 @@ class CountFit(Fit):
             name=self.name,
             states=("inactive", "active"),
             steps=(
-                Step("on", "inactive", "active", self.on.value),
-                Step("off", "active", "inactive", self.off.value),
+                FittedTransition("on", "inactive", "active", self.on.value),
+                FittedTransition("off", "active", "inactive", self.off.value),
             ),
-            transcription=Step("synthesis", "active", "active", self.synthesis.value),
+            transcription=FittedTransition("synthesis", "active", "active", self.synthesis.value),
             mean_rate=self.synthesis.value * self.on.value / self.relaxation.value,
             copies=self.copies,
             remark=" ".join((f"Fitted to the counts of {self.cells} cells.", *self.cautions)),

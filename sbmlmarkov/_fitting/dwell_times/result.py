@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._support.errors import SbmlMarkovError, suggestion
-from ..chains import FittedChain, Step
+from ..chains import FittedChain, FittedTransition
 from ..configs import chain_config, warn_of_relative_rates
 from ..record import Fit, Records, aligned, paragraph
 
@@ -78,10 +78,10 @@ class GeneFit:
         states = ("empty", *(f"{factor}_bound" for factor in self.k_on), "elongating")
         steps = []
         for factor, (before, after) in zip(self.k_on, pairwise(states), strict=False):
-            steps.append(Step(f"on_{factor}", before, after, self.k_on[factor]))
-            steps.append(Step(f"off_{factor}", after, before, self.k_off[factor]))
-        steps.append(Step("initiation", states[-2], states[-1], self.initiation_rate))
-        elongation = Step("elongation", states[-1], states[0], self.elongation_rate)
+            steps.append(FittedTransition(f"on_{factor}", before, after, self.k_on[factor]))
+            steps.append(FittedTransition(f"off_{factor}", after, before, self.k_off[factor]))
+        steps.append(FittedTransition("initiation", states[-2], states[-1], self.initiation_rate))
+        elongation = FittedTransition("elongation", states[-1], states[0], self.elongation_rate)
         return FittedChain(
             name=self.name,
             states=states,

@@ -64,7 +64,7 @@ def _card(
         f"{promoter.switching_rate_origin}"
     )
     formulas = (
-        tag("pre", f"{output.source}: {names.in_formula(_formula(output.term))}")
+        tag("pre", f"{output.producer}: {names.in_formula(_formula(output.term))}")
         for output in regulation.outputs[:_MOST_FORMULAS]
     )
     rest = len(regulation.outputs) - _MOST_FORMULAS

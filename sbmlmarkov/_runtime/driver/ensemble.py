@@ -18,8 +18,9 @@ from ..steppers.sparsity import NO_PATTERN, index_table, plan_jacobian
 from ..workspace import (
     BAD_HAZARD,
     DONE,
+    HAZARD_LEFT,
     JUMPS,
-    NEED,
+    NEXT_DRAW,
     OWNER,
     PAUSED,
     POINT_TIME,
@@ -34,13 +35,12 @@ from ..workspace import (
     STIFFNESS,
     STOP,
     STREAM,
-    TICK,
     TIME,
     WAITING,
-    Job,
     Layout,
     Log,
     Tables,
+    Workspace,
 )
 from .starts import chain_distributions, first_states, random_words
 
@@ -65,7 +65,7 @@ def width_for(runs: int, layout: Layout) -> int:
         return 1
     if layout.is_tabled:
         return 4
-    return max(register_width(), 4) * (1 if layout.work > _MOST_WORK_FOR_TWO_REGISTERS else 2)
+    return max(register_width(), 4) * (1 if layout.step_cost > _MOST_WORK_FOR_TWO_REGISTERS else 2)
 
 
 def _as_tables(fields: list[list[Any]]) -> Tables:
@@ -73,18 +73,18 @@ def _as_tables(fields: list[list[Any]]) -> Tables:
     return Tables(*(index_table(rows, *shape) for rows, shape in zip(fields, shapes, strict=True)))
 
 
-def example_job() -> Job:
+def example_workspace() -> Workspace:
     """An empty job, for its type."""
     line, grid, no_tables = np.zeros(0), np.zeros((0, 0)), _as_tables([[]] * len(Tables._fields))
     samples, log = np.zeros((0, 0, 0)), Log(grid, np.zeros(0, np.int64), index_table([]))
-    return Job(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)
+    return Workspace(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)
 
 
 @dataclass(frozen=True)
 class Request:
     layout: Layout
     events: Any
-    kernels: Callable[[int, int], Callable[[Job], None]]  # from the width and the entries
+    kernels: Callable[[int, int], Callable[[Workspace], None]]  # from the width and the entries
     p: np.ndarray
     times: np.ndarray
     seed: int
@@ -119,23 +119,23 @@ class Request:
     def jacobian(self) -> tuple[Any, int]:
         return plan_jacobian(self.layout.reads)
 
-    def first_kernel(self, width: int) -> Callable[[Job], None]:
+    def first_kernel(self, width: int) -> Callable[[Workspace], None]:
         return self.kernels(width, self.jacobian[1] if self.starts_stiff else 0)
 
 
-class Batch:
+class Chunk:
     """The runs from `first` on, of which `samples` has a row for each."""
 
     def __init__(self, request: Request, first: int, samples: np.ndarray, width: int) -> None:
         self.request, self.first, self.samples, self.width = request, first, samples, width
         layout, count = request.layout, len(samples)
         words = random_words(layout, request.seed, first, count)
-        self.table = table = np.zeros((count, STATE + len(layout.names) + layout.watches))
+        self.table = table = np.zeros((count, STATE + len(layout.names) + layout.pausing_roots))
         table[:, OWNER], table[:, STATUS], table[:, STEP] = np.arange(count), PAUSED, 1e-6
         table[:, POINT_TIME] = request.times[0]
-        table[:, TICK] = 0.5 * request.dt  # each draw stands for the interval around it
+        table[:, NEXT_DRAW] = 0.5 * request.dt  # each draw stands for the interval around it
         table[:, STREAM:STATE] = words[:4].T.view(float)
-        table[:, NEED] = -np.log(as_uniform(words[4]))
+        table[:, HAZARD_LEFT] = -np.log(as_uniform(words[4]))
         self.states = table[:, STATE : STATE + len(layout.names)]
         self.states[:] = first_states(layout, request.p, request.distributions, words).T
         self.is_stiff = np.full(count, request.starts_stiff)
@@ -144,7 +144,7 @@ class Batch:
         self._scratch = np.zeros(layout.scratch)
         self._queue = EventQueue(request.events, request.p, words[5])
         self._timetable = Timetable(request.events, request.p, request.times[-1])
-        self._budget = max(int(_WORK_IN_A_CALL / (layout.work * max(width, 8))), 1)
+        self._budget = max(int(_WORK_IN_A_CALL / (layout.step_cost * max(width, 8))), 1)
         self._effort, self._checked = np.zeros(count), np.zeros(count)
 
     def share_done(self) -> float:
@@ -193,8 +193,8 @@ class Batch:
             cause = f"'{name}' would be {count:.6g} molecules, which cannot be counted. {remedy}"
             raise RunError(runs[column], t[column], cause)
         with np.errstate(all="ignore"):
-            marks = as_rows(self.request.events.watched(t, x, self.request.p), len(runs))
-        self.table[runs, STATE + len(x) :] = marks[: self.request.layout.watches].T
+            values = as_rows(self.request.events.root_values(t, x, self.request.p), len(runs))
+        self.table[runs, STATE + len(x) :] = values[: self.request.layout.pausing_roots].T
         self.table[runs, STOP] = np.minimum(self._timetable.after(t), self._queue.next_due(runs))
         self.table[runs, STATUS] = RUNNING
         self._effort[runs] += _MOST_STEPS / _MOST_PAUSES
@@ -205,7 +205,7 @@ class Batch:
         kernel, logged = request.kernels(self.width, entries), np.zeros(1, np.int64)
         before = self.table.copy() if len(self._log) else self.table
         selectors = index_table([]) if request.selectors is None else request.selectors
-        job = Job(
+        work = Workspace(
             table=self.table,
             samples=self.samples,
             times=np.append(request.times, np.inf),
@@ -219,7 +219,7 @@ class Batch:
             tables=request.tables,
             pattern=pattern,
         )
-        kernel(job)
+        kernel(work)
         if logged[0] > len(self._log):
             self._log, self.table[:] = np.empty((2 * logged[0], 4)), before
             self._call(is_stiff)
@@ -255,7 +255,7 @@ class Batch:
 
 
 def repair_note(layout: Layout, repairs: np.ndarray, runs: int) -> str:
-    """What to tell of `Batch.repairs`, gathered over all the runs."""
+    """What to tell of `Chunk.repairs`, gathered over all the runs."""
     laws = [layout.repaired_laws[index] for index in np.unique(repairs[:, 1])]
     times = repairs[:, 0].sum()
     return (
@@ -265,40 +265,40 @@ def repair_note(layout: Layout, repairs: np.ndarray, runs: int) -> str:
     )
 
 
-def run_batches(
-    batches: Iterator[Batch], threads: int, watch: Callable[[list[Batch]], None]
-) -> Iterator[Batch]:
+def run_chunks(
+    chunks: Iterator[Chunk], threads: int, watch: Callable[[list[Chunk]], None]
+) -> Iterator[Chunk]:
     """Finished batches, in order. A `RunError` gets its batch as a last argument.
 
     The calling thread only waits and calls `watch`, so that Ctrl-C reaches it at once.
     """
     cancelled = threading.Event()
 
-    def finish(batch: Batch) -> None:
+    def finish(chunk: Chunk) -> None:
         try:
-            while not cancelled.is_set() and batch.advance():
+            while not cancelled.is_set() and chunk.advance():
                 pass
         except RunError as error:
-            raise RunError(*error.args, batch) from None
+            raise RunError(*error.args, chunk) from None
 
-    under_way: deque[tuple[Batch, futures.Future[None]]] = deque()
+    under_way: deque[tuple[Chunk, futures.Future[None]]] = deque()
     pool = futures.ThreadPoolExecutor(threads)
     try:
         while True:
-            while len(under_way) < 2 * threads and (batch := next(batches, None)):
+            while len(under_way) < 2 * threads and (chunk := next(chunks, None)):
                 # Kernels keep their states on the stack.
-                rows = 16 * batch.table.shape[1] + 30 * batch.request.layout.size
-                pages = 1 + 8 * batch.width * rows // _STACK_BYTES
+                rows = 16 * chunk.table.shape[1] + 30 * chunk.request.layout.size
+                pages = 1 + 8 * chunk.width * rows // _STACK_BYTES
                 usual = threading.stack_size(_STACK_BYTES * (1 + pages))
-                under_way.append((batch, pool.submit(finish, batch)))
+                under_way.append((chunk, pool.submit(finish, chunk)))
                 threading.stack_size(usual)
             if not under_way:
                 return
             while not futures.wait([under_way[0][1]], timeout=0.1).done:
-                watch([batch for batch, _ in under_way])
-            batch, future = under_way.popleft()
+                watch([chunk for chunk, _ in under_way])
+            chunk, future = under_way.popleft()
             future.result()
-            yield batch
+            yield chunk
     finally:
         cancelled.set()
         pool.shutdown(wait=False, cancel_futures=True)

@@ -15,22 +15,14 @@ import numpy as np
 from ..events.event_queue import RunError
 from ..methods.assembly import assemble
 from ..workspace import BAD_HAZARD, Layout
-from .ensemble import (
-    DEFAULT_ATOL,
-    DEFAULT_RTOL,
-    Batch,
-    Request,
-    repair_note,
-    run_batches,
-    width_for,
-)
+from .ensemble import DEFAULT_ATOL, DEFAULT_RTOL, Chunk, Request, repair_note, run_chunks, width_for
 
-_RUNS_IN_A_BATCH = 256
+_RUNS_IN_A_CHUNK = 256
 
 
 @cache
-def _kernel(source: Any, width: int, entries: int) -> Any:
-    return assemble(source, f"{source.__name__}_{width}_{entries}", width, entries)
+def _kernel(generated: Any, width: int, entries: int) -> Any:
+    return assemble(generated, f"{generated.__name__}_{width}_{entries}", width, entries)
 
 
 def run_method(
@@ -42,19 +34,19 @@ def run_method(
     tolerances = DEFAULT_RTOL, DEFAULT_ATOL, np.array(method.peaks, float)
     request = Request(layout, method.Events, kernels, p, times, seed, *tolerances)
     samples, width = np.empty((runs, len(times), len(layout.names))), width_for(runs, layout)
-    batches = (
-        Batch(request, first, samples[first : first + _RUNS_IN_A_BATCH], width)
-        for first in range(0, runs, _RUNS_IN_A_BATCH)
+    chunks = (
+        Chunk(request, first, samples[first : first + _RUNS_IN_A_CHUNK], width)
+        for first in range(0, runs, _RUNS_IN_A_CHUNK)
     )
     try:
-        finished = list(run_batches(batches, os.cpu_count() or 1, lambda under_way: None))
+        finished = list(run_chunks(chunks, os.cpu_count() or 1, lambda under_way: None))
     except RunError as error:
-        run, time, cause, batch = error.args
+        run, time, cause, chunk = error.args
         if not isinstance(cause, str):
             cause = "a hazard is negative or not finite" if cause == BAD_HAZARD else "it stalls"
-        where = f"Run {batch.first + run} (seed {seed}) stops at time {time:g}"
+        where = f"Run {chunk.first + run} (seed {seed}) stops at time {time:g}"
         raise ArithmeticError(f"{where}: {cause}.") from None
-    if len(repairs := np.concatenate([batch.repairs for batch in finished])):
+    if len(repairs := np.concatenate([chunk.repairs for chunk in finished])):
         warnings.warn(repair_note(layout, repairs, runs), stacklevel=3)
     with np.errstate(all="ignore"):
         outputs = method.outputs(times, np.moveaxis(samples, 2, 0), p)

@@ -30,11 +30,11 @@ def differs(new: np.ndarray, old: np.ndarray) -> np.ndarray:
 def first_change(
     grid: np.ndarray,
     has_changed: Callable[[np.ndarray], Any],
-    doubts: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    may_change: Callable[[np.ndarray, np.ndarray], np.ndarray],
 ) -> float:
     """The first time after the start of the grid at which a switch has changed, or infinity.
 
-    `doubts` tells, as (switch, interval), where bounds cannot rule a change out. Those intervals
+    `may_change` tells, as (root, interval), where bounds cannot rule a change out. Those intervals
     are cut up until they can, or down to the last bit. Bounds never part two sides that stay equal,
     so a switch that is in doubt in thousands of intervals is only compared at their ends.
     """
@@ -45,7 +45,7 @@ def first_change(
             count = changed.argmax() + 1
             lows, highs, changed = lows[:count], highs[:count], changed[:count]
             found = float(highs[-1])
-        rows = doubts(lows, highs) != 0
+        rows = may_change(lows, highs) != 0
         is_open = changed | rows[rows.sum(axis=1) <= _MOST_DOUBTS].any(axis=0)
         # Next to 0, the cutting would go on through 300 powers of ten.
         is_open &= (np.nextafter(lows, np.inf) < highs) & (highs > 1e-30)
@@ -80,20 +80,20 @@ class Timetable:
     def _next(self, start: float) -> list[float]:
         """The next switch and, if rounding makes it flicker, a time by which that is over."""
 
-        def marks(times: np.ndarray) -> np.ndarray:
+        def values(times: np.ndarray) -> np.ndarray:
             return as_rows(self._model.timed(times, None, self._p), len(times))
 
-        def doubts(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
-            return as_rows(self._model.timed_doubts(lows, [highs], self._p), len(lows))
+        def may_change(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+            return as_rows(self._model.timed_may_change(lows, [highs], self._p), len(lows))
 
-        baseline = marks(np.array([start]))
+        baseline = values(np.array([start]))
         if not len(baseline) or start >= self._beyond:
             return [np.inf]
         grid = np.unique(np.minimum(start + _LOOK_AHEAD, self._beyond))
-        change = first_change(grid, lambda t: differs(marks(t), baseline).any(axis=0), doubts)
+        change = first_change(grid, lambda t: differs(values(t), baseline).any(axis=0), may_change)
         if change == np.inf:
             return [self._beyond]
-        changed = differs(marks(change * (1 + _PROBES)), baseline)
-        changed = changed[changed[:, -1] & differs(marks(np.array([change])), baseline)[:, 0]]
+        changed = differs(values(change * (1 + _PROBES)), baseline)
+        changed = changed[changed[:, -1] & differs(values(np.array([change])), baseline)[:, 0]]
         back = _PROBES[~changed.all(axis=0)]
         return [change, change * (1 + 4 * back[-1])] if len(back) else [change]

@@ -13,7 +13,7 @@ from ..simd.lanes import Lanes, any_lane, compiled, inlined
 from ..simd.rows import Rows, new_rows
 from ..workspace import (
     BAD_HAZARD,
-    NEED,
+    HAZARD_LEFT,
     PAUSED,
     POINT_TIME,
     RUNNING,
@@ -21,38 +21,38 @@ from ..workspace import (
     STATUS,
     STOP,
     TIME,
-    Job,
+    Workspace,
 )
-from .runs import has_switched, is_bad, jump, record
+from .runs import has_crossed_root, is_bad, jump, record
 
 
 @inlined
-def direct_step(model: Any, run: Rows, job: Job) -> bool:
+def direct_step(model: Any, run: Rows, work: Workspace) -> bool:
     """Returns whether a run may have stopped, as every step does."""
     sums = new_rows(model.channels, model.width)
-    clock = between_switches(run)
-    model.count_repairs(model, run, job, clock)
-    lowest = model.hazards(model, job, 0, clock, run[STATE:], sums)
-    if not reach_jump(model, run, job, sums[model.channels - 1], lowest):
+    clock = between_stops(run)
+    model.count_repairs(model, run, work, clock)
+    lowest = model.hazards(model, work, 0, clock, run[STATE:], sums)
+    if not reach_jump(model, run, work, sums[model.channels - 1], lowest):
         return True
     running = run[STATUS] == RUNNING
-    jump(model, run, job, 0, clock, running, sums, model.channels)
-    return pause_if_switched(model, run, job, clock, running)
+    jump(model, run, work, 0, clock, running, sums, model.channels)
+    return pause_at_root(model, run, work, clock, running)
 
 
 @inlined
-def between_switches(run: Rows) -> Lanes:
+def between_stops(run: Rows) -> Lanes:
     """A time with the same hazards as now, and safely away from where they change."""
     return np.where(run[STOP] < np.inf, 0.5 * (run[TIME] + run[STOP]), 2.0 * run[TIME] + 1.0)
 
 
 @inlined
-def reach_jump(model: Any, run: Rows, job: Job, total: Lanes, lowest: Lanes) -> bool:
+def reach_jump(model: Any, run: Rows, work: Workspace, total: Lanes, lowest: Lanes) -> bool:
     """Move time on to each run's next jump, unless something else comes first in any of them."""
-    arrival = run[TIME] + run[NEED] / np.abs(total)  # X (X - 1) is -0 at X = 0
+    arrival = run[TIME] + run[HAZARD_LEFT] / np.abs(total)  # X (X - 1) is -0 at X = 0
     is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
     if any_lane(is_held & (run[STATUS] == RUNNING)):
-        _before_jump(model, run, arrival, total, lowest, job.samples, job.times)
+        _before_jump(model, run, arrival, total, lowest, work.samples, work.times)
         return False
     run[TIME] = arrival
     return True
@@ -72,13 +72,15 @@ def _before_jump(model: Any, run: Rows, arrival: Lanes, total: Lanes, lowest: La
             break
         record(model, run, due, run[STATE:], samples, times)
     stopped = running & (arrival >= run[STOP])
-    run[NEED] = np.where(stopped, np.maximum(run[NEED] - (end - t) * total, 1e-300), run[NEED])
+    run[HAZARD_LEFT] = np.where(
+        stopped, np.maximum(run[HAZARD_LEFT] - (end - t) * total, 1e-300), run[HAZARD_LEFT]
+    )
     run[STATUS] = np.where(stopped, PAUSED, run[STATUS])
     run[TIME] = np.where(stopped, end, t)
 
 
 @inlined
-def pause_if_switched(model: Any, run: Rows, job: Job, t: Lanes, moved: Lanes) -> bool:
-    switched = moved & has_switched(model, run, job, t, run[STATE:])
-    run[STATUS] = np.where(switched, PAUSED, run[STATUS])
-    return any_lane(switched)
+def pause_at_root(model: Any, run: Rows, work: Workspace, t: Lanes, moved: Lanes) -> bool:
+    crossed = moved & has_crossed_root(model, run, work, t, run[STATE:])
+    run[STATUS] = np.where(crossed, PAUSED, run[STATUS])
+    return any_lane(crossed)

@@ -7,7 +7,7 @@ import numpy as np
 from ..simd.lanes import Lanes, any_lane, inlined
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_uniform
-from ..workspace import BAD_HAZARD, NEED, STATE, STATUS, STREAM, TICK, TIME, Job
+from ..workspace import BAD_HAZARD, HAZARD_LEFT, NEXT_DRAW, STATE, STATUS, STREAM, TIME, Workspace
 from .hybrid import land_on_jump
 from .runs import DRAWS, is_bad, jump_some, keep_draws, save_draws
 
@@ -15,49 +15,54 @@ _JUMPS_IN_ADAPTED_STEP = 0.1
 
 
 @inlined
-def land_on_tick(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, ticking: Lanes) -> None:
+def land_on_draw(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+                 is_due: Lanes) -> None:  # fmt: skip
     """Draw each promoter from the column of exp(Q dt) for its current state.
 
     Running the chain for `dt` with the regulators held is that draw, and costs no more than the
     first-order one when `dt` is small.
     """
-    if not any_lane(ticking):
+    if not any_lane(is_due):
         return
     sums = new_rows(model.channels, model.width)
-    dt = np.where(ticking, job.dt, job.dt)
-    if job.dt == 0.0:
-        adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(job.p, t, run[STATE:])
+    dt = np.where(is_due, work.dt, work.dt)
+    if work.dt == 0.0:
+        adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(work.p, t, run[STATE:])
         # Q may be 0 now and not later.
         dt = np.minimum(0.01 * run[TIME] + 1e-6, adapted)
     for group in range(model.groups):
-        count = model.first_channel(job, group + 1) - model.first_channel(job, group)
-        left, going = dt, ticking
+        count = model.first_channel(work, group + 1) - model.first_channel(work, group)
+        left, going = dt, is_due
         while any_lane(going):
-            lowest = model.hazards(model, job, group, t, run[STATE:], sums)
-            total, need = sums[count - 1], run[NEED]
+            lowest = model.hazards(model, work, group, t, run[STATE:], sums)
+            total, hazard_left = sums[count - 1], run[HAZARD_LEFT]
             bad = going & is_bad(total, lowest)
             run[STATUS] = np.where(bad, BAD_HAZARD, run[STATUS])
-            run[NEED] = np.where(going, np.maximum(need - left * total, 1e-300), need)
-            going &= ~bad & (need < left * total)
+            run[HAZARD_LEFT] = np.where(
+                going, np.maximum(hazard_left - left * total, 1e-300), hazard_left
+            )
+            going &= ~bad & (hazard_left < left * total)
             if any_lane(going):
-                left = left - need / total
-                jump_some(model, run, job, group, t, going, sums, count)
-    run[TICK] = np.where(ticking, run[TICK] + dt, run[TICK])
+                left = left - hazard_left / total
+                jump_some(model, run, work, group, t, going, sums, count)
+    run[NEXT_DRAW] = np.where(is_due, run[NEXT_DRAW] + dt, run[NEXT_DRAW])
 
 
 @inlined
-def land_with_noise(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes,
-                    ticking: Lanes) -> None:  # fmt: skip
+def land_with_noise(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+                    is_due: Lanes) -> None:  # fmt: skip
     """Give each noisy flow the variance that its firings over `dt` would have."""
-    land_on_jump(model, run, job, t, jumping, ticking)
-    if any_lane(ticking):
-        kicks, saved = new_rows(model.noises, model.width), new_rows(DRAWS, model.width)
+    land_on_jump(model, run, work, t, jumping, is_due)
+    if any_lane(is_due):
+        increments, saved = new_rows(model.noises, model.width), new_rows(DRAWS, model.width)
         save_draws(run, saved)
-        model.noisy_rates(job.p, t, run[STATE:], kicks)
+        model.noisy_rates(work.p, t, run[STATE:], increments)
         for j in range(model.noises):
             # Weak convergence needs only the mean and variance, so a uniform serves for a normal.
             unit = draw_uniform(run[STREAM:]) - 0.5
-            kicks[j] = np.where(ticking, unit * np.sqrt(12.0 * job.dt * np.abs(kicks[j])), 0.0)
-        keep_draws(run, saved, ticking)
-        model.kick(job.p, ticking, run[STATE:], kicks)
-        run[TICK] = np.where(ticking, run[TICK] + job.dt, run[TICK])
+            increments[j] = np.where(
+                is_due, unit * np.sqrt(12.0 * work.dt * np.abs(increments[j])), 0.0
+            )
+        keep_draws(run, saved, is_due)
+        model.add_noise(work.p, is_due, run[STATE:], increments)
+        run[NEXT_DRAW] = np.where(is_due, run[NEXT_DRAW] + work.dt, run[NEXT_DRAW])

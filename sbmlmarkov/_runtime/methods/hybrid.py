@@ -14,7 +14,8 @@ from ..simd.rows import Rows, new_rows
 from ..steppers.explicit import interpolate
 from ..workspace import (
     BAD_HAZARD,
-    NEED,
+    HAZARD_LEFT,
+    NEXT_DRAW,
     PAUSED,
     POINT_TIME,
     RUNNING,
@@ -25,11 +26,10 @@ from ..workspace import (
     STIFF,
     STIFFNESS,
     STOP,
-    TICK,
     TIME,
-    Job,
+    Workspace,
 )
-from .direct import pause_if_switched
+from .direct import pause_at_root
 from .runs import is_bad, jump_some, record
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
@@ -38,28 +38,28 @@ _IMPLICIT_COST = 10.0  # of a step, in explicit steps
 
 
 @inlined
-def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
-    c1, c2 = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    c3, y = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    n, x, t, need = model.flowing, run[STATE:], run[TIME], run[NEED]
-    limit = np.minimum(run[STOP], run[TICK])
+def hybrid_step(model: Any, run: Rows, work: Workspace) -> bool:
+    c1, c2 = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    c3, y = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    n, x, t, hazard_left = model.flowing, run[STATE:], run[TIME], run[HAZARD_LEFT]
+    limit = np.minimum(run[STOP], run[NEXT_DRAW])
     # At a stop the formulas already have their next values.
     latest = reinterpreted(reinterpreted(run[STOP]) - 1)
 
-    model.count_repairs(model, run, job, t)
-    model.flow(model, job, t, x, x, c1)
+    model.count_repairs(model, run, work, t)
+    model.flow(model, work, t, x, x, c1)
     _fail(run, is_bad(c1[n], c1[n]), BAD_HAZARD)
     h = np.minimum(run[STEP], limit - t)
-    h = np.minimum(h, _OVERSHOOT * need * rough_reciprocal(np.abs(c1[n])))
-    error, curvature = model.stepper(model, job, t, h, latest, x, c1, c2, c3)
+    h = np.minimum(h, _OVERSHOOT * hazard_left * rough_reciprocal(np.abs(c1[n])))
+    error, curvature = model.stepper(model, work, t, h, latest, x, c1, c2, c3)
     accepted = _control_step(model, run, h, error, curvature)
 
     gain = c1[n] + c2[n] + c3[n]
-    jumping = accepted & (gain >= need)
-    share = _share_at_jump(jumping, need, gain, c1[n], c2[n], c3[n], job.rtol)
+    jumping = accepted & (gain >= hazard_left)
+    share = _share_at_jump(jumping, hazard_left, gain, c1[n], c2[n], c3[n], work.rtol)
     end = np.where((h >= limit - t) & ~jumping, limit, np.minimum(t + share * h, limit))
     share, end, cut, pausing = model.cut(
-        model, run, job, h, share, end, latest, accepted, c1, c2, c3
+        model, run, work, h, share, end, latest, accepted, c1, c2, c3
     )
 
     while True:
@@ -68,21 +68,21 @@ def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
         if not any_lane(due):
             break
         interpolate(model, (run[POINT_TIME] - t) / h, x, c1, c2, c3, y)
-        record(model, run, due, y, job.samples, job.times)
+        record(model, run, due, y, work.samples, work.times)
 
     interpolate(model, share, x, c1, c2, c3, y)
     for i in range(n):
         x[i] = np.where(accepted, y[i], x[i])
     used = _cubic(share, c1[n], c2[n], c3[n])
-    run[NEED] = np.where(accepted, np.maximum(need - used, 1e-300), need)
+    run[HAZARD_LEFT] = np.where(accepted, np.maximum(hazard_left - used, 1e-300), hazard_left)
     run[TIME] = np.where(accepted, end, t)
 
     jumping &= accepted & ~cut
     clock = np.minimum(end, latest)
-    model.land(model, run, job, clock, jumping, accepted & (end >= run[TICK]))
+    model.land(model, run, work, clock, jumping, accepted & (end >= run[NEXT_DRAW]))
     running = accepted & (run[STATUS] == RUNNING)
     run[STATUS] = np.where(running & (pausing | (end >= run[STOP])), PAUSED, run[STATUS])
-    pause_if_switched(model, run, job, clock, running)
+    pause_at_root(model, run, work, clock, running)
     stiffness = run[STIFFNESS]
     run[STIFFNESS] = np.maximum(np.where(jumping, stiffness - _IMPLICIT_COST, stiffness), 0.0)
     _fail(run, stiffness > _STIFF_STEPS, STIFF)
@@ -90,13 +90,14 @@ def hybrid_step(model: Any, run: Rows, job: Job) -> bool:
 
 
 @inlined
-def land_on_jump(model: Any, run: Rows, job: Job, t: Lanes, jumping: Lanes, ticking: Lanes) -> None:
+def land_on_jump(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+                 is_due: Lanes) -> None:  # fmt: skip
     if any_lane(jumping):
         sums = new_rows(model.channels, model.width)
-        lowest = model.hazards(model, job, 0, t, run[STATE:], sums)
+        lowest = model.hazards(model, work, 0, t, run[STATE:], sums)
         bad = jumping & is_bad(sums[model.channels - 1], lowest)
         _fail(run, bad, BAD_HAZARD)
-        jump_some(model, run, job, 0, t, jumping & ~bad, sums, model.channels)
+        jump_some(model, run, work, 0, t, jumping & ~bad, sums, model.channels)
 
 
 @inlined
@@ -113,7 +114,7 @@ def _cubic(share: Lanes, c1: Lanes, c2: Lanes, c3: Lanes) -> Lanes:
 def _control_step(model: Any, run: Rows, h: Lanes, error: Lanes, curvature: Lanes) -> Lanes:
     """Choose the next step, count signs of stiffness, and return the lanes that keep this one."""
     running, planned = run[STATUS] == RUNNING, run[STEP]
-    norm = 1.0 / np.sqrt(model.slopes)
+    norm = 1.0 / np.sqrt(model.rhs_size)
     error = np.where(np.abs(error) < 1e10, np.abs(error) * norm, 1e10)
     accepted = running & (error <= 1.0)
     # From 2 at no error through 1 at 0.5 to 0.2: near error^(-1/3), at no cost of a power.
@@ -129,14 +130,14 @@ def _control_step(model: Any, run: Rows, h: Lanes, error: Lanes, curvature: Lane
 
 
 @inlined
-def _share_at_jump(jumping: Lanes, need: Lanes, gain: Lanes, c1: Lanes, c2: Lanes, c3: Lanes,
+def _share_at_jump(jumping: Lanes, hazard_left: Lanes, gain: Lanes, c1: Lanes, c2: Lanes, c3: Lanes,
                    rtol: float) -> Lanes:  # fmt: skip
-    """The share of the step at which the hazard reaches `need`: Newton's method, bracketed."""
-    share = np.where(jumping, need / gain, 1.0)
+    """The share of the step in which `hazard_left` is used up: Newton's method, bracketed."""
+    share = np.where(jumping, hazard_left / gain, 1.0)
     low, high = np.where(jumping, 0.0, 0.0), np.where(jumping, 1.0, 1.0)
     for _ in range(50):
-        miss = _cubic(share, c1, c2, c3) - need
-        unsettled = jumping & (np.abs(miss) > rtol * need)
+        miss = _cubic(share, c1, c2, c3) - hazard_left
+        unsettled = jumping & (np.abs(miss) > rtol * hazard_left)
         if not any_lane(unsettled):
             break
         low, high = np.where(miss < 0.0, share, low), np.where(miss < 0.0, high, share)

@@ -13,8 +13,8 @@ from ..simd.hints import seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined
 from ..simd.rows import Rows, new_rows
 from ..steppers.explicit import interpolate
-from ..workspace import CLEARANCE, RESTING_MARGIN, STATE, TIME, Job
-from .runs import has_switched, lanes_differ
+from ..workspace import CLEARANCE, RESTING_MARGIN, STATE, TIME, Workspace
+from .runs import has_crossed_root, lanes_differ
 
 _FINEST_PART = 2.0**-52  # of a step
 # Bounds never part two sides that stay equal. So after this many parts, ever longer ones are only
@@ -25,73 +25,74 @@ _SHARE, _END, _CUT = range(3)
 
 
 @inlined
-def never_cut(model: Any, run: Rows, job: Job, h: Lanes, share: Lanes, end: Lanes, latest: Lanes,
-              accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
+def never_cut(model: Any, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
+              latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
     return share, end, accepted & ~accepted, accepted & ~accepted
 
 
 @inlined
-def cut_at_switch(model: Any, run: Rows, job: Job, h: Lanes, share: Lanes, end: Lanes,
-                  latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
+def cut_at_root(model: Any, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
+                latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
     """The new share and end, the lanes that were cut, and those of them that must pause."""
-    y, doubts = new_rows(model.slopes, model.width), new_rows(model.switches, model.width)
+    y, may_change = new_rows(model.rhs_size, model.width), new_rows(model.roots, model.width)
     interpolate(model, share, run[STATE:], c1, c2, c3, y)
     last = np.minimum(end, latest)
-    _bound_part(model, run, job, run[TIME], last, run[STATE:], y, share, c2, c3, doubts)
-    suspect = has_switched(model, run, job, last, y)
-    for i in range(model.switches):
-        suspect |= doubts[i] != 0.0
+    _bound_part(model, run, work, run[TIME], last, run[STATE:], y, share, c2, c3, may_change)
+    suspect = has_crossed_root(model, run, work, last, y)
+    for i in range(model.roots):
+        suspect |= may_change[i] != 0.0
     found = new_rows(3, model.width)
     found[_SHARE], found[_END], found[_CUT] = share, end, 0.0
     if any_lane(accepted & suspect):
-        _search_step(model, run, job, h, latest, accepted & suspect, c1, c2, c3, found)
+        _search_step(model, run, work, h, latest, accepted & suspect, c1, c2, c3, found)
     return found[_SHARE], found[_END], found[_CUT] > 0.0, found[_CUT] > 1.0
 
 
 @compiled
-def _bound_switches(model: Any, run: Rows, job: Job, start: Lanes, end: Lanes, lows: Rows,
-                    highs: Rows, doubts: Rows) -> None:  # fmt: skip
-    model.doubts(job.p, start, end, lows, highs, run[STATE:], doubts)
+def _bound_roots(model: Any, run: Rows, work: Workspace, start: Lanes, end: Lanes, lows: Rows,
+                 highs: Rows, may_change: Rows) -> None:  # fmt: skip
+    model.roots_may_change(work.p, start, end, lows, highs, run[STATE:], may_change)
 
 
 @inlined
-def _bound_part(model: Any, run: Rows, job: Job, start: Lanes, end: Lanes, first: Rows, last: Rows,
-                length: Lanes, c2: Rows, c3: Rows, doubts: Rows) -> None:  # fmt: skip
+def _bound_part(model: Any, run: Rows, work: Workspace, start: Lanes, end: Lanes, first: Rows,
+                last: Rows, length: Lanes, c2: Rows, c3: Rows,
+                may_change: Rows) -> None:  # fmt: skip
     """Which switches may change in a part of the step, whose `length` is a share of it."""
-    lows, highs = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+    lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
         low, high = np.minimum(first[i], last[i]), np.maximum(first[i], last[i])
         half_bend = (np.abs(c2[i]) + 3.0 * np.abs(c3[i])) * length * length
         overshoot = 0.25 * np.maximum(half_bend - (high - low), 0.0)
         lows[i], highs[i] = low - overshoot, high + overshoot
-    _bound_switches(model, run, job, start, end, lows, highs, doubts)
+    _bound_roots(model, run, work, start, end, lows, highs, may_change)
 
 
 @compiled
-def _near_edges(model: Any, run: Rows, job: Job, t: Lanes, y: Rows, near: Rows) -> None:
-    lows, highs = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+def _near_edges(model: Any, run: Rows, work: Workspace, t: Lanes, y: Rows, near: Rows) -> None:
+    lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
-        margin = RESTING_MARGIN * (job.rtol * np.abs(y[i]) + job.atol[i])
+        margin = RESTING_MARGIN * (work.rtol * np.abs(y[i]) + work.atol[i])
         lows[i], highs[i] = y[i] - margin, y[i] + margin
-    _bound_switches(model, run, job, t, t, lows, highs, near)
+    _bound_roots(model, run, work, t, t, lows, highs, near)
 
 
 @compiled
-def _search_step(model: Any, run: Rows, job: Job, h: Lanes, latest: Lanes, going: Lanes,
+def _search_step(model: Any, run: Rows, work: Workspace, h: Lanes, latest: Lanes, going: Lanes,
                  c1: Rows, c2: Rows, c3: Rows, found: Rows) -> None:  # fmt: skip
     """Bring `found` forward to the first change. Its `_CUT` is 2 for a watched switch, else 1."""
     seldom_called()
     x, t = run[STATE:], run[TIME]
-    first, last = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    before, now = new_rows(model.switches, model.width), new_rows(model.switches, model.width)
-    resting, doubts = new_rows(model.switches, model.width), new_rows(model.switches, model.width)
+    first, last = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    before, now = new_rows(model.roots, model.width), new_rows(model.roots, model.width)
+    resting, may_change = new_rows(model.roots, model.width), new_rows(model.roots, model.width)
     interpolate(model, found[_SHARE], x, c1, c2, c3, last)
-    _near_edges(model, run, job, t, x, resting)
-    _near_edges(model, run, job, np.minimum(found[_END], latest), last, doubts)
-    for i in range(model.switches):
-        resting[i] = resting[i] * doubts[i]
-    model.watch(job.p, t, x, x, before)
-    for i in range(model.watches):
+    _near_edges(model, run, work, t, x, resting)
+    _near_edges(model, run, work, np.minimum(found[_END], latest), last, may_change)
+    for i in range(model.roots):
+        resting[i] = resting[i] * may_change[i]
+    model.root_values(work.p, t, x, x, before)
+    for i in range(model.pausing_roots):
         before[i], resting[i] = x[model.states + i], 0.0
 
     # The last change may flicker on into the very start of this step.
@@ -103,13 +104,13 @@ def _search_step(model: Any, run: Rows, job: Job, h: Lanes, latest: Lanes, going
         end = np.minimum(np.where(high < found[_SHARE], t + high * h, found[_END]), latest)
         interpolate(model, low, x, c1, c2, c3, first)
         interpolate(model, high, x, c1, c2, c3, last)
-        _bound_part(model, run, job, start, end, first, last, high - low, c2, c3, doubts)
-        model.watch(job.p, end, last, x, now)
+        _bound_part(model, run, work, start, end, first, last, high - low, c2, c3, may_change)
+        model.root_values(work.p, end, last, x, now)
         cut, in_doubt = np.where(going, 0.0, 0.0), going & ~going
-        for i in range(model.switches):
+        for i in range(model.roots):
             changed = (resting[i] == 0.0) & lanes_differ(now[i], before[i])
-            cut = np.maximum(cut, np.where(changed, 2.0 if i < model.watches else 1.0, 0.0))
-            in_doubt |= (resting[i] == 0.0) & (doubts[i] != 0.0)
+            cut = np.maximum(cut, np.where(changed, 2.0 if i < model.pausing_roots else 1.0, 0.0))
+            in_doubt |= (resting[i] == 0.0) & (may_change[i] != 0.0)
         is_past = going & (cut > 0.0)
         found[_SHARE] = np.where(is_past, high, found[_SHARE])
         found[_END] = np.where(is_past, end, found[_END])

@@ -10,9 +10,9 @@ from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_exponential, draw_uniform
 from ..workspace import (
     DONE,
+    HAZARD_LEFT,
     IN_REPAIR,
     JUMPS,
-    NEED,
     NO_SELECTOR,
     NOT_LOGGED,
     OWNER,
@@ -26,15 +26,15 @@ from ..workspace import (
     STREAM,
     TIME,
     WAITING,
-    Job,
     Log,
+    Workspace,
 )
 
-DRAWS = STATE - NEED  # the columns that a draw changes
+DRAWS = STATE - HAZARD_LEFT  # the columns that a draw changes
 
 
 @inlined
-def advance(model: Any, job: Job) -> None:
+def advance(model: Any, work: Workspace) -> None:
     """Step the running rows of the table, in order, until none runs or the budget is spent."""
     run = new_rows(model.columns, model.width)
     for column in range(model.columns):
@@ -42,17 +42,17 @@ def advance(model: Any, job: Job) -> None:
     run[STATUS] = WAITING
     following = steps = 0
     while True:
-        following = _exchange(model, run, job.table, following, steps >= job.budget)
+        following = _exchange(model, run, work.table, following, steps >= work.budget)
         busy = run[STATUS] == RUNNING
         if not any_lane(busy):
             return
-        steps += model.begin(model, run, job)
-        model.rebase(model, run, job)
+        steps += model.begin(model, run, work)
+        model.reread(model, run, work)
         while True:
             reload_runs()
-            may_have_stopped = model.step(model, run, job)
+            may_have_stopped = model.step(model, run, work)
             steps += 1
-            if steps >= job.budget:
+            if steps >= work.budget:
                 break
             if may_have_stopped and any_lane(busy & (run[STATUS] != RUNNING)):
                 break
@@ -79,32 +79,32 @@ def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last:
 
 
 @inlined
-def begin_at_once(model: Any, run: Rows, job: Job) -> int:
+def begin_at_once(model: Any, run: Rows, work: Workspace) -> int:
     return 0
 
 
 @inlined
-def rebase_switches(model: Any, run: Rows, job: Job) -> None:
+def reread_roots(model: Any, run: Rows, work: Workspace) -> None:
     """Read the switches of the rates afresh, in the kernel's own arithmetic.
 
     numpy rounds functions such as tanh differently. Where a switch rests on its edge, the two would
     disagree at every step, and the run would pause without end.
     """
-    marks = new_rows(model.switches, model.width)
-    model.watch(job.p, run[TIME], run[STATE:], run[STATE:], marks)
-    for i in range(model.triggers, model.watches):
-        run[STATE + model.states + i] = marks[i]
+    values = new_rows(model.roots, model.width)
+    model.root_values(work.p, run[TIME], run[STATE:], run[STATE:], values)
+    for i in range(model.trigger_roots, model.pausing_roots):
+        run[STATE + model.states + i] = values[i]
 
 
 @inlined
-def keep_switches(model: Any, run: Rows, job: Job) -> None:
+def keep_roots(model: Any, run: Rows, work: Workspace) -> None:
     pass
 
 
 @inlined
-def count_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+def count_repairs(model: Any, run: Rows, work: Workspace, t: Lanes) -> None:
     """Count each time that a run comes to a state in which a law is negative or 0/0."""
-    law, running = model.repaired_law(job.p, t, run[STATE:]), run[STATUS] == RUNNING
+    law, running = model.repaired_law(work.p, t, run[STATE:]), run[STATUS] == RUNNING
     begins = running & (law > 0.0) & (run[IN_REPAIR] == 0.0)
     run[REPAIRS] = np.where(begins, run[REPAIRS] + 1.0, run[REPAIRS])
     run[REPAIRED_LAW] = np.where(begins, law, run[REPAIRED_LAW])
@@ -112,7 +112,7 @@ def count_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
 
 
 @inlined
-def count_no_repairs(model: Any, run: Rows, job: Job, t: Lanes) -> None:
+def count_no_repairs(model: Any, run: Rows, work: Workspace, t: Lanes) -> None:
     pass
 
 
@@ -134,47 +134,47 @@ def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.n
 
 
 @inlined
-def jump(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
+def jump(model: Any, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes, sums: Rows,
          count: int) -> None:  # fmt: skip
     """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
 
     The lanes that do not jump use up random numbers too. If they hold runs, use `jump_some`.
     """
     target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
-    if len(job.log.rows):
+    if len(work.log.rows):
         # Searching `sums` itself would keep it out of the registers.
         copy = new_rows(model.channels, model.width)
         for index in range(count):
             copy[index] = sums[index]
-        first = model.first_channel(job, group)
-        _log_jumps(model, run, copy, first, count, target, job.log)
+        first = model.first_channel(work, group)
+        _log_jumps(model, run, copy, first, count, target, work.log)
     reload_runs()
-    model.fire(model, job, group, t, run[STATE:], sums, target)
-    run[NEED] = draw_exponential(run[STREAM:])
+    model.fire(model, work, group, t, run[STATE:], sums, target)
+    run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
 
 
 @inlined
-def jump_some(model: Any, run: Rows, job: Job, group: int, t: Lanes, jumping: Lanes, sums: Rows,
-              count: int) -> None:  # fmt: skip
+def jump_some(model: Any, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
+              sums: Rows, count: int) -> None:  # fmt: skip
     """`jump`, where the other lanes hold runs that go on."""
     saved = new_rows(DRAWS, model.width)
     save_draws(run, saved)
-    jump(model, run, job, group, t, jumping, sums, count)
+    jump(model, run, work, group, t, jumping, sums, count)
     keep_draws(run, saved, jumping)
 
 
 @inlined
 def save_draws(run: Rows, saved: Rows) -> None:
     for i in range(DRAWS):
-        saved[i] = run[NEED + i]
+        saved[i] = run[HAZARD_LEFT + i]
 
 
 @inlined
 def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
     """Undo the draws of all other lanes, so that a run does not depend on its neighbours."""
     for i in range(DRAWS):
-        run[NEED + i] = np.where(drawing, run[NEED + i], saved[i])
+        run[HAZARD_LEFT + i] = np.where(drawing, run[HAZARD_LEFT + i], saved[i])
 
 
 @compiled
@@ -201,13 +201,13 @@ def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
 
 
 @inlined
-def has_switched(model: Any, run: Rows, job: Job, t: Lanes, y: Rows) -> Lanes:
+def has_crossed_root(model: Any, run: Rows, work: Workspace, t: Lanes, y: Rows) -> Lanes:
     """Whether a watched switch differs from its value when the run last paused."""
-    marks = new_rows(model.switches, model.width)
-    model.watch(job.p, t, y, run[STATE:], marks)
+    values = new_rows(model.roots, model.width)
+    model.root_values(work.p, t, y, run[STATE:], values)
     changed = t < -np.inf
-    for i in range(model.watches):
-        changed |= lanes_differ(marks[i], run[STATE + model.states + i])
+    for i in range(model.pausing_roots):
+        changed |= lanes_differ(values[i], run[STATE + model.states + i])
     return changed
 
 

@@ -13,8 +13,8 @@ from ..functions import spread
 from ..simd.lanes import inlined, lane_of
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_exponential, draw_uniform
-from ..workspace import JUMPS, NEED, RUNNING, STATE, STATUS, STREAM, Job
-from .direct import between_switches, pause_if_switched, reach_jump
+from ..workspace import HAZARD_LEFT, JUMPS, RUNNING, STATE, STATUS, STREAM, Workspace
+from .direct import between_stops, pause_at_root, reach_jump
 from .runs import log_jump
 from .tabled import add_changes, tabled_rate
 
@@ -26,10 +26,10 @@ def first_leaf(channels: int) -> int:
 
 
 @inlined
-def _set_leaf(model: Any, job: Job, j: int, clock: Any, x: Rows) -> None:
+def _set_leaf(model: Any, work: Workspace, j: int, clock: Any, x: Rows) -> None:
     """A negative hazard becomes NaN, which reaches the root."""
-    hazard = lane_of(tabled_rate(model, job, j, clock, x), 0)
-    job.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
+    hazard = lane_of(tabled_rate(model, work, j, clock, x), 0)
+    work.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
 
 
 @inlined
@@ -40,15 +40,15 @@ def _add_up(tree: np.ndarray, node: int) -> None:
 
 
 @inlined
-def begin_sparse(model: Any, run: Rows, job: Job) -> int:
+def begin_sparse(model: Any, run: Rows, work: Workspace) -> int:
     """Fill the tree. Returns the work, in steps."""
     for j in range(model.channels):
-        _set_leaf(model, job, j, between_switches(run), run[STATE:])
+        _set_leaf(model, work, j, between_stops(run), run[STATE:])
     first, last = np.int64(model.first_leaf), model.first_leaf + model.channels - 1
     while first > 1:
         first, last = first >> 3, last >> 3
         for node in range(first, last + 1):
-            _add_up(job.scratch, node)
+            _add_up(work.scratch, node)
     return model.channels // 32
 
 
@@ -72,27 +72,27 @@ def _descend(model: Any, tree: np.ndarray, share: float) -> int:
 
 
 @inlined
-def sparse_step(model: Any, run: Rows, job: Job) -> bool:
-    tree, tables, x, clock = job.scratch, job.tables, run[STATE:], between_switches(run)
+def sparse_step(model: Any, run: Rows, work: Workspace) -> bool:
+    tree, tables, x, clock = work.scratch, work.tables, run[STATE:], between_stops(run)
     total = spread(tree[1], clock)
-    model.count_repairs(model, run, job, clock)
-    if not reach_jump(model, run, job, total, total):
+    model.count_repairs(model, run, work, clock)
+    if not reach_jump(model, run, work, total, total):
         return True
     j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
-    if len(job.log.rows):
-        log_jump(run, 0, j, job.log)
-    add_changes(job, j, spread(1.0, clock), x)
-    run[NEED] = draw_exponential(run[STREAM:])
+    if len(work.log.rows):
+        log_jump(run, 0, j, work.log)
+    add_changes(work, j, spread(1.0, clock), x)
+    run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
 
     last = np.int64(tables.dependent_starts[j + 1]) - 1
     for k in range(np.int64(tables.dependent_starts[j]), last + 1):
         dependent = np.int64(tables.dependents[np.uint64(k)])
-        _set_leaf(model, job, dependent, clock, x)
+        _set_leaf(model, work, dependent, clock, x)
         # Ancestors that the next dependent shares are left to it.
         node = (model.first_leaf + dependent) >> 3
         shared = (model.first_leaf + tables.dependents[np.uint64(k + 1)]) >> 3 if k < last else 0
         while node != shared:
             _add_up(tree, node)
             node, shared = node >> 3, shared >> 3
-    return pause_if_switched(model, run, job, clock, run[STATUS] == RUNNING)
+    return pause_at_root(model, run, work, clock, run[STATUS] == RUNNING)

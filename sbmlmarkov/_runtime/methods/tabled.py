@@ -6,75 +6,75 @@ import numpy as np
 
 from ..simd.lanes import Lanes, any_lane, inlined
 from ..simd.rows import Rows, new_rows
-from ..workspace import Job
+from ..workspace import Workspace
 
 
 @inlined
-def tabled_rate(model: Any, job: Job, j: int, t: Lanes, x: Rows) -> Lanes:
-    records = job.tables.records
+def tabled_rate(model: Any, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
+    records = work.tables.records
     shape, constant, first, second = records[j, 0], records[j, 1], records[j, 2], records[j, 3]
     if shape == 0:
-        return job.p[np.uint32(constant)] * x[first] * x[second]
-    return model.shape_rate(shape, t, x, job.p, constant, job.tables.operands, first)
+        return work.p[np.uint32(constant)] * x[first] * x[second]
+    return model.shape_rate(shape, t, x, work.p, constant, work.tables.operands, first)
 
 
 @inlined
-def tabled_hazard(model: Any, job: Job, j: int, t: Lanes, x: Rows) -> Lanes:
+def tabled_hazard(model: Any, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
     """A product of states is below 0 only where a flow has just overshot 0."""
-    rate = tabled_rate(model, job, j, t, x)
-    return np.maximum(rate, 0.0) if job.tables.records[j, 0] == 0 else rate
+    rate = tabled_rate(model, work, j, t, x)
+    return np.maximum(rate, 0.0) if work.tables.records[j, 0] == 0 else rate
 
 
 @inlined
-def add_changes(job: Job, j: int, times: Lanes, x: Rows) -> None:
-    tables = job.tables
+def add_changes(work: Workspace, j: int, times: Lanes, x: Rows) -> None:
+    tables = work.tables
     for k in range(np.uint32(tables.change_starts[j]), np.uint32(tables.change_starts[j + 1])):
         state = tables.changes[k, 0]
-        x[state] = x[state] + times * job.p[np.uint32(tables.changes[k, 1])]
+        x[state] = x[state] + times * work.p[np.uint32(tables.changes[k, 1])]
 
 
 @inlined
-def tabled_first_channel(job: Job, group: int) -> Any:
-    return np.int64(job.tables.group_starts[group])
+def tabled_first_channel(work: Workspace, group: int) -> Any:
+    return np.int64(work.tables.group_starts[group])
 
 
 @inlined
-def tabled_flow(model: Any, job: Job, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
-    """`y` and `out` have `model.slopes` rows, so the states are first put side by side."""
+def tabled_flow(model: Any, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
+    """`y` and `out` have `model.rhs_size` rows, so the states are first put side by side."""
     whole = new_rows(model.states, model.width)
     for i in range(model.flowing):
         whole[i] = y[i]
         out[i] = 0.0
     for i in range(model.flowing, model.states):
         whole[i] = x[i]
-    for j in range(model.channels, len(job.tables.records)):
-        add_changes(job, j, tabled_rate(model, job, j, t, whole), out)
+    for j in range(model.channels, len(work.tables.records)):
+        add_changes(work, j, tabled_rate(model, work, j, t, whole), out)
     total = np.where(t == t, 0.0, 0.0)
     if not model.is_stepped:
         for j in range(model.channels):
-            total = total + tabled_hazard(model, job, j, t, whole)
+            total = total + tabled_hazard(model, work, j, t, whole)
     out[model.flowing] = total
 
 
 @inlined
-def tabled_hazards(model: Any, job: Job, group: int, t: Lanes, x: Rows, sums: Rows) -> Lanes:
-    first = tabled_first_channel(job, group)
+def tabled_hazards(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows) -> Lanes:
+    first = tabled_first_channel(work, group)
     total = lowest = np.where(t == t, 0.0, 0.0)
-    for j in range(first, tabled_first_channel(job, group + 1)):
-        hazard = tabled_hazard(model, job, j, t, x)
+    for j in range(first, tabled_first_channel(work, group + 1)):
+        hazard = tabled_hazard(model, work, j, t, x)
         total, lowest = total + hazard, np.minimum(lowest, hazard)
         sums[j - first] = total
     return lowest
 
 
 @inlined
-def tabled_fire(model: Any, job: Job, group: int, t: Lanes, x: Rows, sums: Rows,
+def tabled_fire(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows,
                 target: Lanes) -> None:  # fmt: skip
-    first, undecided = tabled_first_channel(job, group), target < np.inf
-    for j in range(first, tabled_first_channel(job, group + 1)):
+    first, undecided = tabled_first_channel(work, group), target < np.inf
+    for j in range(first, tabled_first_channel(work, group + 1)):
         chosen = undecided & (target < sums[j - first])
         if any_lane(chosen):
-            add_changes(job, j, np.where(chosen, 1.0, 0.0), x)
+            add_changes(work, j, np.where(chosen, 1.0, 0.0), x)
             undecided &= ~chosen
             if not any_lane(undecided):
                 break

@@ -11,7 +11,7 @@ import numpy as np
 from ..simd.elementary import rough_reciprocal
 from ..simd.lanes import Lanes, inlined, multiply_add
 from ..simd.rows import Rows, new_rows
-from ..workspace import Job
+from ..workspace import Workspace
 
 
 @inlined
@@ -22,38 +22,38 @@ def interpolate(model: Any, share: Lanes, x: Rows, c1: Rows, c2: Rows, c3: Rows,
 
 
 @inlined
-def inverse_tolerance(model: Any, job: Job, x: Rows, change: Lanes, i: int) -> Lanes:
+def inverse_tolerance(model: Any, work: Workspace, x: Rows, change: Lanes, i: int) -> Lanes:
     size = np.abs(change + x[i]) if i < model.flowing else np.abs(change)
-    return rough_reciprocal(multiply_add(size, job.rtol, job.atol[i]))
+    return rough_reciprocal(multiply_add(size, work.rtol, work.atol[i]))
 
 
 @inlined
-def explicit_step(model: Any, job: Job, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
-                  c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
+def explicit_step(model: Any, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows, c1: Rows,
+                  c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
     """Returns the summed error and curvature, both in units of the tolerance."""
-    y, k = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    for i in range(model.slopes):
+    y, k = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    for i in range(model.rhs_size):
         c1[i] = h * c1[i]
     for i in range(model.flowing):
         y[i] = multiply_add(c1[i], 0.5, x[i])
-    model.flow(model, job, np.minimum(t + 0.5 * h, latest), y, x, k)
-    for i in range(model.slopes):
+    model.flow(model, work, np.minimum(t + 0.5 * h, latest), y, x, k)
+    for i in range(model.rhs_size):
         c2[i] = multiply_add(h * (1 / 3), k[i], c1[i] * (2 / 9))
     for i in range(model.flowing):
         y[i] = multiply_add(0.75 * h, k[i], x[i])
-    model.flow(model, job, np.minimum(t + 0.75 * h, latest), y, x, k)
-    for i in range(model.slopes):
+    model.flow(model, work, np.minimum(t + 0.75 * h, latest), y, x, k)
+    for i in range(model.rhs_size):
         c2[i] = multiply_add(h * (4 / 9), k[i], c2[i])
     for i in range(model.flowing):
         y[i] = c2[i] + x[i]
-    model.flow(model, job, np.minimum(t + h, latest), y, x, k)
+    model.flow(model, work, np.minimum(t + h, latest), y, x, k)
 
     error = curvature = np.where(h == h, 0.0, 0.0)
-    for i in range(model.slopes):
+    for i in range(model.rhs_size):
         change = c2[i]
         c3[i] = multiply_add(change, -2.0, multiply_add(h, k[i], c1[i]))
         c2[i] = change - c1[i] - c3[i]
-        weight = inverse_tolerance(model, job, x, change, i)
+        weight = inverse_tolerance(model, work, x, change, i)
         # The difference between the pair's two solutions is c3 / 8.
         error = multiply_add(np.abs(c3[i]), weight, error)
         curvature = multiply_add(np.abs(c2[i]), weight, curvature)

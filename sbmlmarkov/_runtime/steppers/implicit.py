@@ -11,7 +11,7 @@ import numpy as np
 
 from ..simd.lanes import Lanes, compiled, inlined, multiply_add
 from ..simd.rows import Rows, new_rows
-from ..workspace import Job
+from ..workspace import Workspace
 from .explicit import inverse_tolerance
 from .sparsity import SCALE
 
@@ -33,25 +33,26 @@ def eliminate(instructions: np.ndarray, values: Rows, matrix: Rows) -> None:
 
 
 @compiled
-def _slopes_at(model: Any, job: Job, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
-    model.flow(model, job, t, y, x, out)
+def _rhs_at(model: Any, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
+    model.flow(model, work, t, y, x, out)
 
 
 @inlined
-def _factorise(model: Any, job: Job, t: Lanes, h: Lanes, x: Rows, f0: Rows, matrix: Rows) -> None:
+def _factorise(model: Any, work: Workspace, t: Lanes, h: Lanes, x: Rows, f0: Rows,
+               matrix: Rows) -> None:  # fmt: skip
     """I - gamma h J, with J by differences."""
-    y, f = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    nudge, factor = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    pattern = job.pattern
+    y, f = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    nudge, factor = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    pattern = work.pattern
     for entry in range(model.entries):
         matrix[entry] = 1.0 if entry < model.flowing else 0.0
     for i in range(model.flowing):
-        nudge[i] = 1e-7 * (np.abs(x[i]) + job.atol[i] / job.rtol)
+        nudge[i] = 1e-7 * (np.abs(x[i]) + work.atol[i] / work.rtol)
         factor[i] = _GAMMA * h / nudge[i]
     for colour in range(len(pattern.entry_starts) - 1):
         for i in range(model.flowing):
             y[i] = x[i] + nudge[i] if pattern.colours[i] == colour else x[i]
-        _slopes_at(model, job, t, y, x, f)
+        _rhs_at(model, work, t, y, x, f)
         for k in range(pattern.entry_starts[colour], pattern.entry_starts[colour + 1]):
             entry, row, column = pattern.entries[k, 0], pattern.entries[k, 1], pattern.entries[k, 2]
             matrix[entry] = matrix[entry] - (f[row] - f0[row]) * factor[column]
@@ -59,42 +60,42 @@ def _factorise(model: Any, job: Job, t: Lanes, h: Lanes, x: Rows, f0: Rows, matr
 
 
 @inlined
-def implicit_step(model: Any, job: Job, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
-                  c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
+def implicit_step(model: Any, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows, c1: Rows,
+                  c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
     """As `explicit_step`. The curvature is infinite, since there is no stiffness left to find."""
     matrix = new_rows(model.entries, model.width)
-    y, drift = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
-    f1, k3 = new_rows(model.slopes, model.width), new_rows(model.slopes, model.width)
+    y, drift = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
+    f1, k3 = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     f0, k2, k1 = c1, c2, c3
-    _factorise(model, job, t, h, x, f0, matrix)
-    for i in range(model.slopes):
+    _factorise(model, work, t, h, x, f0, matrix)
+    for i in range(model.rhs_size):
         drift[i] = 0.0
     if model.reads_time:
-        _slopes_at(model, job, np.minimum(t + 1e-3 * h, latest), x, x, f1)
+        _rhs_at(model, work, np.minimum(t + 1e-3 * h, latest), x, x, f1)
         for i in range(model.flowing):
             drift[i] = (1e3 * _GAMMA) * (f1[i] - f0[i])
 
-    for i in range(model.slopes):
+    for i in range(model.rhs_size):
         k1[i] = f0[i] + drift[i]
-    eliminate(job.pattern.solve, k1, matrix)
+    eliminate(work.pattern.solve, k1, matrix)
     for i in range(model.flowing):
         y[i] = multiply_add(0.5 * h, k1[i], x[i])
-    _slopes_at(model, job, np.minimum(t + 0.5 * h, latest), y, x, f1)
-    for i in range(model.slopes):
+    _rhs_at(model, work, np.minimum(t + 0.5 * h, latest), y, x, f1)
+    for i in range(model.rhs_size):
         k2[i] = f1[i] - k1[i]
-    eliminate(job.pattern.solve, k2, matrix)
-    for i in range(model.slopes):
+    eliminate(work.pattern.solve, k2, matrix)
+    for i in range(model.rhs_size):
         k2[i] = k2[i] + k1[i]
     for i in range(model.flowing):
         y[i] = multiply_add(h, k2[i], x[i])
-    _slopes_at(model, job, np.minimum(t + h, latest), y, x, k3)
-    for i in range(model.slopes):
+    _rhs_at(model, work, np.minimum(t + h, latest), y, x, k3)
+    for i in range(model.rhs_size):
         k3[i] = k3[i] - _E32 * (k2[i] - f1[i]) - 2.0 * (k1[i] - f0[i]) + drift[i]
-    eliminate(job.pattern.solve, k3, matrix)
+    eliminate(work.pattern.solve, k3, matrix)
 
     error = np.where(h == h, 0.0, 0.0)
-    for i in range(model.slopes):
-        weight = inverse_tolerance(model, job, x, h * k2[i], i)
+    for i in range(model.rhs_size):
+        weight = inverse_tolerance(model, work, x, h * k2[i], i)
         error = multiply_add(np.abs(k1[i] - 2.0 * k2[i] + k3[i]), weight, error)
         bend = (h * (1 / (1 - 2 * _GAMMA))) * (k2[i] - k1[i])
         c1[i] = h * k2[i] - bend

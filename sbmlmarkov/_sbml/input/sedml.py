@@ -106,23 +106,23 @@ def _make(change: Node, outline: Outline) -> str:
     if change.name not in ("changeAttribute", "removeXML"):
         raise InvalidSbmlError("only changeAttribute and removeXML are followed")
     parent, node = _target(outline.root, path)
-    subject = node.get("id") or node.get("symbol") or node.get("variable") or node.get("species")
+    problem = node.get("id") or node.get("symbol") or node.get("variable") or node.get("species")
     if change.name == "removeXML":
         if attribute:
             outline.set(node, attribute, None)
         else:
             outline.remove(parent, node)
-        return f"removes the {attribute or node.name} of {subject or parent.name}"
+        return f"removes the {attribute or node.name} of {problem or parent.name}"
     if not re.fullmatch(r"[A-Za-z]+", attribute) or "newValue" not in change.attributes:
         raise InvalidSbmlError("it names no attribute and new value")
     is_start = attribute in (*_STARTS, "value", "size")
     if is_start and _is_assigned(outline.root, node):
-        raise InvalidSbmlError(f"a rule or an initial assignment sets {subject}")
+        raise InvalidSbmlError(f"a rule or an initial assignment sets {problem}")
     if attribute in _STARTS:
         for start in _STARTS:
             outline.set(node, start, None)
     outline.set(node, attribute, change.get("newValue"))
-    return f"sets the {attribute} of {subject or node.name} to {change.get('newValue')}"
+    return f"sets the {attribute} of {problem or node.name} to {change.get('newValue')}"
 
 
 def _is_assigned(root: Node, quantity: Node) -> bool:

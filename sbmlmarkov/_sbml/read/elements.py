@@ -142,7 +142,7 @@ class _Reader:
             rules[variable] = Rule(variable, expression, self._label(element))
         return rules
 
-    def _start(self, name: str, stated: Expr | None, gap: Gap, subject: str = "") -> Expr | None:
+    def _start(self, name: str, stated: Expr | None, gap: Gap, problem: str = "") -> Expr | None:
         """The initial value: none under a rule, else assigned, else stated, else the default."""
         if name in self._ruled:
             if name in self._initial:
@@ -152,7 +152,7 @@ class _Reader:
             return self._initial[name].expression
         if stated is not None:
             return stated
-        self._assumptions.note(gap, subject or name)
+        self._assumptions.note(gap, problem or name)
         if gap is Gap.VALUE:
             self._valueless.append(name)
             return number(math.nan)
@@ -280,9 +280,9 @@ class _Reader:
             name = element.getId()
             if name in local:
                 raise located(InvalidSbmlError("The id is a duplicate. Remove one."), element)
-            promoted = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
-            self._promoted.append(self._parameter(element, promoted, f"{reaction.getId()}.{name}"))
-            local[name] = symbol(promoted)
+            model = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
+            self._promoted.append(self._parameter(element, model, f"{reaction.getId()}.{name}"))
+            local[name] = symbol(model)
         rate = self._formulas.of(law, self._aliases(reaction, local) | local)
         if rate is None:
             self._assumptions.note(Gap.LAW, reaction.getId())

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr
 
-from ..._network.dimensions import Measured
+from ..._network.dimensions import NumberWithUnit
 from ..._network.expressions import constant_value
 from ..._network.operators import CONNECTIVES, TIME, Call, is_condition
 from ..markup import Element
@@ -36,7 +36,7 @@ class MathWriter:
             return _csymbol("time")
         if expression.is_Symbol:
             return f"<ci> {expression.name} </ci>"
-        if isinstance(expression, Measured):
+        if isinstance(expression, NumberWithUnit):
             return _number(expression.value, expression.unit)
         if is_condition(expression):
             piece = Element("piece", [_number(1), self._logical(expression)])
@@ -111,7 +111,7 @@ class MathWriter:
     def _rank(self, factor: Expr) -> tuple[bool, bool, bool, str]:
         base = factor.base if factor.is_Pow else factor
         return (
-            not isinstance(base, Measured),
+            not isinstance(base, NumberWithUnit),
             self._varies(factor),
             not base.is_Symbol,
             base.name if base.is_Symbol else "",

@@ -11,7 +11,7 @@ import numpy as np
 from ..._kernels.cache import is_compiled, kernel_for
 from ..._kernels.program import Partition, Program, build_program
 from ..._network.network import Network
-from ..._runtime.driver.ensemble import Batch, Request, run_batches, width_for
+from ..._runtime.driver.ensemble import Chunk, Request, run_chunks, width_for
 from ..._runtime.events.event_queue import RunError
 from ..._runtime.workspace import NO_SELECTOR, NOT_LOGGED
 from ..._support.cluster import connected
@@ -43,12 +43,12 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Chunk:
+class FinishedChunk:
     first: int
     samples: np.ndarray  # (run, point, state)
     jumps: float
     log: np.ndarray  # run, time, channel, selector
-    repairs: np.ndarray  # see `Batch.repairs`
+    repairs: np.ndarray  # see `Chunk.repairs`
 
 
 def chunk_size(program: Program, points: int, runs: int, workers: int) -> int:
@@ -69,37 +69,39 @@ def run_here(
     storage: np.ndarray | None = None,
     progress: Callable[[float], None] = lambda share: None,
     watcher: Watcher | None = None,
-) -> Iterator[Chunk]:
+) -> Iterator[FinishedChunk]:
     """Chunks of `size` runs, in order, with their samples in `storage` if that is given."""
     request, width = _request(plan, program, watcher), width_for(len(runs), program.layout)
     with task("Compiling"):
         request.first_kernel(width)
     shape = (len(plan.times), len(program.system.states))
 
-    def batches() -> Iterator[Batch]:
+    def batches() -> Iterator[Chunk]:
         for first in runs[::size]:
             last = min(first + size, runs.stop)
             samples = np.empty((last - first, *shape)) if storage is None else storage[first:last]
-            yield Batch(request, first, samples, width)
+            yield Chunk(request, first, samples, width)
 
     forecast = Forecast(
         plan.network, plan.partition.jumping, plan.values, plan.times[-1], len(runs), plan.seed
     )
     finished, jumps = 0, 0.0
 
-    def watch(under_way: list[Batch]) -> None:
+    def watch(under_way: list[Chunk]) -> None:
         share = (finished + sum(b.share_done() * len(b.samples) for b in under_way)) / len(runs)
         progress(share)
         if watcher is None:  # a watcher keeps its own time
             forecast.update(share, jumps + sum(batch.jumps.sum() for batch in under_way))
 
     try:
-        for batch in run_batches(batches(), threads, watch):
+        for batch in run_chunks(batches(), threads, watch):
             finished, jumps = finished + len(batch.samples), jumps + batch.jumps.sum()
             progress(finished / len(runs))
             log = np.concatenate([np.empty((0, 4)), *batch.logs])
             log[:, 0] += batch.first
-            yield Chunk(batch.first, batch.samples, float(batch.jumps.sum()), log, batch.repairs)
+            yield FinishedChunk(
+                batch.first, batch.samples, float(batch.jumps.sum()), log, batch.repairs
+            )
     except RunError as error:
         raise explained(error, plan.network, program, plan.values, plan.seed) from None
 
@@ -111,7 +113,7 @@ def run_on_cluster(
     runs: int,
     size: int,
     progress: Callable[[float], None],
-) -> Iterator[Chunk]:
+) -> Iterator[FinishedChunk]:
     """Chunks of `size` runs, in order. Each is run in parts, so that no thread is left out."""
     with connected(scheduler) as cluster:
         packed = pickle.dumps(plan)
@@ -132,8 +134,8 @@ def run_on_cluster(
                 parts = []
 
 
-def _joined(parts: list[Chunk]) -> Chunk:
-    return Chunk(
+def _joined(parts: list[FinishedChunk]) -> FinishedChunk:
+    return FinishedChunk(
         parts[0].first,
         np.concatenate([part.samples for part in parts]),
         sum(part.jumps for part in parts),
@@ -142,7 +144,7 @@ def _joined(parts: list[Chunk]) -> Chunk:
     )
 
 
-def _remote_chunk(packed: bytes, first: int, last: int) -> Chunk:
+def _remote_chunk(packed: bytes, first: int, last: int) -> FinishedChunk:
     plan, program = _unpacked(packed)
     (chunk,) = run_here(plan, program, range(first, last), last - first, 1)
     return chunk
@@ -156,9 +158,9 @@ def _unpacked(packed: bytes) -> tuple[Plan, Program]:
 
 def _request(plan: Plan, program: Program, watcher: Watcher | None) -> Request:
     def kernels(width: int, entries: int) -> Any:
-        if watcher and not is_compiled(program.model_source, width, entries):
+        if watcher and not is_compiled(program.model_code, width, entries):
             watcher.before_compiling()
-        return kernel_for(program.model_source, width, entries)
+        return kernel_for(program.model_code, width, entries)
 
     selectors = None
     if plan.logged is not None:

@@ -15,46 +15,46 @@ from ..._runtime.driver.ensemble import DEFAULT_ATOL, DEFAULT_RTOL, repair_note
 from ..._support.computer import usable_cores
 from ..._support.errors import listing, warn
 from ..._support.progress import task
-from ..methods.partitions import Split, promoter_reactions, split_for
+from ..methods.partitions import MethodSetup, promoter_reactions, setup_for
 from ..premises import broken_premises
-from ..problem import Subject
+from ..problem import Problem
 from ..results.memory import require_memory
 from ..results.recording import Columns, JumpLog, Recording
 from ..settings import Settings
-from .execution import Chunk, Plan, chunk_size, run_here, run_on_cluster
+from .execution import FinishedChunk, Plan, chunk_size, run_here, run_on_cluster
 
 
 def simulate_runs(
-    subject: Subject, settings: Settings, empty: Recording, split: Split | None = None
+    problem: Problem, settings: Settings, empty: Recording, setup: MethodSetup | None = None
 ) -> Recording:
-    """`empty` filled in. `split` takes the place of the method's own."""
+    """`empty` filled in. `setup` takes the place of the method's own."""
     assert settings.seed is not None
-    values = subject.values(settings.parameters)
-    split = split or split_for(subject, settings, values)
-    program = subject.program(split.partition)
+    values = problem.values(settings.parameters)
+    setup = setup or setup_for(problem, settings, values)
+    program = problem.program(setup.partition)
     plan = Plan(
-        network=subject.network,
-        partition=split.partition,
+        network=problem.network,
+        partition=setup.partition,
         values=values,
         times=empty.time,
         seed=settings.seed,
         rtol=settings.rtol or DEFAULT_RTOL,
         atol=settings.atol or DEFAULT_ATOL,
-        peaks=subject.peaks(program.system, settings.t_end, settings.parameters),
-        dt=split.dt,
-        is_stiff=split.is_stiff,
-        logged=split.partition.jumping if settings.log_jumps else None,
+        peaks=problem.peaks(program.system, settings.t_end, settings.parameters),
+        dt=setup.dt,
+        is_stiff=setup.is_stiff,
+        logged=setup.partition.jumping if settings.log_jumps else None,
     )
-    notes = dict.fromkeys((*empty.notes, *split.notes, *_rounding(plan.network, program, values)))
+    notes = dict.fromkeys((*empty.notes, *setup.notes, *_rounding(plan.network, program, values)))
     # A promoter that flows is in no single state, and has no jumps to tell its stays.
     promoters = {
         name: own
-        if split.partition.jumping.issuperset(own.transitions)
+        if setup.partition.jumping.issuperset(own.transitions)
         else replace(own, transitions={})
         for name, own in empty.promoters.items()
     }
     empty = replace(empty, notes=tuple(notes), promoters=promoters)
-    check = partial(broken_premises, subject, settings, abundant=split.abundant)
+    check = partial(broken_premises, problem, settings, abundant=setup.abundant)
     if settings.statistics_only:
         return _statistics(plan, program, settings, empty, check)
 
@@ -67,7 +67,7 @@ def simulate_runs(
         logs.append(chunk.log)
         repairs.append(chunk.repairs)
 
-    again = replace(plan, times=plan.times[-1:], logged=promoter_reactions(subject))
+    again = replace(plan, times=plan.times[-1:], logged=promoter_reactions(problem))
     recording = replace(
         empty,
         columns=_columns(plan, program, samples),
@@ -86,7 +86,7 @@ def _replayed(plan: Plan, settings: Settings) -> JumpLog:
 
 def _chunks(
     plan: Plan, program: Program, settings: Settings, storage: np.ndarray | None
-) -> Iterator[Chunk]:
+) -> Iterator[FinishedChunk]:
     def size(workers: int) -> int:
         # Running statistics round by chunk, so there the chunks must not depend on the workers.
         count = 8 if settings.statistics_only else workers

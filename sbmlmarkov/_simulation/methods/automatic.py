@@ -12,9 +12,9 @@ from ..._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
 from ..._network.expressions import nodes
 from ..._network.operators import Call
 from ..._support.errors import listing
-from ..problem import Subject
+from ..problem import Problem
 from ..settings import Settings
-from .partitions import LOW_COPY, Split, exact_partition, promoter_reactions
+from .partitions import LOW_COPY, MethodSetup, exact_partition, promoter_reactions
 from .traffic import Traffic
 
 # Nominal seconds are about those of one core of a slow processor. A new one takes a sixth of them.
@@ -29,9 +29,9 @@ _MOST_AVERAGED = 50  # promoters in a model; in a larger one no few of them make
 
 
 @dataclass(frozen=True)
-class Choice:
+class MethodChoice:
     method: str
-    split: Split
+    setup: MethodSetup
     flowing: frozenset[str]  # reactions
     seconds: float  # nominal, of one run
     averaged: tuple[str, ...]  # the promoters that flow
@@ -40,16 +40,16 @@ class Choice:
 class Costs:
     """What one run of the settings would take by each method."""
 
-    def __init__(self, subject: Subject, settings: Settings) -> None:
-        self._t_end, self._switching = settings.t_end, promoter_reactions(subject)
-        self._transitions = {name: set(own.transitions) for name, own in subject.promoters.items()}
-        self._exact = exact_partition(subject, "ssa")
-        self._program = subject.program(self._exact)
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._t_end, self._switching = settings.t_end, promoter_reactions(problem)
+        self._transitions = {name: set(own.transitions) for name, own in problem.promoters.items()}
+        self._exact = exact_partition(problem, "ssa")
+        self._program = problem.program(self._exact)
         self._work = 0 if self._program.layout.is_tabled else _work(self._program)
-        levels = subject.counts_until(settings.t_end, settings.parameters)
-        self._traffic = Traffic(subject.network, levels, self._switching)
+        levels = problem.counts_until(settings.t_end, settings.parameters)
+        self._traffic = Traffic(problem.network, levels, self._switching)
 
-    def choose(self) -> Choice:
+    def choose(self) -> MethodChoice:
         best = self._choice(
             "ssa", self._exact.jumping, "The method auto chose ssa, which is exact."
         )
@@ -66,7 +66,7 @@ class Costs:
                 best = other
         return best
 
-    def _cheaper_choices(self) -> Iterator[Choice]:
+    def _cheaper_choices(self) -> Iterator[MethodChoice]:
         """From the most exact on. A promoter is averaged only where no flow of species is enough.
 
         The last promoter always jumps, so that the runs stay stochastic.
@@ -87,7 +87,7 @@ class Costs:
                 )
             yield cheapest
 
-    def _with_flow(self, discrete: set[str], averaged: list[str]) -> Choice:
+    def _with_flow(self, discrete: set[str], averaged: list[str]) -> MethodChoice:
         method = "hybrid" if self._switching and not discrete and not averaged else "multiscale"
         flowing = listing(name for name in self._traffic.count if name not in discrete)
         note = (
@@ -100,12 +100,12 @@ class Costs:
         switching = self._switching.difference(*(self._transitions[name] for name in averaged))
         return self._choice(method, switching | self._traffic.jumping(discrete), note)
 
-    def like(self, choice: Choice) -> Choice:
+    def like(self, choice: MethodChoice) -> MethodChoice:
         """The choice that was made for the same reactions with other constants."""
         flowing = choice.flowing & self._exact.jumping
-        return self._choice(choice.method, self._exact.jumping - flowing, *choice.split.notes)
+        return self._choice(choice.method, self._exact.jumping - flowing, *choice.setup.notes)
 
-    def _choice(self, method: str, jumping: frozenset[str], note: str) -> Choice:
+    def _choice(self, method: str, jumping: frozenset[str], note: str) -> MethodChoice:
         flowing, steps = self._exact.jumping - jumping, self._jumps(jumping)
         has_flow = self._program.has_flow or bool(flowing)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
@@ -115,9 +115,9 @@ class Costs:
         is_stiff = stable_steps > _IMPLICIT_COST * steps
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
         seconds = steps * self._seconds_per_step(has_flow, len(flowing & self._switching))
-        split = Split(Partition(jumping), notes=(note,), is_stiff=is_stiff)
+        setup = MethodSetup(Partition(jumping), notes=(note,), is_stiff=is_stiff)
         averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
-        return Choice(method, split, flowing, seconds, averaged)
+        return MethodChoice(method, setup, flowing, seconds, averaged)
 
     def _jumps(self, jumping: frozenset[str]) -> float:
         fluxes = ChainMap(self._traffic.flux, self._traffic.switches)

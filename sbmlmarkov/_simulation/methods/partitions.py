@@ -10,7 +10,7 @@ from ..._kernels.program import Partition
 from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
-from ..problem import Subject
+from ..problem import Problem
 from ..settings import ADAPTIVE, Settings
 from .traffic import Traffic, by_stretch
 
@@ -19,11 +19,11 @@ _AFFORDABLE_JUMPS = 3e6  # in one run
 _STILL = 1e-12  # the variance of an activity that does not change
 _SWITCHES_IN_A_STEP = 0.03
 _MEMORY_IN_A_STEP = 0.3
-_TURNOVER_IN_A_KICK = 0.02
+_TURNOVER_IN_A_NOISE_STEP = 0.02
 
 
 @dataclass(frozen=True)
-class Split:
+class MethodSetup:
     partition: Partition
     dt: float = np.inf  # between ticks; 0 to adapt
     notes: tuple[str, ...] = ()
@@ -31,31 +31,31 @@ class Split:
     abundant: tuple[str, ...] = ()  # the species that flow because they are to be many
 
 
-def split_for(subject: Subject, settings: Settings, values: Mapping[str, float]) -> Split:
+def setup_for(problem: Problem, settings: Settings, values: Mapping[str, float]) -> MethodSetup:
     if settings.method in ("ssa", "hybrid"):
-        return Split(exact_partition(subject, settings.method))
-    switching = promoter_reactions(subject)
+        return MethodSetup(exact_partition(problem, settings.method))
+    switching = promoter_reactions(problem)
     if settings.method == "multiscale":
-        return _multiscale(subject, settings, switching)
+        return _multiscale(problem, settings, switching)
     if settings.dt == ADAPTIVE:
-        return Split(Partition(switching, is_stepped=True, adapts=True), 0.0)
-    dt = float(settings.dt or _dt_for_run(subject, settings, values))
+        return MethodSetup(Partition(switching, is_stepped=True, adapts=True), 0.0)
+    dt = float(settings.dt or _dt_for_run(problem, settings, values))
     note = f"Promoters are drawn every {dt:.3g} time units (dt)."
-    return Split(Partition(switching, is_stepped=True), dt, (note,))
+    return MethodSetup(Partition(switching, is_stepped=True), dt, (note,))
 
 
-def exact_partition(subject: Subject, method: str) -> Partition:
+def exact_partition(problem: Problem, method: str) -> Partition:
     """That of `ssa` or of `hybrid`, which take no settings."""
-    every = frozenset(reaction.id for reaction in subject.network.reactions)
-    return Partition(every if method == "ssa" else promoter_reactions(subject))
+    every = frozenset(reaction.id for reaction in problem.network.reactions)
+    return Partition(every if method == "ssa" else promoter_reactions(problem))
 
 
-def promoter_reactions(subject: Subject) -> frozenset[str]:
-    return frozenset(name for states in subject.promoters.values() for name in states.transitions)
+def promoter_reactions(problem: Problem) -> frozenset[str]:
+    return frozenset(name for states in problem.promoters.values() for name in states.transitions)
 
 
-def default_dt(subject: Subject, values: Mapping[str, float]) -> float:
-    promoters = subject.conversion.promoters if subject.conversion else ()
+def default_dt(problem: Problem, values: Mapping[str, float]) -> float:
+    promoters = problem.conversion.promoters if problem.conversion else ()
     rates = [
         values[p.switching_rate_id] if p.switching_rate_id else -p.rate_matrix().min()
         for p in promoters
@@ -65,24 +65,24 @@ def default_dt(subject: Subject, values: Mapping[str, float]) -> float:
     return min((share / r for share, r in zip(shares, rates, strict=True) if r), default=np.inf)
 
 
-def _dt_for_run(subject: Subject, settings: Settings, values: Mapping[str, float]) -> float:
+def _dt_for_run(problem: Problem, settings: Settings, values: Mapping[str, float]) -> float:
     """Shorter than the default where the parameters make regulators bind faster."""
-    dt = default_dt(subject, values)
+    dt = default_dt(problem, values)
     if not settings.parameters:
         return dt
     usual, now = (
-        _fastest_relaxation(subject, subject.counts_until(settings.t_end, parameters))
+        _fastest_relaxation(problem, problem.counts_until(settings.t_end, parameters))
         for parameters in ({}, settings.parameters)
     )
-    return min(dt, default_dt(subject, subject.values({})) * usual / now) if usual and now else dt
+    return min(dt, default_dt(problem, problem.values({})) * usual / now) if usual and now else dt
 
 
-def _fastest_relaxation(subject: Subject, levels: Mapping[str, Any]) -> float:
+def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
     """The rate at which a promoter's activity begins to forget its value, in any stretch."""
     rates = [0.0]
     for stretch in by_stretch(levels):
-        evaluate, reactions = evaluator(stretch), subject.network.reactions_by_id
-        for own in subject.promoters.values():
+        evaluate, reactions = evaluator(stretch), problem.network.reactions_by_id
+        for own in problem.promoters.values():
             activities = np.array(own.activities)
             counts = np.array([stretch[state] for state in own.states])
             deviations = activities[:, None] - activities @ counts / own.copies
@@ -95,19 +95,19 @@ def _fastest_relaxation(subject: Subject, levels: Mapping[str, Any]) -> float:
     return float(np.nanmax(rates))
 
 
-def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str]) -> Split:
-    assert subject.pilot is not None
-    levels = subject.counts_until(settings.t_end, settings.parameters)
-    traffic = Traffic(subject.network, levels, switching)
-    stretches = [Traffic(subject.network, stretch, switching) for stretch in by_stretch(levels)]
-    horizon = min(subject.pilot.horizon, settings.t_end)
+def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str]) -> MethodSetup:
+    assert problem.pilot is not None
+    levels = problem.counts_until(settings.t_end, settings.parameters)
+    traffic = Traffic(problem.network, levels, switching)
+    stretches = [Traffic(problem.network, stretch, switching) for stretch in by_stretch(levels)]
+    horizon = min(problem.pilot.horizon, settings.t_end)
     fast, abundant = traffic.fast_pairs(horizon), tuple[str, ...]()
     if settings.discrete is None:
         scarce = _scarce(traffic, stretches, settings.t_end)
         abundant = tuple(name for name in traffic.count if name not in scarce)
         discrete, notes = _able_to_jump(scarce, traffic, fast)
     else:
-        discrete, notes = _chosen(settings.discrete, traffic, subject.network), []
+        discrete, notes = _chosen(settings.discrete, traffic, problem.network), []
     jumping = traffic.jumping(discrete)
     flowing = [name for name in traffic.count if name not in discrete]
     notes[:0] = [
@@ -116,12 +116,12 @@ def _multiscale(subject: Subject, settings: Settings, switching: frozenset[str])
     ]
     noisy = traffic.changes.keys() - jumping - fast if settings.langevin else set()
     if not noisy:
-        return Split(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
+        return MethodSetup(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
     turnover = max(*(stretch.fastest_turnover(noisy) for stretch in stretches), 10 / horizon)
-    dt = float(settings.dt or _TURNOVER_IN_A_KICK / turnover)
+    dt = float(settings.dt or _TURNOVER_IN_A_NOISE_STEP / turnover)
     notes.append(f"Langevin noise is added every {dt:.3g} time units (dt), except to fast pairs.")
     partition = Partition(switching | jumping, noisy=frozenset(noisy))
-    return Split(partition, dt, tuple(notes), abundant=abundant)
+    return MethodSetup(partition, dt, tuple(notes), abundant=abundant)
 
 
 def _scarce(traffic: Traffic, stretches: list[Traffic], t_end: float) -> set[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr
 
 from ..._conversion.conversion import Conversion
-from ..._conversion.response.curves import Curve, read_curves, sides_of
+from ..._conversion.response.curves import ResponseCurve, read_curves, sides_of
 from ..._network.chains import chain_of_states, transition_ids
 from ..._network.expressions import identifiers
 from ..._network.network import Network
@@ -90,7 +90,7 @@ class _Comparison:
     def faults(self, excused: int) -> Iterator[tuple[str, float]]:
         """Each thing that differs at more than `excused` moments, with its relative gap."""
         with np.errstate(all="ignore"):
-            for what, wanted, found, allowed, size in (*self._values(), *self._slopes()):
+            for what, wanted, found, allowed, size in (*self._values(), *self._rates_of_change()):
                 known = np.isfinite(wanted + size + self._zero)
                 gaps = np.nan_to_num(np.abs(found - wanted) + self._zero, nan=np.inf)
                 floor = _ARITHMETIC * np.max((size + self._zero)[known], initial=0.0)
@@ -135,7 +135,7 @@ class _Comparison:
                     scale = self._scale(rule.variable)
                     yield what, rule.expression, missing if new is None else new, scale
 
-    def _slopes(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+    def _rates_of_change(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
         conversion, regulated = self._conversion, dict[str, Any]()
         for curve in self._curves.values():
             for name, flux in curve.fluxes.items():
@@ -163,7 +163,9 @@ class _Comparison:
             yield what, sum(wanted, self._zero), sum(terms, self._zero), allowed, np.fmax(size, own)
 
 
-def _stationary_counts(curves: Mapping[str, Curve], levels: Mapping[str, Any]) -> dict[str, Any]:
+def _stationary_counts(
+    curves: Mapping[str, ResponseCurve], levels: Mapping[str, Any]
+) -> dict[str, Any]:
     counts: dict[str, Any] = {}
     for curve in curves.values():
         read = {name: levels[name] for name in (TIME.name, *curve.inputs()) if name in levels}

@@ -59,14 +59,14 @@ def check_fast_limit(
     )
     rates = _fast_rates(conversion, t_end, 1.0)
     fast = runner.solve(
-        "the fast limit", runner.subject, t_end, seconds / 2, parameters=rates, atol=1e-8
+        "the fast limit", runner.problem, t_end, seconds / 2, parameters=rates, atol=1e-8
     )
     gap = gap_between(source, fast, names)
     chosen = [p.id for p in conversion.promoters if p.sequestration or not p.calibrated]
     if gap.size > limit and equations.passed and not chosen:
         rates = _fast_rates(conversion, t_end, 100.0)
         options = {"parameters": rates, "rtol": 1e-8}
-        fast = runner.solve("a faster limit", runner.subject, t_end, seconds / 2, **options)
+        fast = runner.solve("a faster limit", runner.problem, t_end, seconds / 2, **options)
         gap = gap_between(source, fast, names)
 
     apart = (

@@ -16,8 +16,8 @@ from ..._conversion.convert import convert_network
 from ..._network.expressions import identifiers
 from ..._network.firings import jumping_species
 from ..._network.values import rule_inliner
-from ..._simulation.methods.automatic import Choice, Costs
-from ..._simulation.problem import Subject
+from ..._simulation.methods.automatic import Costs, MethodChoice
+from ..._simulation.problem import Problem
 from ..._simulation.settings import Settings
 from ..._support.errors import SbmlMarkovError, listing
 from ..measuring.behaviour import Behaviour
@@ -68,8 +68,8 @@ def check_under_noise(
     runner: Runner, behaviour: Behaviour, t_end: float, allowance: Allowance
 ) -> tuple[Check, Cells]:
     comparison = _Comparison(runner, behaviour, t_end, allowance)
-    choice = comparison.costs(runner.subject).choose()
-    runs, measured = comparison.sampled(runner.subject, choice, UNDER_NOISE, allowance.runs)
+    choice = comparison.costs(runner.problem).choose()
+    runs, measured = comparison.sampled(runner.problem, choice, UNDER_NOISE, allowance.runs)
     made = len(next(iter(runs.values())))
     verdict, worst = verdict_of(measured), sorted(measured, key=lambda entry: -entry.gap)
     trials = comparison.trials(choice) if verdict == "lost" else []
@@ -80,7 +80,7 @@ def check_under_noise(
     left_out = len(comparison.all_products) - len(comparison.products)
     scope = f", for the first {len(comparison.products)} products" * (left_out > 0)
     basis = f"In {made} runs of {choice.method} to time {t_end:g}{scope}"
-    left_out_noise = "".join(f" {note}" for note in choice.split.notes if choice.flowing)
+    left_out_noise = "".join(f" {note}" for note in choice.setup.notes if choice.flowing)
     closeness = ", which is too near the limit to tell" * (verdict == "unclear")
     check = Check(
         name=UNDER_NOISE,
@@ -130,10 +130,10 @@ class _Comparison:
         self.all_products = [name for name in made if np.ndim(conversion.pilot.values[name])]
         self.products = self.all_products[:_MOST_PRODUCTS]
         if not self.products:
-            raise NotRunError(conversion.pilot.problem or "No gene's product changes.")
+            raise NotRunError(conversion.pilot.failure or "No gene's product changes.")
         names = [name for name in dict.fromkeys([behaviour.variable, *self.products]) if name]
         pilot = conversion.pilot
-        if t_end == pilot.horizon and len(pilot.times) == _POINTS and not pilot.problem:
+        if t_end == pilot.horizon and len(pilot.times) == _POINTS and not pilot.failure:
             self.source = {name: pilot.values[name] for name in names}
         else:
             solved = runner.solve(
@@ -141,28 +141,28 @@ class _Comparison:
             )
             self.source = {name: solved[name][0] for name in names}
 
-    def costs(self, subject: Subject) -> Costs:
-        reactions = len(subject.network.reactions)
+    def costs(self, problem: Problem) -> Costs:
+        reactions = len(problem.network.reactions)
         self._runner.require_preparation(reactions, self._allowance.seconds, UNDER_NOISE)
         try:
-            return Costs(subject, self._settings)
+            return Costs(problem, self._settings)
         except SbmlMarkovError as error:
             raise NotRunError(str(error)) from None
 
     def sampled(
-        self, subject: Subject, choice: Choice, title: str, wanted: int
+        self, problem: Problem, choice: MethodChoice, title: str, wanted: int
     ) -> tuple[dict[str, np.ndarray], list[Measured]]:
         """Runs and their measures, with three times as many more if those are too near a limit."""
-        runs = self._runs(subject, choice, title, wanted)
+        runs = self._runs(problem, choice, title, wanted)
         if needs_more_runs(measured := self.measured(runs)):
             with suppress(NotRunError):
-                more = self._runs(subject, choice, f"{title}, more runs", 3 * wanted, effort=3)
+                more = self._runs(problem, choice, f"{title}, more runs", 3 * wanted, effort=3)
                 runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
                 measured = self.measured(runs)
         return runs, measured
 
     def _runs(
-        self, subject: Subject, choice: Choice, title: str, wanted: int, effort: float = 1.0
+        self, problem: Problem, choice: MethodChoice, title: str, wanted: int, effort: float = 1.0
     ) -> dict[str, np.ndarray]:
         """By variable, as many of the wanted runs as the allowance has room for."""
         room = effort * self._allowance.nominal_seconds / max(choice.seconds, 1e-9)
@@ -177,8 +177,8 @@ class _Comparison:
             title,
             settings,
             self._allowance.seconds,
-            subject=subject,
-            split=choice.split,
+            problem=problem,
+            setup=choice.setup,
             only=tuple(self.source),
         )
         if bad := [name for name, own in ensemble.values.items() if not np.isfinite(own).all()]:
@@ -203,7 +203,7 @@ class _Comparison:
         """In one unit of the variable."""
         return 1 / self._runner.watched.molecule.get(name, 1e-300)
 
-    def trials(self, choice: Choice) -> list[_Trial]:
+    def trials(self, choice: MethodChoice) -> list[_Trial]:
         conversion, trials = self._runner.conversion, list[_Trial]()
 
         def closes(remedy: Remedy) -> bool:
@@ -220,17 +220,17 @@ class _Comparison:
             closes(faster[-1] + more[-1])
         return trials
 
-    def _trial(self, remedy: Remedy, choice: Choice) -> _Trial:
+    def _trial(self, remedy: Remedy, choice: MethodChoice) -> _Trial:
         conversion = self._runner.conversion
         self._runner.budget.require(1.0, remedy.flags)
         options = remedy.options(conversion.options)
-        subject = Subject.converted(convert_network(conversion.source, options, conversion.pilot))
-        costs = self.costs(subject)
+        problem = Problem.converted(convert_network(conversion.source, options, conversion.pilot))
+        costs = self.costs(problem)
         # A cheaper method would take away the molecules' noise too, and hide the cause.
         chosen = costs.like(choice) if remedy.cause == "promoters" else costs.choose()
         if len(chosen.averaged) > len(choice.averaged):
             raise NotRunError("It would take promoter noise away as well.")
-        measured = self.sampled(subject, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
+        measured = self.sampled(problem, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
         return _Trial(remedy, max(entry.gap for entry in measured))
 
 

@@ -9,7 +9,7 @@ from sympy import Expr
 from ..._detection.regulation import Regulation
 from ..._network.network import Network, Parameter, claim_id
 from ..._network.operators import ONE, TIME, ZERO, call, number, symbol
-from ..._simulation.problem import Subject
+from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..running.budget import NotRunError
 from ..running.runner import Runner
@@ -38,11 +38,11 @@ def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
     if not watched.regulators:
         return None
     network, factors = _pushed(conversion.source, genes, horizon)
-    subject, each = Subject(network, runner.subject.sizes), seconds / (1 + 2 * len(genes))
+    problem, each = Problem(network, runner.problem.sizes), seconds / (1 + 2 * len(genes))
 
     def settled(parameters: dict[str, float]) -> dict[str, float]:
         title, t_end = "the search for stable states", _HORIZONS * horizon
-        solution = runner.solve(title, subject, t_end, 2 * each, parameters=parameters, points=51)
+        solution = runner.solve(title, problem, t_end, 2 * each, parameters=parameters, points=51)
         return _final_levels(solution, watched.regulators)
 
     usual = settled({})
@@ -83,7 +83,7 @@ def _pushed(
             term = (
                 is_early * (symbol(factor) - 1) * (-output.term if output.backward else output.term)
             )
-            extra[output.source] = extra.get(output.source, ZERO) + term
+            extra[output.producer] = extra.get(output.producer, ZERO) + term
     network = replace(
         source,
         parameters=(*source.parameters, *(Parameter(factor, ONE) for factor in factors)),

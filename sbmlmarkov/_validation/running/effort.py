@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._simulation.problem import Subject
+from ..._simulation.problem import Problem
 from ..._support.computer import usable_cores
 from ..._support.numbers import positive, whole
 from .budget import Budget
@@ -30,8 +30,8 @@ class Effort:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
-    def runner(self, subject: Subject) -> Runner:
+    def runner(self, problem: Problem) -> Runner:
         """Starts the clock, keeping a little of the budget for the last statistics."""
         seconds = self.budget - min(0.15 * self.budget, 4.0)
         clock = Budget(seconds, "Raise --budget, or lower --t-end.")
-        return Runner(subject, clock, self.seed, self.threads or usable_cores())
+        return Runner(problem, clock, self.seed, self.threads or usable_cores())

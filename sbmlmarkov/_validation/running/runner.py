@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..._conversion.conversion import Conversion
-from ..._simulation.methods.partitions import Split, split_for
-from ..._simulation.problem import Subject
+from ..._simulation.methods.partitions import MethodSetup, setup_for
+from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..._simulation.settings import Settings, Watcher
 from ..._simulation.simulate import simulate
@@ -52,7 +52,7 @@ class Timing:
 class Runner:
     """A simulation that fails or runs out of time raises `NotRunError`."""
 
-    subject: Subject
+    problem: Problem
     budget: Budget
     seed: int
     threads: int | None = None
@@ -61,29 +61,29 @@ class Runner:
 
     @property
     def conversion(self) -> Conversion:
-        assert self.subject.conversion is not None
-        return self.subject.conversion
+        assert self.problem.conversion is not None
+        return self.problem.conversion
 
     @cached_property
     def watched(self) -> Watched:
         return watched_of(self.conversion)
 
     @cached_property
-    def source(self) -> Subject:
-        return Subject(self.conversion.source, self.subject.sizes)
+    def source(self) -> Problem:
+        return Problem(self.conversion.source, self.problem.sizes)
 
     def solve(
-        self, title: str, subject: Subject, t_end: float, seconds: float, **options: Any
+        self, title: str, problem: Problem, t_end: float, seconds: float, **options: Any
     ) -> Result:
-        self.require_preparation(len(subject.network.reactions), seconds, title)
-        clock, method = Stopwatch(), "mean-field" if subject.conversion else "ode"
-        options = {"points": POINTS, "rtol": 1e-6 if subject is self.source else 1e-5} | options
-        terms = len(subject.network.reactions) + len(subject.network.rate_rules)
+        self.require_preparation(len(problem.network.reactions), seconds, title)
+        clock, method = Stopwatch(), "mean-field" if problem.conversion else "ode"
+        options = {"points": POINTS, "rtol": 1e-6 if problem is self.source else 1e-5} | options
+        terms = len(problem.network.reactions) + len(problem.network.rate_rules)
         meter = Odometer(terms) if self.is_reproducible else clock
         watch = Watcher(self._watch(meter.read, seconds, title, projects=False))
         try:
             return _simulated(
-                title, subject, Settings(method=method, t_end=t_end, **options), watch
+                title, problem, Settings(method=method, t_end=t_end, **options), watch
             )
         finally:
             self.timings.append(Timing(title, 1, 0.0, clock.read()))
@@ -94,19 +94,19 @@ class Runner:
         settings: Settings,
         seconds: float,
         *,
-        subject: Subject | None = None,
-        split: Split | None = None,
+        problem: Problem | None = None,
+        setup: MethodSetup | None = None,
         only: tuple[str, ...] = (),
     ) -> Ensemble:
         """As many of the runs as fit, or for a reproducible runner all or none."""
         from ..._kernels.cache import is_compiling
 
-        subject, kept = subject or self.subject, self.watched
+        problem, kept = problem or self.problem, self.watched
         kept = replace(kept, variables=only, promoters=()) if only else kept
-        self.require_preparation(len(subject.network.reactions), seconds, title)
-        split, processes, compiling = self._compiled(title, subject, settings, split)
+        self.require_preparation(len(problem.network.reactions), seconds, title)
+        setup, processes, compiling = self._compiled(title, problem, settings, setup)
         clock, parts, done = Stopwatch(is_compiling), list[Ensemble](), 0
-        largest = max(_MOST_BYTES_IN_A_BATCH // (8 * settings.points * len(subject.ids)), LANES)
+        largest = max(_MOST_BYTES_IN_A_BATCH // (8 * settings.points * len(problem.ids)), LANES)
         read = clock.read_processor if self.is_reproducible else clock.read
         try:
             while done < settings.runs:
@@ -123,9 +123,9 @@ class Runner:
                 gate = partial(self.budget.require_compile, processes, f"{title} for stiff runs")
                 watch = Watcher(self._watch(read, seconds, title), gate)
                 before = clock.processor_seconds
-                result = _simulated(title, subject, batch, watch, split)
+                result = _simulated(title, problem, batch, watch, setup)
                 clock.read()
-                parts.append(_reduced(result, subject, kept, clock.processor_seconds - before))
+                parts.append(_reduced(result, problem, kept, clock.processor_seconds - before))
                 done += runs
         except OutOfTimeError:
             if not parts or self.is_reproducible:
@@ -150,8 +150,8 @@ class Runner:
             raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
 
     def _compiled(
-        self, title: str, subject: Subject, settings: Settings, split: Split | None
-    ) -> tuple[Split, int, float]:
+        self, title: str, problem: Problem, settings: Settings, setup: MethodSetup | None
+    ) -> tuple[MethodSetup, int, float]:
         """The split, the size of its kernel, and the seconds that compiling took."""
         from ..._kernels.cache import is_compiled, kernel_for
         from ..._kernels.program import MOST_STRAIGHT_PROCESSES
@@ -160,12 +160,12 @@ class Runner:
 
         started = time.monotonic()
         try:
-            split = split or split_for(subject, settings, subject.values(settings.parameters))
-            program = subject.program(split.partition)
+            setup = setup or setup_for(problem, settings, problem.values(settings.parameters))
+            program = problem.program(setup.partition)
         except SbmlMarkovError as error:
             raise NotRunError(f"Cannot run {title}. {error}") from None
-        entries = plan_jacobian(program.layout.reads)[1] if split.is_stiff else 0
-        kernel = program.model_source, width_for(LANES, program.layout), entries
+        entries = plan_jacobian(program.layout.reads)[1] if setup.is_stiff else 0
+        kernel = program.model_code, width_for(LANES, program.layout), entries
         processes = min(program.layout.size, MOST_STRAIGHT_PROCESSES)
         is_fresh = not is_compiled(*kernel)
         if is_fresh:
@@ -175,7 +175,7 @@ class Runner:
         seconds = time.monotonic() - started
         if is_fresh:
             self.budget.longest_compile = max(self.budget.longest_compile, seconds)
-        return split, processes, seconds
+        return setup, processes, seconds
 
     def _watch(
         self, read: Callable[[], float], seconds: float, title: str, *, projects: bool = True
@@ -197,23 +197,23 @@ def window_starts(points: int) -> np.ndarray:
 
 def _simulated(
     title: str,
-    subject: Subject,
+    problem: Problem,
     settings: Settings,
     watcher: Watcher,
-    split: Split | None = None,
+    setup: MethodSetup | None = None,
 ) -> Result:
     try:
         # The conversion has given the same warnings already.
         with warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
-            return simulate(subject, replace(settings, watcher=watcher), split)
+            return simulate(problem, replace(settings, watcher=watcher), setup)
     except NotRunError:
         raise
     except SbmlMarkovError as error:
         raise NotRunError(f"Cannot run {title}. {error}") from None
 
 
-def _reduced(result: Result, subject: Subject, kept: Watched, seconds: float) -> Ensemble:
-    promoters = {n: subject.promoters[n] for n in kept.promoters if subject.promoters}
+def _reduced(result: Result, problem: Problem, kept: Watched, seconds: float) -> Ensemble:
+    promoters = {n: problem.promoters[n] for n in kept.promoters if problem.promoters}
     starts = window_starts(len(result.time))
     lengths = np.diff([*starts, len(result.time)])
     return Ensemble(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
-from ..._simulation.problem import Subject
+from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..._support.numbers import significant
 from .budget import NotRunError
@@ -15,9 +15,9 @@ from .budget import NotRunError
 class Workload:
     """From counts of jumps and not from a clock, so it is the same on every machine."""
 
-    def __init__(self, subject: Subject, mean_field: Result, remedy: str) -> None:
-        self._times, self._jumps = mean_field.time, _cumulative_jumps(subject, mean_field)
-        self._seconds_per_jump = min(10 + 0.4 * len(subject.network.reactions), 100) * 1e-9
+    def __init__(self, problem: Problem, mean_field: Result, remedy: str) -> None:
+        self._times, self._jumps = mean_field.time, _cumulative_jumps(problem, mean_field)
+        self._seconds_per_jump = min(10 + 0.4 * len(problem.network.reactions), 100) * 1e-9
         self._remedy = remedy
 
     def jumps(self, t_end: float) -> float:
@@ -40,11 +40,11 @@ class Workload:
         )
 
 
-def _cumulative_jumps(subject: Subject, mean_field: Result) -> np.ndarray:
+def _cumulative_jumps(problem: Problem, mean_field: Result) -> np.ndarray:
     """How often the reactions of one SSA run are expected to fire, up to each time."""
     times = mean_field.time
     evaluate = evaluator(ChainMap({TIME.name: times}, mean_field._recording.columns))  # type: ignore[arg-type]
     rates = np.zeros((1, len(times)))
-    for reaction in subject.network.reactions:
+    for reaction in problem.network.reactions:
         rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
     return np.concatenate([[0.0], np.cumsum((rates[0, 1:] + rates[0, :-1]) / 2 * np.diff(times))])

@@ -7,8 +7,8 @@ import numpy as np
 from ..._conversion.conversion import Conversion
 from ..._kernels.program import Partition
 from ..._network.expressions import identifiers
-from ..._simulation.methods.partitions import Split, promoter_reactions
-from ..._simulation.problem import Subject
+from ..._simulation.methods.partitions import MethodSetup, promoter_reactions
+from ..._simulation.problem import Problem
 from ..._support.errors import listing
 from ..measuring.measures import jackknife, late_moments
 from ..report import Check
@@ -19,25 +19,25 @@ from .study import Findings, Study, conducted
 _MOST_RUNS = 2048
 
 
-def split_noise(subject: Subject, species: str | None, effort: Effort) -> Check:
-    return conducted("noise split", subject, species, effort, _MOST_RUNS, _conduct)
+def split_noise(problem: Problem, species: str | None, effort: Effort) -> Check:
+    return conducted("noise split", problem, species, effort, _MOST_RUNS, _conduct)
 
 
-def sources_of_noise(subject: Subject) -> dict[str, frozenset[str]]:
+def sources_of_noise(problem: Problem) -> dict[str, frozenset[str]]:
     """Every reaction, in one of five groups. Empty groups are left out."""
-    assert subject.conversion is not None
-    network, kinds = subject.network, subject.conversion.reaction_kinds
+    assert problem.conversion is not None
+    network, kinds = problem.network, problem.conversion.reaction_kinds
     changed = {r.id: set(network.changes(r)) for r in network.reactions}
     moving = set().union(*changed.values())
     reads = {r.id: moving.intersection(identifiers(r.rate)) for r in network.reactions}
-    switching = promoter_reactions(subject)
+    switching = promoter_reactions(problem)
     makers = [name for name, kind in kinds.items() if kind == "production"]
 
     def made_by(reactions: set[str]) -> set[str]:
         return {species for name in reactions for species in changed[name]}
 
     # A leak and a constitutive gene read nothing that changes.
-    transcription = _synthesis(subject.conversion) | {name for name in makers if not reads[name]}
+    transcription = _synthesis(problem.conversion) | {name for name in makers if not reads[name]}
     transcripts = made_by(transcription)
     transcription |= {name for name in makers if changed[name] <= transcripts}
     translation = {name for name in makers if reads[name] & transcripts} - transcription
@@ -60,14 +60,14 @@ def _synthesis(conversion: Conversion) -> set[str]:
 
 def _conduct(study: Study) -> Findings:
     """The groups jump one after another, so the parts add up to the noise of SSA."""
-    groups = sources_of_noise(study.runner.subject)
+    groups = sources_of_noise(study.runner.problem)
     rows: list[dict[str, Any]] = []
     jumping, missing, before, doubt = frozenset[str](), "", 0.0, 0.0
     for index, (title, reactions) in enumerate(groups.items()):
         jumping |= reactions
-        share, split = 0.7 / (len(groups) - index), Split(Partition(jumping))
+        share, setup = 0.7 / (len(groups) - index), MethodSetup(Partition(jumping))
         try:
-            ensemble = study.ensemble(f"the noise of {title}", share, "multiscale", split)
+            ensemble = study.ensemble(f"the noise of {title}", share, "multiscale", setup)
         except NotRunError as error:
             if not rows:
                 raise

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._simulation.methods.partitions import default_dt
-from ..._simulation.problem import Subject
+from ..._simulation.problem import Problem
 from ..checks.curves import percent
 from ..measuring.measures import MAIN_MEASURES, measure, standard_errors
 from ..report import Check
@@ -38,8 +38,8 @@ class _Trial:
         return bool((np.abs(self.errors) <= allowed).all())
 
 
-def study_step_size(subject: Subject, species: str | None, effort: Effort) -> Check:
-    return conducted("step size", subject, species, effort, _MOST_RUNS, _conduct)
+def study_step_size(problem: Problem, species: str | None, effort: Effort) -> Check:
+    return conducted("step size", problem, species, effort, _MOST_RUNS, _conduct)
 
 
 def _conduct(study: Study) -> Findings:
@@ -79,9 +79,9 @@ def _conduct(study: Study) -> Findings:
 
 def _steps(study: Study) -> Iterator[float]:
     """1 and 3 times the powers of ten, falling to a tenth of the default."""
-    subject = study.runner.subject
+    problem = study.runner.problem
     coarsest = study.t_end / _FEWEST_STEPS
-    finest = min(default_dt(subject, subject.values({})) / 10, coarsest / 100)
+    finest = min(default_dt(problem, problem.values({})) / 10, coarsest / 100)
     for exponent in range(math.floor(math.log10(coarsest)), math.floor(math.log10(finest)) - 1, -1):
         steps = (float(f"{lead}e{exponent}") for lead in (3, 1))
         yield from (dt for dt in steps if finest <= dt <= coarsest)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._equations.courses import kind_of
 from ..._network.values import varying_ids
-from ..._simulation.methods.partitions import Split
-from ..._simulation.problem import Subject
+from ..._simulation.methods.partitions import MethodSetup
+from ..._simulation.problem import Problem
 from ..._simulation.settings import Settings
 from ..._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion
 from ..._support.progress import task
@@ -33,14 +33,19 @@ class Study:
         return self.behaviour.variable
 
     def ensemble(
-        self, title: str, share: float, method: str, split: Split | None = None, **options: Any
+        self,
+        title: str,
+        share: float,
+        method: str,
+        setup: MethodSetup | None = None,
+        **options: Any,
     ) -> Ensemble:
         """Of the one variable, in a share of the time that is left."""
         settings = Settings(
             method=method, t_end=self.t_end, points=POINTS, runs=self.runs, **options
         )
         seconds = share * self.runner.budget.left
-        return self.runner.ensemble(title, settings, seconds, split=split, only=(self.variable,))
+        return self.runner.ensemble(title, settings, seconds, setup=setup, only=(self.variable,))
 
 
 Findings = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, table
@@ -48,17 +53,17 @@ Findings = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, 
 
 def conducted(
     name: str,
-    subject: Subject,
+    problem: Problem,
     species: str | None,
     effort: Effort,
     most_runs: int,
     conduct: Callable[[Study], Findings],
 ) -> Check:
-    runner = effort.runner(subject)
+    runner = effort.runner(problem)
     if not runner.conversion.promoters:
         raise SbmlMarkovError(f"The model has no promoter, so there is no {name} to study.")
-    moving = sorted(varying_ids(subject.source) & subject.source.quantities.keys() & {*subject.ids})
-    species = subject.source.names.id_of(species)
+    moving = sorted(varying_ids(problem.source) & problem.source.quantities.keys() & {*problem.ids})
+    species = problem.source.names.id_of(species)
     if species is not None and species not in moving:
         hint = suggestion(species, moving) or f" Choose among {listing(moving)}."
         raise UnknownIdError(f"The model has nothing that varies with the id {species!r}.{hint}")

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._simulation.problem import Subject
+from ..._simulation.problem import Problem
 from ..._support.errors import SbmlMarkovError, listing
 from ..._support.numbers import positive
 from ..measuring.measures import late_moments, measure
@@ -20,7 +20,7 @@ _MOST_RUNS = 1024
 
 
 def sweep_switching_rate(
-    subject: Subject, species: str | None, factors: Iterable[float] | None, effort: Effort
+    problem: Problem, species: str | None, factors: Iterable[float] | None, effort: Effort
 ) -> Check:
     given = _FACTORS if factors is None else factors
     checked = (
@@ -29,7 +29,7 @@ def sweep_switching_rate(
     if len(checked) < 2:
         raise SbmlMarkovError(f"factors is {factors!r}. Give two or more, such as [0.1, 1, 10].")
     return conducted(
-        "switching rate", subject, species, effort, _MOST_RUNS, partial(_conduct, checked)
+        "switching rate", problem, species, effort, _MOST_RUNS, partial(_conduct, checked)
     )
 
 
@@ -68,6 +68,6 @@ def _method(study: Study, ensembles: int) -> str:
     """SSA where there is time for it."""
     runner = study.runner
     left, horizon = runner.budget.left, min(study.t_end, study.behaviour.t_end)
-    mean_field = runner.solve("mean-field", runner.subject, horizon, 0.2 * left, atol=1e-8)
-    seconds = Workload(runner.subject, mean_field, "").seconds(study.t_end)
+    mean_field = runner.solve("mean-field", runner.problem, horizon, 0.2 * left, atol=1e-8)
+    seconds = Workload(runner.problem, mean_field, "").seconds(study.t_end)
     return "ssa" if 4 * FEWEST_RUNS * ensembles * seconds < 0.5 * left else "multiscale"

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 from ..._support.errors import SbmlMarkovError, suggestion
 from ..._support.numbers import wrong
 
-Check = Callable[[str, Any], Any]
+Validator = Callable[[str, Any], Any]
 Record = TypeVar("Record")
 
 
-def apply(settings: Any, check: Check, *keys: str) -> None:
+def apply(settings: Any, check: Validator, *keys: str) -> None:
     """Check fields of a frozen record. None passes where it is the default."""
     for key in keys:
         value = getattr(settings, key)
@@ -35,7 +35,7 @@ def names(key: str, value: Any) -> tuple[str, ...]:
     return list_of(name)(key, [value] if isinstance(value, str) else value)
 
 
-def one_of(*choices: str) -> Check:
+def one_of(*choices: str) -> Validator:
     def check(key: str, value: Any) -> str:
         for choice in choices:
             if isinstance(value, str) and value.strip().casefold() == choice.casefold():
@@ -45,7 +45,7 @@ def one_of(*choices: str) -> Check:
     return check
 
 
-def list_of(check_item: Check) -> Check:
+def list_of(check_item: Validator) -> Validator:
     def check(key: str, value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
             raise wrong(key, value, "a list")
@@ -55,7 +55,7 @@ def list_of(check_item: Check) -> Check:
     return check
 
 
-def table_of(check_item: Check) -> Check:
+def table_of(check_item: Validator) -> Validator:
     def check(key: str, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise wrong(key, value, "a table")
@@ -67,7 +67,7 @@ def table_of(check_item: Check) -> Check:
     return check
 
 
-def record(kind: type) -> Check:
+def record(kind: type) -> Validator:
     def check(key: str, value: Any) -> Any:
         if isinstance(value, kind):
             return value
