@@ -12,6 +12,7 @@ from .._biomodels import client
 from .._conversion.options.config import read_options
 from .._export.formats.choice import chosen_exports
 from .._support.computer import usable_cores
+from .._support.display import option
 from .._support.errors import SbmlMarkovError
 from .._support.numbers import positive, whole
 from .._support.progress import task
@@ -55,9 +56,14 @@ def batch(
         options: Those of `convert`.
     """
     if validate and not check:
-        raise SbmlMarkovError("--validate and --no-check contradict each other. Give one.")
+        raise SbmlMarkovError(
+            f"{option('validate', True)} and {option('check', False)} contradict each other. Give "
+            "one."
+        )
     if jobs is not None and scheduler is not None:
-        raise SbmlMarkovError("A cluster runs one model on each of its threads. Leave out --jobs.")
+        raise SbmlMarkovError(
+            f"A cluster runs one model on each of its threads. Leave out {option('jobs')}."
+        )
     checking: Checking = "full" if validate else "quick" if check else "none"
     budget = positive("budget", budget) if validate else 0.0
     recipe = Recipe(
@@ -76,7 +82,9 @@ def batch(
     found = find_inputs(words, Path(folder))
     if not found:
         cause = "No model was named" if search is None else f"Nothing was found for {search!r}"
-        raise SbmlMarkovError(f"{cause}. Give files, folders, ids, a --search or --curated.")
+        raise SbmlMarkovError(
+            f"{cause}. Give files, folders, ids, {option('search')} or {option('curated')}."
+        )
     if all(entry.fault for entry in found):
         raise SbmlMarkovError(f"{found[0].text}: {found[0].fault}")
     return run_batch(

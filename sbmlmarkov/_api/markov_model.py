@@ -19,7 +19,7 @@ from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import Reaction, reaction_list
 from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
 from .._simulation.problem import Problem
-from .._support.display import renaming
+from .._support.display import option, renaming
 from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
 from .._support.plotting import html_summary
 from .._support.progress import task
@@ -199,7 +199,7 @@ class MarkovModel(ModelBase):
         if system_size is not None and system_size != self.system_size:
             raise SbmlMarkovError(
                 f"This model was converted at a system size of {self.system_size:g}. Convert it "
-                f"again with system_size={system_size!r}."
+                f"again with {option('system_size', system_size)}."
             )
         if method == "ode":
             return Problem(self._source, lambda: self._conversion.sizes)

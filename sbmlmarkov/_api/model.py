@@ -15,6 +15,7 @@ from .._network.network import Network
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
 from .._support.computer import one_blas_thread
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, warn
 from .._support.numbers import positive
 from .._support.plotting import html_summary
@@ -53,7 +54,11 @@ class Model(ModelBase):
         size = None if system_size is None else positive("system_size", system_size)
 
         def sizes() -> Sizes:
-            return self._chosen_sizes if size is None else Sizes(size, "Set by system_size.")
+            return (
+                self._chosen_sizes
+                if size is None
+                else Sizes(size, f"Set by {option('system_size')}.")
+            )
 
         if method == "ode":
             return Problem(self._source, sizes)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import psutil
 
+from .._support.display import option, wording_for
 from .._support.errors import SbmlMarkovError
 from .job import BatchRow, Job, Limits, Outcome
 
@@ -106,7 +107,9 @@ class _Worker:
             reason = f"The worker process ended with status {self._process.returncode}."
             outcome = Outcome(BatchRow(status="failed", reason=reason))
         if breaches:
-            outcome = Outcome(BatchRow(status="timeout", reason=breaches[0]))
+            with wording_for(terminal=job.in_terminal):
+                reason = f"{breaches[0][0]} Raise {option(breaches[0][1])}."
+            outcome = Outcome(BatchRow(status="timeout", reason=reason))
         seconds = round(time.monotonic() - started, 2)
         return replace(outcome, row=replace(outcome.row, seconds=seconds))
 
@@ -151,12 +154,14 @@ class _Worker:
                 tree.update(process.children(recursive=True))
         self._tree, self._listed_at = tree, time.monotonic()
 
-    def _guard(self, limits: Limits, finished: threading.Event, breaches: list[str]) -> None:
+    def _guard(
+        self, limits: Limits, finished: threading.Event, breaches: list[tuple[str, str]]
+    ) -> None:
         deadline = time.monotonic() + limits.seconds
         while not breaches and not finished.wait(min(_SECONDS_BETWEEN_LOOKS, limits.seconds)):
             if time.monotonic() >= deadline:
-                breaches.append(f"It took more than {limits.seconds:g} s. Raise --timeout.")
+                breaches.append((f"It took more than {limits.seconds:g} s.", "timeout"))
             elif self.share_used(limits) > 1:
-                breaches.append(f"It needed more than {limits.gigabytes:g} GB. Raise --memory.")
+                breaches.append((f"It needed more than {limits.gigabytes:g} GB.", "memory"))
         if breaches:
             self.kill()

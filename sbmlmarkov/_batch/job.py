@@ -6,6 +6,7 @@ from typing import Literal
 
 from .._conversion.options.records import Options
 from .._export.formats.choice import Exports
+from .._support.display import in_terminal
 
 Status = Literal["converted", "no_promoters", "invalid", "unsupported", "timeout", "failed"]
 Checking = Literal["none", "quick", "full"]
@@ -54,6 +55,7 @@ class Job:
     files: Mapping[str, bytes]  # the model first, then its submodels, by relative path
     recipe: Recipe
     limits: Limits
+    in_terminal: bool = field(default_factory=in_terminal.get)  # how messages spell options
 
 
 @dataclass(frozen=True)

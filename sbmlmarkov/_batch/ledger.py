@@ -16,6 +16,7 @@ import filelock
 
 from .._export.formats.choice import FILE_NAMES
 from .._report.folder import check_folder, clear_folder, is_complete, place_files
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
 from .._support.files import check_writable, remove_leftovers, write_atomically
 from .._version import VERSION
@@ -63,7 +64,8 @@ class Ledger:
         if foreign and not force:
             raise SbmlMarkovError(
                 f"{folder} holds {listing(foreign)}, which sbmlmarkov did not write or which "
-                "changed since. Choose another folder, or replace them with --force (force=True)."
+                "changed since. Choose another folder, or replace them with "
+                f"{option('force', True)}."
             )
 
     def names_for(self, inputs: Sequence[Input]) -> list[str]:

@@ -23,7 +23,7 @@ from .._report.folder import folder_contents
 from .._report.summary import nothing_converted
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
-from .._support.display import for_people, rename_from_now, renaming
+from .._support.display import for_people, rename_from_now, renaming, wording_for
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
 from .._validation.full import validate
 from .._validation.quick import quick_check
@@ -60,7 +60,7 @@ def _die_after(seconds: float) -> None:
 def process(job: Job) -> Outcome:
     status: Status
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, wording_for(terminal=job.in_terminal):
             warnings.simplefilter("always", SbmlMarkovWarning)
             outcome = _outcome(job)
     except UnsupportedSbmlError as error:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._support.display import for_people, rename_from_now
+from .._support.display import flag, for_people, rename_from_now
 from .._support.errors import SbmlMarkovError, warn
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 def add_conversion_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("conversion")
     for name, details in _CONVERSION_OPTIONS.items():
-        group.add_argument("--" + name.replace("_", "-"), **details)
+        group.add_argument(flag(name), **details)
     group.add_argument("--config", metavar="FILE.toml", help="settings, also for single promoters")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from .._support.display import flag
 from .._support.errors import SbmlMarkovError
 
 _OUTPUTS = ("output", "plot", "sbml", "averaged_sbml", "write_config")
@@ -280,4 +281,4 @@ def _picked(given: dict[str, Any], *names: str) -> dict[str, Any]:
 
 
 def _flag(name: str) -> str:
-    return "--" + name.removeprefix("mrna_").replace("_", "-")
+    return flag(name.removeprefix("mrna_"))

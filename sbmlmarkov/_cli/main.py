@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._support.display import renaming
+from .._support.display import renaming, wording_for
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
 from .._support.progress import show_progress
 from .._version import VERSION
@@ -38,6 +38,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(common.UNUSABLE, f"error: {message}{stop} See `{self.prog} --help`.\n")
 
 
+@wording_for(terminal=True)
 @renaming()  # reading a model brings in its names
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)

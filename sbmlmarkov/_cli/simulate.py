@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._support.display import flag
 from .._support.errors import SbmlMarkovError, listing, warn
 from . import common
 
@@ -135,7 +136,7 @@ def _model(arguments: argparse.Namespace, options: "Options") -> "ModelBase | No
         raise SbmlMarkovError("--original has no promoters, so it takes --method ode, ssa or auto.")
     if arguments.original or arguments.method == "ode":
         if unused := sorted(common.given_options(arguments).keys() - {"system_size", "config"}):
-            flags = listing("--" + name.replace("_", "-") for name in unused)
+            flags = listing(map(flag, unused))
             warn(f"The source is simulated as it is, so there is no use for {flags}.")
         return Model(common.read_model(arguments))
     conversion = common.convert_model(arguments, options)

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
+from .._support.display import flag
 from .._support.errors import SbmlMarkovError
 from . import common
 
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
     studies = parser.add_argument_group("further studies, each with a budget of its own")
     for name, purpose in _STUDIES.items():
-        studies.add_argument("--" + name.replace("_", "-"), action="store_true", help=purpose)
+        studies.add_argument(flag(name), action="store_true", help=purpose)
     studies.add_argument(
         "--species", metavar="ID", help="what they follow (default: what shows the behaviour best)"
     )

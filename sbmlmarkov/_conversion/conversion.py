@@ -16,6 +16,7 @@ from .._network.network import Network
 from .._network.operators import ONE
 from .._network.valuation import valuation_of
 from .._network.values import initial_values
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
 from .portable import portability_notes, portable
@@ -91,7 +92,7 @@ class Conversion:
             if overrides.get(size_id, size) != size:
                 raise SbmlMarkovError(
                     f"{size_id} cannot be changed after conversion. Convert again with "
-                    f"system_size={overrides[size_id]:g} (--system-size), or with an abundance."
+                    f"{option('system_size', float(overrides[size_id]))}, or with an abundance."
                 )
         if not self.promoters or not overrides:
             return

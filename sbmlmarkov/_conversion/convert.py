@@ -28,6 +28,7 @@ from .._network.network import Compartment, Network, claim_id
 from .._network.operators import ONE
 from .._network.valuation import valuation_of
 from .._support.computer import one_blas_thread
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, UnsupportedSbmlError, listing
 from .chains.design import Design, Designer
 from .chains.emission import emit
@@ -226,11 +227,11 @@ def _general_laws(network: Network) -> dict[str, Expr]:
 def _require_mass_action(laws: Mapping[str, Expr], options: Options) -> None:
     if not laws:
         return
-    remedies = ["leave out --require-mass-action"]
+    remedies = [f"leave out {option('require_mass_action')}"]
     if options.scheme == "concerted":
-        remedies.insert(0, "use --scheme elementary")
+        remedies.insert(0, f"use {option('scheme', 'elementary')}")
     if not options.expand_enzymes:
-        remedies.insert(0, "add --expand-enzymes for Michaelis-Menten laws")
+        remedies.insert(0, f"add {option('expand_enzymes')} for Michaelis-Menten laws")
     raise UnsupportedSbmlError(
         f"These reactions or rate rules are not mass action of order 2 or less: "
         f"{listing(laws, _MOST_LISTED)}. Rewrite their laws, or {', or '.join(remedies)}."

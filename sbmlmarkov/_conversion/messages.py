@@ -9,6 +9,7 @@ from .._detection.regulation import RegulatorKind, Skipped, name_of
 from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
+from .._support.display import option
 from .._support.errors import listing
 from .chains.design import Design
 from .options.records import Options
@@ -61,7 +62,7 @@ def promoter_warnings(
     ]:
         warnings.append(
             f"The curves of {listing(missed)} miss the tolerance of {options.tolerance:.2%}. "
-            "--scheme concerted is exact."
+            f"{option('scheme', 'concerted')} is exact."
         )
     if idle := [p.id for p in promoters if p.id in wants_bursts and not p.burst_size > 0]:
         warnings.append(
@@ -95,5 +96,5 @@ def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list
     return [
         f"The source's solution takes these regulators below zero: {listing(negative)}. Nothing "
         "binds at a negative level, so there a promoter does not stand for the source's term. "
-        "--skip leaves a term as it is."
+        f"{option('skip')} leaves a term as it is."
     ]

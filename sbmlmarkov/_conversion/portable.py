@@ -11,6 +11,7 @@ from .._network.kinetics import is_monomial
 from .._network.network import Event, Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, is_condition, power
 from .._network.values import initial_values, rule_inliner, varying_ids
+from .._support.display import option
 from .._support.errors import listing
 
 _VISIBLE_SHARE = 0.01
@@ -43,7 +44,7 @@ def portability_notes(network: Network) -> list[str]:
     if fractions := _fractional_inputs(network, laws.values()):
         notes.append(
             f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
-            "model bngsim's SSA rounds them, so raise --system-size for that tool."
+            f"model bngsim's SSA rounds them, so raise {option('system_size')} for that tool."
         )
     return notes
 

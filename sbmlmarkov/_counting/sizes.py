@@ -8,6 +8,7 @@ from sympy import Expr
 
 from .._network.network import Label, Network, Parameter, claim_id
 from .._network.operators import ONE, number, symbol
+from .._support.display import option
 from .._support.errors import listing
 
 
@@ -39,8 +40,8 @@ class Sizes:
         if self.continuous:
             names = listing(f"{name} ({reason})" for name, reason in self.continuous.items())
             notes.append(
-                f"These are not taken for molecules, and stay continuous: {names}. --abundance "
-                "counts one."
+                f"These are not taken for molecules, and stay continuous: {names}. "
+                f"{option('abundance')} counts one."
             )
         return notes
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from .._network.network import Network, claim_id
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .candidates import Candidate, Producer, producers_of, read_candidates
 from .judging.evidence import Evidence, Verdict
@@ -54,9 +55,9 @@ def find_regulation(
     left = {producer for name in skip for producer in _look_up(name, known, "skip")}
     wanted = {
         producer
-        for option, names in (("only", only), ("force", force))
+        for keyword, names in (("only", only), ("force", force))
         for name in names
-        for producer in _forced(name, _look_up(name, known, option), candidates, verdicts, left)
+        for producer in _forced(name, _look_up(name, known, keyword), candidates, verdicts, left)
     }
     chosen = [
         name
@@ -105,12 +106,12 @@ def _id_of(gene: Gene, ids: Mapping[str, str], evidence: Evidence) -> str:
     return name if name.startswith(product) else product
 
 
-def _look_up(name: str, known: Mapping[str, list[str]], option: str) -> list[str]:
+def _look_up(name: str, known: Mapping[str, list[str]], keyword: str) -> list[str]:
     if not isinstance(name, str) or name not in known:
         raise SbmlMarkovError(
-            f"{name!r}, given for {option}, is not the id of a reaction, a promoter or anything "
-            f"that a reaction or a rate rule makes.{suggestion(name, known)} "
-            "`sbml2markov inspect` lists the ids."
+            f"{name!r}, given for {option(keyword)}, is not the id of a reaction, a promoter or "
+            f"anything that a reaction or a rate rule makes.{suggestion(name, known)} `sbml2markov "
+            "inspect` lists the ids."
         )
     return known[name]
 
@@ -146,14 +147,14 @@ def _why_converted(producer: str, verdict: Verdict) -> str:
 
 def _why_left(candidate: Candidate, verdict: Verdict | None, is_skipped: bool) -> str:
     if is_skipped:
-        return "It is left as it is on request (skip)."
+        return f"It is left as it is on request ({option('skip')})."
     if not candidate.producer.products:
         return f"It has a saturating term, but {candidate.obstacle}."
     if verdict is None:
         return f"It is not a partition function, because {candidate.obstacle}."
     if verdict.is_promoter:
-        return "It is not among the ids that were asked for (only)."
+        return f"It is not among the ids that were asked for ({option('only')})."
     return (
-        f"It has the form of a promoter, but {verdict.reason}. If it is a gene, name it in --only "
-        "or give it convert = true."
+        f"It has the form of a promoter, but {verdict.reason}. If it is a gene, name it in "
+        f"{option('only')} or give it convert = true."
     )

@@ -19,7 +19,6 @@ from .._sbml.ids import as_id
 from .._sbml.write.document import to_sbml
 from .._support.numbers import positive
 from .chains import FittedChain
-from .options import option
 
 _CELL, _MRNA = "cell", "mRNA"
 
@@ -48,7 +47,7 @@ def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> 
             transcript = [_MRNA] if step == chain.transcription else []
             add(step.name, [ids[step.origin]], [ids[step.target], *transcript], step.rate)
     if decay_rate is not None:
-        add("decay", [_MRNA], [], positive(option("decay_rate"), decay_rate))
+        add("decay", [_MRNA], [], positive("decay_rate", decay_rate))
 
     notes = f'<notes><p xmlns="http://www.w3.org/1999/xhtml">{escape(chain.remark)}</p></notes>'
     network = Network(

@@ -6,10 +6,10 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, warn
 from .._support.numbers import significant
 from .chains import FittedChain
-from .options import option
 
 # Of the config as it is written here, which a later reader may have moved on from.
 _FORMAT_VERSION = 1
@@ -37,8 +37,8 @@ def config_text(remark: str, tables: Mapping[tuple[str, ...], Mapping[str, Any]]
         for name in path:
             if not isinstance(name, str) or not _ID.fullmatch(name):
                 raise SbmlMarkovError(
-                    f"{name!r} is not an SBML id. Name the promoter (--promoter) and any "
-                    "regulator (--regulator-id) by the ids that `sbml2markov inspect` lists."
+                    f"{name!r} is not an SBML id. Name the promoter and any "
+                    "regulator by the ids that `sbml2markov inspect` lists."
                 )
         lines += ["", f"[promoters.{'.'.join(path)}]"]
         lines += [f"{key} = {_toml(value)}" for key, value in settings.items()]

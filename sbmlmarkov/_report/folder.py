@@ -12,6 +12,7 @@ from .._export.kernel_file import kernel_file
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import reaction_list, reactions_csv
 from .._simulation.problem import Problem
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
 from .._support.files import check_writable, replacing
 from .._support.json_data import json_text
@@ -95,7 +96,8 @@ def check_folder(folder: Path, extras: Collection[str] = (), *, force: bool = Fa
     if foreign and not force:
         raise SbmlMarkovError(
             f"{folder} holds {listing(foreign)}, which sbmlmarkov did not write or which changed "
-            "since. Choose another folder with -o, or replace them with --force (force=True)."
+            f"since. Choose another folder with {option('folder')}, or replace them with "
+            f"{option('force', True)}."
         )
 
 

@@ -7,6 +7,7 @@ from .._conversion.conversion import Conversion
 from .._conversion.promoter import Promoter
 from .._detection.regulation import Skipped
 from .._network.network import Network
+from .._support.display import option
 from .._support.errors import listing
 from .._validation.report import shown
 
@@ -59,22 +60,23 @@ def nothing_converted(skipped: Sequence[Skipped]) -> str:
     if forcible:
         return (
             f"Nothing was converted: the form of {listing(forcible)} fits a promoter, but the "
-            f"evidence does not. To convert a gene all the same, use --only {forcible[0]} "
-            "(only=[...])."
+            "evidence does not. To convert a gene all the same, use "
+            f"{option('only', forcible[:1])}."
         )
     if skipped:
         sources = (source for entry in skipped for source in entry.sources)
         return f"Nothing was converted: no promoter can stand for {listing(sources)}."
     return (
         "Nothing was converted: no synthesis rate saturates in a regulator, as a Hill function "
-        "does. To put a promoter on a gene with a constant rate, describe it in --config."
+        "does. To put a promoter on a gene with a constant rate, describe it in "
+        f"{option('config')}."
     )
 
 
 def noise_settings(conversion: Conversion) -> list[str]:
     """The two numbers that the file does not hold."""
     rates = {p.id: p.switching_rate for p in conversion.promoters if p.switching_rate}
-    size = "Molecules per unit of substance (--system-size, --abundance)"
+    size = f"Molecules per unit of substance ({option('system_size')}, {option('abundance')})"
     sentences = [f"{size}: {conversion.system_size:.6g}. {conversion.sizes.origin}"]
     if rates:
         values = listing(f"{rate:.3g} for {name}" for name, rate in rates.items())
@@ -87,6 +89,7 @@ def noise_settings(conversion: Conversion) -> list[str]:
             origin = f"For {first.id}, {origin[0].lower()}{origin[1:]}"
         sentences.insert(
             0,
-            f"Switching rate per unit of time (--switching-rate, --burst-size): {values}. {origin}",
+            f"Switching rate per unit of time ({option('switching_rate')}, "
+            f"{option('burst_size')}): {values}. {origin}",
         )
     return sentences

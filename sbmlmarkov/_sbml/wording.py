@@ -40,15 +40,6 @@ def located(error: SbmlMarkovError, element: Any) -> SbmlMarkovError:
 
 
 @contextmanager
-def prefixed(prefix: str) -> Iterator[None]:
-    """Put the name of a file before the message of any error from it."""
-    try:
-        yield
-    except SbmlMarkovError as error:
-        raise type(error)(f"{prefix}: {error}") from None
-
-
-@contextmanager
 def without_lines() -> Iterator[None]:
     """Leave out of any error the line numbers of SBML that the user has never seen."""
     try:

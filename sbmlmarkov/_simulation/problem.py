@@ -22,6 +22,7 @@ from .._network.network import Network, Species
 from .._network.operators import ONE, TIME
 from .._network.values import initial_values, varying_ids
 from .._runtime.stationary import stationary_distribution
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.progress import task
 from .results.recording import PromoterStates, Unit
@@ -174,7 +175,9 @@ class Problem:
         if self.conversion:
             self.conversion.check_overrides(overrides)
         elif self.counted and not overrides.keys().isdisjoint(self.counted.size_parameters.values):
-            raise SbmlMarkovError("The system size is not a parameter. Use the option system_size.")
+            raise SbmlMarkovError(
+                f"The system size is not a parameter. Use {option('system_size')}."
+            )
         return self._values(overrides)
 
     def overrides(self, parameters: Mapping[str, float]) -> dict[str, float]:

@@ -3,12 +3,15 @@
 import secrets
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._support import checks
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, suggestion
-from .._support.numbers import is_number, plain_number, positive, whole
+from .._support.numbers import is_number, plain_number, positive, whole, wrong
 
 DETERMINISTIC = ("ode", "mean-field")
 METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
@@ -47,22 +50,19 @@ class Settings:
         if self.method not in METHODS:
             hint = suggestion(self.method, METHODS)
             raise SbmlMarkovError(
-                f"There is no method {self.method!r}.{hint} The methods are {', '.join(METHODS)}."
+                f"There is no method {self.method!r}.{hint} The methods are {', '.join(METHODS)}.",
+                element="method",
             )
-        checked = {
-            "t_end": positive("t_end", self.t_end),
-            "points": whole("points", self.points, 2),
-            "runs": whole("runs", self.runs, 1),
-            "seed": secrets.randbits(48) if self.seed is None else whole("seed", self.seed, 0),
-            "threads": None if self.threads is None else whole("threads", self.threads, 1),
-            "rtol": None if self.rtol is None else positive("rtol", self.rtol, most=0.1),
-            "atol": None if self.atol is None else positive("atol", self.atol),
-            "dt": self.dt if self.dt in (None, ADAPTIVE) else positive("dt", self.dt),
-            "parameters": _numbers(self.parameters),
-            "discrete": [self.discrete] if isinstance(self.discrete, str) else self.discrete,
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        checks.apply(self, positive, "t_end", "atol")
+        checks.apply(self, partial(positive, most=0.1), "rtol")
+        checks.apply(self, whole, "runs", "threads")
+        checks.apply(self, partial(whole, least=2), "points")
+        checks.apply(self, partial(whole, least=0), "seed")
+        checks.apply(self, lambda key, dt: dt if dt == ADAPTIVE else positive(key, dt), "dt")
+        checks.apply(self, lambda key, ids: [ids] if isinstance(ids, str) else ids, "discrete")
+        checks.apply(self, _numbers, "parameters")
+        if self.seed is None:
+            object.__setattr__(self, "seed", secrets.randbits(48))
         self._refuse_what_would_be_ignored()
 
     @property
@@ -86,29 +86,33 @@ class Settings:
 
     def _refuse_what_would_be_ignored(self) -> None:
         is_multiscale, is_stepped = self.method == "multiscale", self.method == "stepped"
+        has_dt = is_stepped or (self.langevin and self.dt != ADAPTIVE)
         misplaced = {
-            "More than one run": self.runs > 1 and self.is_deterministic,
-            "A log of jumps": self.log_jumps and self.is_deterministic,
-            "A cluster, other than for a scan,": self.scheduler is not None
-            and self.is_deterministic,
-            "A list of discrete species": self.discrete is not None and not is_multiscale,
-            "Langevin noise": self.langevin and not is_multiscale,
-            "An adaptive dt": self.dt == ADAPTIVE and not is_stepped,
-            "dt": self.dt is not None and not (is_stepped or self.langevin),
+            "runs": self.runs > 1 and self.is_deterministic,
+            "log_jumps": self.log_jumps and self.is_deterministic,
+            "scheduler": self.scheduler is not None and self.is_deterministic,
+            "discrete": self.discrete is not None and not is_multiscale,
+            "langevin": self.langevin and not is_multiscale,
+            "dt": self.dt is not None and not has_dt,
         }
-        for option, is_misplaced in misplaced.items():
-            if is_misplaced:
-                raise SbmlMarkovError(
-                    f"{option} has no meaning for the method {self.method!r}. Leave it out or "
-                    "choose another method."
-                )
+        for keyword in filter(misplaced.get, misplaced):
+            named = option(keyword, self.dt if keyword == "dt" else None)
+            raise SbmlMarkovError(
+                f"{named} has no meaning for one simulation by the method {self.method!r}. Leave "
+                "it out or choose another method.",
+                element=keyword,
+            )
         if self.log_jumps and self.statistics_only:
-            raise SbmlMarkovError("A log of jumps does not fit in constant memory. Ask for one.")
+            both = f"{option('log_jumps')} and {option('statistics_only')}"
+            raise SbmlMarkovError(
+                f"A log of jumps does not fit in constant memory. Give one of {both}.",
+                element="log_jumps",
+            )
 
 
-def _numbers(parameters: Any) -> dict[str, float]:
+def _numbers(key: str, parameters: Any) -> dict[str, float]:
     if not hasattr(parameters, "items"):
-        raise SbmlMarkovError(f"parameters is {parameters!r}. Give a mapping of ids to numbers.")
+        raise wrong(key, parameters, "a mapping of ids to numbers")
     for name, value in parameters.items():
         if not (is_number(value) or isinstance(plain_number(value), bool)):
             raise SbmlMarkovError(f"The value for {name!r} is {value!r}. Give a finite number.")

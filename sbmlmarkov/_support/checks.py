@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any, TypeVar
 
-from ..._support.errors import SbmlMarkovError, suggestion
-from ..._support.numbers import wrong
+from .errors import SbmlMarkovError, prefixed, suggestion
+from .numbers import wrong
 
 Validator = Callable[[str, Any], Any]
 Record = TypeVar("Record")
@@ -19,7 +19,7 @@ def apply(settings: Any, check: Validator, *keys: str) -> None:
             object.__setattr__(settings, key, check(key, value))
 
 
-def flag(key: str, value: Any) -> bool:
+def boolean(key: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise wrong(key, value, "true or false")
     return value
@@ -73,10 +73,8 @@ def record(kind: type) -> Validator:
             return value
         if not isinstance(value, Mapping):
             raise wrong(key, value, "a table of settings")
-        try:
+        with prefixed(key):
             return record_from(kind, value)
-        except SbmlMarkovError as error:
-            raise SbmlMarkovError(f"{key}: {error}") from None
 
     return check
 
@@ -87,8 +85,8 @@ def record_from(kind: type[Record], given: Mapping[str, Any]) -> Record:
     for key in given:
         if key not in known:
             hint = suggestion(key, known) or f" The keys are {', '.join(known)}."
-            raise SbmlMarkovError(f"There is no setting {key!r}.{hint}")
+            raise SbmlMarkovError(f"There is no setting {key!r}.{hint}", element=key)
     for name, entry in known.items():
         if name not in given and entry.default is entry.default_factory is MISSING:
-            raise SbmlMarkovError(f"{name} is missing. Add it.")
+            raise SbmlMarkovError(f"{name} is missing. Add it.", element=name)
     return kind(**given)

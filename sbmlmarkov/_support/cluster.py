@@ -11,6 +11,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from .._version import VERSION
+from .display import in_terminal, wording_for
 from .errors import SbmlMarkovError, held_warnings, warn
 from .extras import optional_module
 
@@ -174,7 +175,7 @@ class _PickledCall:
     """Calls the function where it is unpickled, if the release there is the same."""
 
     def __init__(self, function: Callable[..., Any], arguments: tuple) -> None:
-        self._call = pickle.dumps((function, arguments))
+        self._call = pickle.dumps((function, arguments, in_terminal.get()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _call_in_release, (VERSION, self._call)
@@ -183,6 +184,6 @@ class _PickledCall:
 def _call_in_release(release: str, call: bytes) -> tuple[Any, list[str]]:
     if release != VERSION:
         raise ImportError(f"it has sbmlmarkov {VERSION}")
-    function, arguments = pickle.loads(call)
-    with held_warnings() as messages:
+    function, arguments, terminal = pickle.loads(call)
+    with held_warnings() as messages, wording_for(terminal=terminal):
         return function(*arguments), messages

@@ -1,6 +1,7 @@
 """The errors and the warning that users see."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,10 +11,31 @@ from pathlib import Path
 from .display import for_people
 
 _held = ContextVar[list[str] | None]("held", default=None)
+# A full stop in quotes or brackets is part of a name, or of another library's message.
+_FIRST_SENTENCE = re.compile(r"(?>(?<!\w)'[^']*'|\([^()]*\)|.)*?[.?](?= [^a-z\d]| \w+=|$)", re.S)
 
 
 class SbmlMarkovError(Exception):
-    """Any error that a user's input or options can cause."""
+    """Any error that a user's input or options can cause.
+
+    Attributes:
+        element: The id, option, column or file that is at fault; empty if no single one is.
+        cause: What is wrong. It is the first sentence of the message.
+        remedy: What to do about it, which is the rest.
+    """
+
+    def __init__(self, *args: object, element: object = "") -> None:
+        super().__init__(*args)
+        self.element = str(element)
+
+    @property
+    def cause(self) -> str:
+        first = _FIRST_SENTENCE.match(str(self))
+        return first[0] if first else str(self)
+
+    @property
+    def remedy(self) -> str:
+        return str(self).removeprefix(self.cause).strip()
 
 
 class InvalidSbmlError(SbmlMarkovError):
@@ -75,3 +97,15 @@ def listing(names: Iterable[str], most: int = 6) -> str:
     items = list(names)
     rest = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
+
+
+@contextmanager
+def prefixed(place: str, element: object = "") -> Iterator[None]:
+    """Put the name of a file or a setting before the message of any error from inside it.
+
+    The error keeps its own element if it has one, and otherwise gets `element` or the place.
+    """
+    try:
+        yield
+    except SbmlMarkovError as error:
+        raise type(error)(f"{place}: {error}", element=error.element or element or place) from None

@@ -8,6 +8,7 @@ import sys
 from numbers import Real
 from typing import Any
 
+from .display import flag, in_terminal
 from .errors import SbmlMarkovError
 
 
@@ -49,4 +50,6 @@ def is_number(value: Any) -> bool:
 
 
 def wrong(name: str, value: Any, expected: str, hint: str = "") -> SbmlMarkovError:
-    return SbmlMarkovError(f"{name} is {value!r}, but must be {expected}.{hint}")
+    """The error for an option whose value is not what it must be."""
+    spelt = flag(name) if in_terminal.get() and name.isidentifier() else name
+    return SbmlMarkovError(f"{spelt} is {value!r}, but must be {expected}.{hint}", element=name)

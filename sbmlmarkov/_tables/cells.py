@@ -12,6 +12,7 @@ from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .numbers import Cell, is_number
 
@@ -87,7 +88,7 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
     if strays:
         warn(
             f"{path} is not in UTF-8, so it was read as Windows-1252. Only names can be "
-            "affected. If they look wrong, name the code page with `encoding` (--encoding)."
+            f"affected. If they look wrong, name the code page with {option('encoding')}."
         )
     return text
 
@@ -166,7 +167,7 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
     if len(filled) > 1:
         warn(
             f"{path} has numbers on the sheets {listing(map(repr, filled))}. Only {fullest!r}, "
-            "which has the most, was read. Choose another with `sheet` (--sheet)."
+            f"which has the most, was read. Choose another with {option('sheet')}."
         )
     return Grid(sheets[fullest])
 

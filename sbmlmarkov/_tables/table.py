@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .cells import as_cell, read_grid
 from .layout import Row, folded, header_and_body, is_numeric
@@ -148,7 +149,7 @@ class Table:
             f"{self.source}, row {self.row_numbers[doubtful]}, column {column.name!r}: {cell} can "
             f"mean {number_in(cell, '.'):g} or {number_in(cell, ','):g}, and no other cell tells."
         )
-        remedy = "Give the decimal mark, '.' or ',', with `decimal` (--decimal)."
+        remedy = f"Give the decimal mark, '.' or ',', with {option('decimal')}."
         if self.separator != ";":
             raise SbmlMarkovError(f"{doubt} {remedy}")
         warn(f"{doubt} It was read as {number_in(cell, mark):g}. {remedy}")
@@ -181,7 +182,7 @@ def read_table(
 ) -> Table:
     """Read a file or data in memory. `expected` names help to tell the header from a title."""
     if decimal not in (None, *MARKS):
-        raise SbmlMarkovError(f"`decimal` (--decimal) must be '.' or ',', not {decimal!r}.")
+        raise SbmlMarkovError(f"{option('decimal')} must be '.' or ',', not {decimal!r}.")
     if not isinstance(data, str | os.PathLike):
         if sheet is not None or encoding is not None:
             raise SbmlMarkovError("`sheet` and `encoding` apply to files, not to data in memory.")

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._simulation.problem import Problem
 from .._simulation.settings import Settings
+from .._support.display import option
 from .._support.progress import task
 from .checks.ensembles import (
     FEWEST_REFERENCE_RUNS,
@@ -69,7 +70,7 @@ def _stochastic_horizon(inquiry: Inquiry, behaviour: Behaviour, given: float | N
     runner, t_end = inquiry.runner, given or behaviour.t_end
     if MEAN_FIELD not in inquiry.solutions:
         return t_end
-    remedy = "Lower --system-size or --t-end, or raise --budget."
+    remedy = f"Lower {option('system_size')} or {option('t_end')}, or raise {option('budget')}."
     workload = Workload(runner.problem, inquiry.solutions[MEAN_FIELD], remedy)
     seconds = 0.7 * _SHARES["ssa"] * runner.budget.seconds * (runner.threads or 1)
     reason = ""

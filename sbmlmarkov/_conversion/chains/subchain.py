@@ -8,6 +8,7 @@ from sympy import Expr
 from ..._detection.regulation import Regulator
 from ..._detection.thresholds import Range
 from ..._network.operators import ONE
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
 from ..options.records import MOST_STATES
 
@@ -51,5 +52,6 @@ def check_state_count(count: float) -> None:
     if count > MOST_STATES:
         raise UnconvertibleError(
             f"Its chain would have at least {count:.0f} states, and the limit is {MOST_STATES}. "
-            "Use --scheme concerted or a larger --tolerance, or give it fewer sites in a config."
+            f"Use {option('scheme', 'concerted')} or a larger {option('tolerance')}, or give it "
+            "fewer sites in a config."
         )

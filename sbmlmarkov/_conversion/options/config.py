@@ -9,8 +9,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..._support.errors import SbmlMarkovError, suggestion
-from .checks import record_from
+from ..._support.checks import record_from
+from ..._support.display import wording_for
+from ..._support.errors import SbmlMarkovError, prefixed, suggestion
+from ..._support.numbers import wrong
 from .records import Options, PromoterSettings
 
 FORMAT_VERSION = 1
@@ -32,8 +34,10 @@ def read_options(
     if config is None:
         return record_from(Options, given)
     if not isinstance(config, str | os.PathLike | Mapping):
-        raise SbmlMarkovError(f"config is {config!r}, but must be a file's path or a mapping.")
-    try:
+        raise wrong("config", config, "a file's path or a mapping")
+    # A fault in the file is told by its key, even to the user of the command.
+    name = "config" if isinstance(config, Mapping) else os.fspath(config)
+    with prefixed(name), wording_for(terminal=False):
         table = dict(config) if isinstance(config, Mapping) else _parsed(Path(config))
         version = table.pop("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION or isinstance(version, bool):
@@ -43,9 +47,6 @@ def read_options(
             )
         _check_places(table)
         record_from(Options, table)
-    except SbmlMarkovError as error:
-        name = "config" if isinstance(config, Mapping) else os.fspath(config)
-        raise SbmlMarkovError(f"{name}: {error}") from None
     # These all set the switching rate, so one that is given last must not lose to the file's other.
     if not given.keys().isdisjoint(_PACES):
         table = {key: value for key, value in table.items() if key not in _PACES}

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..._network.names import Names
+from ..._support import checks
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, suggestion
-from ..._support.numbers import non_negative, positive, whole
-from . import checks
+from ..._support.numbers import non_negative, positive, whole, wrong
 
 SCHEMES = ("elementary", "concerted")
 GATES = ("AND", "OR", "AND-NOT")
@@ -50,7 +51,13 @@ class Binding:
 
 
 _PLAIN = (1.0, "threshold", 1)
-_ONE_PACE = "Both burst_size and {} set how fast a promoter switches. Keep one."
+
+
+def _two_paces(other: str) -> SbmlMarkovError:
+    both = f"{option('burst_size')} and {option(other)}"
+    return SbmlMarkovError(
+        f"Both {both} set how fast a promoter switches. Keep one.", element=other
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +81,7 @@ class TransitionSettings:
     def __post_init__(self) -> None:
         checks.apply(self, checks.name, "source", "target")
         checks.apply(self, positive, "rate")
-        checks.apply(self, checks.flag, "transcribes")
+        checks.apply(self, checks.boolean, "transcribes")
         if self.source == self.target:
             raise SbmlMarkovError(f"A transition leads from {self.source!r} to itself. Remove it.")
 
@@ -134,7 +141,7 @@ class PromoterSettings:
     chain: ExplicitChain | None = None
 
     def __post_init__(self) -> None:
-        checks.apply(self, checks.flag, "convert", "sequestration")
+        checks.apply(self, checks.boolean, "convert", "sequestration")
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
         checks.apply(self, positive, "switching_rate", "burst_size", "abundance")
         checks.apply(self, whole, "copies")
@@ -147,7 +154,7 @@ class PromoterSettings:
         if self.logic and self.truth_table:
             raise SbmlMarkovError("There is both a logic and a truth_table. Keep one.")
         if self.burst_size and self.switching_rate:
-            raise SbmlMarkovError(_ONE_PACE.format("switching_rate"))
+            raise _two_paces("switching_rate")
         if self.burst_size and self.chromatin:
             raise SbmlMarkovError(
                 "The rates of chromatin set the bursts, so burst_size cannot. Keep one of them."
@@ -190,17 +197,14 @@ class Options:
         checks.apply(self, positive, "burst_size")
         checks.apply(self, checks.table_of(positive), "abundance")
         if self.burst_size and (self.separation or self.switching_rate):
-            raise SbmlMarkovError(
-                _ONE_PACE.format("separation" if self.separation else "switching_rate")
-            )
+            raise _two_paces("separation" if self.separation else "switching_rate")
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
-        checks.apply(self, checks.flag, "expand_enzymes", "require_mass_action")
+        checks.apply(self, checks.boolean, "expand_enzymes", "require_mass_action")
         checks.apply(self, checks.names, "only", "skip")
         checks.apply(self, checks.table_of(checks.record(PromoterSettings)), "promoters")
         if not 1e-6 <= self.tolerance < 1:
-            raise SbmlMarkovError(
-                f"tolerance is {self.tolerance:g}. Give a fraction from 1e-6 to below 1, such as "
-                "0.01 for 1%."
+            raise wrong(
+                "tolerance", self.tolerance, "a fraction from 1e-6 to below 1, such as 0.01"
             )
 
     def with_ids(self, names: Names) -> "Options":

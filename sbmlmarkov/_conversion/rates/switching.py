@@ -9,6 +9,7 @@ from ..._detection.regulation import Regulation
 from ..._equations.pilot import Pilot
 from ..._network.network import Network
 from ..._network.valuation import Valuation
+from ..._support.display import option
 from ..._support.numbers import significant
 from ..options.records import DEFAULT_SEPARATION, Options, PromoterSettings
 
@@ -65,10 +66,10 @@ def switching_rates(
         if own.switching_rate:
             rate, origin = own.switching_rate, "Set for this promoter."
         elif options.switching_rate and not burst_size:
-            rate, origin = options.switching_rate, "Set by --switching-rate."
+            rate, origin = options.switching_rate, f"Set by {option('switching_rate')}."
         else:
             rate = significant(separation * turnover, 3)
-            origin = f"That is {separation:g} (--separation) times {basis}."
+            origin = f"That is {separation:g} ({option('separation')}) times {basis}."
         is_set = own.switching_rate or options.switching_rate or options.separation or burst_size
         rates[regulation.id] = SwitchingRate(
             rate=rate,

@@ -21,6 +21,7 @@ from ..._network.network import Label, Network, Parameter, Participant, Reaction
 from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import product
 from ..._network.values import initial_values, rule_inliner, varying_ids
+from ..._support.display import option
 from ..._support.errors import listing
 from ..._support.numbers import significant
 from .saturation import SaturatingTerm, terms_of
@@ -69,7 +70,8 @@ class Expansion:
         enough = system_size * max(enzyme.held_share for enzyme in greedy) / tolerance
         return [
             f"One molecule of enzyme holds much of {listing(names)}, which changes the dynamics. "
-            f"Raise --system-size to {enough:.2g}, or leave out --expand-enzymes."
+            f"Raise {option('system_size')} to {enough:.2g}, or leave out "
+            f"{option('expand_enzymes')}."
         ]
 
 

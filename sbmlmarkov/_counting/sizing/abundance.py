@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..._network.network import Network
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..._support.numbers import significant
 from ..sizes import Sizes
@@ -40,7 +41,7 @@ def at_abundance(
         if not 0 < mean < math.inf:
             raise SbmlMarkovError(
                 f"The abundance of {name!r} cannot be set: the source's solution has none of it. "
-                "Name another species, or use --system-size."
+                f"Name another species, or use {option('system_size')}."
             )
         index = next(i for i, g in enumerate(reactions.groups) if name in (*g.species, *g.sinks))
         other, size = fixed.setdefault(index, (name, significant(count / mean, 4)))
@@ -56,7 +57,9 @@ def at_abundance(
         def moved(own: float) -> float:
             return size if own == old else significant(own * ratio, 4)
 
-        origin = f"That gives {name} a mean of {abundance[name]:g} molecules (--abundance)."
+        origin = (
+            f"That gives {name} a mean of {abundance[name]:g} molecules ({option('abundance')})."
+        )
         sizes = replace(sizes, system_size=moved(sizes.system_size), origin=origin)
         by_group = list(map(moved, by_group))
     if any(size != by_group[index] for index, (_, size) in fixed.items()):

@@ -19,6 +19,7 @@ from ..._network.firings import jumping_species
 from ..._network.network import Network
 from ..._network.operators import ONE
 from ..._network.values import rule_inliner, volume_of
+from ..._support.display import option
 from ..._support.errors import listing
 from ..._support.numbers import significant
 from ..counts import CountedNetwork, as_one_way_reactions
@@ -56,7 +57,7 @@ def choose_sizes(
     """
     abundance, products = abundance or {}, [name for r in regulations for name in r.products]
     if system_size is not None and not abundance:
-        return Sizes(system_size, "Set by --system-size.")
+        return Sizes(system_size, f"Set by {option('system_size')}.")
     ruled = countable_variables(network, pilot.values, made=[*products, *abundance])
     variables = [*jumping_species(network), *sorted(ruled)]
     check_abundance(network, abundance, variables)
@@ -72,7 +73,7 @@ def choose_sizes(
     variables = [name for name in variables if name not in continuous]
 
     if system_size is not None:
-        sizes = Sizes(system_size, "Set by --system-size.")
+        sizes = Sizes(system_size, f"Set by {option('system_size')}.")
     else:
         unmade = {} if stated else capacities(network, regulations, pilot)
         chosen = stated or _conventional_size(network, regulations, pilot, variables, unmade)
@@ -123,8 +124,8 @@ def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
         return ()
     return (
         f"At a system size of {counted.system_size:.3g}, the source's solution never reaches one "
-        f"molecule of {listing(scarce)}. If that is too few, raise --system-size or set "
-        "--abundance.",
+        f"molecule of {listing(scarce)}. If that is too few, raise {option('system_size')} or set "
+        f"{option('abundance')}.",
     )
 
 

@@ -32,6 +32,7 @@ from ..._network.operators import (
     symbol,
 )
 from ..._network.values import initial_values, varying_ids
+from ..._support.display import option
 from ..._support.errors import UnsupportedSbmlError, listing
 
 # The functions that are spelt and mean the same in SBML and in BioNetGen.
@@ -81,7 +82,11 @@ def plain_network(
         _READOUTS: [] if omit_readouts else readouts,
     }
     if found := [f"{kind} ({listing(ids)})" for kind, ids in obstacles.items() if ids]:
-        remedies = "".join(remedy for kind, remedy in _REMEDIES.items() if obstacles.get(kind))
+        remedies = "".join(
+            f" {option(keyword, True)} {effect}."
+            for kind, (keyword, effect) in _REMEDIES.items()
+            if obstacles.get(kind)
+        )
         raise UnsupportedSbmlError(
             f"{title} cannot hold this model's {'; '.join(found)}.{remedies} SBML and Antimony "
             "hold the whole model."
@@ -96,8 +101,8 @@ def plain_network(
 _GENERAL = "general rate laws"
 _READOUTS = "assignment rules that only report a value"
 _REMEDIES = {
-    _GENERAL: " --expand-enzymes rewrites Michaelis-Menten laws as mass action.",
-    _READOUTS: " --omit-readouts leaves such rules out.",
+    _GENERAL: ("expand_enzymes", "rewrites Michaelis-Menten laws as mass action"),
+    _READOUTS: ("omit_readouts", "leaves such rules out"),
 }
 
 

@@ -4,14 +4,12 @@ A histogram read as a list of cells would give a wrong fit and no error. So a ta
 histogram only by its headings or the user's word, and one that merely looks like it is a question.
 """
 
-import shlex
-
 import numpy as np
 from scipy.special import chdtrc
 
+from ..._support.display import option, options
 from ..._support.errors import SbmlMarkovError, listing, warn
 from ..._tables.table import Column, Table
-from ..options import option
 
 _MOLECULES = ("mrna", "mrnas", "mrnacount", "mrnacounts", "molecules", "transcripts")
 _COUNT = ("count", "counts", *_MOLECULES)
@@ -104,7 +102,7 @@ def _doubt_counts_that_are_frequencies(
     if verdict == "likely":
         raise SbmlMarkovError(
             f"{_looks_like_histogram(table, bins, counts)} If a row is a cell, give "
-            f"--column {shlex.quote(counts.name)}."
+            f"{option('column', counts.name)}."
         )
     if verdict == "possible":
         warn(
@@ -139,13 +137,12 @@ def _looks_like_histogram(table: Table, bins: Column | None, heights: Column) ->
     counts = f"each count in {bins.name!r}" if bins else "0, 1, 2 and more molecules, row by row"
     return (
         f"{table.source} looks like a histogram, in which {heights.name!r} says how many cells "
-        f"have {counts}. If so, give {_as_histogram(bins, heights)} (keywords, in Python)."
+        f"have {counts}. If so, give {_as_histogram(bins, heights)}."
     )
 
 
 def _as_histogram(bins: Column | None, heights: Column) -> str:
-    column = f"--column {shlex.quote(bins.name)} " if bins else ""
-    return f"{column}--frequency {shlex.quote(heights.name)}"
+    return options(({"column": bins.name} if bins else {}) | {"frequency": heights.name})
 
 
 def _may_be_bins(column: Column, heights: Column) -> bool:

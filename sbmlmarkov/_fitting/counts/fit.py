@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, chdtri, gammaln, xlogy
 
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import positive, whole
 from ..._tables.table import read_table
 from ..intervals import CONFIDENCE, Estimate, Function, Optimum, Quantity, best_fit, profile
 from ..newton import Box
-from ..options import option
 from .columns import EXPECTED_NAMES
 from .histogram import Histogram, read_histogram
 from .result import CountFit
@@ -53,9 +53,9 @@ def fit_counts(
         capture: The probability that a molecule is counted.
         sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
     """
-    decay = 1.0 if decay_rate is None else positive(option("decay_rate"), decay_rate)
-    copies = whole(option("copies"), copies, most=_MOST_COPIES)
-    capture = positive(option("capture"), capture, most=1)
+    decay = 1.0 if decay_rate is None else positive("decay_rate", decay_rate)
+    copies = whole("copies", copies, most=_MOST_COPIES)
+    capture = positive("capture", capture, most=1)
     expected = (*EXPECTED_NAMES, column, frequency)
     data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
     histogram = read_histogram(data, column=column, frequency=frequency)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._support.checks import one_of
 from ..._support.errors import SbmlMarkovError
 from ..chains import FittedChain, FittedTransition
 from ..configs import chain_config, config_text, warn_of_relative_rates
 from ..intervals import Estimate
-from ..options import one_of, option
 from ..record import Fit, Records, estimate_lines, estimate_records, paragraph
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class CountFit(Fit):
             warn_of_relative_rates("decay_rate")
         if regulated_by is None:
             return chain_config(promoter, chain)
-        rate = leaving[one_of(option("regulated_by"), regulated_by, leaving)]
+        rate = leaving[one_of(*leaving)("regulated_by", regulated_by)]
         settings = {"switching_rate": rate.value, "copies": self.copies}
         return config_text(f"{chain.remark} Switching rate: {rate}.", {(promoter,): settings})
 

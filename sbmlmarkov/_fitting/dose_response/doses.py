@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, warn
 from ..._tables.layout import folded
 from ..._tables.table import Column, Table
-from ..options import option
 
 _FEWEST_LEVELS, _FEWEST_POINTS, _MOST_LEVELS = 4, 6, 5000
 _REGULATOR = (

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
+from ..._support.checks import one_of
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import whole
 from ..._tables.table import read_table
 from ..intervals import CONFIDENCE, Estimate, Optimum, Quantity, profile
-from ..options import one_of, option
 from . import binding
 from .doses import EXPECTED_NAMES, read_doses
 from .least_squares import (
@@ -81,8 +82,8 @@ def fit_dose_response(
         sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
     """
     counts = _site_counts(sites)
-    one_of(option("activity"), activity, binding.ACTIVITIES)
-    one_of(option("noise"), noise, NOISES)
+    activity = one_of(*binding.ACTIVITIES)("activity", activity)
+    noise = one_of(*NOISES)("noise", noise)
     if error is not None and noise != "estimated":
         raise SbmlMarkovError(f"Give either {option('error')} or {option('noise')}, not both.")
     expected = (*EXPECTED_NAMES, regulator, error)
@@ -136,7 +137,7 @@ def fit_dose_response(
 
 def _site_counts(sites: Any) -> list[int]:
     given = _DEFAULT_SITES if sites is None else sites if np.ndim(sites) and len(sites) else [sites]
-    return sorted({whole(option("sites"), count, most=binding.MOST_SITES) for count in given})
+    return sorted({whole("sites", count, most=binding.MOST_SITES) for count in given})
 
 
 def _parameters(sites: int) -> int:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import positive
 from ..._tables.table import read_table
-from ..options import option
 from . import assembly
 from .result import DwellTimeFit, GeneFit
 from .signals import EXPECTED_NAMES, Signals, read_signals
@@ -44,10 +44,8 @@ def fit_dwell_times(
         penalty: The weight of the two penalties in the objective.
         sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
     """
-    stated = (
-        None if elongation_rate is None else positive(option("elongation_rate"), elongation_rate)
-    )
-    penalty = 0.0 if penalty == 0 else positive(option("penalty"), penalty, most=1e3)
+    stated = None if elongation_rate is None else positive("elongation_rate", elongation_rate)
+    penalty = 0.0 if penalty == 0 else positive("penalty", penalty, most=1e3)
     expected = (*EXPECTED_NAMES, gene_column, *(() if factors is None else factors))
     data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
     signals = read_signals(
@@ -173,7 +171,7 @@ def _assumptions(signals: Signals, rate: float | None, polymerase: bool) -> tupl
     return (
         f"The factors bind in the order {', '.join(signals.factors)}; {option('factors')} sets it.",
         f"{last} is the polymerase, so its signal includes elongation. If it is not, use "
-        "`polymerase=False` (--no-polymerase)."
+        f"{option('polymerase', False)}."
         if polymerase
         else f"No factor, not even {last}, gives a signal during elongation.",
         *signals.assumptions,

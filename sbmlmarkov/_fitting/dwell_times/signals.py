@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, warn
 from ..._support.numbers import positive
 from ..._tables.layout import folded
 from ..._tables.numbers import as_text
 from ..._tables.table import Column, Table
-from ..options import option
 
 MOST_FACTORS = 30
 
@@ -73,7 +73,7 @@ def read_signals(
     else:
         assumptions = [
             "The columns share one scale. Those from separate libraries usually do not: give each "
-            "a factor with `scales` (--scale)."
+            f"a factor with {option('scales')}."
         ]
     if baseline:
         values = values[:, :-1] - values[:, -1:]

@@ -11,10 +11,9 @@ from pathlib import Path
 
 import libsbml
 
-from ..._support.errors import InvalidSbmlError, listing, warn
+from ..._support.errors import InvalidSbmlError, listing, prefixed, warn
 from ..._support.extras import optional_module
 from ..formats import ANTIMONY_ASIDE
-from ..wording import prefixed
 from .document import parse
 from .intake import Input, unpack
 from .places import Place, follow

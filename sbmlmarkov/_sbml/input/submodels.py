@@ -13,10 +13,9 @@ from typing import Any
 
 import libsbml
 
-from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, prefixed, suggestion
 from ..diagnostics import explain
 from ..limits import MAX_FLATTENED_BYTES, MAX_SUBMODEL_DEPTH, MAX_SUBMODELS
-from ..wording import prefixed
 from .document import Document, parse
 from .intake import Input, unpack
 from .places import Place, follow

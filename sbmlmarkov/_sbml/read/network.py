@@ -7,12 +7,12 @@ from typing import IO, Any, TypeAlias
 import libsbml
 
 from ..._network.network import Network
-from ..._support.errors import warn
+from ..._support.errors import prefixed, warn
 from ..input.antimony_input import from_antimony
 from ..input.document import Document, open_document
 from ..input.intake import name_of, take_in
 from ..input.submodels import flatten
-from ..wording import prefixed, without_lines
+from ..wording import without_lines
 from .annotations import annotation_warnings
 from .conflicts import check_rules, check_sizes, check_values
 from .elements import read_elements

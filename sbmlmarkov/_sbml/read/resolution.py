@@ -11,8 +11,7 @@ from ..._network.expressions import identifiers, substituter
 from ..._network.network import Network
 from ..._network.operators import ZERO, divide, symbol
 from ..._network.values import dependency_order
-from ..._support.errors import InvalidSbmlError
-from ..wording import prefixed
+from ..._support.errors import InvalidSbmlError, prefixed
 from .extent import Gauge
 from .operations import rate_symbol, rate_target
 

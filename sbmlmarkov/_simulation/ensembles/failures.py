@@ -12,6 +12,7 @@ from ..._network.network import Network
 from ..._network.operators import TIME
 from ..._runtime.events.event_queue import RunError
 from ..._runtime.workspace import BAD_HAZARD
+from ..._support.display import option
 from ..._support.errors import SimulationError
 
 
@@ -50,13 +51,15 @@ def _cause(
         if not np.isfinite(rate):
             return (
                 f"the rate of '{name}' is {rate}{levels(name)}. Check it for a division by zero, "
-                "and raise --system-size if the divisor is a count"
+                f"and raise {option('system_size')} if the divisor is a count"
             )
     if is_hazard and rates:
         name = min(rates, key=lambda name: rates[name])
         remedy = "Write its two directions as two reactions, or keep its law from going negative"
         if name in transition_ids(network):
-            remedy = "Keep its regulator from going negative, or --skip the promoter"
+            remedy = (
+                f"Keep its regulator from going negative, or name the promoter in {option('skip')}"
+            )
         return f"the propensity of '{name}' falls below zero{levels(name)}. {remedy}"
     if not rates or not system.states:
         return "events or switches come so fast that time does not advance. Check the triggers"

@@ -12,6 +12,7 @@ from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._network.operators import TIME
 from ..._runtime.events.event_queue import RunError
+from ..._support.display import option
 from ..._support.errors import SimulationError, warn
 
 _TRIAL_SECONDS = 0.4
@@ -91,6 +92,6 @@ class Forecast:
                 f"Run 0 (seed {self._seed}) and the others would never end: by time "
                 f"{times[when]:.3g} they need over {_MOST_JUMPS:.0e} jumps each, with "
                 f"'{id_of(system.states[largest])}' near {states[when][largest]:.3g} molecules. "
-                "Lower the system size (--system-size) or the end time, or choose hybrid."
+                f"Lower {option('system_size')} or {option('t_end')}, or choose hybrid."
             )
         return float(jumps[-1] * self._t_end / times[-1])

@@ -3,6 +3,7 @@
 import math
 
 from ..._support.computer import usable_memory
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
 
 _ALWAYS_FITS = 2**27
@@ -16,5 +17,5 @@ def require_memory(shape: tuple[int, int, int]) -> None:
         raise SbmlMarkovError(
             f"{runs:,} runs of {points:,} points need {needed / 1e9:,.1f} GB of memory, and "
             f"{free / 1e9:,.1f} GB is free. Ask for fewer points or runs, or keep only the mean "
-            "and deviation (statistics_only=True, --statistics-only)."
+            f"and deviation ({option('statistics_only', True)})."
         )

@@ -9,6 +9,7 @@ from ..._conversion.conversion import Conversion
 from ..._conversion.options.records import Options
 from ..._conversion.rates.switching import main_product
 from ..._counting.sizing.groups import FEWEST_AT_PEAK
+from ..._support.display import options, wording_for
 from ..._support.numbers import significant
 
 Cause = Literal["promoters", "molecules", "both"]
@@ -24,17 +25,14 @@ class Remedy:
     changes: dict[str, Any]  # to the options, as keywords of `convert`
     drops_own_rates: bool = False  # those that the config gives single promoters
 
-    @property
+    def typed(self) -> str:
+        """The changes as the reader would type them."""
+        return options(self.changes) + ", and no rates for single promoters" * self.drops_own_rates
+
+    @wording_for(terminal=True)
     def flags(self) -> str:
-        """The changes as they are typed in a terminal."""
-        flags = []
-        for name, value in self.changes.items():
-            flag = "--" + name.replace("_", "-")
-            if name == "abundance":
-                flags += [f"{flag} {species}={count:g}" for species, count in value.items()]
-            else:
-                flags.append(f"{flag} {value:g}")
-        return " ".join(flags) + ", and no rates for single promoters" * self.drops_own_rates
+        """The changes as the command takes them, which is how `report.json` stores them."""
+        return self.typed()
 
     def options(self, given: Options) -> Options:
         if self.cause != "molecules":

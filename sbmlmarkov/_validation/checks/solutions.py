@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._conversion.conversion import Conversion
 from ..._simulation.results.result import Result
+from ..._support.display import option
 from ..._support.errors import listing
 from ..measuring.behaviour import Behaviour
 from ..measuring.measures import MAIN_MEASURES, measure
@@ -87,7 +88,8 @@ def check_fast_limit(
         status = "finding"
         summary = (
             f"{apart}, though it solves the source's equations within the tolerance. The source "
-            "magnifies small changes: lower --tolerance, or use --scheme concerted."
+            f"magnifies small changes: lower {option('tolerance')}, or use "
+            f"{option('scheme', 'concerted')}."
         )
     else:
         status, summary = "failed", f"{apart}."

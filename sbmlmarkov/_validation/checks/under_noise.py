@@ -100,7 +100,7 @@ def check_under_noise(
             "level_limit": LEVEL_LIMIT,
             "period_limit": PERIOD_LIMIT,
             "tried": [
-                {"flags": t.remedy.flags, "options": t.remedy.changes, "closes": t.gap <= 1}
+                {"flags": t.remedy.flags(), "options": t.remedy.changes, "closes": t.gap <= 1}
                 for t in trials
             ],
         },
@@ -222,7 +222,7 @@ class _Comparison:
 
     def _trial(self, remedy: Remedy, choice: MethodChoice) -> _Trial:
         conversion = self._runner.conversion
-        self._runner.budget.require(1.0, remedy.flags)
+        self._runner.budget.require(1.0, remedy.typed())
         options = remedy.options(conversion.options)
         problem = Problem.converted(convert_network(conversion.source, options, conversion.pilot))
         costs = self.costs(problem)
@@ -230,7 +230,7 @@ class _Comparison:
         chosen = costs.like(choice) if remedy.cause == "promoters" else costs.choose()
         if len(chosen.averaged) > len(choice.averaged):
             raise NotRunError("It would take promoter noise away as well.")
-        measured = self.sampled(problem, chosen, f"a trial of {remedy.flags}", _TRIAL_RUNS)[1]
+        measured = self.sampled(problem, chosen, f"a trial of {remedy.typed()}", _TRIAL_RUNS)[1]
         return _Trial(remedy, max(entry.gap for entry in measured))
 
 
@@ -255,8 +255,8 @@ def _cause(trials: list[_Trial], gap: float) -> str | None:
 
 
 def _advice(trials: list[_Trial], cause: str | None, conversion: Conversion) -> str:
-    closing = [trial.remedy.flags for trial in trials if trial.gap <= 1]
-    tried = " or ".join(trial.remedy.flags for trial in trials)
+    closing = [trial.remedy.typed() for trial in trials if trial.gap <= 1]
+    tried = " or ".join(trial.remedy.typed() for trial in trials)
     if cause and closing:
         return f" {_CAUSES[cause]}. This was tried and closes the gap: {' or '.join(closing)}."
     if cause:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._simulation.methods.partitions import default_dt
 from ..._simulation.problem import Problem
+from ..._support.display import option
 from ..checks.curves import percent
 from ..measuring.measures import MAIN_MEASURES, measure, standard_errors
 from ..report import Check
@@ -49,7 +50,7 @@ def _conduct(study: Study) -> Findings:
     names = np.array(MAIN_MEASURES[study.behaviour.kind])[usable].tolist()
     if not names:
         raise NotRunError(
-            f"Under hybrid, {study.variable} shows nothing to measure. Raise --t-end."
+            f"Under hybrid, {study.variable} shows nothing to measure. Raise {option('t_end')}."
         )
     trials, limits, cut = list[_Trial](), np.array(LIMITS)[usable], ""
     for dt in _steps(study):
