@@ -33,12 +33,12 @@ from .._support.errors import SbmlMarkovError, UnsupportedSbmlError, listing
 from .chains.design import Design, Designer
 from .chains.emission import emit
 from .chains.subchain import UnconvertibleError
+from .chains.switching_rate import SwitchingRate, main_product, switching_rates
 from .conversion import Conversion
 from .messages import negative_regulator_warnings, promoter_assumptions, promoter_warnings
 from .options.records import Options, PromoterSettings
+from .pacing.pace import Paced, pace
 from .promoter import Promoter
-from .rates.pacing import Paced, pace
-from .rates.switching import SwitchingRate, main_product, switching_rates
 from .response.curves import ResponseCurve, read_curves, sides_of
 from .response.samples import sample_levels
 from .selection import select

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from ..._conversion.chains.switching_rate import main_product
 from ..._conversion.conversion import Conversion
 from ..._conversion.options.records import Options
-from ..._conversion.rates.switching import main_product
 from ..._counting.sizing.groups import FEWEST_AT_PEAK
 from ..._support.display import options, wording_for
 from ..._support.numbers import significant

@@ -23,10 +23,10 @@ from ..._network.products import product
 from ..._network.values import volume_of
 from ..._support.numbers import significant
 from ..chains.design import Design
+from ..chains.switching_rate import SwitchingRate
 from ..options.records import DEFAULT_SEPARATION
 from ..promoter import Bursts
 from .promoter_noise import PromoterNoise
-from .switching import SwitchingRate
 
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
 _USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
