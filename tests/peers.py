@@ -15,6 +15,7 @@ import numpy as np
 
 import sbmlmarkov
 from sbmlmarkov._export.formats.plain_network import plain_network
+from sbmlmarkov._export.portable import portable_network
 from sbmlmarkov._network.values import initial_values
 from sbmlmarkov._simulation.methods.partitions import promoter_reactions
 from tests.helpers import sbml
@@ -28,7 +29,7 @@ def import_all():
 
 def starting_as_written(model):
     """The files start each promoter in its most probable state, so our runs must too."""
-    conversion, written = model._conversion, model._conversion.exported()
+    conversion, written = model._conversion, portable_network(model._conversion)
     network = conversion.counted.network
     chains = tuple(replace(chain, starts_stationary=False) for chain in network.chains)
     network = replace(network, chains=chains, species=written.species)
@@ -102,7 +103,7 @@ def _bngsim(name, text):
 
 def bngsim_ssa(model):
     """From SBML, bngsim reports each count over the size of its compartment."""
-    network, run = model._conversion.exported(), _bngsim("model.xml", model.to_sbml())
+    network, run = portable_network(model._conversion), _bngsim("model.xml", model.to_sbml())
     values = initial_values(network)
     sizes = {species.id: values[species.compartment] for species in network.species}
     return lambda t_end, runs, names: run(t_end, runs, names) * [sizes[name] for name in names]
@@ -216,7 +217,7 @@ def gillespy2_hybrid(model):
 def rebop_ssa(model):
     import rebop
 
-    exported = model._conversion.exported()
+    exported = portable_network(model._conversion)
     network = plain_network(exported, "rebop", has_functions=True, omit_readouts=True)
     simulator = rebop.Gillespie()
     for step in network.steps:

@@ -16,6 +16,7 @@ from .._export.arrays import ReactionArrays, reaction_arrays
 from .._export.formats.choice import chosen_exports, exported_files, exported_text
 from .._export.graph import regulatory_graph
 from .._export.markov_sbml import markov_sbml
+from .._export.portable import portable_network
 from .._export.reaction_list import Reaction, reaction_list
 from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
 from .._simulation.problem import Problem
@@ -88,7 +89,7 @@ class MarkovModel(ModelBase):
 
     def to_arrays(self) -> ReactionArrays:
         """The stoichiometry matrix, the rate constants and the initial counts."""
-        return reaction_arrays(self._conversion.exported(), self.reactions)
+        return reaction_arrays(portable_network(self._conversion), self.reactions)
 
     def regulatory_graph(self) -> "networkx.DiGraph":
         """Nodes have a `kind`, "gene" or "regulator", and edges an `effect`.
@@ -202,7 +203,7 @@ class MarkovModel(ModelBase):
                 f"again with {option('system_size', system_size)}."
             )
         if method == "ode":
-            return Problem(self._source, lambda: self._conversion.sizes)
+            return Problem(self._source, self._conversion.sizes)
         return self._converted
 
     def __reduce__(self) -> tuple[Any, ...]:

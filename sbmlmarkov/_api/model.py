@@ -4,10 +4,10 @@ from functools import cached_property
 from typing import Any
 
 from .._counting.placeholders import hold_placeholders
-from .._counting.sizes import Sizes
-from .._counting.sizing.choice import choose_sizes, scarcity_warnings
+from .._counting.sizes import DeferredSizes, Sizes
+from .._counting.sizing.choice import choose_sizes, given_size, scarcity_warnings
 from .._detection.find import find_regulation
-from .._equations.noise.linear_noise import LinearNoise
+from .._detection.regulated_model import RegulatedModel
 from .._equations.pilot import Pilot, run_pilot
 from .._locate import locate_model
 from .._network.infix import infix
@@ -15,7 +15,6 @@ from .._network.network import Network
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
 from .._support.computer import one_blas_thread
-from .._support.display import option
 from .._support.errors import SbmlMarkovError, warn
 from .._support.numbers import positive
 from .._support.plotting import html_summary
@@ -44,22 +43,16 @@ class Model(ModelBase):
     @cached_property
     def _chosen_sizes(self) -> Sizes:
         genes = find_regulation(self._source).promoters
-        regulated = {name for gene in genes for name in gene.producers}
-        network, pilot = hold_placeholders(self._source, self._pilot, regulated)
-        products = list(dict.fromkeys(name for gene in genes for name in gene.products))
         with one_blas_thread():
-            return choose_sizes(network, genes, pilot, LinearNoise(network, pilot, products))
+            return choose_sizes(hold_placeholders(RegulatedModel(self._source, genes, self._pilot)))
 
     def _problem(self, method: str, system_size: float | None) -> Problem:
         size = None if system_size is None else positive("system_size", system_size)
-
-        def sizes() -> Sizes:
-            return (
-                self._chosen_sizes
-                if size is None
-                else Sizes(size, f"Set by {option('system_size')}.")
-            )
-
+        sizes = (
+            given_size(size).with_ids(self._source)
+            if size
+            else DeferredSizes(lambda: self._chosen_sizes)
+        )
         if method == "ode":
             return Problem(self._source, sizes)
         if method not in ("ssa", "auto"):
@@ -67,9 +60,9 @@ class Model(ModelBase):
                 f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first."
             )
         if size not in self._counted:
-            value, origin = sizes().system_size, sizes().origin
+            value, origin = sizes.system_size, sizes.origin
             note = f"The system size is {value:.6g} molecules per unit of substance. {origin}"
-            problem = Problem.in_counts(self._source, sizes(), self._pilot, notes=(note,))
+            problem = Problem.in_counts(self._source, sizes, self._pilot, notes=(note,))
             assert problem.counted is not None
             for message in scarcity_warnings(problem.counted, self._pilot):
                 warn(message)

@@ -9,7 +9,6 @@ from typing import Any
 from .._counting.counts import CountedNetwork
 from .._counting.reactions.enzymes import Enzyme
 from .._counting.sizes import Sizes
-from .._counting.whole_counts import starting_at, with_whole_counts
 from .._detection.regulation import Regulation, Skipped
 from .._equations.pilot import Pilot
 from .._network.network import Network
@@ -19,7 +18,7 @@ from .._network.values import initial_values
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
-from .portable import portability_notes, portable
+from .portability_notes import portability_notes
 from .promoter import Promoter
 from .response.curves import ResponseCurve, read_curves, sides_of
 
@@ -46,7 +45,7 @@ class Conversion:
 
     @property
     def system_size(self) -> float:
-        return self.counted.system_size
+        return self.counted.sizes.system_size
 
     @property
     def sizes(self) -> Sizes:
@@ -73,22 +72,12 @@ class Conversion:
             kinds[reaction.id] = known.get(reaction.id, kind)
         return kinds
 
-    def exported(self) -> Network:
-        """The network with whole counts, and each promoter in its most probable state."""
-        network = self.counted.network
-        values = initial_values(network)
-        counts: dict[str, float] = {}
-        for chain in network.chains:
-            likeliest = max(chain.states, key=values.__getitem__)
-            counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
-        return portable(with_whole_counts(starting_at(network, counts)), values)
-
     def check_overrides(self, overrides: Mapping[str, float]) -> None:
         """Refuse values that need another conversion, and warn of curves that they spoil.
 
         The values are in the source's units. Ids of neither network are left to the caller.
         """
-        for size_id, size in self.counted.size_parameters.values.items():
+        for size_id, size in self.counted.sizes.values.items():
             if overrides.get(size_id, size) != size:
                 raise SbmlMarkovError(
                     f"{size_id} cannot be changed after conversion. Convert again with "
@@ -138,7 +127,7 @@ class Conversion:
     def curves(self, overrides: Mapping[str, float]) -> dict[str, ResponseCurve]:
         """Read afresh from the converted network, with these values in the source's units."""
         counted, source = self.counted, valuation_of(self.source, overrides=overrides)
-        sized = source.at(counted.size_parameters.values)
+        sized = source.at(counted.sizes.values)
         in_counts = {
             name: value * sized.evaluate(counted.scales.get(name, ONE))
             for name, value in overrides.items()

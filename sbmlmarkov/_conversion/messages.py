@@ -1,10 +1,9 @@
 """What a conversion tells the user of its promoters: its assumptions and its warnings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._counting.sizing.copies import GeneCount
 from .._detection.regulation import RegulatorKind, Skipped, name_of
 from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
@@ -12,13 +11,12 @@ from .._network.expressions import evaluator
 from .._support.display import option
 from .._support.errors import listing
 from .chains.design import Design
-from .options.records import Options
 from .promoter import Promoter
+from .selection import Selection
 
 
-def promoter_assumptions(
-    promoters: Sequence[Promoter], genes: Mapping[str, tuple[GeneCount, int]]
-) -> list[str]:
+def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design]) -> list[str]:
+    genes = {d.found.id: (d.gene_count, d.copies) for d in designs if d.gene_count}
     sentences = {
         "Binding does not use up the regulator, as a Hill term assumes: {}.": list(
             dict.fromkeys(name for p in promoters if not p.sequestration for name in p.regulators)
@@ -49,11 +47,12 @@ def promoter_assumptions(
 
 def promoter_warnings(
     promoters: Sequence[Promoter],
+    designs: Sequence[Design],
     refused: Sequence[Skipped],
-    options: Options,
-    pilot: Pilot,
-    wants_bursts: set[str],
+    selection: Selection,
 ) -> list[str]:
+    options, pilot = selection.options, selection.model.pilot
+    wants_bursts = {design.found.id for design in designs if design.switching.burst_size}
     warnings = [f"{listing(entry.sources)} is left as it is. {entry.reason}" for entry in refused]
     if missed := [
         f"{p.id} ({p.curve_error:.1%})"

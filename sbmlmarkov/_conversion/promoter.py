@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._detection.regulation import name_of
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.json_data import plain
 from .._support.plotting import html_summary
+from .pacing.pace import Paced
 from .response.curves import ResponseCurve
 
 if TYPE_CHECKING:
@@ -25,16 +27,6 @@ class DoseResponse(NamedTuple):
     levels: np.ndarray
     converted: np.ndarray
     source: np.ndarray
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Bursts:
-    """The fields of `Promoter` that describe its noise."""
-
-    mean_molecules: float
-    burst_size: float
-    burst_frequency: float
-    added_cv: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -218,3 +210,46 @@ def _steepness(doses: np.ndarray, rates: np.ndarray) -> float:
     progress = np.maximum.accumulate((rates - rates[0]) / (rates[-1] - rates[0]))
     low, high = np.interp([0.1, 0.9], progress, np.log(doses))
     return math.log(81) / float(high - low)
+
+
+def public_promoter(
+    paced: Paced, curve: ResponseCurve, samples: Mapping[str, Any], general: set[str]
+) -> Promoter:
+    """The record that users see. `general` are the promoters that are not mass action."""
+    design, switching = paced.design, paced.design.switching
+    regulation, settings = design.regulation, design.settings
+    sites: dict[str, float] = {}
+    for subchain in design.subchains:
+        for regulator, count in subchain.sites.items():
+            total = sites.get(name_of(regulator), 0) + count
+            sites[name_of(regulator)] = total if total % 1 else int(total)
+    error, distance = curve.errors(samples)
+    has_rate = bool(switching.parameter)
+    return Promoter(
+        id=regulation.id,
+        sources=regulation.producers,
+        products=regulation.products,
+        regulators=dict(regulation.effects),
+        logic=regulation.logic,
+        sites=sites,
+        states=curve.chain.states,
+        activities=curve.activities(samples),
+        scheme=design.scheme,
+        elementary=regulation.id not in general,
+        switching_rate=switching.rate if has_rate else None,
+        switching_rate_origin=switching.origin if has_rate else "Its settings state every rate.",
+        switching_rate_id=switching.parameter,
+        **asdict(paced.bursts),
+        copies=design.copies,
+        sequestration=settings.sequestration,
+        calibrated=not settings.has_architecture,
+        curve_error=error,
+        curve_distance=distance,
+        fitted_range={name_of(regulator): span for regulator, span in design.valid_ranges.items()},
+        evidence=regulation.evidence,
+        notes=regulation.notes,
+        _separation=paced.separation,
+        _memory=paced.memory,
+        _curve=curve,
+        _sweeps=samples,
+    )

@@ -1,30 +1,65 @@
 """Matching the user's choices to the promoters that detection finds."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from .._counting.placeholders import hold_placeholders
 from .._counting.reactions.signs import Signs
 from .._detection.find import find_regulation
-from .._detection.regulation import Findings, Output, Regulation
-from .._equations.pilot import Pilot
+from .._detection.regulated_model import RegulatedModel
+from .._detection.regulation import Findings, Output, Regulation, Skipped
+from .._equations.pilot import Pilot, run_pilot
 from .._network.network import Network, claim_id
 from .._network.operators import ONE
-from .._network.valuation import Valuation
+from .._network.values import initial_values
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .options.records import Options, PromoterSettings
 
 
-def select(
-    network: Network, options: Options, pilot: Pilot, source: Valuation
-) -> tuple[Findings, dict[str, PromoterSettings]]:
-    """The promoters to build, and the settings of each by its id."""
-    chosen = options.promoters
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The genes to convert, with what the user chose for them."""
+
+    model: RegulatedModel
+    options: Options  # with ids in place of names
+    settings: Mapping[str, PromoterSettings]  # by the id of each gene
+    skipped: tuple[Skipped, ...]
+
+    @cached_property
+    def abundance(self) -> dict[str, float]:
+        """Mean molecules by id. What is set for the whole model wins over a promoter's own."""
+        abundance = dict(self.options.abundance)
+        for gene in self.model.regulations:
+            if count := self.settings[gene.id].abundance:
+                abundance.setdefault(gene.main_product, count)
+        for gene in self.model.regulations:
+            chain = self.settings[gene.id].chain
+            for name in filter(abundance.get, gene.products if chain and not chain.active else ()):
+                raise SbmlMarkovError(
+                    f"The abundance of {name!r} cannot be set: the chain of {gene.id} states its "
+                    "rates in molecules. Change those.",
+                    element=name,
+                )
+        return abundance
+
+    @property
+    def needs_counts(self) -> bool:
+        """Whether the user wants mass action, or promoters that take or make single molecules."""
+        moves_molecules = any(own.sequestration or own.chain for own in self.settings.values())
+        return self.options.require_mass_action or self.options.expand_enzymes or moves_molecules
+
+
+def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -> Selection:
+    """Detect the genes, apply `only` and `skip`, and match each promoter's settings to its gene."""
+    options = given.with_ids(network.names)
+    chosen, pilot = options.promoters, pilot or run_pilot(network)
     only, skip = list(options.only), list(options.skip)
     skip += [name for name, settings in chosen.items() if settings.convert is False]
     on = {name: settings for name, settings in chosen.items() if settings.convert is not False}
     unregulated: dict[str, Regulation] = {}
     if any(settings.has_architecture for settings in on.values()):
-        unregulated = _unregulated_genes(network, on, pilot, source)
+        unregulated = _unregulated_genes(network, on, pilot)
         for gene in unregulated.values():
             only = [name for name in only if name not in _names(gene)]
     force = [name for name, settings in on.items() if settings.convert and name not in unregulated]
@@ -56,11 +91,9 @@ def select(
                     )
     replaced = {source for gene in added for source in gene.producers}
     skipped = tuple(entry for entry in findings.skipped if replaced.isdisjoint(entry.sources))
-    promoters = (*findings.promoters, *added)
-    default = PromoterSettings()
-    return Findings(promoters, skipped), {
-        r.id: settings_by_id.get(r.id, default) for r in promoters
-    }
+    model = hold_placeholders(RegulatedModel(network, (*findings.promoters, *added), pilot))
+    unset = dict.fromkeys((gene.id for gene in model.regulations), PromoterSettings())
+    return Selection(model, options, unset | settings_by_id, skipped)
 
 
 def _names(regulation: Regulation) -> set[str]:
@@ -104,13 +137,13 @@ def _promoter_named(
 
 
 def _unregulated_genes(
-    network: Network, chosen: Mapping[str, PromoterSettings], pilot: Pilot, source: Valuation
+    network: Network, chosen: Mapping[str, PromoterSettings], pilot: Pilot
 ) -> dict[str, Regulation]:
     """For each architecture that names no promoter, the synthesis that it is to be put on."""
     findings = find_regulation(network)
     regulated = {name for regulation in findings.promoters for name in _names(regulation)}
     forcible = {name for entry in findings.skipped if entry.can_force for name in entry.sources}
-    signs = Signs(network, source.initial, pilot.values, ())
+    signs = Signs(network, initial_values(network), pilot.values, ())
     laws = {rule.variable: rule.expression for rule in network.rate_rules}
     products = {name: [name] for name in laws}
     makers: dict[str, list[str]] = {}

@@ -26,7 +26,7 @@ from .reactions.rate_rules import (
 )
 from .reactions.signs import Signs
 from .scaling import lasting_concentrations, rescaled, species_scales
-from .sizes import SizeParameters, Sizes, with_sizes
+from .sizes import Sizes
 from .whole_counts import with_whole_firings
 
 
@@ -36,22 +36,16 @@ class CountedNetwork:
 
     network: Network
     sizes: Sizes
-    size_parameters: SizeParameters
     scales: Mapping[str, Expr]  # in this network's symbols
     notes: tuple[str, ...]
     expansion: Expansion = field(default_factory=Expansion)
     firings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # see `whole_firings`
 
-    @property
-    def system_size(self) -> float:
-        return self.sizes.system_size
-
 
 def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
-    """The source with its own laws as propensities."""
-    sized, parameters = with_sizes(network, sizes)
-    ruled = countable_variables(sized, pilot.values) - sizes.continuous.keys()
-    return count_molecules(rules_to_reactions(sized, ruled), sizes, parameters, pilot.values)
+    """The source in molecule counts, with its own rate laws as propensities."""
+    ruled = countable_variables(network, pilot.values) - sizes.continuous.keys()
+    return count_molecules(rules_to_reactions(sizes.added_to(network), ruled), sizes, pilot)
 
 
 def as_one_way_reactions(
@@ -65,28 +59,27 @@ def as_one_way_reactions(
 def count_molecules(
     model: WithRuleReactions,
     sizes: Sizes,
-    parameters: SizeParameters,
-    trajectories: Mapping[str, Any],
+    pilot: Pilot,
     *,
     power_laws: Collection[str] = (),
-    enzymes: tuple[Pilot, float] | None = None,
+    enzyme_tolerance: float | None = None,
 ) -> CountedNetwork:
     """The states of chains and the rates of their transitions are taken to be in counts already.
 
-    Enzymes are expanded if `enzymes` gives the source's pilot run and a tolerance.
+    Enzymes are expanded if `enzyme_tolerance` is given.
     """
-    network = model.network
+    network, trajectories = model.network, pilot.values
     concentrations = lasting_concentrations(network)
-    scales = species_scales(network, parameters, concentrations)
+    scales = species_scales(network, sizes, concentrations)
     values = initial_values(network)
     evaluate = evaluator(values)
     whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
     network, notes = _one_way(model, sizes.continuous, trajectories, whole_numbers)
     notes = [*sizes.notes(), *notes, *_misfits(network, values, trajectories, sizes.continuous)]
-    network = rescaled(network, parameters, scales, concentrations)
+    network = rescaled(network, sizes, scales, concentrations)
     expansion = Expansion()
-    if enzymes:
-        network, expansion = expand_enzymes(network, scales, *enzymes)
+    if enzyme_tolerance:
+        network, expansion = expand_enzymes(network, scales, pilot, enzyme_tolerance)
         values = initial_values(network)
     network, firings = with_whole_firings(network, values)
     if firings:
@@ -96,7 +89,7 @@ def count_molecules(
         )
     network = with_propensities(network, values, power_laws=power_laws)
     notes += [*expansion.notes(), *propensity_notes(network)]
-    return CountedNetwork(network, sizes, parameters, scales, tuple(notes), expansion, firings)
+    return CountedNetwork(network, sizes, scales, tuple(notes), expansion, firings)
 
 
 def _one_way(

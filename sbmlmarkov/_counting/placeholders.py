@@ -4,24 +4,23 @@ Where such a species is not a boundary species, the ODE takes it below zero and 
 count it would stop the synthesis.
 """
 
-from collections.abc import Collection
 from dataclasses import replace
 
 from .._detection.judging.vocabulary import DUMMY, GENE, describe
+from .._detection.regulated_model import RegulatedModel
 from .._equations.courses import goes_negative
-from .._equations.pilot import Pilot
 from .._network.expressions import identifiers
-from .._network.network import Network, Species
+from .._network.network import Species
 from .._support.errors import listing
 
 
-def hold_placeholders(
-    network: Network, pilot: Pilot, regulated: Collection[str] = ()
-) -> tuple[Network, Pilot]:
-    """Both, with those species held constant. `regulated` are the reactions of the genes."""
+def hold_placeholders(model: RegulatedModel) -> RegulatedModel:
+    """The model with each such species held constant, in its network and in its pilot run."""
+    network, pilot = model.network, model.pilot
+    regulated = {name for gene in model.regulations for name in gene.producers}
     negative = [s for s in network.species if not s.boundary and goes_negative(pilot.values[s.id])]
     if not negative:
-        return network, pilot
+        return model
     read = set(identifiers(*network.formulas()))
 
     def is_placeholder(species: Species) -> bool:
@@ -38,12 +37,12 @@ def hold_placeholders(
 
     held = [species.id for species in negative if is_placeholder(species)]
     if not held:
-        return network, pilot
+        return model
     note = (
         f"The source uses up {listing(held)} beyond zero, and no rate reads them. They are taken "
         "for placeholders and held constant, so that what they supply goes on."
     )
     species = tuple(replace(s, boundary=True) if s.id in held else s for s in network.species)
     values = pilot.values | {name: pilot.values[name][0] for name in held}
-    assumptions = (*network.assumptions, note)
-    return replace(network, species=species, assumptions=assumptions), replace(pilot, values=values)
+    network = replace(network, species=species, assumptions=(*network.assumptions, note))
+    return replace(model, network=network, pilot=replace(pilot, values=values))

@@ -11,7 +11,7 @@ from .._network.network import Network, Participant, Reaction, Rule, Species
 from .._network.operators import ONE, symbol
 from .._network.products import product
 from .._network.values import dependency_order, initial_definitions, varying_ids
-from .sizes import SizeParameters
+from .sizes import Sizes
 
 
 def lasting_concentrations(network: Network) -> set[str]:
@@ -43,12 +43,12 @@ def lasting_concentrations(network: Network) -> set[str]:
 
 
 def species_scales(
-    network: Network, sizes: SizeParameters, concentrations: Collection[str]
+    network: Network, sizes: Sizes, concentrations: Collection[str]
 ) -> dict[str, Expr]:
     """The new value over the old, for each species where that is not 1."""
     states = chain_of_states(network)
     scales = {
-        s.id: sizes.of(s.id)
+        s.id: sizes.symbol_of(s.id)
         * (ONE if s.is_amount or s.id in concentrations else symbol(s.compartment))
         for s in network.species
         if s.id not in states
@@ -58,7 +58,7 @@ def species_scales(
 
 def rescaled(
     network: Network,
-    sizes: SizeParameters,
+    sizes: Sizes,
     scales: Mapping[str, Expr],
     concentrations: Collection[str],
 ) -> Network:
@@ -80,17 +80,17 @@ def rescaled(
 
     def fired(reaction: Reaction) -> Reaction:
         changed = network.changes(reaction) if sizes.own else {}
-        size = sizes.of(next(iter(changed), ""))
+        size = sizes.symbol_of(next(iter(changed), ""))
 
         def side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
             return tuple(
-                Participant(p.species, p.stoichiometry * sizes.of(p.species) / size)
+                Participant(p.species, p.stoichiometry * sizes.symbol_of(p.species) / size)
                 if p.species in changed
                 else p
                 for p in parts
             )
 
-        if any(sizes.of(name) != size for name in changed):
+        if any(sizes.symbol_of(name) != size for name in changed):
             reactants, products = side(reaction.reactants), side(reaction.products)
             reaction = replace(reaction, reactants=reactants, products=products)
         if size == 1:

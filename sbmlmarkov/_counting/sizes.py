@@ -1,8 +1,9 @@
 """How many molecules one unit of the source's substance is, for each species."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from sympy import Expr
 
@@ -14,16 +15,46 @@ from .._support.errors import listing
 
 @dataclass(frozen=True)
 class Sizes:
-    """Species that no reaction turns into one another can differ in size with the same ODE."""
+    """The system size, and the species that have a size of their own.
+
+    Species that no reaction turns into one another can differ in size with the same ODE.
+    """
 
     system_size: float  # of every species that is not in `own`
-    origin: str = ""  # a sentence on where the system size came from
+    origin: str = field(default_factory=str)  # a sentence on where the system size came from
     own: Mapping[str, float] = field(default_factory=dict)
-    own_origin: str = ""  # a sentence on why those species differ
+    own_origin: str = field(default_factory=str)  # a sentence on why those species differ
     continuous: Mapping[str, str] = field(default_factory=dict)  # why each is not counted
+    # The parameter that holds each size in the counted network. A size of 1 needs none.
+    ids: Mapping[float, str] = field(default_factory=dict)
 
     def of(self, name: str) -> float:
         return self.own.get(name, self.system_size)
+
+    def symbol_of(self, name: str) -> Expr:
+        """The size of a species as it stands in a formula."""
+        return ONE if self.of(name) == 1 else symbol(self.ids[self.of(name)])
+
+    def with_ids(self, network: Network) -> "Sizes":
+        """These sizes, with ids for their parameters that the network does not use."""
+        wanted = {self.system_size: "system_size"}
+        wanted |= {size: f"size_of_{names[0]}" for size, names in self.by_size.items()}
+        taken = network.taken_ids()
+        return replace(self, ids={s: claim_id(name, taken) for s, name in wanted.items() if s != 1})
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """Each size by the id of its parameter."""
+        return {name: float(size) for size, name in self.ids.items()}
+
+    def added_to(self, network: Network) -> Network:
+        """The network with a parameter for each size."""
+        added = []
+        for size, name in self.ids.items():
+            whose = f", for {listing(self.by_size[size])}" if size in self.by_size else ""
+            label = Label(f"molecules per unit of substance in the source model{whose}")
+            added.append(Parameter(name, number(size), label=label))
+        return replace(network, parameters=(*network.parameters, *added)) if added else network
 
     @cached_property
     def by_size(self) -> dict[float, list[str]]:
@@ -46,34 +77,11 @@ class Sizes:
         return notes
 
 
-@dataclass(frozen=True)
-class SizeParameters:
-    """The parameters of a network that hold its sizes. A system size of 1 has none."""
+class DeferredSizes(Sizes):
+    """Sizes that are chosen when first read. That takes a pilot run, which `ode` seldom needs."""
 
-    values: Mapping[str, float]  # by the parameter's id
-    common: Expr
-    own: Mapping[str, Expr]  # by species
+    def __init__(self, choose: Callable[[], Sizes]) -> None:
+        vars(self)["_choose"] = choose
 
-    def of(self, name: str) -> Expr:
-        return self.own.get(name, self.common)
-
-
-def with_sizes(network: Network, sizes: Sizes) -> tuple[Network, SizeParameters]:
-    taken, added = network.taken_ids(), list[Parameter]()
-
-    def parameter(wanted: str, size: float, whose: str) -> Expr:
-        if size == 1:
-            return ONE
-        label = Label(f"molecules per unit of substance in the source model{whose}")
-        added.append(Parameter(claim_id(wanted, taken), number(size), label=label))
-        return symbol(added[-1].id)
-
-    common, own = parameter("system_size", sizes.system_size, ""), dict[str, Expr]()
-    for size, names in sizes.by_size.items():
-        own |= dict.fromkeys(
-            names, parameter(f"size_of_{names[0]}", size, f", for {listing(names)}")
-        )
-    parameters = SizeParameters({p.id: float(p.initial or 0) for p in added}, common, own)
-    return replace(
-        network, parameters=(*network.parameters, *added)
-    ) if added else network, parameters
+    def __getattr__(self, name: str) -> Any:
+        return getattr(vars(self)["_choose"](), name)

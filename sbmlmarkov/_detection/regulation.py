@@ -73,6 +73,11 @@ class Regulation:
     evidence: tuple[str, ...]  # sentences: why this is taken for gene regulation
     notes: tuple[str, ...] = ()  # sentences: decisions made, such as a shared promoter
 
+    @property
+    def main_product(self) -> str:
+        """The product whose noise and abundance are reported for the gene."""
+        return self.id if self.id in self.products else self.products[0]
+
 
 @dataclass(frozen=True, slots=True)
 class Skipped:

@@ -109,7 +109,7 @@ def _values(problem: Problem) -> str:
             body += [*statements, f"values.setdefault({name!a}, {result})"]
     fixed = {name for found in problem.conversion.regulations for name in found.exponent_ids}
     fixed |= {rule.variable for rule in network.assignment_rules} | set(
-        problem.counted.size_parameters.values
+        problem.counted.sizes.values
     )
     fixed |= {state for chain in network.chains for state in chain.states}
     return "\n".join(

@@ -7,10 +7,9 @@ from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
 from .._conversion.conversion import Conversion
-from .._conversion.portable import with_literal_powers
-from .._kernels.repairs import with_finite_laws
 from .._network.network import Label, Network, UnitDefinition, UnitFactor, claim_id
 from .._sbml.write.document import to_sbml
+from .portable import with_literal_powers, written_network
 from .units import with_units
 
 _MODEL_QUALIFIERS = "http://biomodels.net/model-qualifiers/"
@@ -19,11 +18,6 @@ _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _FRAMEWORKS = {None: 63, 62: 63, 292: 294, 293: 295}
 _ODE_MODEL = re.compile(r"MAMO_00000(45|46)")
 _LAWS_OF_TOOLS = ("BioscrapeAnnotation", "BioCRNpylerAnnotation")
-
-
-def written_network(conversion: Conversion) -> Network:
-    """What every format holds."""
-    return with_finite_laws(conversion.exported())
 
 
 def markov_sbml(conversion: Conversion) -> str:

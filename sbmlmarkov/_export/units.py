@@ -113,7 +113,7 @@ class _Units:
             and not (isinstance(quantity, Species) or self._declared(quantity))
         }
         substance = self._named(conversion.source.units.extent) or _ITEM
-        self.new = dict.fromkeys(conversion.counted.size_parameters.values, _ITEM / substance)
+        self.new = dict.fromkeys(conversion.counted.sizes.values, _ITEM / substance)
         open_ = fresh - self.new.keys()
         while solved := dict(self._solutions(open_)):
             self.new |= solved

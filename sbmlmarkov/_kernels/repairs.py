@@ -78,7 +78,7 @@ def with_finite_laws(network: Network) -> Network:
     """The network with the repair of 0/0 in its propensities, for simulators that make none."""
     system = lower(without_delays(network), network.reactions_by_id)
     laws, reads_count = _Laws(network, system, system.counted), dependence_on(system.counted)
-    inline = rule_inliner(network, varying_ids(network).__contains__)
+    inline = rule_inliner(network, varying_ids(network))
     ones = initial_values(network) | dict.fromkeys(system.counted, 1.0)
 
     def finite(reaction: Reaction) -> Reaction:
@@ -120,7 +120,7 @@ def without_clamps_on_inputs(network: Network) -> Network:
 
     The conversion saw such a law only over its pilot run. The kernel clamps it too, and says when.
     """
-    inline, reads_time = rule_inliner(network, lambda _: True), dependence_on([TIME.name])
+    inline, reads_time = rule_inliner(network), dependence_on([TIME.name])
 
     def unclamped(reaction: Reaction) -> Reaction:
         if reaction.propensity is None or not reads_time(inline(reaction.rate)):

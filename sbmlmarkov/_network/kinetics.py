@@ -78,3 +78,10 @@ def completes_falling_factorial(factor: Expr, factors: Collection[Expr]) -> Expr
     if not (count.is_Symbol and offset.is_Integer and 0 < -offset < len(factors)):
         return None
     return count if all(f in factors for f in falling_factors(count.name, -offset)) else None
+
+
+def general_laws(network: Network) -> dict[str, Expr]:
+    """The laws that are not mass action of order 2 or less, by reaction or rate rule."""
+    read = mass_action_reader(network)
+    laws = {r.id: r.rate for r in network.reactions if not ((f := read(r)) and f.is_elementary)}
+    return laws | {rule.variable: rule.expression for rule in network.rate_rules}

@@ -1,13 +1,13 @@
 """What varies in a network, and the value of everything at time 0."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from sympy import Expr
 
 from .._support.errors import InvalidSbmlError
-from .expressions import evaluator, identifiers, rewriter
+from .expressions import evaluator, identifiers, rewriter, substituter
 from .network import Network
 from .operators import ONE, TIME, is_call, symbol
 
@@ -71,12 +71,12 @@ def varying_ids(network: Network) -> frozenset[str]:
     return frozenset(varying)
 
 
-def rule_inliner(network: Network, wanted: Callable[[str], bool]) -> Callable[[Expr], Expr]:
-    """A function that replaces each wanted variable of an assignment rule by its formula."""
+def rule_inliner(network: Network, wanted: Collection[str] | None = None) -> Callable[[Expr], Expr]:
+    """A function that replaces variables of assignment rules by their formulas; by default all."""
     inlined: dict[str, Expr] = {}
-    inline = rewriter(lambda node: inlined.get(node.name) if node.is_Symbol else None)
+    inline = substituter(inlined)
     for rule in network.assignment_rules:
-        if wanted(rule.variable):
+        if wanted is None or rule.variable in wanted:
             inlined[rule.variable] = inline(rule.expression)
     return inline
 

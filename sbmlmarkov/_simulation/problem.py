@@ -1,6 +1,6 @@
 """A network as it is simulated, with what ties it to the model that the user knows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from .._conversion.conversion import Conversion
 from .._counting.counts import CountedNetwork, to_counts
 from .._counting.placeholders import hold_placeholders
 from .._counting.sizes import Sizes
+from .._detection.regulated_model import RegulatedModel
 from .._equations.courses import peak_of
 from .._equations.pilot import Pilot, run_pilot
 from .._equations.system import System, id_of
@@ -33,7 +34,7 @@ _MOST_RATES = 1_000_000  # of one chain, held at once
 @dataclass(frozen=True, eq=False)
 class Problem:
     source: Network
-    sizes: Callable[[], Sizes]  # choosing them may take a pilot run, which `ode` does not need
+    sizes: Sizes
     counted: CountedNetwork | None = None  # None to simulate the source in its own units
     pilot: Pilot | None = None
     conversion: Conversion | None = None
@@ -42,18 +43,19 @@ class Problem:
 
     @classmethod
     def converted(cls, conversion: Conversion) -> "Problem":
-        sizes, counted, pilot = conversion.sizes, conversion.counted, conversion.pilot
-        return cls(conversion.source, lambda: sizes, counted, pilot, conversion)
+        return cls(
+            conversion.source, conversion.sizes, conversion.counted, conversion.pilot, conversion
+        )
 
     @classmethod
     def in_counts(
         cls, source: Network, sizes: Sizes, pilot: Pilot, *, notes: tuple[str, ...] = ()
     ) -> "Problem":
         """The source with its own rate laws as propensities."""
-        source, pilot = hold_placeholders(source, pilot)
-        counted = to_counts(source, sizes, pilot)
+        held = hold_placeholders(RegulatedModel(source, (), pilot))
+        counted = to_counts(held.network, sizes, held.pilot)
         counted = replace(counted, notes=(*notes, *counted.notes))
-        return cls(source, lambda: sizes, counted, pilot)
+        return cls(held.network, sizes, counted, held.pilot)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -174,7 +176,7 @@ class Problem:
         overrides = self.overrides(parameters)
         if self.conversion:
             self.conversion.check_overrides(overrides)
-        elif self.counted and not overrides.keys().isdisjoint(self.counted.size_parameters.values):
+        elif self.counted and not overrides.keys().isdisjoint(self.counted.sizes.values):
             raise SbmlMarkovError(
                 f"The system size is not a parameter. Use {option('system_size')}."
             )

@@ -5,6 +5,7 @@ import pytest
 import roadrunner
 
 import sbmlmarkov
+from sbmlmarkov._export.portable import portable_network
 from tests.conversion.peer import consistency_errors, solve, solve_in_source_units
 from tests.corpus import data
 from tests.helpers import MODELS, converted, sbml
@@ -13,7 +14,7 @@ from tests.helpers import MODELS, converted, sbml
 def courses(path, name, t_end, **options):
     conversion = sbmlmarkov.convert(path, separation=1000, **options)._conversion
     source = solve(str(path), conversion.source, t_end, 4001, names=[name])
-    ours = solve_in_source_units(conversion.exported(), conversion.counted, t_end, 4001)
+    ours = solve_in_source_units(portable_network(conversion), conversion.counted, t_end, 4001)
     return source[name], ours[name]
 
 
@@ -83,7 +84,7 @@ def test_a_guarded_loss_does_not_stall_an_ode_solver(law):
     """The loss outruns the gene, so M sinks below one molecule."""
     text = f"species M = 9, y = 0.1; -> M; 9 / (1 + y); M => ; {law}; y => ; 0.01 * y"
     conversion = converted(text, system_size=1)._conversion
-    course = solve_in_source_units(conversion.exported(), conversion.counted, 5, 6)["M"]
+    course = solve_in_source_units(portable_network(conversion), conversion.counted, 5, 6)["M"]
     assert 0 < course[-1] < 0.5
 
 
@@ -104,7 +105,7 @@ def test_libroadrunner_compiles_a_split_choice_that_reads_another(push):
     """
     conversion = converted(text, system_size=10)._conversion
     source = solve(sbml(text), conversion.source, 2, 3)["x"]
-    ours = solve_in_source_units(conversion.exported(), conversion.counted, 2, 3)["x"]
+    ours = solve_in_source_units(portable_network(conversion), conversion.counted, 2, 3)["x"]
     assert source[-1] < 49.5
     assert ours == pytest.approx(source, rel=1e-5)
 
@@ -119,7 +120,7 @@ def test_a_placeholder_reactant_does_not_stop_a_synthesis():
     model = converted(text, system_size=100, separation=1000)
     assert any("s, promoter_DNA" in sentence for sentence in model.assumptions)
     conversion = model._conversion
-    found = solve_in_source_units(conversion.exported(), conversion.counted, 20, 2)
+    found = solve_in_source_units(portable_network(conversion), conversion.counted, 20, 2)
     finals = [found[name][-1] for name in ("x", "M", "spent")]
     assert finals == pytest.approx([5, 4, 3], rel=0.01)
 

@@ -18,6 +18,7 @@ import numpy as np
 
 from sbmlmarkov._conversion.convert import convert_network
 from sbmlmarkov._conversion.options.records import Options
+from sbmlmarkov._export.portable import portable_network
 from sbmlmarkov._export.reaction_list import reaction_list
 from sbmlmarkov._sbml.read.network import read_network
 from sbmlmarkov._sbml.write.document import to_sbml
@@ -60,7 +61,7 @@ def check(path, options, factor, tally):
             print(f"  {promoter}")
     if not conversion.promoters:
         return "no promoter", ""
-    exported = conversion.exported()
+    exported = portable_network(conversion)
     is_elementary = all(reaction.elementary for reaction in reaction_list(conversion))
     tally["models that are wholly elementary"] += is_elementary and not exported.rate_rules
     if errors := consistency_errors(to_sbml(exported)):

@@ -57,9 +57,7 @@ def affordable_time(model):
 
 def beyond_plain_ssa(network):
     """What the model has that a direct method with constant hazards does not follow."""
-    laws = list(
-        map(rule_inliner(network, lambda _: True), (r.jump_rate for r in network.reactions))
-    )
+    laws = list(map(rule_inliner(network), (r.jump_rate for r in network.reactions)))
     features = {
         "delay()": any(is_call(node, "delay") for node in nodes(*network.formulas())),
         "rate rules": bool(network.rate_rules),

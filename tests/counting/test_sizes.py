@@ -8,6 +8,7 @@ import pytest
 import sbmlmarkov
 from sbmlmarkov._equations.noise.linearised import Linearised, NoiseTerm
 from sbmlmarkov._equations.pilot import run_pilot
+from sbmlmarkov._export.portable import portable_network
 from tests.conversion.peer import solve_in_source_units
 from tests.helpers import CASES, converted, sbml
 from tests.statistics import LIMIT, gap_to
@@ -97,7 +98,7 @@ def test_each_group_gets_a_size_that_fits():
 def test_sizes_by_group_leave_the_equations_alone():
     conversion = converted(NORMALISED, separation=1e4)._conversion
     assert conversion.sizes.own and "waste" in conversion.sizes.continuous
-    found = solve_in_source_units(conversion.exported(), conversion.counted, 20, 21)
+    found = solve_in_source_units(portable_network(conversion), conversion.counted, 20, 21)
     wanted = normalised().simulate("ode", t_end=20, points=21)
     for name in ("M", "P", "signal", "waste"):
         assert found[name] == pytest.approx(wanted[name][0], rel=0.01)

@@ -9,6 +9,7 @@ import roadrunner
 
 from sbmlmarkov._conversion.convert import convert_network
 from sbmlmarkov._conversion.options.config import read_options
+from sbmlmarkov._export.portable import portable_network
 from sbmlmarkov._fitting import fit_counts, fit_dose_response, fit_dwell_times
 from sbmlmarkov._sbml.read.network import read_network
 from sbmlmarkov._sbml.write.document import to_sbml
@@ -60,7 +61,7 @@ def test_a_gene_s_config_makes_its_chain_a_promoter():
     averaged = gene.to_sbml(decay_rate=DECAY, averaged=True)
     conversion = converted(averaged, gene.to_config())
     expected = list(settled(gene.to_sbml(decay_rate=DECAY)).values())
-    amounts = settled(to_sbml(conversion.exported()))
+    amounts = settled(to_sbml(portable_network(conversion)))
     states = conversion.promoters[0].states
     assert [amounts[name] for name in (*states, "mRNA")] == pytest.approx(expected, rel=1e-4)
     assert settled(averaged)["mRNA"] == pytest.approx(expected[-1], rel=1e-4)

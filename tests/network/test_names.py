@@ -12,7 +12,6 @@ import pytest
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
 from sbmlmarkov._network.names import NamedElement, names_of
-from sbmlmarkov._sbml.markup import NamedElement
 from sbmlmarkov._support.plotting import offscreen_axes
 from tests.corpus import data
 from tests.helpers import CASES

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from ..._counting.sizes import SizeParameters
+from ..._counting.sizes import Sizes
 from ..._detection.regulation import (
     Output,
     Regulation,
@@ -20,7 +20,7 @@ from ..._detection.regulation import (
     name_of,
 )
 from ..._detection.thresholds import Threshold
-from ..._network.expressions import Evaluate
+from ..._network.expressions import evaluator
 from ..._network.network import Label, Network, Parameter, claim_id
 from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import constant_power
@@ -42,31 +42,30 @@ class _GateInput:
     activates: bool
 
 
-class ArchitectureBuilder:
-    """Changes one promoter, and collects the parameters that the changes need."""
+class PromoterConstants:
+    """Gives new parameters unique ids, and evaluates formulas of those and the source's ids."""
 
-    def __init__(
-        self,
-        name: str,
-        network: Network,
-        evaluate: Evaluate,
-        values: dict[str, float],
-        taken: set[str],
-    ) -> None:
-        """New parameters are added to `values`, which `evaluate` reads."""
+    def __init__(self, network: Network, initial: Mapping[str, float]) -> None:
+        self._taken, self._values = network.taken_ids(), dict(initial)
+        self.evaluate = evaluator(self._values)
+
+    def add(self, wanted_id: str, value: float, meaning: str) -> Parameter:
+        self._values[name := claim_id(wanted_id, self._taken)] = value
+        return Parameter(name, number(value), label=Label(meaning))
+
+
+class ArchitectureBuilder:
+    """Changes one promoter as its settings say, and collects the parameters that this takes."""
+
+    def __init__(self, name: str, network: Network, constants: PromoterConstants) -> None:
         self.parameters: list[Parameter] = []
-        self._name = name
-        self._network = network
-        self._evaluate = evaluate
-        self._values = values
-        self._taken = taken
+        self._name, self._network = name, network
+        self._constants, self._evaluate = constants, constants.evaluate
 
     def parameter(self, suffix: str, value: float, meaning: str) -> Expr:
-        name = claim_id(f"{self._name}_{suffix}", self._taken)
-        label = Label(f"{meaning} of the promoter of {self._name}")
-        self.parameters.append(Parameter(name, number(value), label=label))
-        self._values[name] = value
-        return symbol(name)
+        label = f"{meaning} of the promoter of {self._name}"
+        self.parameters.append(self._constants.add(f"{self._name}_{suffix}", value, label))
+        return symbol(self.parameters[-1].id)
 
     def rewired(
         self,
@@ -102,7 +101,7 @@ class ArchitectureBuilder:
         )
 
     def explicit(
-        self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: SizeParameters
+        self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: Sizes
     ) -> tuple[Regulation, Subchain]:
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
@@ -165,12 +164,12 @@ class ArchitectureBuilder:
         )
         return replace(regulation, outputs=outputs), subchain
 
-    def _molecules(self, producer: str, sizes: SizeParameters) -> Expr:
+    def _molecules(self, producer: str, sizes: Sizes) -> Expr:
         """How many firings one unit of a reaction's law or of a rate rule is."""
         reaction = self._network.reactions_by_id.get(producer)
         if reaction is None:
-            return sizes.of(producer) * volume_of(self._network, producer)
-        return sizes.of(next(iter(self._network.changes(reaction)), ""))
+            return sizes.symbol_of(producer) * volume_of(self._network, producer)
+        return sizes.symbol_of(next(iter(self._network.changes(reaction)), ""))
 
     def _extremes(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
         activities = list(output.activities.values())

@@ -3,23 +3,28 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Expr
 
-from ..._counting.sizes import SizeParameters
-from ..._detection.regulation import Output, Regulation, Regulator
+from ..._counting.sizes import Sizes
+from ..._counting.sizing.copies import GeneCount, gene_counts
+from ..._counting.sizing.not_molecules import NEGATIVE
+from ..._counting.sizing.stated_size import stated_size
+from ..._detection.regulation import Output, Regulation, Regulator, Skipped
 from ..._detection.thresholds import Range, Threshold, thresholds_of
-from ..._equations.pilot import Pilot
 from ..._network.expressions import Evaluate, evaluator
-from ..._network.network import Network, Parameter
+from ..._network.firings import jumping_species
+from ..._network.network import Parameter
 from ..._network.products import product
-from ..._network.valuation import Valuation
-from ..options.records import Options, PromoterSettings
-from .architectures import ArchitectureBuilder
+from ..._support.errors import SbmlMarkovError
+from ..options.records import PromoterSettings
+from ..selection import Selection
+from .architectures import ArchitectureBuilder, PromoterConstants
 from .calibration import calibrated_subchains, without_empty_states
 from .subchain import Subchain, UnconvertibleError, check_state_count
+from .switching_rate import SwitchingRate, switching_rates
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +37,10 @@ class Design:
     scheme: str
     subchains: tuple[Subchain, ...]
     parameters: tuple[Parameter, ...]
-    switching_rate_id: str  # empty where no step has that rate
+    switching: SwitchingRate
     ranges: dict[Regulator, Range]  # where each regulator matters
     copies: int
+    gene_count: GeneCount | None  # the factor of its law from which the copies were read
     activities: tuple[dict[tuple[int, ...], Expr], ...]  # of each output, by the machines' states
 
     @property
@@ -48,32 +54,48 @@ class Design:
         return ranges
 
 
-class Designer:
-    def __init__(
-        self,
-        network: Network,
-        options: Options,
-        pilot: Pilot,
-        source: Valuation,
-        sizes: SizeParameters,
-        taken: set[str],
-    ) -> None:
-        self.values = dict(source.initial)  # gains the promoters' own parameters
-        self.evaluate = evaluator(self.values)
-        self._visited = evaluator(pilot.values)
-        self._network = network
-        self._options = options
-        self._sizes = sizes
-        self._taken = taken
+@dataclass(frozen=True)
+class Designs:
+    built: tuple[Design, ...]
+    refused: tuple[Skipped, ...]
 
-    def design(
-        self, found: Regulation, settings: PromoterSettings, switching_rate: float, copies: int
-    ) -> Design:
-        builder = ArchitectureBuilder(
-            found.id, self._network, self.evaluate, self.values, self._taken
+
+def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
+    """Design each gene's chain. One that cannot be built is skipped, unless it has settings."""
+    designer, built, refused = _Designer(selection, sizes), [], []
+    for found in selection.model.regulations:
+        try:
+            built.append(designer.design(found))
+        except UnconvertibleError as error:
+            if selection.settings[found.id] != PromoterSettings():
+                raise SbmlMarkovError(f"promoters.{found.id}: {error}", element=found.id) from None
+            refused.append(Skipped(found.producers, str(error), can_force=False))
+    return Designs(tuple(built), tuple(refused))
+
+
+class _Designer:
+    def __init__(self, selection: Selection, sizes: Sizes) -> None:
+        model, network = selection.model, selection.model.network
+        self._selection, self._sizes = selection, sizes
+        self._constants = PromoterConstants(sizes.added_to(network), model.valuation.initial)
+        self._evaluate, self._visited = self._constants.evaluate, evaluator(model.pilot.values)
+        self._rates, self._counts = switching_rates(selection), gene_counts(model)
+        self._stated = (
+            stated_size(network, jumping_species(network), model.pilot) if self._counts else None
         )
-        scheme = settings.scheme or self._options.scheme
-        regulation = without_empty_states(found, self.evaluate)
+
+    def design(self, found: Regulation) -> Design:
+        settings, options = self._selection.settings[found.id], self._selection.options
+        count = None if settings.copies or settings.chain else self._counts.get(found.id)
+        copies = count.copies(self._stated) if count else settings.copies or 1
+        # No ladder can bind a negative level, but one step at an even power of it is exact.
+        is_signed = (
+            NEGATIVE in map(self._sizes.continuous.get, found.effects) and not settings.chain
+        )
+        scheme = settings.scheme or ("concerted" if is_signed else options.scheme)
+        builder = ArchitectureBuilder(found.id, self._selection.model.network, self._constants)
+        switching = self._rates[found.id]
+        regulation = without_empty_states(found, self._evaluate)
         own = thresholds = self._thresholds(regulation)
         subchains: list[Subchain] = []
         if settings.chain:
@@ -84,17 +106,16 @@ class Designer:
             regulation = builder.rewired(regulation, settings, merged)
             thresholds = self._thresholds(regulation)
 
-        rate_id = ""
         if regulation.groups:
-            rate = builder.parameter("switching_rate", switching_rate, "switching rate")
-            rate_id = rate.name
+            rate = builder.parameter("switching_rate", switching.rate, "switching rate")
+            switching = replace(switching, parameter=rate.name)
             subchains += calibrated_subchains(
                 regulation,
                 thresholds,
                 rate,
-                self.evaluate,
+                self._evaluate,
                 scheme=scheme,
-                tolerance=self._options.tolerance,
+                tolerance=options.tolerance,
             )
         if settings.chromatin:
             regulation, subchain = builder.with_chromatin(regulation, subchains, settings.chromatin)
@@ -116,7 +137,7 @@ class Designer:
         parameters = tuple(builder.parameters)
         joints = list(itertools.product(*(range(len(subchain.states)) for subchain in subchains)))
         activities = tuple(
-            {joint: _activity(output, subchains, joint, self.evaluate) for joint in joints}
+            {joint: _activity(output, subchains, joint, self._evaluate) for joint in joints}
             for output in regulation.outputs
         )
         return Design(
@@ -126,14 +147,15 @@ class Designer:
             scheme=scheme,
             subchains=tuple(subchains),
             parameters=parameters,
-            switching_rate_id=rate_id,
+            switching=switching,
+            gene_count=count,
             ranges=ranges,
             copies=copies,
             activities=activities,
         )
 
     def _thresholds(self, regulation: Regulation) -> list[dict[Regulator, Threshold]]:
-        return [thresholds_of(group, self.evaluate, self._visited) for group in regulation.groups]
+        return [thresholds_of(group, self._evaluate, self._visited) for group in regulation.groups]
 
 
 def _activity(

@@ -7,12 +7,18 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from ..._counting.reactions.rate_rules import WithRuleReactions
+from ..._counting.reactions.rate_rules import (
+    WithRuleReactions,
+    countable_variables,
+    rules_to_reactions,
+)
+from ..._counting.sizes import Sizes
 from ..._detection.regulation import RegulatorKind, name_of
 from ..._network.chains import BINDING_TERMS
-from ..._network.expressions import Evaluate, dependence_on
+from ..._network.expressions import dependence_on, evaluator
 from ..._network.network import (
     Chain,
+    Compartment,
     Label,
     Network,
     Parameter,
@@ -23,8 +29,10 @@ from ..._network.network import (
 )
 from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import product
+from ..._network.valuation import Valuation
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import STATIONARY
+from ..selection import Selection
 from .design import Design
 from .subchain import SubchainTransition
 
@@ -38,40 +46,42 @@ class Emitted:
     power_laws: frozenset[str]
 
 
-def emit(
-    model: WithRuleReactions,
-    designs: Sequence[Design],
-    evaluate: Evaluate,
-    varying: frozenset[str],
-    taken: set[str],
-) -> Emitted:
-    """Each chain starts in its first state, unless the settings name another."""
-    emitter = _Emitter(model, evaluate, varying, taken)
-    for design in designs:
-        emitter.add(design)
-    return Emitted(
-        replace(model, network=emitter.network()), emitter.kinds, frozenset(emitter.power_laws)
-    )
+def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]) -> Emitted:
+    """The source network with each design in place of its Hill terms, still in the source's units.
+
+    A rate rule that a gene feeds becomes reactions first, so that its molecules can be counted.
+    """
+    source, pilot = sizes.added_to(selection.model.network), selection.model.pilot
+    if designs and not source.compartments:
+        cell = Compartment(claim_id("cell", source.taken_ids()), ONE)
+        source = replace(source, compartments=(cell,))
+    made = [*(name for design in designs for name in design.found.producers), *selection.abundance]
+    ruled = countable_variables(source, pilot.values, made=made) - sizes.continuous.keys()
+    model = rules_to_reactions(source, ruled)
+    emitter = _Emitter(model, designs, selection.model.valuation)
+    network, power_laws = emitter.network(), frozenset(emitter.power_laws)
+    return Emitted(replace(model, network=network), emitter.kinds, power_laws)
 
 
 class _Emitter:
     def __init__(
-        self, model: WithRuleReactions, evaluate: Evaluate, varying: frozenset[str], taken: set[str]
+        self, model: WithRuleReactions, designs: Sequence[Design], source: Valuation
     ) -> None:
         self.kinds: dict[str, str] = {}
         self.power_laws: set[str] = set()
         self._base = model.network
         self._balances = model.balances
-        self._taken = taken
-        self._evaluate = evaluate
-        self._varies = dependence_on(varying)
-        self._reactions = {reaction.id: reaction for reaction in self._base.reactions}
+        self._taken = self._base.taken_ids() | {p.id for d in designs for p in d.parameters}
+        self._evaluate, self._varies = evaluator(source.initial), dependence_on(source.varying)
+        self._reactions = self._base.reactions_by_id
         self._replaced: dict[str, list[Reaction]] = {}
         self._rules: dict[str, Expr] = {}
         self._species: list[Species] = []
         self._parameters: list[Parameter] = []
         self._transitions: list[Reaction] = []
         self._chains: list[Chain] = []
+        for design in designs:
+            self._add(design)
 
     def network(self) -> Network:
         base = self._base
@@ -88,7 +98,7 @@ class _Emitter:
             chains=tuple(self._chains),
         )
 
-    def add(self, design: Design) -> None:
+    def _add(self, design: Design) -> None:
         states = self._add_states(design)
         self._parameters += design.parameters
         for joint, state in states.items():

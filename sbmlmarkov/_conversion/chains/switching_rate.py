@@ -1,17 +1,13 @@
 """The switching rate before pacing: the user's, or a multiple of the product's turnover rate."""
 
 import statistics
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..._counting.sizing.turnover import renewal_rates, turnover_rates
-from ..._detection.regulation import Regulation
-from ..._equations.pilot import Pilot
-from ..._network.network import Network
-from ..._network.valuation import Valuation
 from ..._support.display import option
 from ..._support.numbers import significant
-from ..options.records import DEFAULT_SEPARATION, Options, PromoterSettings
+from ..options.records import DEFAULT_SEPARATION
+from ..selection import Selection
 
 _RELAXATIONS_PER_HORIZON = 10
 _FAST_EXCHANGE = 100  # times a product's rate of renewal
@@ -26,25 +22,16 @@ class SwitchingRate:
     turnover: float  # the fastest of its products'
     product: str  # the main one
     product_turnover: float
+    parameter: str = ""  # its id in the network; empty if the settings state every rate
 
 
-def main_product(regulation: Regulation) -> str:
-    return regulation.id if regulation.id in regulation.products else regulation.products[0]
-
-
-def switching_rates(
-    network: Network,
-    regulations: Sequence[Regulation],
-    settings: Mapping[str, PromoterSettings],
-    options: Options,
-    pilot: Pilot,
-    valuation: Valuation,
-) -> dict[str, SwitchingRate]:
-    """By promoter."""
-    turnovers = turnover_rates(network, regulations, pilot, valuation)
+def switching_rates(selection: Selection) -> dict[str, SwitchingRate]:
+    """The rate that each promoter is built with, by its id. Pacing may raise it later."""
+    model, options, settings = selection.model, selection.options, selection.settings
+    regulations, turnovers = model.regulations, turnover_rates(model)
     if not (options.separation or options.switching_rate):
         # What a product loses to fast binding comes back, so that loss does not average any noise.
-        renewals = renewal_rates(network, regulations, pilot)
+        renewals = renewal_rates(model)
         turnovers |= {
             n: own for n, own in renewals.items() if own < turnovers.get(n, 0) / _FAST_EXCHANGE
         }
@@ -52,7 +39,7 @@ def switching_rates(
     if known := [turnover for turnover, _ in fastest.values() if turnover > 0]:
         typical, whose = statistics.median(known), "the median turnover rate of the other products"
     else:
-        typical = _RELAXATIONS_PER_HORIZON / pilot.horizon
+        typical = _RELAXATIONS_PER_HORIZON / model.pilot.horizon
         whose = "a rate taken from how long the model runs before it settles"
     separation, rates = options.separation or DEFAULT_SEPARATION, {}
     for regulation in regulations:
@@ -77,7 +64,7 @@ def switching_rates(
             is_default=not is_set,
             burst_size=burst_size,
             turnover=turnover,
-            product=main_product(regulation),
-            product_turnover=turnovers[main_product(regulation)] or turnover,
+            product=regulation.main_product,
+            product_turnover=turnovers[regulation.main_product] or turnover,
         )
     return rates

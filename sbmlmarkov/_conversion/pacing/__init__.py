@@ -1,1 +1,1 @@
-"""Choosing how fast each promoter switches."""
+"""Speeding up each promoter until the noise that it adds is of the usual size."""

@@ -6,26 +6,23 @@ keeps the promoter's curve.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._counting.sizes import Sizes
+from ..._counting.sizing.choice import disturbance_by_molecules
+from ..._detection.regulated_model import RegulatedModel
 from ..._equations.noise.allocation import cheapest_factors
-from ..._equations.noise.linear_noise import LinearNoise
 from ..._equations.noise.linearised import NoiseTerm
-from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
-from ..._network.network import Network
 from ..._network.operators import number
 from ..._network.products import product
 from ..._network.values import volume_of
 from ..._support.numbers import significant
 from ..chains.design import Design
-from ..chains.switching_rate import SwitchingRate
 from ..options.records import DEFAULT_SEPARATION
-from ..promoter import Bursts
 from .promoter_noise import PromoterNoise
 
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
@@ -41,32 +38,32 @@ _JOINT_DISTURBANCE = 1.75
 _NEGLIGIBLE = 0.1  # of the molecules' disturbance; no promoter is sped up to get under this
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bursts:
+    """The fields of `Promoter` that describe its noise."""
+
+    mean_molecules: float
+    burst_size: float
+    burst_frequency: float
+    added_cv: float
+
+
 @dataclass(frozen=True, slots=True)
 class Paced:
     design: Design
-    switching: SwitchingRate
     bursts: Bursts
     separation: float  # at which it would have as much noise without pacing
     memory: float  # the correlation time of its activity times its switching rate; inf if not paced
 
 
-def pace(
-    network: Network,
-    designs: Sequence[Design],
-    switching: Mapping[str, SwitchingRate],
-    sizes: Sizes,
-    pilot: Pilot,
-    constants: Mapping[str, float],
-    linear_noise: LinearNoise,
-    by_molecules: Callable[[], float],
-) -> list[Paced]:
-    """`constants` has the promoters' own parameters. A rate that the user set is left alone.
+def pace_promoters(model: RegulatedModel, sizes: Sizes, designs: Sequence[Design]) -> list[Paced]:
+    """Give each promoter the usual noise, and less where the model's behaviour would not bear it.
 
-    `by_molecules` gives the disturbance that the molecules cause, as `LinearNoise` measures it.
+    A switching rate that the user set is left alone.
     """
-    genes = [
-        _PromoterPacer(network, d, switching[d.found.id], sizes, pilot, constants) for d in designs
-    ]
+    own = {p.id: float(p.initial or 0) for design in designs for p in design.parameters}
+    constants, linear_noise = {**model.valuation.initial, **own, **sizes.values}, model.linear_noise
+    genes = [_PromoterPacer(model, design, sizes, constants) for design in designs]
     for gene in genes:
         gene.pace()
     free = [gene for gene in genes if gene.is_free]
@@ -74,7 +71,8 @@ def pace(
         noise = linear_noise.disturbances([gene.noise_terms() for gene in free])
         room = 1.0
         if len(noise) and linear_noise.cycling:
-            room = max(_JOINT_DISTURBANCE - (taken := by_molecules()), _NEGLIGIBLE * taken)
+            taken = disturbance_by_molecules(model, sizes)
+            room = max(_JOINT_DISTURBANCE - taken, _NEGLIGIBLE * taken)
         factors, costs = np.ones(len(free)), np.array([gene.flicker() for gene in free])
         for shares in sorted(noise, key=lambda shares: -shares.sum()):
             factors *= cheapest_factors(shares / factors, costs * factors, room)
@@ -86,14 +84,9 @@ def pace(
 
 class _PromoterPacer:
     def __init__(
-        self,
-        network: Network,
-        design: Design,
-        switching: SwitchingRate,
-        sizes: Sizes,
-        pilot: Pilot,
-        constants: Mapping[str, float],
+        self, model: RegulatedModel, design: Design, sizes: Sizes, constants: Mapping[str, float]
     ) -> None:
+        network, pilot, switching = model.network, model.pilot, design.switching
         self._design, self._switching = design, switching
         self._noise = PromoterNoise(design, pilot, constants)
         self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
@@ -163,7 +156,7 @@ class _PromoterPacer:
             if (variance := self._noise.rate_variance(producer)) > 0
         ]
         memory = switching.rate * min((time for time in times if time > 0), default=math.inf)
-        return Paced(design, switching, self._bursts(), separation, memory)
+        return Paced(replace(design, switching=switching), self._bursts(), separation, memory)
 
     def _speed_up(self, targets: Mapping[str, float], purpose: str) -> None:
         for producer, target in targets.items():
@@ -263,7 +256,7 @@ class _PromoterPacer:
             for index, subchain in enumerate(design.subchains)
         )
         parameters = tuple(
-            replace(p, initial=number(rate)) if p.id == design.switching_rate_id else p
+            replace(p, initial=number(rate)) if p.id == design.switching.parameter else p
             for p in design.parameters
         )
         return replace(design, subchains=subchains, parameters=parameters)

@@ -90,12 +90,15 @@ class ResponseCurve:
         ]
         return np.concatenate(parts, axis=1).reshape(-1, *shape)
 
+    def mean_counts(self, levels: Levels) -> dict[str, np.ndarray]:
+        """The stationary number of gene copies in each state, by the state's id."""
+        counts = self.chain.copies * self.stationary(levels)
+        return dict(zip(self.chain.states, counts, strict=True))
+
     def responses(self, levels: Levels) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """By product: the stationary rate, the source's, and the size of the source's terms."""
         source, converted = self.sides.source.at(levels), self.sides.converted_at(levels)
-        converted.update(
-            zip(self.chain.states, self.chain.copies * self.stationary(levels), strict=True)
-        )
+        converted.update(self.mean_counts(levels))
         zero = np.zeros(_shape(levels))
         responses = {}
         with np.errstate(all="ignore"):
@@ -175,14 +178,13 @@ def read_curves(
             rest = substitute(rule.expression, own)
             made[owner, rule.variable] = [(rule.expression - rest, ONE)]
 
-    reactions = {reaction.id: reaction for reaction in source.reactions}
     chains = {chain.id: chain for chain in network.chains}
     curves = {}
     for regulation in regulations:
         wanted: dict[str, list[tuple[Expr, Expr]]] = {}
         scales = {}
         for output in regulation.outputs:
-            original = reactions.get(output.producer)
+            original = source.reactions_by_id.get(output.producer)
             changes = {output.producer: ONE} if original is None else source.changes(original)
             for name, change in changes.items():
                 wanted.setdefault(name, []).append(
@@ -191,7 +193,7 @@ def read_curves(
                 scales[name] = (
                     counted.scales.get(name, ONE)
                     if original is None
-                    else counted.size_parameters.of(name)
+                    else counted.sizes.symbol_of(name)
                 )
         fluxes = {
             name: Flux(terms, made.get((regulation.id, name), []), scales[name])

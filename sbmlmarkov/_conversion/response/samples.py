@@ -1,29 +1,22 @@
 """The levels at which a promoter's curve is compared with the source's."""
 
-from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..._detection.regulation import Regulation, Regulator
+from ..._detection.regulated_model import RegulatedModel
 from ..._detection.thresholds import Range
 from ..._equations.courses import peak_of
-from ..._equations.pilot import Pilot
 from ..._network.operators import TIME
-from ..._network.valuation import Valuation
+from ..chains.design import Design
 
 _VISITED, _SWEPT = 16, 96
 
 
-def sample_levels(
-    regulation: Regulation,
-    ranges: Mapping[Regulator, Range],
-    valid_ranges: Mapping[Regulator, Range],
-    pilot: Pilot,
-    source: Valuation,
-) -> dict[str, Any]:
+def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
     """Points of the pilot run, and sweeps of whatever the regulators are made of."""
+    regulation, ranges, pilot, source = design.found, design.ranges, model.pilot, model.valuation
     spans: dict[str, Range] = {}
     for regulator, (low, high) in ranges.items():
         is_direct = (
@@ -50,7 +43,7 @@ def sample_levels(
     point = source.at(levels)
     inside = np.ones(len(moments), dtype=bool)
     for regulator in ranges:
-        low, high = valid_ranges.get(regulator, (0.0, np.inf))
+        low, high = design.valid_ranges.get(regulator, (0.0, np.inf))
         level = point.evaluate(regulator.expression)
         inside &= (low * (1 - 1e-9) <= level) & (level <= high * (1 + 1e-9))
     return {name: level[inside] for name, level in levels.items()}

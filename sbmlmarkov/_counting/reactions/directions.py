@@ -21,7 +21,7 @@ def one_way(
 ) -> tuple[Network, list[str]]:
     """Split each law that can be negative. `balances` are whole rate equations, split by term."""
     taken = network.taken_ids()
-    inline = rule_inliner(network, lambda _: True)
+    inline = rule_inliner(network)
     reactions: list[Reaction] = []
     by_terms, by_value = [], []
     transitions = transition_ids(network)

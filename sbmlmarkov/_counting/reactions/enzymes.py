@@ -118,9 +118,7 @@ class _Expander:
         self._amounts = {species.id for species in network.species if species.is_amount}
         varying = varying_ids(network)
         self._varies = dependence_on(varying)
-        self._inline = rule_inliner(
-            network, lambda name: name in varying and name not in network.species_by_id
-        )
+        self._inline = rule_inliner(network, varying.difference(network.species_by_id))
         values = initial_values(network)
         self._evaluate = evaluator(values)
         self._visited = evaluator(ChainMap(pilot.values, values))

@@ -70,7 +70,7 @@ class _PropensityWriter:
         varying = varying_ids(network)
         self._varies = dependence_on(varying)
         self._evaluate = evaluator(values)
-        self._inline_all = rule_inliner(network, varying.__contains__)
+        self._inline_all = rule_inliner(network, varying)
         ranges = dict.fromkeys(varying, (-_LARGE, _LARGE))
         ranges |= dict.fromkeys((TIME.name, *jumping_species(network)), (ZERO, _LARGE))
         ranges |= {c.id: (1 / _LARGE**2, _LARGE) for c in network.compartments if c.id in varying}
@@ -79,9 +79,7 @@ class _PropensityWriter:
         changes = [change for r in network.reactions for change in network.changes(r).items()]
         self._jumping = {name for name, _ in changes}
         self._fractional = {name for name, change in changes if not is_whole(change)}
-        self._inline = rule_inliner(
-            network, lambda name: name in varying and name not in network.species_by_id
-        )
+        self._inline = rule_inliner(network, varying.difference(network.species_by_id))
 
     def as_mass_action(self, reaction: Reaction) -> Reaction | None:
         """The reaction with exactly the species of its law as reactants, if it has such a form."""

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._detection.regulation import Regulation, RegulatorKind
+from ..._detection.regulated_model import RegulatedModel
+from ..._detection.regulation import RegulatorKind
 from ..._detection.thresholds import thresholds_of
 from ..._equations.courses import peak_of
 from ..._equations.noise.allocation import cheapest_factors
-from ..._equations.noise.linear_noise import LinearNoise
 from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator, identifiers
 from ..._network.firings import jumping_species
@@ -26,7 +26,6 @@ from ..counts import CountedNetwork, as_one_way_reactions
 from ..reactions.rate_rules import countable_variables
 from ..sizes import Sizes
 from .abundance import at_abundance, check_abundance
-from .copies import gene_counts
 from .groups import ReactionFluxes, SizeGroup
 from .not_molecules import can_be_continuous, not_molecules
 from .stated_size import counted_size, stated_size
@@ -42,78 +41,70 @@ _NO_UNITS = "The model's units give no believable number of molecules"
 
 
 def choose_sizes(
-    network: Network,
-    regulations: Sequence[Regulation],
-    pilot: Pilot,
-    linear_noise: LinearNoise | None,
+    model: RegulatedModel,
     *,
     system_size: float | None = None,
     abundance: Mapping[str, float] | None = None,
     counts_all: bool = False,
+    adjusts: bool = True,
 ) -> Sizes:
-    """Without `linear_noise` only the units or the thresholds decide, which takes no time.
+    """The sizes that the user set, that the model states, or else that keep its behaviour.
 
-    With `counts_all` nothing is made continuous, for output that has to be reactions alone.
+    With `counts_all` no variable stays continuous, for output that has to be reactions alone.
+    Without `adjusts` a conventional size is taken as it is, which takes no time.
     """
-    abundance, products = abundance or {}, [name for r in regulations for name in r.products]
+    network, pilot, products, abundance = (
+        model.network,
+        model.pilot,
+        model.products,
+        abundance or {},
+    )
     if system_size is not None and not abundance:
-        return Sizes(system_size, f"Set by {option('system_size')}.")
+        return given_size(system_size).with_ids(network)
     ruled = countable_variables(network, pilot.values, made=[*products, *abundance])
     variables = [*jumping_species(network), *sorted(ruled)]
     check_abundance(network, abundance, variables)
-    genes = gene_counts(network, regulations, pilot)
-    stated = stated_size(network, variables, pilot) or counted_size(
-        network, variables, pilot, genes
-    )
-    continuous = {}
-    if system_size is None and not counts_all:
-        continuous = not_molecules(
-            network, pilot, variables, products, abundance, has_units=bool(stated)
-        )
-    variables = [name for name in variables if name not in continuous]
-
+    stated = stated_size(network, variables, pilot) or counted_size(model, variables)
+    is_open = system_size is None and not stated
+    unmade = capacities(model) if is_open else {}
     if system_size is not None:
-        sizes = Sizes(system_size, f"Set by {option('system_size')}.")
+        sizes = given_size(system_size)
     else:
-        unmade = {} if stated else capacities(network, regulations, pilot)
-        chosen = stated or _conventional_size(network, regulations, pilot, variables, unmade)
-        sizes = Sizes(*chosen, continuous=continuous)
-    is_free = system_size is None and not stated and linear_noise is not None
-    if not (is_free or abundance):
-        return sizes
-
-    form = as_one_way_reactions(network, pilot, ruled - continuous.keys(), continuous)
+        continuous = (
+            {} if counts_all else not_molecules(model, variables, abundance, has_units=bool(stated))
+        )
+        counts = [name for name in variables if name not in continuous]
+        sizes = replace(stated or _conventional_size(model, counts, unmade), continuous=continuous)
+    if not ((is_open and adjusts) or abundance):
+        return sizes.with_ids(network)
+    form = as_one_way_reactions(network, pilot, ruled - sizes.continuous.keys(), sizes.continuous)
     reactions = ReactionFluxes(form, pilot, products, has_sinks=not counts_all)
     by_group = [sizes.system_size] * len(reactions.groups)
-    if linear_noise is not None and is_free and reactions.groups:
-        regulating = {name for r in regulations for name in (*r.effects, *r.products)}
-        sizes, by_group = _adjusted_to_the_model(sizes, reactions, linear_noise, regulating, unmade)
+    if is_open and adjusts and reactions.groups:
+        sizes, by_group = _adjusted_to_the_model(sizes, reactions, model, unmade)
     if abundance:
         sizes, by_group = at_abundance(sizes, reactions, by_group, abundance, system_size is None)
-    return _with_groups(network, sizes, reactions.groups, by_group)
+    return _with_groups(network, sizes, reactions.groups, by_group).with_ids(network)
 
 
-def disturbance_by_molecules(
-    network: Network,
-    regulations: Sequence[Regulation],
-    pilot: Pilot,
-    sizes: Sizes,
-    linear_noise: LinearNoise,
-) -> float:
+def given_size(system_size: float) -> Sizes:
+    return Sizes(system_size, f"Set by {option('system_size')}.")
+
+
+def disturbance_by_molecules(model: RegulatedModel, sizes: Sizes) -> float:
     """How far whole molecules disturb the gene products, in units of what the behaviour bears."""
-    products = [name for regulation in regulations for name in regulation.products]
+    network, pilot, products = model.network, model.pilot, model.products
     ruled = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
     form = as_one_way_reactions(network, pilot, ruled, sizes.continuous)
     groups = ReactionFluxes(form, pilot, products).groups
-    noise = linear_noise.disturbances([group.noise_terms for group in groups])
-    return float(
-        (noise / [sizes.of(group.species[0]) for group in groups]).sum(axis=1).max(initial=0)
-    )
+    noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
+    shares = noise / [sizes.of(group.species[0]) for group in groups]
+    return float(shares.sum(axis=1).max(initial=0))
 
 
 def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
     """A warning of the species that the source makes, but never a whole molecule of."""
-    evaluate = evaluator(ChainMap(dict(counted.size_parameters.values), pilot.values))
+    evaluate = evaluator(ChainMap(dict(counted.sizes.values), pilot.values))
     peaks = {
         name: peak_of(pilot.values[name] * evaluate(counted.scales.get(name, ONE)))
         for name in jumping_species(counted.network)
@@ -123,23 +114,21 @@ def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
     if not scarce:
         return ()
     return (
-        f"At a system size of {counted.system_size:.3g}, the source's solution never reaches one "
-        f"molecule of {listing(scarce)}. If that is too few, raise {option('system_size')} or set "
-        f"{option('abundance')}.",
+        f"At a system size of {counted.sizes.system_size:.3g}, the source's solution never reaches "
+        f"one molecule of {listing(scarce)}. If that is too few, raise {option('system_size')} or "
+        f"set {option('abundance')}.",
     )
 
 
 def _conventional_size(
-    network: Network,
-    regulations: Sequence[Regulation],
-    pilot: Pilot,
-    variables: Collection[str],
-    unmade: Mapping[str, float],
-) -> tuple[float, str]:
+    model: RegulatedModel, variables: Collection[str], unmade: Mapping[str, float]
+) -> Sizes:
+    """The size that puts the regulators' thresholds, or else the peaks, near 100 molecules."""
+    network, pilot = model.network, model.pilot
     constant = evaluator({name: np.ravel(value)[0] for name, value in pilot.values.items()})
     volumes = {name: float(constant(volume_of(network, name))) for name in variables}
     visited, thresholds = evaluator(pilot.values), []
-    for regulation in regulations:
+    for regulation in model.regulations:
         for group in regulation.groups:
             for regulator, threshold in thresholds_of(group, constant, visited).items():
                 members = [name for name in identifiers(regulator.expression) if name in volumes]
@@ -167,26 +156,25 @@ def _conventional_size(
     ):
         if usable := [amount for amount in amounts if least < amount < math.inf]:
             size = significant(TYPICAL_COUNT / statistics.median_low(usable), 2)
-            return size, f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
-    return 1.0, f"{_NO_UNITS}, and nothing else sets a scale."
+            return Sizes(
+                size, f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
+            )
+    return Sizes(1.0, f"{_NO_UNITS}, and nothing else sets a scale.")
 
 
 def _adjusted_to_the_model(
-    sizes: Sizes,
-    reactions: ReactionFluxes,
-    linear_noise: LinearNoise,
-    regulating: Collection[str],
-    unmade: Mapping[str, float],
+    sizes: Sizes, reactions: ReactionFluxes, model: RegulatedModel, unmade: Mapping[str, float]
 ) -> tuple[Sizes, list[float]]:
     """Move the conventional size, or give groups their own, as far as the model needs."""
     groups, base = reactions.groups, sizes.system_size
+    regulating = {name for gene in model.regulations for name in (*gene.effects, *gene.products)}
     of_genes = [g for g in groups if any(name in regulating for name in g.species)]
     if (counted := max(map(reactions.counted_size, of_genes), default=0.0)) > base:
         origin = "The model's levels are in the thousands, so they are taken for molecules."
         sizes = replace(sizes, system_size=(base := counted), origin=origin)
     least = np.array([reactions.least_size(group, unmade) for group in groups])
     jumps = np.array([group.jumps for group in groups])
-    noise = linear_noise.disturbances([group.noise_terms for group in groups])
+    noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
 
     if any(peak_of(reactions.amounts.get(name, 0.0)) for name in unmade):
         # Next to nothing is no guide to what the model needs once its gene is turned on.
@@ -267,7 +255,7 @@ def _with_groups(
 
 def _of_totals(network: Network, sizes: Mapping[str, float]) -> Iterator[tuple[str, float]]:
     """A species that a rule defines has the size of those that it reads, where they agree."""
-    inline = rule_inliner(network, lambda _: True)
+    inline = rule_inliner(network)
     for rule in network.assignment_rules:
         read = {sizes[name] for name in identifiers(inline(rule.expression)) if name in sizes}
         if rule.variable in network.species_by_id and len(read) == 1:

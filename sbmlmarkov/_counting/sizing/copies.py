@@ -1,18 +1,17 @@
 """Reading the number of gene copies from a law that is proportional to it."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy
 
 from ..._detection.judging import vocabulary
-from ..._detection.regulation import Regulation
-from ..._equations.pilot import Pilot
+from ..._detection.regulated_model import RegulatedModel
 from ..._network.expressions import evaluator
-from ..._network.network import Network, Parameter, Species
+from ..._network.network import Parameter, Species
 from ..._network.values import volume_of
+from ..sizes import Sizes
 
 MOST_COPIES = 1000
 
@@ -33,22 +32,20 @@ class GeneCount:
     is_species: bool
     varies: bool
 
-    def copies(self, stated_size: float | None) -> int:
+    def copies(self, stated: Sizes | None) -> int:
         """Only units turn an amount into molecules. Without them, a whole number is a count."""
-        if stated_size and self.is_species:
-            count = self.amount * stated_size
+        if stated and self.is_species:
+            count = self.amount * stated.system_size
         else:
             count = self.amount if self.varies or _is_whole(self.amount) else 1
         return min(max(round(count), 1), MOST_COPIES)
 
 
-def gene_counts(
-    network: Network, regulations: Sequence[Regulation], pilot: Pilot
-) -> dict[str, GeneCount]:
+def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
     """By promoter, for those whose every term has such a factor."""
+    network, pilot, reactions = model.network, model.pilot, model.network.reactions_by_id
     visited, counts = evaluator(pilot.values), {}
-    reactions = network.reactions_by_id
-    for regulation in regulations:
+    for regulation in model.regulations:
         factors = [
             {*sympy.Mul.make_args(output.prefactor), *sympy.Mul.make_args(activity)}
             for output in regulation.outputs

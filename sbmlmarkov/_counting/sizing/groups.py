@@ -128,7 +128,7 @@ class ReactionFluxes:
     @cached_property
     def _curved_laws(self) -> dict[str, list[tuple[str, Expr]]]:
         """By species, the laws that read it other than by mass action, which has no bias."""
-        inline, laws = rule_inliner(self._network, lambda _: True), dict[str, list[Any]]()
+        inline, laws = rule_inliner(self._network), dict[str, list[Any]]()
         for reaction in self._network.reactions:
             law = inline(reaction.rate)
             for name in identifiers(law):

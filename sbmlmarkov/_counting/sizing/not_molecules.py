@@ -5,8 +5,8 @@ from collections.abc import Collection
 from scipy.cluster.hierarchy import DisjointSet
 
 from ..._detection.judging.vocabulary import NOT_MOLECULES, PROTEIN, RNA, describe
+from ..._detection.regulated_model import RegulatedModel
 from ..._equations.courses import goes_negative, peak_of
-from ..._equations.pilot import Pilot
 from ..._network.expressions import identifiers, nodes
 from ..._network.network import Network
 from ..._network.operators import ONE, is_call, symbol
@@ -17,19 +17,14 @@ NEGATIVE = "falls below zero"
 
 
 def not_molecules(
-    network: Network,
-    pilot: Pilot,
-    variables: Collection[str],
-    products: Collection[str],
-    wanted: Collection[str],
-    *,
-    has_units: bool,
+    model: RegulatedModel, variables: Collection[str], wanted: Collection[str], *, has_units: bool
 ) -> dict[str, str]:
     """Those of the `variables` that stay continuous, each with the reason.
 
     A species is taken for molecules where the model's units count it, unless its name says no. The
     user has asked for the `wanted` ones to be counted.
     """
+    network, pilot, products = model.network, model.pilot, set(model.products)
     read, fractions, triggering = read_by_laws(network), _fractions(network), _triggering(network)
     changes = [network.changes(reaction) for reaction in network.reactions]
     used = {name for own in changes for name, change in own.items() if not change.is_positive}
@@ -87,7 +82,7 @@ def read_by_laws(network: Network) -> set[str]:
 
     An event that only rescales a variable, as a division does, does not make that one matter.
     """
-    inline = rule_inliner(network, lambda _: True)
+    inline = rule_inliner(network)
     read = _read_by_rates(network)
     for event in network.events:
         read.update(identifiers(inline(event.trigger)))
@@ -98,7 +93,7 @@ def read_by_laws(network: Network) -> set[str]:
 
 def _read_by_rates(network: Network) -> set[str]:
     rates = [*(r.rate for r in network.reactions), *(r.expression for r in network.rate_rules)]
-    return set(identifiers(*map(rule_inliner(network, lambda _: True), rates)))
+    return set(identifiers(*map(rule_inliner(network), rates)))
 
 
 def _triggering(network: Network) -> set[str]:
@@ -109,7 +104,7 @@ def _triggering(network: Network) -> set[str]:
     """
     if not network.events:
         return set()
-    inline, found = rule_inliner(network, lambda _: True), set[str]()
+    inline, found = rule_inliner(network), set[str]()
     felt = _read_by_rates(network).union(compartment.id for compartment in network.compartments)
     for event in network.events:
         rules = [rule for rule in event.assignments if rule.variable in felt]
@@ -126,7 +121,7 @@ def _triggering(network: Network) -> set[str]:
 
 def _fractions(network: Network) -> set[str]:
     """The variables x whose own rate of change has a factor `1 - x`."""
-    inline = rule_inliner(network, lambda _: True)
+    inline = rule_inliner(network)
     laws = [({rule.variable}, rule.expression) for rule in network.rate_rules]
     laws += [(set(network.changes(reaction)), reaction.rate) for reaction in network.reactions]
     return {

@@ -2,16 +2,18 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from ..._detection.regulated_model import RegulatedModel
 from ..._equations.courses import peak_of
 from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
 from ..._network.network import Network, UnitFactor
 from ..._network.values import initial_values, volume_of
-from .copies import GeneCount
+from ..sizes import Sizes
+from .copies import gene_counts
 
 AVOGADRO = 6.02214076e23
 _LARGEST_CELL = 1e-9  # litres
@@ -22,7 +24,7 @@ _FEWEST_AT_BASELINE, _LARGEST_FOLD_CHANGE = 3, 20.0
 _FEWEST_COUNTED = 5  # at the typical peak, for whole amounts without units to be counts
 
 
-def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> tuple[float, str] | None:
+def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes | None:
     """The size that the units of these variables give, if it is believable, and why."""
     starts, peaks = _amounts(network, names, pilot)
     units = {_substance_unit(network, name) for name in names}
@@ -32,26 +34,26 @@ def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> tuple[f
         return None
     if unit[0].kind == "item":
         if not _is_normalised([a * stated for a in starts], [a * stated for a in peaks]):
-            return stated, "The model counts its species in items."
+            return Sizes(stated, "The model counts its species in items.")
     elif peaks and _is_believable(network, names, initial_values(network)):
         low, high = _PLAUSIBLE_COUNTS
         if low <= statistics.median(peaks) * stated <= high:
-            return stated, "The model's own units give this many molecules per unit of substance."
+            return Sizes(
+                stated, "The model's own units give this many molecules per unit of substance."
+            )
     return None
 
 
-def counted_size(
-    network: Network, names: Sequence[str], pilot: Pilot, genes: Mapping[str, GeneCount]
-) -> tuple[float, str] | None:
+def counted_size(model: RegulatedModel, names: Sequence[str]) -> Sizes | None:
     """A size of 1 for a model that counts molecules without saying so, as those of iBioSim do."""
-    starts, peaks = _amounts(network, names, pilot)
-    species = [network.species_by_id.get(name) for name in names]
+    starts, peaks = _amounts(model.network, names, model.pilot)
+    genes, species = gene_counts(model), [model.network.species_by_id.get(name) for name in names]
     are_amounts = all(own is not None and own.is_amount for own in species)
     counts_genes = any(gene.is_species and gene.copies(None) > 1 for gene in genes.values())
     is_ample = bool(peaks) and statistics.median(peaks) >= _FEWEST_COUNTED
     is_whole = np.array_equal(starts, np.round(starts)) and not _is_normalised(starts, peaks)
     if (are_amounts or counts_genes) and is_ample and is_whole:
-        return 1.0, "The model's amounts are whole numbers, so they are taken for molecules."
+        return Sizes(1.0, "The model's amounts are whole numbers, so they are taken for molecules.")
     return None
 
 

@@ -1,38 +1,34 @@
 """How fast each gene product is removed, and how much of it a gene could make."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from sympy import Expr
 
+from ..._detection.regulated_model import RegulatedModel
 from ..._detection.regulation import Regulation
 from ..._equations.courses import peak_of
-from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._network.operators import ONE, symbol
-from ..._network.valuation import Valuation, valuation_of
 from ..._network.values import volume_of
 
 _OFF = 1e-5  # of the most that a gene can make
 
 
-def turnover_rates(
-    network: Network, regulations: Sequence[Regulation], pilot: Pilot, valuation: Valuation
-) -> dict[str, float]:
+def turnover_rates(model: RegulatedModel) -> dict[str, float]:
     """By product; 0 if nothing removes it."""
-    laws = _unregulated_laws(network, regulations)
-    products = dict.fromkeys(name for regulation in regulations for name in regulation.products)
-    found = {name: _turnover(name, laws.get(name, []), pilot, valuation) for name in products}
+    laws = _unregulated_laws(model.network, model.regulations)
+    found = {name: _turnover(name, laws.get(name, []), model) for name in model.products}
     return {name: turnover if turnover > 0 else 0.0 for name, turnover in found.items()}
 
 
-def renewal_rates(
-    network: Network, regulations: Sequence[Regulation], pilot: Pilot
-) -> dict[str, float]:
+def renewal_rates(model: RegulatedModel) -> dict[str, float]:
     """Synthesis over level, for each product that is renewed at least once in the pilot run."""
+    network, pilot = model.network, model.pilot
     visited, made = evaluator(pilot.values), dict[str, float]()
-    for output in (output for regulation in regulations for output in regulation.outputs):
+    for output in (output for regulation in model.regulations for output in regulation.outputs):
         reaction = network.reactions_by_id.get(output.producer)
         changes = network.changes(reaction) if reaction else {output.producer: ONE}
         for name, change in changes.items():
@@ -45,17 +41,16 @@ def renewal_rates(
     }
 
 
-def capacities(
-    network: Network, regulations: Sequence[Regulation], pilot: Pilot
-) -> dict[str, float]:
+def capacities(model: RegulatedModel) -> dict[str, float]:
     """The amount that each product could reach, if its gene is off in the pilot run.
 
     A gene counts as off if it makes nothing, or next to nothing because of constants alone: those
     are the inputs that a user will change.
     """
+    network, pilot = model.network, model.pilot
     idle = [
         regulation
-        for regulation in regulations
+        for regulation in model.regulations
         if not all(peak_of(pilot.values[name]) for name in regulation.products)
         or not any(
             np.ptp(pilot.values[name]) for name in regulation.effects if name in pilot.values
@@ -63,7 +58,7 @@ def capacities(
     ]
     if not idle:
         return {}
-    turnovers = turnover_rates(network, idle, pilot, valuation_of(network))
+    turnovers = turnover_rates(replace(model, regulations=tuple(idle)))
     visited, amounts = evaluator(pilot.values), {}
     for regulation in idle:
         highest = sum(
@@ -94,10 +89,9 @@ def _unregulated_laws(
     return laws
 
 
-def _turnover(
-    name: str, laws: list[tuple[Expr, Expr]], pilot: Pilot, valuation: Valuation
-) -> float:
+def _turnover(name: str, laws: list[tuple[Expr, Expr]], model: RegulatedModel) -> float:
     """The flux that the product's presence drives out, over its level, averaged over the pilot."""
+    pilot, valuation = model.pilot, model.valuation
     leaves = valuation.leaves(expression for pair in laws for expression in pair)
     levels = {leaf: pilot.values[leaf] for leaf in leaves}
     level = np.maximum(pilot.values[name], 0) if peak_of(pilot.values[name]) else np.float64(1e-6)

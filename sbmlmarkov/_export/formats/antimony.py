@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..._conversion.portable import with_literal_powers
 from ..._network.network import Label, Network
 from ..._sbml.write.document import to_sbml
 from ..._support.errors import UnsupportedSbmlError
 from ..._support.extras import optional_module
+from ..portable import with_literal_powers
 
 
 def antimony_library() -> Any:

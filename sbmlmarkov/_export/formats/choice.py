@@ -7,7 +7,7 @@ from ..._conversion.conversion import Conversion
 from ..._conversion.convert import convert_network
 from ..._support.errors import SbmlMarkovError, listing, suggestion, warn
 from ..._version import VERSION
-from ..markov_sbml import written_network
+from ..portable import written_network
 from .antimony import antimony_library, antimony_text
 from .bionetgen import bionetgen_text
 from .plain_network import plain_network

@@ -50,7 +50,7 @@ class Recording:
     runs: int
     seed: int | None
     time: np.ndarray
-    sizes: Callable[[], Sizes]
+    sizes: Sizes
     parameters: Mapping[str, float]
     notes: tuple[str, ...]
     ids: tuple[str, ...]
@@ -79,7 +79,7 @@ class Recording:
     def in_source_substance(self, name: str, held: np.ndarray) -> np.ndarray:
         unit = self.units[name]
         is_scaled = unit.held_in_molecules and not unit.is_promoter_state
-        return held / (self.sizes().of(name) if is_scaled else 1.0)
+        return held / (self.sizes.of(name) if is_scaled else 1.0)
 
     def shown(self, name: str) -> np.ndarray:
         """In the units that the id has in the source's equations."""

@@ -56,7 +56,7 @@ class Result:
     @property
     def system_size(self) -> float:
         """Molecules per unit of substance. A species may have a size of its own: use `counts`."""
-        return self._recording.sizes().system_size
+        return self._recording.sizes.system_size
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -94,7 +94,7 @@ class Result:
         species = self._species(species)
         held = self._recording.held_amount(species)
         is_counted = self._recording.units[species].held_in_molecules
-        return held * (1.0 if is_counted else self._recording.sizes().of(species))
+        return held * (1.0 if is_counted else self._recording.sizes.of(species))
 
     def mean(self, name: str) -> np.ndarray:
         """Over the runs, at each time."""

@@ -52,8 +52,8 @@ def write_archive(recording: Recording, file: IO[bytes]) -> None:
     constant = sorted(recording.columns.keys() - set(recording.ids))
     about = {name: getattr(recording, name) for name in _PLAIN} | {
         "format_version": FORMAT_VERSION,
-        "system_size": recording.sizes().system_size,
-        "own_sizes": dict(recording.sizes().own),
+        "system_size": recording.sizes.system_size,
+        "own_sizes": dict(recording.sizes.own),
         "units": {name: asdict(unit) for name, unit in recording.units.items()},
         "promoters": {name: asdict(states) for name, states in recording.promoters.items()},
         "names": asdict(recording.names),
@@ -96,7 +96,7 @@ def _recording(about: dict[str, Any], arrays: Any) -> Recording:
     recording = Recording(
         **plain,
         time=arrays["time"],
-        sizes=lambda: sizes,
+        sizes=sizes,
         names=Names(**about.get("names", {})),
         units={name: Unit(**unit) for name, unit in about["units"].items()},
         promoters={

@@ -150,9 +150,7 @@ class _Comparison:
         for name in free_variables(conversion.source):
             if name in coupled:
                 continue
-            scale = (
-                self._scale(name) if name in ruled else conversion.counted.size_parameters.of(name)
-            )
+            scale = self._scale(name) if name in ruled else conversion.counted.sizes.symbol_of(name)
             terms = [term / self._converted.evaluate(scale) for term in new.get(name, [])]
             own, wanted = regulated.get(name, self._zero), old.get(name, [])
             size = np.fmax(sum(map(abs, wanted), self._zero), sum(map(abs, terms), self._zero))
@@ -169,8 +167,7 @@ def _stationary_counts(
     counts: dict[str, Any] = {}
     for curve in curves.values():
         read = {name: levels[name] for name in (TIME.name, *curve.inputs()) if name in levels}
-        chain = curve.chain
-        counts.update(zip(chain.states, chain.copies * curve.stationary(read), strict=True))
+        counts |= curve.mean_counts(read)
     return counts
 
 

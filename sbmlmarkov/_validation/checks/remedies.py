@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from ..._conversion.chains.switching_rate import main_product
 from ..._conversion.conversion import Conversion
 from ..._conversion.options.records import Options
 from ..._counting.sizing.groups import FEWEST_AT_PEAK
@@ -69,10 +68,10 @@ def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
 def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
     """The cheaper comes first."""
     counts = {
-        main_product(regulation): promoter.mean_molecules
+        regulation.main_product: promoter.mean_molecules
         for regulation, promoter in zip(conversion.regulations, conversion.promoters, strict=True)
         if promoter.mean_molecules > 0
-        and main_product(regulation) not in conversion.sizes.continuous
+        and regulation.main_product not in conversion.sizes.continuous
     }
     enough = significant(FEWEST_AT_PEAK / min(counts.values(), default=math.inf), 1)
     for factor in (_SOME_MORE, max(_MANY_MORE, enough)):

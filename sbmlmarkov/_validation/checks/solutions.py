@@ -41,7 +41,7 @@ def gap_between(source: Result, converted: Result, names: list[str]) -> Gap:
         wanted, found = source[name][0, : len(times)], converted[name][0]
         stretched = np.interp(np.outer(_STRETCHES, times), converted.time, found)
         # A variable that stays at the solver's noise has no peak to compare with.
-        peak = max(np.abs(wanted).max(), 1e-6 / converted._recording.sizes().of(name))
+        peak = max(np.abs(wanted).max(), 1e-6 / converted._recording.sizes.of(name))
         gaps[:, index] = np.add.reduceat(np.abs(stretched - wanted), starts, 1) / lengths / peak
     gaps = np.nan_to_num(gaps, nan=np.inf)
     best = gaps[gaps.max(axis=(1, 2)).argmin()]

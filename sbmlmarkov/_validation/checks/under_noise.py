@@ -273,7 +273,7 @@ def _advice(trials: list[_Trial], cause: str | None, conversion: Conversion) -> 
 
 def _other_cause(conversion: Conversion) -> str:
     network = conversion.counted.network
-    inline = rule_inliner(network, lambda _: True)
+    inline = rule_inliner(network)
     read = identifiers(*(inline(event.trigger) for event in network.events))
     if counts := [name for name in jumping_species(network) if name in read]:
         return (

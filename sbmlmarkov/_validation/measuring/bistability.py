@@ -65,7 +65,7 @@ def _final_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
     """Nothing, unless all have come to rest."""
     late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
     is_at_rest = all(
-        np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes().of(name)
+        np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes.of(name)
         for name, course in late.items()
     )
     return {name: float(course[-1]) for name, course in late.items()} if is_at_rest else {}

@@ -39,7 +39,7 @@ def watched_of(conversion: Conversion) -> Watched:
     products = [name for p in promoters for name in p.products if name in moving]
     regulators = [name for p in promoters for name in p.regulators if name in moving]
     variables = tuple(dict.fromkeys([*products, *regulators, *moving]))[:MOST_WATCHED]
-    evaluate = evaluator(dict(counted.size_parameters.values) | _pilot_values(conversion))
+    evaluate = evaluator(dict(counted.sizes.values) | _pilot_values(conversion))
     is_counted = set(jumping_species(counted.network))
     return Watched(
         variables=variables,

@@ -1,71 +1,35 @@
 """Formulas rewritten, with the same values, so that other simulators can run them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sympy import Expr, Mul
 
+from .._conversion.conversion import Conversion
+from .._counting.whole_counts import starting_at, with_whole_counts
+from .._kernels.repairs import with_finite_laws
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
-from .._network.firings import jumping_species
 from .._network.kinetics import is_monomial
 from .._network.network import Event, Network, Reaction
-from .._network.operators import TIME, ZERO, call, is_call, is_condition, power
+from .._network.operators import TIME, ZERO, call, is_call, power
 from .._network.values import initial_values, rule_inliner, varying_ids
-from .._support.display import option
-from .._support.errors import listing
-
-_VISIBLE_SHARE = 0.01
 
 
-def portable(network: Network, values: Mapping[str, float]) -> Network:
-    network = _with_lasting_triggers(_with_real_powers(network, values), values)
-    return _without_nested_choices(network)
+def portable_network(conversion: Conversion) -> Network:
+    """The converted network with whole counts, and each promoter in its most probable state."""
+    network = conversion.counted.network
+    values = initial_values(network)
+    counts: dict[str, float] = {}
+    for chain in network.chains:
+        likeliest = max(chain.states, key=values.__getitem__)
+        counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
+    network = _with_real_powers(with_whole_counts(starting_at(network, counts)), values)
+    return _without_nested_choices(_with_lasting_triggers(network, values))
 
 
-def portability_notes(network: Network) -> list[str]:
-    """What other simulators pass over, some of them in silence."""
-    inline, reads_time = rule_inliner(network, lambda _: True), dependence_on([TIME.name])
-    laws = {reaction.id: inline(reaction.jump_rate) for reaction in network.reactions}
-    drifting = [rule.variable for rule in network.rate_rules]
-    drifting += [name for name, law in laws.items() if reads_time(law)]
-    curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
-    notes = []
-    if drifting:
-        notes.append(
-            f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's "
-            "direct method, holds them still, so run a written model with a method that integrates "
-            "them, such as bngsim's SSA."
-        )
-    if curved:
-        notes.append(
-            f"These events have triggers that are not linear in time: {listing(curved)}. In a "
-            "written model, the SSA of COPASI or libRoadRunner can miss or repeat them."
-        )
-    if fractions := _fractional_inputs(network, laws.values()):
-        notes.append(
-            f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
-            f"model bngsim's SSA rounds them, so raise {option('system_size')} for that tool."
-        )
-    return notes
-
-
-def _is_linear_in_time(trigger: Expr) -> bool:
-    reads_time = dependence_on([TIME.name])
-    return all(
-        node == TIME
-        or node.is_Add
-        or is_condition(node)
-        or (node.is_Mul and sum(map(reads_time, node.args)) == 1)
-        for node in filter(reads_time, nodes(trigger))
-    )
-
-
-def _fractional_inputs(network: Network, laws: Iterable[Expr]) -> list[str]:
-    """The species that laws read but no firing changes, where rounding would be visible."""
-    values, read = initial_values(network), set(identifiers(*laws))
-    read -= {*jumping_species(network), *(rule.variable for rule in network.rate_rules)}
-    counts = {s.id: values[s.id] for s in network.species if s.id in read}
-    return [name for name, n in counts.items() if min(n % 1, -n % 1) > _VISIBLE_SHARE * abs(n)]
+def written_network(conversion: Conversion) -> Network:
+    """What every export holds. Other simulators make no repairs, so its laws avoid 0/0."""
+    return with_finite_laws(portable_network(conversion))
 
 
 def with_literal_powers(network: Network) -> Network:
@@ -138,7 +102,7 @@ def _without_nested_choices(network: Network) -> Network:
             choosing.add(rule.variable)
     if not choosing:
         return network
-    inline = rule_inliner(network, choosing.__contains__)
+    inline = rule_inliner(network, choosing)
     return network.rewritten(
         rewriter(lambda node: inline(node) if is_call(node, "piecewise") else None)
     )

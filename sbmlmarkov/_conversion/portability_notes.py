@@ -1,0 +1,61 @@
+"""What other simulators pass over in a written model, some of them in silence."""
+
+from collections.abc import Iterable
+
+from sympy import Expr
+
+from .._network.expressions import dependence_on, identifiers, nodes
+from .._network.firings import jumping_species
+from .._network.network import Network
+from .._network.operators import TIME, is_condition
+from .._network.values import initial_values, rule_inliner
+from .._support.display import option
+from .._support.errors import listing
+
+_VISIBLE_SHARE = 0.01
+
+
+def portability_notes(network: Network) -> list[str]:
+    """What other simulators pass over, some of them in silence."""
+    inline, reads_time = rule_inliner(network), dependence_on([TIME.name])
+    laws = {reaction.id: inline(reaction.jump_rate) for reaction in network.reactions}
+    drifting = [rule.variable for rule in network.rate_rules]
+    drifting += [name for name, law in laws.items() if reads_time(law)]
+    curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
+    notes = []
+    if drifting:
+        notes.append(
+            f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's "
+            "direct method, holds them still, so run a written model with a method that integrates "
+            "them, such as bngsim's SSA."
+        )
+    if curved:
+        notes.append(
+            f"These events have triggers that are not linear in time: {listing(curved)}. In a "
+            "written model, the SSA of COPASI or libRoadRunner can miss or repeat them."
+        )
+    if fractions := _fractional_inputs(network, laws.values()):
+        notes.append(
+            f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
+            f"model bngsim's SSA rounds them, so raise {option('system_size')} for that tool."
+        )
+    return notes
+
+
+def _is_linear_in_time(trigger: Expr) -> bool:
+    reads_time = dependence_on([TIME.name])
+    return all(
+        node == TIME
+        or node.is_Add
+        or is_condition(node)
+        or (node.is_Mul and sum(map(reads_time, node.args)) == 1)
+        for node in filter(reads_time, nodes(trigger))
+    )
+
+
+def _fractional_inputs(network: Network, laws: Iterable[Expr]) -> list[str]:
+    """The species that laws read but no firing changes, where rounding would be visible."""
+    values, read = initial_values(network), set(identifiers(*laws))
+    read -= {*jumping_species(network), *(rule.variable for rule in network.rate_rules)}
+    counts = {s.id: values[s.id] for s in network.species if s.id in read}
+    return [name for name, n in counts.items() if min(n % 1, -n % 1) > _VISIBLE_SHARE * abs(n)]
