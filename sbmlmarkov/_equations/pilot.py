@@ -13,7 +13,7 @@ import numpy as np
 from .._network.network import Network
 from .._network.operators import TIME
 from .._network.values import initial_values, without_delays
-from .._runtime.events.event_queue import RunError
+from .._runtime.failures import RunError
 from .._support.errors import SbmlMarkovError
 from .ode.integrator import Integrator
 from .ode.solve import starting_atol, varying_values
@@ -44,7 +44,8 @@ def run_pilot(
             return _pilot(without_delays(network), values, horizon)
     except (SbmlMarkovError, RunError) as error:
         times = np.array([0.0, _DEFAULT_HORIZON])
-        return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, str(error.args[-1]))
+        failure = error.cause if isinstance(error, RunError) else str(error)
+        return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, failure)
 
 
 def _pilot(network: Network, values: dict[str, float], horizon: float | None) -> Pilot:
@@ -97,7 +98,7 @@ def _explore(
             if end > 1.5 * last_input and _oscillation_span(np.array(times), np.array(states)):
                 break
     except RunError as error:
-        failure = f"at time {error.args[1]:.6g}, {error.args[2]}"
+        failure = f"at time {error.time:.6g}, {error.cause}"
     return np.array(times), np.array(states), failure
 
 

@@ -2,10 +2,12 @@
 
 import ast
 import math
+import platform
 import textwrap
 from collections.abc import Iterable, Iterator
 from functools import cache
 from graphlib import TopologicalSorter
+from importlib import metadata
 
 from sympy import Expr
 
@@ -41,7 +43,15 @@ Species are in molecules. The model comes first, and the algorithms follow it. I
 functions `x` holds the states named in `layout`, `y` those that flow as they are inside a step,
 and `p` the constants. A promoter with one copy is the index of its state, which `lookup` takes
 to a rate constant.
-"""'''
+"""
+
+MADE_WITH = {versions!a}
+NUMBA_REMEDY = "This file was made with numba {numba}: pip install numba=={numba}"
+
+try:
+{imports}
+except ImportError as error:
+    raise ImportError(f"{{error}}. {{NUMBA_REMEDY}}") from None'''
 
 _SIMULATE = '''def simulate(
     method="hybrid", t_end={horizon!r}, points=201, runs=1, seed=None, parameters=None
@@ -55,8 +65,8 @@ _SIMULATE = '''def simulate(
     for name in given:
         if name not in known or name in FIXED:
             raise ValueError(f"{{name!r}} is not a value that can be set here.")
-    times = np.append(np.arange(points - 1) * t_end / (points - 1), t_end)
-    return run_method(Ssa if method == "ssa" else Hybrid, values, times, runs, seed)'''
+    settings = RunSettings(t_end=t_end, points=points, runs=runs, seed=seed)
+    return run_method(Ssa if method == "ssa" else Hybrid, values, settings, NUMBA_REMEDY)'''
 
 
 def kernel_file(problem: Problem) -> str:
@@ -67,8 +77,16 @@ def kernel_file(problem: Problem) -> str:
     except UnsupportedSbmlError as error:
         return f'"""This model has no kernels."""\n\nraise SystemExit({str(error)!a})\n'
     horizon, (imports, algorithms) = problem.conversion.pilot.horizon, _runtime_code()
+    versions = {"sbmlmarkov": VERSION, "python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in ("numpy", "numba", "llvmlite")}
     sections = [
-        _HEAD.format(version=VERSION, horizon=horizon) + "\n\n" + imports,
+        _HEAD.format(
+            version=VERSION,
+            horizon=horizon,
+            versions=versions,
+            numba=versions["numba"],
+            imports=textwrap.indent(imports, "    "),
+        ),
         _values(problem),
         *(_method(problem, method.title(), program) for method, program in programs.items()),
         _SIMULATE.format(horizon=horizon),
@@ -149,9 +167,7 @@ def _method(problem: Problem, title: str, program: Program) -> str:
             [
                 *_assignment("ids", list(problem.ids)),
                 *_assignment("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
-                "layout = dict(",
-                *fields,
-                ")",
+                *function("layout()", ["return Layout(", *fields, ")"]),
                 "",
                 *class_code("Model", program.model_code),
                 "",

@@ -10,48 +10,41 @@ import os
 import pickle
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
 import numpy as np
-from numba.core import serialize
-from numba.core.compiler import CompileResult
-from numba.core.registry import cpu_target
 
 from .._equations.codegen.printing import defined_class
 from .._runtime import runtime_files
-from .._runtime.driver.ensemble import example_workspace
-from .._runtime.methods.assembly import assemble
-from .._runtime.workspace import Workspace
-from .._support.errors import SbmlMarkovError
+from .._runtime.driver.simulator import Kernel
+from .._runtime.processor import processor_features
+from .._runtime.workspace import Workspace, example_workspace
+from .._support.errors import SbmlMarkovError, warn
 from .._support.files import cache_folder, write_atomically
+from .numba_support import TESTED_NUMBA, using_numba
 
 _MOST_BYTES = 2**29
 _DIGEST_BYTES = 32
 
-_loaded: dict[str, Callable[[Workspace], None]] = {}
+_loaded: dict[str, Kernel] = {}
 _lock = threading.Lock()
 
 
-def kernel_for(code: list[str], width: int, entries: int) -> Callable[[Workspace], None]:
-    """`assemble`, for the class with this body."""
+def kernel_for(code: list[str], width: int, entries: int) -> Kernel:
+    """The kernel for the generated class with this body, compiled only if no cache has it."""
     name = _name(code, width, entries)
     with _lock:
         if name not in _loaded:
-            path = cache_folder("kernels") / name
-            compiled = _read(path)
-            if compiled is None:
-                kernel: Any = assemble(defined_class(code), name, width, entries)
-                signature = (numba.typeof(example_workspace()),)
-                kernel.compile(signature)
-                compiled = kernel.overloads[signature]
-                _write(path, compiled)
-            _loaded[name] = _checked(compiled)
+            with using_numba():
+                from .._runtime.methods.assembly import assemble
+
+                path = cache_folder("kernels") / name
+                if (kernel := _read(path)) is None:
+                    kernel = _stored(path, assemble(defined_class(code), name, width, entries))
+            _loaded[name] = kernel
         return _loaded[name]
 
 
@@ -69,15 +62,16 @@ def _name(code: list[str], width: int, entries: int) -> str:
     return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def _checked(compiled: Any) -> Callable[[Workspace], None]:
+def _checked(compiled: Any) -> Kernel:
     """The entry point reads whatever it is given as the type that it was compiled for."""
-    expected = _outline(example_workspace())
+    expected, entry_point = _outline(example_workspace()), compiled.entry_point
 
     def kernel(work: Workspace) -> None:
         if _outline(work) != expected:
-            raise TypeError(f"The kernel was not compiled for {numba.typeof(work)}")
-        compiled.entry_point(work)
+            raise TypeError(f"The kernel was not compiled for {_outline(work)}")
+        entry_point(work)
 
+    vars(kernel)["compiled"] = compiled  # which owns the machine code
     return kernel
 
 
@@ -93,30 +87,50 @@ def _outline(value: Any) -> Any:
 @cache
 def _environment() -> str:
     """Everything besides the model that the machine code depends on."""
+    import llvmlite
+    import numba
+
     runtime = hashlib.sha256(b"".join(map(Path.read_bytes, runtime_files()))).hexdigest()
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    return f"{runtime} {numba.__version__} {llvmlite.__version__} {sys.version} {processor}"
+    versions = f"{numba.__version__} {llvmlite.__version__} {sys.version}"
+    return f"{runtime} {versions} {llvmlite.binding.get_process_triple()} {processor_features()}"
 
 
-def _read(path: Path) -> Any:
-    try:
+def _read(path: Path) -> Kernel | None:
+    """The stored kernel, or None if it is missing or damaged or if numba cannot rebuild it."""
+    with suppress(Exception):
+        from numba.core.compiler import CompileResult
+        from numba.core.registry import cpu_target
+
         stored = path.read_bytes()
-    except OSError:
-        return None
-    digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-    if _digest(path, payload) != digest:
-        return None
-    with suppress(OSError):
-        path.touch()
-    cpu_target.target_context.refresh()
-    return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
+        digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+        if _digest(path, payload) == digest:
+            with suppress(OSError):
+                path.touch()
+            cpu_target.target_context.refresh()
+            return _checked(
+                CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
+            )
+    return None
 
 
-def _write(path: Path, compiled: Any) -> None:
-    payload = serialize.dumps(compiled._reduce())
+def _stored(path: Path, dispatcher: Any) -> Kernel:
+    """Store a new kernel and return it. Where numba's internals have changed, it is only slower."""
+    try:
+        from numba.core import compiler, serialize
+
+        (compiled,) = dispatcher.overloads.values()
+        payload, kernel = serialize.dumps(compiled._reduce()), _checked(compiled)
+        compiler.CompileResult._rebuild  # noqa: B018  (`_read` will need it)
+    except Exception:
+        warn(
+            "With this numba, kernels cannot be kept on disk, so each process compiles them again. "
+            f"To keep them: pip install '{TESTED_NUMBA}'."
+        )
+        return dispatcher
     with suppress(SbmlMarkovError, OSError):
         write_atomically(path, _digest(path, payload) + payload)
         _trim(path.parent)
+    return kernel
 
 
 def _digest(path: Path, payload: bytes) -> bytes:

@@ -24,7 +24,8 @@ from .._network.expressions import dependence_on, identifiers, substituter
 from .._network.firings import pools
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, call, symbol
-from .._runtime.workspace import Layout
+from .._runtime.events.event_model import EventModel
+from .._runtime.workspace import DrawnChain, Layout
 from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
 from .compaction import Channel, compact, index_state, plain_channels
@@ -53,7 +54,7 @@ class Program:
     has_flow: bool  # whether anything has to be integrated between jumps
 
     @cached_property
-    def events(self) -> Any:
+    def events(self) -> EventModel:
         return defined_class(self.event_code)
 
 
@@ -131,8 +132,8 @@ def drawn_chains(
     system: System,
     constants: Constants,
     transitions: dict[str, list[Transition]],
-) -> list[Any]:
-    """`Layout.chains`: the promoters that start from their stationary distribution."""
+) -> list[DrawnChain]:
+    """The promoters that start from their stationary distribution."""
     chains = []
     for chain in network.chains:
         count, steps = len(chain.states), transitions[chain.id]
@@ -144,7 +145,7 @@ def drawn_chains(
             rows, amounts = [system.index[state] for state in chain.states], [1] * count
         origins, targets = [step.origin for step in steps], [step.target for step in steps]
         first = constants.place(*(step.rate for step in steps))
-        chains.append((rows, amounts, chain.copies, origins, targets, first))
+        chains.append(DrawnChain(rows, amounts, chain.copies, origins, targets, first))
     return chains
 
 

@@ -1,9 +1,8 @@
 """The numerical algorithms, which take a generated model as an argument.
 
 These files import numpy, numba, the standard library and each other only, and their top-level
-names are unique, because `kernel.py` holds them one after another. `functions`, `work`,
-`rounding`, `schedule`, `starts`, `stationary` and `timetable` do not import numba, because
-deterministic work uses them too.
+names are unique, because `kernel.py` holds them one after another. Only `simd`, `methods` and the
+steppers themselves import numba when they load, so deterministic work can use the rest without it.
 """
 
 from pathlib import Path

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .workspace import DrawnChain
+
 _TINY = 1e-250
 
 
@@ -29,3 +31,15 @@ def stationary_distribution(rates: np.ndarray) -> np.ndarray:
             probabilities[:state] *= rates[state, state] / total
             probabilities[state] = inflow / total
     return probabilities
+
+
+def chain_distributions(chains: list[DrawnChain], p: np.ndarray) -> list[np.ndarray]:
+    """The stationary distribution of each promoter, at the rates that it has at time 0."""
+    distributions = []
+    for chain in chains:
+        rates = np.zeros((len(chain.rows), len(chain.rows)))
+        np.add.at(
+            rates, (chain.origins, chain.targets), p[chain.first_rate :][: len(chain.origins)]
+        )
+        distributions.append(stationary_distribution(rates))
+    return distributions

@@ -1,5 +1,6 @@
 """What a kernel works on. A run is one row of a table, so it can stop and go on at any step."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,9 +33,6 @@ BAD_HAZARD = 4.0
 STALLED = 5.0
 WAITING = 6.0  # an empty lane, or a run that is the other kernel's
 
-# Within this many tolerances of its edge, a switch that may chatter is left to error control.
-RESTING_MARGIN = 10.0
-CLEARANCE = 1e-6  # the share of a step, at its start, in which only a lasting change counts
 
 NO_SELECTOR = -1
 NOT_LOGGED = -2
@@ -62,6 +60,17 @@ class Pattern(NamedTuple):
     solve: np.ndarray
 
 
+class DrawnChain(NamedTuple):
+    """A promoter whose first state is drawn from its stationary distribution."""
+
+    rows: list[int]  # for each of its states, the model's state that holds it
+    amounts: list[int]  # and what one gene copy in that state adds there
+    copies: int
+    origins: list[int]  # of its transitions
+    targets: list[int]
+    first_rate: int  # where their rates are in `p`
+
+
 class Layout(NamedTuple):
     """What the Python side needs to know of a generated model."""
 
@@ -71,7 +80,7 @@ class Layout(NamedTuple):
     pools: list[list[int]]  # the same, grouped with those that jumps turn them into
     molecules: list[int]  # the flowing states that are numbers of molecules
     start: int  # where the first states are in `p`
-    chains: list[Any]  # rows and amounts by state, copies, origins, targets, first rate in `p`
+    chains: list[DrawnChain]
     rate_constants: list[tuple[int, str]]  # the entries of `p` that may not be negative
     repaired_laws: list[str]  # the reactions and rules that may be negative or 0/0
     reads: list[list[int]]  # for each flowing state, those that its slope reads
@@ -101,3 +110,22 @@ class Workspace(NamedTuple):
     scratch: np.ndarray
     tables: Tables
     pattern: Pattern
+
+
+def index_table(rows: Sequence[object], *shape: int) -> np.ndarray:
+    return np.array(rows, np.int32).reshape(-1, *shape)
+
+
+NO_PATTERN = Pattern(*(index_table([], *shape) for shape in ((), (3,), (), (3,), (3,))))
+
+
+def as_tables(fields: list[list[Any]]) -> Tables:
+    shapes = (4,), (), (2,), (), (), (), ()
+    return Tables(*(index_table(rows, *shape) for rows, shape in zip(fields, shapes, strict=True)))
+
+
+def example_workspace() -> Workspace:
+    """An empty job, for its type."""
+    line, grid, no_tables = np.zeros(0), np.zeros((0, 0)), as_tables([[]] * len(Tables._fields))
+    samples, log = np.zeros((0, 0, 0)), Log(grid, np.zeros(0, np.int64), index_table([]))
+    return Workspace(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)

@@ -1,13 +1,11 @@
 """What a user asks of one simulation."""
 
-import secrets
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import numpy as np
-
+from .._runtime.settings import RunSettings
 from .._support import checks
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, suggestion
@@ -16,7 +14,7 @@ from .._support.numbers import is_number, plain_number, positive, whole, wrong
 DETERMINISTIC = ("ode", "mean-field")
 METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
 ADAPTIVE = "adaptive"
-DEFAULT_POINTS = 201
+DEFAULT_POINTS = RunSettings.points
 
 
 @dataclass(frozen=True)
@@ -28,16 +26,11 @@ class Watcher:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(RunSettings):
+    """The arguments of `simulate`, checked. This one record goes from the user to the driver."""
+
     method: str
-    t_end: float
-    points: int = DEFAULT_POINTS
-    runs: int = 1
-    seed: int | None = None
-    threads: int | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
-    rtol: float | None = None
-    atol: float | None = None
     dt: float | str | None = None
     discrete: Collection[str] | None = None
     langevin: bool = False
@@ -61,20 +54,12 @@ class Settings:
         checks.apply(self, lambda key, dt: dt if dt == ADAPTIVE else positive(key, dt), "dt")
         checks.apply(self, lambda key, ids: [ids] if isinstance(ids, str) else ids, "discrete")
         checks.apply(self, _numbers, "parameters")
-        if self.seed is None:
-            object.__setattr__(self, "seed", secrets.randbits(48))
+        super().__post_init__()
         self._refuse_what_would_be_ignored()
 
     @property
     def is_deterministic(self) -> bool:
         return self.method in DETERMINISTIC
-
-    @property
-    def times(self) -> np.ndarray:
-        # Unlike multiples of a step, these hit times such as 0.3 exactly.
-        times = np.arange(self.points) * self.t_end / (self.points - 1)
-        times[-1] = self.t_end
-        return times
 
     def progress(self, show: Callable[[float], None]) -> Callable[[float], None]:
         def update(share: float) -> None:

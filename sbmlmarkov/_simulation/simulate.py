@@ -8,8 +8,9 @@ from .._equations.codegen.printing import Constants
 from .._equations.system import lower
 from .._kernels.program import drawn_chains
 from .._network.chains import chain_transitions
-from .._runtime.driver.starts import chain_distributions
+from .._runtime.stationary import chain_distributions
 from .._support.progress import task
+from .ensembles.stochastic import simulate_runs
 from .methods.automatic import Costs
 from .methods.partitions import MethodSetup
 from .premises import broken_premises
@@ -25,7 +26,7 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
     if settings.method == "auto":
         choice = Costs(problem, settings).choose()
         settings, setup = replace(settings, method=choice.method), choice.setup
-    empty = Recording(
+    header = Recording(
         method=settings.method,
         runs=settings.runs,
         seed=None if settings.is_deterministic else settings.seed,
@@ -39,11 +40,10 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
         names=problem.source.names,
     )
     if settings.is_deterministic:
-        solved = replace(empty, columns=_solve(problem, settings, empty.time))
+        solved = replace(header, columns=_solve(problem, settings, header.time))
         return Result(solved.warned(broken_premises(problem, settings, solved)))
-    from .ensembles.stochastic import simulate_runs  # only here is numba worth its import
 
-    return Result(simulate_runs(problem, settings, empty, setup))
+    return Result(simulate_runs(problem, settings, header, setup))
 
 
 def _solve(problem: Problem, settings: Settings, times: np.ndarray) -> Columns:
@@ -54,8 +54,8 @@ def _solve(problem: Problem, settings: Settings, times: np.ndarray) -> Columns:
     start = system.start(values)
     chains = drawn_chains(network, system, constants, chain_transitions(network))
     distributions = chain_distributions(chains, constants.values(values))
-    for (rows, _, copies, *_), weights in zip(chains, distributions, strict=True):
-        start[rows] = copies * weights
+    for chain, weights in zip(chains, distributions, strict=True):
+        start[chain.rows] = chain.copies * weights
     with task(f"Solving ({settings.method})") as shown:
         rtol, atol = settings.rtol or DEFAULT_RTOL, settings.atol
         states = solve_system(

@@ -154,7 +154,7 @@ def test_bdf_takes_over_where_lsoda_misses_stiffness(monkeypatch):
             return super().step()
 
     monkeypatch.setattr(integrate, "LSODA", NeverStiff)
-    monkeypatch.setattr("sbmlmarkov._equations.ode.integrator._STEPS_BETWEEN_CHECKS", 500)
+    monkeypatch.setattr("sbmlmarkov._equations.ode.integrator._MOST_STEPS", 5e5)
     model = sbmlmarkov.load(sbml("x = 1; y = 1; x' = 1e5 * (y - x); y' = -y / 10"))
     result = model.simulate("ode", t_end=10, points=2)
     assert result["x"][0, -1] == pytest.approx(np.exp(-1), rel=1e-4)
@@ -169,7 +169,7 @@ def test_bdf_keeps_the_run_after_events(monkeypatch):
             super().__init__(slopes, start, *arguments, **options)
 
     monkeypatch.setattr(integrate, "LSODA", NeverStiff)
-    monkeypatch.setattr("sbmlmarkov._equations.ode.integrator._STEPS_BETWEEN_CHECKS", 500)
+    monkeypatch.setattr("sbmlmarkov._equations.ode.integrator._MOST_STEPS", 5e5)
     text = "x = 1; y = 1; x' = 1e5 * (y - x); y' = -y / 10; n = 1; at (time >= n): n = n + 1"
     result = sbmlmarkov.load(sbml(text)).simulate("ode", t_end=10, points=2)
     assert result["x"][0, -1] == pytest.approx(np.exp(-1), rel=1e-4)

@@ -10,7 +10,7 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._kernels import program
-from sbmlmarkov._runtime.driver.ensemble import Chunk
+from sbmlmarkov._runtime.driver.chunk import Chunk
 from tests.benchmarks.networks import gene_network
 from tests.helpers import MODELS, converted
 from tests.runtime import reference
@@ -84,7 +84,7 @@ def test_a_stiff_flow_goes_over_to_the_implicit_method(form, monkeypatch):
     if form == "tabled":
         monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
     kinds, call = set(), Chunk._call
-    monkeypatch.setattr(Chunk, "_call", lambda self, stiff: (kinds.add(stiff), call(self, stiff)))
+    monkeypatch.setattr(Chunk, "_call", lambda *given: (kinds.add(given[1]), call(*given)))
     model = two_genes()
     explicit = simulated(model, "hybrid", parameters={"fast": 100})
     assert kinds == {False}

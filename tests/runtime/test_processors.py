@@ -13,8 +13,8 @@ import pytest
 
 from sbmlmarkov._kernels import program
 from sbmlmarkov._kernels.cache import kernel_for
-from sbmlmarkov._runtime.driver.ensemble import width_for
-from sbmlmarkov._runtime.simd.lanes import register_width
+from sbmlmarkov._runtime.driver.simulator import width_for
+from sbmlmarkov._runtime.processor import register_width
 from sbmlmarkov._simulation.methods.partitions import exact_partition
 from tests.helpers import MODELS, converted
 

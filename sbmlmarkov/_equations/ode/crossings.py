@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._runtime.events.timetable import FLICKER, as_rows, differs, first_change
-from ..._runtime.workspace import CLEARANCE, RESTING_MARGIN
+from ..._runtime.events.event_model import EventModel, Formulas
+from ..._runtime.events.root_rules import CLEARANCE, FLICKER, differs, path_bounds, resting_bounds
+from ..._runtime.events.timetable import as_rows, first_change
 
 # A solver's interpolant is a polynomial of at most this degree. Its Chebyshev coefficients follow
 # from its values at the nodes, and bound its second derivative.
@@ -31,7 +32,9 @@ class SolverStep:
 class Crossings:
     """`model` is the class of `event_code`. States are one vector, or (state, time)."""
 
-    def __init__(self, model: Any, p: np.ndarray, flowing: int, rtol: float, atol: Any) -> None:
+    def __init__(
+        self, model: EventModel, p: np.ndarray, flowing: int, rtol: float, atol: Any
+    ) -> None:
         self._model, self._p, self._flowing = model, p, flowing
         self._rtol, self._atol = rtol, atol
 
@@ -70,7 +73,7 @@ class Crossings:
         end = first_change(np.unique([time, clear, step.end]), has_changed, may_change)
         return SolverStep(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
 
-    def _rows(self, function: Any, t: Any, x: Any) -> np.ndarray:
+    def _rows(self, function: Formulas, t: Any, x: Any) -> np.ndarray:
         values = function(np.float64(t), x, self._p)
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
@@ -99,17 +102,13 @@ class Crossings:
 
     def _hull(self, first: np.ndarray, last: np.ndarray, bend: np.ndarray) -> list[np.ndarray]:
         """The least and the most of each state between two times, from its second derivative."""
-        lows, highs = np.minimum(first, last), np.maximum(first, last)
-        overshoot = np.maximum(bend / 2 - (highs - lows)[: self._flowing], 0.0) / 4
-        lows[: self._flowing] -= overshoot
-        highs[: self._flowing] += overshoot
-        return [self._without_noise(lows), self._without_noise(highs)]
+        bounds = path_bounds(first[: self._flowing], last[: self._flowing], bend / 2)
+        return [self._without_noise(np.concatenate([b, first[self._flowing :]])) for b in bounds]
 
     def _resting(self, time: float, state: np.ndarray) -> np.ndarray:
         """The driven switches that are within the tolerance of their edge. See `Roots`."""
-        margin = np.zeros(len(state))
-        margin[: self._flowing] = self._rtol * np.abs(state[: self._flowing]) + self._atol
-        margin *= RESTING_MARGIN
-        resting = self._may_change(time, time, state - margin, state + margin) != 0
+        bounds = resting_bounds(state[: self._flowing], self._rtol, self._atol)
+        lows, highs = (np.concatenate([bound, state[self._flowing :]]) for bound in bounds)
+        resting = self._may_change(time, time, lows, highs) != 0
         resting[: self._model.pausing_roots] = False
         return resting

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -12,8 +11,11 @@ from scipy import integrate
 
 from ..._network.expressions import dependence_on
 from ..._network.operators import TIME
-from ..._runtime.events.event_queue import EventQueue, RunError
-from ..._runtime.events.timetable import FLICKER, Timetable
+from ..._runtime.events.event_queue import EventQueue, PendingEvents
+from ..._runtime.events.root_rules import FLICKER
+from ..._runtime.events.timetable import Timetable
+from ..._runtime.failures import ENDLESS_EVENTS, RunError, StallDetector
+from ..._support.display import option
 from ..codegen.event_code import event_code
 from ..codegen.printing import Constants, defined_class
 from ..roots import find_roots
@@ -24,8 +26,6 @@ from .flow import Flow
 _ONLY_RUN = np.zeros(1, int)
 _FEWEST_FOR_JACOBIAN = 20  # below this, differences cost less than deriving it
 _MOST_FOR_DENSE = 600
-_STEPS_BETWEEN_CHECKS = 20_000
-_RESTARTS_BETWEEN_CHECKS = 1000
 _WORK_OF_A_RESTART = 20
 _TRIAL_STEPS = 200
 _MOST_STEPS = 2e7
@@ -34,30 +34,6 @@ _JUST_FIRED = 1e-6  # as a share of the time
 
 class _SolverError(Exception):
     pass
-
-
-@dataclass
-class _Pace:
-    """Tells when, at the recent pace, the end would never come."""
-
-    checked: float  # the time of the last check
-    end: float
-    steps: int = 0
-    restarts: int = 0
-    failures: int = 0  # in a row
-
-    def check(self, time: float) -> float | None:
-        """Count a step. Now and then, returns the mean length of the recent ones."""
-        self.steps += 1
-        if self.steps < _STEPS_BETWEEN_CHECKS and self.restarts < _RESTARTS_BETWEEN_CHECKS:
-            return None
-        stride = (time - self.checked) / self.steps
-        is_slow = self.end - time > _MOST_STEPS * stride
-        self.checked, self.steps, self.restarts = time, 0, 0
-        self.failures = self.failures + 1 if is_slow else 0
-        if is_slow:
-            raise _SolverError
-        return stride
 
 
 class Integrator:
@@ -82,7 +58,7 @@ class Integrator:
         self._crossings = Crossings(events, p, system.flowing, rtol, atol) if roots.drift else None
         self._reads_time = any(map(dependence_on([TIME.name]), (f.rate for f in system.flows)))
         self.timetable = Timetable(events, p, horizon)
-        self._queue = EventQueue(events, p, _ONLY_RUN)
+        self._queue = EventQueue(events, p, PendingEvents(events, _ONLY_RUN))
         self._solvers = [integrate.LSODA, integrate.BDF, integrate.Radau]
         if system.flowing > _MOST_FOR_DENSE:
             self._solvers = [integrate.RK23] if explicit else self._solvers[1:]
@@ -98,7 +74,8 @@ class Integrator:
     def steps(self, end: float) -> Iterator[SolverStep]:
         """Go on to `end`, events there included. Call this with numpy's warnings off."""
         longest = (end - self.time) / 200 if self._reads_time else np.inf
-        pace, attempt = _Pace(self.time, end), self._first_solver
+        pace = StallDetector(np.array([self.time]), end, _MOST_STEPS)
+        attempt, stalls = self._first_solver, 0  # in a row
         while self.time < end:
             discontinuity = min(
                 self.timetable.after(np.array([self.time]))[0], self._queue.next_due(_ONLY_RUN)[0]
@@ -111,17 +88,20 @@ class Integrator:
                 for step in self._segment(method, *bounds):
                     yield step
                     self.time, self.state = step.end, step.state
-                    stride = pace.check(self.time)
-                    if stride and method is integrate.LSODA and self._bdf_outruns(stride, bounds):
+                    pace.steps[0] += 1
+                    if pace.steps[0] < pace.steps_between_checks:
+                        continue
+                    stride, stalls = pace.check(0, self.time), 0
+                    if method is integrate.LSODA and self._bdf_outruns(stride, bounds):
                         # LSODA starts afresh after each event, and would creep again.
                         self._first_solver = self._solvers.index(integrate.BDF)
                         raise _SolverError
                 attempt = self._first_solver
-            except _SolverError:
-                attempt += 1
-                if len(self._solvers) <= max(attempt, pace.failures):
-                    raise RunError(0, self.time, self._diagnosis()) from None
-            pace.restarts += 1
+            except (_SolverError, RunError) as error:
+                attempt, stalls = attempt + 1, stalls + isinstance(error, RunError)
+                if len(self._solvers) <= max(attempt, stalls):
+                    raise RunError(0, self.time, *self._diagnosis()) from None
+            pace.steps[0] += _WORK_OF_A_RESTART
             self._restarts += 1
             self._settle()
 
@@ -191,34 +171,32 @@ class Integrator:
         end = start + rates * (stop - begin)
         return SolverStep(stop, end, lambda times: start[:, None] + np.outer(rates, times - begin))
 
-    def _diagnosis(self) -> str:
+    def _diagnosis(self) -> tuple[str, str]:
+        """Why no solver can go on, and the id at fault."""
         system, x = self._system, self.state
-        if not system.flowing:
-            return "events or switches come so fast that time does not advance. Check the triggers"
-        flowing = x[: system.flowing]
-        if not np.isfinite(flowing).all():
-            index = int(np.isfinite(flowing).argmin())
-            return f"'{id_of(system.states[index])}' is {x[index]}. Check what sets it"
-        rates = np.array(self._flow.rates(np.float64(self.time), x), float)
-        if not np.isfinite(rates).all():
-            index = int(np.isfinite(rates).argmin())
-            return (
-                f"the rate of '{system.flows[index].id}' is {rates[index]}. Check it for a "
-                "division by zero or a value that grows without bound"
-            )
         event, fired = self._queue.last_firing
+        if not system.flowing:
+            return ENDLESS_EVENTS, event
+        flowing = x[: system.flowing]
+        for index in np.flatnonzero(~np.isfinite(flowing)):
+            name = id_of(system.states[index])
+            return f"'{name}' is {x[index]}. Check what sets it", name
+        rates = np.array(self._flow.rates(np.float64(self.time), x), float)
+        for index in np.flatnonzero(~np.isfinite(rates)):
+            name = system.flows[index].id
+            remedy = "Check it for a division by zero or a value that grows without bound"
+            return f"the rate of '{name}' is {rates[index]}. {remedy}", name
         if self.time - fired <= _JUST_FIRED * self.time:
-            return (
-                f"the solver cannot go on after event '{event}'. Check the values that it sets, "
-                "and whether it fires ever faster"
-            )
+            remedy = "Check the values that it sets, and whether it fires ever faster"
+            return f"the solver cannot go on after event '{event}'. {remedy}", event
         scale = np.abs(flowing) * self._tolerances["rtol"] + self._tolerances["atol"]
-        index = int(np.argmax(np.abs(self._flow.rhs(self.time, x)) / scale))
+        fastest = int(np.argmax(np.abs(self._flow.rhs(self.time, x)) / scale))
+        name = id_of(system.states[fastest])
         return (
-            f"the solver cannot go on; '{id_of(system.states[index])}' changes fastest and is "
-            f"{x[index]:.6g}. Check for growth without bound or a switch that flips endlessly, "
-            "or loosen rtol and atol"
-        )
+            f"the solver cannot go on; '{name}' changes fastest and is {x[fastest]:.6g}. Check for "
+            f"growth without bound or a switch that flips endlessly, or loosen {option('rtol')} "
+            f"and {option('atol')}"
+        ), name
 
 
 def _take_step(solver: Any) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from ..._network.network import Network
 from ..._network.operators import symbol
 from ..._network.values import varying_ids
-from ..._runtime.events.event_queue import RunError
 from ..._runtime.events.timetable import as_rows
+from ..._runtime.failures import RunError
 from ..._support.errors import SimulationError
 from ..codegen.printing import numeric_function
 from ..system import System
@@ -55,8 +55,8 @@ def solve_system(
     try:
         samples, steps = solve(tolerance, np.inf)
     except RunError as error:
-        _, time, cause = error.args
-        raise SimulationError(f"The solution stops at time {time:.6g}: {cause}.") from None
+        message = f"The solution stops at time {error.time:.6g}: {error.cause}."
+        raise SimulationError(message, element=error.element) from None
     peaks = np.abs(samples[:, : system.flowing]).max(axis=0)
     unresolved = (peaks > _SMALLEST_ATOL) & (peaks < 1e5 * tolerance)
     if atol is not None or not unresolved.any():

@@ -1,9 +1,8 @@
-"""The driver of `kernel.py`."""
+"""The function and the command of `kernel.py`."""
 
 import argparse
 import csv
 import os
-import secrets
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,46 +11,46 @@ from typing import Any
 
 import numpy as np
 
-from ..events.event_queue import RunError
+from ..failures import RunError
 from ..methods.assembly import assemble
-from ..workspace import BAD_HAZARD, Layout
-from .ensemble import DEFAULT_ATOL, DEFAULT_RTOL, Chunk, Request, repair_note, run_chunks, width_for
-
-_RUNS_IN_A_CHUNK = 256
+from ..settings import RunSettings
+from .ensemble import chunk_size, repair_notes, run_chunks
+from .simulator import Kernel, Simulator
 
 
 @cache
-def _kernel(generated: Any, width: int, entries: int) -> Any:
-    return assemble(generated, f"{generated.__name__}_{width}_{entries}", width, entries)
+def _kernel(generated: Any, remedy: str, width: int, entries: int) -> Kernel:
+    try:
+        return assemble(generated, f"{generated.__name__}_{width}_{entries}", width, entries)
+    except Exception as error:
+        raise RuntimeError(f"This numba cannot compile the kernel. {remedy}") from error
 
 
 def run_method(
-    method: Any, values: Mapping[str, Any], times: np.ndarray, runs: int, seed: int | None
+    method: Any, values: Mapping[str, Any], settings: RunSettings, numba_remedy: str
 ) -> dict[str, Any]:
-    layout, p = Layout(**method.layout), np.array(method.constants(values), float)
-    seed = secrets.randbits(48) if seed is None else seed
-    kernels = partial(_kernel, method.Model)
-    tolerances = DEFAULT_RTOL, DEFAULT_ATOL, np.array(method.peaks, float)
-    request = Request(layout, method.Events, kernels, p, times, seed, *tolerances)
-    samples, width = np.empty((runs, len(times), len(layout.names))), width_for(runs, layout)
-    chunks = (
-        Chunk(request, first, samples[first : first + _RUNS_IN_A_CHUNK], width)
-        for first in range(0, runs, _RUNS_IN_A_CHUNK)
+    """The result of `simulate` in `kernel.py`, whose class `Ssa` or `Hybrid` is the `method`."""
+    layout, p, runs = method.layout(), np.array(method.constants(values), float), settings.runs
+    kernels, peaks = partial(_kernel, method.Model, numba_remedy), np.array(method.peaks, float)
+    simulator = Simulator(
+        settings=settings, layout=layout, events=method.Events, kernels=kernels, p=p, peaks=peaks
+    )
+    samples, threads = np.empty((runs, settings.points, len(layout.names))), os.cpu_count() or 1
+    chunks = run_chunks(
+        simulator, range(runs), chunk_size(layout, settings, threads), threads, samples
     )
     try:
-        finished = list(run_chunks(chunks, os.cpu_count() or 1, lambda under_way: None))
+        repairs = np.concatenate([chunk.states[0].repairs for chunk in chunks])
     except RunError as error:
-        run, time, cause, chunk = error.args
-        if not isinstance(cause, str):
-            cause = "a hazard is negative or not finite" if cause == BAD_HAZARD else "it stalls"
-        where = f"Run {chunk.first + run} (seed {seed}) stops at time {time:g}"
-        raise ArithmeticError(f"{where}: {cause}.") from None
-    if len(repairs := np.concatenate([chunk.repairs for chunk in finished])):
-        warnings.warn(repair_note(layout, repairs, runs), stacklevel=3)
+        raise ArithmeticError(error.message(settings.seed)) from None
+    for note in repair_notes(layout, repairs, runs):
+        warnings.warn(note, stacklevel=3)
     with np.errstate(all="ignore"):
-        outputs = method.outputs(times, np.moveaxis(samples, 2, 0), p)
-    columns = (np.broadcast_to(output, samples.shape[:2]) for output in outputs)
-    return {"time": times, "seed": seed, "counts": dict(zip(method.ids, columns, strict=True))}
+        outputs = method.outputs(settings.times, np.moveaxis(samples, 2, 0), p)
+    counts = {
+        n: np.broadcast_to(v, samples.shape[:2]) for n, v in zip(method.ids, outputs, strict=True)
+    }
+    return {"time": settings.times, "seed": settings.seed, "counts": counts}
 
 
 def command_line(simulate: Callable[..., dict[str, Any]], t_end: float) -> None:
@@ -63,7 +62,7 @@ def command_line(simulate: Callable[..., dict[str, Any]], t_end: float) -> None:
     parser.add_argument("--seed", type=int)
     try:
         result = simulate(**vars(parser.parse_args()))
-    except (ArithmeticError, ValueError) as error:
+    except (ArithmeticError, RuntimeError, ValueError) as error:
         sys.exit(f"error: {error}")
     times, counts = result["time"], result["counts"]
     print("seed", result["seed"], file=sys.stderr)

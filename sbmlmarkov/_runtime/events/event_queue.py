@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..failures import RunError
 from ..rounding import following, rounded, scrambled, thin
+from .event_model import EventModel, Formulas
 from .timetable import as_rows
 
 _LONGEST_CASCADE = 10_000
@@ -12,29 +14,38 @@ _ROUNDING_OF_A_SIDE = 1e-14
 _POLE = 1e9  # a gap that grows by more than this has changed its sign through infinity
 
 
-class RunError(Exception):
-    """Carries the run, its time and the cause."""
+class PendingEvents:
+    """The events' part of the state of some runs. A run has a slot for each delayed event."""
+
+    def __init__(self, model: EventModel, words: np.ndarray) -> None:
+        """As before time 0. Each run's random word starts its draws for ties and for rounding."""
+        self.words, runs = words.astype(np.uint64), len(words)
+        self.was_true = np.repeat(np.array(model.initially_true, bool)[:, None], runs, axis=1)
+        self.last_gaps = np.zeros((model.equalities, runs))  # between the sides, when last settled
+        self.due = np.full((runs, 1), np.inf)  # as (run, slot); infinite where the slot is free
+        self.event = np.zeros((runs, 1), int)
+        self.order = np.zeros((runs, 1))  # the value of `queued` when the event was triggered
+        self.values = np.zeros((runs, 1, model.most_values))  # as they were at that time
+        self.queued = 0
+
+    def double_slots(self) -> None:
+        self.due = np.hstack([self.due, np.full_like(self.due, np.inf)])
+        self.event, self.order, self.values = (
+            np.hstack([held, held]) for held in (self.event, self.order, self.values)
+        )
 
 
 class EventQueue:
     """Finds the events that fire, holds delayed ones, and carries them out in SBML's order."""
 
-    def __init__(self, model: Any, p: np.ndarray, salts: np.ndarray) -> None:
-        self._model, self._p, self._salts = model, p, salts.astype(np.uint64)
-        runs = len(salts)
-        self._was_true = np.repeat(np.array(model.initially_true, bool)[:, None], runs, axis=1)
+    def __init__(self, model: EventModel, p: np.ndarray, pending: PendingEvents) -> None:
+        self._model, self._p, self._pending = model, p, pending
         self._lapses = ~np.array(model.persistent, bool)
         self._has_priority = np.array(model.has_priority, bool)
-        self._due = np.full((runs, 1), np.inf)
-        self._event = np.zeros((runs, 1), int)
-        self._order = np.zeros((runs, 1))
-        self._values = np.zeros((runs, 1, model.most_values))
-        self._queued = 0
         self.last_firing = ("", -np.inf)  # the event's id and the time, in any run
-        self._last_gaps = np.zeros((model.equalities, runs))  # when each run was last settled
 
     def next_due(self, runs: np.ndarray) -> np.ndarray:
-        return np.asarray(self._due[runs].min(axis=1))
+        return np.asarray(self._pending.due[runs].min(axis=1))
 
     def settle(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> None:
         """Carry out, on `x`, everything that is due in these runs at their times."""
@@ -45,7 +56,7 @@ class EventQueue:
                 self._cascade(runs, t, x)
                 return
             first = self._gaps(t, x)[0]
-            before = self._last_gaps[:, runs]
+            before = self._pending.last_gaps[:, runs]
             passed = np.sign(first) * np.sign(before) < 0
             passed &= np.abs(first) < _POLE * np.maximum(np.abs(before), 1.0)
 
@@ -57,7 +68,7 @@ class EventQueue:
             self._cascade(runs, t, x, meetings)
             self._cascade(runs, t, x)  # the meeting lasts only an instant
             gaps, is_near = self._gaps(t, x)
-            self._last_gaps[:, runs] = np.where(is_near & (gaps != first), 0.0, gaps)
+            self._pending.last_gaps[:, runs] = np.where(is_near & (gaps != first), 0.0, gaps)
 
     def _gaps(self, t: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The difference between the sides of each equality, and whether it is mere rounding.
@@ -84,18 +95,18 @@ class EventQueue:
             f"event '{self._model.ids[events[0]]}' is part of a cascade of events that does not "
             "end. Give one of them a delay"
         )
-        raise RunError(runs[busy[0]], t[busy[0]], cause)
+        raise RunError(runs[busy[0]], t[busy[0]], cause, self._model.ids[events[0]])
 
-    def _rows(self, function: Any, t: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def _rows(self, function: Formulas, t: np.ndarray, x: np.ndarray) -> np.ndarray:
         return as_rows(function(t, x, self._p), len(t))
 
     def _notice(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, passing: np.ndarray) -> None:
         true = self._rows(self._model.triggers, t, np.vstack([x, passing])) != 0
-        fired = true & ~self._was_true[:, runs]
-        self._was_true[:, runs] = true
-        queued = self._event[runs]
+        fired = true & ~self._pending.was_true[:, runs]
+        self._pending.was_true[:, runs] = true
+        queued = self._pending.event[runs]
         lapsed = self._lapses[queued] & ~true[queued, np.arange(len(runs))[:, None]]
-        self._due[runs] = np.where(lapsed, np.inf, self._due[runs])
+        self._pending.due[runs] = np.where(lapsed, np.inf, self._pending.due[runs])
         if fired.any():
             delays = self._rows(self._model.delays, t, x)
             for event in np.flatnonzero(fired.any(axis=1)).tolist():
@@ -106,29 +117,26 @@ class EventQueue:
         if not (delay >= 0).all():
             bad = int((delay >= 0).argmin())
             cause = f"the delay of event '{self._model.ids[event]}' is {delay[bad]:g}. Correct it"
-            raise RunError(runs[bad], t[bad], cause)
-        if np.isfinite(self._due[runs]).all(axis=1).any():
-            self._due = np.hstack([self._due, np.full_like(self._due, np.inf)])
-            self._event, self._order, self._values = (
-                np.hstack([held, held]) for held in (self._event, self._order, self._values)
-            )
-        slots = np.isinf(self._due[runs]).argmax(axis=1)
+            raise RunError(runs[bad], t[bad], cause, self._model.ids[event])
+        if np.isfinite(self._pending.due[runs]).all(axis=1).any():
+            self._pending.double_slots()
+        slots = np.isinf(self._pending.due[runs]).argmax(axis=1)
         values = self._rows(self._model.values[event], t, x)
-        self._queued += 1
-        self._due[runs, slots] = t + delay
-        self._event[runs, slots] = event
-        self._order[runs, slots] = self._queued
-        self._values[runs, slots, : len(values)] = values.T
+        self._pending.queued += 1
+        self._pending.due[runs, slots] = t + delay
+        self._pending.event[runs, slots] = event
+        self._pending.order[runs, slots] = self._pending.queued
+        self._pending.values[runs, slots, : len(values)] = values.T
 
     def _execute(self, runs: Any, t: Any, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         slots = self._first_slots(runs, t, x)
-        events = self._event[runs, slots]
-        self._due[runs, slots] = np.inf
+        events = self._pending.event[runs, slots]
+        self._pending.due[runs, slots] = np.inf
         self.last_firing = (self._model.ids[events[0]], t[0])
         for event in np.unique(events):
             which = np.flatnonzero(events == event)
             if self._model.values_from_trigger_time[event]:
-                values = self._values[runs[which], slots[which]].T
+                values = self._pending.values[runs[which], slots[which]].T
             else:
                 values = self._rows(self._model.values[event], t[which], x[:, which])
             x[:, which] = self._updated(event, runs[which], t[which], x[:, which], values)
@@ -145,13 +153,13 @@ class EventQueue:
         return x
 
     def _draw(self, runs: np.ndarray) -> np.ndarray:
-        self._salts[runs] = following(self._salts[runs])
-        return np.asarray(self._salts[runs])
+        self._pending.words[runs] = following(self._pending.words[runs])
+        return np.asarray(self._pending.words[runs])
 
     def _first_slots(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> np.ndarray:
         """The highest priority goes first, ties by lot; without one, the oldest goes first."""
-        ready, events = self._due[runs] <= t[:, None], self._event[runs]
-        oldest = np.where(ready, self._order[runs], np.inf).argmin(axis=1)
+        ready, events = self._pending.due[runs] <= t[:, None], self._pending.event[runs]
+        oldest = np.where(ready, self._pending.order[runs], np.inf).argmin(axis=1)
         ranked = ready & self._has_priority[events]
         if not ranked.any():
             return np.asarray(oldest)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from .event_model import EventModel
+from .root_rules import FLICKER, differs
+
 _LOOK_AHEAD = np.array([0.0, *np.geomspace(1e-12, 1e18, 1200), np.inf])
 _MOST_SECTIONS = 128  # of one interval
 _INTERVALS_AT_ONCE = 2048
 _MOST_DOUBTS = 4096
 
-# Rounding can make a formula cross its edge many times within this share of the time.
-FLICKER = 1e-10
 _PROBES = np.geomspace(1e-16, FLICKER / 4, 400)
 
 
@@ -21,10 +22,6 @@ def as_rows(values: list[Any], count: int) -> np.ndarray:
     for index, value in enumerate(values):
         rows[index] = value
     return rows
-
-
-def differs(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-    return np.asarray((new != old) & ((new == new) | (old == old)))
 
 
 def first_change(
@@ -64,7 +61,7 @@ def _sections(lows: np.ndarray, highs: np.ndarray) -> tuple[np.ndarray, np.ndarr
 class Timetable:
     """The times at which a formula of time alone changes, each to the last bit."""
 
-    def __init__(self, model: Any, p: np.ndarray, end: float) -> None:
+    def __init__(self, model: EventModel, p: np.ndarray, end: float) -> None:
         self._model, self._p, self._beyond = model, p, 2.0 * end
         self._times = [0.0]
 

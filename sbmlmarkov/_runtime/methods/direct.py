@@ -4,10 +4,9 @@ Either every run jumps, or none does and the step deals with what comes first: a
 stop or a fault. The usual step then needs no masks.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.hints import seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined
 from ..simd.rows import Rows, new_rows
@@ -27,7 +26,7 @@ from .runs import has_crossed_root, is_bad, jump, record
 
 
 @inlined
-def direct_step(model: Any, run: Rows, work: Workspace) -> bool:
+def direct_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     """Returns whether a run may have stopped, as every step does."""
     sums = new_rows(model.channels, model.width)
     clock = between_stops(run)
@@ -47,7 +46,7 @@ def between_stops(run: Rows) -> Lanes:
 
 
 @inlined
-def reach_jump(model: Any, run: Rows, work: Workspace, total: Lanes, lowest: Lanes) -> bool:
+def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, lowest: Lanes) -> bool:
     """Move time on to each run's next jump, unless something else comes first in any of them."""
     arrival = run[TIME] + run[HAZARD_LEFT] / np.abs(total)  # X (X - 1) is -0 at X = 0
     is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
@@ -59,7 +58,7 @@ def reach_jump(model: Any, run: Rows, work: Workspace, total: Lanes, lowest: Lan
 
 
 @compiled
-def _before_jump(model: Any, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
+def _before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
                  samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
     seldom_called()
     t, running = run[TIME], run[STATUS] == RUNNING
@@ -80,7 +79,7 @@ def _before_jump(model: Any, run: Rows, arrival: Lanes, total: Lanes, lowest: La
 
 
 @inlined
-def pause_at_root(model: Any, run: Rows, work: Workspace, t: Lanes, moved: Lanes) -> bool:
+def pause_at_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, moved: Lanes) -> bool:
     crossed = moved & has_crossed_root(model, run, work, t, run[STATE:])
     run[STATUS] = np.where(crossed, PAUSED, run[STATUS])
     return any_lane(crossed)

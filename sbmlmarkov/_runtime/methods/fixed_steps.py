@@ -1,9 +1,8 @@
 """What `stepped` and Langevin noise do every `dt`."""
 
-from typing import Any
-
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.lanes import Lanes, any_lane, inlined
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_uniform
@@ -15,7 +14,7 @@ _JUMPS_IN_ADAPTED_STEP = 0.1
 
 
 @inlined
-def land_on_draw(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+def land_on_draw(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
                  is_due: Lanes) -> None:  # fmt: skip
     """Draw each promoter from the column of exp(Q dt) for its current state.
 
@@ -49,7 +48,7 @@ def land_on_draw(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lane
 
 
 @inlined
-def land_with_noise(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
                     is_due: Lanes) -> None:  # fmt: skip
     """Give each noisy flow the variance that its firings over `dt` would have."""
     land_on_jump(model, run, work, t, jumping, is_due)

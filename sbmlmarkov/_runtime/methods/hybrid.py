@@ -4,10 +4,9 @@ The summed hazard is integrated with the flow, under the same error control. A j
 has used up a unit exponential, at a time found on the step's interpolant.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.elementary import rough_reciprocal
 from ..simd.lanes import Lanes, any_lane, inlined, multiply_add, reinterpreted
 from ..simd.rows import Rows, new_rows
@@ -38,7 +37,7 @@ _IMPLICIT_COST = 10.0  # of a step, in explicit steps
 
 
 @inlined
-def hybrid_step(model: Any, run: Rows, work: Workspace) -> bool:
+def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     c1, c2 = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     c3, y = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     n, x, t, hazard_left = model.flowing, run[STATE:], run[TIME], run[HAZARD_LEFT]
@@ -90,7 +89,7 @@ def hybrid_step(model: Any, run: Rows, work: Workspace) -> bool:
 
 
 @inlined
-def land_on_jump(model: Any, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
+def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
                  is_due: Lanes) -> None:  # fmt: skip
     if any_lane(jumping):
         sums = new_rows(model.channels, model.width)
@@ -111,7 +110,7 @@ def _cubic(share: Lanes, c1: Lanes, c2: Lanes, c3: Lanes) -> Lanes:
 
 
 @inlined
-def _control_step(model: Any, run: Rows, h: Lanes, error: Lanes, curvature: Lanes) -> Lanes:
+def _control_step(model: KernelModel, run: Rows, h: Lanes, error: Lanes, curvature: Lanes) -> Lanes:
     """Choose the next step, count signs of stiffness, and return the lanes that keep this one."""
     running, planned = run[STATUS] == RUNNING, run[STEP]
     norm = 1.0 / np.sqrt(model.rhs_size)

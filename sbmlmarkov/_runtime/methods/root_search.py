@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..events.timetable import FLICKER
+from ..events.root_rules import CLEARANCE, FLICKER, path_bounds, resting_bounds
+from ..kernel_model import KernelModel
 from ..simd.hints import seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined
 from ..simd.rows import Rows, new_rows
 from ..steppers.explicit import interpolate
-from ..workspace import CLEARANCE, RESTING_MARGIN, STATE, TIME, Workspace
+from ..workspace import STATE, TIME, Workspace
 from .runs import has_crossed_root, lanes_differ
 
 _FINEST_PART = 2.0**-52  # of a step
@@ -22,16 +23,17 @@ _FINEST_PART = 2.0**-52  # of a step
 _MOST_BOUNDED_PARTS = 1024
 _LONGEST_UNBOUNDED_PART = 1 / 32
 _SHARE, _END, _CUT = range(3)
+_lanes_path_bounds, _lanes_resting_bounds = inlined(path_bounds), inlined(resting_bounds)
 
 
 @inlined
-def never_cut(model: Any, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
+def never_cut(model: KernelModel, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
               latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
     return share, end, accepted & ~accepted, accepted & ~accepted
 
 
 @inlined
-def cut_at_root(model: Any, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
+def cut_at_root(model: KernelModel, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
                 latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
     """The new share and end, the lanes that were cut, and those of them that must pause."""
     y, may_change = new_rows(model.rhs_size, model.width), new_rows(model.roots, model.width)
@@ -49,37 +51,35 @@ def cut_at_root(model: Any, run: Rows, work: Workspace, h: Lanes, share: Lanes, 
 
 
 @compiled
-def _bound_roots(model: Any, run: Rows, work: Workspace, start: Lanes, end: Lanes, lows: Rows,
-                 highs: Rows, may_change: Rows) -> None:  # fmt: skip
+def _bound_roots(model: KernelModel, run: Rows, work: Workspace, start: Lanes, end: Lanes,
+                 lows: Rows, highs: Rows, may_change: Rows) -> None:  # fmt: skip
     model.roots_may_change(work.p, start, end, lows, highs, run[STATE:], may_change)
 
 
 @inlined
-def _bound_part(model: Any, run: Rows, work: Workspace, start: Lanes, end: Lanes, first: Rows,
-                last: Rows, length: Lanes, c2: Rows, c3: Rows,
+def _bound_part(model: KernelModel, run: Rows, work: Workspace, start: Lanes, end: Lanes,
+                first: Rows, last: Rows, length: Lanes, c2: Rows, c3: Rows,
                 may_change: Rows) -> None:  # fmt: skip
     """Which switches may change in a part of the step, whose `length` is a share of it."""
     lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
-        low, high = np.minimum(first[i], last[i]), np.maximum(first[i], last[i])
         half_bend = (np.abs(c2[i]) + 3.0 * np.abs(c3[i])) * length * length
-        overshoot = 0.25 * np.maximum(half_bend - (high - low), 0.0)
-        lows[i], highs[i] = low - overshoot, high + overshoot
+        lows[i], highs[i] = _lanes_path_bounds(first[i], last[i], half_bend)
     _bound_roots(model, run, work, start, end, lows, highs, may_change)
 
 
 @compiled
-def _near_edges(model: Any, run: Rows, work: Workspace, t: Lanes, y: Rows, near: Rows) -> None:
+def _near_edges(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows,
+                near: Rows) -> None:  # fmt: skip
     lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
-        margin = RESTING_MARGIN * (work.rtol * np.abs(y[i]) + work.atol[i])
-        lows[i], highs[i] = y[i] - margin, y[i] + margin
+        lows[i], highs[i] = _lanes_resting_bounds(y[i], work.rtol, work.atol[i])
     _bound_roots(model, run, work, t, t, lows, highs, near)
 
 
 @compiled
-def _search_step(model: Any, run: Rows, work: Workspace, h: Lanes, latest: Lanes, going: Lanes,
-                 c1: Rows, c2: Rows, c3: Rows, found: Rows) -> None:  # fmt: skip
+def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, latest: Lanes,
+                 going: Lanes, c1: Rows, c2: Rows, c3: Rows, found: Rows) -> None:  # fmt: skip
     """Bring `found` forward to the first change. Its `_CUT` is 2 for a watched switch, else 1."""
     seldom_called()
     x, t = run[STATE:], run[TIME]

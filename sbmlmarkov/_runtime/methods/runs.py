@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..events.root_rules import differs
+from ..kernel_model import KernelModel
 from ..simd.hints import reload_runs, seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined, lane_of
 from ..simd.rows import Rows, new_rows
@@ -31,10 +33,11 @@ from ..workspace import (
 )
 
 DRAWS = STATE - HAZARD_LEFT  # the columns that a draw changes
+lanes_differ = inlined(differs)
 
 
 @inlined
-def advance(model: Any, work: Workspace) -> None:
+def advance(model: KernelModel, work: Workspace) -> None:
     """Step the running rows of the table, in order, until none runs or the budget is spent."""
     run = new_rows(model.columns, model.width)
     for column in range(model.columns):
@@ -59,7 +62,8 @@ def advance(model: Any, work: Workspace) -> None:
 
 
 @compiled
-def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last: bool) -> int:
+def _exchange(model: KernelModel, run: Rows, table: np.ndarray, following: int,
+              is_last: bool) -> int:  # fmt: skip
     seldom_called()
     for lane in range(model.width):
         if run[STATUS, lane] == RUNNING and not is_last:
@@ -79,12 +83,12 @@ def _exchange(model: Any, run: Rows, table: np.ndarray, following: int, is_last:
 
 
 @inlined
-def begin_at_once(model: Any, run: Rows, work: Workspace) -> int:
+def begin_at_once(model: KernelModel, run: Rows, work: Workspace) -> int:
     return 0
 
 
 @inlined
-def reread_roots(model: Any, run: Rows, work: Workspace) -> None:
+def reread_roots(model: KernelModel, run: Rows, work: Workspace) -> None:
     """Read the switches of the rates afresh, in the kernel's own arithmetic.
 
     numpy rounds functions such as tanh differently. Where a switch rests on its edge, the two would
@@ -97,12 +101,12 @@ def reread_roots(model: Any, run: Rows, work: Workspace) -> None:
 
 
 @inlined
-def keep_roots(model: Any, run: Rows, work: Workspace) -> None:
+def keep_roots(model: KernelModel, run: Rows, work: Workspace) -> None:
     pass
 
 
 @inlined
-def count_repairs(model: Any, run: Rows, work: Workspace, t: Lanes) -> None:
+def count_repairs(model: KernelModel, run: Rows, work: Workspace, t: Lanes) -> None:
     """Count each time that a run comes to a state in which a law is negative or 0/0."""
     law, running = model.repaired_law(work.p, t, run[STATE:]), run[STATUS] == RUNNING
     begins = running & (law > 0.0) & (run[IN_REPAIR] == 0.0)
@@ -112,12 +116,13 @@ def count_repairs(model: Any, run: Rows, work: Workspace, t: Lanes) -> None:
 
 
 @inlined
-def count_no_repairs(model: Any, run: Rows, work: Workspace, t: Lanes) -> None:
+def count_no_repairs(model: KernelModel, run: Rows, work: Workspace, t: Lanes) -> None:
     pass
 
 
 @compiled
-def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.ndarray) -> None:
+def record(model: KernelModel, run: Rows, due: Lanes, y: Rows, samples: Any,
+           times: np.ndarray) -> None:  # fmt: skip
     """Store the next point of each due run, with `y` for its flowing states."""
     seldom_called()
     for lane in range(model.width):
@@ -134,8 +139,8 @@ def record(model: Any, run: Rows, due: Lanes, y: Rows, samples: Any, times: np.n
 
 
 @inlined
-def jump(model: Any, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes, sums: Rows,
-         count: int) -> None:  # fmt: skip
+def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
+         sums: Rows, count: int) -> None:  # fmt: skip
     """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
 
     The lanes that do not jump use up random numbers too. If they hold runs, use `jump_some`.
@@ -155,7 +160,7 @@ def jump(model: Any, run: Rows, work: Workspace, group: int, t: Lanes, jumping: 
 
 
 @inlined
-def jump_some(model: Any, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
+def jump_some(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
               sums: Rows, count: int) -> None:  # fmt: skip
     """`jump`, where the other lanes hold runs that go on."""
     saved = new_rows(DRAWS, model.width)
@@ -178,7 +183,7 @@ def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
 
 
 @compiled
-def _log_jumps(model: Any, run: Rows, sums: Rows, first: int, count: int, target: Lanes,
+def _log_jumps(model: KernelModel, run: Rows, sums: Rows, first: int, count: int, target: Lanes,
                log: Log) -> None:  # fmt: skip
     seldom_called()
     for lane in range(model.width):
@@ -201,7 +206,7 @@ def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
 
 
 @inlined
-def has_crossed_root(model: Any, run: Rows, work: Workspace, t: Lanes, y: Rows) -> Lanes:
+def has_crossed_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows) -> Lanes:
     """Whether a watched switch differs from its value when the run last paused."""
     values = new_rows(model.roots, model.width)
     model.root_values(work.p, t, y, run[STATE:], values)
@@ -209,11 +214,6 @@ def has_crossed_root(model: Any, run: Rows, work: Workspace, t: Lanes, y: Rows) 
     for i in range(model.pausing_roots):
         changed |= lanes_differ(values[i], run[STATE + model.states + i])
     return changed
-
-
-@inlined
-def lanes_differ(new: Lanes, old: Lanes) -> Lanes:
-    return (new != old) & ((new == new) | (old == old))
 
 
 @inlined

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..functions import spread
+from ..kernel_model import KernelModel
 from ..simd.lanes import inlined, lane_of
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_exponential, draw_uniform
@@ -26,7 +27,7 @@ def first_leaf(channels: int) -> int:
 
 
 @inlined
-def _set_leaf(model: Any, work: Workspace, j: int, clock: Any, x: Rows) -> None:
+def _set_leaf(model: KernelModel, work: Workspace, j: int, clock: Any, x: Rows) -> None:
     """A negative hazard becomes NaN, which reaches the root."""
     hazard = lane_of(tabled_rate(model, work, j, clock, x), 0)
     work.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
@@ -40,7 +41,7 @@ def _add_up(tree: np.ndarray, node: int) -> None:
 
 
 @inlined
-def begin_sparse(model: Any, run: Rows, work: Workspace) -> int:
+def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
     """Fill the tree. Returns the work, in steps."""
     for j in range(model.channels):
         _set_leaf(model, work, j, between_stops(run), run[STATE:])
@@ -53,7 +54,7 @@ def begin_sparse(model: Any, run: Rows, work: Workspace) -> int:
 
 
 @inlined
-def _descend(model: Any, tree: np.ndarray, share: float) -> int:
+def _descend(model: KernelModel, tree: np.ndarray, share: float) -> int:
     """The running sums are rounded as in `_add_up`, so a child whose hazard is 0 has no room."""
     node, target, before = 1, share * tree[1], new_rows(8, 1)
     while node < model.first_leaf:
@@ -72,7 +73,7 @@ def _descend(model: Any, tree: np.ndarray, share: float) -> int:
 
 
 @inlined
-def sparse_step(model: Any, run: Rows, work: Workspace) -> bool:
+def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     tree, tables, x, clock = work.scratch, work.tables, run[STATE:], between_stops(run)
     total = spread(tree[1], clock)
     model.count_repairs(model, run, work, clock)

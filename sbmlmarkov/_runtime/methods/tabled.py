@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.lanes import Lanes, any_lane, inlined
 from ..simd.rows import Rows, new_rows
 from ..workspace import Workspace
 
 
 @inlined
-def tabled_rate(model: Any, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
+def tabled_rate(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
     records = work.tables.records
     shape, constant, first, second = records[j, 0], records[j, 1], records[j, 2], records[j, 3]
     if shape == 0:
@@ -19,7 +20,7 @@ def tabled_rate(model: Any, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes
 
 
 @inlined
-def tabled_hazard(model: Any, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
+def tabled_hazard(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
     """A product of states is below 0 only where a flow has just overshot 0."""
     rate = tabled_rate(model, work, j, t, x)
     return np.maximum(rate, 0.0) if work.tables.records[j, 0] == 0 else rate
@@ -39,7 +40,7 @@ def tabled_first_channel(work: Workspace, group: int) -> Any:
 
 
 @inlined
-def tabled_flow(model: Any, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
+def tabled_flow(model: KernelModel, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
     """`y` and `out` have `model.rhs_size` rows, so the states are first put side by side."""
     whole = new_rows(model.states, model.width)
     for i in range(model.flowing):
@@ -57,7 +58,8 @@ def tabled_flow(model: Any, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Ro
 
 
 @inlined
-def tabled_hazards(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows) -> Lanes:
+def tabled_hazards(model: KernelModel, work: Workspace, group: int, t: Lanes, x: Rows,
+                   sums: Rows) -> Lanes:  # fmt: skip
     first = tabled_first_channel(work, group)
     total = lowest = np.where(t == t, 0.0, 0.0)
     for j in range(first, tabled_first_channel(work, group + 1)):
@@ -68,7 +70,7 @@ def tabled_hazards(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, s
 
 
 @inlined
-def tabled_fire(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows,
+def tabled_fire(model: KernelModel, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows,
                 target: Lanes) -> None:  # fmt: skip
     first, undecided = tabled_first_channel(work, group), target < np.inf
     for j in range(first, tabled_first_channel(work, group + 1)):
@@ -78,3 +80,10 @@ def tabled_fire(model: Any, work: Workspace, group: int, t: Lanes, x: Rows, sums
             undecided &= ~chosen
             if not any_lane(undecided):
                 break
+
+
+class TabledFunctions:
+    """What stands in for a small model's generated functions."""
+
+    flow, hazards, fire = tabled_flow, tabled_hazards, tabled_fire
+    first_channel = tabled_first_channel

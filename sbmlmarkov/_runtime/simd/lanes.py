@@ -15,7 +15,6 @@ import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -31,12 +30,6 @@ compiled = njit(forceinline=False, no_cpython_wrapper=True, **JIT_OPTIONS)
 LANE_INDEX = ir.IntType(32)
 _ELEMENTS = {"f64": ir.DoubleType(), "i64": ir.IntType(64), "i1": ir.IntType(1)}
 _SCALARS = {"f64": types.float64, "i64": types.uint64, "i1": types.boolean}
-
-
-def register_width() -> int:
-    """How many floats fit in a vector register of the processor that numba compiles for."""
-    features = cpu_target.target_context.codegen().magic_tuple()[2]
-    return 8 if "+avx512dq" in features else 4 if "+avx2" in features else 2
 
 
 class LanesType(types.Type):

@@ -9,7 +9,8 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import lower_builtin
 
 from ..functions import lookup
-from .lanes import LANE_INDEX, LanesType, each_lane, in_all_lanes, llvm_call, register_width
+from ..processor import register_width
+from .lanes import LANE_INDEX, LanesType, each_lane, in_all_lanes, llvm_call
 
 
 @infer_global(lookup)

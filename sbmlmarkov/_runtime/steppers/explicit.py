@@ -4,10 +4,9 @@ A stepper gets the slopes at the start in `c1`, and leaves the coefficients of t
 x + s (c1 + s (c2 + s c3)), 0 <= s <= 1. The row after the flowing states is the summed hazard.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.elementary import rough_reciprocal
 from ..simd.lanes import Lanes, inlined, multiply_add
 from ..simd.rows import Rows, new_rows
@@ -15,21 +14,22 @@ from ..workspace import Workspace
 
 
 @inlined
-def interpolate(model: Any, share: Lanes, x: Rows, c1: Rows, c2: Rows, c3: Rows, y: Rows) -> None:
+def interpolate(model: KernelModel, share: Lanes, x: Rows, c1: Rows, c2: Rows, c3: Rows,
+                y: Rows) -> None:  # fmt: skip
     for i in range(model.flowing):
         slope = multiply_add(share, multiply_add(share, c3[i], c2[i]), c1[i])
         y[i] = multiply_add(share, slope, x[i])
 
 
 @inlined
-def inverse_tolerance(model: Any, work: Workspace, x: Rows, change: Lanes, i: int) -> Lanes:
+def inverse_tolerance(model: KernelModel, work: Workspace, x: Rows, change: Lanes, i: int) -> Lanes:
     size = np.abs(change + x[i]) if i < model.flowing else np.abs(change)
     return rough_reciprocal(multiply_add(size, work.rtol, work.atol[i]))
 
 
 @inlined
-def explicit_step(model: Any, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows, c1: Rows,
-                  c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
+def explicit_step(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
+                  c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
     """Returns the summed error and curvature, both in units of the tolerance."""
     y, k = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.rhs_size):

@@ -5,10 +5,10 @@ approximate Jacobian, so the summed hazard can do without one.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
+from ..kernel_model import KernelModel
 from ..simd.lanes import Lanes, compiled, inlined, multiply_add
 from ..simd.rows import Rows, new_rows
 from ..workspace import Workspace
@@ -33,12 +33,12 @@ def eliminate(instructions: np.ndarray, values: Rows, matrix: Rows) -> None:
 
 
 @compiled
-def _rhs_at(model: Any, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
+def _rhs_at(model: KernelModel, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
     model.flow(model, work, t, y, x, out)
 
 
 @inlined
-def _factorise(model: Any, work: Workspace, t: Lanes, h: Lanes, x: Rows, f0: Rows,
+def _factorise(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, x: Rows, f0: Rows,
                matrix: Rows) -> None:  # fmt: skip
     """I - gamma h J, with J by differences."""
     y, f = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
@@ -60,8 +60,8 @@ def _factorise(model: Any, work: Workspace, t: Lanes, h: Lanes, x: Rows, f0: Row
 
 
 @inlined
-def implicit_step(model: Any, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows, c1: Rows,
-                  c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
+def implicit_step(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
+                  c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
     """As `explicit_step`. The curvature is infinite, since there is no stiffness left to find."""
     matrix = new_rows(model.entries, model.width)
     y, drift = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)

@@ -5,18 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..workspace import Pattern
+from ..workspace import NO_PATTERN, Pattern, index_table
 
 SCALE = -1  # in place of an instruction's last operand
 INVERT = -2
 _MOST_INSTRUCTIONS = 2_000_000
-
-
-def index_table(rows: Sequence[object], *shape: int) -> np.ndarray:
-    return np.array(rows, np.int32).reshape(-1, *shape)
-
-
-NO_PATTERN = Pattern(*(index_table([], *shape) for shape in ((), (3,), (), (3,), (3,))))
 
 
 def plan_jacobian(reads: Sequence[Sequence[int]]) -> tuple[Pattern, int]:

@@ -1,66 +1,52 @@
 """Running a plan's runs in chunks, on this computer's threads or on a cluster."""
 
 import pickle
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..._kernels.cache import is_compiled, kernel_for
-from ..._kernels.program import Partition, Program, build_program
-from ..._network.network import Network
-from ..._runtime.driver.ensemble import Chunk, Request, run_chunks, width_for
-from ..._runtime.events.event_queue import RunError
-from ..._runtime.workspace import NO_SELECTOR, NOT_LOGGED
+from ..._kernels.numba_support import require_numba
+from ..._kernels.program import Program, build_program
+from ..._runtime.driver.ensemble import Finished, chunk_size, run_chunks
+from ..._runtime.driver.simulator import width_for
+from ..._runtime.failures import RunError
 from ..._support.cluster import connected
+from ..._support.computer import usable_cores
 from ..._support.progress import task
-from ..settings import Watcher
+from ..settings import Settings, Watcher
 from .failures import explained
 from .forecast import Forecast
+from .plan import Plan
 
-_MOST_RUNS_IN_A_CHUNK = 1024
-_MOST_BYTES_IN_A_CHUNK = 2**25
 _FEWEST_PARTS = 128  # of an ensemble on a cluster, which may yet grow
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
-    """All that decides the runs. Run i is the same whatever else is run beside it."""
+def run_plan(
+    plan: Plan, program: Program, settings: Settings, storage: np.ndarray | None = None
+) -> Iterator[Finished]:
+    """Yield the runs chunk by chunk, in order, with their samples in `storage` if that is given.
 
-    network: Network
-    partition: Partition
-    values: Mapping[str, float]
-    times: np.ndarray
-    seed: int
-    rtol: float
-    atol: float
-    peaks: np.ndarray
-    dt: float
-    is_stiff: bool
-    logged: frozenset[str] | None  # reactions
-
-
-@dataclass(frozen=True)
-class FinishedChunk:
-    first: int
-    samples: np.ndarray  # (run, point, state)
-    jumps: float
-    log: np.ndarray  # run, time, channel, selector
-    repairs: np.ndarray  # see `Chunk.repairs`
+    `settings` say where they run, and who watches.
+    """
+    threads = 1 if settings.scheduler is not None else settings.threads or usable_cores()
+    # Running statistics round by chunk, so there the chunks must not depend on the workers.
+    size = chunk_size(program.layout, plan.settings, 8 if settings.statistics_only else threads)
+    with task(f"Simulating ({settings.method})") as shown:
+        if settings.scheduler is None:
+            progress, runs = settings.progress(shown.update), range(settings.runs)
+            yield from _run_here(
+                plan, program, runs, size, threads, storage, progress, settings.watcher
+            )
+            return
+        for chunk in _run_on_cluster(plan, program, settings.scheduler, size, shown.update):
+            if storage is not None:
+                storage[chunk.runs] = chunk.samples
+            yield chunk
 
 
-def chunk_size(program: Program, points: int, runs: int, workers: int) -> int:
-    """Whole sets of lanes, and the same number of chunks for each worker."""
-    width = width_for(runs, program.layout)
-    fitting = _MOST_BYTES_IN_A_CHUNK // (8 * points * max(len(program.system.states), 1))
-    largest = max(min(_MOST_RUNS_IN_A_CHUNK, fitting), 1)
-    chunks = workers * -(-runs // (workers * largest))
-    return min(width * -(-runs // (chunks * width)), runs)
-
-
-def run_here(
+def _run_here(
     plan: Plan,
     program: Program,
     runs: range,
@@ -69,121 +55,53 @@ def run_here(
     storage: np.ndarray | None = None,
     progress: Callable[[float], None] = lambda share: None,
     watcher: Watcher | None = None,
-) -> Iterator[FinishedChunk]:
-    """Chunks of `size` runs, in order, with their samples in `storage` if that is given."""
-    request, width = _request(plan, program, watcher), width_for(len(runs), program.layout)
+) -> Iterator[Finished]:
+    simulator = plan.simulator(program, watcher)
     with task("Compiling"):
-        request.first_kernel(width)
-    shape = (len(plan.times), len(program.system.states))
+        simulator.kernel(width_for(len(runs), program.layout), simulator.starts_stiff)
+    forecast = Forecast(plan, len(runs))
 
-    def batches() -> Iterator[Chunk]:
-        for first in runs[::size]:
-            last = min(first + size, runs.stop)
-            samples = np.empty((last - first, *shape)) if storage is None else storage[first:last]
-            yield Chunk(request, first, samples, width)
-
-    forecast = Forecast(
-        plan.network, plan.partition.jumping, plan.values, plan.times[-1], len(runs), plan.seed
-    )
-    finished, jumps = 0, 0.0
-
-    def watch(under_way: list[Chunk]) -> None:
-        share = (finished + sum(b.share_done() * len(b.samples) for b in under_way)) / len(runs)
+    def watch(share: float, jumps: float) -> None:
         progress(share)
-        if watcher is None:  # a watcher keeps its own time
-            forecast.update(share, jumps + sum(batch.jumps.sum() for batch in under_way))
+        if watcher is None and share < 1:  # a watcher keeps its own time
+            forecast.update(share, jumps)
 
     try:
-        for batch in run_chunks(batches(), threads, watch):
-            finished, jumps = finished + len(batch.samples), jumps + batch.jumps.sum()
-            progress(finished / len(runs))
-            log = np.concatenate([np.empty((0, 4)), *batch.logs])
-            log[:, 0] += batch.first
-            yield FinishedChunk(
-                batch.first, batch.samples, float(batch.jumps.sum()), log, batch.repairs
-            )
+        yield from run_chunks(simulator, runs, size, threads, storage, watch)
     except RunError as error:
-        raise explained(error, plan.network, program, plan.values, plan.seed) from None
+        raise explained(error, plan, program) from None
 
 
-def run_on_cluster(
-    plan: Plan,
-    program: Program,
-    scheduler: Any,
-    runs: int,
-    size: int,
-    progress: Callable[[float], None],
-) -> Iterator[FinishedChunk]:
-    """Chunks of `size` runs, in order. Each is run in parts, so that no thread is left out."""
+def _run_on_cluster(
+    plan: Plan, program: Program, scheduler: Any, size: int, progress: Callable[[float], None]
+) -> Iterator[Finished]:
+    """Each chunk is run in parts, so that no thread of the cluster is left out."""
     with connected(scheduler) as cluster:
-        packed = pickle.dumps(plan)
+        packed, runs = pickle.dumps(plan), plan.settings.runs
 
-        def jobs() -> Iterator[tuple[bytes, int, int]]:
+        def jobs() -> Iterator[tuple[bytes, range]]:
             for start in range(0, runs, size):
                 threads, end = max(cluster.threads(), _FEWEST_PARTS), min(start + size, runs)
-                step = chunk_size(program, len(plan.times), runs, threads)
-                yield from ((packed, at, min(at + step, end)) for at in range(start, end, step))
+                step = chunk_size(program.layout, plan.settings, threads)
+                yield from ((packed, range(at, end)[:step]) for at in range(start, end, step))
 
         parts = []
         for part in cluster.map(_remote_chunk, jobs()):
             parts.append(part)
-            last = part.first + len(part.samples)
-            progress(last / runs)
-            if last % size == 0 or last == runs:
-                yield _joined(parts)
+            progress(part.runs.stop / runs)
+            if part.runs.stop % size == 0 or part.runs.stop == runs:
+                samples, logs, states = zip(*parts, strict=True)
+                yield Finished(np.concatenate(samples), np.concatenate(logs), sum(states, ()))
                 parts = []
 
 
-def _joined(parts: list[FinishedChunk]) -> FinishedChunk:
-    return FinishedChunk(
-        parts[0].first,
-        np.concatenate([part.samples for part in parts]),
-        sum(part.jumps for part in parts),
-        np.concatenate([part.log for part in parts]),
-        np.concatenate([part.repairs for part in parts]),
-    )
-
-
-def _remote_chunk(packed: bytes, first: int, last: int) -> FinishedChunk:
-    plan, program = _unpacked(packed)
-    (chunk,) = run_here(plan, program, range(first, last), last - first, 1)
+def _remote_chunk(packed: bytes, runs: range) -> Finished:
+    require_numba()
+    (chunk,) = _run_here(*_unpacked(packed), runs, len(runs), 1)
     return chunk
 
 
 @lru_cache(maxsize=2)
 def _unpacked(packed: bytes) -> tuple[Plan, Program]:
     plan = pickle.loads(packed)
-    return plan, build_program(plan.network, plan.partition)
-
-
-def _request(plan: Plan, program: Program, watcher: Watcher | None) -> Request:
-    def kernels(width: int, entries: int) -> Any:
-        if watcher and not is_compiled(program.model_code, width, entries):
-            watcher.before_compiling()
-        return kernel_for(program.model_code, width, entries)
-
-    selectors = None
-    if plan.logged is not None:
-        selectors = np.array(
-            [
-                NOT_LOGGED
-                if plan.logged.isdisjoint(channel.reactions.values())
-                else program.system.index.get(channel.selector or "", NO_SELECTOR)
-                for channel in program.channels
-            ],
-            np.int32,
-        )
-    return Request(
-        layout=program.layout,
-        events=program.events,
-        kernels=kernels,
-        p=program.constants.values(plan.values),
-        times=plan.times,
-        seed=plan.seed,
-        rtol=plan.rtol,
-        atol=plan.atol,
-        peaks=plan.peaks,
-        dt=plan.dt,
-        selectors=selectors,
-        starts_stiff=plan.is_stiff,
-    )
+    return plan, build_program(plan.network, plan.setup.partition)

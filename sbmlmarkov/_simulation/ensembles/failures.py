@@ -1,7 +1,5 @@
 """Saying why a stochastic run stopped."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..._equations.system import System, id_of
@@ -10,34 +8,35 @@ from ..._network.chains import transition_ids
 from ..._network.expressions import evaluator, identifiers
 from ..._network.network import Network
 from ..._network.operators import TIME
-from ..._runtime.events.event_queue import RunError
-from ..._runtime.workspace import BAD_HAZARD
+from ..._runtime.failures import BAD_HAZARD_CAUSE, ENDLESS_EVENTS, STALL_CAUSE, RunError
 from ..._support.display import option
 from ..._support.errors import SimulationError
+from .plan import Plan
 
 
-def explained(
-    error: RunError, network: Network, program: Program, values: Mapping[str, float], seed: int
-) -> SimulationError:
-    run, time, cause, batch = error.args
-    if not isinstance(cause, str):
-        system = program.system
-        state = dict(zip(system.states, batch.states[run], strict=True))
+def explained(error: RunError, plan: Plan, program: Program) -> SimulationError:
+    """The user's error. A kernel tells only that a run failed, so the cause is looked for here."""
+    if error.cause in (BAD_HAZARD_CAUSE, STALL_CAUSE) and error.state is not None:
+        state = dict(zip(program.system.states, error.state, strict=True))
         repaired = {name for title in program.layout.repaired_laws for name in title.split(", ")}
-        known = {**values, **state, TIME.name: time}
-        cause = _cause(network, system, known, repaired, cause == BAD_HAZARD)
-    return SimulationError(
-        f"Run {batch.first + run} (seed {seed}) stops at time {time:.6g}: {cause}."
-    )
+        known, is_hazard = (
+            {**plan.values, **state, TIME.name: error.time},
+            error.cause != STALL_CAUSE,
+        )
+        error.element, error.cause = _diagnosis(
+            plan.network, program.system, known, repaired, is_hazard
+        )
+    return SimulationError(error.message(plan.settings.seed), element=error.element)
 
 
-def _cause(
+def _diagnosis(
     network: Network, system: System, values: dict[str, float], repaired: set[str], is_hazard: bool
-) -> str:
+) -> tuple[str, str]:
+    """The id at fault, and a clause that says what is wrong with it."""
     evaluate = evaluator(values)
     for state in system.states:
         if not np.isfinite(values[state]):
-            return f"'{id_of(state)}' is {values[state]}. Check what sets it"
+            return id_of(state), f"'{id_of(state)}' is {values[state]}. Check what sets it"
     laws = {reaction.id: system.in_states(reaction.jump_rate) for reaction in network.reactions}
     laws |= {rule.variable: system.in_states(rule.expression) for rule in network.rate_rules}
     rates = {name: float(evaluate(law)) for name, law in laws.items()}
@@ -49,7 +48,7 @@ def _cause(
 
     for name, rate in rates.items():
         if not np.isfinite(rate):
-            return (
+            return name, (
                 f"the rate of '{name}' is {rate}{levels(name)}. Check it for a division by zero, "
                 f"and raise {option('system_size')} if the divisor is a count"
             )
@@ -60,13 +59,14 @@ def _cause(
             remedy = (
                 f"Keep its regulator from going negative, or name the promoter in {option('skip')}"
             )
-        return f"the propensity of '{name}' falls below zero{levels(name)}. {remedy}"
+        return name, f"the propensity of '{name}' falls below zero{levels(name)}. {remedy}"
     if not rates or not system.states:
-        return "events or switches come so fast that time does not advance. Check the triggers"
+        return "", ENDLESS_EVENTS
     name = max(rates, key=lambda name: abs(rates[name]))
     largest = max(system.states, key=lambda state: abs(values[state]))
-    return (
+    return name, (
         f"time no longer advances. '{id_of(largest)}' has reached {values[largest]:.6g}, and the "
         f"rate of '{name}' is {rates[name]:.3g}. Check for growth without bound or a switch that "
-        "flips endlessly, lower the system size, or choose a method in which that reaction flows"
+        f"flips endlessly, lower {option('system_size')}, or choose a method in which that "
+        "reaction flows"
     )

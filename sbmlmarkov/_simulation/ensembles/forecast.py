@@ -1,7 +1,6 @@
 """Telling early that a stochastic job will take hours, or cannot end at all."""
 
 import time
-from collections.abc import Collection, Mapping
 from itertools import islice
 
 import numpy as np
@@ -9,11 +8,11 @@ import numpy as np
 from ..._equations.system import id_of, lower
 from ..._kernels.cache import is_compiling
 from ..._network.expressions import evaluator
-from ..._network.network import Network
 from ..._network.operators import TIME
-from ..._runtime.events.event_queue import RunError
+from ..._runtime.failures import RunError
 from ..._support.display import option
 from ..._support.errors import SimulationError, warn
+from .plan import Plan
 
 _TRIAL_SECONDS = 0.4
 _PACE_SECONDS = 10.0
@@ -26,19 +25,10 @@ _MOST_STEPS = 5000
 class Forecast:
     """A job that ends within the trial pays nothing for a forecast."""
 
-    def __init__(
-        self,
-        network: Network,
-        jumping: Collection[str],
-        values: Mapping[str, float],
-        t_end: float,
-        runs: int,
-        seed: int,
-    ) -> None:
-        self._network, self._jumping, self._values = network, jumping, values
-        self._t_end, self._runs, self._seed = t_end, runs, seed
+    def __init__(self, plan: Plan, runs: int) -> None:
+        self._plan, self._runs = plan, runs
         self._elapsed, self._updated = 0.0, time.monotonic()
-        self._has_solved = len(network.reactions) > _MOST_REACTIONS
+        self._has_solved = len(plan.network.reactions) > _MOST_REACTIONS
         self._has_warned = False
 
     def update(self, share: float, jumps: float) -> None:
@@ -66,21 +56,20 @@ class Forecast:
         """Of one run, along the deterministic solution."""
         from ..._equations.ode.integrator import Integrator
 
-        system = lower(self._network)
-        times, states = [0.0], [system.start(self._values)]
+        plan, t_end = self._plan, self._plan.settings.t_end
+        system = lower(plan.network)
+        times, states = [0.0], [system.start(plan.values)]
         with np.errstate(all="ignore"):
             try:
-                integrator = Integrator(
-                    system, self._values, states[0], self._t_end, rtol=1e-3, atol=1e-6
-                )
-                for step in islice(integrator.steps(self._t_end), _MOST_STEPS):
+                integrator = Integrator(system, plan.values, states[0], t_end, rtol=1e-3, atol=1e-6)
+                for step in islice(integrator.steps(t_end), _MOST_STEPS):
                     times.append(step.end)
                     states.append(step.state)
             except RunError:
                 pass  # if the runs get that far, they will say why they stop
             columns = dict(zip(system.states, np.array(states).T, strict=True))
-            evaluate = evaluator({**self._values, **columns, TIME.name: np.array(times)})
-            jumping = (r for r in self._network.reactions if r.id in self._jumping)
+            evaluate = evaluator({**plan.values, **columns, TIME.name: np.array(times)})
+            jumping = (r for r in plan.network.reactions if r.id in plan.setup.partition.jumping)
             rates = sum((evaluate(system.in_states(r.rate)) for r in jumping), np.zeros(len(times)))
             jumps = np.cumsum(np.abs(np.nan_to_num(rates))[1:] * np.diff(times))
         if not len(jumps):
@@ -89,9 +78,9 @@ class Forecast:
             when = int(np.argmax(jumps > _MOST_JUMPS)) + 1
             largest = int(np.argmax(np.abs(states[when])))
             raise SimulationError(
-                f"Run 0 (seed {self._seed}) and the others would never end: by time "
+                f"Run 0 (seed {plan.settings.seed}) and the others would never end: by time "
                 f"{times[when]:.3g} they need over {_MOST_JUMPS:.0e} jumps each, with "
                 f"'{id_of(system.states[largest])}' near {states[when][largest]:.3g} molecules. "
                 f"Lower {option('system_size')} or {option('t_end')}, or choose hybrid."
             )
-        return float(jumps[-1] * self._t_end / times[-1])
+        return float(jumps[-1] * t_end / times[-1])

@@ -3,7 +3,8 @@
 import math
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -11,6 +12,11 @@ from typing import Any
 import numpy as np
 
 from ..._conversion.conversion import Conversion
+from ..._kernels.cache import is_compiled, is_compiling, kernel_for
+from ..._kernels.numba_support import require_numba
+from ..._kernels.program import MOST_STRAIGHT_PROCESSES
+from ..._runtime.driver.simulator import width_for
+from ..._runtime.steppers.sparsity import plan_jacobian
 from ..._simulation.methods.partitions import MethodSetup, setup_for
 from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
@@ -99,8 +105,6 @@ class Runner:
         only: tuple[str, ...] = (),
     ) -> Ensemble:
         """As many of the runs as fit, or for a reproducible runner all or none."""
-        from ..._kernels.cache import is_compiling
-
         problem, kept = problem or self.problem, self.watched
         kept = replace(kept, variables=only, promoters=()) if only else kept
         self.require_preparation(len(problem.network.reactions), seconds, title)
@@ -153,24 +157,18 @@ class Runner:
         self, title: str, problem: Problem, settings: Settings, setup: MethodSetup | None
     ) -> tuple[MethodSetup, int, float]:
         """The split, the size of its kernel, and the seconds that compiling took."""
-        from ..._kernels.cache import is_compiled, kernel_for
-        from ..._kernels.program import MOST_STRAIGHT_PROCESSES
-        from ..._runtime.driver.ensemble import width_for
-        from ..._runtime.steppers.sparsity import plan_jacobian
-
         started = time.monotonic()
-        try:
+        with _as_not_run(title):
+            require_numba()
             setup = setup or setup_for(problem, settings, problem.values(settings.parameters))
             program = problem.program(setup.partition)
-        except SbmlMarkovError as error:
-            raise NotRunError(f"Cannot run {title}. {error}") from None
         entries = plan_jacobian(program.layout.reads)[1] if setup.is_stiff else 0
         kernel = program.model_code, width_for(LANES, program.layout), entries
         processes = min(program.layout.size, MOST_STRAIGHT_PROCESSES)
         is_fresh = not is_compiled(*kernel)
         if is_fresh:
             self.budget.require_compile(processes, title)
-        with task(f"Compiling {title}"):
+        with task(f"Compiling {title}"), _as_not_run(title):
             kernel_for(*kernel)
         seconds = time.monotonic() - started
         if is_fresh:
@@ -202,10 +200,16 @@ def _simulated(
     watcher: Watcher,
     setup: MethodSetup | None = None,
 ) -> Result:
+    # The conversion has given the same warnings already.
+    with _as_not_run(title), warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
+        return simulate(problem, replace(settings, watcher=watcher), setup)
+
+
+@contextmanager
+def _as_not_run(title: str) -> Iterator[None]:
+    """A simulation that fails costs only the checks that need it."""
     try:
-        # The conversion has given the same warnings already.
-        with warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
-            return simulate(problem, replace(settings, watcher=watcher), setup)
+        yield
     except NotRunError:
         raise
     except SbmlMarkovError as error:

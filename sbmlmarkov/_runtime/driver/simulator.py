@@ -1,0 +1,81 @@
+"""Everything that decides the runs of one simulation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..events.event_model import EventModel
+from ..processor import register_width
+from ..settings import RunSettings
+from ..stationary import chain_distributions
+from ..steppers.sparsity import plan_jacobian
+from ..workspace import Layout, Pattern, Tables, Workspace, as_tables
+
+DEFAULT_RTOL = 1e-5
+DEFAULT_ATOL = 1e-4  # in molecules
+_SMALLEST_SIZE = 1e-30
+_MOST_COST_FOR_TWO_REGISTERS = 300
+Kernel = Callable[[Workspace], None]
+
+
+def width_for(runs: int, layout: Layout) -> int:
+    """How many runs go side by side.
+
+    Two registers a value hide the latency of one, until a step has so many values that moving them
+    to and from the stack costs more.
+    """
+    if layout.scratch or runs < 4:
+        return 1
+    if layout.is_tabled:
+        return 4
+    return max(register_width(), 4) * (1 if layout.step_cost > _MOST_COST_FOR_TWO_REGISTERS else 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulator:
+    """A generated model with its constants and settings. Run i is the same whatever else is run."""
+
+    settings: RunSettings
+    layout: Layout
+    events: EventModel
+    kernels: Callable[[int, int], Kernel]  # from the width and the Jacobian's entries
+    p: np.ndarray
+    peaks: np.ndarray  # that the flowing states are expected to reach; infinite if unknown
+    dt: float = np.inf  # the fixed step, if the method has one
+    selectors: np.ndarray | None = None  # see `Log`; None for no log
+    starts_stiff: bool = False  # spares the explicit kernel, where the flow is known to be stiff
+
+    @property
+    def rtol(self) -> float:
+        return self.settings.rtol or DEFAULT_RTOL
+
+    @cached_property
+    def atols(self) -> np.ndarray:
+        """The absolute tolerance of each flowing state, and then that of the summed hazard.
+
+        It shrinks with a state that stays small. The variable of a rate rule has no natural unit,
+        so its tolerance follows its own size.
+        """
+        atol, molecules = self.settings.atol or DEFAULT_ATOL, self.layout.molecules
+        first = np.abs(self.p[self.layout.start :][: len(self.peaks)])
+        sizes = np.minimum(self.peaks, np.where((first > 0) & (first < 1), first, 1.0))
+        tolerances = 1e-5 * atol * np.maximum(sizes, _SMALLEST_SIZE)
+        tolerances[molecules] = atol * np.clip(10 * self.peaks[molecules], 1e-8, 1.0)
+        return np.append(tolerances, 10 * self.rtol)
+
+    @cached_property
+    def distributions(self) -> list[np.ndarray]:
+        return chain_distributions(self.layout.chains, self.p)
+
+    @cached_property
+    def tables(self) -> Tables:
+        return as_tables(self.layout.tables)
+
+    @cached_property
+    def jacobian(self) -> tuple[Pattern, int]:
+        return plan_jacobian(self.layout.reads)
+
+    def kernel(self, width: int, is_stiff: bool) -> Kernel:
+        return self.kernels(width, self.jacobian[1] if is_stiff else 0)
