@@ -22,7 +22,7 @@ from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
 from .._simulation.problem import Problem
 from .._support.display import option, renaming
 from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
-from .._support.plotting import html_summary
+from .._support.html import html_summary
 from .._support.progress import task
 from .._validation.report import Check, Report
 from .._validation.running.effort import Effort

@@ -16,8 +16,8 @@ from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
 from .._support.computer import one_blas_thread
 from .._support.errors import SbmlMarkovError, warn
+from .._support.html import html_summary
 from .._support.numbers import positive
-from .._support.plotting import html_summary
 from .._support.progress import task
 from .model_base import ModelBase, showing_names
 

@@ -6,9 +6,12 @@ from dataclasses import astuple, fields
 from typing import get_args
 from urllib.parse import quote
 
-from .._report.html.markup import Markup, note, table, tag
+from markupsafe import Markup
+
+from .._report.html.markup import note, table
 from .._report.html.style import STYLE
 from .._support.files import csv_text
+from .._support.html import tag
 from .job import BatchRow, Status
 
 _SHOWN = (

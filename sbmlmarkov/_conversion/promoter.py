@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._detection.regulation import name_of
 from .._support.errors import SbmlMarkovError, listing, suggestion
+from .._support.html import html_summary
 from .._support.json_data import plain
-from .._support.plotting import html_summary
 from .pacing.pace import Paced
 from .response.curves import ResponseCurve
 

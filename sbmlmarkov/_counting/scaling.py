@@ -11,6 +11,7 @@ from .._network.network import Network, Participant, Reaction, Rule, Species
 from .._network.operators import ONE, symbol
 from .._network.products import product
 from .._network.values import dependency_order, initial_definitions, varying_ids
+from .._support.graphs import reachable
 from .sizes import Sizes
 
 
@@ -26,11 +27,7 @@ def lasting_concentrations(network: Network) -> set[str]:
 
     computed = {c.id for c in network.compartments if c.initial is None or not c.initial.is_Number}
     definitions = initial_definitions(network) if computed else {}
-    behind_volumes, queue = set(computed), list(computed)
-    while queue:
-        fresh = set(identifiers(definitions.get(queue.pop(), ONE))) - behind_volumes
-        behind_volumes |= fresh
-        queue.extend(fresh)
+    behind_volumes = reachable(computed, lambda name: identifiers(definitions.get(name, ONE)))
     return {
         species.id
         for species in network.species

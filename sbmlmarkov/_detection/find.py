@@ -111,7 +111,8 @@ def _look_up(name: str, known: Mapping[str, list[str]], keyword: str) -> list[st
         raise SbmlMarkovError(
             f"{name!r}, given for {option(keyword)}, is not the id of a reaction, a promoter or "
             f"anything that a reaction or a rate rule makes.{suggestion(name, known)} `sbml2markov "
-            "inspect` lists the ids."
+            "inspect` lists the ids.",
+            element=name,
         )
     return known[name]
 

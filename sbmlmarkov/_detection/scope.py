@@ -9,6 +9,7 @@ from .._network.expressions import children, dependence_on, evaluator, identifie
 from .._network.network import Network
 from .._network.operators import TIME, is_call, is_condition, symbol
 from .._network.values import initial_values, varying_ids
+from .._support.graphs import reachable
 
 _MOST_NODES_IN_A_LAW = 100_000
 _MOST_NODES_IN_A_POLYNOMIAL = 4000
@@ -143,15 +144,12 @@ class Scope:
 
     def with_definers(self, names: Iterable[str]) -> frozenset[str]:
         """The ids, and all that give them their values through rules and initial assignments."""
-        found, queue = set(names), list(names)
-        while queue:
-            name = queue.pop()
+
+        def definers(name: str) -> set[str]:
             definition = self.rules.get(name, self.network.quantities[name].initial)
-            if definition is not None and not definition.is_Number:
-                fresh = set(identifiers(definition)) - found - {TIME.name}
-                found |= fresh
-                queue.extend(fresh)
-        return frozenset(found)
+            return set() if definition is None else set(identifiers(definition)) - {TIME.name}
+
+        return frozenset(reachable(names, definers))
 
     def zeros_in(self, *constants: Expr) -> list[str]:
         return [name for name in identifiers(*constants) if self.values[name] == 0]

@@ -69,3 +69,12 @@ def goes_negative(trajectory: Any) -> bool:
         return bool(trajectory < 0)
     lowest = np.fmin.reduce(trajectory)
     return bool(lowest < 0 and lowest < -1e-4 * np.fmax.reduce(trajectory) - 1e-12)
+
+
+def finite_or_zero(values: Any) -> np.ndarray:
+    return np.where(np.isfinite(values), values, 0.0)
+
+
+def mean_of(course: Any) -> float:
+    """The mean over time, in which a value that is not finite counts as 0."""
+    return float(np.mean(finite_or_zero(course)))

@@ -15,6 +15,7 @@ from .._network.operators import TIME
 from .._network.values import initial_values, without_delays
 from .._runtime.failures import RunError
 from .._support.errors import SbmlMarkovError
+from .._support.numbers import round_up
 from .ode.integrator import Integrator
 from .ode.solve import starting_atol, varying_values
 from .system import lower
@@ -23,6 +24,7 @@ _LAST_DECADE = 9
 _WORK_IN_A_STEP = 4  # as `Integrator.work` counts it
 _PERIODS = 8  # shown by the horizon of an oscillator
 _DEFAULT_HORIZON = 100.0
+_ROUND_TIMES = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _SETTLED = 0.02  # of its range, how near a state is to its last value
 
 
@@ -61,7 +63,9 @@ def _pilot(network: Network, values: dict[str, float], horizon: float | None) ->
     )
     if len(times) == 1:
         raise SbmlMarkovError(failure)
-    horizon = min(horizon or _rounded(max(_horizon(times, states), 1.5 * last_input)), times[-1])
+    horizon = min(
+        horizon or round_up(max(_horizon(times, states), 1.5 * last_input), _ROUND_TIMES), times[-1]
+    )
     grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
     varying = varying_values(network, system, values, grid, sampled.reshape(-1, len(grid)))
@@ -152,9 +156,3 @@ def _settling_times(times: np.ndarray, states: np.ndarray) -> np.ndarray:
     halvings = np.array([within(_SETTLED * factor) for factor in (4, 2, 1, 0.5)])
     has_tail = (halvings[1:] > 2 * halvings[:-1]).all(axis=0)
     return np.where(has_tail, within(0.5) * math.log2(1 / _SETTLED), within(_SETTLED))
-
-
-def _rounded(time: float) -> float:
-    """The next round number."""
-    decade = 10.0 ** math.floor(math.log10(time))
-    return next(step * decade for step in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if step * decade >= time)

@@ -136,13 +136,12 @@ def _refuse_delays(network: Network) -> None:
         return
     owners = [(reaction.id, reaction.rate) for reaction in network.reactions]
     owners += [(r.variable, r.expression) for r in (*network.assignment_rules, *network.rate_rules)]
-    owner = next(
-        (f"'{name}'" for name, law in owners if any(is_call(n, "delay") for n in nodes(law))),
-        "an event or initial assignment",
-    )
+    name = next((name for name, law in owners if any(is_call(n, "delay") for n in nodes(law))), "")
+    owner = f"'{name}'" if name else "an event or initial assignment"
     raise UnsupportedSbmlError(
         f"The formula of {owner} uses delay(), which sbmlmarkov converts but cannot simulate. "
-        "Replace the delay by a chain of intermediate species, or use a delay solver."
+        "Replace the delay by a chain of intermediate species, or use a delay solver.",
+        element=name,
     )
 
 

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from .._equations.codegen.printing import Constants, joined, print_formulas
-from .._equations.codegen.shapes import Shape, group_by_shape
+from .._equations.codegen.templates import Template, group_by_shape
 from .._equations.system import System
 from .._network.expressions import identifiers
 from .._network.operators import ONE, TIME
@@ -94,13 +94,13 @@ def _flattened(lists: list[list[Any]]) -> tuple[list[Any], list[int]]:
     return [item for items in lists for item in items], [0, *accumulate(map(len, lists))]
 
 
-def _shape_rate(shapes: list[Shape], constants: Constants) -> list[str]:
+def _shape_rate(shapes: list[Template], constants: Constants) -> list[str]:
     body = []
     for number, shape in enumerate(shapes, start=1):
         states = [f"x[operands[first + {k}]]" for k in range(len(shape.states[0]))]
         fixed = [f"spread(p[constant + {k}], t)" for k in range(len(shape.constants[0]))]
         names = {TIME.name: "t"} | dict(zip(shape.slots, states + fixed, strict=True))
-        statements, (rate,) = print_formulas([shape.template], names, constants)
+        statements, (rate,) = print_formulas([shape.formula], names, constants)
         body.append(f"if shape == {number}:")
         body += [f"    {line}" for line in (*statements, f"return spread({rate}, t)")]
     signature = "shape_rate(shape, t, x, p, constant, operands, first)"

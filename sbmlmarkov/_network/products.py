@@ -1,47 +1,63 @@
-"""Products of numbers and powers of symbols, built several times faster than sympy does.
+"""The products and powers that sympy would build, built several times faster.
 
-sympy asks of each new factor whether it could be zero or infinite, which was most of the time
-that a large model took to convert. The results are the expressions that sympy would give.
+sympy asks of each new factor whether it could be zero or infinite, which took most of the time to
+read and to convert a large model. Products of numbers and of powers of symbols and sums need no
+such inquiry. Anything else is left to sympy.
 """
 
+from functools import cmp_to_key
+
 import sympy
-from sympy import Expr
+from sympy import Expr, Mul
 
 from .expressions import Evaluate
-from .operators import ONE, number, power
+from .operators import ONE, ZERO, number, power
+
+_SYMPY_ORDER = cmp_to_key(sympy.Basic.compare)
 
 
 def product(*factors: Expr, over: Expr = ONE) -> Expr:
-    coefficient = ONE
-    powers: dict[str, Expr] = {}  # by the name of the base
-    for is_above, group in ((True, factors), (False, (over,))):
-        for whole in group:
-            for factor in whole.args if whole.is_Mul else () if whole is ONE else (whole,):
-                base, exponent = factor.args if factor.is_Pow else (factor, ONE)
-                if base.is_Symbol and exponent.is_Rational:
-                    known = powers.pop(base.name, None)
-                    if known is None and is_above:
-                        powers[base.name] = factor
-                        continue
-                    exponent = exponent if is_above else -exponent
-                    if known is not None:
-                        exponent += known.exp if known.is_Pow else ONE
-                    if exponent:
-                        powers[base.name] = symbol_to(base, exponent)
-                elif not ((factor.is_Rational or factor.is_Float) and factor):
-                    return sympy.Mul(*factors, power(over, -ONE))
-                elif is_above:
-                    coefficient = factor if coefficient is ONE else coefficient * factor
-                else:
-                    coefficient /= factor
-    # sympy's order: the number, then symbols, then powers, each by name.
-    ordered = [powers[name] for name in sorted(powers, key=lambda n: (powers[n].is_Pow, n))]
-    return sympy.Mul._from_args(ordered if coefficient is ONE else [coefficient, *ordered], True)
+    """`sympy.Mul(*factors) / over`"""
+    coefficient, has_sum = ONE, False
+    powers: dict[Expr, Expr] = {}  # by base
+    for is_above, wholes in ((True, factors), (False, (over,))):
+        for factor in (f for whole in wholes if whole is not ONE for f in Mul.make_args(whole)):
+            base, exponent = factor.args if factor.is_Pow else (factor, ONE)
+            if is_above and base not in powers and (base.is_Symbol or base.is_Add):
+                powers[base], has_sum = factor, has_sum or base.is_Add
+            elif (
+                base.is_Symbol
+                and exponent.is_Rational
+                and _has_plain_exponent(powers.get(base, ONE))
+            ):
+                known = powers.pop(base).as_base_exp()[1] if base in powers else ZERO
+                if total := known + (exponent if is_above else -exponent):
+                    powers[base] = quick_power(base, total)
+            elif not ((factor.is_Rational or factor.is_Float) and factor):
+                return Mul(*factors, power(over, -ONE))
+            elif is_above:
+                coefficient = factor if coefficient is ONE else coefficient * factor
+            else:
+                coefficient /= factor
+    if has_sum and len(powers) == 1:  # sympy multiplies a number into a sum
+        return Mul(coefficient, *powers.values())
+    ordered = sorted(powers.values(), key=_SYMPY_ORDER if has_sum else _by_name)
+    return Mul(*([] if coefficient is ONE else [coefficient]), *ordered, evaluate=False)
 
 
-def symbol_to(base: Expr, exponent: Expr) -> Expr:
-    """`power`, with the same short cut."""
-    if not (base.is_Symbol and exponent.is_Rational and exponent):
+def _by_name(factor: Expr) -> tuple[bool, str]:
+    """sympy's order for symbols and their powers, which its own comparison takes long to find."""
+    return factor.is_Pow, (factor.base if factor.is_Pow else factor).name
+
+
+def _has_plain_exponent(factor: Expr) -> bool:
+    return not factor.is_Pow or bool(factor.exp.is_Rational)
+
+
+def quick_power(base: Expr, exponent: Expr) -> Expr:
+    """`power`, without sympy's inquiries where the base is a symbol or a sum."""
+    is_plain = (base.is_Symbol and exponent.is_Rational) or (base.is_Add and exponent.is_Integer)
+    if not (is_plain and exponent):
         return power(base, exponent)
     return base if exponent is ONE else sympy.Pow(base, exponent, evaluate=False)
 
@@ -54,5 +70,5 @@ def constant_power(constant: Expr, exponent: float, evaluate: Evaluate) -> Expr:
     if not all(own.is_Number and evaluate(base) > 0 for base, own in factors):
         return power(constant, number(exponent))
     return product(
-        *(symbol_to(base, number(round(float(own) * exponent, 13))) for base, own in factors)
+        *(quick_power(base, number(round(float(own) * exponent, 13))) for base, own in factors)
     )

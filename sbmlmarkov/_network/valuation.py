@@ -6,8 +6,10 @@ from typing import Any
 
 from sympy import Expr
 
+from .._support.graphs import reachable
 from .expressions import evaluator, identifiers
 from .network import Network
+from .operators import ONE
 from .values import initial_values, varying_ids
 
 
@@ -25,14 +27,9 @@ class Valuation:
         return [name for name in self.reads(expressions) if name not in self.formulas]
 
     def reads(self, expressions: Iterable[Expr]) -> list[str]:
-        found = identifiers(*expressions)
-        seen = set(found)
-        for name in found:
-            if name in self.formulas:
-                fresh = [other for other in identifiers(self.formulas[name]) if other not in seen]
-                seen.update(fresh)
-                found.extend(fresh)
-        return found
+        return reachable(
+            identifiers(*expressions), lambda name: identifiers(self.formulas.get(name, ONE))
+        )
 
 
 class Point(dict[str, Any]):

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr
 
 from .._support.errors import InvalidSbmlError
+from .._support.graphs import reachable
 from .expressions import evaluator, identifiers, rewriter, substituter
 from .network import Network
 from .operators import ONE, TIME, is_call, symbol
@@ -63,12 +64,7 @@ def varying_ids(network: Network) -> frozenset[str]:
         if not species.is_amount and species.id not in ruled:
             readers.setdefault(species.compartment, []).append(species.id)
 
-    queue = list(varying)
-    while queue:
-        fresh = set(readers.get(queue.pop(), ())) - varying
-        varying |= fresh
-        queue.extend(fresh)
-    return frozenset(varying)
+    return frozenset(reachable(varying, lambda name: readers.get(name, ())))
 
 
 def rule_inliner(network: Network, wanted: Collection[str] | None = None) -> Callable[[Expr], Expr]:

@@ -202,7 +202,8 @@ class Problem:
             hint = f" It is local to a reaction: use {listing(scoped)}." if scoped else ""
             raise SbmlMarkovError(
                 f"The model has no parameter, species or compartment {name!r}."
-                + (hint or suggestion(name, known))
+                + (hint or suggestion(name, known)),
+                element=name,
             )
         if any(rule.variable == known[name] for rule in network.assignment_rules):
             raise SbmlMarkovError(

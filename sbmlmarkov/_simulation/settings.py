@@ -81,9 +81,10 @@ class Settings(RunSettings):
             "dt": self.dt is not None and not has_dt,
         }
         for keyword in filter(misplaced.get, misplaced):
-            named = option(keyword, self.dt if keyword == "dt" else None)
+            named = option(keyword, getattr(self, keyword) if keyword in ("dt", "runs") else None)
+            named += ", other than for a scan," * (keyword == "scheduler")
             raise SbmlMarkovError(
-                f"{named} has no meaning for one simulation by the method {self.method!r}. Leave "
+                f"{named} has no meaning for the method {self.method!r}. Leave "
                 "it out or choose another method.",
                 element=keyword,
             )

@@ -5,6 +5,7 @@ Each check takes the option's name and its value.
 
 import math
 import sys
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -53,3 +54,9 @@ def wrong(name: str, value: Any, expected: str, hint: str = "") -> SbmlMarkovErr
     """The error for an option whose value is not what it must be."""
     spelt = flag(name) if in_terminal.get() and name.isidentifier() else name
     return SbmlMarkovError(f"{spelt} is {value!r}, but must be {expected}.{hint}", element=name)
+
+
+def round_up(value: float, leads: Iterable[float] = (1, 2, 5)) -> float:
+    """The least number from `value` up that is one of the `leads` times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(lead * decade for lead in (*leads, 10) if lead * decade >= value)

@@ -1,14 +1,10 @@
-"""What plots and notebook displays share. matplotlib is imported only when one is drawn."""
+"""What all plots share. matplotlib is imported only when one is drawn."""
 
-import base64
-import html
-import io
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .display import for_people
 from .errors import SbmlMarkovError
 from .files import replacing
 
@@ -49,28 +45,3 @@ def save_picture(figure: Any, path: str | os.PathLike[str]) -> None:
     check_picture_path(path)
     with replacing(path) as temporary:
         figure.savefig(temporary, dpi=150)
-
-
-def html_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    def row(tag: str, cells: Iterable[object]) -> str:
-        texts = (html.escape(for_people(str(cell))) for cell in cells)
-        return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
-
-    return f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"
-
-
-def html_summary(
-    title: str,
-    header: Iterable[str],
-    rows: Iterable[Iterable[object]],
-    draw: Callable[[Any], object] | None = None,
-) -> str:
-    """A title, a table and perhaps a plot, for a notebook."""
-    parts = [f"<p><b>{html.escape(for_people(title))}</b></p>", html_table(header, rows)]
-    if draw:
-        ax, picture = offscreen_axes(), io.BytesIO()
-        draw(ax)
-        ax.figure.savefig(picture, format="png", dpi=90)
-        encoded = base64.b64encode(picture.getvalue()).decode()
-        parts.append(f'<img alt="plot" src="data:image/png;base64,{encoded}">')
-    return "".join(parts)

@@ -1,6 +1,5 @@
 """From a file to rows of cells, whatever its encoding and separator."""
 
-import codecs
 import csv
 import io
 import math
@@ -13,14 +12,10 @@ from numbers import Real
 from pathlib import Path
 
 from .._support.display import option
+from .._support.encodings import as_utf8_or_windows, wide_encoding
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .numbers import Cell, is_number
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -67,7 +62,7 @@ def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> Grid:
 
 
 def _decode(data: bytes, path: Path, encoding: str | None) -> str:
-    encoding = encoding or _wide_encoding(data)
+    encoding = encoding or wide_encoding(data)
     if encoding:
         try:
             return data.decode(encoding)
@@ -79,29 +74,13 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
             raise SbmlMarkovError(f"{path} is not valid {encoding} text. {_SAVE_AS}") from None
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 2 + len(data[:4096]) // 20:
         raise SbmlMarkovError(f"{path} is a binary file, not a table. {_SAVE_AS}")
-    # Byte by byte, so that one stray letter does not garble the rest of a UTF-8 file.
-    text, strays = re.subn(
-        "[\udc80-\udcff]",
-        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"),
-        data.decode(errors="surrogateescape"),
-    )
-    if strays:
+    text = as_utf8_or_windows(data)
+    if text != data.decode(errors="ignore"):
         warn(
             f"{path} is not in UTF-8, so it was read as Windows-1252. Only names can be "
             f"affected. If they look wrong, name the code page with {option('encoding')}."
         )
     return text
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for marks, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(marks):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and 0 not in low:
-            return encoding
-    return None
 
 
 def _text_grid(text: str, path: Path) -> Grid:

@@ -7,8 +7,8 @@ from typing import Any, Literal
 from .._network.names import Names
 from .._support.display import renaming
 from .._support.errors import UnknownIdError, listing, suggestion
+from .._support.html import html_summary
 from .._support.json_data import plain
-from .._support.plotting import html_summary
 
 Status = Literal["passed", "failed", "finding", "not run"]
 Question = Literal["conversion", "noise", "switching", "methods", "study"]

@@ -32,7 +32,7 @@ def test_nothing_binds_at_a_negative_level(exponent):
     assert np.all(generator[~np.eye(2, dtype=bool)] >= 0)
     response = promoter.dose_response("x", [4, 35]).converted
     assert response == pytest.approx([100, 100 / (1 + 0.5**exponent)])
-    assert "x in M (to -10)" in warning and "--skip" in warning
+    assert "x in M (to -10)" in warning and "`skip`" in warning
 
 
 @pytest.mark.parametrize("method", ["ssa", "hybrid"])

@@ -178,7 +178,7 @@ def test_a_keyword_replaces_the_pace_of_a_config():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"burst_size": 2, "separation": 5}, "Both burst_size and separation"),
+        ({"burst_size": 2, "separation": 5}, "Both `burst_size` and `separation`"),
         ({"burst_size": 0}, "burst_size is 0"),
         ({"promoters": {"U": {"burst_size": 2, "switching_rate": 1}}}, "promoters.U: Both"),
     ],

@@ -72,8 +72,8 @@ def test_options_take_sources_promoters_and_products(options, expected):
 
 def test_what_the_user_leaves_out_says_so():
     reasons = {s.sources: s.reason for s in find(MIXED, only=["A"], skip=["B"]).skipped}
-    assert "(skip)" in reasons["B",]
-    assert "(only)" in reasons["second",]
+    assert "(`skip`)" in reasons["B",]
+    assert "(`only`)" in reasons["second",]
 
 
 def test_an_enzyme_can_be_forced():

@@ -54,7 +54,7 @@ def test_a_look_alike_is_left_with_its_reason_and_can_be_forced(body, reason):
     assert findings.promoters == ()
     assert reason in skipped.reason
     assert skipped.can_force
-    assert "--only" in skipped.reason
+    assert "`only`" in skipped.reason
     [forced] = find(body, force=skipped.sources).promoters
     assert "on request" in forced.evidence[0]
 

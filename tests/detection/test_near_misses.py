@@ -61,7 +61,7 @@ def test_the_remedy_for_a_factor_that_is_used_up_works():
     path = CASES / "silent-factor-consumed.xml"
     [skipped] = find_in_case(path.stem).skipped
     assert "reactant TF" in skipped.reason
-    assert "--only" in skipped.reason
+    assert "`only`" in skipped.reason
     assert sbmlmarkov.convert(path, only=skipped.sources).promoter("Target").logic == "activator"
 
 

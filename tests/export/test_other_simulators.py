@@ -62,7 +62,7 @@ def test_a_general_law_goes_into_a_net_file_and_not_into_stochkit():
     )
     ours = model.simulate("ssa", t_end=5, points=2, runs=4000, seed=1)["M"][:, -1:]
     assert gap_between(ours, peers.bngsim_ssa_from_net(model)(5.0, 1000, ["M"])) < LIMIT
-    with pytest.raises(sbmlmarkov.UnsupportedSbmlError, match=r"\(loss\).*--expand-enzymes"):
+    with pytest.raises(sbmlmarkov.UnsupportedSbmlError, match=r"\(loss\).*expand_enzymes=True"):
         model.export("stochkit")
 
 

@@ -10,6 +10,7 @@ import pytest
 
 from sbmlmarkov._cli import fit as command
 from sbmlmarkov._fitting import fit_dwell_times
+from sbmlmarkov._support.display import wording_for
 from sbmlmarkov._support.errors import SbmlMarkovError
 
 TABLES = {
@@ -26,6 +27,7 @@ def folder(tmp_path, monkeypatch):
         Path(name).write_text(text)
 
 
+@wording_for(terminal=True)
 def run(line):
     parser = argparse.ArgumentParser()
     command.add_arguments(parser)

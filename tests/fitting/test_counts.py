@@ -127,10 +127,10 @@ def test_every_layout_gives_the_same_fit(counts):
         ([4], {}, "more than one cell"),
         ([0, 0.5, 0, 1.7, 2.2, 0], {}, "raw counts"),
         ([1, 2e6], {}, "row 2"),
-        ({"a": [5, 1], "b": [7, 2]}, {}, "--column"),
+        ({"a": [5, 1], "b": [7, 2]}, {}, "column"),
         ([1, 9], {"capture": 1.5}, "up to 1"),
         ([1, 9], {"copies": 1.5}, "whole number"),
-        ([1, 9], {"decay_rate": 0}, "--decay-rate"),
+        ([1, 9], {"decay_rate": 0}, "decay_rate"),
     ],
 )
 def test_what_cannot_be_fitted_is_named(data, options, message):

@@ -148,8 +148,8 @@ def test_a_column_without_numbers_is_not_dropped_quietly():
         ({"scales": {"TF": 0}}, "a positive number"),
         ({"scales": {"gene": 2}}, "Cannot scale"),
         ({"background": "TF"}, "no gene has any signal"),
-        ({"elongation_rate": float("nan")}, "--elongation-rate"),
-        ({"penalty": -1}, "--penalty"),
+        ({"elongation_rate": float("nan")}, "elongation_rate"),
+        ({"penalty": -1}, "penalty"),
     ],
 )
 def test_bad_options_are_named(options, message):

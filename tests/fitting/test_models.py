@@ -69,7 +69,7 @@ def test_a_gene_s_config_makes_its_chain_a_promoter():
 
 def test_every_model_of_counts_has_their_mean(counted):
     averaged = counted.to_sbml(averaged=True)
-    promoter = to_sbml(converted(averaged, counted.to_config()).exported())
+    promoter = to_sbml(portable_network(converted(averaged, counted.to_config())))
     error = np.sqrt(counted.fano * counted.mean / counted.cells)
     for text in (counted.to_sbml(), averaged, promoter):
         assert settled(text)["mRNA"] == pytest.approx(counted.mean, abs=error)
@@ -95,7 +95,7 @@ def test_a_dose_response_config_gives_the_fitted_curve(activity, q, change):
     fit = fit_dose_response(table, sites=2, activity=activity, noise="constant")
     model = sbml("make: -> M; R / (1 + R); M -> ; M; species $R = 1; M = 0")
     config = fit.to_config("M").replace("\n[", "\nsystem_size = 1\n[", 1)
-    text = to_sbml(converted(model, config).exported())
+    text = to_sbml(portable_network(converted(model, config)))
     runner, rates = roadrunner.RoadRunner(text), []
     for level in levels[3:7]:
         runner["R"] = level
@@ -113,5 +113,5 @@ def test_sites_that_would_never_empty_are_warned_of():
 
 
 def test_a_config_without_a_time_scale_is_warned_of():
-    with pytest.warns(SbmlMarkovWarning, match="--elongation-rate"):
+    with pytest.warns(SbmlMarkovWarning, match="elongation_rate"):
         fit_dwell_times(SIGNALS).genes[0].to_config()

@@ -38,7 +38,7 @@ def test_a_persons_files_are_not_replaced(tmp_path):
     model.write(tmp_path)
     assert not (tmp_path / "stochkit.xml").exists()
     (tmp_path / "kernel.py").write_text("mine")
-    with pytest.raises(sbmlmarkov.SbmlMarkovError, match=r"holds kernel.py.*--force"):
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match=r"holds kernel.py.*force=True"):
         model.write(tmp_path)
     assert (tmp_path / "kernel.py").read_text() == "mine"
     model.write(tmp_path, force=True)

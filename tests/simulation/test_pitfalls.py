@@ -100,7 +100,7 @@ def test_too_many_molecules_name_the_species_and_the_option():
     model = sbmlmarkov.load(sbml(IN_MOLES.format(volume=1)))
     with pytest.raises(sbmlmarkov.SimulationError, match=r"'x'.*system size"):
         model.simulate("ssa", t_end=1, runs=4, system_size=6e23, parameters={"x": 1})
-    with pytest.raises(sbmlmarkov.SimulationError, match=r"never end.*'x'.*system size"):
+    with pytest.raises(sbmlmarkov.SimulationError, match=r"never end.*'x'.*system_size"):
         model.simulate("ssa", t_end=1, runs=4, system_size=6e14)
 
 

@@ -9,7 +9,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import sbmlmarkov
-from sbmlmarkov._kernels import cache as kernel_cache
 from tests.helpers import sbml, telegraph
 
 
@@ -73,7 +72,7 @@ def test_files_that_are_not_results(tmp_path):
 
 def test_a_scan_changes_values_without_compiling(monkeypatch):
     result_of("hybrid")
-    monkeypatch.delattr(kernel_cache, "assemble")
+    monkeypatch.delattr("sbmlmarkov._runtime.methods.assembly.assemble")
     doses = np.array([5, 50, 500])
     scan = telegraph(100, 1000).scan("hybrid", "A", doses, t_end=10, points=2, runs=16, seed=1)
     assert scan.mean("M")[:, -1] == pytest.approx(100 * doses / (50 + doses), rel=0.05)
@@ -88,8 +87,8 @@ def test_a_scan_changes_values_without_compiling(monkeypatch):
         ({"t_end": float("nan")}, "t_end is nan"),
         ({"points": 1}, "points is 1"),
         ({"seed": -1}, "seed is -1"),
-        ({"method": "ode"}, "More than one run has no meaning"),
-        ({"dt": 0.1}, "dt has no meaning for the method 'ssa'"),
+        ({"method": "ode"}, "runs=2 has no meaning"),
+        ({"dt": 0.1}, "dt=0.1 has no meaning for the method 'ssa'"),
         ({"parameters": {"Vmx": 1}}, "Did you mean 'Vmax'"),
         ({"parameters": {"d": "fast"}}, "The value for 'd'"),
         ({"parameters": {"d": -1}}, "rate constant of 'decay' is -1"),

@@ -1,7 +1,6 @@
 """Tables whose columns could be taken for one another."""
 
 import re
-import shlex
 
 import numpy as np
 import pytest
@@ -36,9 +35,8 @@ def table(tmp_path):
 
 
 def remedy(error):
-    """The options that the message gives for a histogram."""
-    words = shlex.split(re.search(r"If so, give (.*) \(keywords", str(error))[1])
-    return {flag[2:]: name for flag, name in zip(words[::2], words[1::2], strict=True)}
+    """The keywords that the message gives for a histogram."""
+    return dict(re.findall(r"(\w+)='([^']*)'", re.search(r"If so, give (.*?')\.", str(error))[1]))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +66,7 @@ def test_a_likely_histogram_is_a_question_whose_answer_works(table, header, colu
 
 def test_a_histogram_with_gaps_and_no_header_takes_column_numbers(table):
     path = table("", CELLS[COMMONEST], COMMONEST)
-    with pytest.raises(SbmlMarkovError, match=r"--column.*--frequency"):
+    with pytest.raises(SbmlMarkovError, match=r"`column`.*`frequency`"):
         fit_counts(path)
     with pytest.raises(SbmlMarkovError, match="looks like a histogram"):
         fit_counts(path, column="2")

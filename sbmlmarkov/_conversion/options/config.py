@@ -1,6 +1,5 @@
 """Options as a TOML file."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -11,6 +10,7 @@ from typing import Any
 
 from ..._support.checks import record_from
 from ..._support.display import wording_for
+from ..._support.encodings import wide_encoding
 from ..._support.errors import SbmlMarkovError, prefixed, suggestion
 from ..._support.numbers import wrong
 from .records import Options, PromoterSettings
@@ -18,12 +18,6 @@ from .records import Options, PromoterSettings
 FORMAT_VERSION = 1
 
 _PACES = ("separation", "switching_rate", "burst_size")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_options(
@@ -62,9 +56,7 @@ def _parsed(path: Path) -> dict[str, Any]:
         cause = getattr(error, "strerror", None) or error
         raise SbmlMarkovError(f"The config cannot be read ({cause}). Check the path.") from None
     # Keys and ids are ASCII, so the bytes of an unknown code page can only be in comments.
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data.startswith(b"\0") else "utf-16-le"
+    encoding = wide_encoding(data) or "utf-8-sig"
     text = re.sub("\r\n?", "\n", data.decode(encoding, errors="replace")).replace("\xa0", " ")
     try:
         return tomllib.loads(text)

@@ -7,6 +7,7 @@ from ..._network.names import Names
 from ..._support import checks
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, suggestion
+from ..._support.graphs import reachable
 from ..._support.numbers import non_negative, positive, whole, wrong
 
 SCHEMES = ("elementary", "concerted")
@@ -219,7 +220,5 @@ class Options:
 
 
 def _unreached(states: tuple[str, ...], links: Iterable[tuple[str, ...]]) -> list[str]:
-    reached = {states[0]}
-    while fresh := {end for start, end in links if start in reached} - reached:
-        reached |= fresh
+    reached = reachable(states[:1], lambda state: (end for start, end in links if start == state))
     return [state for state in states if state not in reached]

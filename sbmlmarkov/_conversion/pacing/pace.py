@@ -14,6 +14,7 @@ import numpy as np
 from ..._counting.sizes import Sizes
 from ..._counting.sizing.choice import disturbance_by_molecules
 from ..._detection.regulated_model import RegulatedModel
+from ..._equations.courses import mean_of
 from ..._equations.noise.allocation import cheapest_factors
 from ..._equations.noise.linearised import NoiseTerm
 from ..._network.expressions import evaluator
@@ -93,21 +94,17 @@ class _PromoterPacer:
         self.is_free = switching.is_default and not design.settings.has_architecture
         visited = evaluator(pilot.values)
         reactions = network.reactions_by_id
-
-        def mean(value: np.ndarray) -> float:
-            return float(np.mean(np.where(np.isfinite(value), value, 0.0)))
-
         # By source: the amount of each species that one unit of its law makes.
         self._yields = {
             producer: {
-                n: mean(visited(by)) for n, by in network.changes(reactions[producer]).items()
+                n: mean_of(visited(by)) for n, by in network.changes(reactions[producer]).items()
             }
             if producer in reactions
-            else {producer: mean(visited(volume_of(network, producer)))}
+            else {producer: mean_of(visited(volume_of(network, producer)))}
             for producer in design.found.producers
         }
         self._amounts = {
-            name: mean(pilot.values[name] * visited(volume_of(network, name)))
+            name: mean_of(pilot.values[name] * visited(volume_of(network, name)))
             for name in design.found.products
         }
         self._sizes = sizes

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._equations.courses import finite_or_zero
 from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
 from ..._runtime.stationary import stationary_distribution
@@ -47,7 +48,7 @@ class PromoterNoise:
         visited = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
 
         def along(value: np.ndarray) -> np.ndarray:
-            return _finite(np.broadcast_to(value, pilot.times.shape))
+            return finite_or_zero(np.broadcast_to(value, pilot.times.shape))
 
         self.law_rates = dict.fromkeys(design.found.producers, along(np.zeros(())))
         for output in design.found.outputs:
@@ -78,7 +79,7 @@ class PromoterNoise:
                 for origin, target in zip(*ends, strict=True):
                     edges.append((origin, target, link, step.transcribes))
                     rates.append(rate)
-            own = _finite(stationary_distribution(matrix)).T
+            own = finite_or_zero(stationary_distribution(matrix)).T
             self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
         self._origins, self._targets, self._link_of, transcribes = np.array(edges, int).T
         self._rates = np.array(rates).T  # (moment, edge)
@@ -114,10 +115,10 @@ class PromoterNoise:
             g = np.linalg.solve(matrix / scale, excess[:, :, None] / scale)[:, :, 0]
         except np.linalg.LinAlgError:  # a rate was no number, so the chain has fallen apart
             g = np.zeros_like(excess)
-        steps = _finite(g[:, self._targets] - g[:, self._origins])
+        steps = finite_or_zero(g[:, self._targets] - g[:, self._origins])
         # A transition that transcribes leaves the promoter in its target, not in its origin.
         moved = (p[:, self._origins] * self._transcribing * steps).sum(axis=1)
-        course = _finite(2 * ((p * excess * g).sum(axis=1) + moved))
+        course = finite_or_zero(2 * ((p * excess * g).sum(axis=1) + moved))
         return Noise(
             np.interp(self._times, self._times[self._moments], course),
             float(self._weights @ course),
@@ -130,7 +131,7 @@ class PromoterNoise:
         return made
 
     def _by_link(self, by_edge: np.ndarray) -> np.ndarray:
-        return np.bincount(self._link_of, self._weights @ _finite(by_edge), len(self.links))
+        return np.bincount(self._link_of, self._weights @ finite_or_zero(by_edge), len(self.links))
 
 
 def _moments(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -140,7 +141,3 @@ def _moments(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarra
     ends = np.unique(np.searchsorted(mass, np.arange(1, count) * mass[-1] / count) + 1)
     edges = np.unique([0, *ends, len(mass)])
     return (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges) / len(mass)
-
-
-def _finite(values: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(values), values, 0.0)

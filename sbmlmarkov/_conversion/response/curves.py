@@ -13,6 +13,7 @@ from sympy import Expr
 
 from ..._counting.counts import CountedNetwork
 from ..._detection.regulation import Regulation
+from ..._equations.courses import finite_or_zero
 from ..._network.chains import BINDING_TERMS, chain_of_states
 from ..._network.expressions import identifiers, substitute
 from ..._network.network import Chain, Network
@@ -122,7 +123,7 @@ class ResponseCurve:
         for flux in self.fluxes.values():
             with np.errstate(all="ignore"):
                 made = made + np.abs(sum(_values(flux.converted, point)))
-        totals = np.where(np.isfinite(made), made, 0.0).reshape(len(states), -1).sum(axis=1)
+        totals = finite_or_zero(made).reshape(len(states), -1).sum(axis=1)
         return tuple(significant(share, 12) for share in totals / (totals.max() or 1.0))
 
     def errors(self, levels: Levels) -> tuple[float, float]:

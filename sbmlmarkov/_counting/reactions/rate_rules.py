@@ -22,6 +22,7 @@ from ..._network.network import (
 from ..._network.operators import ONE, number
 from ..._network.values import initial_values, varying_ids, volume_of
 from ..._support.errors import listing
+from ..._support.graphs import reachable
 from .shared_terms import shared_terms
 
 
@@ -147,10 +148,8 @@ def countable_variables(
     if not network.reactions or wanted.issuperset(rates):
         return set(rates)
     linked = [{name for name, _ in changes} for changes in shared_terms(network, rates).reactions]
-    countable = wanted.intersection(rates)
-    while fresh := {name for names in linked if names & countable for name in names} - countable:
-        countable |= fresh
-    return countable
+    starts = wanted.intersection(rates)
+    return set(reachable(starts, lambda name: (n for own in linked if name in own for n in own)))
 
 
 def with_rate_rules(network: Network, names: Collection[str]) -> Network:

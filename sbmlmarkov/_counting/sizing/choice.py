@@ -21,7 +21,7 @@ from ..._network.operators import ONE
 from ..._network.values import rule_inliner, volume_of
 from ..._support.display import option
 from ..._support.errors import listing
-from ..._support.numbers import significant
+from ..._support.numbers import round_up, significant
 from ..counts import CountedNetwork, as_one_way_reactions
 from ..reactions.rate_rules import countable_variables
 from ..sizes import Sizes
@@ -227,9 +227,7 @@ def _rounded_up(size: float, base: float) -> float:
     """The base if it is that size, or else the next round number."""
     if math.isclose(size, base):
         return base
-    decade = 10.0 ** math.floor(math.log10(size))
-    steps = (1, 1.5, 2, 3, 5, 7, 10)
-    return significant(next(s for s in steps if s * decade >= size * (1 - 1e-9)) * decade, 2)
+    return significant(round_up(size * (1 - 1e-9), (1, 1.5, 2, 3, 5, 7)), 2)
 
 
 def _with_groups(

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from sympy import Expr
 
-from ..._equations.courses import peak_of
+from ..._equations.courses import finite_or_zero, peak_of
 from ..._equations.noise.linearised import NoiseTerm
 from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator, identifiers, nodes, rewriter
@@ -66,7 +66,7 @@ class ReactionFluxes:
         }
 
     def _along(self, values: Any) -> np.ndarray:
-        return np.broadcast_to(np.where(np.isfinite(values), values, 0.0), self._pilot.times.shape)
+        return np.broadcast_to(finite_or_zero(values), self._pilot.times.shape)
 
     @cached_property
     def groups(self) -> list[SizeGroup]:
@@ -180,7 +180,7 @@ class ReactionFluxes:
                 evaluator(levels | {name: counts / molecules})(law), counts.shape
             )
             gaps = low + (high - low) * (spread - 0.5) / (2 * spread) - middle
-        biases = np.abs(np.where(np.isfinite(gaps), gaps, 0.0).mean(axis=1))
+        biases = np.abs(finite_or_zero(gaps).mean(axis=1))
         is_small = biases <= allowed
         # A bias that no size removes comes from a step in the law, not from scarcity.
         return float(sizes[is_small.argmax(), 0])

@@ -1,12 +1,13 @@
 """Reading each shape of law once. Large models write a few shapes for thousands of genes."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
 from sympy import Expr
 
 from ..._network.expressions import children, evaluator, identifiers, nodes, rewriter
 from ..._network.operators import TIME, Call, symbol
+from ..._network.shapes import shape_of
 from ..regulation import SiteGroup, Weight
 from ..scope import Scope
 from .polynomials import sign_of
@@ -21,8 +22,7 @@ class ShapeReader:
         self._known: dict[Hashable, tuple[list[Expr], Reading]] = {}
 
     def read(self, law: Expr, products: frozenset[Expr]) -> Reading | None:
-        parts = list(nodes(law))
-        shape = self._shape(parts, products)
+        shape, parts = self._shape(law, products)
         if shape in self._known:
             template, reading = self._known[shape]
             renaming = dict(zip(template, parts, strict=True))
@@ -37,28 +37,27 @@ class ShapeReader:
             self._known[shape] = parts, found
         return found
 
-    def _shape(self, parts: list[Expr], products: frozenset[Expr]) -> Hashable:
-        """All that a reading depends on, but for the signs of the constants that it builds."""
+    def _shape(self, law: Expr, products: frozenset[Expr]) -> tuple[Hashable, list[Expr]]:
+        """All that a reading depends on, but for its constants' signs; and the law's nodes."""
         scope = self._scope
-        places = {part: place for place, part in enumerate(parts)}
-        exponents = set(identifiers(*(part.exp for part in parts if part.is_Pow)))
-        variables = [part.name for part in parts if part.is_Symbol and part.name in scope.variables]
+        exponents = set(identifiers(*(part.exp for part in nodes(law) if part.is_Pow)))
 
-        def describe(part: Expr) -> Hashable:
-            if part.is_Symbol:
-                name, value = part.name, scope.values[part.name]
-                if name == TIME.name or (name in scope.rules and name in scope.variables):
-                    return name
-                kind = type(scope.network.quantities[name]).__name__, name in scope.variables
-                return kind, part in products, value if name in exponents else sign_of(value)
+        def of_symbol(name: str) -> Hashable:
+            if name == TIME.name or (name in scope.rules and name in scope.variables):
+                return name
+            kind, value = type(scope.network.quantities[name]).__name__, scope.values[name]
+            level = value if name in exponents else sign_of(value)
+            return kind, name in scope.variables, symbol(name) in products, level
+
+        def describe(part: Expr) -> tuple[Hashable, Iterable[Expr]]:
             if part.is_Atom:
-                return part
-            operands = tuple(places[child] for child in children(part))
+                return of_symbol(part.name) if part.is_Symbol else part, ()
             sign = 0 if part.is_Mul or part.is_Pow else sign_of(scope.initial(part))
-            return part.name if isinstance(part, Call) else part.func, operands, sign
+            return (part.name if isinstance(part, Call) else part.func, sign), children(part)
 
-        alphabetical = sorted(range(len(variables)), key=variables.__getitem__)
-        return tuple(map(describe, parts)), tuple(alphabetical)
+        shape, parts = shape_of(law, describe)
+        variables = [part.name for part in parts if part.is_Symbol and part.name in scope.variables]
+        return (shape, tuple(sorted(range(len(variables)), key=variables.__getitem__))), parts
 
 
 def _renamed(reading: Reading, rename: Callable[[Expr], Expr]) -> Reading:

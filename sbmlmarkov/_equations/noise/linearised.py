@@ -16,6 +16,7 @@ from ..._network.network import Network
 from ..._network.values import initial_values, volume_of, without_delays
 from ..._runtime.events.timetable import as_rows
 from ..codegen.printing import numeric_function
+from ..courses import finite_or_zero
 from ..pilot import Pilot
 from ..system import id_of, lower
 
@@ -61,11 +62,11 @@ class Linearised:
         jacobians = np.zeros((size, size, len(times)))
         for flow, rate in zip(self._system.flows, self._rates(times, points), strict=True):
             rate = np.broadcast_to(rate, points.shape[1:])
-            gradient = _finite((rate[:-1] - rate[-1]) / nudges)
+            gradient = finite_or_zero((rate[:-1] - rate[-1]) / nudges)
             for state, change in flow.changes:
                 if (place := self.places.get(id_of(state))) is not None:
                     jacobians[place] += self._evaluate(change) * gradient
-        return _finite(np.moveaxis(jacobians, 2, 0) * self._scales / self._scales[:, None])
+        return finite_or_zero(np.moveaxis(jacobians, 2, 0) * self._scales / self._scales[:, None])
 
     def covariances(
         self, sources: Sequence[Sequence[NoiseTerm]], edges: np.ndarray, jacobians: np.ndarray
@@ -83,7 +84,7 @@ class Linearised:
                 total = np.append(0.0, np.cumsum(term.intensity[1:] + term.intensity[:-1]))
                 intensity = np.maximum(np.diff(total[edges]), 0.0) / (2 * np.diff(edges))
                 added = intensity[:, None, None] * moves[:, :, None] * moves[:, None, :]
-                diffusions[:, index, places[:, None], places] += _finite(added)
+                diffusions[:, index, places[:, None], places] += finite_or_zero(added)
         covariances, lengths = np.zeros(diffusions.shape[1:]), np.diff(self._pilot.times[edges])
         for jacobian, diffusion, length in zip(jacobians, diffusions, lengths, strict=True):
             propagator, added = _step(jacobian, diffusion, length)
@@ -96,7 +97,7 @@ class Linearised:
         return 1.0 if is_held_as_amount else self._visited(volume_of(self._network, name))
 
     def _rows(self, values: list[Any]) -> np.ndarray:
-        return _finite(as_rows(values, len(self._pilot.times)))
+        return finite_or_zero(as_rows(values, len(self._pilot.times)))
 
 
 def _step(
@@ -118,7 +119,3 @@ def _step(
         added += propagator @ added @ propagator.T
         propagator = propagator @ propagator
     return propagator, added
-
-
-def _finite(values: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(values), values, 0.0)

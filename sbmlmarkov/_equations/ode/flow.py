@@ -10,7 +10,7 @@ from scipy import sparse
 from ..._network.expressions import evaluator
 from ..._runtime.events.timetable import as_rows
 from ..codegen.printing import numeric_function, scalar_function
-from ..codegen.shapes import Shape, group_by_shape
+from ..codegen.templates import Template, group_by_shape
 from ..system import System
 from .derivatives import derivative
 from .lasting_zeros import lasting_zeros
@@ -85,7 +85,7 @@ class Flow:
 
 
 class _Group:
-    def __init__(self, shape: Shape, evaluate: Callable[..., Any]) -> None:
+    def __init__(self, shape: Template, evaluate: Callable[..., Any]) -> None:
         self._shape = shape
         self.members = np.array(shape.members)
         self.states = np.array(shape.states, dtype=int).T
@@ -96,10 +96,10 @@ class _Group:
 
     @cached_property
     def rate(self) -> Callable[..., list[Any]]:
-        return numeric_function([self._shape.template], self._shape.slots, {})
+        return numeric_function([self._shape.formula], self._shape.slots, {})
 
     @cached_property
     def gradient(self) -> Callable[..., list[Any]]:
-        template, slots = self._shape.template, self._shape.slots
+        template, slots = self._shape.formula, self._shape.slots
         formulas = [derivative(template, slot) for slot in slots[: len(self.states)]]
         return numeric_function(formulas, slots, {})

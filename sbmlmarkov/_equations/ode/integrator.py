@@ -18,6 +18,7 @@ from ..._runtime.failures import ENDLESS_EVENTS, RunError, StallDetector
 from ..._support.display import option
 from ..codegen.event_code import event_code
 from ..codegen.printing import Constants, defined_class
+from ..courses import finite_or_zero
 from ..roots import find_roots
 from ..system import System, id_of
 from .crossings import Crossings, SolverStep
@@ -167,7 +168,7 @@ class Integrator:
         begin, start, rates = self.time, self.state, np.zeros(len(self.state))
         if self._system.flowing:
             rhs = self._flow.rhs(begin, start)
-            rates[: len(rhs)] = np.where(np.isfinite(rhs), rhs, 0.0)
+            rates[: len(rhs)] = finite_or_zero(rhs)
         end = start + rates * (stop - begin)
         return SolverStep(stop, end, lambda times: start[:, None] + np.outer(rates, times - begin))
 

@@ -1,15 +1,18 @@
 """Plots as SVG. Importing matplotlib would take longer than all the rest of a report."""
 
 import base64
+import io
 import math
-import struct
-import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from markupsafe import Markup
+from PIL import Image
 
-from .markup import Markup, joined, shortened, svg, tag
+from ..._support.html import joined, shortened, tag
+from ..._support.numbers import round_up
+from .markup import svg
 from .style import GREY
 
 _WIDTH, _HEIGHT = 340, 200
@@ -45,9 +48,7 @@ class _Axis:
         return self.start + (scaled - self.low) / (self.high - self.low) * (self.end - self.start)
 
     def ticks(self) -> list[tuple[float, str]]:
-        rough = (self.high - self.low) / 5
-        decade = 10.0 ** math.floor(math.log10(rough))
-        step = next(lead * decade for lead in (1, 2, 5, 10) if lead * decade >= rough)
+        step = round_up((self.high - self.low) / 5)
         step = max(step, 1.0) if self.is_log else step
         marks = step * np.arange(
             math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1
@@ -94,9 +95,10 @@ def heat_map(
     height, left = min(max(14 * len(rows), 56), 308), 76
     depth = np.sqrt(np.clip(np.nan_to_num(shares), 0, 1))[..., None]
     pixels = (_PALEST + np.round(depth * 31) / 31 * (_DARKEST - _PALEST)).astype(np.uint8)
+    Image.fromarray(pixels).save(png := io.BytesIO(), "png")
     image = tag(
         "image",
-        href=Markup("data:image/png;base64," + base64.b64encode(_png(pixels)).decode()),
+        href="data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
         x=left,
         y=_TOP,
         width=_RIGHT - left,
@@ -149,14 +151,3 @@ def _number(value: float) -> str:
         return f"{value + 0.0:,.5g}"
     lead, exponent = f"{value:.2e}".split("e")
     return f"{float(lead):g}e{int(exponent)}"
-
-
-def _png(pixels: np.ndarray) -> bytes:
-    def chunk(content: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
-        )
-
-    header = struct.pack(">IIBBBBB", pixels.shape[1], len(pixels), 8, 2, 0, 0, 0)
-    rows = zlib.compress(b"".join(b"\0" + row.tobytes() for row in pixels))
-    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, (b"IHDR" + header, b"IDAT" + rows, b"IEND")))

@@ -5,13 +5,16 @@ import math
 import re
 from collections.abc import Sequence
 
+from markupsafe import Markup
+
 from ..._conversion.conversion import Conversion
 from ..._conversion.promoter import Promoter
 from ..._export.graph import regulators_made
 from ..._network.chains import Transition
 from ..._network.infix import infix
 from ..._support.display import for_people
-from .markup import Markup, joined, note, shortened, svg, tag
+from ..._support.html import joined, shortened, tag
+from .markup import note, svg
 from .style import BLUE, GREEN, GREY, ORANGE, VERMILION
 
 MOST_GRAPH_NODES = 30

@@ -1,50 +1,18 @@
-"""Elements in which text stays text: only `Markup` goes in unescaped."""
+"""The parts that the report's sections are made of."""
 
-import html
-import re
 from collections.abc import Iterable, Sequence
 
-from ..._support.display import for_people
+from markupsafe import Markup
+
+from ..._support.html import joined, plain_table, shortened, tag
 
 MOST_ROWS = 60
 
-_LONGEST_TEXT = 2000
-_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
-
-
-class Markup(str):
-    __slots__ = ()
-
-
-def tag(name: str, *children: object, **attributes: object) -> Markup:
-    """An attribute `class_` is `class`, and `stroke_width` is `stroke-width`."""
-    written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{_attribute(value)}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
-
-
-def joined(parts: Iterable[object]) -> Markup:
-    return Markup("".join(part if isinstance(part, Markup) else _text(part) for part in parts))
-
-
-def shortened(text: str, most: int) -> str:
-    """Names take the place of ids first, as half an id would not be known."""
-    text = for_people(text)
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def verbatim(text: str) -> Markup:
-    """Text in which an id stays an id."""
-    return Markup(_escaped(text))
-
 
 def table(header: Sequence[str], rows: Sequence[Iterable[object]], most: int = MOST_ROWS) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", title) for title in header)))
-    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows[:most]))
-    return joined([tag("div", tag("table", head, body), class_="table"), more(len(rows) - most)])
+    return joined(
+        [tag("div", plain_table(header, rows[:most]), class_="table"), more(len(rows) - most)]
+    )
 
 
 def bullets(sentences: Sequence[str]) -> Markup:
@@ -80,17 +48,3 @@ def svg(width: float, height: float, title: str, *parts: object) -> Markup:
     return tag(
         "svg", *parts, viewBox=box, role="img", aria_label=shortened(title, 200), style=style
     )
-
-
-def _text(part: object) -> str:
-    return _escaped(shortened(str(part), _LONGEST_TEXT))
-
-
-def _escaped(text: str) -> str:
-    return html.escape(_CONTROLS.sub(" ", text))
-
-
-def _attribute(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.1f}"
-    return value if isinstance(value, Markup) else _escaped(str(value))

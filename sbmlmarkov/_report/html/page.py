@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 
+from markupsafe import Markup
+
 from ..._conversion.conversion import Conversion
 from ..._support.display import renaming
 from ..._support.errors import listing
+from ..._support.html import joined, shortened, tag, verbatim
 from ..._validation.report import Report
 from ..._version import VERSION
 from ..summary import NAMES_NOTE, noise_settings, nothing_converted
 from . import results
 from .diagrams import regulatory_graph
-from .markup import Markup, bullets, joined, note, section, shortened, table, tag, verbatim
+from .markup import bullets, note, section, table
 from .promoters import burst_parts, promoter_parts
 from .style import STYLE
 

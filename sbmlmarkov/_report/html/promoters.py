@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from markupsafe import Markup
 from sympy import Expr
 
 from ..._conversion.conversion import Conversion
@@ -12,10 +13,11 @@ from ..._network.chains import Transition, chain_transitions
 from ..._network.expressions import children
 from ..._network.infix import infix
 from ..._support.errors import listing
+from ..._support.html import joined, tag
 from ..summary import BURST_COLUMNS, BURST_NOTE, PROMOTER_COLUMNS, burst_row, promoter_row, titled
 from .charts import Line, Pen, chart, legend
 from .diagrams import state_diagram, state_names
-from .markup import Markup, bullets, figure, gallery, joined, note, table, tag
+from .markup import bullets, figure, gallery, note, table
 from .style import INK, ORANGE
 
 _MOST_IN_DETAIL, _MOST_LISTED = 16, 200

@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from markupsafe import Markup
 
 from ..._conversion.conversion import Conversion
 from ..._network.network import Network
+from ..._support.html import joined, tag
 from ..._validation.inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA
 from ..._validation.report import QUESTIONS, Check, Report, cells, shown
 from ..._validation.running.exhibits import Course, Exhibits
 from ..summary import titled
 from .charts import Line, Pen, chart, heat_map, legend
 from .diagrams import state_names
-from .markup import Markup, figure, gallery, joined, note, table, tag
+from .markup import figure, gallery, note, table
 from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY
 
 _PENS = {

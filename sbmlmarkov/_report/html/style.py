@@ -1,6 +1,6 @@
 """The page's looks."""
 
-from .markup import Markup
+from markupsafe import Markup
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK, VERMILION, SKY = (

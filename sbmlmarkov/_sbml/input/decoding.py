@@ -4,23 +4,15 @@ import codecs
 import re
 from contextlib import suppress
 
+from ..._support.encodings import as_utf8_or_windows, wide_encoding
 from ..._support.errors import InvalidSbmlError, warn
 from ..formats import refuse_binary
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_AS_LATIN_1 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 
 
 def decode(data: bytes) -> str:
-    wide = _wide_encoding(data)
+    wide = wide_encoding(data)
     if wide:
         try:
             return data.decode(wide)
@@ -46,15 +38,4 @@ def decode(data: bytes) -> str:
         "were read as Latin-1 (Windows-1252). Only names and notes can be affected. If they look "
         "wrong, save the file as UTF-8."
     )
-    # Byte by byte, so that one stray byte does not spoil a file that is otherwise UTF-8.
-    return data.decode(errors="surrogateescape").translate(_AS_LATIN_1)
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    for encoding in _WIDE_ENCODINGS:
-        if data.startswith(tuple(first.encode(encoding) for first in "< \t\r\n")):
-            return encoding
-    return None
+    return as_utf8_or_windows(data)

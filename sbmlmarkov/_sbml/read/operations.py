@@ -10,8 +10,8 @@ import sympy
 from sympy import Expr
 
 from ..._network.operators import ONE, TIME, ZERO, call, divide, is_condition, number, power, symbol
+from ..._network.products import product, quick_power
 from ..._support.errors import InvalidSbmlError
-from .products import product, raised
 
 _RATE_PREFIX = "rateOf "  # no id has a space
 
@@ -47,13 +47,13 @@ def _rate_of(target: Expr) -> Expr:
 
 
 def _reciprocal(value: Expr) -> Expr:
-    return raised(value, -ONE)
+    return quick_power(value, -ONE)
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
     if base.is_Float and float(base) == math.e:
         return call("exp", exponent)
-    return raised(base, exponent)
+    return quick_power(base, exponent)
 
 
 def _root(*operands: Expr) -> Expr:

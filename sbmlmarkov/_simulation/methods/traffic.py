@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._equations.courses import mean_of
 from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._network.operators import TIME
@@ -30,19 +31,15 @@ class Traffic:
         self, network: Network, levels: Mapping[str, Any], switching: Collection[str]
     ) -> None:
         evaluate = evaluator(levels)
-
-        def mean(values: Any) -> float:
-            return float(np.mean(np.where(np.isfinite(values), values, 0.0)))
-
         reactions = [reaction for reaction in network.reactions if reaction.id not in switching]
         self.changes = {
-            r.id: {name: mean(evaluate(by)) for name, by in network.changes(r).items()}
+            r.id: {name: mean_of(evaluate(by)) for name, by in network.changes(r).items()}
             for r in reactions
         }
-        self.flux = {r.id: abs(mean(evaluate(r.rate))) for r in reactions}
-        self.count = {name: mean(levels[name]) for own in self.changes.values() for name in own}
+        self.flux = {r.id: abs(mean_of(evaluate(r.rate))) for r in reactions}
+        self.count = {name: mean_of(levels[name]) for own in self.changes.values() for name in own}
         self.switches = {
-            r.id: mean(evaluate(r.rate)) for r in network.reactions if r.id in switching
+            r.id: mean_of(evaluate(r.rate)) for r in network.reactions if r.id in switching
         }
 
     def jumping(self, discrete: Collection[str]) -> set[str]:

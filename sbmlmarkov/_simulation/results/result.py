@@ -15,7 +15,8 @@ from ..._support.display import renaming
 from ..._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion
 from ..._support.extras import optional_module
 from ..._support.files import replacing
-from ..._support.plotting import draw_course, html_summary, new_axes
+from ..._support.html import html_summary
+from ..._support.plotting import draw_course, new_axes
 from . import dwell, storage
 from .recording import JumpLog, PromoterStates, Recording
 
@@ -236,7 +237,7 @@ class Result:
         name = self._id(name)
         if not isinstance(name, str) or name not in self:
             hint = suggestion(name, self.ids) or f" It has {listing(self.ids)}."
-            raise UnknownIdError(f"The result has no id {name!r}.{hint}")
+            raise UnknownIdError(f"The result has no id {name!r}.{hint}", element=name)
         if self._recording.moments:
             raise SbmlMarkovError(
                 "This result holds only mean() and std(). Simulate without statistics_only."

@@ -1,0 +1,81 @@
+"""One template for all formulas that differ only in which states and constants they read."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+from sympy import Expr
+
+from ..._network.operators import STEPWISE, TIME, Call, call, power, symbol
+from ..._network.shapes import Shape, shape_of
+from ..system import System
+from .printing import joined
+
+_STATE, _CONSTANT = "state", "constant"
+
+
+@dataclass
+class Template:
+    formula: Expr  # in time and in the symbols of `slots`
+    members: list[int] = field(default_factory=list)  # positions among the formulas
+    states: list[list[int]] = field(default_factory=list)  # for each member, by slot
+    constants: list[list[Expr]] = field(default_factory=list)
+
+    @property
+    def slots(self) -> list[str]:
+        """The names of the symbols that stand for a member's states, and then for its constants."""
+        counts = {_STATE: len(self.states[0]), _CONSTANT: len(self.constants[0])}
+        return [_slot(kind, k).name for kind, count in counts.items() for k in range(count)]
+
+
+def group_by_shape(formulas: Iterable[Expr], system: System) -> list[Template]:
+    """A template for each shape among the formulas, with what each formula puts in its slots."""
+    templates: dict[Shape, Template] = {}
+    for position, formula in enumerate(formulas):
+        states, constants = dict[int, int](), list[Expr]()
+        shape, _ = shape_of((formula, False), partial(_describe, system, states, constants))
+        if shape not in templates:
+            templates[shape] = Template(_formula_of(shape))
+        templates[shape].members.append(position)
+        templates[shape].states.append(list(states))
+        templates[shape].constants.append(constants)
+    return list(templates.values())
+
+
+def _describe(
+    system: System, states: dict[int, int], constants: list[Expr], part: tuple[Expr, bool]
+) -> tuple[Hashable, list[tuple[Expr, bool]]]:
+    """A leaf, or the function that builds the node, and its operands. Leaves fill the slots.
+
+    The constants of a sum or a product share one slot, unless it is `exact`: inside a step
+    function, where their rounding matters.
+    """
+    node, exact = part
+    if node == TIME or (exact and node.is_Rational):
+        return node, []
+    if not system.varies(node) and not (exact and node.args):
+        constants.append(node)
+        return _slot(_CONSTANT, len(constants) - 1), []
+    if node.is_Symbol:
+        return _slot(_STATE, states.setdefault(system.index[node.name], len(states))), []
+    if node.is_Pow:
+        return power, [(node.base, exact), (node.exp, exact or node.exp.is_Integer)]
+    if isinstance(node, Call):
+        return node.name, [(operand, exact or node.name in STEPWISE) for operand in node.operands]
+    fixed = [] if exact else [operand for operand in node.args if not system.varies(operand)]
+    operands = [joined(node.func, fixed)] if fixed else []
+    operands += [operand for operand in node.args if exact or system.varies(operand)]
+    return node.func, [(operand, exact) for operand in operands]
+
+
+@cache
+def _slot(kind: str, index: int) -> Expr:
+    return symbol(f"<{kind} {index}>")
+
+
+def _formula_of(shape: Shape) -> Expr:
+    built: list[Expr] = []
+    for head, places in shape:
+        build = partial(call, head) if isinstance(head, str) else head
+        built.append(build(*(built[place] for place in places)) if places else head)
+    return built[-1]
