@@ -29,7 +29,7 @@ from .._runtime.workspace import DrawnChain, Layout
 from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
 from .compaction import Channel, compact, index_state, plain_channels
-from .repairs import repair_function, repaired, without_clamps_on_inputs
+from .repairs import repair_function, with_safe_rates, without_clamps_on_inputs
 
 # Beyond this many processes, straight-line code is slow both to compile and to run.
 MOST_STRAIGHT_PROCESSES = 200
@@ -59,11 +59,13 @@ class Program:
 
 
 def build_program(network: Network, partition: Partition) -> Program:
-    system, channels, group_starts = _arranged(without_clamps_on_inputs(network), partition)
+    system, channels, group_starts = _system_for_kernel(
+        without_clamps_on_inputs(network), partition
+    )
     constants, roots = Constants(), find_roots(system)
     ruled = {rule.variable for rule in network.rate_rules}
     molecules = [state for state in system.states[: system.flowing] if state not in ruled]
-    system, at_risk = repaired(network, system, system.counted.union(molecules))
+    system, at_risk = with_safe_rates(network, system, system.counted.union(molecules))
     # A flow can end a step just below zero, where a hazard must not follow it.
     clamp = substituter({state: call("max", symbol(state), ZERO) for state in molecules})
     noisy = [flow for flow in system.flows if flow.id in partition.noisy]
@@ -149,7 +151,9 @@ def drawn_chains(
     return chains
 
 
-def _arranged(network: Network, partition: Partition) -> tuple[System, list[Channel], list[int]]:
+def _system_for_kernel(
+    network: Network, partition: Partition
+) -> tuple[System, list[Channel], list[int]]:
     """The system to generate code for, its channels and, if it goes in tables, its groups."""
     system = lower(network, partition.jumping)
     if not system.jumps:
@@ -164,7 +168,7 @@ def _arranged(network: Network, partition: Partition) -> tuple[System, list[Chan
             f"{option} is not available for a model of more than {MOST_STRAIGHT_PROCESSES} "
             "reactions. Leave that option out."
         )
-    system, group_starts = tables.prepared(system, partition.is_stepped)
+    system, group_starts = tables.arranged_for_tables(system, partition.is_stepped)
     return system, plain_channels(system), group_starts
 
 

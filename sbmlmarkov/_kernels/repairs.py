@@ -43,14 +43,14 @@ class LawAtRisk:
     is_jump: bool  # a flow may be negative
 
 
-def repaired(
+def with_safe_rates(
     network: Network, system: System, molecules: Collection[str]
 ) -> tuple[System, list[LawAtRisk]]:
     """The system with safe rates, and the laws that needed them.
 
     `molecules` are the states that are numbers of molecules and never negative.
     """
-    laws, at_risk = _Laws(network, system, molecules), list[LawAtRisk]()
+    laws, at_risk = _LawAnalysis(network, system, molecules), list[LawAtRisk]()
     jumps, flows = list(system.jumps), list(system.flows)
     for index, jump in enumerate(jumps):
         is_at_risk = laws.vanishing_divisors(jump.rate) or laws.sign(jump.rate) == _SIGNED
@@ -77,7 +77,7 @@ def repaired(
 def with_finite_laws(network: Network) -> Network:
     """The network with the repair of 0/0 in its propensities, for simulators that make none."""
     system = lower(without_delays(network), network.reactions_by_id)
-    laws, reads_count = _Laws(network, system, system.counted), dependence_on(system.counted)
+    laws, reads_count = _LawAnalysis(network, system, system.counted), dependence_on(system.counted)
     inline = rule_inliner(network, varying_ids(network))
     ones = initial_values(network) | dict.fromkeys(system.counted, 1.0)
 
@@ -136,7 +136,7 @@ def without_clamps_on_inputs(network: Network) -> Network:
     return replace(network, reactions=tuple(map(unclamped, network.reactions)))
 
 
-class _Laws:
+class _LawAnalysis:
     def __init__(self, network: Network, system: System, molecules: Collection[str]) -> None:
         self._system, self._values, self._molecules = system, initial_values(network), molecules
         self._evaluate = evaluator(self._values)
@@ -158,8 +158,8 @@ class _Laws:
         That makes 0/0 zero. A law that grows without bound as all counts fall is left to stop the
         run, since no finite rate stands for it.
         """
-        raised = {name: symbol(name) + _HALF_A_MOLECULE for name in self._molecules}
-        with_halves, divisors = substituter(raised), set(self.vanishing_divisors(law))
+        plus_half = {name: symbol(name) + _HALF_A_MOLECULE for name in self._molecules}
+        with_halves, divisors = substituter(plus_half), set(self.vanishing_divisors(law))
 
         def in_divisors(node: Expr) -> Expr | None:
             if node.is_Pow and node.base in divisors and self.sign(node.exp) == _SIGNED:
@@ -178,7 +178,7 @@ class _Laws:
 
         def size_at(count: float) -> float:
             counts = dict.fromkeys(self._molecules, count)
-            return float(abs(evaluator({**self._values, **start, **counts})(_tableless(law))))
+            return float(abs(evaluator({**self._values, **start, **counts})(_without_tables(law))))
 
         return size_at(1e-12) > 30 * size_at(1e-9)
 
@@ -219,6 +219,6 @@ class _Laws:
         return _SIGNED
 
 
-def _tableless(law: Expr) -> Expr:
+def _without_tables(law: Expr) -> Expr:
     """The law with each promoter's table of constants replaced by their sum."""
     return rewriter(lambda n: sympy.Add(*n.operands[1:]) if is_call(n, "table") else None)(law)

@@ -58,7 +58,7 @@ def rate_constants(system: System, clamp: Callable[[Expr], Expr]) -> list[tuple[
     found = []
     for jump in system.jumps:
         if _has_fixed_sign(rate := clamp(jump.rate), system):
-            constant, lookup, _ = _parts(rate, system)
+            constant, lookup, _ = _split_product(rate, system)
             entries = lookup.operands[1:] if lookup is not None else [ONE]
             found += [(constant * entry, jump.id) for entry in entries if not entry.is_zero]
     return found
@@ -84,7 +84,7 @@ def noise_functions(system: System, constants: Constants, noisy: Sequence[Proces
     ]
 
 
-def _parts(term: Expr, system: System) -> tuple[Expr, Expr | None, list[Expr]]:
+def _split_product(term: Expr, system: System) -> tuple[Expr, Expr | None, list[Expr]]:
     """A product's constant, its table if it has one, and its other factors."""
     factors = sympy.Mul.make_args(term)
     lookup = next((factor for factor in factors if is_call(factor, "table")), None)
@@ -92,11 +92,11 @@ def _parts(term: Expr, system: System) -> tuple[Expr, Expr | None, list[Expr]]:
     return sympy.Mul(*(f for f in factors if not system.varies(f))), lookup, varying
 
 
-def _sum(terms: Iterable[Expr], system: System) -> Expr:
+def _sum_with_merged_tables(terms: Iterable[Expr], system: System) -> Expr:
     """The sum, with the tables that multiply the same factor added up in advance."""
     plain, tables = [], dict[tuple[Expr, Expr], list[Expr]]()
     for term in terms:
-        constant, lookup, varying = _parts(term, system)
+        constant, lookup, varying = _split_product(term, system)
         if lookup is None:
             plain.append(term)
             continue
@@ -107,7 +107,7 @@ def _sum(terms: Iterable[Expr], system: System) -> Expr:
 
 
 def _has_fixed_sign(rate: Expr, system: System) -> bool:
-    varying = _parts(rate, system)[2]
+    varying = _split_product(rate, system)[2]
 
     def is_never_negative(factor: Expr) -> bool:
         if factor.is_Symbol:
@@ -131,7 +131,7 @@ def _flow(system: System, constants: Constants, hazards: list[Expr]) -> list[str
         for state, change in flow.changes:
             terms[state].append(change * flow.rate)
     terms["the summed hazard"] = hazards
-    rhs = [_sum(parts, system) for parts in terms.values()]
+    rhs = [_sum_with_merged_tables(parts, system) for parts in terms.values()]
     statements, results = print_formulas(rhs, stage_names(system), constants)
     lines = [f"out[{i}] = {results[i]}{comment(state)}" for i, state in enumerate(terms)]
     return function("flow(model, work, t, y, x, out)", ["p = work.p", *statements, *lines])

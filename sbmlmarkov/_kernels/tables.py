@@ -19,7 +19,7 @@ from .straight import function
 _ONE = "<one>"
 
 
-def prepared(system: System, is_stepped: bool) -> tuple[System, list[int]]:
+def arranged_for_tables(system: System, is_stepped: bool) -> tuple[System, list[int]]:
     """The system with a state that is always 1, and where each group of its jumps starts."""
     system = replace(system, states=(*system.states, _ONE), starts=(*system.starts, ONE))
     if not is_stepped:
@@ -65,7 +65,7 @@ def tabulate(
     dependents = [
         sorted({k for state, _ in own for k in readers[state]}) for own in changes[:jumps]
     ]
-    tables: list[list[Any]] = [records, operands, *_flattened(changes), *_flattened(dependents)]
+    tables: list[list[Any]] = [records, operands, *_with_starts(changes), *_with_starts(dependents)]
     signed = [(first + j, processes[j].id) for j in range(jumps) if products[j]]
     return _shape_rate(shapes, constants), [*tables, group_starts], signed
 
@@ -90,7 +90,7 @@ def _changes(process: Any, system: System, constants: Constants) -> list[tuple[i
     return [(system.index[state], constants.place(change)) for state, change in process.changes]
 
 
-def _flattened(lists: list[list[Any]]) -> tuple[list[Any], list[int]]:
+def _with_starts(lists: list[list[Any]]) -> tuple[list[Any], list[int]]:
     return [item for items in lists for item in items], [0, *accumulate(map(len, lists))]
 
 

@@ -16,7 +16,7 @@ def scrambled(bits: np.ndarray) -> np.ndarray:
     return np.asarray(bits ^ (bits >> np.uint64(31)))
 
 
-def following(words: np.ndarray) -> np.ndarray:
+def next_words(words: np.ndarray) -> np.ndarray:
     """The next random word of each run."""
     return scrambled(words + _GOLDEN)
 
@@ -55,7 +55,7 @@ def thin(
         turns.append(seen[origin])
         seen[origin] += 1
     for turn in range(max(turns) + 1):
-        now, words = np.equal(turns, turn), following(words)
+        now, words = np.equal(turns, turn), next_words(words)
         origin, share, mean = origins[now], shares[now], shares[now] * counts[now]
         fits = (share > 0) & (share <= room[origin] + _ROUNDING) & (room[origin] > 0)
         fits &= (x[targets[now]] >= mean * (1 - _ROUNDING)) & (left[origin] % 1 == 0)

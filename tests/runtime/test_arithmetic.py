@@ -5,7 +5,7 @@ import pytest
 from numba import njit
 
 from sbmlmarkov._runtime.functions import power
-from sbmlmarkov._runtime.rounding import following
+from sbmlmarkov._runtime.rounding import next_words
 from sbmlmarkov._runtime.simd.lanes import reinterpreted
 from sbmlmarkov._runtime.simd.rows import new_rows
 from sbmlmarkov._runtime.simd.streams import draw_bits, draw_exponential, draw_uniform
@@ -65,7 +65,7 @@ def test_each_lane_has_the_reference_stream():
 
 def test_the_words_for_events_and_rounding_are_those_of_splitmix64():
     states = np.array([(1234567 + n * 0x9E3779B97F4A7C15) % 2**64 for n in range(4)], np.uint64)
-    assert following(states).tolist() == SPLITMIX64
+    assert next_words(states).tolist() == SPLITMIX64
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..events.event_queue import PendingEvents
-from ..rounding import as_uniform, following, rounded, scrambled
+from ..rounding import as_uniform, next_words, rounded, scrambled
 from ..workspace import (
     HAZARD_LEFT,
     JUMPS,
@@ -73,7 +73,7 @@ def _first_values(simulator: Simulator, words: np.ndarray) -> np.ndarray:
     for pool in layout.pools:
         if (start[pool] != np.floor(start[pool])).any():
             # The scarce forms go side by side, since a total that is whole matters most to them.
-            rows, draws = sorted(pool, key=start.__getitem__), following(draws)
+            rows, draws = sorted(pool, key=start.__getitem__), next_words(draws)
             x[rows] = rounded(x[rows], draws)
     runs, uniforms = np.arange(words.shape[1]), iter(as_uniform(words[_FIXED_WORDS:]))
     for chain, weights in zip(layout.chains, simulator.distributions, strict=True):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..failures import RunError
-from ..rounding import following, rounded, scrambled, thin
+from ..rounding import next_words, rounded, scrambled, thin
 from .event_model import EventModel, Formulas
 from .timetable import as_rows
 
@@ -55,22 +55,22 @@ class EventQueue:
             if not self._model.equalities:
                 self._cascade(runs, t, x)
                 return
-            first = self._gaps(t, x)[0]
+            first = self._side_gaps(t, x)[0]
             before = self._pending.last_gaps[:, runs]
             passed = np.sign(first) * np.sign(before) < 0
             passed &= np.abs(first) < _POLE * np.maximum(np.abs(before), 1.0)
 
             def meetings(busy: np.ndarray) -> np.ndarray:
                 """Sides that have just passed each other, or that an event has made equal."""
-                gaps, is_near = self._gaps(t[busy], x[:, busy])
+                gaps, is_near = self._side_gaps(t[busy], x[:, busy])
                 return np.where(gaps == first[:, busy], passed[:, busy], is_near)
 
             self._cascade(runs, t, x, meetings)
             self._cascade(runs, t, x)  # the meeting lasts only an instant
-            gaps, is_near = self._gaps(t, x)
+            gaps, is_near = self._side_gaps(t, x)
             self._pending.last_gaps[:, runs] = np.where(is_near & (gaps != first), 0.0, gaps)
 
-    def _gaps(self, t: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _side_gaps(self, t: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The difference between the sides of each equality, and whether it is mere rounding.
 
         Rescaling to molecules can leave a value that an event sets one bit off its level.
@@ -86,7 +86,7 @@ class EventQueue:
         busy = np.arange(len(runs))
         for _ in range(_LONGEST_CASCADE):
             met = meetings(busy) if meetings else np.zeros((self._model.equalities, len(busy)))
-            self._notice(runs[busy], t[busy], x[:, busy], met)
+            self._queue_triggered(runs[busy], t[busy], x[:, busy], met)
             busy = busy[self.next_due(runs[busy]) <= t[busy]]
             if not len(busy):
                 return
@@ -100,7 +100,9 @@ class EventQueue:
     def _rows(self, function: Formulas, t: np.ndarray, x: np.ndarray) -> np.ndarray:
         return as_rows(function(t, x, self._p), len(t))
 
-    def _notice(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, passing: np.ndarray) -> None:
+    def _queue_triggered(
+        self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, passing: np.ndarray
+    ) -> None:
         true = self._rows(self._model.triggers, t, np.vstack([x, passing])) != 0
         fired = true & ~self._pending.was_true[:, runs]
         self._pending.was_true[:, runs] = true
@@ -129,7 +131,7 @@ class EventQueue:
         self._pending.values[runs, slots, : len(values)] = values.T
 
     def _execute(self, runs: Any, t: Any, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        slots = self._first_slots(runs, t, x)
+        slots = self._slots_to_fire(runs, t, x)
         events = self._pending.event[runs, slots]
         self._pending.due[runs, slots] = np.inf
         self.last_firing = (self._model.ids[events[0]], t[0])
@@ -139,10 +141,10 @@ class EventQueue:
                 values = self._pending.values[runs[which], slots[which]].T
             else:
                 values = self._rows(self._model.values[event], t[which], x[:, which])
-            x[:, which] = self._updated(event, runs[which], t[which], x[:, which], values)
+            x[:, which] = self._assigned(event, runs[which], t[which], x[:, which], values)
         return x, events
 
-    def _updated(self, event: int, runs: Any, t: Any, x: np.ndarray, values: np.ndarray) -> Any:
+    def _assigned(self, event: int, runs: Any, t: Any, x: np.ndarray, values: np.ndarray) -> Any:
         rows = self._rows(self._model.updates[event], t, np.vstack([x, values]))
         targets = self._model.targets[event]
         x[targets] = rows[: len(targets)]
@@ -153,10 +155,10 @@ class EventQueue:
         return x
 
     def _draw(self, runs: np.ndarray) -> np.ndarray:
-        self._pending.words[runs] = following(self._pending.words[runs])
+        self._pending.words[runs] = next_words(self._pending.words[runs])
         return np.asarray(self._pending.words[runs])
 
-    def _first_slots(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def _slots_to_fire(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> np.ndarray:
         """The highest priority goes first, ties by lot; without one, the oldest goes first."""
         ready, events = self._pending.due[runs] <= t[:, None], self._pending.event[runs]
         oldest = np.where(ready, self._pending.order[runs], np.inf).argmin(axis=1)

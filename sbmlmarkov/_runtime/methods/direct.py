@@ -51,14 +51,14 @@ def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, low
     arrival = run[TIME] + run[HAZARD_LEFT] / np.abs(total)  # X (X - 1) is -0 at X = 0
     is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
     if any_lane(is_held & (run[STATUS] == RUNNING)):
-        _before_jump(model, run, arrival, total, lowest, work.samples, work.times)
+        _hold_before_jump(model, run, arrival, total, lowest, work.samples, work.times)
         return False
     run[TIME] = arrival
     return True
 
 
 @compiled
-def _before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
+def _hold_before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
                  samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
     seldom_called()
     t, running = run[TIME], run[STATUS] == RUNNING

@@ -8,7 +8,7 @@ from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_uniform
 from ..workspace import BAD_HAZARD, HAZARD_LEFT, NEXT_DRAW, STATE, STATUS, STREAM, TIME, Workspace
 from .hybrid import land_on_jump
-from .runs import DRAWS, is_bad, jump_some, keep_draws, save_draws
+from .runs import DRAWN_COLUMNS, is_bad, jump_in_lanes, restore_idle_lanes, save_random_state
 
 _JUMPS_IN_ADAPTED_STEP = 0.1
 
@@ -43,7 +43,7 @@ def land_on_draw(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
             going &= ~bad & (hazard_left < left * total)
             if any_lane(going):
                 left = left - hazard_left / total
-                jump_some(model, run, work, group, t, going, sums, count)
+                jump_in_lanes(model, run, work, group, t, going, sums, count)
     run[NEXT_DRAW] = np.where(is_due, run[NEXT_DRAW] + dt, run[NEXT_DRAW])
 
 
@@ -53,8 +53,11 @@ def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, ju
     """Give each noisy flow the variance that its firings over `dt` would have."""
     land_on_jump(model, run, work, t, jumping, is_due)
     if any_lane(is_due):
-        increments, saved = new_rows(model.noises, model.width), new_rows(DRAWS, model.width)
-        save_draws(run, saved)
+        increments, saved = (
+            new_rows(model.noises, model.width),
+            new_rows(DRAWN_COLUMNS, model.width),
+        )
+        save_random_state(run, saved)
         model.noisy_rates(work.p, t, run[STATE:], increments)
         for j in range(model.noises):
             # Weak convergence needs only the mean and variance, so a uniform serves for a normal.
@@ -62,6 +65,6 @@ def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, ju
             increments[j] = np.where(
                 is_due, unit * np.sqrt(12.0 * work.dt * np.abs(increments[j])), 0.0
             )
-        keep_draws(run, saved, is_due)
+        restore_idle_lanes(run, saved, is_due)
         model.add_noise(work.p, is_due, run[STATE:], increments)
         run[NEXT_DRAW] = np.where(is_due, run[NEXT_DRAW] + work.dt, run[NEXT_DRAW])

@@ -29,7 +29,7 @@ from ..workspace import (
     Workspace,
 )
 from .direct import pause_at_root
-from .runs import is_bad, jump_some, record
+from .runs import is_bad, jump_in_lanes, record
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
 _STIFF_STEPS = 2000.0
@@ -96,7 +96,7 @@ def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
         lowest = model.hazards(model, work, 0, t, run[STATE:], sums)
         bad = jumping & is_bad(sums[model.channels - 1], lowest)
         _fail(run, bad, BAD_HAZARD)
-        jump_some(model, run, work, 0, t, jumping & ~bad, sums, model.channels)
+        jump_in_lanes(model, run, work, 0, t, jumping & ~bad, sums, model.channels)
 
 
 @inlined

@@ -69,7 +69,7 @@ def _bound_part(model: KernelModel, run: Rows, work: Workspace, start: Lanes, en
 
 
 @compiled
-def _near_edges(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows,
+def _find_resting_roots(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows,
                 near: Rows) -> None:  # fmt: skip
     lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
@@ -87,8 +87,8 @@ def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, lates
     before, now = new_rows(model.roots, model.width), new_rows(model.roots, model.width)
     resting, may_change = new_rows(model.roots, model.width), new_rows(model.roots, model.width)
     interpolate(model, found[_SHARE], x, c1, c2, c3, last)
-    _near_edges(model, run, work, t, x, resting)
-    _near_edges(model, run, work, np.minimum(found[_END], latest), last, may_change)
+    _find_resting_roots(model, run, work, t, x, resting)
+    _find_resting_roots(model, run, work, np.minimum(found[_END], latest), last, may_change)
     for i in range(model.roots):
         resting[i] = resting[i] * may_change[i]
     model.root_values(work.p, t, x, x, before)

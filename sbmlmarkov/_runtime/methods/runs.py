@@ -32,7 +32,7 @@ from ..workspace import (
     Workspace,
 )
 
-DRAWS = STATE - HAZARD_LEFT  # the columns that a draw changes
+DRAWN_COLUMNS = STATE - HAZARD_LEFT  # the columns that a draw changes
 lanes_differ = inlined(differs)
 
 
@@ -43,9 +43,9 @@ def advance(model: KernelModel, work: Workspace) -> None:
     for column in range(model.columns):
         run[column] = 0.0
     run[STATUS] = WAITING
-    following = steps = 0
+    next_row = steps = 0
     while True:
-        following = _exchange(model, run, work.table, following, steps >= work.budget)
+        next_row = _reload_lanes(model, run, work.table, next_row, steps >= work.budget)
         busy = run[STATUS] == RUNNING
         if not any_lane(busy):
             return
@@ -62,7 +62,7 @@ def advance(model: KernelModel, work: Workspace) -> None:
 
 
 @compiled
-def _exchange(model: KernelModel, run: Rows, table: np.ndarray, following: int,
+def _reload_lanes(model: KernelModel, run: Rows, table: np.ndarray, next_row: int,
               is_last: bool) -> int:  # fmt: skip
     seldom_called()
     for lane in range(model.width):
@@ -73,13 +73,13 @@ def _exchange(model: KernelModel, run: Rows, table: np.ndarray, following: int,
             for column in range(model.columns):
                 table[owner, column] = run[column, lane]
             run[STATUS, lane] = WAITING
-        while following < len(table) and table[following, STATUS] != RUNNING:
-            following += 1
-        if following < len(table) and not is_last:
+        while next_row < len(table) and table[next_row, STATUS] != RUNNING:
+            next_row += 1
+        if next_row < len(table) and not is_last:
             for column in range(model.columns):
-                run[column, lane] = table[following, column]
-            following += 1
-    return following
+                run[column, lane] = table[next_row, column]
+            next_row += 1
+    return next_row
 
 
 @inlined
@@ -143,7 +143,7 @@ def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, j
          sums: Rows, count: int) -> None:  # fmt: skip
     """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
 
-    The lanes that do not jump use up random numbers too. If they hold runs, use `jump_some`.
+    The lanes that do not jump use up random numbers too. If they hold runs, use `jump_in_lanes`.
     """
     target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
     if len(work.log.rows):
@@ -160,25 +160,25 @@ def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, j
 
 
 @inlined
-def jump_some(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
+def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
               sums: Rows, count: int) -> None:  # fmt: skip
     """`jump`, where the other lanes hold runs that go on."""
-    saved = new_rows(DRAWS, model.width)
-    save_draws(run, saved)
+    saved = new_rows(DRAWN_COLUMNS, model.width)
+    save_random_state(run, saved)
     jump(model, run, work, group, t, jumping, sums, count)
-    keep_draws(run, saved, jumping)
+    restore_idle_lanes(run, saved, jumping)
 
 
 @inlined
-def save_draws(run: Rows, saved: Rows) -> None:
-    for i in range(DRAWS):
+def save_random_state(run: Rows, saved: Rows) -> None:
+    for i in range(DRAWN_COLUMNS):
         saved[i] = run[HAZARD_LEFT + i]
 
 
 @inlined
-def keep_draws(run: Rows, saved: Rows, drawing: Lanes) -> None:
+def restore_idle_lanes(run: Rows, saved: Rows, drawing: Lanes) -> None:
     """Undo the draws of all other lanes, so that a run does not depend on its neighbours."""
-    for i in range(DRAWS):
+    for i in range(DRAWN_COLUMNS):
         run[HAZARD_LEFT + i] = np.where(drawing, run[HAZARD_LEFT + i], saved[i])
 
 

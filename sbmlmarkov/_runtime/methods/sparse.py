@@ -27,7 +27,7 @@ def first_leaf(channels: int) -> int:
 
 
 @inlined
-def _set_leaf(model: KernelModel, work: Workspace, j: int, clock: Any, x: Rows) -> None:
+def _update_leaf(model: KernelModel, work: Workspace, j: int, clock: Any, x: Rows) -> None:
     """A negative hazard becomes NaN, which reaches the root."""
     hazard = lane_of(tabled_rate(model, work, j, clock, x), 0)
     work.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
@@ -44,7 +44,7 @@ def _add_up(tree: np.ndarray, node: int) -> None:
 def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
     """Fill the tree. Returns the work, in steps."""
     for j in range(model.channels):
-        _set_leaf(model, work, j, between_stops(run), run[STATE:])
+        _update_leaf(model, work, j, between_stops(run), run[STATE:])
     first, last = np.int64(model.first_leaf), model.first_leaf + model.channels - 1
     while first > 1:
         first, last = first >> 3, last >> 3
@@ -54,7 +54,7 @@ def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 
 @inlined
-def _descend(model: KernelModel, tree: np.ndarray, share: float) -> int:
+def _chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
     """The running sums are rounded as in `_add_up`, so a child whose hazard is 0 has no room."""
     node, target, before = 1, share * tree[1], new_rows(8, 1)
     while node < model.first_leaf:
@@ -79,7 +79,7 @@ def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     model.count_repairs(model, run, work, clock)
     if not reach_jump(model, run, work, total, total):
         return True
-    j = _descend(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
+    j = _chosen_leaf(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
     if len(work.log.rows):
         log_jump(run, 0, j, work.log)
     add_changes(work, j, spread(1.0, clock), x)
@@ -89,7 +89,7 @@ def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     last = np.int64(tables.dependent_starts[j + 1]) - 1
     for k in range(np.int64(tables.dependent_starts[j]), last + 1):
         dependent = np.int64(tables.dependents[np.uint64(k)])
-        _set_leaf(model, work, dependent, clock, x)
+        _update_leaf(model, work, dependent, clock, x)
         # Ancestors that the next dependent shares are left to it.
         node = (model.first_leaf + dependent) >> 3
         shared = (model.first_leaf + tables.dependents[np.uint64(k + 1)]) >> 3 if k < last else 0

@@ -90,7 +90,9 @@ def declare_type(function: Any, typer: Callable[..., Any]) -> None:
     infer_global(function, types.Function(Template))
 
 
-def _define(functions: Any, arity: int, emit: Callable[..., Any], result: str = "") -> None:
+def _define_on_lanes(
+    functions: Any, arity: int, emit: Callable[..., Any], result: str = ""
+) -> None:
     """Define an operation on lanes of one element type, any but one of which may be scalars."""
 
     def lanes_among(kinds: Any) -> Any:
@@ -136,7 +138,7 @@ def _comparison(relation: str) -> Callable[..., Any]:
     return emit
 
 
-def _extreme(relation: str) -> Callable[..., Any]:
+def _minimum_or_maximum(relation: str) -> Callable[..., Any]:
     """One machine instruction, which keeps a NaN in the first operand but not in the second."""
 
     def emit(context: Any, builder: Any, kind: LanesType, first: Any, second: Any) -> Any:
@@ -165,31 +167,31 @@ def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     return a * b + c
 
 
-_define((operator.add, operator.iadd), 2, _instruction("fadd", "add"))
-_define((operator.sub, operator.isub), 2, _instruction("fsub", "sub"))
-_define((operator.mul, operator.imul), 2, _instruction("fmul"))
-_define(operator.truediv, 2, _instruction("fdiv"))
-_define(operator.neg, 1, _instruction("fneg"))
-_define(np.fmod, 2, _instruction("frem"))
-_define((operator.and_, operator.iand), 2, _instruction("", "and_"))
-_define((operator.or_, operator.ior), 2, _instruction("", "or_"))
-_define((operator.xor, operator.ixor), 2, _instruction("", "xor"))
-_define((operator.invert, np.logical_not), 1, _instruction("", "not_"))
-_define(operator.lshift, 2, _instruction("", "shl"))
-_define(operator.rshift, 2, _instruction("", "lshr"))
-_define(np.minimum, 2, _extreme("<"))
-_define(np.maximum, 2, _extreme(">"))
-_define(multiply_add, 3, _llvm_intrinsic("fmuladd"))
-_define(np.abs, 1, _llvm_intrinsic("fabs"))
+_define_on_lanes((operator.add, operator.iadd), 2, _instruction("fadd", "add"))
+_define_on_lanes((operator.sub, operator.isub), 2, _instruction("fsub", "sub"))
+_define_on_lanes((operator.mul, operator.imul), 2, _instruction("fmul"))
+_define_on_lanes(operator.truediv, 2, _instruction("fdiv"))
+_define_on_lanes(operator.neg, 1, _instruction("fneg"))
+_define_on_lanes(np.fmod, 2, _instruction("frem"))
+_define_on_lanes((operator.and_, operator.iand), 2, _instruction("", "and_"))
+_define_on_lanes((operator.or_, operator.ior), 2, _instruction("", "or_"))
+_define_on_lanes((operator.xor, operator.ixor), 2, _instruction("", "xor"))
+_define_on_lanes((operator.invert, np.logical_not), 1, _instruction("", "not_"))
+_define_on_lanes(operator.lshift, 2, _instruction("", "shl"))
+_define_on_lanes(operator.rshift, 2, _instruction("", "lshr"))
+_define_on_lanes(np.minimum, 2, _minimum_or_maximum("<"))
+_define_on_lanes(np.maximum, 2, _minimum_or_maximum(">"))
+_define_on_lanes(multiply_add, 3, _llvm_intrinsic("fmuladd"))
+_define_on_lanes(np.abs, 1, _llvm_intrinsic("fabs"))
 for _name in ("sqrt", "floor", "ceil", "trunc"):
-    _define(getattr(np, _name), 1, _llvm_intrinsic(_name))
+    _define_on_lanes(getattr(np, _name), 1, _llvm_intrinsic(_name))
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define(getattr(operator, _name), 2, _comparison(_sign), result="i1")
+    _define_on_lanes(getattr(operator, _name), 2, _comparison(_sign), result="i1")
 for _name in ("sin", "cos", "tan", "sinh", "cosh", "log10", "arctanh", "arcsin", "arccos", "arctan",
               "arcsinh", "arccosh"):  # fmt: skip
-    _define(getattr(np, _name), 1, _lane_by_lane(getattr(math, _name.replace("arc", "a"))))
-_define(spread, 2, lambda context, builder, kind, value, like: value)
-_define(gamma, 1, _lane_by_lane(math.gamma))
+    _define_on_lanes(getattr(np, _name), 1, _lane_by_lane(getattr(math, _name.replace("arc", "a"))))
+_define_on_lanes(spread, 2, lambda context, builder, kind, value, like: value)
+_define_on_lanes(gamma, 1, _lane_by_lane(math.gamma))
 
 
 def _where_type(kinds: Any) -> Any:

@@ -21,7 +21,7 @@ class _LookupTemplate(AbstractTemplate):
         return signature(arguments[3], *arguments)
 
 
-def _lanes(builder: Any, vector: Any, numbers: Any, other: Any = None) -> Any:
+def _shuffled(builder: Any, vector: Any, numbers: Any, other: Any = None) -> Any:
     order = ir.VectorType(LANE_INDEX, len(numbers))(list(numbers))
     return builder.shuffle_vector(vector, vector if other is None else other, order)
 
@@ -52,11 +52,13 @@ def _permuted(builder: Any, table: Any, size: int, states: Any, register: int) -
         address = builder.bitcast(address, LanesType("f64", register).vector.as_pointer())
         entries = builder.load(address, align=8)
         groups = ([(i + j) % width for j in range(register)] for i in range(0, width, register))
-        parts = [permute(builder, entries, _lanes(builder, states, group)) for group in groups]
+        parts = [permute(builder, entries, _shuffled(builder, states, group)) for group in groups]
         while len(parts) > 1:
             pairs = zip(parts[::2], parts[1::2], strict=True)
-            parts = [_lanes(builder, low, range(2 * low.type.count), high) for low, high in pairs]
-        found = _lanes(builder, parts[0], range(width))
+            parts = [
+                _shuffled(builder, low, range(2 * low.type.count), high) for low, high in pairs
+            ]
+        found = _shuffled(builder, parts[0], range(width))
         beyond = builder.fcmp_ordered(">=", states, states.type([float(start)] * width))
         result = found if result is None else builder.select(beyond, found, result)
     return result
