@@ -58,12 +58,15 @@ def is_compiling() -> bool:
 
 
 def _name(code: list[str], width: int, entries: int) -> str:
+    """The kernel's key, which is also the name of its file and of its compiled functions."""
     text = "\n".join([_environment(), f"{width} {entries}", *code])
     return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _checked(compiled: Any) -> Kernel:
-    """The entry point reads whatever it is given as the type that it was compiled for."""
+    """The compiled entry point, guarded against an argument of another type, which it would
+    misread.
+    """
     expected, entry_point = _outline(example_workspace()), compiled.entry_point
 
     def kernel(work: Workspace) -> None:

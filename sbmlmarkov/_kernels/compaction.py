@@ -28,15 +28,17 @@ class Channel:
 
 
 def index_state(chain: Chain) -> str:
+    """The name of the state that holds which of its states a promoter is in."""
     return chain.id + _STATE
 
 
 def plain_channels(system: System) -> list[Channel]:
+    """A channel for each jump, for a system that is not compacted."""
     return [Channel(None, {0: jump.id}) for jump in system.jumps]
 
 
 def compact(system: System, chains: tuple[Chain, ...]) -> tuple[System, list[Channel]]:
-    """The system, and the channel of each of its jumps."""
+    """The system with each single-copy promoter as an index, and the channel of each jump."""
     assigned = {state for event in system.events for state, _ in event.updates}
     suitable = [
         chain
@@ -85,6 +87,7 @@ class _Compactor:
         )
 
     def merged(self, processes: tuple[Process, ...]) -> list[tuple[Process, Channel]]:
+        """The processes, with those that differ only in a promoter's state joined into one table."""
         merged = []
         tables: dict[tuple[Chain, Expr, Changes], list[dict[int, tuple[str, Expr]]]] = {}
         for process in processes:
@@ -111,6 +114,9 @@ class _Compactor:
         return merged
 
     def _by_state(self, rate: Expr, chain: Chain) -> Iterator[tuple[int, Expr, Expr]]:
+        """For each state in which the rate is not 0: its index, the constant, and the other
+        factors.
+        """
         factors = sympy.Mul.make_args(rate)
         needed = [index for index, state in enumerate(chain.states) if symbol(state) in factors]
         for index in needed or range(len(chain.states)):
@@ -122,6 +128,7 @@ class _Compactor:
                 yield index, constant, self.rewrite(sympy.Mul(*filter(self._varies, parts)))
 
     def _changes(self, process: Process) -> Changes:
+        """A process's changes, with a move between a promoter's states as a step of its index."""
         changes: dict[str, Expr] = {}
         for state, change in process.changes:
             if state in self.places:

@@ -37,6 +37,8 @@ MOST_STRAIGHT_PROCESSES = 200
 
 @dataclass(frozen=True)
 class Partition:
+    """Which reactions jump. All others flow. Each method of simulation is one of these."""
+
     jumping: frozenset[str]  # reactions
     is_stepped: bool = False  # the jumps are drawn every dt
     adapts: bool = False  # and dt follows the norm of Q
@@ -45,6 +47,8 @@ class Partition:
 
 @dataclass(frozen=True)
 class Program:
+    """The generated code of one partition, with what the driver needs to know of it."""
+
     system: System
     channels: list[Channel]  # one for each of the system's jumps
     constants: Constants
@@ -59,6 +63,7 @@ class Program:
 
 
 def build_program(network: Network, partition: Partition) -> Program:
+    """Lower the network, repair its risky laws, and generate its code. Nothing is compiled yet."""
     system, channels, group_starts = _system_for_kernel(
         without_clamps_on_inputs(network), partition
     )
@@ -154,7 +159,10 @@ def drawn_chains(
 def _system_for_kernel(
     network: Network, partition: Partition
 ) -> tuple[System, list[Channel], list[int]]:
-    """The system to generate code for, its channels and, if it goes in tables, its groups."""
+    """The lowered system and its channels, and where its groups start if it is to go in tables.
+
+    A small system is compacted for straight-line code instead, and has no groups.
+    """
     system = lower(network, partition.jumping)
     if not system.jumps:
         system = replace(system, jumps=(Process("no reaction", ZERO, ()),))
@@ -173,11 +181,13 @@ def _system_for_kernel(
 
 
 def _pools(system: System) -> list[list[int]]:
+    """`Layout.pools`: the counted states, grouped with those that jumps turn them into."""
     firings = ({s: by for s, by in jump.changes if s in system.counted} for jump in system.jumps)
     return [[system.index[state] for state in pool] for pool in pools(firings)]
 
 
 def _reads(system: System) -> list[list[int]]:
+    """`Layout.reads`: for each flowing state, those that its right-hand side reads."""
     reads: list[set[int]] = [set() for _ in range(system.flowing)]
     for flow in system.flows:
         read = (system.index.get(name, system.flowing) for name in identifiers(flow.rate))
@@ -188,6 +198,7 @@ def _reads(system: System) -> list[list[int]]:
 
 
 def _root_functions(system: System, constants: Constants, roots: Roots) -> list[str]:
+    """The code of `root_values` and, if they can change between jumps, of `roots_may_change`."""
     flowing, names = system.states[: system.flowing], straight.stage_names(system)
     names |= {LATEST.name: "latest"} | {highest(s).name: f"z[{i}]" for i, s in enumerate(flowing)}
 
@@ -207,7 +218,7 @@ def _root_functions(system: System, constants: Constants, roots: Roots) -> list[
 def _fastest_exit(
     system: System, constants: Constants, chains: Collection[list[Transition]]
 ) -> list[str]:
-    """The largest entry on the diagonal of any promoter's Q, which is half its 1-norm."""
+    """Code for the highest rate out of any promoter's state, by which an adaptive `dt` is set."""
     exits = [
         system.in_states(sympy.Add(*(step.rate for step in steps if step.origin == origin)))
         for steps in chains

@@ -65,7 +65,7 @@ def with_safe_rates(
         divides_by_input = any(map(reads_time, divisors))
         if divides_by_count:
             rate = laws.finite(rate)
-        # A run stops at each switch of an input, and so meets a 0/0 that lasts only an instant.
+        # A run stops wherever an input steps, and so meets a 0/0 that lasts only an instant.
         if divides_by_input:
             rate = call("piecewise", rate, call("leq", call("abs", rate), number(math.inf)), ZERO)
         if (divides_by_count or divides_by_input) and len(at_risk) < _MOST_LAWS:
@@ -137,6 +137,8 @@ def without_clamps_on_inputs(network: Network) -> Network:
 
 
 class _LawAnalysis:
+    """Tells from a law's form whether it can be negative or divide by zero, and mends the latter."""
+
     def __init__(self, network: Network, system: System, molecules: Collection[str]) -> None:
         self._system, self._values, self._molecules = system, initial_values(network), molecules
         self._evaluate = evaluator(self._values)
@@ -153,7 +155,8 @@ class _LawAnalysis:
         return [b for b in bases if self._system.varies(b) and self.sign(b) != _POSITIVE]
 
     def finite(self, law: Expr, is_finite: Expr | None = None) -> Expr:
-        """Where the law is no finite number, each count in a divisor gains half a molecule.
+        """The law, but with half a molecule added to each count in a divisor where it is not
+        finite.
 
         That makes 0/0 zero. A law that grows without bound as all counts fall is left to stop the
         run, since no finite rate stands for it.
@@ -174,6 +177,7 @@ class _LawAnalysis:
         return call("piecewise", law, is_finite, fallback)
 
     def _has_pole(self, law: Expr) -> bool:
+        """Whether the law grows without bound as all counts fall towards zero together."""
         start = dict(zip(self._system.states, self._system.start(self._values), strict=True))
 
         def size_at(count: float) -> float:
@@ -183,6 +187,7 @@ class _LawAnalysis:
         return size_at(1e-12) > 30 * size_at(1e-9)
 
     def _sign(self, node: Expr) -> int:
+        """What the form of an expression shows: that it is positive, not negative, or neither."""
         if not self._system.varies(node):
             value = self._evaluate(node)
             return _POSITIVE if value > 0 else _NOT_NEGATIVE if value == 0 else _SIGNED

@@ -21,17 +21,18 @@ def comment(text: str) -> str:
 
 
 def function(signature: str, body: Iterable[str]) -> list[str]:
+    """The lines of a function's definition."""
     return ["", f"def {signature}:", *(f"    {line}" for line in list(body) or ["pass"])]
 
 
 def stage_names(system: System) -> dict[str, str]:
-    """Inside a step the flowing states are in `y`."""
+    """The code for each state inside a step, where the flowing ones are in `y`."""
     flowing = system.states[: system.flowing]
     return state_names(system.states) | {state: f"y[{i}]" for i, state in enumerate(flowing)}
 
 
 def in_firing_order(system: System, channels: list[Channel]) -> tuple[System, list[Channel]]:
-    """Jumps that change the same states are put side by side, which shortens `fire`."""
+    """The system with jumps that change the same states side by side, which shortens `fire`."""
 
     def changed(j: int) -> list[int]:
         return sorted(system.index[state] for state, _ in system.jumps[j].changes)
@@ -44,6 +45,7 @@ def in_firing_order(system: System, channels: list[Channel]) -> tuple[System, li
 def straight_functions(
     system: System, constants: Constants, clamp: Callable[[Expr], Expr], is_stepped: bool
 ) -> list[str]:
+    """The code of `flow`, `hazards`, `fire` and `first_channel`. See `GeneratedModel`."""
     hazards = [clamp(jump.rate) for jump in system.jumps]
     return [
         *_flow(system, constants, [] if is_stepped else hazards),
@@ -54,7 +56,10 @@ def straight_functions(
 
 
 def rate_constants(system: System, clamp: Callable[[Expr], Expr]) -> list[tuple[Expr, str]]:
-    """The constants whose sign is checked once, in place of their hazards' at every jump."""
+    """The constants that alone decide their hazard's sign, each with its reaction.
+
+    They are checked once before a run, in place of the hazards at every jump.
+    """
     found = []
     for jump in system.jumps:
         if _has_fixed_sign(rate := clamp(jump.rate), system):
@@ -65,6 +70,7 @@ def rate_constants(system: System, clamp: Callable[[Expr], Expr]) -> list[tuple[
 
 
 def noise_functions(system: System, constants: Constants, noisy: Sequence[Process]) -> list[str]:
+    """The code of `noisy_rates` and `add_noise`. Noise never takes a state below zero."""
     names = state_names(system.states)
     statements, rates = print_formulas((flow.rate for flow in noisy), names, constants)
     statements += [f"out[{j}] = {rate}{comment(noisy[j].id)}" for j, rate in enumerate(rates)]
@@ -107,6 +113,7 @@ def _sum_with_merged_tables(terms: Iterable[Expr], system: System) -> Expr:
 
 
 def _has_fixed_sign(rate: Expr, system: System) -> bool:
+    """Whether no factor of a rate that varies can be negative."""
     varying = _split_product(rate, system)[2]
 
     def is_never_negative(factor: Expr) -> bool:
@@ -150,7 +157,11 @@ def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[
 
 
 def _fire(system: System, constants: Constants) -> list[str]:
-    """`by3` holds if channel 3 or an earlier one fires, so a change is a step function of them."""
+    """The code of `fire`, without branches.
+
+    In it `by3` holds if channel 3 or an earlier one fires, so each state's change is a chain of
+    choices on such tests.
+    """
     names, count = state_names(system.states), len(system.jumps)
     amounts = list(dict.fromkeys(change for jump in system.jumps for _, change in jump.changes))
     lines, results = print_formulas(amounts, names, constants)

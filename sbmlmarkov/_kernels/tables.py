@@ -20,7 +20,10 @@ _ONE = "<one>"
 
 
 def arranged_for_tables(system: System, is_stepped: bool) -> tuple[System, list[int]]:
-    """The system with a state that is always 1, and where each group of its jumps starts."""
+    """The system with a state that is always 1, and where each group of its jumps starts.
+
+    For `stepped`, jumps that share no state form groups, which are drawn one after another.
+    """
     system = replace(system, states=(*system.states, _ONE), starts=(*system.starts, ONE))
     if not is_stepped:
         return system, [0, len(system.jumps)]
@@ -41,7 +44,7 @@ def arranged_for_tables(system: System, is_stepped: bool) -> tuple[System, list[
 def tabulate(
     system: System, constants: Constants, clamp: Callable[[Expr], Expr], group_starts: list[int]
 ) -> tuple[list[str], list[list[Any]], list[tuple[int, str]]]:
-    """The source of `shape_rate`, the fields of `Tables`, and the bilinear jumps' constants."""
+    """The code of `shape_rate`, the fields of `Tables`, and `Layout.rate_constants`."""
     processes, jumps = (*system.jumps, *system.flows), len(system.jumps)
     products = [_as_product(process.rate, system) for process in processes]
     first = constants.place(*(ONE if product is None else product[0] for product in products))
@@ -71,7 +74,7 @@ def tabulate(
 
 
 def _as_product(rate: Expr, system: System) -> tuple[Expr, list[int]] | None:
-    """The constant and the two states of a rate that is their product."""
+    """The constant and the two states of a rate that is their product, or else None."""
     factors = sympy.Mul.make_args(rate)
     varying = [factor for factor in factors if system.varies(factor)]
     if len(varying) > 2 or not all(factor.is_Symbol and factor != TIME for factor in varying):
@@ -91,10 +94,12 @@ def _changes(process: Any, system: System, constants: Constants) -> list[tuple[i
 
 
 def _with_starts(lists: list[list[Any]]) -> tuple[list[Any], list[int]]:
+    """The lists joined into one, and where each starts in it."""
     return [item for items in lists for item in items], [0, *accumulate(map(len, lists))]
 
 
 def _shape_rate(shapes: list[Template], constants: Constants) -> list[str]:
+    """The code of `shape_rate`, which has a branch for each template."""
     body = []
     for number, shape in enumerate(shapes, start=1):
         states = [f"x[operands[first + {k}]]" for k in range(len(shape.states[0]))]

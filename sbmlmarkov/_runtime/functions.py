@@ -19,7 +19,7 @@ def lookup(p: Any, start: Any, size: int, state: Any) -> Any:
 
 
 def spread(value: Any, like: Any) -> Any:
-    """A constant, in the form of a value that differs between runs."""
+    """A constant as a value for each run: itself here, and a copy in each lane in a kernel."""
     return value
 
 

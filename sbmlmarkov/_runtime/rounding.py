@@ -10,23 +10,24 @@ _ROUNDING = 1e-9
 
 
 def scrambled(bits: np.ndarray) -> np.ndarray:
-    """The output function of SplitMix64."""
+    """Mix the bits of 64-bit words, as SplitMix64 does (Steele, Lea and Flood, 2014)."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.asarray(bits ^ (bits >> np.uint64(31)))
 
 
 def next_words(words: np.ndarray) -> np.ndarray:
-    """The next random word of each run."""
+    """Each run's next random word, from its last."""
     return scrambled(words + _GOLDEN)
 
 
 def as_uniform(words: np.ndarray) -> np.ndarray:
+    """Random words as floats strictly between 0 and 1."""
     return ((words >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 def rounded(counts: np.ndarray, words: np.ndarray) -> np.ndarray:
-    """Each count goes up with the probability of its fraction, and otherwise down.
+    """The counts as whole numbers, each rounded up with the probability of its fraction.
 
     One draw serves all the counts of a run (systematic sampling), so neighbours whose total is
     whole keep it.
@@ -67,7 +68,7 @@ def thin(
 
 
 def _binomial(counts: np.ndarray, chances: np.ndarray, words: np.ndarray) -> np.ndarray:
-    """Each run draws from a stream that its own word starts."""
+    """Binomial draws as (portion, run). Each run draws from a stream that its own word starts."""
     drawn, bits = np.where(chances == 1, counts, 0.0), np.random.PCG64(0)
     generator, state = np.random.Generator(bits), bits.state
     is_open = (counts > 0) & (counts < 2.0**53) & (chances < 1)

@@ -8,10 +8,11 @@ _TINY = 1e-250
 
 
 def stationary_distribution(rates: np.ndarray) -> np.ndarray:
-    """For rates `[from, to, ...]`, the probabilities `[state, ...]`.
+    """The probabilities `[state, ...]` of a chain with the rates `[from, to, ...]`.
 
-    This is the elimination of Grassmann, Taksar and Heyman. It never subtracts, so a probability
-    of 1e-30 has full relative accuracy, which a linear solve would not give.
+    This is the elimination of Grassmann, Taksar and Heyman (1985), for chains of up to a few
+    hundred states. It never subtracts, so a probability of 1e-30 keeps its relative accuracy, which
+    a linear solve would lose.
     """
     rates = np.array(rates, dtype=float)
     size = len(rates)

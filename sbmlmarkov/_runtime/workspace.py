@@ -1,4 +1,4 @@
-"""What a kernel works on. A run is one row of a table, so it can stop and go on at any step."""
+"""The arrays that a kernel works on. A run is one row of a table, so it can stop at any step."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,11 +9,11 @@ import numpy as np
 OWNER = 0  # the row's own index
 STATUS = 1
 TIME = 2
-STOP = 3  # the next timed switch or delayed event
+STOP = 3  # the next timed root or delayed event
 POINT = 4  # the next point of the output grid
 POINT_TIME = 5
-STEP = 6
-STIFFNESS = 7
+STEP = 6  # the length of the next step of the flow
+STIFFNESS = 7  # a count of the steps that looked unstable
 NEXT_DRAW = 8  # the next draw of the promoters or of the Langevin noise
 IN_REPAIR = 9  # 1 while some law is negative or 0/0
 REPAIRS = 10  # how often that began
@@ -22,7 +22,7 @@ REPAIRED_LAW = 11  # the number, from 1, of the law for which it last did
 HAZARD_LEFT = 12  # what is left of the unit exponential that the summed hazard has to use up
 JUMPS = 13
 STREAM = 14  # four words of random state
-STATE = 18  # the model's states, then the values of its watched switches
+STATE = 18  # the model's states, then the values of its pausing root functions
 
 # A run's status.
 RUNNING = 0.0
@@ -39,7 +39,7 @@ NOT_LOGGED = -2
 
 
 class Tables(NamedTuple):
-    """A large model as data. Processes are numbered jumps first, then flows."""
+    """A large model's reactions as arrays. Processes are numbered jumps first, then flows."""
 
     records: np.ndarray  # for each process: shape, first constant, two operands
     operands: np.ndarray  # the states of processes that are not of the bilinear shape 0
@@ -47,7 +47,9 @@ class Tables(NamedTuple):
     change_starts: np.ndarray
     dependents: np.ndarray  # for each jump, those whose hazard it changes, in rising order
     dependent_starts: np.ndarray
-    group_starts: np.ndarray  # jumps in different groups do not affect each other within a tick
+    group_starts: (
+        np.ndarray
+    )  # jumps in different groups do not affect each other within a fixed step
 
 
 class Pattern(NamedTuple):
@@ -83,7 +85,7 @@ class Layout(NamedTuple):
     chains: list[DrawnChain]
     rate_constants: list[tuple[int, str]]  # the entries of `p` that may not be negative
     repaired_laws: list[str]  # the reactions and rules that may be negative or 0/0
-    reads: list[list[int]]  # for each flowing state, those that its slope reads
+    reads: list[list[int]]  # for each flowing state, those that its right-hand side reads
     step_cost: int  # the cost of a step, in processes
     size: int  # processes
     is_tabled: bool
@@ -92,19 +94,23 @@ class Layout(NamedTuple):
 
 
 class Log(NamedTuple):
+    """Where a kernel writes each jump, if that is asked for."""
+
     rows: np.ndarray  # run, time, channel, selector; no rows for no log
     filled: np.ndarray  # one number, which goes on past the last row
     selectors: np.ndarray  # for each channel, the state that tells which reaction it was
 
 
 class Workspace(NamedTuple):
+    """The one argument of a kernel: the runs, the constants and room for the output."""
+
     table: np.ndarray  # (run, column)
     samples: np.ndarray  # (run, point, state)
     times: np.ndarray  # of the points, then infinity
     p: np.ndarray
     rtol: float
     atol: np.ndarray  # of each flowing state, then of the summed hazard
-    dt: float  # between ticks; 0 to adapt
+    dt: float  # the fixed step; 0 to adapt it
     budget: int  # of steps in this call
     log: Log
     scratch: np.ndarray
@@ -125,7 +131,7 @@ def as_tables(fields: list[list[Any]]) -> Tables:
 
 
 def example_workspace() -> Workspace:
-    """An empty job, for its type."""
+    """An empty workspace, whose type is the one that kernels are compiled for."""
     line, grid, no_tables = np.zeros(0), np.zeros((0, 0)), as_tables([[]] * len(Tables._fields))
     samples, log = np.zeros((0, 0, 0)), Log(grid, np.zeros(0, np.int64), index_table([]))
     return Workspace(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)

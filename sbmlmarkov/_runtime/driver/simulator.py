@@ -21,10 +21,10 @@ Kernel = Callable[[Workspace], None]
 
 
 def width_for(runs: int, layout: Layout) -> int:
-    """How many runs go side by side.
+    """How many runs a kernel holds side by side.
 
-    Two registers a value hide the latency of one, until a step has so many values that moving them
-    to and from the stack costs more.
+    Two registers for each value hide the latency of one, until a step has so many values that
+    moving them to and from the stack costs more.
     """
     if layout.scratch or runs < 4:
         return 1

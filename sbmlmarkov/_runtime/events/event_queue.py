@@ -82,7 +82,10 @@ class EventQueue:
     def _cascade(
         self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, meetings: Any = None
     ) -> None:
-        """`meetings` gives, for some of the runs, the equalities that are taken to hold."""
+        """Fire one due event at a time in each run, until none is due: each may trigger others.
+
+        `meetings` gives, for some of the runs, the equalities that are taken to hold.
+        """
         busy = np.arange(len(runs))
         for _ in range(_LONGEST_CASCADE):
             met = meetings(busy) if meetings else np.zeros((self._model.equalities, len(busy)))
@@ -103,6 +106,7 @@ class EventQueue:
     def _queue_triggered(
         self, runs: np.ndarray, t: np.ndarray, x: np.ndarray, passing: np.ndarray
     ) -> None:
+        """Queue each event whose trigger has turned true, and drop those that have lapsed."""
         true = self._rows(self._model.triggers, t, np.vstack([x, passing])) != 0
         fired = true & ~self._pending.was_true[:, runs]
         self._pending.was_true[:, runs] = true
@@ -131,6 +135,9 @@ class EventQueue:
         self._pending.values[runs, slots, : len(values)] = values.T
 
     def _execute(self, runs: Any, t: Any, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Fire the first due event of each run. Returns the new states, and which events those
+        were.
+        """
         slots = self._slots_to_fire(runs, t, x)
         events = self._pending.event[runs, slots]
         self._pending.due[runs, slots] = np.inf
@@ -145,6 +152,7 @@ class EventQueue:
         return x, events
 
     def _assigned(self, event: int, runs: Any, t: Any, x: np.ndarray, values: np.ndarray) -> Any:
+        """The states after an event's assignments, with counts made whole again."""
         rows = self._rows(self._model.updates[event], t, np.vstack([x, values]))
         targets = self._model.targets[event]
         x[targets] = rows[: len(targets)]
@@ -159,7 +167,7 @@ class EventQueue:
         return np.asarray(self._pending.words[runs])
 
     def _slots_to_fire(self, runs: np.ndarray, t: np.ndarray, x: np.ndarray) -> np.ndarray:
-        """The highest priority goes first, ties by lot; without one, the oldest goes first."""
+        """Each run's next event: the highest priority, ties by lot, or else the oldest."""
         ready, events = self._pending.due[runs] <= t[:, None], self._pending.event[runs]
         oldest = np.where(ready, self._pending.order[runs], np.inf).argmin(axis=1)
         ranked = ready & self._has_priority[events]

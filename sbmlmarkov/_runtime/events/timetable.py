@@ -1,4 +1,4 @@
-"""Finding the first time at which a switch changes, however briefly it does."""
+"""Finding the first time at which a root function changes, however briefly it does."""
 
 from collections.abc import Callable
 from typing import Any
@@ -29,11 +29,11 @@ def first_change(
     has_changed: Callable[[np.ndarray], Any],
     may_change: Callable[[np.ndarray, np.ndarray], np.ndarray],
 ) -> float:
-    """The first time after the start of the grid at which a switch has changed, or infinity.
+    """The first time after the start of the grid at which a root function has changed, or infinity.
 
     `may_change` tells, as (root, interval), where bounds cannot rule a change out. Those intervals
     are cut up until they can, or down to the last bit. Bounds never part two sides that stay equal,
-    so a switch that is in doubt in thousands of intervals is only compared at their ends.
+    so a root that is in doubt in thousands of intervals is only compared at their ends.
     """
     lows, highs, found = grid[:-1], grid[1:], np.inf
     while len(lows):
@@ -51,6 +51,7 @@ def first_change(
 
 
 def _sections(lows: np.ndarray, highs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Cut each interval into equal parts: many where there are few intervals, and two at least."""
     count = min(max(_INTERVALS_AT_ONCE // max(len(lows), 1), 2), _MOST_SECTIONS)
     grid = lows[:, None] + (highs - lows)[:, None] * (np.arange(count + 1) / count)
     grid[:, -1] = highs
@@ -59,14 +60,14 @@ def _sections(lows: np.ndarray, highs: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 class Timetable:
-    """The times at which a formula of time alone changes, each to the last bit."""
+    """The times at which a root function of time alone changes, each found to the last bit."""
 
     def __init__(self, model: EventModel, p: np.ndarray, end: float) -> None:
         self._model, self._p, self._beyond = model, p, 2.0 * end
         self._times = [0.0]
 
     def after(self, times: np.ndarray) -> np.ndarray:
-        """The first switch later than each time, or else some time well past the end."""
+        """The first such change later than each time, or else some time well past the end."""
         while self._times[-1] <= times.max():
             with np.errstate(all="ignore"):
                 self._times += self._next(self._times[-1])
@@ -75,7 +76,7 @@ class Timetable:
         return known[np.searchsorted(known, times, side="right")]
 
     def _next(self, start: float) -> list[float]:
-        """The next switch and, if rounding makes it flicker, a time by which that is over."""
+        """The next change and, if rounding makes it flicker, a time by which that is over."""
 
         def values(times: np.ndarray) -> np.ndarray:
             return as_rows(self._model.timed(times, None, self._p), len(times))

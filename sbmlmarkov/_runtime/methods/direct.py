@@ -1,7 +1,8 @@
-"""Gillespie's direct method (1977), for hazards that change only at jumps and timed switches.
+"""Gillespie's direct method (1977), for hazards that change only at jumps and at timed roots.
 
-Either every run jumps, or none does and the step deals with what comes first: an output point, a
-stop or a fault. The usual step then needs no masks.
+Every hazard is worked out at every jump, which is fastest up to about 200 reactions. Either every
+run jumps, or none does and the step deals with what comes first: an output point, a stop or a
+fault. The usual step then needs no masks.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ from .runs import has_crossed_root, is_bad, jump, record
 
 @inlined
 def direct_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
-    """Returns whether a run may have stopped, as every step does."""
+    """Let each run jump once. Like every `step`, it returns whether a run may have stopped."""
     sums = new_rows(model.channels, model.width)
     clock = between_stops(run)
     model.count_repairs(model, run, work, clock)
@@ -47,7 +48,10 @@ def between_stops(run: Rows) -> Lanes:
 
 @inlined
 def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, lowest: Lanes) -> bool:
-    """Move time on to each run's next jump, unless something else comes first in any of them."""
+    """Move each run's time on to its next jump, and return whether that was done.
+
+    It is not if, in any of the runs, an output point, a stop or a fault comes first.
+    """
     arrival = run[TIME] + run[HAZARD_LEFT] / np.abs(total)  # X (X - 1) is -0 at X = 0
     is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
     if any_lane(is_held & (run[STATUS] == RUNNING)):
@@ -59,7 +63,8 @@ def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, low
 
 @compiled
 def _hold_before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
-                 samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
+                      samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
+    """Record the points before each run's next jump, and pause the runs that reach a stop."""
     seldom_called()
     t, running = run[TIME], run[STATUS] == RUNNING
     run[STATUS] = np.where(running & is_bad(total, lowest), BAD_HAZARD, run[STATUS])
@@ -80,6 +85,7 @@ def _hold_before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lane
 
 @inlined
 def pause_at_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, moved: Lanes) -> bool:
+    """Pause those of the `moved` runs that have crossed a root. Returns whether any has."""
     crossed = moved & has_crossed_root(model, run, work, t, run[STATE:])
     run[STATUS] = np.where(crossed, PAUSED, run[STATUS])
     return any_lane(crossed)

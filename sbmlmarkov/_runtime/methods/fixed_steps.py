@@ -1,4 +1,4 @@
-"""What `stepped` and Langevin noise do every `dt`."""
+"""What happens every `dt`: `stepped` draws the promoters, and Langevin noise is added to flows."""
 
 import numpy as np
 
@@ -50,7 +50,10 @@ def land_on_draw(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
 @inlined
 def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
                     is_due: Lanes) -> None:  # fmt: skip
-    """Give each noisy flow the variance that its firings over `dt` would have."""
+    """Jump where that is due, and give each noisy flow the variance of its firings over `dt`.
+
+    This is an Euler step of the noise in the chemical Langevin equation (Gillespie, 2000).
+    """
     land_on_jump(model, run, work, t, jumping, is_due)
     if any_lane(is_due):
         increments, saved = (

@@ -1,7 +1,8 @@
 """Flow with jumps at exact times: a piecewise-deterministic Markov process (Davis, 1984).
 
-The summed hazard is integrated with the flow, under the same error control. A jump comes when it
-has used up a unit exponential, at a time found on the step's interpolant.
+The summed hazard is integrated with the flow, under the same error control. A jump comes when that
+integral has used up a unit exponential, at a time found on the step's interpolant. Each jump costs
+a step of the whole flow, so this suits up to some tens of genes.
 """
 
 import numpy as np
@@ -38,6 +39,7 @@ _IMPLICIT_COST = 10.0  # of a step, in explicit steps
 
 @inlined
 def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
+    """Try one step of the flow in each run, and end it early at a jump, a root or a stop."""
     c1, c2 = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     c3, y = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     n, x, t, hazard_left = model.flowing, run[STATE:], run[TIME], run[HAZARD_LEFT]
@@ -91,6 +93,7 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
 @inlined
 def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumping: Lanes,
                  is_due: Lanes) -> None:  # fmt: skip
+    """Fire a channel in each run whose step ended at a jump."""
     if any_lane(jumping):
         sums = new_rows(model.channels, model.width)
         lowest = model.hazards(model, work, 0, t, run[STATE:], sums)
@@ -101,6 +104,7 @@ def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
 
 @inlined
 def _fail(run: Rows, which: Lanes, status: float) -> None:
+    """Give a status to those of the chosen runs that are still running."""
     run[STATUS] = np.where(which & (run[STATUS] == RUNNING), status, run[STATUS])
 
 

@@ -1,7 +1,8 @@
-"""Ending a step of the flow where a switch that reads the state first changes.
+"""Ending a step of the flow where a root function of the state first changes.
 
-Bounds on the step's interpolant give bounds on each switch. Where those leave a change open, the
-step is searched from its start in parts that halve and double, so no brief change is passed over.
+Bounds on the step's interpolant give bounds on each root function. Where those leave a change open,
+the step is searched from its start in parts that halve and double, so no brief change is missed.
+`c1` to `c3` are the interpolant's coefficients, and a share is a fraction of the step `h`.
 """
 
 from typing import Any
@@ -29,13 +30,17 @@ _lanes_path_bounds, _lanes_resting_bounds = inlined(path_bounds), inlined(restin
 @inlined
 def never_cut(model: KernelModel, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
               latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
+    """`cut_at_root` for a model whose root functions change only at jumps."""
     return share, end, accepted & ~accepted, accepted & ~accepted
 
 
 @inlined
 def cut_at_root(model: KernelModel, run: Rows, work: Workspace, h: Lanes, share: Lanes, end: Lanes,
                 latest: Lanes, accepted: Lanes, c1: Rows, c2: Rows, c3: Rows) -> Any:  # fmt: skip
-    """The new share and end, the lanes that were cut, and those of them that must pause."""
+    """Shorten each accepted step to its first root, if it has one.
+
+    Returns the new share and end, the lanes that were cut, and those of them that must pause.
+    """
     y, may_change = new_rows(model.rhs_size, model.width), new_rows(model.roots, model.width)
     interpolate(model, share, run[STATE:], c1, c2, c3, y)
     last = np.minimum(end, latest)
@@ -60,7 +65,7 @@ def _bound_roots(model: KernelModel, run: Rows, work: Workspace, start: Lanes, e
 def _bound_part(model: KernelModel, run: Rows, work: Workspace, start: Lanes, end: Lanes,
                 first: Rows, last: Rows, length: Lanes, c2: Rows, c3: Rows,
                 may_change: Rows) -> None:  # fmt: skip
-    """Which switches may change in a part of the step, whose `length` is a share of it."""
+    """Mark the root functions that may change in a part of the step, whose share is `length`."""
     lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
         half_bend = (np.abs(c2[i]) + 3.0 * np.abs(c3[i])) * length * length
@@ -70,7 +75,8 @@ def _bound_part(model: KernelModel, run: Rows, work: Workspace, start: Lanes, en
 
 @compiled
 def _find_resting_roots(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows,
-                near: Rows) -> None:  # fmt: skip
+                        near: Rows) -> None:  # fmt: skip
+    """Mark the root functions that are within the solver's tolerance of changing."""
     lows, highs = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.flowing):
         lows[i], highs[i] = _lanes_resting_bounds(y[i], work.rtol, work.atol[i])
@@ -80,7 +86,7 @@ def _find_resting_roots(model: KernelModel, run: Rows, work: Workspace, t: Lanes
 @compiled
 def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, latest: Lanes,
                  going: Lanes, c1: Rows, c2: Rows, c3: Rows, found: Rows) -> None:  # fmt: skip
-    """Bring `found` forward to the first change. Its `_CUT` is 2 for a watched switch, else 1."""
+    """Bring `found` forward to the first change. Its `_CUT` is 2 for a pausing root, else 1."""
     seldom_called()
     x, t = run[STATE:], run[TIME]
     first, last = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)

@@ -1,4 +1,7 @@
-"""The loop that keeps every lane busy with a run, and what all methods do to a run."""
+"""The loop that keeps every lane busy with a run, and what all methods do to a run.
+
+`run` is the rows of the table that are in the lanes: `run[TIME]` holds each lane's time.
+"""
 
 from typing import Any
 
@@ -63,7 +66,11 @@ def advance(model: KernelModel, work: Workspace) -> None:
 
 @compiled
 def _reload_lanes(model: KernelModel, run: Rows, table: np.ndarray, next_row: int,
-              is_last: bool) -> int:  # fmt: skip
+                  is_last: bool) -> int:  # fmt: skip
+    """Write each stopped run back to the table, and load the next running row in its place.
+
+    With `is_last` every lane is written back. Returns the row to look at next.
+    """
     seldom_called()
     for lane in range(model.width):
         if run[STATUS, lane] == RUNNING and not is_last:
@@ -89,10 +96,10 @@ def begin_at_once(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 @inlined
 def reread_roots(model: KernelModel, run: Rows, work: Workspace) -> None:
-    """Read the switches of the rates afresh, in the kernel's own arithmetic.
+    """Work out the root functions of the rates afresh, in the kernel's own arithmetic.
 
-    numpy rounds functions such as tanh differently. Where a switch rests on its edge, the two would
-    disagree at every step, and the run would pause without end.
+    numpy rounds functions such as tanh differently. Where a root function rests on its edge, the
+    two would disagree at every step, and the run would pause without end.
     """
     values = new_rows(model.roots, model.width)
     model.root_values(work.p, run[TIME], run[STATE:], run[STATE:], values)
@@ -160,9 +167,9 @@ def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, j
 
 
 @inlined
-def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
-              sums: Rows, count: int) -> None:  # fmt: skip
-    """`jump`, where the other lanes hold runs that go on."""
+def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes,
+                  jumping: Lanes, sums: Rows, count: int) -> None:  # fmt: skip
+    """`jump` in the chosen lanes, leaving the other runs and their random streams alone."""
     saved = new_rows(DRAWN_COLUMNS, model.width)
     save_random_state(run, saved)
     jump(model, run, work, group, t, jumping, sums, count)
@@ -185,6 +192,7 @@ def restore_idle_lanes(run: Rows, saved: Rows, drawing: Lanes) -> None:
 @compiled
 def _log_jumps(model: KernelModel, run: Rows, sums: Rows, first: int, count: int, target: Lanes,
                log: Log) -> None:  # fmt: skip
+    """Log the channel that `target` chooses in each lane."""
     seldom_called()
     for lane in range(model.width):
         for index in range(count):
@@ -195,6 +203,7 @@ def _log_jumps(model: KernelModel, run: Rows, sums: Rows, first: int, count: int
 
 @inlined
 def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
+    """Append a row to the log. Rows beyond its end are only counted, so the caller can retry."""
     selector, row = log.selectors[channel], log.filled[0]
     if selector != NOT_LOGGED:
         log.filled[0] = row + 1
@@ -207,7 +216,7 @@ def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
 
 @inlined
 def has_crossed_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows) -> Lanes:
-    """Whether a watched switch differs from its value when the run last paused."""
+    """Whether a pausing root function differs from its value when the run last paused."""
     values = new_rows(model.roots, model.width)
     model.root_values(work.p, t, y, run[STATE:], values)
     changed = t < -np.inf
@@ -218,4 +227,5 @@ def has_crossed_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y
 
 @inlined
 def is_bad(total: Lanes, lowest: Lanes) -> Lanes:
+    """Whether the hazards cannot be used: their total is not finite, or one is negative."""
     return ~((total < np.inf) & (lowest >= 0.0))

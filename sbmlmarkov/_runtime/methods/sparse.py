@@ -1,8 +1,8 @@
-"""The direct method for large models, one run at a time.
+"""The direct method for models of hundreds of reactions and more, one run at a time.
 
-A jump updates only the hazards that depend on it (Gibson and Bruck, 2000), and the next is found
-in a tree of sums with eight children to a node. Node i has children 8i to 8i + 7, and the root is
-node 1. A sum is always worked out afresh, so no rounding builds up and a pause changes nothing.
+A jump updates only the hazards that depend on it (Gibson and Bruck, 2000), and the next is found in
+a tree of sums with eight children to a node. Node i has children 8i to 8i + 7, and the root is node
+1. A sum is always worked out afresh, so no rounding builds up and a pause changes nothing.
 """
 
 from typing import Any
@@ -23,12 +23,13 @@ _JUST_UNDER_ONE = 1 - 2.0**-52
 
 
 def first_leaf(channels: int) -> int:
+    """The node of the first hazard: the least power of 8 that leaves room for them all."""
     return int(8 ** max(1, -(-(channels - 1).bit_length() // 3)))
 
 
 @inlined
 def _update_leaf(model: KernelModel, work: Workspace, j: int, clock: Any, x: Rows) -> None:
-    """A negative hazard becomes NaN, which reaches the root."""
+    """Work out hazard `j` again. A negative one becomes NaN, which then spoils the total."""
     hazard = lane_of(tabled_rate(model, work, j, clock, x), 0)
     work.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
 
@@ -42,7 +43,7 @@ def _add_up(tree: np.ndarray, node: int) -> None:
 
 @inlined
 def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
-    """Fill the tree. Returns the work, in steps."""
+    """Fill the tree of sums for a run that has just been loaded. Returns the cost, in steps."""
     for j in range(model.channels):
         _update_leaf(model, work, j, between_stops(run), run[STATE:])
     first, last = np.int64(model.first_leaf), model.first_leaf + model.channels - 1
@@ -55,7 +56,10 @@ def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 @inlined
 def _chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
-    """The running sums are rounded as in `_add_up`, so a child whose hazard is 0 has no room."""
+    """The channel at which the running sum of the hazards passes this share of their total.
+
+    The running sums are rounded as in `_add_up`, so a channel whose hazard is 0 is never chosen.
+    """
     node, target, before = 1, share * tree[1], new_rows(8, 1)
     while node < model.first_leaf:
         k = np.uint32(8 * node)
@@ -74,6 +78,7 @@ def _chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
 
 @inlined
 def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
+    """Let the run jump once, and update the hazards and sums that the jump changes."""
     tree, tables, x, clock = work.scratch, work.tables, run[STATE:], between_stops(run)
     total = spread(tree[1], clock)
     model.count_repairs(model, run, work, clock)

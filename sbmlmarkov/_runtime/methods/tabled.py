@@ -12,6 +12,7 @@ from ..workspace import Workspace
 
 @inlined
 def tabled_rate(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
+    """The rate of process `j`. Shape 0, a constant times two states, needs no generated code."""
     records = work.tables.records
     shape, constant, first, second = records[j, 0], records[j, 1], records[j, 2], records[j, 3]
     if shape == 0:
@@ -21,13 +22,14 @@ def tabled_rate(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) 
 
 @inlined
 def tabled_hazard(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
-    """A product of states is below 0 only where a flow has just overshot 0."""
+    """The hazard of jump `j`. A product of states is clamped, since a flow may just overshoot 0."""
     rate = tabled_rate(model, work, j, t, x)
     return np.maximum(rate, 0.0) if work.tables.records[j, 0] == 0 else rate
 
 
 @inlined
 def add_changes(work: Workspace, j: int, times: Lanes, x: Rows) -> None:
+    """Add to `x` what process `j` changes, so many times."""
     tables = work.tables
     for k in range(np.uint32(tables.change_starts[j]), np.uint32(tables.change_starts[j + 1])):
         state = tables.changes[k, 0]
@@ -41,7 +43,7 @@ def tabled_first_channel(work: Workspace, group: int) -> Any:
 
 @inlined
 def tabled_flow(model: KernelModel, work: Workspace, t: Lanes, y: Rows, x: Rows, out: Rows) -> None:
-    """`y` and `out` have `model.rhs_size` rows, so the states are first put side by side."""
+    """The right-hand side and the summed hazard, with `y` for the flowing states of `x`."""
     whole = new_rows(model.states, model.width)
     for i in range(model.flowing):
         whole[i] = y[i]
@@ -60,6 +62,7 @@ def tabled_flow(model: KernelModel, work: Workspace, t: Lanes, y: Rows, x: Rows,
 @inlined
 def tabled_hazards(model: KernelModel, work: Workspace, group: int, t: Lanes, x: Rows,
                    sums: Rows) -> Lanes:  # fmt: skip
+    """Fill `sums` with the running sums of a group's hazards, and return the lowest hazard."""
     first = tabled_first_channel(work, group)
     total = lowest = np.where(t == t, 0.0, 0.0)
     for j in range(first, tabled_first_channel(work, group + 1)):
@@ -72,6 +75,7 @@ def tabled_hazards(model: KernelModel, work: Workspace, group: int, t: Lanes, x:
 @inlined
 def tabled_fire(model: KernelModel, work: Workspace, group: int, t: Lanes, x: Rows, sums: Rows,
                 target: Lanes) -> None:  # fmt: skip
+    """In each lane, fire the first channel of the group whose running sum is over `target`."""
     first, undecided = tabled_first_channel(work, group), target < np.inf
     for j in range(first, tabled_first_channel(work, group + 1)):
         chosen = undecided & (target < sums[j - first])

@@ -15,7 +15,7 @@ from numba.extending import (
 
 
 class CompiledModel:
-    """Whole numbers and jitted functions by name. Equal names must mean equal parts."""
+    """A `KernelModel` as numba sees it. Two with the same name must have the same parts."""
 
     def __init__(self, name: str, parts: dict[str, Any]) -> None:
         self.name, self.parts = name, parts

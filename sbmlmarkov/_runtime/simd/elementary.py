@@ -44,6 +44,7 @@ def rough_reciprocal(value: Lanes) -> Lanes:
 
 @inlined
 def _power_of_two(exponent: Lanes) -> Lanes:
+    """2 to a whole power, by writing that into the exponent's bits."""
     return reinterpreted(reinterpreted(exponent + (_TWO_52 + 1023.0)) << 52)
 
 
@@ -72,6 +73,7 @@ def _lanes_tanh(value: Lanes) -> Lanes:
 
 
 def _any_power(base: Lanes, exponent: Lanes) -> Lanes:
+    """`functions.power` by exp and log, with the sign of a negative base to a whole power."""
     exponent = np.where(base == base, exponent, exponent)
     whole = exponent == np.floor(exponent)
     size = np.exp(exponent * np.log(np.where(whole, np.abs(base), np.maximum(base, 0.0))))

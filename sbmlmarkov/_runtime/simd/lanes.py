@@ -63,7 +63,7 @@ def _layout(manager: Any, kind: LanesType) -> Any:
 
 
 def in_all_lanes(context: Any, builder: Any, value: Any, kind: Any, target: LanesType) -> Any:
-    """A vector as it is, or a scalar copied into every lane."""
+    """The LLVM vector for a value: itself if it is one, or else a scalar copied into every lane."""
     if isinstance(kind, LanesType):
         return value
     scalar = context.cast(builder, value, kind, _SCALARS[target.element])
@@ -139,7 +139,9 @@ def _comparison(relation: str) -> Callable[..., Any]:
 
 
 def _minimum_or_maximum(relation: str) -> Callable[..., Any]:
-    """One machine instruction, which keeps a NaN in the first operand but not in the second."""
+    """Code for `np.minimum` or `np.maximum` in one instruction, which keeps a NaN only if it is
+    first.
+    """
 
     def emit(context: Any, builder: Any, kind: LanesType, first: Any, second: Any) -> Any:
         return builder.select(builder.fcmp_ordered(relation, second, first), second, first)
@@ -148,6 +150,7 @@ def _minimum_or_maximum(relation: str) -> Callable[..., Any]:
 
 
 def each_lane(builder: Any, result: Any, vector: Any, compute: Callable[[Any], Any]) -> Any:
+    """The LLVM vector that results from applying a scalar computation to each lane in turn."""
     lanes = result(ir.Undefined)
     for lane in map(LANE_INDEX, range(result.count)):
         lanes = builder.insert_element(lanes, compute(builder.extract_element(vector, lane)), lane)
@@ -214,6 +217,8 @@ def _lower_where(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @intrinsic
 def any_lane(typing: Any, mask: Any) -> Any:
+    """Whether a mask is true in some lane."""
+
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         packed = builder.bitcast(values[0], ir.IntType(mask.width))
         return builder.icmp_unsigned("!=", packed, packed.type(0))

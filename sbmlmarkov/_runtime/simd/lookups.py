@@ -32,7 +32,10 @@ def _permute_eight(builder: Any, entries: Any, states: Any) -> Any:
 
 
 def _permute_four(builder: Any, entries: Any, states: Any) -> Any:
-    """AVX2 permutes only halves of entries. Added to 2^52, a whole number is its own low bits."""
+    """Pick from four entries with AVX2, which permutes only their 32-bit halves.
+
+    Added to 2^52, a whole number is its own low bits, which gives both halves' indices at once.
+    """
     halves, numbers = ir.VectorType(ir.FloatType(), 8), states.type
     both = builder.fmul(states, numbers([2.0 + 2.0**33] * 4), flags=["contract"])
     both = builder.fadd(both, numbers([2.0**52 + 2.0**32] * 4), flags=["contract"])
@@ -44,7 +47,7 @@ def _permute_four(builder: Any, entries: Any, states: Any) -> Any:
 
 
 def _permuted(builder: Any, table: Any, size: int, states: Any, register: int) -> Any:
-    """A lookup by permutes of `register` entries, several times as fast as a gather."""
+    """Look up each lane's entry by permuting whole registers of the table, which beats a gather."""
     permute = _permute_eight if register == 8 else _permute_four
     width, result = states.type.count, None
     for start in range(0, size, register):
@@ -66,7 +69,7 @@ def _permuted(builder: Any, table: Any, size: int, states: Any, register: int) -
 
 @lower_builtin(lookup, types.Array, types.Integer, types.Integer, LanesType)
 def _lower_lookup(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    """Reads up to seven entries past the table, so `p` ends in padding."""
+    """The fastest code for a table of this size. It may read seven entries of padding."""
     kind, size = call.return_type, getattr(call.args[2], "literal_value", sys.maxsize)
     start = context.cast(builder, values[1], call.args[1], types.intp)
     table = builder.gep(context.make_array(call.args[0])(context, builder, values[0]).data, [start])

@@ -51,6 +51,7 @@ declare_type(operator.setitem, lambda kinds: types.none if isinstance(kinds[0], 
 
 
 def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """A pointer to a row, to the rows from one on, or to one lane of a row."""
     rows, index, kind = values[0], values[1], call.args[1]
     if isinstance(kind, types.SliceType):
         return builder.gep(rows, [context.make_helper(builder, kind, index).start], inbounds=True)

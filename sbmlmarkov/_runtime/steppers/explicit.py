@@ -1,6 +1,6 @@
-"""The Bogacki-Shampine (1989) pair of order 3(2).
+"""The Runge-Kutta pair of order 3(2) of Bogacki and Shampine (1989), for flows that are not stiff.
 
-A stepper gets the slopes at the start in `c1`, and leaves the coefficients of the solution
+A stepper gets the right-hand side at the start in `c1`, and leaves the coefficients of the solution
 x + s (c1 + s (c2 + s c3)), 0 <= s <= 1. The row after the flowing states is the summed hazard.
 """
 
@@ -16,6 +16,7 @@ from ..workspace import Workspace
 @inlined
 def interpolate(model: KernelModel, share: Lanes, x: Rows, c1: Rows, c2: Rows, c3: Rows,
                 y: Rows) -> None:  # fmt: skip
+    """Put into `y` the flowing states at this share of the step."""
     for i in range(model.flowing):
         slope = multiply_add(share, multiply_add(share, c3[i], c2[i]), c1[i])
         y[i] = multiply_add(share, slope, x[i])
@@ -23,6 +24,7 @@ def interpolate(model: KernelModel, share: Lanes, x: Rows, c1: Rows, c2: Rows, c
 
 @inlined
 def inverse_tolerance(model: KernelModel, work: Workspace, x: Rows, change: Lanes, i: int) -> Lanes:
+    """One over the error that row `i` is allowed in this step."""
     size = np.abs(change + x[i]) if i < model.flowing else np.abs(change)
     return rough_reciprocal(multiply_add(size, work.rtol, work.atol[i]))
 
@@ -30,7 +32,11 @@ def inverse_tolerance(model: KernelModel, work: Workspace, x: Rows, change: Lane
 @inlined
 def explicit_step(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, latest: Lanes, x: Rows,
                   c1: Rows, c2: Rows, c3: Rows) -> tuple[Lanes, Lanes]:  # fmt: skip
-    """Returns the summed error and curvature, both in units of the tolerance."""
+    """Try a step of length `h`. Returns its error and its curvature, in units of the tolerance.
+
+    Formulas are never read later than `latest`, since at a stop they already have their next
+    values.
+    """
     y, k = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     for i in range(model.rhs_size):
         c1[i] = h * c1[i]

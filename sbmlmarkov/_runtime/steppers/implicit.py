@@ -1,7 +1,8 @@
 """The L-stable Rosenbrock pair of order 2(3) of Shampine and Reichelt (1997), for stiff flows.
 
 It needs no history, so it restarts at no cost after a jump, and it keeps its order with an
-approximate Jacobian, so the summed hazard can do without one.
+approximate Jacobian, so the summed hazard can do without one. It suits any size at which the
+Jacobian's factors stay sparse.
 """
 
 import math
@@ -21,7 +22,10 @@ _E32 = 6 + math.sqrt(2)
 
 @compiled
 def eliminate(instructions: np.ndarray, values: Rows, matrix: Rows) -> None:
-    """Gaussian elimination in an order fixed in advance. A bad pivot only rejects the step."""
+    """Carry out the planned steps of an LU factorisation or solve, in place on `values`.
+
+    There is no pivoting: a bad pivot gives a large error, which only rejects the step.
+    """
     for row in range(len(instructions)):
         target, entry, other = instructions[row, 0], instructions[row, 1], instructions[row, 2]
         if other >= 0:
@@ -40,7 +44,7 @@ def _rhs_at(model: KernelModel, work: Workspace, t: Lanes, y: Rows, x: Rows, out
 @inlined
 def _factorise(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, x: Rows, f0: Rows,
                matrix: Rows) -> None:  # fmt: skip
-    """I - gamma h J, with J by differences."""
+    """Put the LU factors of I - gamma h J into `matrix`, with the Jacobian J by differences."""
     y, f = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     nudge, factor = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
     pattern = work.pattern

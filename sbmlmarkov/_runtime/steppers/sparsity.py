@@ -1,4 +1,4 @@
-"""The order of work for an implicit step, from which states each slope reads."""
+"""Planning an implicit step's linear algebra, from which states each right-hand side reads."""
 
 import heapq
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ _MOST_INSTRUCTIONS = 2_000_000
 
 
 def plan_jacobian(reads: Sequence[Sequence[int]]) -> tuple[Pattern, int]:
-    """The pattern and its count of entries, which is 0 if the factors would be too dense."""
+    """The Jacobian's pattern and its count of entries, which is 0 if its factors are too dense."""
     entries = {(i, i): i for i in range(len(reads))}
     for row, columns in enumerate(reads):
         for column in columns:
@@ -35,6 +35,7 @@ def plan_jacobian(reads: Sequence[Sequence[int]]) -> tuple[Pattern, int]:
 
 
 def _colours(reads: Sequence[Sequence[int]]) -> list[int]:
+    """Colour the states so that no row reads two of one colour (Curtis, Powell and Reid, 1974)."""
     readers: list[list[int]] = [[] for _ in reads]
     for row, columns in enumerate(reads):
         for column in columns:
@@ -50,7 +51,11 @@ def _colours(reads: Sequence[Sequence[int]]) -> list[int]:
 
 
 def _elimination(size: int, entries: dict[tuple[int, int], int]) -> tuple[list, list]:
-    """LU with diagonal pivots in Markowitz's order. Adds the fill to `entries`."""
+    """The instructions that factorise the matrix, and those that solve with its factors.
+
+    Pivots are on the diagonal, in Markowitz's order (1957). The entries that fill in are added to
+    `entries`.
+    """
     below: list[set[int]] = [set() for _ in range(size)]
     right: list[set[int]] = [set() for _ in range(size)]
     for row, column in entries:
