@@ -114,9 +114,7 @@ class _Compactor:
         return merged
 
     def _by_state(self, rate: Expr, chain: Chain) -> Iterator[tuple[int, Expr, Expr]]:
-        """For each state in which the rate is not 0: its index, the constant, and the other
-        factors.
-        """
+        """For each state in which the rate is not 0: its index, the constant and the rest."""
         factors = sympy.Mul.make_args(rate)
         needed = [index for index, state in enumerate(chain.states) if symbol(state) in factors]
         for index in needed or range(len(chain.states)):

@@ -155,8 +155,7 @@ class _LawAnalysis:
         return [b for b in bases if self._system.varies(b) and self.sign(b) != _POSITIVE]
 
     def finite(self, law: Expr, is_finite: Expr | None = None) -> Expr:
-        """The law, but with half a molecule added to each count in a divisor where it is not
-        finite.
+        """The law, with half a molecule added to each count in a divisor where it is not finite.
 
         That makes 0/0 zero. A law that grows without bound as all counts fall is left to stop the
         run, since no finite rate stands for it.
