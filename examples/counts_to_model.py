@@ -79,6 +79,8 @@ def main() -> dict[str, np.ndarray]:
     print(f"\n{'':24}{'mean':>6}{'Fano factor':>13}")
     for name, sample in samples.items():
         print(f"{name:24}{sample.mean():6.1f}{sample.var() / sample.mean():13.1f}")
+    fano = [sample.var() / sample.mean() for sample in samples.values()]
+    assert abs(fano[2] / fano[0] - 1) < 0.15 < abs(fano[1] / fano[0] - 1), "the fit sets the noise"
     return samples
 
 

@@ -1,5 +1,6 @@
 """What does one cell do, beside the ODE? Draws the README's picture into one_cell.png."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import sbmlmarkov
@@ -19,5 +20,7 @@ bottom.set(xlabel="minutes", ylabel="promoter", yticks=(0, 1), yticklabels=("bou
 for ax in (top, bottom):
     ax.spines[["top", "right"]].set_visible(False)
 figure.legend(loc="outside upper center", ncols=2, frameon=False)
+# The cell oscillates as the ODE does, and its promoter is always in one state or another.
+assert np.ptp(cell["LacI"]) > 0.5 * np.ptp(ode["LacI"]) and set(is_active) == {0, 1}
 figure.savefig("one_cell.png", dpi=100)
 print("Wrote one_cell.png")

@@ -19,3 +19,7 @@ ours = model.simulate("ssa", t_end=50, points=2, runs=1000, seed=1).counts("TetR
 for title, counts in (("libRoadRunner", theirs), ("sbmlmarkov", ours)):
     error = np.std(counts) / np.sqrt(len(counts))
     print(f"{title:14}TetR after 50 minutes: {np.mean(counts):.0f} +- {error:.0f} molecules")
+
+
+error = np.hypot(*(np.std(counts) / np.sqrt(len(counts)) for counts in (theirs, ours)))
+assert abs(np.mean(theirs) - np.mean(ours)) < 4 * error, "the two simulators disagree"

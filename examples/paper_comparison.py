@@ -57,6 +57,7 @@ def compare(name: str, budget: float) -> None:
     print(f"\n## {name}")
     model = sbmlmarkov.convert(name)
     report = model.validate(budget=budget)
+    assert report.passed, report.summary
     show(report["behaviour"].summary, report["behaviour"].table)
     columns = ("verdict", "runs", "correlation", "cv_ratio", "state_agreement", "speed_up")
     methods = (check for check in report.checks if check.question == "methods")

@@ -1,4 +1,4 @@
-"""The examples run, and so does the code in the README and the docs."""
+"""The examples and the code in the README and the docs run, and assert their own answers."""
 
 import re
 import shlex
@@ -32,12 +32,14 @@ def output_of(*words, folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example(script, tmp_path):
+    assert re.search(r"(?m)^ *assert ", script.read_text()), "an example asserts its answer"
     assert output_of(script, *ARGUMENTS.get(script.name, []), folder=tmp_path).strip()
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_blocks(page, tmp_path):
+    assert all("\nassert " in block for block in blocks(page, "python")), "each asserts its answer"
     output_of("-c", "\n".join(blocks(page, "python")), folder=tmp_path)
 
 

@@ -13,13 +13,14 @@ import pytest
 CHECKOUT = Path(__file__).resolve().parents[2]
 CACHE = CHECKOUT / ".cache"
 VARIABLE = "SBMLMARKOV_TEST_DATA"
+ABSENT = "outside test data"
 LABELS = {"promoter": True, "not_promoter": False}  # whether a term so labelled is to be converted
 
 
 def data_folder() -> Path:
     folder = Path(os.environ.get(VARIABLE) or CHECKOUT.parent / "shared" / "data")
     if not folder.is_dir():
-        _skip(f"no outside test data in {folder}; set {VARIABLE} to the folder that holds it")
+        _skip(f"there is no {folder}")
     return folder
 
 
@@ -52,8 +53,20 @@ def suite_cases(kind: Literal["semantic", "stochastic"]) -> dict[str, Path]:
     return {case.name: case for case in _subfolders(_unpacked("sbml-test-suite") / kind)}
 
 
+def cases(find, usual_count):
+    """pytest's parameters for the values of the dict that `find` returns.
+
+    Without the data there are as many skipped ones as the data usually give, so that a run says how
+    much it left out.
+    """
+    try:
+        return [pytest.param(value, id=name) for name, value in find().items()]
+    except pytest.skip.Exception as absent:
+        return [pytest.param(None, marks=pytest.mark.skip(absent.msg))] * usual_count
+
+
 def _skip(reason: str) -> None:
-    pytest.skip(reason, allow_module_level=True)
+    pytest.skip(f"{ABSENT}: {reason}")
 
 
 def _subfolders(folder: Path) -> list[Path]:
@@ -68,7 +81,7 @@ def _first_files(folder: Path) -> dict[str, Path]:
 def _unpacked(name: str) -> Path:
     archive = data_folder() / f"{name}.tar.xz"
     if not archive.is_file():
-        _skip(f"the outside test data has no {archive}")
+        _skip(f"there is no {archive}")
     # The size in the name makes another sample unpack afresh.
     target = CACHE / f"{name}-{archive.stat().st_size}"
     if not target.is_dir():

@@ -6,15 +6,15 @@ from tests.corpus import biomodels, data, dsmts, semantic
 from tests.corpus.suite import Case
 
 
-def sample(items, step, fast_step):
-    """Every `step`-th item, of which plain `pytest` runs every `fast_step`-th."""
+def sample(find, usual_count, step, fast_step):
+    """Every `step`-th case, of which plain `pytest` runs every `fast_step`-th."""
     return [
-        pytest.param(item, id=name, marks=[pytest.mark.slow] * bool(index % fast_step))
-        for index, (name, item) in enumerate(list(items.items())[::step])
+        case._replace(marks=[*case.marks, *[pytest.mark.slow] * bool(index % fast_step)])
+        for index, case in enumerate(data.cases(find, usual_count)[::step])
     ]
 
 
-@pytest.mark.parametrize("folder", sample(data.suite_cases("semantic"), 4, 5))
+@pytest.mark.parametrize("folder", sample(lambda: data.suite_cases("semantic"), 1366, 4, 5))
 def test_semantic_case(folder):
     case = Case(folder)
     if "RandomEventExecution" in case.tags:
@@ -23,7 +23,7 @@ def test_semantic_case(folder):
     assert status == "passed" or (status == "refused" and semantic.is_left_out(case)), detail
 
 
-@pytest.mark.parametrize("folder", sample(data.suite_cases("stochastic"), 4, 8))
+@pytest.mark.parametrize("folder", sample(lambda: data.suite_cases("stochastic"), 30, 4, 8))
 def test_stochastic_case(folder):
     assert dsmts.attempts(Case(folder))[-1] == 0
 
@@ -32,7 +32,9 @@ def test_a_stochastic_case_fails_with_a_wrong_rate():
     assert dsmts.attempts(Case(data.suite_cases("stochastic")["00001"]), {"Mu": 0.111})[-1] > 0
 
 
-@pytest.mark.parametrize("path", sample(data.biomodels(), 15, 10))
+@pytest.mark.parametrize("path", sample(data.biomodels, 750, 15, 10))
 def test_biomodel(path):
     verdict, detail = biomodels.outcome(path)
-    assert verdict not in ("differs", "refused"), detail
+    if verdict in ("neither solves it", "only we solve it"):
+        pytest.skip(f"there is no solution to compare with: {verdict}")
+    assert verdict == "agrees", detail

@@ -6,7 +6,6 @@ import pytest
 import sbmlmarkov
 from tests.corpus import biomodels, data
 
-FILES = data.other_tools()
 UNUSABLE = {
     "bioscrape__repressilator_back": "merge conflict",
     "gnw__dream4_size10_1": "GeneNetWeaver has the constants of each rate law but no formula",
@@ -35,7 +34,15 @@ def by_copasi(path):
     return {name: np.array(table[name]) * size for name, size in sizes.items() if name in table}
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+def files(is_wanted=lambda path, entry: True):
+    return {path.stem: path for path, entry in data.other_tools().items() if is_wanted(path, entry)}
+
+
+def runs_elsewhere(path, entry):
+    return entry["roadrunner_runs"] or path.stem in ONLY_COPASI
+
+
+@pytest.mark.parametrize("path", data.cases(files, 30))
 def test_a_file_is_read_or_the_error_says_why(path):
     if path.stem in UNUSABLE:
         with pytest.raises(sbmlmarkov.SbmlMarkovError, match=UNUSABLE[path.stem]):
@@ -45,11 +52,7 @@ def test_a_file_is_read_or_the_error_says_why(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path",
-    [path for path, entry in FILES.items() if entry["roadrunner_runs"] or path.stem in ONLY_COPASI],
-    ids=lambda path: path.stem,
-)
+@pytest.mark.parametrize("path", data.cases(lambda: files(runs_elsewhere), 24))
 def test_the_solution_is_the_other_simulators(path):
     is_copasi = path.stem in ONLY_COPASI
     theirs = by_copasi(path) if is_copasi else biomodels.by_roadrunner(path, 1e-10, 1e-20)

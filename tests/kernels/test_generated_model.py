@@ -1,0 +1,31 @@
+"""The generated classes have what the runtime's protocols say, and nothing else."""
+
+from sbmlmarkov._equations.codegen.printing import defined_class
+from sbmlmarkov._kernels import program
+from sbmlmarkov._runtime.events.event_model import EventModel
+from sbmlmarkov._runtime.kernel_model import GeneratedModel
+from tests.helpers import converted
+
+EVERYTHING = """
+    species M = 2, P = 30, $A = 50
+    make: -> M; 8 * A / (50 + A); M -> ; M * (3 - M) / P
+    grow: -> P; 12 * M; P -> ; P
+    at P > 40: A = 10
+"""
+
+
+def members(lines):
+    return {name for name in vars(defined_class(lines)) if not name.startswith("_")}
+
+
+def test_the_protocols_list_what_is_generated(monkeypatch):
+    network = converted(EVERYTHING, system_size=1)._converted.network
+    jumping = frozenset(r.id for r in network.reactions if "P" not in network.changes(r))
+    straight = program.Partition(jumping, is_stepped=True, noisy=frozenset({"grow"}))
+    small = program.build_program(network, straight)
+    monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+    large = program.build_program(network, program.Partition(jumping))
+    assert members(small.model_code) | members(large.model_code) == set(
+        GeneratedModel.__annotations__
+    )
+    assert members(small.event_code) - {"values_0", "updates_0"} == set(EventModel.__annotations__)
