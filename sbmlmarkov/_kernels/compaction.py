@@ -87,7 +87,7 @@ class _Compactor:
         )
 
     def merged(self, processes: tuple[Process, ...]) -> list[tuple[Process, Channel]]:
-        """The processes, with those that differ only in a promoter's state joined into one table."""
+        """The processes, with those that differ only in a promoter's state joined into one."""
         merged = []
         tables: dict[tuple[Chain, Expr, Changes], list[dict[int, tuple[str, Expr]]]] = {}
         for process in processes:

@@ -137,7 +137,7 @@ def without_clamps_on_inputs(network: Network) -> Network:
 
 
 class _LawAnalysis:
-    """Tells from a law's form whether it can be negative or divide by zero, and mends the latter."""
+    """Tells from a law's form whether it can be negative or divide by zero, and mends 0/0."""
 
     def __init__(self, network: Network, system: System, molecules: Collection[str]) -> None:
         self._system, self._values, self._molecules = system, initial_values(network), molecules
