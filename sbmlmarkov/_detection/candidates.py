@@ -13,7 +13,7 @@ from .._network.operators import symbol
 from .algebra.reading import Reading, read_law
 from .algebra.shapes import ShapeReader
 from .algebra.summands import summands
-from .algebra.verification import sample
+from .algebra.verification import sample_levels
 from .near_misses import MAKES_NOTHING, why_unread
 from .scope import NoMatchError, Scope
 
@@ -76,7 +76,11 @@ def read_candidates(
             variable, constants = _signature(loss, scope)
             losses.setdefault((name, variable), []).append(constants)
     candidates = [
-        _without(candidate, _spared(candidate, scope) | _transfers(candidate, losses, scope), scope)
+        _exclude_terms(
+            candidate,
+            _slowed_losses(candidate, scope) | _conversion_terms(candidate, losses, scope),
+            scope,
+        )
         for candidate in candidates
     ]
     return [candidate for candidate in candidates if candidate.reading or candidate.obstacle]
@@ -86,19 +90,19 @@ def _candidate(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool
 ) -> Candidate | None:
     """Where a law cannot be read with its thresholds written out, they stand as regulators."""
-    opened = _read(producer, reader, scope, named, thresholds=True)
+    opened = _read_producer(producer, reader, scope, named, thresholds=True)
     if opened and not opened.reading and scope.rules:
-        closed = _read(producer, reader, scope, named, thresholds=False)
+        closed = _read_producer(producer, reader, scope, named, thresholds=False)
         return closed if closed and closed.reading else opened
     return opened
 
 
-def _read(
+def _read_producer(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool, *, thresholds: bool
 ) -> Candidate | None:
     law = producer.law
     try:
-        law, rules = scope.look_through(law, thresholds=thresholds)
+        law, rules = scope.inline_rules(law, thresholds=thresholds)
         if not scope.saturates(law):
             is_drawn_on = any(name in producer.consumed for name in identifiers(law))
             is_synthesis = producer.products and not (is_drawn_on or producer.backward)
@@ -113,7 +117,7 @@ def _read(
             if scope.is_nonnegative(law):
                 return Candidate(producer, -law)
             law = -law
-        return Candidate(producer, law, reader.read(law, _symbols(producer)), rules=rules)
+        return Candidate(producer, law, reader.read(law, _product_symbols(producer)), rules=rules)
     except NoMatchError as error:
         return Candidate(producer, law, obstacle=str(error))
     except RecursionError:
@@ -128,7 +132,7 @@ def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) ->
     return bool(saturating) and saturating.isdisjoint(raised)
 
 
-def _symbols(producer: Producer) -> frozenset[Expr]:
+def _product_symbols(producer: Producer) -> frozenset[Expr]:
     return frozenset(map(symbol, producer.products))
 
 
@@ -147,25 +151,25 @@ def _signature(term: Expr, scope: Scope) -> tuple[frozenset[Expr], set[str]]:
     return variable, set(identifiers(*(f for f in factors if f not in variable))) - scope.volumes
 
 
-def _transfers(
+def _conversion_terms(
     candidate: Candidate, losses: dict[tuple[str, frozenset[Expr]], list[set[str]]], scope: Scope
 ) -> dict[Expr, str]:
     """Written as equations, a conversion is a gain of one variable and the same loss of another."""
-    donors: dict[Expr, str] = {}
-    for term in candidate.reading.regulated if candidate.reading and losses else ():
+    objections: dict[Expr, str] = {}
+    for term in candidate.reading.regulated_terms if candidate.reading and losses else ():
         variable, constants = _signature(term, scope)
         for name in scope.variables_in(term):
             others = [] if name in candidate.producer.products else losses.get((name, variable), [])
             if any(other == constants or other & constants for other in others):
-                donors[term] = f"{name} loses what this term makes, so it is a conversion"
-    return donors
+                objections[term] = f"{name} loses what this term makes, so it is a conversion"
+    return objections
 
 
-def _spared(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
+def _slowed_losses(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
     """The gains that only undo part of a loss, as `d P Hill` does in `-d P (1 - Hill)`."""
     return {
         term: f"it only slows the loss of {name}"
-        for term in (candidate.reading.regulated if candidate.reading else ())
+        for term in (candidate.reading.regulated_terms if candidate.reading else ())
         for name in candidate.producer.products
         if symbol(name) in Mul.make_args(term)
         if candidate.producer.backward
@@ -177,7 +181,7 @@ def _never_grows(name: str, candidate: Candidate, scope: Scope) -> bool:
     """Whether the terms that are proportional to a product add up to a loss at every level."""
     groups = candidate.reading.groups if candidate.reading else ()
     value_of = evaluator(
-        {**scope.values, **sample(scope.variables_in(candidate.law), groups, scope)}
+        {**scope.values, **sample_levels(scope.variables_in(candidate.law), groups, scope)}
     )
     parts = summands(candidate.law, scope)
     rates = [value_of(part) for part in parts if symbol(name) in Mul.make_args(part)]
@@ -185,12 +189,14 @@ def _never_grows(name: str, candidate: Candidate, scope: Scope) -> bool:
     return bool(np.any(net < 0) and not np.any(net > _ROUNDING * size))
 
 
-def _without(candidate: Candidate, objections: dict[Expr, str], scope: Scope) -> Candidate:
+def _exclude_terms(candidate: Candidate, objections: dict[Expr, str], scope: Scope) -> Candidate:
     """The candidate with those terms in its remainder, or with an objection if it has no other."""
     if not objections:
         return candidate
     with suppress(NoMatchError):
-        leave = frozenset(objections)
-        if rest := read_law(candidate.law, _symbols(candidate.producer), scope, leave=leave):
+        excluded = frozenset(objections)
+        if rest := read_law(
+            candidate.law, _product_symbols(candidate.producer), scope, excluded=excluded
+        ):
             return replace(candidate, reading=rest)
     return replace(candidate, objection=next(iter(objections.values())))

@@ -35,7 +35,7 @@ def find_regulation(
     terms = {
         n: PromoterTerm(c.producer, c.reading, c.rules) for n, c in candidates.items() if c.reading
     }
-    verdicts = {name: evidence.weigh(candidates[name]) for name in terms}
+    verdicts = {name: evidence.judge(candidates[name]) for name in terms}
 
     def genes(chosen: Iterable[str]) -> list[Gene]:
         return genes_of([terms[name] for name in chosen], evidence, scope)
@@ -57,7 +57,9 @@ def find_regulation(
         producer
         for keyword, names in (("only", only), ("force", force))
         for name in names
-        for producer in _forced(name, _look_up(name, known, keyword), candidates, verdicts, left)
+        for producer in _to_convert(
+            name, _look_up(name, known, keyword), candidates, verdicts, left
+        )
     }
     chosen = [
         name
@@ -68,11 +70,11 @@ def find_regulation(
     reasons = {name: _why_converted(name, verdicts[name]) for name in chosen}
     used: set[str] = set()
     promoters = tuple(
-        regulation_of(gene, claim_id(_id_of(gene, ids, evidence), used), reasons, scope)
+        regulation_of(gene, claim_id(_promoter_id(gene, ids, evidence), used), reasons, scope)
         for gene in (found if chosen == accepted else genes(chosen))
     )
     skipped = tuple(
-        Skipped((name,), _why_left(candidate, verdicts.get(name), name in left), name in terms)
+        Skipped((name,), _why_skipped(candidate, verdicts.get(name), name in left), name in terms)
         for name, candidate in candidates.items()
         if name not in reasons
     )
@@ -99,7 +101,7 @@ def _with_promoters(direct: dict[str, list[str]], ids: Mapping[str, str]) -> dic
     return known
 
 
-def _id_of(gene: Gene, ids: Mapping[str, str], evidence: Evidence) -> str:
+def _promoter_id(gene: Gene, ids: Mapping[str, str], evidence: Evidence) -> str:
     """A term that is left on its own, without the gene it shared with, takes its product's id."""
     product = naming_product(gene, evidence)
     name = next(ids[term.producer.id] for term in gene.terms if product in term.producer.products)
@@ -117,7 +119,7 @@ def _look_up(name: str, known: Mapping[str, list[str]], keyword: str) -> list[st
     return known[name]
 
 
-def _forced(
+def _to_convert(
     name: str,
     producers: list[str],
     candidates: Mapping[str, Candidate],
@@ -146,7 +148,7 @@ def _why_converted(producer: str, verdict: Verdict) -> str:
     return f"{producer} is converted on request, although {verdict.reason}."
 
 
-def _why_left(candidate: Candidate, verdict: Verdict | None, is_skipped: bool) -> str:
+def _why_skipped(candidate: Candidate, verdict: Verdict | None, is_skipped: bool) -> str:
     if is_skipped:
         return f"It is left as it is on request ({option('skip')})."
     if not candidate.producer.products:

@@ -11,7 +11,7 @@ from sympy import Expr
 from .._network.expressions import evaluator, identifiers
 from .._network.operators import ZERO, number
 from .algebra.quotients import MOST_JOINT_STATES
-from .algebra.verification import mean_activity, probabilities, sample
+from .algebra.verification import mean_activity, sample_levels, state_probabilities
 from .regulation import Output, Regulator, RegulatorKind, SiteGroup, regulators_of
 from .scope import Scope
 
@@ -35,11 +35,11 @@ def effects_of(
     constants += [activity for output in outputs for activity in output.activities.values()]
     formulas = [regulator.expression for regulator in regulators]
     values: dict[str, object] = {n: scope.values[n] for n in identifiers(*constants, *formulas)}
-    levels = sample(scope.variables_in(*formulas), groups, scope)
+    levels = sample_levels(scope.variables_in(*formulas), groups, scope)
 
     def activities(changed: Mapping[str, object]) -> np.ndarray:
         value_of = evaluator({**values, **levels, **changed})
-        chances = [probabilities(group, value_of) for group in groups]
+        chances = [state_probabilities(group, value_of) for group in groups]
         is_possible = np.all([value_of(formula) >= 0 for formula in formulas], axis=0)
         means = [mean_activity(output, chances, value_of) for output in outputs]
         return np.array([np.where(is_possible, mean, np.nan) for mean in means])
@@ -52,7 +52,7 @@ def effects_of(
             for step in (0.01, 3.0):
                 change = activities({name: levels[name] + step * np.abs(levels[name])}) - before
                 signs |= set(np.sign(change[np.abs(change) > _ROUNDING * np.abs(before)]))
-            effects[name] = _effect(signs)
+            effects[name] = _effect_of_signs(signs)
     return effects
 
 
@@ -90,13 +90,13 @@ def logic_of(
     ):
         if len(directions) == 1:
             return "activator" if ACTIVATES in directions else "repressor"
-        levels = _activities(groups, outputs, scope)
+        levels = _joint_activities(groups, outputs, scope)
         return "activator" if levels[(len(bound) - 1,)] > levels[(0,)] else "repressor"
     if len(groups) == 1 and (all(len(state) <= 1 for state in bound) or all(bound)):
         return "competitive"
     if prod(len(group.weights) for group in groups) > MOST_JOINT_STATES:
         return "general"
-    return _gate(_truth_table(groups, outputs, scope))
+    return _gate_name(_truth_table(groups, outputs, scope))
 
 
 def _has_corepressor(
@@ -113,13 +113,13 @@ def _has_corepressor(
     kinds = sorted(set(bound), key=len)
     if list(map(len, kinds)) != [0, 1, 2] or not kinds[1] < kinds[2]:
         return False
-    [rider] = kinds[2] - kinds[1]
-    levels = _activities(groups, outputs, scope)
+    [corepressor] = kinds[2] - kinds[1]
+    levels = _joint_activities(groups, outputs, scope)
     activates = any(levels[(i,)] > levels[(0,)] for i, s in enumerate(bound) if s == kinds[1])
-    return activates and all(effects[name] == REPRESSES for name in rider.ids)
+    return activates and all(effects[name] == REPRESSES for name in corepressor.ids)
 
 
-def _effect(signs: set[float]) -> str:
+def _effect_of_signs(signs: set[float]) -> str:
     return ACTIVATES if signs == {1} else REPRESSES if signs == {-1} else MIXED
 
 
@@ -141,10 +141,10 @@ def _evident_effect(
                     more = orders[group][states[place]] - order
                     if more and abs(gain) > _ROUNDING * level:
                         signs.add(1 if gain * more > 0 else -1)
-    return _effect(signs)
+    return _effect_of_signs(signs)
 
 
-def _activities(
+def _joint_activities(
     groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
 ) -> dict[tuple[int, ...], float]:
     return {
@@ -167,7 +167,7 @@ def _truth_table(
         if len(group.weights) > 2:
             bound = [{r for r, _ in weight.powers} for weight in group.weights]
             presence.append([tuple(r in state for r in regulators) for state in bound])
-        elif regulators[0].kind is RegulatorKind.EXPONENTIAL and _falls(regulators[0], scope):
+        elif regulators[0].kind is RegulatorKind.EXPONENTIAL and _decreases(regulators[0], scope):
             presence.append([(True,), (False,)])
         else:
             presence.append([(False,), (True,)])
@@ -176,18 +176,18 @@ def _truth_table(
         tuple(
             bit for bits, state in zip(presence, states, strict=True) for bit in bits[state]
         ): level
-        for states, level in _activities(groups, outputs, scope).items()
+        for states, level in _joint_activities(groups, outputs, scope).items()
     }
 
 
-def _falls(exponential: Regulator, scope: Scope) -> bool:
+def _decreases(exponential: Regulator, scope: Scope) -> bool:
     argument = exponential.expression.operands[0]
     values = {name: scope.values[name] for name in identifiers(argument)}
     raised = {name: values[name] + abs(values[name]) + 1 for name in exponential.ids[:1]}
     return bool(evaluator(values | raised)(argument) < scope.initial(argument))
 
 
-def _gate(table: dict[tuple[bool, ...], float]) -> str:
+def _gate_name(table: dict[tuple[bool, ...], float]) -> str:
     inputs = len(next(iter(table)))
     if len(table) < 2**inputs:
         return "general"

@@ -41,7 +41,7 @@ def genes_of(terms: list[PromoterTerm], evidence: Evidence, scope: Scope) -> lis
         return index
 
     joins: list[tuple[int, str]] = []
-    for first, second, why in _links(terms, evidence, scope):
+    for first, second, why in _sharing_pairs(terms, evidence, scope):
         ends = sorted((leader(first), leader(second)))
         if ends[0] != ends[1]:
             leaders[ends[1]] = ends[0]
@@ -67,7 +67,7 @@ def naming_product(gene: Gene, evidence: Evidence) -> str:
 def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scope) -> Regulation:
     """`reasons` has, by source, the sentence that says why it is converted."""
     producers = [term.producer for term in gene.terms]
-    keys = {term.producer.id: _numbered(term.reading.groups) for term in gene.terms}
+    keys = {term.producer.id: _group_keys(term.reading.groups) for term in gene.terms}
     merged = list(dict.fromkeys(key for own in keys.values() for key in own))
     groups = tuple(group for group, _ in merged)
     outputs = tuple(
@@ -109,12 +109,12 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
     )
 
 
-def _numbered(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
+def _group_keys(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
     """Equal groups of two terms are one group, but equal groups of one term are independent."""
     return [(group, groups[:place].count(group)) for place, group in enumerate(groups)]
 
 
-def _links(
+def _sharing_pairs(
     terms: list[PromoterTerm], evidence: Evidence, scope: Scope
 ) -> Iterator[tuple[int, int, str]]:
     first_with: dict[Hashable, int] = {}
@@ -128,7 +128,9 @@ def _links(
             for group in term.reading.groups
         ]
         keys += [(sites, f"both read the rule for {name}") for name in sorted(term.rules)]
-        keys += [(sites, f"both read the gene {name}") for name in _genes(term, evidence, scope)]
+        keys += [
+            (sites, f"both read the gene {name}") for name in _gene_species(term, evidence, scope)
+        ]
         for key in keys:
             if first_with.setdefault(key, index) != index:
                 yield first_with[key], index, key[1]
@@ -148,7 +150,7 @@ def _links(
                 yield genes[0], reporters[0], why
 
 
-def _genes(term: PromoterTerm, evidence: Evidence, scope: Scope) -> list[str]:
+def _gene_species(term: PromoterTerm, evidence: Evidence, scope: Scope) -> list[str]:
     read = identifiers(*(output.prefactor for output in term.reading.outputs))
     return [
         name

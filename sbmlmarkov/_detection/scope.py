@@ -70,7 +70,7 @@ class Scope:
     def initial(self, node: Expr) -> float:
         return np.float64(self.values[node.name]) if node.is_Symbol else self._evaluate(node)
 
-    def look_through(self, law: Expr, *, thresholds: bool = True) -> tuple[Expr, frozenset[str]]:
+    def inline_rules(self, law: Expr, *, thresholds: bool = True) -> tuple[Expr, frozenset[str]]:
         """The law with rules written out, and the variables of those rules that saturate.
 
         A rule that is a polynomial is always written out. Any other stays an id where it is the
@@ -89,7 +89,7 @@ class Scope:
             }
             sums = self.inputs(values) if ruled else []
             inputs = set(identifiers(*sums))
-            opened = {name for name in ruled - inputs if self._is_worth_opening(self.rules[name])}
+            opened = {name for name in ruled - inputs if self._is_worth_inlining(self.rules[name])}
             opened |= ruled & self._threshold_ids(sums) if thresholds else set()
             name = max(opened, key=self._rank.__getitem__, default=None)
             if name is None:
@@ -119,7 +119,7 @@ class Scope:
     def is_sigmoid(self, node: Expr) -> bool:
         return is_call(node, "tanh") and self.follows_state(node)
 
-    def is_clocked_exponential(self, node: Expr) -> bool:
+    def is_exponential_in_time(self, node: Expr) -> bool:
         """A smooth switch in time, such as dawn, is no binding site."""
         return is_call(node, "exp") and not self.follows_state(node)
 
@@ -213,17 +213,17 @@ class Scope:
             return not divisor and self._is_polynomial(node.base)
         return (node.is_Add or node.is_Mul) and all(map(self._is_polynomial, node.args))
 
-    def _is_worth_opening(self, body: Expr) -> bool:
+    def _is_worth_inlining(self, body: Expr) -> bool:
         arithmetic = body.is_Add or body.is_Mul or body.is_Pow or is_call(body, "piecewise")
         return arithmetic or self.is_sigmoid(body)
 
     def _exceeds(self, expression: Expr, most_nodes: int) -> bool:
-        size, depth = self._extent(expression)
+        size, depth = self._size_and_depth(expression)
         return size > most_nodes or depth > _DEEPEST
 
-    def _extent(self, node: Expr) -> tuple[int, int]:
+    def _size_and_depth(self, node: Expr) -> tuple[int, int]:
         """Size and depth. A shared part counts each time it is used, as in sympy's own walks."""
         if node not in self._extents:
-            sizes, depths = zip((0, 0), *map(self._extent, children(node)), strict=True)
+            sizes, depths = zip((0, 0), *map(self._size_and_depth, children(node)), strict=True)
             self._extents[node] = 1 + sum(sizes), 1 + max(depths)
         return self._extents[node]

@@ -38,7 +38,7 @@ _DOMAINS = {
     "arccos": (-1, 1),
     "arctanh": (-1, 1),
 }
-_VALLEYS = {"abs": 0.0, "cosh": 0.0, "factorial": 0.46163214496836236}  # where each is lowest
+_MINIMA = {"abs": 0.0, "cosh": 0.0, "factorial": 0.46163214496836236}  # where each is lowest
 
 
 def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
@@ -48,9 +48,9 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
     def truth(node: Expr) -> Bounds:
         return bounds(node if is_condition(node) else call("neq", node, ZERO))
 
-    def multiplied(factors: list[Expr]) -> Bounds:
+    def product_bounds(factors: list[Expr]) -> Bounds:
         fixed = sympy.Mul(*(factor for factor in factors if not varies(factor)))
-        return reduce(_times, map(bounds, filter(varies, factors)), (fixed, fixed))
+        return reduce(_multiply, map(bounds, filter(varies, factors)), (fixed, fixed))
 
     @cache
     def bounds(node: Expr) -> Bounds:
@@ -60,23 +60,23 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
             return ranges[node.name]
         above, below = as_fraction(sympy.Mul.make_args(node))
         if below:
-            return _over(multiplied(above), multiplied(below))
+            return _divide(product_bounds(above), product_bounds(below))
         if node.is_Mul:
-            return multiplied(above)
+            return product_bounds(above)
         if is_call(node, *CONNECTIVES):
             return _connective(node.name, list(map(truth, node.operands)))
         if is_call(node, "piecewise"):
             *cases, otherwise = node.operands
             chosen = bounds(otherwise)
             for value, condition in zip(cases[-2::-2], cases[::-2], strict=True):
-                chosen = _chosen(bounds(value), truth(condition), chosen)
+                chosen = _choice(bounds(value), truth(condition), chosen)
             return chosen
         operands = list(map(bounds, children(node)))
         if node.is_Add:
             lows, highs = zip(*operands, strict=True)
             return sympy.Add(*lows), sympy.Add(*highs)
         if node.is_Pow:
-            return _raised(*operands)
+            return _power(*operands)
         if node.name in RELATIONS:
             return _relation(node.name, *operands)
         return _function(node.name, *operands)
@@ -108,29 +108,29 @@ def _unless(condition: Expr, bounds: Bounds, instead: Bounds = (-_INFINITY, _INF
     return low, high
 
 
-def _passes(point: Expr, bounds: Bounds) -> Expr:
+def _crosses(point: Expr, bounds: Bounds) -> Expr:
     low, high = bounds
     return ZERO if low == high else call("and", call("lt", low, point), call("leq", point, high))
 
 
-def _times(left: Bounds, right: Bounds) -> Bounds:
+def _multiply(left: Bounds, right: Bounds) -> Bounds:
     if left[0] == left[1] and left[0].is_Number:
         low, high = (left[0] * end for end in right)
         return (low, high) if float(left[0]) >= 0 else (high, low)
     return _hull(a * b for a, b in product(left, right))
 
 
-def _over(above: Bounds, below: Bounds) -> Bounds:
-    return _unless(_passes(ZERO, below), _hull(divide(a, b) for a, b in product(above, below)))
+def _divide(above: Bounds, below: Bounds) -> Bounds:
+    return _unless(_crosses(ZERO, below), _hull(divide(a, b) for a, b in product(above, below)))
 
 
-def _raised(base: Bounds, exponent: Bounds) -> Bounds:
+def _power(base: Bounds, exponent: Bounds) -> Bounds:
     """On each side of zero, a power is monotonic in its base and in its exponent."""
     corners = [power(b, e) for b, e in product(base, exponent)]
-    at_zero = _passes(ZERO, base)
+    at_zero = _crosses(ZERO, base)
     if exponent[0] != exponent[1]:
-        is_wild = call("and", call("lt", base[0], ZERO), call("neq", *exponent))
-        return _unless(call("or", is_wild, at_zero), _hull(corners))
+        may_be_nan = call("and", call("lt", base[0], ZERO), call("neq", *exponent))
+        return _unless(call("or", may_be_nan, at_zero), _hull(corners))
     low, high = _hull(corners)
     with_zero = _unless(call("lt", exponent[0], ZERO), (call("min", low, ZERO), high))
     return _unless(at_zero, (low, high), with_zero)
@@ -154,7 +154,7 @@ def _connective(name: str, operands: list[Bounds]) -> Bounds:
     return call("and", _not(is_open), call(name, *lows)), call("or", is_open, call(name, *lows))
 
 
-def _chosen(value: Bounds, condition: Bounds, otherwise: Bounds) -> Bounds:
+def _choice(value: Bounds, condition: Bounds, otherwise: Bounds) -> Bounds:
     either = call("min", value[0], otherwise[0]), call("max", value[1], otherwise[1])
     return _unless(condition[0], _unless(condition[1], otherwise, either), value)
 
@@ -167,7 +167,7 @@ def _function(name: str, first: Bounds, *others: Bounds) -> Bounds:
         lows, highs = zip(first, *others, strict=True)
         return call(name, *lows), call(name, *highs)
     if name in ("quotient", "rem"):
-        return _divided(name, first, others[0])
+        return _quotient_or_rem(name, first, others[0])
     if name in _DOMAINS:
         least, most = map(number, _DOMAINS[name])
         low, high = (call("min", call("max", end, least), most) for end in first)
@@ -185,18 +185,18 @@ def _function(name: str, first: Bounds, *others: Bounds) -> Bounds:
         )
     if name == "tan":
         return _unless(reaches(math.pi / 2, math.pi), ends)
-    if name in _VALLEYS:
-        lowest = call("min", call("max", low, number(_VALLEYS[name])), high)
+    if name in _MINIMA:
+        lowest = call("min", call("max", low, number(_MINIMA[name])), high)
         has_poles = call("leq", low, -ONE) if name == "factorial" else ZERO
         return _unless(has_poles, (call(name, lowest), _hull(ends)[1]))
     return ends[::-1] if name == "arccos" else ends  # all others rise
 
 
-def _divided(name: str, dividend: Bounds, divisor: Bounds) -> Bounds:
-    fewest, most = (call("quotient", end, ONE) for end in _over(dividend, divisor))
+def _quotient_or_rem(name: str, dividend: Bounds, divisor: Bounds) -> Bounds:
+    fewest, most = (call("quotient", end, ONE) for end in _divide(dividend, divisor))
     if name == "quotient":
         return fewest, most
-    taken, size = _times((fewest, fewest), divisor), _function("abs", divisor)[1]
+    taken, size = _multiply((fewest, fewest), divisor), _function("abs", divisor)[1]
     anything = (
         call("max", -size, call("min", dividend[0], ZERO)),
         call("min", size, call("max", dividend[1], ZERO)),

@@ -49,18 +49,18 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
     makes either B or C, and `0.5 A -> 0.5 B` moves one molecule or none.
     """
     changes = network.changes(reaction)
-    split = {name: _exact(change) for name, change in changes.items() if not is_whole(change)}
+    split = {name: _as_decimal(change) for name, change in changes.items() if not is_whole(change)}
     if not split:
         return [reaction]
     used = {name: -change for name, change in split.items() if change.could_extract_minus_sign()}
     made = {name: change for name, change in split.items() if name not in used}
     totals = [*accumulate(used.values()), *accumulate(made.values())]
-    fractions = [f for f in dict.fromkeys(map(_fraction, totals)) if f != 0]
+    fractions = [f for f in dict.fromkeys(map(_fractional_part, totals)) if f != 0]
 
     def side(
         listed: tuple[Participant, ...], amounts: dict[str, Expr], draw: Expr
     ) -> tuple[Participant, ...]:
-        sums = [ZERO, *(_rounded(total, draw) for total in accumulate(amounts.values()))]
+        sums = [ZERO, *(_round_by_draw(total, draw) for total in accumulate(amounts.values()))]
         counts = zip(amounts, (after - before for before, after in pairwise(sums)), strict=True)
         kept = (part for part in listed if part.species not in split)
         return (*kept, *(Participant(name, count) for name, count in counts if count != 0))
@@ -85,17 +85,17 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
     return firings
 
 
-def _exact(change: Expr) -> Expr:
+def _as_decimal(change: Expr) -> Expr:
     """As the decimal that was written, so that 0.3 and 0.7 add up to 1."""
     return sympy.Rational(repr(float(change))) if change.is_Float else change
 
 
-def _fraction(total: Expr) -> Expr:
+def _fractional_part(total: Expr) -> Expr:
     return total - call("floor", total)
 
 
-def _rounded(total: Expr, draw: Expr) -> Expr:
-    fraction = _fraction(total)
+def _round_by_draw(total: Expr, draw: Expr) -> Expr:
+    fraction = _fractional_part(total)
     is_up = ONE if fraction == draw else ZERO if draw == 1 else call("leq", draw, fraction)
     return call("floor", total) + is_up
 

@@ -17,11 +17,11 @@ def infix(formula: Expr) -> str:
 
 
 def _text(node: Expr, least: int) -> str:
-    text, rank = _ranked(node)
+    text, rank = _text_and_rank(node)
     return text if rank >= least else f"({text})"
 
 
-def _ranked(node: Expr) -> tuple[str, int]:
+def _text_and_rank(node: Expr) -> tuple[str, int]:
     if node.is_Symbol:
         return "time" if node == TIME else node.name, _ATOM
     if isinstance(node, Call):
@@ -43,7 +43,7 @@ def _ranked(node: Expr) -> tuple[str, int]:
 
 
 def _quotient(above: list[Expr], below: list[Expr]) -> tuple[str, int]:
-    is_negative = bool(above) and above[0].is_Number and _ranked(above[0])[1] == _SUM
+    is_negative = bool(above) and above[0].is_Number and _text_and_rank(above[0])[1] == _SUM
     if is_negative:
         above = above[1:] if above[0] == -1 else [-above[0], *above[1:]]
     text = " * ".join(_text(factor, _POWER) for factor in above) or "1"

@@ -62,7 +62,7 @@ class Names:
         """The text with labels for ids. Doing it twice changes nothing more."""
         if not self.labels:
             return text
-        return self._pieces.sub(lambda m: self.label(m[0]) if m["word"] else m[0], text)
+        return self._tokens.sub(lambda m: self.label(m[0]) if m["word"] else m[0], text)
 
     def in_formula(self, formula: str) -> str:
         """A label such as IL-10 is in brackets, or it would read as arithmetic."""
@@ -100,7 +100,7 @@ class Names:
         return sorted(filter(GUID.search, self.labels), key=len, reverse=True)
 
     @cached_property
-    def _pieces(self) -> re.Pattern[str]:
+    def _tokens(self) -> re.Pattern[str]:
         holding_ids = [
             re.escape(text) + r"(?![^\W_])"
             for text in sorted({*self.labels.values(), self.title}, key=len, reverse=True)
@@ -112,14 +112,14 @@ class Names:
 def names_of(elements: Iterable[NamedElement], title: str) -> Names:
     named = {e.id: e._replace(name=_as_one_line(e.name)) for e in elements}
 
-    def called(identifier: str) -> str:
+    def name_or_id(identifier: str) -> str:
         element = named.get(identifier)
         return element.name if element and _is_better_named(element) else identifier
 
     for element in list(named.values()):
         if element.sides and GUID.search(element.id) and not _is_better_named(element):
             equation = " -> ".join(
-                " + ".join(map(called, side)) or "none" for side in element.sides
+                " + ".join(map(name_or_id, side)) or "none" for side in element.sides
             )
             named[element.id] = element._replace(name=_as_one_line(equation))
     ids: dict[str, list[str]] = {}
@@ -129,16 +129,16 @@ def names_of(elements: Iterable[NamedElement], title: str) -> Names:
             ids.setdefault(element.name, []).append(element.id)
     ids |= {identifier: [identifier] for identifier in named}  # an id goes before a name
 
-    def placed(element: NamedElement) -> str:
-        return f"{element.name}[{called(element.place)}]" if element.place else element.name
+    def with_place(element: NamedElement) -> str:
+        return f"{element.name}[{name_or_id(element.place)}]" if element.place else element.name
 
-    times = Counter(map(placed, named.values()))
+    times = Counter(map(with_place, named.values()))
     labels = {}
     for element in filter(_is_better_named, named.values()):
         if ids[element.name] == [element.id]:
             labels[element.id] = element.name
-        elif placed(element) not in ids and times[placed(element)] == 1:
-            labels[element.id] = placed(element)
+        elif with_place(element) not in ids and times[with_place(element)] == 1:
+            labels[element.id] = with_place(element)
         else:
             labels[element.id] = f"{element.name} ({element.id})"
     return Names(labels, ids | {label: [own] for own, label in labels.items()}, title)

@@ -53,7 +53,7 @@ def _factorial(value: Any) -> Any:
     return gamma(value + 1.0)
 
 
-def _folded(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+def _variadic(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
     return lambda *operands: reduce(function, operands)
 
 
@@ -81,11 +81,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "factorial": _factorial,
     "quotient": lambda a, b: np.trunc(np.divide(a, b)),
     "rem": np.fmod,
-    "min": _folded(np.minimum),
-    "max": _folded(np.maximum),
-    "and": _folded(np.logical_and),
-    "or": _folded(np.logical_or),
-    "xor": _folded(np.logical_xor),
+    "min": _variadic(np.minimum),
+    "max": _variadic(np.maximum),
+    "and": _variadic(np.logical_and),
+    "or": _variadic(np.logical_or),
+    "xor": _variadic(np.logical_xor),
     "not": np.logical_not,
     "lt": np.less,
     "leq": np.less_equal,

@@ -66,8 +66,10 @@ class Algebra:
         self.sums: dict[int, Polynomial] = {}
         self.signs: dict[Expr, int] = {}  # every decision that rests on the constants' values
 
-        self.fixed = exponent_ids(law, scope)
-        self._fix = substituter({name: number(scope.values[name]) for name in self.fixed})
+        self.fixed_ids = exponent_ids(law, scope)
+        self._put_values = substituter(
+            {name: number(scope.values[name]) for name in self.fixed_ids}
+        )
         self._terms: dict[Expr, Term] = {}
         self._sums_by_support: dict[frozenset[Monomial], list[int]] = {}
         self._differences = [
@@ -77,9 +79,9 @@ class Algebra:
         ]
 
         self._random = np.random.default_rng(0)
-        self._perturbed: dict[str, NDArray[np.float64]] = {}
-        self._as_unknowns = rewriter(self._unknown)
-        self._evaluate = evaluator(self._perturbed)
+        self._unknowns: dict[str, NDArray[np.float64]] = {}
+        self._as_unknowns = rewriter(self._as_unknown)
+        self._evaluate = evaluator(self._unknowns)
 
     def perturbed(self, constant: Expr) -> NDArray[np.float64]:
         """Values at other settings: constants that happen to be equal must not pass for one."""
@@ -105,7 +107,7 @@ class Algebra:
         return f". Check the value of {listing(names)}" if names else ""
 
     def equal(self, first: Expr, second: Expr) -> bool:
-        return first == second or _close(self.perturbed(first), self.perturbed(second))
+        return first == second or _are_close(self.perturbed(first), self.perturbed(second))
 
     def total(self, constants: list[Expr]) -> Expr | None:
         """The sum, or None if it is zero whatever the constants are."""
@@ -125,7 +127,7 @@ class Algebra:
         scales = self.perturbed(first[pivot]), self.perturbed(second[pivot])
         for monomial, coefficient in first.items():
             other = self.perturbed(second[monomial])
-            if not _close(self.perturbed(coefficient) * scales[1], other * scales[0]):
+            if not _are_close(self.perturbed(coefficient) * scales[1], other * scales[0]):
                 return None
         return divide(first[pivot], second[pivot])
 
@@ -177,19 +179,19 @@ class Algebra:
     def is_signed(self, atom: int) -> bool:
         return not self.scope.is_nonnegative(self.atoms[atom])
 
-    def _unknown(self, node: Expr) -> Expr | None:
+    def _as_unknown(self, node: Expr) -> Expr | None:
         """A function counts as a constant of its own, as a nudge would not move a piecewise."""
         if not (node.is_Symbol or isinstance(node, Call)):
             return None
-        name = node.name if node.is_Symbol else f"<{len(self._perturbed)}>"
-        self._perturbed[name] = (self.scope.initial(node) or 1.0) * self._random.uniform(
+        name = node.name if node.is_Symbol else f"<{len(self._unknowns)}>"
+        self._unknowns[name] = (self.scope.initial(node) or 1.0) * self._random.uniform(
             0.8, 1.25, 2
         )
         return symbol(name)
 
     def _new_term(self, expression: Expr) -> Term:
         if not self.scope.is_variable(expression):
-            return self._fix(expression), ()
+            return self._put_values(expression), ()
         if expression.is_Mul:
             factors = [self.term(factor) for factor in expression.args]
             monomial: Monomial = ()
@@ -206,19 +208,19 @@ class Algebra:
         if not math.isfinite(value):
             names = listing(self.scope.variables_in(base))
             raise NoMatchError(f"the exponent of {names} is not a finite number")
-        exponent = _exact(value)
+        exponent = _exact_exponent(value)
         coefficient, monomial = self.term(base)
         signed = [degree for atom, degree in monomial if self.is_signed(atom)]
         # A root of a product is the product of the roots only if no factor is negative.
         if exponent % 1 and (self.sign(coefficient) < 0 or signed not in ([], [1])):
             coefficient, monomial = self.atom(base)
-        raised = Mul(*(_raise(factor, value) for factor in Mul.make_args(coefficient)))
+        raised = Mul(*(_factor_power(factor, value) for factor in Mul.make_args(coefficient)))
         if exponent % 1 and any(self.sign(f) < 0 for f in Mul.make_args(coefficient)):
             raised = power(coefficient, number(value))
         return raised, times((), monomial, exponent)
 
     def _sum(self, expression: Expr) -> Term:
-        polynomial = self.collect(map(self.term, self._regrouped(expression)))
+        polynomial = self.collect(map(self.term, self._bracketed_terms(expression)))
         if len(polynomial) == 1:
             [(monomial, coefficient)] = polynomial.items()
             return coefficient, monomial
@@ -233,7 +235,7 @@ class Algebra:
             self.sums[len(self.atoms) - 1] = polynomial
         return term
 
-    def _regrouped(self, expression: Expr) -> list[Expr]:
+    def _bracketed_terms(self, expression: Expr) -> list[Expr]:
         """Put back the brackets of `K + (total - x)` where the law has `total - x` elsewhere."""
         parts = list(expression.args)
         for difference in self._differences:
@@ -251,14 +253,14 @@ def sign_of(value: float) -> int:
     return int(value > 0) - int(value < 0) if math.isfinite(value) else 2
 
 
-def _raise(factor: Expr, exponent: float) -> Expr:
+def _factor_power(factor: Expr, exponent: float) -> Expr:
     """(K^-1)^n as K^-n, so that it cancels against K^n."""
     if factor.is_Pow and factor.exp == -1:
         return power(factor.base, number(-exponent))
     return power(factor, number(exponent))
 
 
-def _exact(value: float) -> Exponent:
+def _exact_exponent(value: float) -> Exponent:
     """A fraction, so that exponents such as 0.1 + 0.2 and 0.3 are equal."""
     if value % 1 == 0:
         return int(value)
@@ -266,6 +268,6 @@ def _exact(value: float) -> Exponent:
     return simple if math.isclose(simple, value, rel_tol=1e-15) else Fraction(value)
 
 
-def _close(first: NDArray[np.float64], second: NDArray[np.float64]) -> bool:
+def _are_close(first: NDArray[np.float64], second: NDArray[np.float64]) -> bool:
     with np.errstate(all="ignore"):
         return bool(np.all(np.abs(first / second - 1) <= ROUNDING))

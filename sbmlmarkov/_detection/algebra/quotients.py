@@ -17,7 +17,7 @@ MOST_JOINT_STATES = 4096
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class StateTerm:
     """prefactor * activity * the probability that the summand's groups are in `states`"""
 
     prefactor: Monomial
@@ -31,14 +31,14 @@ class Quotient:
 
     expression: Expr
     groups: tuple[int, ...]
-    pieces: tuple[Piece, ...]
+    terms: tuple[StateTerm, ...]
     is_negative: bool
     vanishes_with_product: bool
     decay: Expr = ZERO
 
 
 @dataclass(frozen=True, slots=True)
-class _Fraction:
+class _FactoredSummand:
     coefficient: Expr
     monomial: Monomial
     counts: Counter[int]  # how many times each group divides it
@@ -51,12 +51,12 @@ def read_quotients(
     algebra = sites.algebra
     refused: list[set[int]] = [set() for _ in parts]
     while True:
-        fractions = [_fraction(part, sites, out) for part, out in zip(parts, refused, strict=True)]
+        fractions = [_factor(part, sites, out) for part, out in zip(parts, refused, strict=True)]
         most: Counter[int] = Counter()
         for fraction in fractions:
             most |= fraction.counts
         weights = {
-            group: sites.ordered(algebra.power_of(sites.groups[group], most[group]))
+            group: sites.sort_states(algebra.power_of(sites.groups[group], most[group]))
             for group in sorted(most)
         }
         quotients = []
@@ -68,7 +68,7 @@ def read_quotients(
             own = {group: weights[group] for group in sorted(fraction.counts)}
             try:
                 quotients.append(_quotient(part, numerator, own, algebra, products))
-            except _UnboundedError as error:
+            except _NoStateError as error:
                 sites.obstacles.append("its numerator has a term that is in none of its states")
                 if error.group in out:
                     raise NoMatchError(sites.obstacles[-1]) from None
@@ -77,12 +77,12 @@ def read_quotients(
             return quotients, weights
 
 
-class _UnboundedError(Exception):
+class _NoStateError(Exception):
     def __init__(self, group: int) -> None:
         self.group = group
 
 
-def _fraction(part: Expr, sites: Sites, refused: set[int]) -> _Fraction:
+def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
     algebra = sites.algebra
     coefficient, monomial = algebra.term(part)
     counts: Counter[int] = Counter()
@@ -103,10 +103,10 @@ def _fraction(part: Expr, sites: Sites, refused: set[int]) -> _Fraction:
             states = [s for s in sites.groups[group] if divides(times((), s, count), monomial)]
             if not states:
                 raise NoMatchError("its numerator has a term that is in none of its states")
-            scale, pair = sites.two_states(group, count, max(states, key=degree_of))
+            scale, pair = sites.two_state_group(group, count, max(states, key=degree_of))
             coefficient = divide(coefficient, scale)
             counts[pair] += 1
-    return _Fraction(coefficient, monomial, counts)
+    return _FactoredSummand(coefficient, monomial, counts)
 
 
 def _quotient(
@@ -133,7 +133,7 @@ def _quotient(
     losses = {m: c for m, c in terms.items() if algebra.is_negative(c)}
     if 0 < len(losses) < len(terms):
         found = (
-            _over_denominator(losses, groups, algebra) if all(map(has_product, losses)) else None
+            _cancel_denominator(losses, groups, algebra) if all(map(has_product, losses)) else None
         )
         if found is None:
             terms = algebra.expand(numerator, lambda a, e: opens(a, e) and not algebra.is_signed(a))
@@ -142,14 +142,14 @@ def _quotient(
     return Quotient(
         expression=part,
         groups=tuple(groups),
-        pieces=tuple(_piece(c, m, groups, algebra) for m, c in terms.items()),
+        terms=tuple(_state_term(c, m, groups, algebra) for m, c in terms.items()),
         is_negative=any(map(algebra.is_negative, terms.values())),
         vanishes_with_product=all(map(has_product, terms)),
         decay=decay,
     )
 
 
-def _over_denominator(
+def _cancel_denominator(
     terms: Polynomial, groups: dict[int, Polynomial], algebra: Algebra
 ) -> Expr | None:
     """terms / denominator, if that is a single term."""
@@ -161,15 +161,15 @@ def _over_denominator(
     return None if ratio is None else ratio * algebra.formula(lowest)
 
 
-def _piece(
+def _state_term(
     coefficient: Expr, monomial: Monomial, groups: dict[int, Polynomial], algebra: Algebra
-) -> Piece:
+) -> StateTerm:
     """Give a term of the numerator to the largest joint state that divides it."""
     options = []
     for index, group in groups.items():
         options.append([state for state in group if divides(state, monomial)])
         if not options[-1]:
-            raise _UnboundedError(index)
+            raise _NoStateError(index)
     leftovers: dict[tuple[Monomial, ...], Monomial] = {}
     for states in product(*options):
         leftover = monomial
@@ -180,13 +180,13 @@ def _piece(
         else:
             leftovers[states] = leftover
     if not leftovers:
-        raise _UnboundedError(max(groups))
+        raise _NoStateError(max(groups))
 
     least = min(map(degree_of, leftovers.values()))
-    pieces = []
+    terms = []
     for states, leftover in leftovers.items():
         if degree_of(leftover) == least:
             weight = Mul(*(g[state] for g, state in zip(groups.values(), states, strict=True)))
-            pieces.append(Piece(leftover, states, divide(coefficient, weight)))
+            terms.append(StateTerm(leftover, states, divide(coefficient, weight)))
     # Where two groups bind the same regulator, the author's reading is the one whose K cancels.
-    return min(pieces, key=lambda piece: sum(1 for _ in nodes(piece.activity)))
+    return min(terms, key=lambda term: sum(1 for _ in nodes(term.activity)))

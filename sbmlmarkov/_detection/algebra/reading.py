@@ -13,7 +13,7 @@ from ..._support.errors import listing
 from ..regulation import Output, SiteGroup
 from ..scope import NoMatchError, Scope
 from .polynomials import Algebra, Monomial, Polynomial, exponent_ids
-from .quotients import MOST_JOINT_STATES, Piece, Quotient, read_quotients
+from .quotients import MOST_JOINT_STATES, Quotient, StateTerm, read_quotients
 from .sites import Sites
 from .summands import summands
 from .verification import verify
@@ -30,18 +30,18 @@ class Reading:
     groups: tuple[SiteGroup, ...]
     outputs: tuple[Output, ...]
     remainder: Expr
-    regulated: tuple[Expr, ...]  # the positive summands that have a denominator
+    regulated_terms: tuple[Expr, ...]  # the positive summands that have a denominator
     exponent_ids: frozenset[str]
     signs: tuple[tuple[Expr, int], ...]  # it holds for any constants that give these signs
 
 
 @dataclass(slots=True)
-class _Bundle:
+class _OutputDraft:
     """Pieces with one prefactor, which become one output."""
 
     prefactor: Monomial
     groups: tuple[int, ...]
-    members: list[tuple[Quotient, Piece]] = field(default_factory=list)
+    members: list[tuple[Quotient, StateTerm]] = field(default_factory=list)
 
 
 class _NegativeActivityError(NoMatchError):
@@ -51,26 +51,33 @@ class _NegativeActivityError(NoMatchError):
 
 
 def read_law(
-    law: Expr, products: frozenset[Expr], scope: Scope, *, leave: frozenset[Expr] = frozenset()
+    law: Expr, products: frozenset[Expr], scope: Scope, *, excluded: frozenset[Expr] = frozenset()
 ) -> Reading | None:
-    """None if no saturating term adds to the products. Summands in `leave` stay as they are."""
+    """None if no saturating term adds to the products. Summands in `excluded` stay as they are."""
     try:
-        return _read_signed(law, products, scope, leave, drops_zeros=False)
+        return _read_trying_brackets(law, products, scope, excluded, drops_zeros=False)
     except NoMatchError:
         # A fit that sets i to 0 in (b + a x)/(1 + i x + j y) makes x a factor, and y still binds.
         if set(scope.zeros_in(*scope.inputs(law))) - scope.variables:
             with suppress(NoMatchError):
-                if reading := _read_signed(law, products, scope, leave, drops_zeros=True):
+                if reading := _read_trying_brackets(
+                    law, products, scope, excluded, drops_zeros=True
+                ):
                     return reading
         raise
 
 
-def _read_signed(
-    law: Expr, products: frozenset[Expr], scope: Scope, leave: frozenset[Expr], *, drops_zeros: bool
+def _read_trying_brackets(
+    law: Expr,
+    products: frozenset[Expr],
+    scope: Scope,
+    excluded: frozenset[Expr],
+    *,
+    drops_zeros: bool,
 ) -> Reading | None:
-    def read(*closed: Expr) -> Reading | None:
+    def read(*unopened: Expr) -> Reading | None:
         sites = Sites(Algebra(law, scope), drops_zeros=drops_zeros)
-        return _read(law, products, sites, leave, frozenset(closed))
+        return _read_once(law, products, sites, excluded, frozenset(unopened))
 
     try:
         return read()
@@ -98,31 +105,31 @@ def _read_signed(
         raise
 
 
-def _read(
+def _read_once(
     law: Expr,
     products: frozenset[Expr],
     sites: Sites,
-    leave: frozenset[Expr],
-    closed: frozenset[Expr],
+    excluded: frozenset[Expr],
+    unopened: frozenset[Expr],
 ) -> Reading | None:
     algebra, scope = sites.algebra, sites.algebra.scope
-    parts = summands(law, scope, closed=closed)
-    quotients, weights = read_quotients([p for p in parts if p not in leave], sites, products)
-    bundles = _bundles(quotients, weights, algebra)
-    tables = [_without_idle_groups(bundle, weights, algebra) for bundle in bundles]
+    parts = summands(law, scope, unopened=unopened)
+    quotients, weights = read_quotients([p for p in parts if p not in excluded], sites, products)
+    drafts = _output_drafts(quotients, weights, algebra)
+    tables = [_without_idle_groups(draft, weights, algebra) for draft in drafts]
     if not any(groups for groups, _ in tables):
-        gains = [q.expression for q in quotients if _adds(q, scope)]
+        gains = [q.expression for q in quotients if _is_saturating_gain(q, scope)]
         if gains and (obstacle := next(iter(sites.obstacles), "") or _why_flat(gains, algebra)):
             raise NoMatchError(obstacle)
         return None
 
-    used = [q for q in quotients if any(q is m for b in bundles for m, _ in b.members)]
-    rest = [part for part in parts if part in leave]
+    used = [q for q in quotients if any(q is m for b in drafts for m, _ in b.members)]
+    rest = [part for part in parts if part in excluded]
     rest += [q.decay if any(q is u for u in used) else q.expression for q in quotients]
-    order = sorted({group for groups, _ in tables for group in groups}, key=sites.rank)
+    order = sorted({group for groups, _ in tables for group in groups}, key=sites.sort_key)
     outputs = []
-    for bundle, (groups, table) in zip(bundles, tables, strict=True):
-        prefactor = algebra.formula(bundle.prefactor)
+    for draft, (groups, table) in zip(drafts, tables, strict=True):
+        prefactor = algebra.formula(draft.prefactor)
         if not groups:
             rest.append(prefactor * table.get((), ZERO))
             continue
@@ -131,7 +138,7 @@ def _read(
                 f"the factor of {listing(identifiers(prefactor))} in front of its saturating term "
                 "is negative at the start"
             )
-        term = _written(bundle)
+        term = _term_as_written(draft)
         places = [list(weights[group]) for group in groups]
         outputs.append(
             Output(
@@ -139,7 +146,9 @@ def _read(
                 groups=tuple(map(order.index, groups)),
                 prefactor=prefactor,
                 activities={tuple(map(list.index, places, s)): a for s, a in table.items()},
-                term=prefactor * _mean(groups, table, weights, algebra) if term is None else term,
+                term=prefactor * _mean_activity(groups, table, weights, algebra)
+                if term is None
+                else term,
             )
         )
     if infinite := [a for o in outputs for a in o.activities.values() if algebra.sign(a) == 2]:
@@ -147,22 +156,22 @@ def _read(
         raise NoMatchError(f"the activity of one of its states is not a finite number{remedy}")
 
     remainder = Add(*rest)
-    fixed = algebra.fixed.intersection(identifiers(*(q.expression for q in used)))
+    fixed = algebra.fixed_ids.intersection(identifiers(*(q.expression for q in used)))
     # A power that was multiplied out is in no summand any more.
-    fixed |= algebra.fixed - exponent_ids(Add(*parts, evaluate=False), scope)
-    records = tuple(sites.record(weights[group]) for group in order)
-    verify(law, parts, remainder, records, outputs, scope, fixed=algebra.fixed)
+    fixed |= algebra.fixed_ids - exponent_ids(Add(*parts, evaluate=False), scope)
+    records = tuple(sites.site_group(weights[group]) for group in order)
+    verify(law, parts, remainder, records, outputs, scope, fixed=algebra.fixed_ids)
     return Reading(
         groups=records,
         outputs=tuple(outputs),
         remainder=remainder,
-        regulated=tuple(q.expression for q in used if q.groups and not q.is_negative),
+        regulated_terms=tuple(q.expression for q in used if q.groups and not q.is_negative),
         exponent_ids=frozenset(fixed),
         signs=tuple(algebra.signs.items()),
     )
 
 
-def _adds(quotient: Quotient, scope: Scope) -> bool:
+def _is_saturating_gain(quotient: Quotient, scope: Scope) -> bool:
     return not quotient.is_negative and scope.saturates(quotient.expression)
 
 
@@ -177,19 +186,19 @@ def _why_flat(gains: list[Expr], algebra: Algebra) -> str:
     return f"no denominator in {regulators} is left to give it states" if sums else ""
 
 
-def _bundles(
+def _output_drafts(
     quotients: list[Quotient], weights: dict[int, Polynomial], algebra: Algebra
-) -> list[_Bundle]:
+) -> list[_OutputDraft]:
     gains = [q for q in quotients if not q.is_negative]
     losses = [q for q in quotients if q.is_negative and q.groups]
     complements = [q for q in losses if _is_complement(q, gains, algebra)]
 
     for chosen in ([*gains, *complements], gains):
         for is_joint in (False, True):
-            bundles = _gathered(chosen, is_joint=is_joint)
-            tables = [_table(bundle, weights, algebra) for bundle in bundles]
+            drafts = _group_by_prefactor(chosen, is_joint=is_joint)
+            tables = [_activity_table(draft, weights, algebra) for draft in drafts]
             if all(algebra.sign(a) >= 0 for table in tables for a in table.values()):
-                return bundles
+                return drafts
         culprits = [q for q in complements if not q.vanishes_with_product]
         if culprits:
             raise _NegativeActivityError(culprits)
@@ -198,58 +207,60 @@ def _bundles(
 
 def _is_complement(loss: Quotient, gains: list[Quotient], algebra: Algebra) -> bool:
     """Whether a negative summand is the second half of `1 - Hill`, and not a loss of product."""
-    prefactors = {piece.prefactor for piece in loss.pieces}
-    partners = [piece for gain in gains for piece in gain.pieces if piece.prefactor in prefactors]
+    prefactors = {term.prefactor for term in loss.terms}
+    partners = [term for gain in gains for term in gain.terms if term.prefactor in prefactors]
     if not loss.vanishes_with_product:
-        return prefactors == {piece.prefactor for piece in partners}
+        return prefactors == {term.prefactor for term in partners}
 
-    def constants(piece: Piece) -> set[str]:
-        return set(identifiers(piece.activity)) - algebra.scope.volumes
+    def constants(term: StateTerm) -> set[str]:
+        return set(identifiers(term.activity)) - algebra.scope.volumes
 
-    def pairs(piece: Piece, partner: Piece) -> bool:
-        if piece.prefactor != partner.prefactor:
+    def pairs(term: StateTerm, partner: StateTerm) -> bool:
+        if term.prefactor != partner.prefactor:
             return False
-        scaled = bool(constants(partner)) and constants(partner) <= constants(piece)
-        return algebra.equal(-piece.activity, partner.activity) or (scaled and not piece.prefactor)
+        scaled = bool(constants(partner)) and constants(partner) <= constants(term)
+        return algebra.equal(-term.activity, partner.activity) or (scaled and not term.prefactor)
 
-    return all(any(pairs(piece, partner) for partner in partners) for piece in loss.pieces)
+    return all(any(pairs(term, partner) for partner in partners) for term in loss.terms)
 
 
-def _gathered(quotients: list[Quotient], *, is_joint: bool) -> list[_Bundle]:
+def _group_by_prefactor(quotients: list[Quotient], *, is_joint: bool) -> list[_OutputDraft]:
     """Additive terms stay apart unless `is_joint`, since joint states multiply."""
-    bundles: list[_Bundle] = []
+    drafts: list[_OutputDraft] = []
     for quotient in sorted(quotients, key=lambda q: -len(q.groups)):
-        for piece in quotient.pieces:
-            for bundle in bundles:
-                covers = is_joint or set(quotient.groups) <= set(bundle.groups)
-                if bundle.prefactor == piece.prefactor and covers:
-                    bundle.groups = tuple(sorted({*bundle.groups, *quotient.groups}))
-                    bundle.members.append((quotient, piece))
+        for term in quotient.terms:
+            for draft in drafts:
+                covers = is_joint or set(quotient.groups) <= set(draft.groups)
+                if draft.prefactor == term.prefactor and covers:
+                    draft.groups = tuple(sorted({*draft.groups, *quotient.groups}))
+                    draft.members.append((quotient, term))
                     break
             else:
                 if quotient.groups:
-                    bundles.append(_Bundle(piece.prefactor, quotient.groups, [(quotient, piece)]))
-    return bundles
+                    drafts.append(_OutputDraft(term.prefactor, quotient.groups, [(quotient, term)]))
+    return drafts
 
 
-def _table(bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra) -> ActivityTable:
-    if prod(len(weights[group]) for group in bundle.groups) > MOST_JOINT_STATES:
+def _activity_table(
+    draft: _OutputDraft, weights: dict[int, Polynomial], algebra: Algebra
+) -> ActivityTable:
+    if prod(len(weights[group]) for group in draft.groups) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
     parts: dict[tuple[Monomial, ...], list[Expr]] = {}
-    for quotient, piece in bundle.members:
-        given = dict(zip(quotient.groups, piece.states, strict=True))
-        options = [[given[g]] if g in given else list(weights[g]) for g in bundle.groups]
+    for quotient, term in draft.members:
+        given = dict(zip(quotient.groups, term.states, strict=True))
+        options = [[given[g]] if g in given else list(weights[g]) for g in draft.groups]
         for states in product(*options):
-            parts.setdefault(states, []).append(piece.activity)
+            parts.setdefault(states, []).append(term.activity)
     totals = {states: algebra.total(activities) for states, activities in parts.items()}
     return {states: total for states, total in totals.items() if total is not None}
 
 
 def _without_idle_groups(
-    bundle: _Bundle, weights: dict[int, Polynomial], algebra: Algebra
+    draft: _OutputDraft, weights: dict[int, Polynomial], algebra: Algebra
 ) -> tuple[tuple[int, ...], ActivityTable]:
     """Cancel each group whose state makes no difference."""
-    groups, table = bundle.groups, _table(bundle, weights, algebra)
+    groups, table = draft.groups, _activity_table(draft, weights, algebra)
     for place in reversed(range(len(groups))):
         slices: dict[tuple[Monomial, ...], list[Expr]] = {}
         for states, activity in table.items():
@@ -264,16 +275,16 @@ def _without_idle_groups(
     return groups, table
 
 
-def _written(bundle: _Bundle) -> Expr | None:
+def _term_as_written(draft: _OutputDraft) -> Expr | None:
     """The bundle as the author wrote it, if it is made of whole summands."""
-    quotients = list({id(quotient): quotient for quotient, _ in bundle.members}.values())
-    whole = sum(len(quotient.pieces) for quotient in quotients) == len(bundle.members)
+    quotients = list({id(quotient): quotient for quotient, _ in draft.members}.values())
+    whole = sum(len(quotient.terms) for quotient in quotients) == len(draft.members)
     if whole and all(quotient.decay == 0 for quotient in quotients):
         return Add(*(quotient.expression for quotient in quotients))
     return None
 
 
-def _mean(
+def _mean_activity(
     groups: tuple[int, ...], table: ActivityTable, weights: dict[int, Polynomial], algebra: Algebra
 ) -> Expr:
     def weight(group: int, state: Monomial) -> Expr:

@@ -31,7 +31,7 @@ class ShapeReader:
             }
             value_of = evaluator(values)
             if all(sign_of(value_of(constant)) == sign for constant, sign in reading.signs):
-                return _renamed(reading, rewriter(renaming.get))
+                return _rename_reading(reading, rewriter(renaming.get))
         found = read_law(law, products, self._scope)
         if found:
             self._known[shape] = parts, found
@@ -60,7 +60,7 @@ class ShapeReader:
         return (shape, tuple(sorted(range(len(variables)), key=variables.__getitem__))), parts
 
 
-def _renamed(reading: Reading, rename: Callable[[Expr], Expr]) -> Reading:
+def _rename_reading(reading: Reading, rename: Callable[[Expr], Expr]) -> Reading:
     def name(old: str) -> str:
         return rename(symbol(old)).name
 
@@ -83,7 +83,7 @@ def _renamed(reading: Reading, rename: Callable[[Expr], Expr]) -> Reading:
             for output in reading.outputs
         ),
         remainder=rename(reading.remainder),
-        regulated=tuple(map(rename, reading.regulated)),
+        regulated_terms=tuple(map(rename, reading.regulated_terms)),
         exponent_ids=frozenset(map(name, reading.exponent_ids)),
         signs=(),
     )

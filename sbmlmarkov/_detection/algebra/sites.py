@@ -37,37 +37,39 @@ class Sites:
 
     def denominator(self, atom: int) -> Denominator | None:
         if atom not in self._denominators:
-            self._denominators[atom] = self._read(atom)
+            self._denominators[atom] = self._factorise(atom)
         return self._denominators[atom]
 
-    def two_states(self, group: int, exponent: Exponent, state: Monomial) -> tuple[Expr, int]:
+    def two_state_group(self, group: int, exponent: Exponent, state: Monomial) -> tuple[Expr, int]:
         """A power that cannot be multiplied out, as a constant times `state` against all else."""
         algebra, weights, n = self.algebra, self.groups[group], number(float(exponent))
         whole = Add(*(value * algebra.formula(monomial) for monomial, value in weights.items()))
         coefficient, chosen = power(weights[state], n), times((), state, exponent)
         _, others = algebra.atom(power(whole, n) - coefficient * algebra.formula(chosen))
-        polynomial = self.ordered({chosen: coefficient, others: ONE})
-        return next(iter(polynomial.values())), self._index(polynomial)
+        polynomial = self.sort_states({chosen: coefficient, others: ONE})
+        return next(iter(polynomial.values())), self._group_index(polynomial)
 
-    def ordered(self, polynomial: Polynomial) -> Polynomial:
+    def sort_states(self, polynomial: Polynomial) -> Polynomial:
         """The empty state first, and the same order however the law was written."""
-        return {monomial: polynomial[monomial] for monomial in sorted(polynomial, key=self._key)}
+        return {
+            monomial: polynomial[monomial] for monomial in sorted(polynomial, key=self._state_key)
+        }
 
-    def rank(self, group: int) -> tuple[list[str], int]:
+    def sort_key(self, group: int) -> tuple[list[str], int]:
         return sorted(map(self._name, atoms_of(self.groups[group]))), group
 
-    def record(self, group: Polynomial) -> SiteGroup:
-        return SiteGroup(tuple(Weight(group[state], self._powers(state)) for state in group))
+    def site_group(self, group: Polynomial) -> SiteGroup:
+        return SiteGroup(tuple(Weight(group[state], self._regulators(state)) for state in group))
 
-    def _key(self, monomial: Monomial) -> tuple[Exponent, list[tuple[str, Exponent]]]:
+    def _state_key(self, monomial: Monomial) -> tuple[Exponent, list[tuple[str, Exponent]]]:
         return degree_of(monomial), sorted((self._name(atom), -n) for atom, n in monomial)
 
-    def _read(self, atom: int) -> Denominator | None:
+    def _factorise(self, atom: int) -> Denominator | None:
         algebra = self.algebra
         content, polynomial = self._primitive(algebra.sums[atom])
         if len(polynomial) < 2:
             return None
-        polynomial = self.ordered(polynomial)
+        polynomial = self.sort_states(polynomial)
         obstacle = self._obstacle(polynomial)
         if obstacle:
             self.obstacles.append(obstacle)
@@ -78,7 +80,7 @@ class Sites:
         if not all(map(self._is_regulated, factors)):
             factors = [polynomial]
         scale = next(iter(polynomial.values()))
-        return Denominator(scale, content, tuple(map(self._index, factors)))
+        return Denominator(scale, content, tuple(map(self._group_index, factors)))
 
     def _primitive(self, polynomial: Polynomial) -> tuple[Monomial, Polynomial]:
         """Clear fractions, open inner sums and take out what all terms share."""
@@ -86,10 +88,10 @@ class Sites:
         while True:
             if self._drops_zeros:
                 polynomial = self._without_zeros(polynomial)
-            shared = self._shared(polynomial)
+            shared = self._common_factor(polynomial)
             content = times(content, shared)
             cleared = {times(m, shared, -1): c for m, c in polynomial.items()}
-            opened = self.algebra.expand(cleared, self._opens)
+            opened = self.algebra.expand(cleared, self._should_expand)
             if len(opened) < 2 or (not shared and opened.keys() == polynomial.keys()):
                 return content, opened
             polynomial = opened
@@ -97,10 +99,10 @@ class Sites:
     def _without_zeros(self, polynomial: Polynomial) -> Polynomial:
         algebra = self.algebra
         zeros = [c for c in polynomial.values() if algebra.sign(c) == 0]
-        algebra.fixed.update(algebra.scope.zeros_in(*zeros) or identifiers(*zeros))
+        algebra.fixed_ids.update(algebra.scope.zeros_in(*zeros) or identifiers(*zeros))
         return {monomial: c for monomial, c in polynomial.items() if c not in zeros}
 
-    def _shared(self, polynomial: Polynomial) -> Monomial:
+    def _common_factor(self, polynomial: Polynomial) -> Monomial:
         shared = []
         for atom in atoms_of(polynomial):
             degrees = [dict(monomial).get(atom, 0) for monomial in polynomial]
@@ -113,7 +115,7 @@ class Sites:
                 shared.append((atom, least))
         return tuple(shared)
 
-    def _opens(self, atom: int, exponent: int) -> bool:
+    def _should_expand(self, atom: int, exponent: int) -> bool:
         terms = self.algebra.sums[atom]
         if self.algebra.is_signed(atom):
             return False
@@ -163,7 +165,7 @@ class Sites:
                     return [column, *self._factors(first)]
         return [polynomial]
 
-    def _index(self, factor: Polynomial) -> int:
+    def _group_index(self, factor: Polynomial) -> int:
         first = next(iter(factor))
         group = {monomial: divide(value, factor[first]) for monomial, value in factor.items()}
         group[first] = ONE
@@ -180,12 +182,12 @@ class Sites:
 
     def _can_regulate(self, atom: int) -> bool:
         scope, expression = self.algebra.scope, self.algebra.atoms[atom]
-        return scope.can_regulate(expression) and not scope.is_clocked_exponential(expression)
+        return scope.can_regulate(expression) and not scope.is_exponential_in_time(expression)
 
     def _name(self, atom: int) -> str:
         return "+".join(self.algebra.scope.variables_in(self.algebra.atoms[atom]))
 
-    def _powers(self, state: Monomial) -> tuple[tuple[Regulator, float], ...]:
+    def _regulators(self, state: Monomial) -> tuple[tuple[Regulator, float], ...]:
         algebra = self.algebra
         if any(degree < 0 for _, degree in state):
             positive = [degree for _, degree in state if degree > 0]
@@ -193,13 +195,14 @@ class Sites:
             if any(algebra.is_signed(atom) and degree % exponent for atom, degree in state):
                 exponent = 1
             root = tuple((atom, Fraction(degree) / exponent) for atom, degree in state)
-            return (self._power(algebra.formula(root), RegulatorKind.OPAQUE, exponent),)
+            return (self._regulator(algebra.formula(root), RegulatorKind.OPAQUE, exponent),)
         by_name = sorted(state, key=lambda item: self._name(item[0]))
         return tuple(
-            self._power(algebra.atoms[atom], self._kind(atom), degree) for atom, degree in by_name
+            self._regulator(algebra.atoms[atom], self._kind(atom), degree)
+            for atom, degree in by_name
         )
 
-    def _power(
+    def _regulator(
         self, expression: Expr, kind: RegulatorKind, exponent: Exponent
     ) -> tuple[Regulator, float]:
         scope = self.algebra.scope

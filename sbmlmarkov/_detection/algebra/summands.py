@@ -13,17 +13,17 @@ MOST_SUMMANDS = 256
 _HIGHEST_POWER = 4
 
 
-def summands(law: Expr, scope: Scope, *, closed: frozenset[Expr] = frozenset()) -> list[Expr]:
-    """Terms that add up to the law. Subexpressions in `closed` are not looked into."""
+def summands(law: Expr, scope: Scope, *, unopened: frozenset[Expr] = frozenset()) -> list[Expr]:
+    """Terms that add up to the law. Subexpressions in `unopened` are not looked into."""
     inputs = set(nodes(*scope.inputs(law)))
 
     def split(node: Expr) -> list[Expr]:
-        if node in closed or not scope.saturates(node):
+        if node in unopened or not scope.saturates(node):
             return [node]
         if node.is_Add:
             return [part for argument in node.args for part in split(argument)]
         if node.is_Mul:
-            return _distributed([split(factor) for factor in node.args])
+            return _multiply_out([split(factor) for factor in node.args])
         if scope.is_sigmoid(node):
             growth = call("exp", 2 * children(node)[0])
             return [ONE, divide(-2 * ONE, 1 + growth)]
@@ -31,19 +31,19 @@ def summands(law: Expr, scope: Scope, *, closed: frozenset[Expr] = frozenset()) 
             return [
                 part
                 for value, gate in _branches(node)
-                for part in _distributed([[gate], split(value)])
+                for part in _multiply_out([[gate], split(value)])
             ]
         exponent = scope.initial(node.exp)
         is_input = any(part in inputs for part in (node.base, *Mul.make_args(node.base)))
         if exponent in range(1, _HIGHEST_POWER + 1) and not is_input:
             parts = split(node.base)
-            return _distributed([parts] * int(exponent)) if len(parts) > 1 else [node]
+            return _multiply_out([parts] * int(exponent)) if len(parts) > 1 else [node]
         return [node]
 
     return split(law)
 
 
-def _distributed(factors: list[list[Expr]]) -> list[Expr]:
+def _multiply_out(factors: list[list[Expr]]) -> list[Expr]:
     if prod(map(len, factors)) > MOST_SUMMANDS:
         raise NoMatchError(f"multiplied out, it has more than {MOST_SUMMANDS} terms")
     return [Mul(*choice) for choice in product(*factors)]

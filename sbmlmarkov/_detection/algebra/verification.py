@@ -19,7 +19,7 @@ _ROUNDING = 1e-12
 # From a hair's breadth, for the steepest curves, to four decades on each side.
 _DECADES = np.geomspace(0.01, 4, POINTS)
 
-Values = NDArray[np.float64]
+Samples = NDArray[np.float64]
 
 
 def verify(
@@ -34,7 +34,7 @@ def verify(
 ) -> None:
     """Raise unless law = remainder + outputs, with the model's constants and with others."""
     random = np.random.default_rng(1)
-    values: dict[str, Any] = dict(sample(scope.variables_in(law), groups, scope))
+    values: dict[str, Any] = dict(sample_levels(scope.variables_in(law), groups, scope))
     for name in identifiers(law):
         if name not in values:
             factors = random.uniform(0.8, 1.25, POINTS)
@@ -47,7 +47,7 @@ def verify(
             level = value_of(regulator.expression)
             if np.any(np.isnan(level**exponent) & np.isfinite(value_of(law))):
                 raise NoMatchError("a regulator has no value at some levels where the law has one")
-        chances = [probabilities(group, value_of) for group in groups]
+        chances = [state_probabilities(group, value_of) for group in groups]
         rates = [value_of(o.prefactor) * mean_activity(o, chances, value_of) for o in outputs]
         pairs = [(value_of(law), value_of(remainder) + sum(rates))]
         pairs += [(value_of(o.term), rate) for o, rate in zip(outputs, rates, strict=True)]
@@ -61,7 +61,9 @@ def verify(
                 raise NoMatchError("the promoter read from it does not reproduce its values")
 
 
-def sample(names: Sequence[str], groups: Sequence[SiteGroup], scope: Scope) -> dict[str, Values]:
+def sample_levels(
+    names: Sequence[str], groups: Sequence[SiteGroup], scope: Scope
+) -> dict[str, Samples]:
     """Levels of the variables around their thresholds and around their initial values."""
     thresholds: dict[str, float] = {}
     for group in groups:
@@ -83,7 +85,7 @@ def sample(names: Sequence[str], groups: Sequence[SiteGroup], scope: Scope) -> d
     return levels
 
 
-def probabilities(group: SiteGroup, value_of: Callable[[Expr], Any]) -> list[Values]:
+def state_probabilities(group: SiteGroup, value_of: Callable[[Expr], Any]) -> list[Samples]:
     weights = []
     for weight in group.weights:
         value = value_of(weight.coefficient)
@@ -95,7 +97,7 @@ def probabilities(group: SiteGroup, value_of: Callable[[Expr], Any]) -> list[Val
 
 
 def mean_activity(
-    output: Output, chances: Sequence[Sequence[Values]], value_of: Callable[[Expr], Any]
+    output: Output, chances: Sequence[Sequence[Samples]], value_of: Callable[[Expr], Any]
 ) -> Any:
     mean = 0.0
     for states, activity in output.activities.items():

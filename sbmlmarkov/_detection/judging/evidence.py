@@ -17,7 +17,7 @@ from ..candidates import Candidate, Producer, is_michaelis_menten
 from ..regulation import regulators_of
 from ..scope import Scope
 from . import vocabulary as topics
-from .vocabulary import Description, Topic, describe, written
+from .vocabulary import Description, Topic, describe, spell_term
 
 _IS, _IS_NOT = ", which stands for gene expression", ", which is not gene expression"
 _MODIFIED = "its product {name} is a complex or a modified form: it {sign}"
@@ -50,33 +50,41 @@ class Evidence:
             any(map(self._is_factor, names)) or self._is_called_transcription(producer)
         )
 
-    def weigh(self, candidate: Candidate) -> Verdict:
+    def judge(self, candidate: Candidate) -> Verdict:
         producer, reading = candidate.producer, candidate.reading
-        process = _process(producer)
-        transcribed = self._transcribed(producer)
+        reaction = _describe(producer)
+        transcribed = self._transcription(producer)
         regulators = _regulator_ids(reading) if reading else []
         factors = self._used_up_factors(candidate, regulators)
-        called = topics.TRANSCRIPTION.in_name(process) or _briefly(topics.TRANSCRIPTION, process)
-        synthesis = topics.SYNTHESIS.in_name(process)
-        loss = topics.LOSS.declared(process) if producer.backward and not synthesis else ""
+        called = topics.TRANSCRIPTION.in_name(reaction) or _in_summary(
+            topics.TRANSCRIPTION, reaction
+        )
+        synthesis = topics.SYNTHESIS.in_name(reaction)
+        loss = topics.LOSS.declared(reaction) if producer.backward and not synthesis else ""
         other = topics.OTHER_PROCESS
         for is_promoter, test in (
             (False, lambda: self._conversion(candidate, factors, bool(transcribed))),
             (True, lambda: transcribed),
             (False, lambda: reading and self._other_mechanism(producer, reading)),
-            (True, lambda: _about_process(called or topics.PROTEIN_SYNTHESIS.declared(process))),
-            (False, lambda: _about_process(other.in_terms(process), _IS_NOT)),
-            (False, lambda: "" if synthesis else _about_process(other.in_name(process))),
-            (False, lambda: _about_process(loss)),
+            (True, lambda: _about_reaction(called or topics.PROTEIN_SYNTHESIS.declared(reaction))),
+            (False, lambda: _about_reaction(other.in_terms(reaction), _IS_NOT)),
+            (False, lambda: "" if synthesis else _about_reaction(other.in_name(reaction))),
+            (False, lambda: _about_reaction(loss)),
             (False, lambda: self._other_product(producer)),
             (False, lambda: self._population_model),
-            (True, lambda: _about_process(synthesis)),
-            (False, lambda: self._any(producer.products, topics.MODIFIED_FORM.declared, _MODIFIED)),
-            (True, lambda: _about_process(topics.SYNTHESIS.in_terms(process))),
-            (False, lambda: self._any(producer.products, topics.SIGNALLING.in_name, _SIGNALLING)),
+            (True, lambda: _about_reaction(synthesis)),
+            (
+                False,
+                lambda: self._reason(producer.products, topics.MODIFIED_FORM.declared, _MODIFIED),
+            ),
+            (True, lambda: _about_reaction(topics.SYNTHESIS.in_terms(reaction))),
+            (
+                False,
+                lambda: self._reason(producer.products, topics.SIGNALLING.in_name, _SIGNALLING),
+            ),
             (False, lambda: self._catalysis(candidate, regulators)),
-            (False, lambda: _other_annotation(process)),
-            (False, lambda: self._activation(producer, process)),
+            (False, lambda: _other_annotation(reaction)),
+            (False, lambda: self._activation(producer, reaction)),
             (False, lambda: reading and self._per_capita(producer, reading)),
             (False, lambda: self._other_field),
             (True, lambda: factors and f"the model takes {factors[0]} for a transcription factor"),
@@ -86,20 +94,22 @@ class Evidence:
                 return Verdict(is_promoter, reason)
         return Verdict(True, "it is a synthesis term, and the model does not call it anything else")
 
-    def _any(self, names: Iterable[str], shows: Callable[[Description], str], form: str) -> str:
+    def _reason(self, names: Iterable[str], shows: Callable[[Description], str], form: str) -> str:
         for name in names:
             sign = shows(self.description(name))
             if sign:
                 return form.format(name=name, sign=sign)
         return ""
 
-    def _transcribed(self, producer: Producer) -> str:
-        return _about_process(topics.TRANSCRIPTION.in_terms(_process(producer)), _IS) or self._any(
-            producer.products, _rna, "its product {name} is an RNA: it {sign}"
-        )
+    def _transcription(self, producer: Producer) -> str:
+        return _about_reaction(
+            topics.TRANSCRIPTION.in_terms(_describe(producer)), _IS
+        ) or self._reason(producer.products, _rna, "its product {name} is an RNA: it {sign}")
 
     def _is_called_transcription(self, producer: Producer) -> bool:
-        return bool(self._transcribed(producer) or topics.TRANSCRIPTION.in_name(_process(producer)))
+        return bool(
+            self._transcription(producer) or topics.TRANSCRIPTION.in_name(_describe(producer))
+        )
 
     def _possible_factors(self, producer: Producer) -> list[str]:
         """The reactants that are not what the products are made of."""
@@ -186,12 +196,12 @@ class Evidence:
         if isinstance(self._scope.network.quantities[name], Compartment):
             return f"its product {name} is a compartment"
         product = self.description(name)
-        is_protein = topics.PROTEIN.declared(product) or _briefly(topics.PROTEIN, product)
-        secreted = topics.SECRETED.declared(product) or _briefly(topics.SECRETED, product)
+        is_protein = topics.PROTEIN.declared(product) or _in_summary(topics.PROTEIN, product)
+        secreted = topics.SECRETED.declared(product) or _in_summary(topics.SECRETED, product)
         for sign, kind in (
-            (_cell(product), "a population of cells or organisms"),
+            (_cell_sign(product), "a population of cells or organisms"),
             (not is_protein and topics.CHEMICAL.declared(product), "a small molecule"),
-            (not is_protein and _briefly(topics.CHEMICAL, product), "a small molecule"),
+            (not is_protein and _in_summary(topics.CHEMICAL, product), "a small molecule"),
             (not is_protein and topics.NOT_A_SUBSTANCE.declared(product), "not a substance"),
             (not is_protein and topics.DNA.declared(product), "DNA"),
             (not topics.PROTEIN.in_name(product) and secreted, "secreted"),
@@ -215,9 +225,9 @@ class Evidence:
         templates = [*regulators, *factors] if is_needed else factors
         drivers = [*regulators, *factors]
         return (
-            self._any(templates, _rna, "it is translation of {name}, which {sign}")
-            or self._any(drivers, _cell, "it follows the population {name}, which {sign}")
-            or self._any(regulators, topics.CLOCK.in_name, "its input {name} {sign}")
+            self._reason(templates, _rna, "it is translation of {name}, which {sign}")
+            or self._reason(drivers, _cell_sign, "it follows the population {name}, which {sign}")
+            or self._reason(regulators, topics.CLOCK.in_name, "its input {name} {sign}")
         )
 
     def _is_rest_of_pool(self, expression: Expr, product: str) -> bool:
@@ -229,10 +239,10 @@ class Evidence:
             for part in expression.args
         )
 
-    def _activation(self, producer: Producer, process: Description) -> str:
+    def _activation(self, producer: Producer, reaction: Description) -> str:
         """In a bare model the word is as likely to mean that a gene is switched on."""
         is_annotated = all(self.description(name).terms for name in producer.products)
-        return _about_process(topics.ACTIVATION.in_name(process)) if is_annotated else ""
+        return _about_reaction(topics.ACTIVATION.in_name(reaction)) if is_annotated else ""
 
     def _per_capita(self, producer: Producer, reading: Reading) -> str:
         for name in producer.products:
@@ -259,7 +269,7 @@ class Evidence:
         made = list(
             dict.fromkeys(name for producer in self._producers for name in producer.products)
         )
-        cells = [name for name in made if _cell(self.description(name))]
+        cells = [name for name in made if _cell_sign(self.description(name))]
         if 4 * len(cells) < len(made) or self._is_about_genes:
             return ""
         return f"the model is about populations, such as {cells[0]}, and does not mention genes"
@@ -273,7 +283,7 @@ class Evidence:
         return sign and f"the model {sign} and does not mention genes"
 
 
-def _process(producer: Producer) -> Description:
+def _describe(producer: Producer) -> Description:
     # A rate rule's id is its variable, which is looked at as the product.
     return describe("" if producer.id in producer.products else producer.id, producer.label)
 
@@ -282,16 +292,16 @@ def _regulator_ids(reading: Reading) -> list[str]:
     return list(dict.fromkeys(name for r in regulators_of(reading.groups) for name in r.ids))
 
 
-def _about_process(sign: str, meaning: str = "") -> str:
+def _about_reaction(sign: str, meaning: str = "") -> str:
     return sign and f"the reaction {sign}{meaning}"
 
 
-def _other_annotation(process: Description) -> str:
-    other = next((term for term in process.terms if term.startswith("GO:")), "")
-    return other and _about_process(f"is annotated {written(other)}", _IS_NOT)
+def _other_annotation(reaction: Description) -> str:
+    other = next((term for term in reaction.terms if term.startswith("GO:")), "")
+    return other and _about_reaction(f"is annotated {spell_term(other)}", _IS_NOT)
 
 
-def _briefly(topic: Topic, description: Description) -> str:
+def _in_summary(topic: Topic, description: Description) -> str:
     return topic.in_notes(description) if len(description.notes) <= _SHORT_NOTES else ""
 
 
@@ -299,7 +309,7 @@ def _rna(description: Description) -> str:
     return topics.RNA.declared(description)
 
 
-def _cell(description: Description) -> str:
+def _cell_sign(description: Description) -> str:
     if topics.PROTEIN.declared(description) or _rna(description):
         return ""
     return topics.CELL.declared(description)

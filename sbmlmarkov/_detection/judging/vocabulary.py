@@ -42,7 +42,7 @@ class Topic:
     def in_terms(self, description: Description) -> str:
         for term in description.terms:
             if term in self.terms or term.partition(":")[0] in self.terms:
-                return f"is annotated {written(term)}"
+                return f"is annotated {spell_term(term)}"
         return ""
 
     def declared(self, description: Description) -> str:
@@ -53,7 +53,7 @@ class Topic:
 def describe(identifier: str, label: Label) -> Description:
     terms = [] if label.sbo is None else [f"SBO:{label.sbo}"]
     if label.annotation:
-        terms.extend(map(_term, _RESOURCE.findall(_CITATION.sub("", label.annotation))))
+        terms.extend(map(_normalise_term, _RESOURCE.findall(_CITATION.sub("", label.annotation))))
     # A random id would now and then spell a word such as "aa" or "ca 2".
     names = dict.fromkeys(filter(None, (label.name, GUID.sub("", identifier))))
     return Description(
@@ -76,7 +76,7 @@ def is_material(reactant: Description, products: list[Description]) -> bool:
     )
 
 
-def written(term: str) -> str:
+def spell_term(term: str) -> str:
     collection, _, code = term.partition(":")
     return f"{collection}:{code.zfill(7)}" if collection in ("GO", "SBO", "CL", "BTO") else term
 
@@ -86,7 +86,7 @@ def _words(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _term(resource: str) -> str:
+def _normalise_term(resource: str) -> str:
     """One spelling for the many forms of MIRIAM URNs and identifiers.org addresses."""
     path = unquote(resource).removeprefix("obo.").removeprefix("obo/").rstrip("/")
     collection, code = re.split("[/:]", path)[0], re.split("[/:]|NCIT_", path)[-1]
