@@ -10,14 +10,16 @@ from sympy import Expr, Mul
 from .._network.expressions import evaluator, identifiers, nodes
 from .._network.network import Label, Network
 from .._network.operators import symbol
-from .algebra.reading import Reading, read_law
+from .algebra.polynomials import ROUNDING
+from .algebra.reading import read_law
 from .algebra.shapes import ShapeReader
 from .algebra.summands import summands
 from .algebra.verification import sample_levels
 from .near_misses import MAKES_NOTHING, why_unread
+from .regulation import Reading
 from .scope import NoMatchError, Scope
 
-_ROUNDING = 1e-12
+_Losses = dict[tuple[str, frozenset[Expr]], list[set[str]]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,10 +39,16 @@ class Producer:
 class Candidate:
     producer: Producer
     law: Expr  # with rules written out, and signed so that a positive term makes the products
-    reading: Reading | None = None
-    obstacle: str = ""  # why a saturating term that makes the products has no reading
-    rules: frozenset[str] = frozenset()  # the variables of the saturating rules that it reads
+    reading: Reading
+    rules: frozenset[str]  # the variables of the saturating rules that it reads
     objection: str = ""  # a clause: why the equations show that no regulated term is a synthesis
+
+
+@dataclass(frozen=True, slots=True)
+class UnreadLaw:
+    producer: Producer
+    law: Expr
+    obstacle: str = ""  # why a saturating term that makes the products has no reading
 
 
 def producers_of(network: Network, scope: Scope) -> list[Producer]:
@@ -65,41 +73,37 @@ def producers_of(network: Network, scope: Scope) -> list[Producer]:
 
 def read_candidates(
     producers: list[Producer], scope: Scope, named: Collection[str]
-) -> list[Candidate]:
+) -> dict[str, Candidate | UnreadLaw]:
     """Michaelis-Menten kinetics in a reactant are read only for the sources that are `named`."""
     reader = ShapeReader(scope)
-    found = (_candidate(producer, reader, scope, producer.id in named) for producer in producers)
-    candidates = [candidate for candidate in found if candidate]
-    losses: dict[tuple[str, frozenset[Expr]], list[set[str]]] = {}
-    for candidate in candidates:
-        for name, loss in _saturating_losses(candidate, scope):
+    laws = [law for p in producers if (law := _candidate(p, reader, scope, p.id in named))]
+    losses: _Losses = {}
+    for law in laws:
+        for loss in _saturating_losses(law, scope):
             variable, constants = _signature(loss, scope)
-            losses.setdefault((name, variable), []).append(constants)
-    candidates = [
-        _exclude_terms(
-            candidate,
-            _slowed_losses(candidate, scope) | _conversion_terms(candidate, losses, scope),
-            scope,
-        )
-        for candidate in candidates
-    ]
-    return [candidate for candidate in candidates if candidate.reading or candidate.obstacle]
+            for name in law.producer.products:
+                losses.setdefault((name, variable), []).append(constants)
+    return {
+        law.producer.id: _only_synthesis(law, losses, scope) if isinstance(law, Candidate) else law
+        for law in laws
+        if isinstance(law, Candidate) or law.obstacle
+    }
 
 
 def _candidate(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool
-) -> Candidate | None:
+) -> Candidate | UnreadLaw | None:
     """Where a law cannot be read with its thresholds written out, they stand as regulators."""
     opened = _read_producer(producer, reader, scope, named, thresholds=True)
-    if opened and not opened.reading and scope.rules:
+    if isinstance(opened, UnreadLaw) and scope.rules:
         closed = _read_producer(producer, reader, scope, named, thresholds=False)
-        return closed if closed and closed.reading else opened
+        return closed if isinstance(closed, Candidate) else opened
     return opened
 
 
 def _read_producer(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool, *, thresholds: bool
-) -> Candidate | None:
+) -> Candidate | UnreadLaw | None:
     law = producer.law
     try:
         law, rules = scope.inline_rules(law, thresholds=thresholds)
@@ -107,21 +111,22 @@ def _read_producer(
             is_drawn_on = any(name in producer.consumed for name in identifiers(law))
             is_synthesis = producer.products and not (is_drawn_on or producer.backward)
             obstacle = why_unread(law, producer.products, scope) if is_synthesis else ""
-            return Candidate(producer, law, obstacle=obstacle) if obstacle else None
+            return UnreadLaw(producer, law, obstacle) if obstacle else None
         substrates = producer.consumed if producer.products else producer.supplied
         if not named and is_michaelis_menten(law, substrates, scope):
             return None
         if not producer.products:
-            return Candidate(producer, law, obstacle=MAKES_NOTHING)
+            return UnreadLaw(producer, law, MAKES_NOTHING)
         if producer.backward:
             if scope.is_nonnegative(law):
-                return Candidate(producer, -law)
+                return UnreadLaw(producer, -law)
             law = -law
-        return Candidate(producer, law, reader.read(law, _product_symbols(producer)), rules=rules)
+        reading = reader.read(law, frozenset(map(symbol, producer.products)))
+        return Candidate(producer, law, reading, rules) if reading else UnreadLaw(producer, law)
     except NoMatchError as error:
-        return Candidate(producer, law, obstacle=str(error))
+        return UnreadLaw(producer, law, str(error))
     except RecursionError:
-        return Candidate(producer, law, obstacle="its formula is nested too deeply to read")
+        return UnreadLaw(producer, law, "its formula is nested too deeply to read")
 
 
 def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) -> bool:
@@ -132,16 +137,12 @@ def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) ->
     return bool(saturating) and saturating.isdisjoint(raised)
 
 
-def _product_symbols(producer: Producer) -> frozenset[Expr]:
-    return frozenset(map(symbol, producer.products))
-
-
-def _saturating_losses(candidate: Candidate, scope: Scope) -> Iterator[tuple[str, Expr]]:
-    rest = candidate.reading.remainder if candidate.reading else candidate.law
+def _saturating_losses(law: Candidate | UnreadLaw, scope: Scope) -> Iterator[Expr]:
+    rest = law.reading.remainder if isinstance(law, Candidate) else law.law
     with suppress(NoMatchError, RecursionError):
         for part in summands(rest, scope) if scope.saturates(rest) else ():
             if part.as_coeff_Mul()[0] < 0 and scope.saturates(part):
-                yield from ((name, part) for name in candidate.producer.products)
+                yield part
 
 
 def _signature(term: Expr, scope: Scope) -> tuple[frozenset[Expr], set[str]]:
@@ -151,12 +152,10 @@ def _signature(term: Expr, scope: Scope) -> tuple[frozenset[Expr], set[str]]:
     return variable, set(identifiers(*(f for f in factors if f not in variable))) - scope.volumes
 
 
-def _conversion_terms(
-    candidate: Candidate, losses: dict[tuple[str, frozenset[Expr]], list[set[str]]], scope: Scope
-) -> dict[Expr, str]:
+def _conversion_terms(candidate: Candidate, losses: _Losses, scope: Scope) -> dict[Expr, str]:
     """Written as equations, a conversion is a gain of one variable and the same loss of another."""
     objections: dict[Expr, str] = {}
-    for term in candidate.reading.regulated_terms if candidate.reading and losses else ():
+    for term in candidate.reading.regulated_terms if losses else ():
         variable, constants = _signature(term, scope)
         for name in scope.variables_in(term):
             others = [] if name in candidate.producer.products else losses.get((name, variable), [])
@@ -169,7 +168,7 @@ def _slowed_losses(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
     """The gains that only undo part of a loss, as `d P Hill` does in `-d P (1 - Hill)`."""
     return {
         term: f"it only slows the loss of {name}"
-        for term in (candidate.reading.regulated_terms if candidate.reading else ())
+        for term in candidate.reading.regulated_terms
         for name in candidate.producer.products
         if symbol(name) in Mul.make_args(term)
         if candidate.producer.backward
@@ -179,24 +178,21 @@ def _slowed_losses(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
 
 def _never_grows(name: str, candidate: Candidate, scope: Scope) -> bool:
     """Whether the terms that are proportional to a product add up to a loss at every level."""
-    groups = candidate.reading.groups if candidate.reading else ()
-    value_of = evaluator(
-        {**scope.values, **sample_levels(scope.variables_in(candidate.law), groups, scope)}
-    )
+    levels = sample_levels(scope.variables_in(candidate.law), candidate.reading.groups, scope)
+    value_of = evaluator(scope.values | levels)
     parts = summands(candidate.law, scope)
     rates = [value_of(part) for part in parts if symbol(name) in Mul.make_args(part)]
     net, size = sum(rates), sum(map(np.abs, rates))
-    return bool(np.any(net < 0) and not np.any(net > _ROUNDING * size))
+    return bool(np.any(net < 0) and not np.any(net > ROUNDING * size))
 
 
-def _exclude_terms(candidate: Candidate, objections: dict[Expr, str], scope: Scope) -> Candidate:
+def _only_synthesis(candidate: Candidate, losses: _Losses, scope: Scope) -> Candidate:
     """The candidate with those terms in its remainder, or with an objection if it has no other."""
+    objections = _slowed_losses(candidate, scope) | _conversion_terms(candidate, losses, scope)
     if not objections:
         return candidate
+    products = frozenset(map(symbol, candidate.producer.products))
     with suppress(NoMatchError):
-        excluded = frozenset(objections)
-        if rest := read_law(
-            candidate.law, _product_symbols(candidate.producer), scope, excluded=excluded
-        ):
+        if rest := read_law(candidate.law, products, scope, excluded=frozenset(objections)):
             return replace(candidate, reading=rest)
     return replace(candidate, objection=next(iter(objections.values())))

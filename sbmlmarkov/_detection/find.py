@@ -1,13 +1,13 @@
 """Find the promoters of a network, as the model's evidence and the user decide."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from .._network.network import Network, claim_id
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion
-from .candidates import Candidate, Producer, producers_of, read_candidates
+from .candidates import Candidate, Producer, UnreadLaw, producers_of, read_candidates
 from .judging.evidence import Evidence, Verdict
-from .promoters import Gene, PromoterTerm, genes_of, naming_product, regulation_of
+from .promoters import Gene, genes_of, naming_product, regulation_of
 from .regulation import Findings, Skipped
 from .scope import Scope
 
@@ -15,9 +15,9 @@ from .scope import Scope
 def find_regulation(
     network: Network,
     *,
-    only: Iterable[str] = (),
-    skip: Iterable[str] = (),
-    force: Iterable[str] = (),
+    only: Sequence[str] = (),
+    skip: Sequence[str] = (),
+    force: Sequence[str] = (),
 ) -> Findings:
     """Each option takes ids of sources, promoters or products.
 
@@ -31,11 +31,9 @@ def find_regulation(
     direct = _producers_by_name(producers)
     named = {producer for name in (*only, *force) for producer in direct.get(name, ())}
     named |= {producer.id for producer in producers if evidence.may_use_up_its_regulator(producer)}
-    candidates = {c.producer.id: c for c in read_candidates(producers, scope, named)}
-    terms = {
-        n: PromoterTerm(c.producer, c.reading, c.rules) for n, c in candidates.items() if c.reading
-    }
-    verdicts = {name: evidence.judge(candidates[name]) for name in terms}
+    laws = read_candidates(producers, scope, named)
+    terms = {name: law for name, law in laws.items() if isinstance(law, Candidate)}
+    verdicts = {name: evidence.judge(term) for name, term in terms.items()}
 
     def genes(chosen: Iterable[str]) -> list[Gene]:
         return genes_of([terms[name] for name in chosen], evidence, scope)
@@ -57,9 +55,7 @@ def find_regulation(
         producer
         for keyword, names in (("only", only), ("force", force))
         for name in names
-        for producer in _to_convert(
-            name, _look_up(name, known, keyword), candidates, verdicts, left
-        )
+        for producer in _to_convert(name, _look_up(name, known, keyword), laws, verdicts, left)
     }
     chosen = [
         name
@@ -74,15 +70,15 @@ def find_regulation(
         for gene in (found if chosen == accepted else genes(chosen))
     )
     skipped = tuple(
-        Skipped((name,), _why_skipped(candidate, verdicts.get(name), name in left), name in terms)
-        for name, candidate in candidates.items()
+        Skipped((name,), _why_skipped(law, verdicts, name in left), name in terms)
+        for name, law in laws.items()
         if name not in reasons
     )
     return Findings(promoters, skipped)
 
 
-def _ids(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _ids(names: Sequence[str]) -> Sequence[str]:
+    return (names,) if isinstance(names, str) else names
 
 
 def _producers_by_name(producers: list[Producer]) -> dict[str, list[str]]:
@@ -122,14 +118,14 @@ def _look_up(name: str, known: Mapping[str, list[str]], keyword: str) -> list[st
 def _to_convert(
     name: str,
     producers: list[str],
-    candidates: Mapping[str, Candidate],
+    laws: Mapping[str, Candidate | UnreadLaw],
     verdicts: Mapping[str, Verdict],
     left: set[str],
 ) -> list[str]:
     """A product stands for its promoters if it has any, and not also for its look-alikes."""
-    near = [candidates[producer] for producer in producers if producer in candidates]
-    readable = [candidate.producer.id for candidate in near if candidate.reading]
+    readable = [producer for producer in producers if producer in verdicts]
     if not readable:
+        near = [law for law in map(laws.get, producers) if isinstance(law, UnreadLaw)]
         why = near[0].obstacle if near else "no term of it both makes a product and saturates"
         culprit = near[0].producer.id if near else listing(producers)
         raise SbmlMarkovError(
@@ -148,13 +144,14 @@ def _why_converted(producer: str, verdict: Verdict) -> str:
     return f"{producer} is converted on request, although {verdict.reason}."
 
 
-def _why_skipped(candidate: Candidate, verdict: Verdict | None, is_skipped: bool) -> str:
-    if is_skipped:
+def _why_skipped(law: Candidate | UnreadLaw, verdicts: dict[str, Verdict], on_request: bool) -> str:
+    if on_request:
         return f"It is left as it is on request ({option('skip')})."
-    if not candidate.producer.products:
-        return f"It has a saturating term, but {candidate.obstacle}."
-    if verdict is None:
-        return f"It is not a partition function, because {candidate.obstacle}."
+    if isinstance(law, UnreadLaw):
+        if not law.producer.products:
+            return f"It has a saturating term, but {law.obstacle}."
+        return f"It is not a partition function, because {law.obstacle}."
+    verdict = verdicts[law.producer.id]
     if verdict.is_promoter:
         return f"It is not among the ids that were asked for ({option('only')})."
     return (

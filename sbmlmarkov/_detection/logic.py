@@ -1,18 +1,20 @@
 """What a promoter does, in a biologist's words."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections import ChainMap
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 from sympy import Expr
 
-from .._network.expressions import evaluator, identifiers
+from .._network.expressions import evaluate, evaluator
 from .._network.operators import ZERO, number
 from .algebra.quotients import MOST_JOINT_STATES
 from .algebra.verification import mean_activity, sample_levels, state_probabilities
-from .regulation import Output, Regulator, RegulatorKind, SiteGroup, regulators_of
+from .regulation import Output, Regulator, RegulatorKind, SiteGroup, regulator_ids, regulators_of
 from .scope import Scope
 
 ACTIVATES, REPRESSES, MIXED = "activates", "represses", "mixed"
@@ -20,171 +22,149 @@ _ROUNDING = 1e-9
 _PLAIN = (RegulatorKind.SPECIES, RegulatorKind.POOL)
 
 
-def effects_of(
-    groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
-) -> dict[str, str]:
-    """How each id moves the mean activity. Prefactors are left out."""
-    regulators = regulators_of(groups)
-    names = list(dict.fromkeys(name for regulator in regulators for name in regulator.ids))
-    if all(r.kind in _PLAIN for r in regulators):
-        effects = {name: _evident_effect(name, groups, outputs, scope) for name in names}
-        if MIXED not in effects.values():
-            return effects
+@dataclass(frozen=True, slots=True)
+class Logic:
+    groups: Sequence[SiteGroup]
+    outputs: Sequence[Output]
+    scope: Scope
 
-    constants = [weight.coefficient for group in groups for weight in group.weights]
-    constants += [activity for output in outputs for activity in output.activities.values()]
-    formulas = [regulator.expression for regulator in regulators]
-    values: dict[str, object] = {n: scope.values[n] for n in identifiers(*constants, *formulas)}
-    levels = sample_levels(scope.variables_in(*formulas), groups, scope)
+    def effects(self) -> dict[str, str]:
+        """How each id moves the mean activity. Prefactors are left out."""
+        regulators = regulators_of(self.groups)
+        names = regulator_ids(self.groups)
+        if all(r.kind in _PLAIN for r in regulators):
+            effects = {name: self._evident_effect(name) for name in names}
+            if MIXED not in effects.values():
+                return effects
 
-    def activities(changed: Mapping[str, object]) -> np.ndarray:
-        value_of = evaluator({**values, **levels, **changed})
-        chances = [state_probabilities(group, value_of) for group in groups]
-        is_possible = np.all([value_of(formula) >= 0 for formula in formulas], axis=0)
-        means = [mean_activity(output, chances, value_of) for output in outputs]
-        return np.array([np.where(is_possible, mean, np.nan) for mean in means])
+        formulas = [regulator.expression for regulator in regulators]
+        levels = sample_levels(self.scope.variables_in(*formulas), self.groups, self.scope)
 
-    effects = {}
-    with np.errstate(all="ignore"):
-        before = activities({})
-        for name in names:
-            signs = set()
-            for step in (0.01, 3.0):
-                change = activities({name: levels[name] + step * np.abs(levels[name])}) - before
-                signs |= set(np.sign(change[np.abs(change) > _ROUNDING * np.abs(before)]))
-            effects[name] = _effect_of_signs(signs)
-    return effects
+        def activities(changed: dict[str, Any]) -> np.ndarray:
+            value_of = evaluator(ChainMap[str, Any](changed, levels, self.scope.values))
+            chances = [state_probabilities(group, value_of) for group in self.groups]
+            is_possible = np.all([value_of(formula) >= 0 for formula in formulas], axis=0)
+            means = [mean_activity(output, chances, value_of) for output in self.outputs]
+            return np.array([np.where(is_possible, mean, np.nan) for mean in means])
 
+        effects = {}
+        with np.errstate(all="ignore"):
+            before = activities({})
+            for name in names:
+                signs = set()
+                for step in (0.01, 3.0):
+                    change = activities({name: levels[name] + step * np.abs(levels[name])}) - before
+                    signs |= set(np.sign(change[np.abs(change) > _ROUNDING * np.abs(before)]))
+                effects[name] = _effect_of_signs(signs)
+        return effects
 
-def effects_at_start(
-    groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
-) -> dict[str, str]:
-    """The effects on the sum of one law's terms, with their prefactors at the initial values.
+    def effects_at_start(self) -> dict[str, str]:
+        """The effects on the sum of one law's terms, with their prefactors at the initial values.
 
-    In `(b + a x + c y) / (1 + j y)`, y can raise the first term and lower the one in x.
-    """
-    scales = [scope.initial(output.prefactor) for output in outputs]
-    if len({(o.producer, o.groups) for o in outputs}) > 1 or not all(s > 0 for s in scales):
-        return {}
-    activities: dict[tuple[int, ...], Expr] = {}
-    for output, scale in zip(outputs, scales, strict=True):
-        for states, activity in output.activities.items():
-            activities[states] = activities.get(states, ZERO) + number(scale) * activity
-    return effects_of(groups, [replace(outputs[0], activities=activities)], scope)
+        In `(b + a x + c y) / (1 + j y)`, y can raise the first term and lower the one in x.
+        """
+        scales = [self.scope.initial(output.prefactor) for output in self.outputs]
+        is_one_law = len({(output.producer, output.groups) for output in self.outputs}) == 1
+        if not (is_one_law and all(scale > 0 for scale in scales)):
+            return {}
+        activities: dict[tuple[int, ...], Expr] = {}
+        for output, scale in zip(self.outputs, scales, strict=True):
+            for states, activity in output.activities.items():
+                activities[states] = activities.get(states, ZERO) + number(scale) * activity
+        return replace(self, outputs=[replace(self.outputs[0], activities=activities)]).effects()
 
+    def name(self, effects: dict[str, str]) -> str:
+        regulators = regulators_of(self.groups)
+        directions = set(effects.values())
+        bound = [frozenset(r for r, _ in weight.powers) for weight in self.groups[0].weights]
+        if len(self.groups) == 1 and self._has_corepressor(bound, effects):
+            return "activator with co-repressor"
+        if MIXED in directions:
+            return "general"
+        if (
+            len(effects) == 1
+            or len(regulators) == 1
+            or (len(self.groups) == 1 and len(set(filter(None, bound))) == 1)
+        ):
+            if len(directions) == 1:
+                return "activator" if ACTIVATES in directions else "repressor"
+            levels = self._joint_activities()
+            return "activator" if levels[(len(bound) - 1,)] > levels[(0,)] else "repressor"
+        if len(self.groups) == 1 and (all(len(state) <= 1 for state in bound) or all(bound)):
+            return "competitive"
+        if prod(len(group.weights) for group in self.groups) > MOST_JOINT_STATES:
+            return "general"
+        return _gate_name(self._truth_table())
 
-def logic_of(
-    groups: Sequence[SiteGroup], outputs: Sequence[Output], effects: Mapping[str, str], scope: Scope
-) -> str:
-    regulators = regulators_of(groups)
-    directions = set(effects.values())
-    bound = [frozenset(r for r, _ in weight.powers) for weight in groups[0].weights]
-    if len(groups) == 1 and _has_corepressor(bound, groups, outputs, effects, scope):
-        return "activator with co-repressor"
-    if MIXED in directions:
-        return "general"
-    if (
-        len(effects) == 1
-        or len(regulators) == 1
-        or (len(groups) == 1 and len(set(filter(None, bound))) == 1)
-    ):
-        if len(directions) == 1:
-            return "activator" if ACTIVATES in directions else "repressor"
-        levels = _joint_activities(groups, outputs, scope)
-        return "activator" if levels[(len(bound) - 1,)] > levels[(0,)] else "repressor"
-    if len(groups) == 1 and (all(len(state) <= 1 for state in bound) or all(bound)):
-        return "competitive"
-    if prod(len(group.weights) for group in groups) > MOST_JOINT_STATES:
-        return "general"
-    return _gate_name(_truth_table(groups, outputs, scope))
+    def _has_corepressor(self, bound: list[frozenset[Regulator]], effects: dict[str, str]) -> bool:
+        """Whether one regulator activates by itself, and a repressor binds only where that one is.
 
+        The activator's own effect can be mixed, since it also brings a cooperative repressor in.
+        """
+        kinds = sorted(set(bound), key=len)
+        if list(map(len, kinds)) != [0, 1, 2] or not kinds[1] < kinds[2]:
+            return False
+        [corepressor] = kinds[2] - kinds[1]
+        levels = self._joint_activities()
+        activates = any(levels[(i,)] > levels[(0,)] for i, s in enumerate(bound) if s == kinds[1])
+        return activates and all(effects[name] == REPRESSES for name in corepressor.ids)
 
-def _has_corepressor(
-    bound: list[frozenset[Regulator]],
-    groups: Sequence[SiteGroup],
-    outputs: Sequence[Output],
-    effects: Mapping[str, str],
-    scope: Scope,
-) -> bool:
-    """Whether one regulator activates by itself, and a repressor binds only where that one is.
+    def _evident_effect(self, name: str) -> str:
+        """The effect if binding more always moves the activity one way, or else MIXED."""
+        orders = [
+            [sum(n for r, n in weight.powers if name in r.ids) for weight in group.weights]
+            for group in self.groups
+        ]
+        signs: set[float] = set()
+        for output in self.outputs:
+            levels = {states: self.scope.initial(a) for states, a in output.activities.items()}
+            for states, level in levels.items():
+                for place, group in enumerate(output.groups):
+                    for other, order in enumerate(orders[group]):
+                        neighbour = (*states[:place], other, *states[place + 1 :])
+                        gain = level - levels.get(neighbour, 0.0)
+                        more = orders[group][states[place]] - order
+                        if more and abs(gain) > _ROUNDING * level:
+                            signs.add(1 if gain * more > 0 else -1)
+        return _effect_of_signs(signs)
 
-    The activator's own effect can be mixed, since it also brings a cooperative repressor in.
-    """
-    kinds = sorted(set(bound), key=len)
-    if list(map(len, kinds)) != [0, 1, 2] or not kinds[1] < kinds[2]:
-        return False
-    [corepressor] = kinds[2] - kinds[1]
-    levels = _joint_activities(groups, outputs, scope)
-    activates = any(levels[(i,)] > levels[(0,)] for i, s in enumerate(bound) if s == kinds[1])
-    return activates and all(effects[name] == REPRESSES for name in corepressor.ids)
+    def _joint_activities(self) -> dict[tuple[int, ...], float]:
+        return {
+            states: sum(
+                self.scope.initial(output.activities[key])
+                for output in self.outputs
+                if (key := tuple(states[group] for group in output.groups)) in output.activities
+            )
+            for states in product(*(range(len(group.weights)) for group in self.groups))
+        }
+
+    def _truth_table(self) -> dict[tuple[bool, ...], float]:
+        """The activity by inputs present. An input is a two-state group or a regulator."""
+        presence: list[list[tuple[bool, ...]]] = []
+        for group in self.groups:
+            regulators = regulators_of([group])
+            if len(group.weights) > 2:
+                bound = [{r for r, _ in weight.powers} for weight in group.weights]
+                presence.append([tuple(r in state for r in regulators) for state in bound])
+            elif _is_falling_exponential(regulators[0], self.scope):
+                presence.append([(True,), (False,)])
+            else:
+                presence.append([(False,), (True,)])
+        # States come in order of occupancy, so the fullest one with those inputs wins.
+        levels = self._joint_activities().values()
+        return dict(zip((sum(bits, ()) for bits in product(*presence)), levels, strict=True))
 
 
 def _effect_of_signs(signs: set[float]) -> str:
     return ACTIVATES if signs == {1} else REPRESSES if signs == {-1} else MIXED
 
 
-def _evident_effect(
-    name: str, groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
-) -> str:
-    """The effect if binding more always moves the activity one way, and MIXED if that is open."""
-    orders = [
-        [sum(n for r, n in weight.powers if name in r.ids) for weight in group.weights]
-        for group in groups
-    ]
-    signs: set[float] = set()
-    for output in outputs:
-        levels = {states: scope.initial(a) for states, a in output.activities.items()}
-        for states, level in levels.items():
-            for place, group in enumerate(output.groups):
-                for other, order in enumerate(orders[group]):
-                    gain = level - levels.get((*states[:place], other, *states[place + 1 :]), 0.0)
-                    more = orders[group][states[place]] - order
-                    if more and abs(gain) > _ROUNDING * level:
-                        signs.add(1 if gain * more > 0 else -1)
-    return _effect_of_signs(signs)
-
-
-def _joint_activities(
-    groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
-) -> dict[tuple[int, ...], float]:
-    return {
-        states: sum(
-            scope.initial(output.activities[key])
-            for output in outputs
-            if (key := tuple(states[group] for group in output.groups)) in output.activities
-        )
-        for states in product(*(range(len(group.weights)) for group in groups))
-    }
-
-
-def _truth_table(
-    groups: Sequence[SiteGroup], outputs: Sequence[Output], scope: Scope
-) -> dict[tuple[bool, ...], float]:
-    """The activity by which inputs are present. An input is a two-state group or a regulator."""
-    presence = []
-    for group in groups:
-        regulators = regulators_of([group])
-        if len(group.weights) > 2:
-            bound = [{r for r, _ in weight.powers} for weight in group.weights]
-            presence.append([tuple(r in state for r in regulators) for state in bound])
-        elif regulators[0].kind is RegulatorKind.EXPONENTIAL and _decreases(regulators[0], scope):
-            presence.append([(True,), (False,)])
-        else:
-            presence.append([(False,), (True,)])
-    # States come in order of occupancy, so the fullest one with those inputs is the last to write.
-    return {
-        tuple(
-            bit for bits, state in zip(presence, states, strict=True) for bit in bits[state]
-        ): level
-        for states, level in _joint_activities(groups, outputs, scope).items()
-    }
-
-
-def _decreases(exponential: Regulator, scope: Scope) -> bool:
-    argument = exponential.expression.operands[0]
-    values = {name: scope.values[name] for name in identifiers(argument)}
-    raised = {name: values[name] + abs(values[name]) + 1 for name in exponential.ids[:1]}
-    return bool(evaluator(values | raised)(argument) < scope.initial(argument))
+def _is_falling_exponential(regulator: Regulator, scope: Scope) -> bool:
+    if regulator.kind is not RegulatorKind.EXPONENTIAL:
+        return False
+    argument, values = regulator.expression.operands[0], scope.values
+    raised = {name: values[name] + abs(values[name]) + 1 for name in regulator.ids[:1]}
+    return bool(evaluate(argument, ChainMap(raised, values)) < scope.initial(argument))
 
 
 def _gate_name(table: dict[tuple[bool, ...], float]) -> str:

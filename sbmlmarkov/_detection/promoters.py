@@ -7,31 +7,21 @@ from math import isclose
 from .._network.expressions import children, identifiers, nodes
 from .._network.operators import is_call, is_condition, symbol
 from .._support.errors import listing
-from .algebra.reading import Reading
-from .candidates import Producer
+from .candidates import Candidate
 from .judging.evidence import Evidence
 from .judging.vocabulary import GENE, REPORTER
-from .logic import MIXED, effects_at_start, effects_of, logic_of
+from .logic import MIXED, Logic
 from .regulation import Regulation, RegulatorKind, SiteGroup, regulators_of
 from .scope import Scope
 
 
 @dataclass(frozen=True, slots=True)
-class PromoterTerm:
-    """A source that can be converted."""
-
-    producer: Producer
-    reading: Reading
-    rules: frozenset[str]
-
-
-@dataclass(frozen=True, slots=True)
 class Gene:
-    terms: tuple[PromoterTerm, ...]
+    terms: tuple[Candidate, ...]
     notes: tuple[str, ...]
 
 
-def genes_of(terms: list[PromoterTerm], evidence: Evidence, scope: Scope) -> list[Gene]:
+def genes_of(terms: list[Candidate], evidence: Evidence, scope: Scope) -> list[Gene]:
     """Group the terms. Having the same curve is not enough: two genes switch independently."""
     leaders = list(range(len(terms)))
 
@@ -48,7 +38,7 @@ def genes_of(terms: list[PromoterTerm], evidence: Evidence, scope: Scope) -> lis
             names = f"{terms[first].producer.id} and {terms[second].producer.id}"
             joins.append((first, f"{names} share one promoter, because {why}."))
 
-    members: dict[int, list[PromoterTerm]] = {}
+    members: dict[int, list[Candidate]] = {}
     notes: dict[int, list[str]] = {}
     for index, term in enumerate(terms):
         members.setdefault(leader(index), []).append(term)
@@ -80,11 +70,12 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
         for term in gene.terms
         for output in term.reading.outputs
     )
-    effects = effects_of(groups, outputs, scope)
+    logic = Logic(groups, outputs, scope)
+    effects = logic.effects()
     notes = [*gene.notes, *dict.fromkeys(n for t in gene.terms for n in _assumptions(t, scope))]
     if MIXED in effects.values() and len(outputs) > 1:
         factors = listing(scope.variables_in(*(output.prefactor for output in outputs)))
-        for regulator, effect in effects_at_start(groups, outputs, scope).items():
+        for regulator, effect in logic.effects_at_start().items():
             if effects[regulator] != effect != MIXED:
                 effects[regulator] = effect
                 notes.append(
@@ -101,7 +92,7 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
             for term in gene.terms
             for rest in [term.reading.remainder]
         },
-        logic=logic_of(groups, outputs, effects, scope),
+        logic=logic.name(effects),
         effects=effects,
         exponent_ids=scope.with_definers([n for t in gene.terms for n in t.reading.exponent_ids]),
         evidence=tuple(reasons[producer.id] for producer in producers),
@@ -115,7 +106,7 @@ def _group_keys(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
 
 
 def _sharing_pairs(
-    terms: list[PromoterTerm], evidence: Evidence, scope: Scope
+    terms: list[Candidate], evidence: Evidence, scope: Scope
 ) -> Iterator[tuple[int, int, str]]:
     first_with: dict[Hashable, int] = {}
     same_sites: dict[Hashable, list[int]] = {}
@@ -128,9 +119,8 @@ def _sharing_pairs(
             for group in term.reading.groups
         ]
         keys += [(sites, f"both read the rule for {name}") for name in sorted(term.rules)]
-        keys += [
-            (sites, f"both read the gene {name}") for name in _gene_species(term, evidence, scope)
-        ]
+        genes = _gene_species(term, evidence, scope)
+        keys += [(sites, f"both read the gene {name}") for name in genes]
         for key in keys:
             if first_with.setdefault(key, index) != index:
                 yield first_with[key], index, key[1]
@@ -140,17 +130,14 @@ def _sharing_pairs(
         # Two reporters are there to measure independent noise, so they stay apart.
         if len(reporters) == 1:
             reporter = terms[reporters[0]]
-            genes = [
-                index
-                for index in alike
-                if index != reporters[0] and _same_curve(terms[index], reporter, scope)
-            ]
-            if len(genes) == 1:
+            others = (index for index in alike if index != reporters[0])
+            twins = [index for index in others if _same_curve(terms[index], reporter, scope)]
+            if len(twins) == 1:
                 why = f"{listing(reporter.producer.products)} is a reporter with the same function"
-                yield genes[0], reporters[0], why
+                yield twins[0], reporters[0], why
 
 
-def _gene_species(term: PromoterTerm, evidence: Evidence, scope: Scope) -> list[str]:
+def _gene_species(term: Candidate, evidence: Evidence, scope: Scope) -> list[str]:
     read = identifiers(*(output.prefactor for output in term.reading.outputs))
     return [
         name
@@ -159,12 +146,12 @@ def _gene_species(term: PromoterTerm, evidence: Evidence, scope: Scope) -> list[
     ]
 
 
-def _is_reporter(term: PromoterTerm, evidence: Evidence) -> bool:
+def _is_reporter(term: Candidate, evidence: Evidence) -> bool:
     return all(REPORTER.declared(evidence.description(name)) for name in term.producer.products)
 
 
-def _same_curve(first: PromoterTerm, second: PromoterTerm, scope: Scope) -> bool:
-    def profile(term: PromoterTerm) -> dict[Hashable, float]:
+def _same_curve(first: Candidate, second: Candidate, scope: Scope) -> bool:
+    def profile(term: Candidate) -> dict[Hashable, float]:
         levels: dict[Hashable, float] = {
             (index, states): scope.initial(activity)
             for index, output in enumerate(term.reading.outputs)
@@ -177,7 +164,7 @@ def _same_curve(first: PromoterTerm, second: PromoterTerm, scope: Scope) -> bool
     return ours.keys() == theirs.keys() and all(isclose(ours[key], theirs[key]) for key in ours)
 
 
-def _assumptions(term: PromoterTerm, scope: Scope) -> Iterator[str]:
+def _assumptions(term: Candidate, scope: Scope) -> Iterator[str]:
     for regulator in regulators_of(term.reading.groups):
         names = listing(regulator.ids)
         if regulator.kind is RegulatorKind.EXPONENTIAL:

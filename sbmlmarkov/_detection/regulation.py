@@ -58,6 +58,18 @@ class Output:
 
 
 @dataclass(frozen=True, slots=True)
+class Reading:
+    """law = remainder + outputs. The outputs do not know their source yet."""
+
+    groups: tuple[SiteGroup, ...]
+    outputs: tuple[Output, ...]
+    remainder: Expr
+    regulated_terms: tuple[Expr, ...]  # the positive summands that have a denominator
+    exponent_ids: frozenset[str]
+    signs: tuple[tuple[Expr, int], ...]  # it holds for any constants that give these signs
+
+
+@dataclass(frozen=True, slots=True)
 class Regulation:
     """One promoter. A source belongs to one promoter at most."""
 
@@ -102,3 +114,7 @@ def name_of(regulator: Regulator) -> str:
 def regulators_of(groups: Sequence[SiteGroup]) -> list[Regulator]:
     found = (r for group in groups for weight in group.weights for r, _ in weight.powers)
     return list(dict.fromkeys(found))
+
+
+def regulator_ids(groups: Sequence[SiteGroup]) -> list[str]:
+    return list(dict.fromkeys(name for r in regulators_of(groups) for name in r.ids))

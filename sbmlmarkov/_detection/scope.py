@@ -1,6 +1,7 @@
 """What the ids of a network are to detection, and which assignment rules it looks through."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from sympy import Expr, Mul
@@ -55,8 +56,8 @@ class Scope:
 
         self._rank = {name: rank for rank, name in enumerate(self.rules)}
         self._saturating: dict[Expr, bool] = {}
-        self._extents: dict[Expr, tuple[int, int]] = {}
-        self._nonnegative: dict[Expr, bool] = {}
+        self._size_and_depth = cache(self._measure)
+        self.is_nonnegative = cache(self._is_nonnegative)
         self._polynomials: dict[str, Expr] = {}
         self._inline_polynomials = rewriter(
             lambda node: self._polynomials.get(node.name) if node.is_Symbol else None
@@ -106,11 +107,8 @@ class Scope:
         if node.is_Atom:
             return False
         if node not in self._saturating:
-            if self.is_sigmoid(node) or (self.divides(node) and self._holds_sum(node.base)):
-                found = True
-            else:
-                found = any(map(self.saturates, self._linear_parts(node)))
-            self._saturating[node] = found
+            itself = self.is_sigmoid(node) or (self.divides(node) and self._holds_sum(node.base))
+            self._saturating[node] = itself or any(map(self.saturates, self._linear_parts(node)))
         return self._saturating[node]
 
     def divides(self, node: Expr) -> bool:
@@ -132,12 +130,6 @@ class Scope:
             elif not (node.is_Add or node.is_Mul or node.is_Pow or is_call(node, "piecewise")):
                 found.extend(children(node))
         return found
-
-    def is_nonnegative(self, node: Expr) -> bool:
-        """Whether the form shows it, given that what starts at or above zero stays there."""
-        if node not in self._nonnegative:
-            self._nonnegative[node] = self._shows_nonnegative(node)
-        return self._nonnegative[node]
 
     def variables_in(self, *expressions: Expr) -> list[str]:
         return [name for name in identifiers(*expressions) if name in self.variables]
@@ -170,7 +162,8 @@ class Scope:
                 return True
         return False
 
-    def _shows_nonnegative(self, node: Expr) -> bool:
+    def _is_nonnegative(self, node: Expr) -> bool:
+        """Whether the form shows it, given that what starts at or above zero stays there."""
         if not self.is_variable(node):
             return bool(self.initial(node) >= 0)
         if node.is_Symbol:
@@ -221,9 +214,7 @@ class Scope:
         size, depth = self._size_and_depth(expression)
         return size > most_nodes or depth > _DEEPEST
 
-    def _size_and_depth(self, node: Expr) -> tuple[int, int]:
+    def _measure(self, node: Expr) -> tuple[int, int]:
         """Size and depth. A shared part counts each time it is used, as in sympy's own walks."""
-        if node not in self._extents:
-            sizes, depths = zip((0, 0), *map(self._size_and_depth, children(node)), strict=True)
-            self._extents[node] = 1 + sum(sizes), 1 + max(depths)
-        return self._extents[node]
+        sizes, depths = zip((0, 0), *map(self._size_and_depth, children(node)), strict=True)
+        return 1 + sum(sizes), 1 + max(depths)

@@ -74,7 +74,7 @@ def substitute(expression: Expr, replacements: Mapping[str, Expr]) -> Expr:
 
 
 def vanishing(
-    zeros: Set[str], varies: Callable[[Expr], bool], evaluate: Callable[[Expr], Any]
+    zeros: Set[str], varies: Callable[[Expr], bool], evaluate: Evaluate
 ) -> Callable[[Expr], bool]:
     """A function that tells whether each term of an expression has a factor that is 0."""
 
@@ -128,7 +128,7 @@ def dependence_on(names: Iterable[str]) -> Callable[[Expr], bool]:
     return depends
 
 
-def evaluator(values: Mapping[str, Any]) -> Callable[[Expr], Any]:
+def evaluator(values: Mapping[str, Any]) -> Evaluate:
     """A function that evaluates by IEEE rules, on numbers or on arrays that broadcast.
 
     `delay(x, tau)` is read as `x`, which is its value at the start and in a steady state.
@@ -168,7 +168,7 @@ def as_fraction(factors: Iterable[Expr]) -> tuple[list[Expr], list[Expr]]:
     return above, below
 
 
-def _apply(node: Expr, value_of: Callable[[Expr], Any]) -> Any:
+def _apply(node: Expr, value_of: Evaluate) -> Any:
     if node.is_Mul:
         above, below = as_fraction(node.args)
         product = math.prod(map(value_of, above), start=np.float64(1.0))

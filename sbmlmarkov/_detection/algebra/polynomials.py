@@ -7,6 +7,7 @@ is expanded that does not have to be.
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +62,7 @@ def exponent_ids(expression: Expr, scope: Scope) -> set[str]:
 
 class Algebra:
     def __init__(self, law: Expr, scope: Scope) -> None:
-        self.scope = scope
+        self.law, self.scope = law, scope
         self.atoms: list[Expr] = []
         self.sums: dict[int, Polynomial] = {}
         self.signs: dict[Expr, int] = {}  # every decision that rests on the constants' values
@@ -70,7 +71,7 @@ class Algebra:
         self._put_values = substituter(
             {name: number(scope.values[name]) for name in self.fixed_ids}
         )
-        self._terms: dict[Expr, Term] = {}
+        self.term = cache(self._term)
         self._sums_by_support: dict[frozenset[Monomial], list[int]] = {}
         self._differences = [
             node
@@ -131,11 +132,6 @@ class Algebra:
                 return None
         return divide(first[pivot], second[pivot])
 
-    def term(self, expression: Expr) -> Term:
-        if expression not in self._terms:
-            self._terms[expression] = self._new_term(expression)
-        return self._terms[expression]
-
     def collect(self, terms: Iterable[Term]) -> Polynomial:
         like: dict[Monomial, list[Expr]] = {}
         for coefficient, monomial in terms:
@@ -153,10 +149,7 @@ class Algebra:
         )
 
     def power_of(self, polynomial: Polynomial, exponent: int) -> Polynomial:
-        result: Polynomial = {(): ONE}
-        for _ in range(exponent):
-            result = self.product(result, polynomial)
-        return result
+        return reduce(self.product, [polynomial] * exponent, {(): ONE})
 
     def expand(self, polynomial: Polynomial, opens: Callable[[int, int], bool]) -> Polynomial:
         """Multiply out each whole power of a sum for which `opens(atom, exponent)` holds."""
@@ -184,20 +177,16 @@ class Algebra:
         if not (node.is_Symbol or isinstance(node, Call)):
             return None
         name = node.name if node.is_Symbol else f"<{len(self._unknowns)}>"
-        self._unknowns[name] = (self.scope.initial(node) or 1.0) * self._random.uniform(
-            0.8, 1.25, 2
-        )
+        factors = self._random.uniform(0.8, 1.25, 2)
+        self._unknowns[name] = (self.scope.initial(node) or 1.0) * factors
         return symbol(name)
 
-    def _new_term(self, expression: Expr) -> Term:
+    def _term(self, expression: Expr) -> Term:
         if not self.scope.is_variable(expression):
             return self._put_values(expression), ()
         if expression.is_Mul:
-            factors = [self.term(factor) for factor in expression.args]
-            monomial: Monomial = ()
-            for _, part in factors:
-                monomial = times(monomial, part)
-            return Mul(*(coefficient for coefficient, _ in factors)), monomial
+            coefficients, monomials = zip(*map(self.term, expression.args), strict=True)
+            return Mul(*coefficients), reduce(times, monomials)
         if expression.is_Pow and not self.scope.is_variable(expression.exp):
             return self._power(expression.base, self.scope.initial(expression.exp))
         if expression.is_Add and self.scope.can_regulate(expression):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
 from math import prod
 
@@ -14,6 +15,9 @@ from .polynomials import Algebra, Monomial, Polynomial, atoms_of, degree_of, div
 from .sites import MOST_IDENTICAL_SITES, Sites
 
 MOST_JOINT_STATES = 4096
+_NO_STATE = "its numerator has a term that is in none of its states"
+
+Weights = dict[int, Polynomial]  # by index in `Sites.groups`: the weight of each of its states
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +29,7 @@ class StateTerm:
     activity: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Quotient:
     """A summand: its pieces, plus any decay that was written over the same denominator."""
 
@@ -46,7 +50,7 @@ class _FactoredSummand:
 
 def read_quotients(
     parts: list[Expr], sites: Sites, products: frozenset[Expr]
-) -> tuple[list[Quotient], dict[int, Polynomial]]:
+) -> tuple[list[Quotient], Weights]:
     """The quotients, and the weights of their groups with repeated factors merged."""
     algebra = sites.algebra
     refused: list[set[int]] = [set() for _ in parts]
@@ -69,9 +73,9 @@ def read_quotients(
             try:
                 quotients.append(_quotient(part, numerator, own, algebra, products))
             except _NoStateError as error:
-                sites.obstacles.append("its numerator has a term that is in none of its states")
+                sites.obstacles.append(_NO_STATE)
                 if error.group in out:
-                    raise NoMatchError(sites.obstacles[-1]) from None
+                    raise NoMatchError(_NO_STATE) from None
                 out.add(error.group)
         if len(quotients) == len(parts):
             return quotients, weights
@@ -102,7 +106,7 @@ def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
                 continue
             states = [s for s in sites.groups[group] if divides(times((), s, count), monomial)]
             if not states:
-                raise NoMatchError("its numerator has a term that is in none of its states")
+                raise NoMatchError(_NO_STATE)
             scale, pair = sites.two_state_group(group, count, max(states, key=degree_of))
             coefficient = divide(coefficient, scale)
             counts[pair] += 1
@@ -112,7 +116,7 @@ def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
 def _quotient(
     part: Expr,
     numerator: Polynomial,
-    groups: dict[int, Polynomial],
+    groups: Weights,
     algebra: Algebra,
     products: frozenset[Expr],
 ) -> Quotient:
@@ -132,9 +136,8 @@ def _quotient(
     terms, decay = algebra.expand(numerator, opens), ZERO
     losses = {m: c for m, c in terms.items() if algebra.is_negative(c)}
     if 0 < len(losses) < len(terms):
-        found = (
-            _cancel_denominator(losses, groups, algebra) if all(map(has_product, losses)) else None
-        )
+        is_decay = all(map(has_product, losses))
+        found = _cancel_denominator(losses, groups, algebra) if is_decay else None
         if found is None:
             terms = algebra.expand(numerator, lambda a, e: opens(a, e) and not algebra.is_signed(a))
         else:
@@ -149,20 +152,16 @@ def _quotient(
     )
 
 
-def _cancel_denominator(
-    terms: Polynomial, groups: dict[int, Polynomial], algebra: Algebra
-) -> Expr | None:
+def _cancel_denominator(terms: Polynomial, groups: Weights, algebra: Algebra) -> Expr | None:
     """terms / denominator, if that is a single term."""
-    denominator: Polynomial = {(): ONE}
-    for group in groups.values():
-        denominator = algebra.product(denominator, group)
+    denominator: Polynomial = reduce(algebra.product, groups.values(), {(): ONE})
     lowest = min(terms, key=degree_of)
     ratio = algebra.ratio({times(m, lowest, -1): c for m, c in terms.items()}, denominator)
     return None if ratio is None else ratio * algebra.formula(lowest)
 
 
 def _state_term(
-    coefficient: Expr, monomial: Monomial, groups: dict[int, Polynomial], algebra: Algebra
+    coefficient: Expr, monomial: Monomial, groups: Weights, algebra: Algebra
 ) -> StateTerm:
     """Give a term of the numerator to the largest joint state that divides it."""
     options = []

@@ -1,7 +1,7 @@
 """One law as a partition function: which summands are synthesis, and what stays behind."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from math import prod
 
@@ -10,10 +10,10 @@ from sympy import Add, Expr, Mul
 from ..._network.expressions import identifiers, nodes
 from ..._network.operators import ZERO, divide
 from ..._support.errors import listing
-from ..regulation import Output, SiteGroup
+from ..regulation import Output, Reading
 from ..scope import NoMatchError, Scope
-from .polynomials import Algebra, Monomial, Polynomial, exponent_ids
-from .quotients import MOST_JOINT_STATES, Quotient, StateTerm, read_quotients
+from .polynomials import Algebra, Monomial, exponent_ids
+from .quotients import MOST_JOINT_STATES, Quotient, StateTerm, Weights, read_quotients
 from .sites import Sites
 from .summands import summands
 from .verification import verify
@@ -23,25 +23,13 @@ _MOST_RETRIES = 8
 ActivityTable = dict[tuple[Monomial, ...], Expr]
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """law = remainder + outputs. The outputs do not know their source yet."""
-
-    groups: tuple[SiteGroup, ...]
-    outputs: tuple[Output, ...]
-    remainder: Expr
-    regulated_terms: tuple[Expr, ...]  # the positive summands that have a denominator
-    exponent_ids: frozenset[str]
-    signs: tuple[tuple[Expr, int], ...]  # it holds for any constants that give these signs
-
-
 @dataclass(slots=True)
 class _OutputDraft:
     """Pieces with one prefactor, which become one output."""
 
     prefactor: Monomial
     groups: tuple[int, ...]
-    members: list[tuple[Quotient, StateTerm]] = field(default_factory=list)
+    members: dict[Quotient, list[StateTerm]]
 
 
 class _NegativeActivityError(NoMatchError):
@@ -54,66 +42,49 @@ def read_law(
     law: Expr, products: frozenset[Expr], scope: Scope, *, excluded: frozenset[Expr] = frozenset()
 ) -> Reading | None:
     """None if no saturating term adds to the products. Summands in `excluded` stay as they are."""
+
+    def read(drops_zeros: bool, *unopened: Expr) -> Reading | None:
+        sites = Sites(Algebra(law, scope), drops_zeros=drops_zeros)
+        return _read_once(sites, products, excluded, frozenset(unopened))
+
+    def read_trying_brackets(*, drops_zeros: bool) -> Reading | None:
+        try:
+            return read(drops_zeros)
+        except _NegativeActivityError as error:
+            # A bracket such as (1 - 2 Hill) can still be the prefactor of the other denominators.
+            for bracket in _signed_brackets(law, error.culprits, scope)[:_MOST_RETRIES]:
+                with suppress(NoMatchError):
+                    if reading := read(drops_zeros, bracket):
+                        return reading
+            raise
+
     try:
-        return _read_trying_brackets(law, products, scope, excluded, drops_zeros=False)
+        return read_trying_brackets(drops_zeros=False)
     except NoMatchError:
         # A fit that sets i to 0 in (b + a x)/(1 + i x + j y) makes x a factor, and y still binds.
         if set(scope.zeros_in(*scope.inputs(law))) - scope.variables:
             with suppress(NoMatchError):
-                if reading := _read_trying_brackets(
-                    law, products, scope, excluded, drops_zeros=True
-                ):
+                if reading := read_trying_brackets(drops_zeros=True):
                     return reading
         raise
 
 
-def _read_trying_brackets(
-    law: Expr,
-    products: frozenset[Expr],
-    scope: Scope,
-    excluded: frozenset[Expr],
-    *,
-    drops_zeros: bool,
-) -> Reading | None:
-    def read(*unopened: Expr) -> Reading | None:
-        sites = Sites(Algebra(law, scope), drops_zeros=drops_zeros)
-        return _read_once(law, products, sites, excluded, frozenset(unopened))
-
-    try:
-        return read()
-    except _NegativeActivityError as error:
-        # A bracket such as (1 - 2 Hill) can still be the prefactor of the other denominators.
-        divisors = {
-            node
-            for culprit in error.culprits
-            for node in nodes(culprit.expression)
-            if scope.divides(node) and scope.saturates(node)
-        }
-        brackets = [
-            node
-            for node in reversed(list(nodes(law)))
-            if node.is_Add and node != law and not scope.is_nonnegative(node)
-            if divisors.intersection(nodes(node))
-        ]
-        for bracket in brackets[:_MOST_RETRIES]:
-            try:
-                reading = read(bracket)
-            except NoMatchError:
-                continue
-            if reading:
-                return reading
-        raise
+def _signed_brackets(law: Expr, culprits: list[Quotient], scope: Scope) -> list[Expr]:
+    parts = nodes(*(culprit.expression for culprit in culprits))
+    divisors = {node for node in parts if scope.divides(node) and scope.saturates(node)}
+    return [
+        node
+        for node in reversed(list(nodes(law)))
+        if node.is_Add and node != law and not scope.is_nonnegative(node)
+        if divisors.intersection(nodes(node))
+    ]
 
 
 def _read_once(
-    law: Expr,
-    products: frozenset[Expr],
-    sites: Sites,
-    excluded: frozenset[Expr],
-    unopened: frozenset[Expr],
+    sites: Sites, products: frozenset[Expr], excluded: frozenset[Expr], unopened: frozenset[Expr]
 ) -> Reading | None:
     algebra, scope = sites.algebra, sites.algebra.scope
-    parts = summands(law, scope, unopened=unopened)
+    parts = summands(algebra.law, scope, unopened=unopened)
     quotients, weights = read_quotients([p for p in parts if p not in excluded], sites, products)
     drafts = _output_drafts(quotients, weights, algebra)
     tables = [_without_idle_groups(draft, weights, algebra) for draft in drafts]
@@ -123,9 +94,9 @@ def _read_once(
             raise NoMatchError(obstacle)
         return None
 
-    used = [q for q in quotients if any(q is m for b in drafts for m, _ in b.members)]
+    used = [q for q in quotients if any(q in draft.members for draft in drafts)]
     rest = [part for part in parts if part in excluded]
-    rest += [q.decay if any(q is u for u in used) else q.expression for q in quotients]
+    rest += [q.decay if q in used else q.expression for q in quotients]
     order = sorted({group for groups, _ in tables for group in groups}, key=sites.sort_key)
     outputs = []
     for draft, (groups, table) in zip(drafts, tables, strict=True):
@@ -138,7 +109,8 @@ def _read_once(
                 f"the factor of {listing(identifiers(prefactor))} in front of its saturating term "
                 "is negative at the start"
             )
-        term = _term_as_written(draft)
+        if (term := _term_as_written(draft)) is None:
+            term = prefactor * _mean_activity(groups, table, weights, algebra)
         places = [list(weights[group]) for group in groups]
         outputs.append(
             Output(
@@ -146,29 +118,26 @@ def _read_once(
                 groups=tuple(map(order.index, groups)),
                 prefactor=prefactor,
                 activities={tuple(map(list.index, places, s)): a for s, a in table.items()},
-                term=prefactor * _mean_activity(groups, table, weights, algebra)
-                if term is None
-                else term,
+                term=term,
             )
         )
     if infinite := [a for o in outputs for a in o.activities.values() if algebra.sign(a) == 2]:
         remedy = algebra.remedy(infinite)
         raise NoMatchError(f"the activity of one of its states is not a finite number{remedy}")
 
-    remainder = Add(*rest)
     fixed = algebra.fixed_ids.intersection(identifiers(*(q.expression for q in used)))
     # A power that was multiplied out is in no summand any more.
     fixed |= algebra.fixed_ids - exponent_ids(Add(*parts, evaluate=False), scope)
-    records = tuple(sites.site_group(weights[group]) for group in order)
-    verify(law, parts, remainder, records, outputs, scope, fixed=algebra.fixed_ids)
-    return Reading(
-        groups=records,
+    reading = Reading(
+        groups=tuple(sites.site_group(weights[group]) for group in order),
         outputs=tuple(outputs),
-        remainder=remainder,
+        remainder=Add(*rest),
         regulated_terms=tuple(q.expression for q in used if q.groups and not q.is_negative),
         exponent_ids=frozenset(fixed),
         signs=tuple(algebra.signs.items()),
     )
+    verify(reading, parts, algebra)
+    return reading
 
 
 def _is_saturating_gain(quotient: Quotient, scope: Scope) -> bool:
@@ -187,7 +156,7 @@ def _why_flat(gains: list[Expr], algebra: Algebra) -> str:
 
 
 def _output_drafts(
-    quotients: list[Quotient], weights: dict[int, Polynomial], algebra: Algebra
+    quotients: list[Quotient], weights: Weights, algebra: Algebra
 ) -> list[_OutputDraft]:
     gains = [q for q in quotients if not q.is_negative]
     losses = [q for q in quotients if q.is_negative and q.groups]
@@ -199,8 +168,7 @@ def _output_drafts(
             tables = [_activity_table(draft, weights, algebra) for draft in drafts]
             if all(algebra.sign(a) >= 0 for table in tables for a in table.values()):
                 return drafts
-        culprits = [q for q in complements if not q.vanishes_with_product]
-        if culprits:
+        if culprits := [q for q in complements if not q.vanishes_with_product]:
             raise _NegativeActivityError(culprits)
     raise _NegativeActivityError(gains)
 
@@ -233,31 +201,30 @@ def _group_by_prefactor(quotients: list[Quotient], *, is_joint: bool) -> list[_O
                 covers = is_joint or set(quotient.groups) <= set(draft.groups)
                 if draft.prefactor == term.prefactor and covers:
                     draft.groups = tuple(sorted({*draft.groups, *quotient.groups}))
-                    draft.members.append((quotient, term))
+                    draft.members.setdefault(quotient, []).append(term)
                     break
             else:
                 if quotient.groups:
-                    drafts.append(_OutputDraft(term.prefactor, quotient.groups, [(quotient, term)]))
+                    drafts.append(_OutputDraft(term.prefactor, quotient.groups, {quotient: [term]}))
     return drafts
 
 
-def _activity_table(
-    draft: _OutputDraft, weights: dict[int, Polynomial], algebra: Algebra
-) -> ActivityTable:
+def _activity_table(draft: _OutputDraft, weights: Weights, algebra: Algebra) -> ActivityTable:
     if prod(len(weights[group]) for group in draft.groups) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
     parts: dict[tuple[Monomial, ...], list[Expr]] = {}
-    for quotient, term in draft.members:
-        given = dict(zip(quotient.groups, term.states, strict=True))
-        options = [[given[g]] if g in given else list(weights[g]) for g in draft.groups]
-        for states in product(*options):
-            parts.setdefault(states, []).append(term.activity)
+    for quotient, terms in draft.members.items():
+        for term in terms:
+            given = dict(zip(quotient.groups, term.states, strict=True))
+            options = [[given[g]] if g in given else list(weights[g]) for g in draft.groups]
+            for states in product(*options):
+                parts.setdefault(states, []).append(term.activity)
     totals = {states: algebra.total(activities) for states, activities in parts.items()}
     return {states: total for states, total in totals.items() if total is not None}
 
 
 def _without_idle_groups(
-    draft: _OutputDraft, weights: dict[int, Polynomial], algebra: Algebra
+    draft: _OutputDraft, weights: Weights, algebra: Algebra
 ) -> tuple[tuple[int, ...], ActivityTable]:
     """Cancel each group whose state makes no difference."""
     groups, table = draft.groups, _activity_table(draft, weights, algebra)
@@ -277,15 +244,13 @@ def _without_idle_groups(
 
 def _term_as_written(draft: _OutputDraft) -> Expr | None:
     """The bundle as the author wrote it, if it is made of whole summands."""
-    quotients = list({id(quotient): quotient for quotient, _ in draft.members}.values())
-    whole = sum(len(quotient.terms) for quotient in quotients) == len(draft.members)
-    if whole and all(quotient.decay == 0 for quotient in quotients):
-        return Add(*(quotient.expression for quotient in quotients))
+    if all(len(terms) == len(q.terms) and q.decay == 0 for q, terms in draft.members.items()):
+        return Add(*(quotient.expression for quotient in draft.members))
     return None
 
 
 def _mean_activity(
-    groups: tuple[int, ...], table: ActivityTable, weights: dict[int, Polynomial], algebra: Algebra
+    groups: tuple[int, ...], table: ActivityTable, weights: Weights, algebra: Algebra
 ) -> Expr:
     def weight(group: int, state: Monomial) -> Expr:
         return weights[group][state] * algebra.formula(state)

@@ -8,10 +8,10 @@ from sympy import Expr
 from ..._network.expressions import children, evaluator, identifiers, nodes, rewriter
 from ..._network.operators import TIME, Call, symbol
 from ..._network.shapes import shape_of
-from ..regulation import SiteGroup, Weight
+from ..regulation import Reading, SiteGroup, Weight
 from ..scope import Scope
 from .polynomials import sign_of
-from .reading import Reading, read_law
+from .reading import read_law
 
 
 class ShapeReader:
@@ -32,8 +32,7 @@ class ShapeReader:
             value_of = evaluator(values)
             if all(sign_of(value_of(constant)) == sign for constant, sign in reading.signs):
                 return _rename_reading(reading, rewriter(renaming.get))
-        found = read_law(law, products, self._scope)
-        if found:
+        if found := read_law(law, products, self._scope):
             self._known[shape] = parts, found
         return found
 

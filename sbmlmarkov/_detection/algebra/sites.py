@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
-from sympy import Add, Expr
+from sympy import Add, Expr, Mul
 
 from ..._network.expressions import identifiers
 from ..._network.operators import ONE, call, divide, is_call, number, power
@@ -33,12 +34,7 @@ class Sites:
         self._drops_zeros = drops_zeros
         self.groups: list[Polynomial] = []
         self.obstacles: list[str] = []  # why a sum is not a denominator of a partition function
-        self._denominators: dict[int, Denominator | None] = {}
-
-    def denominator(self, atom: int) -> Denominator | None:
-        if atom not in self._denominators:
-            self._denominators[atom] = self._factorise(atom)
-        return self._denominators[atom]
+        self.denominator = cache(self._factorise)
 
     def two_state_group(self, group: int, exponent: Exponent, state: Monomial) -> tuple[Expr, int]:
         """A power that cannot be multiplied out, as a constant times `state` against all else."""
@@ -51,9 +47,7 @@ class Sites:
 
     def sort_states(self, polynomial: Polynomial) -> Polynomial:
         """The empty state first, and the same order however the law was written."""
-        return {
-            monomial: polynomial[monomial] for monomial in sorted(polynomial, key=self._state_key)
-        }
+        return {state: polynomial[state] for state in sorted(polynomial, key=self._state_key)}
 
     def sort_key(self, group: int) -> tuple[list[str], int]:
         return sorted(map(self._name, atoms_of(self.groups[group]))), group
@@ -65,13 +59,11 @@ class Sites:
         return degree_of(monomial), sorted((self._name(atom), -n) for atom, n in monomial)
 
     def _factorise(self, atom: int) -> Denominator | None:
-        algebra = self.algebra
-        content, polynomial = self._primitive(algebra.sums[atom])
+        content, polynomial = self._primitive(self.algebra.sums[atom])
         if len(polynomial) < 2:
             return None
         polynomial = self.sort_states(polynomial)
-        obstacle = self._obstacle(polynomial)
-        if obstacle:
+        if obstacle := self._obstacle(polynomial):
             self.obstacles.append(obstacle)
             return None
         if not self._is_regulated(polynomial):
@@ -215,9 +207,8 @@ class Sites:
         return Regulator(expression, kind, tuple(ids), is_signed), float(exponent)
 
     def _kind(self, atom: int) -> RegulatorKind:
-        algebra = self.algebra
-        expression = algebra.atoms[atom]
-        if self._is_species(atom):
+        expression = self.algebra.atoms[atom]
+        if expression.is_Symbol and expression.name in self.algebra.scope.network.species_by_id:
             return RegulatorKind.SPECIES
         if is_call(expression, "delay") or (expression.is_Symbol and self._can_regulate(atom)):
             return RegulatorKind.SIGNAL
@@ -227,14 +218,10 @@ class Sites:
             return RegulatorKind.POOL
         return RegulatorKind.OPAQUE
 
-    def _is_species(self, atom: int) -> bool:
-        expression = self.algebra.atoms[atom]
-        return expression.is_Symbol and expression.name in self.algebra.scope.network.species_by_id
-
     def _is_pooled(self, part: Expr) -> bool:
         """Whether it is a positive constant times one species."""
         scope = self.algebra.scope
-        variable = [f for f in (part.args if part.is_Mul else (part,)) if scope.is_variable(f)]
+        variable = list(filter(scope.is_variable, Mul.make_args(part)))
         if len(variable) != 1 or not variable[0].is_Symbol:
             return False
         coefficient = ONE if part.is_Symbol else self.algebra.term(part)[0]

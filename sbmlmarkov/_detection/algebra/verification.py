@@ -1,45 +1,38 @@
 """The numerical check that a promoter's stationary rate is the law that it was read from."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr
 
-from ..._network.expressions import evaluator, identifiers
+from ..._network.expressions import Evaluate, evaluator, identifiers
 from ..._network.operators import TIME
-from ..regulation import Output, SiteGroup
+from ..regulation import Output, Reading, SiteGroup
 from ..scope import NoMatchError, Scope
+from .polynomials import ROUNDING, Algebra
 
 POINTS = 96
 _LEAST_POINTS = 8
 _TOLERANCE = 1e-8
-_ROUNDING = 1e-12
 # From a hair's breadth, for the steepest curves, to four decades on each side.
 _DECADES = np.geomspace(0.01, 4, POINTS)
 
-Samples = NDArray[np.float64]
+Levels = NDArray[np.float64]
 
 
-def verify(
-    law: Expr,
-    parts: Sequence[Expr],
-    remainder: Expr,
-    groups: Sequence[SiteGroup],
-    outputs: Sequence[Output],
-    scope: Scope,
-    *,
-    fixed: Collection[str],
-) -> None:
+def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
     """Raise unless law = remainder + outputs, with the model's constants and with others."""
+    law, scope, groups, outputs = algebra.law, algebra.scope, reading.groups, reading.outputs
     random = np.random.default_rng(1)
     values: dict[str, Any] = dict(sample_levels(scope.variables_in(law), groups, scope))
     for name in identifiers(law):
         if name not in values:
             factors = random.uniform(0.8, 1.25, POINTS)
             factors[::2] = 1.0
-            values[name] = scope.values[name] * (1.0 if name in fixed else factors)
+            values[name] = scope.values[name] * (1.0 if name in algebra.fixed_ids else factors)
     value_of = evaluator(values)
 
     with np.errstate(all="ignore"):
@@ -49,10 +42,10 @@ def verify(
                 raise NoMatchError("a regulator has no value at some levels where the law has one")
         chances = [state_probabilities(group, value_of) for group in groups]
         rates = [value_of(o.prefactor) * mean_activity(o, chances, value_of) for o in outputs]
-        pairs = [(value_of(law), value_of(remainder) + sum(rates))]
+        pairs = [(value_of(law), value_of(reading.remainder) + sum(rates))]
         pairs += [(value_of(o.term), rate) for o, rate in zip(outputs, rates, strict=True)]
         # The source's own rounding, which is large where it subtracts, as in 1 - Hill.
-        noise = _ROUNDING * sum(np.abs(value_of(part)) for part in parts) + 1e-290
+        noise = ROUNDING * sum(np.abs(value_of(part)) for part in parts) + 1e-290
         for expected, found in pairs:
             known = np.isfinite(expected + found + noise) & np.ones(POINTS, bool)
             if known[::2].sum() < _LEAST_POINTS:
@@ -61,9 +54,7 @@ def verify(
                 raise NoMatchError("the promoter read from it does not reproduce its values")
 
 
-def sample_levels(
-    names: Sequence[str], groups: Sequence[SiteGroup], scope: Scope
-) -> dict[str, Samples]:
+def sample_levels(names: list[str], groups: Sequence[SiteGroup], scope: Scope) -> dict[str, Levels]:
     """Levels of the variables around their thresholds and around their initial values."""
     thresholds: dict[str, float] = {}
     for group in groups:
@@ -85,24 +76,18 @@ def sample_levels(
     return levels
 
 
-def state_probabilities(group: SiteGroup, value_of: Callable[[Expr], Any]) -> list[Samples]:
-    weights = []
-    for weight in group.weights:
-        value = value_of(weight.coefficient)
-        for regulator, exponent in weight.powers:
-            value = value * value_of(regulator.expression) ** exponent
-        weights.append(value)
+def state_probabilities(group: SiteGroup, value_of: Evaluate) -> list[Levels]:
+    weights = [
+        prod((value_of(r.expression) ** n for r, n in w.powers), start=value_of(w.coefficient))
+        for w in group.weights
+    ]
     total = sum(weights)
     return [weight / total for weight in weights]
 
 
-def mean_activity(
-    output: Output, chances: Sequence[Sequence[Samples]], value_of: Callable[[Expr], Any]
-) -> Any:
-    mean = 0.0
+def mean_activity(output: Output, chances: list[list[Levels]], value_of: Evaluate) -> Any:
+    mean: Any = 0.0
     for states, activity in output.activities.items():
-        value = value_of(activity)
-        for group, state in zip(output.groups, states, strict=True):
-            value = value * chances[group][state]
-        mean = mean + value
+        factors = (chances[g][state] for g, state in zip(output.groups, states, strict=True))
+        mean = mean + prod(factors, start=value_of(activity))
     return mean

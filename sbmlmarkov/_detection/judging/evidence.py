@@ -5,16 +5,15 @@ The tests run from the most specific statement to the vaguest, and the first tha
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from sympy import Expr, Mul
 
 from ..._network.expressions import identifiers
 from ..._network.network import Compartment
 from ..._network.operators import symbol
-from ..algebra.reading import Reading
 from ..candidates import Candidate, Producer, is_michaelis_menten
-from ..regulation import regulators_of
+from ..regulation import Reading, regulator_ids, regulators_of
 from ..scope import Scope
 from . import vocabulary as topics
 from .vocabulary import Description, Topic, describe, spell_term
@@ -36,12 +35,7 @@ class Evidence:
     def __init__(self, producers: list[Producer], scope: Scope) -> None:
         self._producers = producers
         self._scope = scope
-        self._descriptions: dict[str, Description] = {}
-
-    def description(self, name: str) -> Description:
-        if name not in self._descriptions:
-            self._descriptions[name] = describe(name, self._scope.network.quantities[name].label)
-        return self._descriptions[name]
+        self.description = cache(lambda name: describe(name, scope.network.quantities[name].label))
 
     def may_use_up_its_regulator(self, producer: Producer) -> bool:
         """Whether a reaction is worth reading although it saturates as an enzyme does."""
@@ -54,7 +48,7 @@ class Evidence:
         producer, reading = candidate.producer, candidate.reading
         reaction = _describe(producer)
         transcribed = self._transcription(producer)
-        regulators = _regulator_ids(reading) if reading else []
+        regulators = regulator_ids(reading.groups)
         factors = self._used_up_factors(candidate, regulators)
         called = topics.TRANSCRIPTION.in_name(reaction) or _in_summary(
             topics.TRANSCRIPTION, reaction
@@ -65,7 +59,7 @@ class Evidence:
         for is_promoter, test in (
             (False, lambda: self._conversion(candidate, factors, bool(transcribed))),
             (True, lambda: transcribed),
-            (False, lambda: reading and self._other_mechanism(producer, reading)),
+            (False, lambda: self._other_mechanism(producer, reading)),
             (True, lambda: _about_reaction(called or topics.PROTEIN_SYNTHESIS.declared(reaction))),
             (False, lambda: _about_reaction(other.in_terms(reaction), _IS_NOT)),
             (False, lambda: "" if synthesis else _about_reaction(other.in_name(reaction))),
@@ -85,26 +79,26 @@ class Evidence:
             (False, lambda: self._catalysis(candidate, regulators)),
             (False, lambda: _other_annotation(reaction)),
             (False, lambda: self._activation(producer, reaction)),
-            (False, lambda: reading and self._per_capita(producer, reading)),
+            (False, lambda: self._per_capita(producer, reading)),
             (False, lambda: self._other_field),
             (True, lambda: factors and f"the model takes {factors[0]} for a transcription factor"),
         ):
-            reason = test()
-            if reason:
+            if reason := test():
                 return Verdict(is_promoter, reason)
         return Verdict(True, "it is a synthesis term, and the model does not call it anything else")
 
     def _reason(self, names: Iterable[str], shows: Callable[[Description], str], form: str) -> str:
         for name in names:
-            sign = shows(self.description(name))
-            if sign:
+            if sign := shows(self.description(name)):
                 return form.format(name=name, sign=sign)
         return ""
 
     def _transcription(self, producer: Producer) -> str:
         return _about_reaction(
             topics.TRANSCRIPTION.in_terms(_describe(producer)), _IS
-        ) or self._reason(producer.products, _rna, "its product {name} is an RNA: it {sign}")
+        ) or self._reason(
+            producer.products, topics.RNA.declared, "its product {name} is an RNA: it {sign}"
+        )
 
     def _is_called_transcription(self, producer: Producer) -> bool:
         return bool(
@@ -149,7 +143,7 @@ class Evidence:
         """`E -> E + P` at `V E / (K + E)` is how a step of a signalling cascade is lumped."""
         producer = candidate.producer
         reaction = self._scope.network.reactions_by_id.get(producer.id)
-        if not (reaction and candidate.reading and len(regulators) == 1) or self._is_about_genes:
+        if not (reaction and len(regulators) == 1) or self._is_about_genes:
             return ""
         [name] = regulators
         is_enzyme = (
@@ -170,11 +164,11 @@ class Evidence:
         producer, reading = candidate.producer, candidate.reading
         if candidate.objection:
             return candidate.objection
-        regulators = _regulator_ids(reading) if reading else []
+        regulators = regulator_ids(reading.groups)
         for name in (*producer.consumed, *producer.supplied):
             if name in regulators and name not in factors:
                 return f"it saturates in its own reactant {name}, as an enzyme or a carrier does"
-        inputs = [r.expression for r in regulators_of(reading.groups)] if reading else []
+        inputs = [regulator.expression for regulator in regulators_of(reading.groups)]
         for name in producer.products:
             if any(self._is_rest_of_pool(part, name) for part in inputs):
                 return _REST_OF_POOL.format(name=name)
@@ -184,7 +178,7 @@ class Evidence:
                 topics.GENE.declared(reactant) and name not in identifiers(candidate.law)
             )
             is_supply = is_transcription or topics.DUMMY.declared(reactant)
-            if _rna(reactant) or not (is_idle or is_supply or name in factors):
+            if topics.RNA.declared(reactant) or not (is_idle or is_supply or name in factors):
                 return f"it consumes {name}, so it is a conversion and not a synthesis"
         return ""
 
@@ -211,7 +205,7 @@ class Evidence:
         return ""
 
     def _other_mechanism(self, producer: Producer, reading: Reading) -> str:
-        regulators = _regulator_ids(reading)
+        regulators = regulator_ids(reading.groups)
         for name in regulators:
             if self._scope.values[name] < 0 and name not in self._scope.rules:
                 return f"its input {name} is negative, so it is not an amount of a regulator"
@@ -225,7 +219,9 @@ class Evidence:
         templates = [*regulators, *factors] if is_needed else factors
         drivers = [*regulators, *factors]
         return (
-            self._reason(templates, _rna, "it is translation of {name}, which {sign}")
+            self._reason(
+                templates, topics.RNA.declared, "it is translation of {name}, which {sign}"
+            )
             or self._reason(drivers, _cell_sign, "it follows the population {name}, which {sign}")
             or self._reason(regulators, topics.CLOCK.in_name, "its input {name} {sign}")
         )
@@ -266,9 +262,7 @@ class Evidence:
 
     @cached_property
     def _population_model(self) -> str:
-        made = list(
-            dict.fromkeys(name for producer in self._producers for name in producer.products)
-        )
+        made = dict.fromkeys(name for producer in self._producers for name in producer.products)
         cells = [name for name in made if _cell_sign(self.description(name))]
         if 4 * len(cells) < len(made) or self._is_about_genes:
             return ""
@@ -288,10 +282,6 @@ def _describe(producer: Producer) -> Description:
     return describe("" if producer.id in producer.products else producer.id, producer.label)
 
 
-def _regulator_ids(reading: Reading) -> list[str]:
-    return list(dict.fromkeys(name for r in regulators_of(reading.groups) for name in r.ids))
-
-
 def _about_reaction(sign: str, meaning: str = "") -> str:
     return sign and f"the reaction {sign}{meaning}"
 
@@ -305,11 +295,7 @@ def _in_summary(topic: Topic, description: Description) -> str:
     return topic.in_notes(description) if len(description.notes) <= _SHORT_NOTES else ""
 
 
-def _rna(description: Description) -> str:
-    return topics.RNA.declared(description)
-
-
 def _cell_sign(description: Description) -> str:
-    if topics.PROTEIN.declared(description) or _rna(description):
+    if topics.PROTEIN.declared(description) or topics.RNA.declared(description):
         return ""
     return topics.CELL.declared(description)
