@@ -129,11 +129,14 @@ def _to_convert(
         why = near[0].obstacle if near else "no term of it both makes a product and saturates"
         culprit = near[0].producer.id if near else listing(producers)
         raise SbmlMarkovError(
-            f"{name!r} cannot be converted. The law of {culprit} is not a partition function, "
-            f"because {why}. Leave that id out, or write the law as Hill terms."
+            f"{name!r} cannot be converted: the law of {culprit} is not a partition function, "
+            f"because {why}. Leave that id out, or write the law as Hill terms.",
+            element=name,
         )
     if left.issuperset(readable):
-        raise SbmlMarkovError(f"{name!r} is both to be converted and to be skipped. Choose one.")
+        raise SbmlMarkovError(
+            f"{name!r} is both to be converted and to be skipped. Choose one.", element=name
+        )
     readable = [producer for producer in readable if producer not in left]
     return [producer for producer in readable if verdicts[producer].is_promoter] or readable
 

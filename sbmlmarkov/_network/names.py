@@ -83,7 +83,8 @@ class Names:
         found = self.ids.get(word, [word])
         if len(found) > 1:
             raise UnknownIdError(
-                f"{word!r} is the name of {listing(map(repr, found))}. Give one of these ids."
+                f"{word!r} is the name of {listing(map(repr, found))}. Give one of these ids.",
+                element=word,
             )
         return found[0]
 
@@ -91,7 +92,10 @@ class Names:
         found: dict[str, T] = {}
         for word, value in values.items():
             if (identifier := self.id_of(word)) in found:
-                raise UnknownIdError(f"{identifier!r} is given twice, once by its name. Keep one.")
+                raise UnknownIdError(
+                    f"{identifier!r} is given twice, once by its name. Keep one.",
+                    element=identifier,
+                )
             found[identifier] = value
         return found
 

@@ -81,18 +81,19 @@ def test_an_enzyme_can_be_forced():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "element", "message"),
     [
-        ({"skip": ["secretoin"]}, "Did you mean 'secretion'"),
-        ({"only": ["Second"]}, "Did you mean 'second'"),
-        ({"force": ["decay"]}, "decay is not a partition function"),
-        ({"only": ["odd"]}, "negative term"),
-        ({"only": ["A"], "skip": ["P"]}, "both"),
+        ({"skip": ["secretoin"]}, "secretoin", "Did you mean 'secretion'"),
+        ({"only": ["Second"]}, "Second", "Did you mean 'second'"),
+        ({"force": ["decay"]}, "decay", "decay is not a partition function"),
+        ({"only": ["odd"]}, "odd", "negative term"),
+        ({"only": ["A"], "skip": ["P"]}, "A", "both"),
     ],
 )
-def test_a_wrong_id_is_an_error(options, message):
-    with pytest.raises(SbmlMarkovError, match=message):
+def test_a_wrong_id_is_an_error(options, element, message):
+    with pytest.raises(SbmlMarkovError, match=message) as caught:
         find(MIXED + "; odd: -> y; V/(T - x)", **options)
+    assert caught.value.element == element
 
 
 def bundled(name):
