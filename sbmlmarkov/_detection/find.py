@@ -28,8 +28,8 @@ def find_regulation(
     scope = Scope(network)
     producers = producers_of(network, scope)
     evidence = Evidence(producers, scope)
-    direct = _producers_by_name(producers)
-    named = {producer for name in (*only, *force) for producer in direct.get(name, ())}
+    known = _producers_by_name(producers)
+    named = {producer for name in (*only, *force) for producer in known.get(name, ())}
     named |= {producer.id for producer in producers if evidence.may_use_up_its_regulator(producer)}
     laws = read_candidates(producers, scope, named)
     terms = {name: law for name, law in laws.items() if isinstance(law, Candidate)}
@@ -41,15 +41,18 @@ def find_regulation(
     # Ids come from the default choice, so that an option does not rename the other promoters.
     accepted = [name for name in terms if verdicts[name].is_promoter]
     found = genes(accepted)
-    taken = set(direct).difference(network.quantities)
+    taken = set(known).difference(network.quantities)
     ids: dict[str, str] = {}
     for gene in (*found, *genes(name for name in terms if not verdicts[name].is_promoter)):
         name = claim_id(naming_product(gene, evidence), taken)
-        while name in direct and name != naming_product(gene, evidence):
+        while name in known and name != naming_product(gene, evidence):
             name = claim_id(naming_product(gene, evidence), taken)
         ids |= {term.producer.id: name for term in gene.terms}
 
-    known = _with_promoters(direct, ids)
+    for producer, name in ids.items():
+        if producer not in known.setdefault(name, []):
+            known[name].append(producer)
+
     left = {producer for name in skip for producer in _look_up(name, known, "skip")}
     wanted = {
         producer
@@ -86,14 +89,6 @@ def _producers_by_name(producers: list[Producer]) -> dict[str, list[str]]:
     for producer in producers:
         for name in dict.fromkeys((producer.id, *producer.products)):
             known.setdefault(name, []).append(producer.id)
-    return known
-
-
-def _with_promoters(direct: dict[str, list[str]], ids: Mapping[str, str]) -> dict[str, list[str]]:
-    known = {name: list(producers) for name, producers in direct.items()}
-    for producer, name in ids.items():
-        if producer not in known.setdefault(name, []):
-            known[name].append(producer)
     return known
 
 

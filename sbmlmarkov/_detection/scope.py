@@ -83,11 +83,8 @@ class Scope:
         law, saturating = self._inline_polynomials(law), set[str]()
         while True:
             values = without_conditions(law)
-            ruled = {
-                name
-                for name in identifiers(values)
-                if name in self.rules and self.can_regulate(self.rules[name])
-            }
+            read = self.rules.keys() & identifiers(values)
+            ruled = {name for name in read if self.can_regulate(self.rules[name])}
             sums = self.inputs(values) if ruled else []
             inputs = set(identifiers(*sums))
             opened = {name for name in ruled - inputs if self._is_worth_inlining(self.rules[name])}

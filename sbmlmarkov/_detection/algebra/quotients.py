@@ -114,11 +114,7 @@ def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
 
 
 def _quotient(
-    part: Expr,
-    numerator: Polynomial,
-    groups: Weights,
-    algebra: Algebra,
-    products: frozenset[Expr],
+    part: Expr, numerator: Polynomial, groups: Weights, algebra: Algebra, products: frozenset[Expr]
 ) -> Quotient:
     if prod(map(len, groups.values())) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")

@@ -89,7 +89,8 @@ def _read_once(
     drafts = _output_drafts(quotients, weights, algebra)
     tables = [_without_idle_groups(draft, weights, algebra) for draft in drafts]
     if not any(groups for groups, _ in tables):
-        gains = [q.expression for q in quotients if _is_saturating_gain(q, scope)]
+        positive = (quotient.expression for quotient in quotients if not quotient.is_negative)
+        gains = list(filter(scope.saturates, positive))
         if gains and (obstacle := next(iter(sites.obstacles), "") or _why_flat(gains, algebra)):
             raise NoMatchError(obstacle)
         return None
@@ -138,10 +139,6 @@ def _read_once(
     )
     verify(reading, parts, algebra)
     return reading
-
-
-def _is_saturating_gain(quotient: Quotient, scope: Scope) -> bool:
-    return not quotient.is_negative and scope.saturates(quotient.expression)
 
 
 def _why_flat(gains: list[Expr], algebra: Algebra) -> str:

@@ -35,6 +35,7 @@ class Evidence:
     def __init__(self, producers: list[Producer], scope: Scope) -> None:
         self._producers = producers
         self._scope = scope
+        self._model = describe(scope.network.id, scope.network.label)
         self.description = cache(lambda name: describe(name, scope.network.quantities[name].label))
 
     def may_use_up_its_regulator(self, producer: Producer) -> bool:
@@ -101,9 +102,8 @@ class Evidence:
         )
 
     def _is_called_transcription(self, producer: Producer) -> bool:
-        return bool(
-            self._transcription(producer) or topics.TRANSCRIPTION.in_name(_describe(producer))
-        )
+        reason = self._transcription(producer) or topics.TRANSCRIPTION.in_name(_describe(producer))
+        return bool(reason)
 
     def _possible_factors(self, producer: Producer) -> list[str]:
         """The reactants that are not what the products are made of."""
@@ -250,10 +250,6 @@ class Evidence:
     def _read_ids(self) -> set[str]:
         laws = (producer.law for producer in self._producers)
         return set(identifiers(*laws, *self._scope.rules.values()))
-
-    @cached_property
-    def _model(self) -> Description:
-        return describe(self._scope.network.id, self._scope.network.label)
 
     @cached_property
     def _is_about_genes(self) -> bool:
