@@ -19,12 +19,13 @@ from .near_misses import MAKES_NOTHING, why_unread
 from .regulation import Reading
 from .scope import NoMatchError, Scope
 
+# By variable and by the variable factors of a loss of it: the constants of each such loss.
 _Losses = dict[tuple[str, frozenset[Expr]], list[set[str]]]
 
 
 @dataclass(frozen=True, slots=True)
 class Producer:
-    """A reaction or a rate rule."""
+    """A reaction or a rate rule, seen as something that may make a gene product."""
 
     id: str
     law: Expr
@@ -37,6 +38,8 @@ class Producer:
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
+    """A producer whose law reads as a partition function, so that it could be converted."""
+
     producer: Producer
     law: Expr  # with rules written out, and signed so that a positive term makes the products
     reading: Reading
@@ -46,6 +49,8 @@ class Candidate:
 
 @dataclass(frozen=True, slots=True)
 class UnreadLaw:
+    """A producer whose law saturates, or nearly does, but has no reading."""
+
     producer: Producer
     law: Expr
     obstacle: str = ""  # why a saturating term that makes the products has no reading
@@ -74,7 +79,10 @@ def producers_of(network: Network, scope: Scope) -> list[Producer]:
 def read_candidates(
     producers: list[Producer], scope: Scope, named: Collection[str]
 ) -> dict[str, Candidate | UnreadLaw]:
-    """Michaelis-Menten kinetics in a reactant are read only for the sources that are `named`."""
+    """Read the producers' laws. The result is by id, and has the candidates and the near misses.
+
+    A law that is Michaelis-Menten in a reactant is passed over unless its producer is `named`.
+    """
     reader = ShapeReader(scope)
     laws = [law for p in producers if (law := _candidate(p, reader, scope, p.id in named))]
     losses: _Losses = {}
@@ -93,7 +101,7 @@ def read_candidates(
 def _candidate(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool
 ) -> Candidate | UnreadLaw | None:
-    """Where a law cannot be read with its thresholds written out, they stand as regulators."""
+    """Read one law with the rules for its thresholds written out or, failing that, kept as ids."""
     opened = _read_producer(producer, reader, scope, named, thresholds=True)
     if isinstance(opened, UnreadLaw) and scope.rules:
         closed = _read_producer(producer, reader, scope, named, thresholds=False)
@@ -104,6 +112,7 @@ def _candidate(
 def _read_producer(
     producer: Producer, reader: ShapeReader, scope: Scope, named: bool, *, thresholds: bool
 ) -> Candidate | UnreadLaw | None:
+    """One attempt at reading a producer's law. None if it looks nothing like a promoter's."""
     law = producer.law
     try:
         law, rules = scope.inline_rules(law, thresholds=thresholds)
@@ -130,7 +139,7 @@ def _read_producer(
 
 
 def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) -> bool:
-    """Whether it saturates in a substrate with no Hill exponent, not even one whose value is 1."""
+    """Whether a law saturates in a substrate that has no Hill exponent, not even an n of 1."""
     parts = list(nodes(*scope.inputs(law))) if substrates else []
     raised = {f for p in parts if p.is_Pow and p.exp != -1 for f in Mul.make_args(p.base)}
     saturating = set(map(symbol, substrates)).intersection(parts)
@@ -138,6 +147,7 @@ def is_michaelis_menten(law: Expr, substrates: Collection[str], scope: Scope) ->
 
 
 def _saturating_losses(law: Candidate | UnreadLaw, scope: Scope) -> Iterator[Expr]:
+    """The negative saturating summands that are no part of a promoter's output."""
     rest = law.reading.remainder if isinstance(law, Candidate) else law.law
     with suppress(NoMatchError, RecursionError):
         for part in summands(rest, scope) if scope.saturates(rest) else ():
@@ -146,14 +156,14 @@ def _saturating_losses(law: Candidate | UnreadLaw, scope: Scope) -> Iterator[Exp
 
 
 def _signature(term: Expr, scope: Scope) -> tuple[frozenset[Expr], set[str]]:
-    """The variable factors and the constants of a term, whatever volume it is scaled to."""
+    """A term's variable factors and its constants' ids, by which to match it in another law."""
     factors = Mul.make_args(term)
     variable = frozenset(filter(scope.can_regulate, factors))
     return variable, set(identifiers(*(f for f in factors if f not in variable))) - scope.volumes
 
 
 def _conversion_terms(candidate: Candidate, losses: _Losses, scope: Scope) -> dict[Expr, str]:
-    """Written as equations, a conversion is a gain of one variable and the same loss of another."""
+    """The regulated terms that another variable loses in its own law, each with an objection."""
     objections: dict[Expr, str] = {}
     for term in candidate.reading.regulated_terms if losses else ():
         variable, constants = _signature(term, scope)
@@ -165,7 +175,7 @@ def _conversion_terms(candidate: Candidate, losses: _Losses, scope: Scope) -> di
 
 
 def _slowed_losses(candidate: Candidate, scope: Scope) -> dict[Expr, str]:
-    """The gains that only undo part of a loss, as `d P Hill` does in `-d P (1 - Hill)`."""
+    """The terms that only slow a loss, as in `-d P (1 - Hill)`, each with an objection."""
     return {
         term: f"it only slows the loss of {name}"
         for term in candidate.reading.regulated_terms
@@ -187,7 +197,7 @@ def _never_grows(name: str, candidate: Candidate, scope: Scope) -> bool:
 
 
 def _only_synthesis(candidate: Candidate, losses: _Losses, scope: Scope) -> Candidate:
-    """The candidate with those terms in its remainder, or with an objection if it has no other."""
+    """Move conversions and slowed losses to the remainder, or object if no output is left."""
     objections = _slowed_losses(candidate, scope) | _conversion_terms(candidate, losses, scope)
     if not objections:
         return candidate

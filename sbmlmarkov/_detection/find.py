@@ -19,10 +19,10 @@ def find_regulation(
     skip: Sequence[str] = (),
     force: Sequence[str] = (),
 ) -> Findings:
-    """Each option takes ids of sources, promoters or products.
+    """Find the promoters to convert, and say why each look-alike is left as it is.
 
-    `only` converts just these and `force` converts these too, whatever the model says they are.
-    `skip` leaves these as they are.
+    Each option takes ids of producers, promoters or products. `only` converts just these and
+    `force` converts these too, whatever the model says they are. `skip` leaves these as they are.
     """
     only, skip, force = _ids(only), _ids(skip), _ids(force)
     scope = Scope(network)
@@ -85,6 +85,7 @@ def _ids(names: Sequence[str]) -> Sequence[str]:
 
 
 def _producers_by_name(producers: list[Producer]) -> dict[str, list[str]]:
+    """The ids of the producers that each producer's or product's id stands for."""
     known: dict[str, list[str]] = {}
     for producer in producers:
         for name in dict.fromkeys((producer.id, *producer.products)):
@@ -93,7 +94,7 @@ def _producers_by_name(producers: list[Producer]) -> dict[str, list[str]]:
 
 
 def _promoter_id(gene: Gene, ids: Mapping[str, str], evidence: Evidence) -> str:
-    """A term that is left on its own, without the gene it shared with, takes its product's id."""
+    """A gene's default id, or its product's if an option split it from the gene of that id."""
     product = naming_product(gene, evidence)
     name = next(ids[term.producer.id] for term in gene.terms if product in term.producer.products)
     return name if name.startswith(product) else product
@@ -117,7 +118,10 @@ def _to_convert(
     verdicts: Mapping[str, Verdict],
     left: set[str],
 ) -> list[str]:
-    """A product stands for its promoters if it has any, and not also for its look-alikes."""
+    """Which of the producers that `name` stands for to convert: the promoters, or else all.
+
+    Those in `left` are skipped. Raises if that leaves no producer with a reading.
+    """
     readable = [producer for producer in producers if producer in verdicts]
     if not readable:
         near = [law for law in map(laws.get, producers) if isinstance(law, UnreadLaw)]

@@ -24,12 +24,17 @@ _PLAIN = (RegulatorKind.SPECIES, RegulatorKind.POOL)
 
 @dataclass(frozen=True, slots=True)
 class Logic:
+    """Works out how a promoter's regulators act on it, and what that logic is called."""
+
     groups: Sequence[SiteGroup]
     outputs: Sequence[Output]
     scope: Scope
 
     def effects(self) -> dict[str, str]:
-        """How each id moves the mean activity. Prefactors are left out."""
+        """Whether each regulator's id activates, represses or does both. Prefactors are ignored.
+
+        Where the activities alone do not show it, each id is raised at many random levels.
+        """
         regulators = regulators_of(self.groups)
         names = regulator_ids(self.groups)
         if all(r.kind in _PLAIN for r in regulators):
@@ -74,6 +79,7 @@ class Logic:
         return replace(self, outputs=[replace(self.outputs[0], activities=activities)]).effects()
 
     def name(self, effects: dict[str, str]) -> str:
+        """The name of the logic, such as "repressor", "competitive" or "AND", or else "general"."""
         regulators = regulators_of(self.groups)
         directions = set(effects.values())
         bound = [frozenset(r for r, _ in weight.powers) for weight in self.groups[0].weights]
@@ -110,7 +116,7 @@ class Logic:
         return activates and all(effects[name] == REPRESSES for name in corepressor.ids)
 
     def _evident_effect(self, name: str) -> str:
-        """The effect if binding more always moves the activity one way, or else MIXED."""
+        """An id's effect if binding more of it always moves the activity one way, or MIXED."""
         orders = [
             [sum(n for r, n in weight.powers if name in r.ids) for weight in group.weights]
             for group in self.groups
@@ -129,6 +135,7 @@ class Logic:
         return _effect_of_signs(signs)
 
     def _joint_activities(self) -> dict[tuple[int, ...], float]:
+        """The activity of each joint state of all the groups, summed over the outputs."""
         return {
             states: sum(
                 self.scope.initial(output.activities[key])
@@ -139,7 +146,10 @@ class Logic:
         }
 
     def _truth_table(self) -> dict[tuple[bool, ...], float]:
-        """The activity by inputs present. An input is a two-state group or a regulator."""
+        """The activity for each pattern of present and absent inputs.
+
+        A two-state group is one input, and in a larger group each regulator is one.
+        """
         presence: list[list[tuple[bool, ...]]] = []
         for group in self.groups:
             regulators = regulators_of([group])
@@ -160,6 +170,7 @@ def _effect_of_signs(signs: set[float]) -> str:
 
 
 def _is_falling_exponential(regulator: Regulator, scope: Scope) -> bool:
+    """Whether the regulator is like `exp(-x)`, so that its state is occupied when x is absent."""
     if regulator.kind is not RegulatorKind.EXPONENTIAL:
         return False
     argument, values = regulator.expression.operands[0], scope.values
@@ -168,6 +179,11 @@ def _is_falling_exponential(regulator: Regulator, scope: Scope) -> bool:
 
 
 def _gate_name(table: dict[tuple[bool, ...], float]) -> str:
+    """The logic gate that a truth table of activities resembles, or "general" if there is none.
+
+    OR needs each input to raise the lowest activity alone, and their gains to span the range. AND
+    needs the loss of any one input to take the highest activity below the midpoint.
+    """
     inputs = len(next(iter(table)))
     if len(table) < 2**inputs:
         return "general"

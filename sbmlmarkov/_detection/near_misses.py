@@ -17,7 +17,7 @@ _AS_HILL = "If it is a gene, write it as a Hill term"
 
 
 def why_unread(law: Expr, products: Collection[str], scope: Scope) -> str:
-    """For a law with no regulator in a denominator: a clause, or nothing if it is not near."""
+    """A clause that says why a law that looks regulated has no saturating term, or else nothing."""
     parts = _parts(_without_losses(law, products), scope)
     for node in parts:
         is_function = isinstance(node, Call) and not is_call(node, "piecewise")
@@ -37,6 +37,8 @@ def why_unread(law: Expr, products: Collection[str], scope: Scope) -> str:
 
 
 def _without_losses(law: Expr, products: Collection[str]) -> Expr:
+    """The law with 0 for each negative term that reads one of the products."""
+
     def is_loss(node: Expr) -> bool:
         is_negative = node.is_Mul and node.as_coeff_Mul()[0] < 0
         return is_negative and any(name in products for name in identifiers(node))
@@ -60,14 +62,14 @@ def _parts(law: Expr, scope: Scope) -> list[Expr]:
 
 
 def _levels_off(node: Expr, scope: Scope) -> bool:
-    """Whether it is `min(x, K)`, `arctan(x)` or `1 - exp(-x)`."""
+    """Whether the node has the form `min(x, K)`, `arctan(x)` or `1 - exp(-x)`."""
     if node.is_Add and ONE in node.args:
         return any(is_call(-part, "exp") and scope.follows_state(part) for part in node.args)
     return is_call(node, "min", "arctan") and scope.follows_state(node)
 
 
 def _constant_denominators(node: Expr, scope: Scope) -> list[Expr]:
-    """Those of a product that look like a Hill term's: `1 + I/K`, or `K + I` below an `I`."""
+    """A product's denominators like `1 + I/K`, or `K + I` below an `I`, that never vary."""
     factors = Mul.make_args(node)
     return [
         factor.base

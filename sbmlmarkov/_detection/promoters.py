@@ -1,4 +1,4 @@
-"""Which terms are one promoter, and the record of each."""
+"""Grouping candidates into genes, and making each gene's `Regulation`."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -17,12 +17,14 @@ from .scope import Scope
 
 @dataclass(frozen=True, slots=True)
 class Gene:
+    """The candidates that share one promoter, with sentences that say why they do."""
+
     terms: tuple[Candidate, ...]
     notes: tuple[str, ...]
 
 
 def genes_of(terms: list[Candidate], evidence: Evidence, scope: Scope) -> list[Gene]:
-    """Group the terms. Having the same curve is not enough: two genes switch independently."""
+    """Group the candidates into genes. Equal curves are not enough, as genes are independent."""
     leaders = list(range(len(terms)))
 
     def leader(index: int) -> int:
@@ -48,6 +50,7 @@ def genes_of(terms: list[Candidate], evidence: Evidence, scope: Scope) -> list[G
 
 
 def naming_product(gene: Gene, evidence: Evidence) -> str:
+    """The product after which a gene is named: the first that is not a reporter, if any."""
     products = [name for term in gene.terms for name in term.producer.products]
     if len(products) == 1:
         return products[0]
@@ -55,7 +58,7 @@ def naming_product(gene: Gene, evidence: Evidence) -> str:
 
 
 def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scope) -> Regulation:
-    """`reasons` has, by source, the sentence that says why it is converted."""
+    """Merge a gene's readings into one record. `reasons` says why each producer is converted."""
     producers = [term.producer for term in gene.terms]
     keys = {term.producer.id: _group_keys(term.reading.groups) for term in gene.terms}
     merged = list(dict.fromkeys(key for own in keys.values() for key in own))
@@ -101,13 +104,14 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
 
 
 def _group_keys(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
-    """Equal groups of two terms are one group, but equal groups of one term are independent."""
+    """Number a term's equal groups, so that they stay apart but merge with another term's."""
     return [(group, groups[:place].count(group)) for place, group in enumerate(groups)]
 
 
 def _sharing_pairs(
     terms: list[Candidate], evidence: Evidence, scope: Scope
 ) -> Iterator[tuple[int, int, str]]:
+    """The pairs of terms that share a promoter, as two indices and a clause that says why."""
     first_with: dict[Hashable, int] = {}
     same_sites: dict[Hashable, list[int]] = {}
     for index, term in enumerate(terms):
@@ -138,6 +142,7 @@ def _sharing_pairs(
 
 
 def _gene_species(term: Candidate, evidence: Evidence, scope: Scope) -> list[str]:
+    """The reactants and prefactor species of a term that the model calls genes."""
     read = identifiers(*(output.prefactor for output in term.reading.outputs))
     return [
         name
@@ -151,6 +156,8 @@ def _is_reporter(term: Candidate, evidence: Evidence) -> bool:
 
 
 def _same_curve(first: Candidate, second: Candidate, scope: Scope) -> bool:
+    """Whether two terms with the same site groups have the same activities, up to a factor."""
+
     def profile(term: Candidate) -> dict[Hashable, float]:
         levels: dict[Hashable, float] = {
             (index, states): scope.initial(activity)
@@ -165,6 +172,7 @@ def _same_curve(first: Candidate, second: Candidate, scope: Scope) -> bool:
 
 
 def _assumptions(term: Candidate, scope: Scope) -> Iterator[str]:
+    """Sentences for the user on what reading the term as a promoter takes for granted."""
     for regulator in regulators_of(term.reading.groups):
         names = listing(regulator.ids)
         if regulator.kind is RegulatorKind.EXPONENTIAL:

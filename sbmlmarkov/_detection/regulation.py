@@ -1,10 +1,12 @@
 """What detection finds. Every expression is in the source network's ids and units.
 
-The law of a source, which is a reaction or a rate rule, is its remainder plus its outputs, and
+The law of a producer, which is a reaction or a rate rule, is its remainder plus its outputs, and
 
     output = prefactor * sum over joint states of (activity * product of the states' probabilities)
 
-where a state's probability is its weight over the sum of the weights in its group.
+where a state's probability is its weight over the sum of the weights in its group. For example, `V
+x^2 / (K^2 + x^2) - d P` has one group with the weights 1 and `K^-2 x^2`, one output with the
+prefactor 1 and the activities `{(1,): V}`, and the remainder `-d P`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,6 +26,8 @@ class RegulatorKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Regulator:
+    """What binds at a site: a species, or a formula that stands where one would."""
+
     expression: Expr
     kind: RegulatorKind
     ids: tuple[str, ...]  # the species and varying parameters that a person would name
@@ -47,38 +51,38 @@ class SiteGroup:
 
 @dataclass(frozen=True, slots=True)
 class Output:
-    """One regulated term of one source."""
+    """One regulated term of one producer's law."""
 
     producer: str
     groups: tuple[int, ...]  # which of the promoter's groups it reads
     prefactor: Expr  # may vary: light, time, a gene species, a volume
     activities: Mapping[tuple[int, ...], Expr]  # constants, by state of those groups; 0 if absent
-    term: Expr  # what it stands for, in the source's own arithmetic
-    backward: bool = False  # the term is subtracted in the source's law
+    term: Expr  # its rate as one formula, in the author's own arithmetic where possible
+    backward: bool = False  # the term is subtracted in the producer's law
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """law = remainder + outputs. The outputs do not know their source yet."""
+    """One law, read as outputs plus a remainder. The outputs' `producer` is still empty."""
 
     groups: tuple[SiteGroup, ...]
     outputs: tuple[Output, ...]
     remainder: Expr
     regulated_terms: tuple[Expr, ...]  # the positive summands that have a denominator
     exponent_ids: frozenset[str]
-    signs: tuple[tuple[Expr, int], ...]  # it holds for any constants that give these signs
+    signs: tuple[tuple[Expr, int], ...]  # the reading holds while these constants keep these signs
 
 
 @dataclass(frozen=True, slots=True)
 class Regulation:
-    """One promoter. A source belongs to one promoter at most."""
+    """What was found for one gene's promoter. A producer belongs to one promoter at most."""
 
     id: str  # unique among promoters and a valid SBML id; the gene's main product where possible
     producers: tuple[str, ...]  # ids of reactions, or variables of rate rules
     products: tuple[str, ...]  # the species or variables that the outputs make
     groups: tuple[SiteGroup, ...]
     outputs: tuple[Output, ...]
-    remainders: Mapping[str, Expr]  # by source: what stays of its law, such as decay; may be 0
+    remainders: Mapping[str, Expr]  # by producer: what stays of its law, such as decay; may be 0
     logic: str  # activator, repressor, AND, OR, AND-NOT, competitive, ...
     effects: Mapping[str, str]  # by regulator id: "activates", "represses" or "mixed"
     exponent_ids: frozenset[str]  # quantities whose values fixed the structure

@@ -1,4 +1,4 @@
-"""What the ids of a network are to detection, and which assignment rules it looks through."""
+"""What detection knows about a network's ids: their values, which vary, and their rules."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -22,17 +22,24 @@ class NoMatchError(Exception):
 
 
 def without_conditions(law: Expr) -> Expr:
-    """The law with one stand-in for every condition, which leaves what its values are made of."""
+    """The law with a placeholder for every condition, so that a walk sees only its values."""
     return rewriter(lambda node: TIME if is_condition(node) else None)(law)
 
 
 def _substitute_in_values(law: Expr, name: str, body: Expr) -> Expr:
-    """Conditions keep the id. They choose between terms and are not part of any."""
+    """Replace an id by `body` except in conditions, which only choose between terms."""
     old = symbol(name)
     return rewriter(lambda node: node if is_condition(node) else body if node == old else None)(law)
 
 
 class Scope:
+    """Answers questions about the formulas of one network.
+
+    Three tests narrow down what a formula reads. `is_variable`: any species, or anything that
+    varies. `can_regulate`: one of those besides time and volumes. `follows_state`: one that is not
+    a rule of time and volumes alone, either.
+    """
+
     def __init__(self, network: Network) -> None:
         self.network = network
         self.values = initial_values(network)
@@ -69,6 +76,7 @@ class Scope:
                     self._polynomials[name] = inlined
 
     def initial(self, node: Expr) -> float:
+        """The value of a formula at time 0."""
         return np.float64(self.values[node.name]) if node.is_Symbol else self._evaluate(node)
 
     def inline_rules(self, law: Expr, *, thresholds: bool = True) -> tuple[Expr, frozenset[str]]:
@@ -109,17 +117,19 @@ class Scope:
         return self._saturating[node]
 
     def divides(self, node: Expr) -> bool:
+        """Whether the node is a power with a constant negative exponent."""
         return node.is_Pow and not self.is_variable(node.exp) and self.initial(node.exp) < 0
 
     def is_sigmoid(self, node: Expr) -> bool:
+        """Whether it is a tanh of the state. Logistic sigmoids are found as denominators."""
         return is_call(node, "tanh") and self.follows_state(node)
 
     def is_exponential_in_time(self, node: Expr) -> bool:
-        """A smooth switch in time, such as dawn, is no binding site."""
+        """Whether it is an exp() of time alone. That makes a smooth dawn, and no binding site."""
         return is_call(node, "exp") and not self.follows_state(node)
 
     def inputs(self, law: Expr) -> list[Expr]:
-        """The sums in denominators and the arguments of functions."""
+        """Where a law's regulators can be: sums in denominators, and arguments of functions."""
         found: list[Expr] = []
         for node in nodes(law):
             if self.divides(node):
@@ -152,7 +162,7 @@ class Scope:
         return set(identifiers(*found)) - self.network.species_by_id.keys()
 
     def _is_ratio(self, term: Expr) -> bool:
-        """Whether it holds one variable over another."""
+        """Whether the term holds one variable divided by another."""
         for node in nodes(term):
             factors = [f for f in Mul.make_args(node) if self.can_regulate(f)]
             if len(factors) > 1 and any(self.divides(f) and f.base.is_Symbol for f in factors):
@@ -160,7 +170,7 @@ class Scope:
         return False
 
     def _is_nonnegative(self, node: Expr) -> bool:
-        """Whether the form shows it, given that what starts at or above zero stays there."""
+        """Whether a formula's form shows it to be >= 0, if ids that start >= 0 stay so."""
         if not self.is_variable(node):
             return bool(self.initial(node) >= 0)
         if node.is_Symbol:
@@ -182,6 +192,7 @@ class Scope:
         return keeps_sign and all(map(self.is_nonnegative, parts))
 
     def _linear_parts(self, node: Expr) -> tuple[Expr, ...]:
+        """The operands through which saturation reaches a node: terms, factors, base, branches."""
         if node.is_Pow:
             return () if self.is_variable(node.exp) else (node.base,)
         if is_call(node, "piecewise"):
@@ -189,11 +200,16 @@ class Scope:
         return node.args if node.is_Add or node.is_Mul else ()
 
     def _holds_sum(self, node: Expr) -> bool:
+        """Whether the node is a sum with a regulator in it, or a product or a power of one."""
         if node.is_Add:
             return self.can_regulate(node)
         return (node.is_Mul or node.is_Pow) and any(map(self._holds_sum, self._linear_parts(node)))
 
     def _is_polynomial(self, node: Expr) -> bool:
+        """Whether a formula has no negative constant and no regulated sum as a divisor.
+
+        Only sums, products and powers of ids, exp() and delay() count.
+        """
         if node.is_Symbol or is_call(node, "exp", "delay"):
             return True
         if not self.is_variable(node):
@@ -212,6 +228,6 @@ class Scope:
         return size > most_nodes or depth > _DEEPEST
 
     def _measure(self, node: Expr) -> tuple[int, int]:
-        """Size and depth. A shared part counts each time it is used, as in sympy's own walks."""
+        """A formula's size and depth. Shared parts count at each use, as in sympy's own walks."""
         sizes, depths = zip((0, 0), *map(self._size_and_depth, children(node)), strict=True)
         return 1 + sum(sizes), 1 + max(depths)

@@ -15,8 +15,7 @@ from .regulation import Regulator, SiteGroup
 
 Range = tuple[float, float]
 
-
-_BELOW, _ABOVE = 100, 5
+_BELOW, _ABOVE = 100, 5  # the factors by which a range extends below and above
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +29,7 @@ class Threshold:
 
     @property
     def range(self) -> Range:
+        """The levels over which a chain must match the law: well beyond threshold and peak."""
         peak = self.peak or self.value
         return min(self.value, peak) / _BELOW, max(self.value, peak) * _ABOVE
 
@@ -37,7 +37,11 @@ class Threshold:
 def thresholds_of(
     group: SiteGroup, evaluate: Evaluate, visited: Evaluate
 ) -> dict[Regulator, Threshold]:
-    """`evaluate` gives constants, and `visited` trajectories."""
+    """The threshold of each regulator of a group: K for the weights 1 and `(x / K)^n`.
+
+    `evaluate` gives the value of a constant, and `visited` a formula's course in the pilot run. A
+    regulator that never binds in a step of its own gets its level from `balance_point`.
+    """
     coefficients = {frozenset(weight.powers): weight.coefficient for weight in group.weights}
     weights = sorted(group.weights, key=lambda weight: sum(n for _, n in weight.powers))
     peaks = {r: peak_of(visited(r.expression)) for weight in weights for r, _ in weight.powers}
@@ -66,7 +70,10 @@ def thresholds_of(
 def balance_point(
     powers: Mapping[Regulator, float], coefficient: float, peaks: Mapping[Regulator, float]
 ) -> dict[Regulator, float]:
-    """Levels in the proportion of their peaks at which the monomial is 1, if there are any."""
+    """Levels, in proportion to the peaks, at which `coefficient * product of powers` is 1.
+
+    Without a positive, finite coefficient they are the peaks themselves.
+    """
     typical = {regulator: peaks[regulator] or 1.0 for regulator in powers}
     if not 0 < coefficient < math.inf:
         return typical

@@ -85,7 +85,7 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
 
 
 def may_vary(formula: Expr, bounds: Bounds) -> Expr:
-    """The condition that the bounds of a formula leave its value open."""
+    """A condition that is false only if the bounds show the formula to be constant."""
     low, high = bounds
     if low == high:
         return ZERO
@@ -97,11 +97,13 @@ def _not(condition: Expr) -> Expr:
 
 
 def _hull(values: Iterable[Expr]) -> Bounds:
+    """The least and the greatest of the values."""
     first, *others = dict.fromkeys(values)
     return (call("min", first, *others), call("max", first, *others)) if others else (first, first)
 
 
 def _unless(condition: Expr, bounds: Bounds, instead: Bounds = (-_INFINITY, _INFINITY)) -> Bounds:
+    """Bounds that are `instead` where the condition holds, and `bounds` elsewhere."""
     if condition.is_Number:
         return instead if condition else bounds
     low, high = (call("piecewise", instead[end], condition, bounds[end]) for end in (0, 1))
@@ -109,6 +111,7 @@ def _unless(condition: Expr, bounds: Bounds, instead: Bounds = (-_INFINITY, _INF
 
 
 def _crosses(point: Expr, bounds: Bounds) -> Expr:
+    """The condition that low < point <= high."""
     low, high = bounds
     return ZERO if low == high else call("and", call("lt", low, point), call("leq", point, high))
 
@@ -125,7 +128,7 @@ def _divide(above: Bounds, below: Bounds) -> Bounds:
 
 
 def _power(base: Bounds, exponent: Bounds) -> Bounds:
-    """On each side of zero, a power is monotonic in its base and in its exponent."""
+    """Bounds on a power. On each side of zero it is monotonic in its base and its exponent."""
     corners = [power(b, e) for b, e in product(base, exponent)]
     at_zero = _crosses(ZERO, base)
     if exponent[0] != exponent[1]:
@@ -137,6 +140,7 @@ def _power(base: Bounds, exponent: Bounds) -> Bounds:
 
 
 def _relation(name: str, left: Bounds, right: Bounds) -> Bounds:
+    """Bounds on a comparison: whether it must be true, and whether it can be."""
     if name in ("lt", "leq"):
         opposite = "leq" if name == "lt" else "lt"
         return call(name, left[1], right[0]), _not(call(opposite, right[1], left[0]))
@@ -145,6 +149,7 @@ def _relation(name: str, left: Bounds, right: Bounds) -> Bounds:
 
 
 def _connective(name: str, operands: list[Bounds]) -> Bounds:
+    """Bounds on and, or, xor or not: whether it must be true, and whether it can be."""
     lows, highs = zip(*operands, strict=True)
     if name == "not":
         return _not(highs[0]), _not(lows[0])
@@ -155,11 +160,13 @@ def _connective(name: str, operands: list[Bounds]) -> Bounds:
 
 
 def _choice(value: Bounds, condition: Bounds, otherwise: Bounds) -> Bounds:
+    """Bounds on `value if condition else otherwise`. They span both while either is possible."""
     either = call("min", value[0], otherwise[0]), call("max", value[1], otherwise[1])
     return _unless(condition[0], _unless(condition[1], otherwise, either), value)
 
 
 def _function(name: str, first: Bounds, *others: Bounds) -> Bounds:
+    """Bounds on a function of `FUNCTIONS`, or on `delay`, from the bounds on its operands."""
     low, high = first
     if name == "delay":
         return first
@@ -193,6 +200,7 @@ def _function(name: str, first: Bounds, *others: Bounds) -> Bounds:
 
 
 def _quotient_or_rem(name: str, dividend: Bounds, divisor: Bounds) -> Bounds:
+    """Bounds on a truncated quotient or a remainder, which is linear between its jumps."""
     fewest, most = (call("quotient", end, ONE) for end in _divide(dividend, divisor))
     if name == "quotient":
         return fewest, most

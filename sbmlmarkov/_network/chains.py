@@ -21,7 +21,7 @@ class Transition:
 
 
 def chain_transitions(network: Network) -> dict[str, list[Transition]]:
-    """By chain id."""
+    """The transitions of each chain, by the chain's id."""
     places = {
         state: (chain.id, index)
         for chain in network.chains
@@ -39,6 +39,7 @@ def chain_transitions(network: Network) -> dict[str, list[Transition]]:
 
 
 def _for_one_copy(rate: Expr, state: str) -> Expr:
+    """The rate with the count of the origin `state` set to 1, and its other factors as written."""
     others = [factor for factor in sympy.Mul.make_args(rate) if factor != symbol(state)]
     if len(others) == 1 and others[0] != rate:
         return others[0]

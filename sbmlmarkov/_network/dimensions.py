@@ -13,12 +13,13 @@ from .network import UnitFactor
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
-    """Two are equal if they have the same powers of each kind, and the same size."""
+    """A unit as a product of powers. Two are equal if their base units and their scale are."""
 
     factors: tuple[UnitFactor, ...] = ()
 
     @classmethod
     def of(cls, factors: Iterable[UnitFactor]) -> "Dimension":
+        """The product of the factors, with like ones merged."""
         exponents: dict[UnitFactor, float] = {}
         for factor in factors:
             base = replace(factor, exponent=1.0)
@@ -43,6 +44,7 @@ class Dimension:
 
     @cached_property
     def _key(self) -> tuple[frozenset[tuple[str, float]], float]:
+        """The exponent of each base unit, and the logarithm of the overall multiplier."""
         kinds, decades = dict[str, float](), 0.0
         for factor in self.factors:
             kinds[factor.kind] = kinds.get(factor.kind, 0.0) + factor.exponent

@@ -76,7 +76,7 @@ def substitute(expression: Expr, replacements: Mapping[str, Expr]) -> Expr:
 def vanishing(
     zeros: Set[str], varies: Callable[[Expr], bool], evaluate: Evaluate
 ) -> Callable[[Expr], bool]:
-    """A function that tells whether each term of an expression has a factor that is 0."""
+    """A function that tells whether an expression's form makes it 0 while the `zeros` are 0."""
 
     @cache
     def vanishes(node: Expr) -> bool:
@@ -155,7 +155,7 @@ def evaluate(expression: Expr, values: Mapping[str, Any]) -> Any:
 
 
 def as_fraction(factors: Iterable[Expr]) -> tuple[list[Expr], list[Expr]]:
-    """The factors above and below the line. In floats 49 * (1/49) is not 1, but 49/49 is."""
+    """Split factors into numerator and denominator. In floats 49 * (1/49) is not 1; 49/49 is."""
     above, below = [], []
     for factor in factors:
         if factor.is_Rational and not factor.is_Integer:
@@ -169,6 +169,7 @@ def as_fraction(factors: Iterable[Expr]) -> tuple[list[Expr], list[Expr]]:
 
 
 def _apply(node: Expr, value_of: Evaluate) -> Any:
+    """Evaluate one node that is not a symbol, with `value_of` for its operands."""
     if node.is_Mul:
         above, below = as_fraction(node.args)
         product = math.prod(map(value_of, above), start=np.float64(1.0))
@@ -184,7 +185,7 @@ def _apply(node: Expr, value_of: Evaluate) -> Any:
 
 
 def constant_value(leaf: Expr) -> float:
-    """The value of a leaf that is not a symbol, with sympy's complex results as IEEE has them."""
+    """The float for a leaf that is no symbol. Complex infinity is inf, and sympy's i is NaN."""
     if leaf is sympy.zoo:
         return np.inf
     return np.nan if leaf is sympy.I else float(leaf)

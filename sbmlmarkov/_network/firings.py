@@ -13,11 +13,12 @@ from .operators import ONE, ZERO, call, is_call, is_condition, number
 
 
 def jumping_species(network: Network) -> list[str]:
+    """The species that some reaction changes."""
     return list(dict.fromkeys(name for r in network.reactions for name in network.changes(r)))
 
 
 def pools(firings: Iterable[Mapping[str, Expr]]) -> list[list[str]]:
-    """The species that the firings change, each grouped with those that it turns into."""
+    """Group the species that turn into each other. Each firing is its changes by species."""
     from scipy.cluster.hierarchy import DisjointSet
 
     linked = DisjointSet()
@@ -30,7 +31,7 @@ def pools(firings: Iterable[Mapping[str, Expr]]) -> list[list[str]]:
 
 
 def is_whole(formula: Expr, is_known: Callable[[Expr], bool] = lambda node: False) -> bool:
-    """Whether it is always a whole number, by its form and the parts that are known to be."""
+    """Whether a formula's form makes it a whole number, given the parts that `is_known` accepts."""
     if is_known(formula):
         return True
     if formula.is_Add or formula.is_Mul or is_call(formula, "min", "max", "abs", "rem"):
@@ -42,7 +43,7 @@ def is_whole(formula: Expr, is_known: Callable[[Expr], bool] = lambda node: Fals
 
 
 def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
-    """Reactions with the same id that together have its mean effect.
+    """Split a reaction with fractional changes into whole ones with the same id and mean effect.
 
     `-> 2.5 M` makes 2 or 3, each at half the rate. This is the systematic rounding of
     `_runtime.rounding`, with a reaction for each range of the one draw. So `A -> 0.3 B + 0.7 C`
@@ -86,7 +87,7 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
 
 
 def _as_decimal(change: Expr) -> Expr:
-    """As the decimal that was written, so that 0.3 and 0.7 add up to 1."""
+    """A float as the exact decimal that was written, so that 0.3 and 0.7 add up to 1."""
     return sympy.Rational(repr(float(change))) if change.is_Float else change
 
 
@@ -95,6 +96,7 @@ def _fractional_part(total: Expr) -> Expr:
 
 
 def _round_by_draw(total: Expr, draw: Expr) -> Expr:
+    """Round up if `draw`, which is in (0, 1], is at most the fractional part, and else down."""
     fraction = _fractional_part(total)
     is_up = ONE if fraction == draw else ZERO if draw == 1 else call("leq", draw, fraction)
     return call("floor", total) + is_up

@@ -17,11 +17,13 @@ def infix(formula: Expr) -> str:
 
 
 def _text(node: Expr, least: int) -> str:
+    """A node's text, in brackets if its operator binds less tightly than the rank `least`."""
     text, rank = _text_and_rank(node)
     return text if rank >= least else f"({text})"
 
 
 def _text_and_rank(node: Expr) -> tuple[str, int]:
+    """A node's text, and the precedence of its outermost operator."""
     if node.is_Symbol:
         return "time" if node == TIME else node.name, _ATOM
     if isinstance(node, Call):
@@ -43,6 +45,7 @@ def _text_and_rank(node: Expr) -> tuple[str, int]:
 
 
 def _quotient(above: list[Expr], below: list[Expr]) -> tuple[str, int]:
+    """The text and precedence of a fraction, given the factors above and below the line."""
     is_negative = bool(above) and above[0].is_Number and _text_and_rank(above[0])[1] == _SUM
     if is_negative:
         above = above[1:] if above[0] == -1 else [-above[0], *above[1:]]

@@ -60,13 +60,13 @@ def is_monomial(law: Expr, species: str) -> bool:
 
 
 def falling_factors(species: str, order: int) -> list[Expr]:
-    """X, X - 1, ..., X - order + 1"""
+    """The factors X, X - 1, ..., X - order + 1 of a falling factorial."""
     count = symbol(species)
     return [count - taken if taken else count for taken in range(order)]
 
 
 def ramp(count: Expr, needed: Expr) -> Expr:
-    """1 from `needed` up, and 0 from one less down."""
+    """A formula that is 1 if count >= needed, 0 if count <= needed - 1, and linear between."""
     return call("min", ONE, call("max", ZERO, count - needed + 1))
 
 

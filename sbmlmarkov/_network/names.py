@@ -31,6 +31,8 @@ _TO_COPY = r"--[a-z-]+ \w+|\w+=|'\w+'|\"\w+\"|(?<!\S)\S*\w\.[A-Za-z_]\w*"
 
 
 class NamedElement(NamedTuple):
+    """What is needed of a model's element to choose its label."""
+
     id: str
     name: str
     place: str = ""  # the id of a species' compartment, or of a local parameter's reaction
@@ -40,14 +42,18 @@ class NamedElement(NamedTuple):
 
 @dataclass(frozen=True)
 class Names:
-    """A label stands for an id that says nothing. No two are alike, so each can be typed back."""
+    """Translates between a model's ids and the labels that people see.
+
+    An id that says nothing, such as `s3` or a GUID, gets a label from its element's name. No two
+    labels are alike, so each can be typed back.
+    """
 
     labels: Mapping[str, str] = field(default_factory=dict)  # by id
     ids: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by name
     title: str = ""  # of the model
 
     def label(self, identifier: str) -> str:
-        """Also for an id that was made from others, as that of a promoter's state is."""
+        """What to show for an id, or for one that was made from it, such as a promoter state's."""
         if identifier in self.ids or "_" not in identifier:
             return self.labels.get(identifier, identifier)
         stem, _, number = identifier.rpartition("_")
@@ -65,7 +71,7 @@ class Names:
         return self._tokens.sub(lambda m: self.label(m[0]) if m["word"] else m[0], text)
 
     def in_formula(self, formula: str) -> str:
-        """A label such as IL-10 is in brackets, or it would read as arithmetic."""
+        """The formula with labels for ids. IL-10 is bracketed, or it would read as arithmetic."""
 
         def operand(match: re.Match[str]) -> str:
             label = self.label(match[0])
@@ -74,7 +80,7 @@ class Names:
         return re.sub(_WORD, operand, formula)
 
     def id_of(self, word: Any) -> Any:
-        """The id for a label or a name. An id, or what is neither, is left for the caller."""
+        """The id for a label or a name. Anything else is returned as it is."""
         if not isinstance(word, str):
             return word
         stem, _, number = word.rpartition("_")
@@ -89,6 +95,7 @@ class Names:
         return found[0]
 
     def by_id(self, values: Mapping[str, T]) -> dict[str, T]:
+        """The mapping with ids for keys that are names or labels."""
         found: dict[str, T] = {}
         for word, value in values.items():
             if (identifier := self.id_of(word)) in found:
@@ -105,6 +112,7 @@ class Names:
 
     @cached_property
     def _tokens(self) -> re.Pattern[str]:
+        """A pattern for the words of a text, and for the stretches that `in_text` must keep."""
         holding_ids = [
             re.escape(text) + r"(?![^\W_])"
             for text in sorted({*self.labels.values(), self.title}, key=len, reverse=True)
@@ -114,6 +122,7 @@ class Names:
 
 
 def names_of(elements: Iterable[NamedElement], title: str) -> Names:
+    """Choose unique labels: the name, else `name[compartment]`, else `name (id)`."""
     named = {e.id: e._replace(name=_as_one_line(e.name)) for e in elements}
 
     def name_or_id(identifier: str) -> str:
@@ -149,6 +158,7 @@ def names_of(elements: Iterable[NamedElement], title: str) -> Names:
 
 
 def _is_better_named(element: NamedElement) -> bool:
+    """Whether the id is generated or a mere number, and the name says more."""
     name = element.name
     if _GENERATED.fullmatch(name) or not any(map(str.isalpha, name)):
         return False

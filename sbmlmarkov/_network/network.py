@@ -79,6 +79,7 @@ class Reaction:
 
     @property
     def jump_rate(self) -> Expr:
+        """The rate at which the reaction fires when it is simulated as jumps."""
         return self.rate if self.propensity is None else self.propensity
 
     def net_stoichiometry(self) -> dict[str, Expr]:
@@ -161,6 +162,8 @@ class Units:
 
 @dataclass(frozen=True)
 class Network:
+    """A whole model, before or after conversion."""
+
     id: str
     compartments: tuple[Compartment, ...] = ()
     species: tuple[Species, ...] = ()
@@ -201,7 +204,7 @@ class Network:
         return names_of(elements, self.label.name)
 
     def changes(self, reaction: Reaction) -> dict[str, Expr]:
-        """What one firing adds to each species that it really changes."""
+        """What one firing adds to each species, leaving out boundary species."""
         net = reaction.net_stoichiometry()
         return {name: net[name] for name in net if not self.species_by_id[name].boundary}
 

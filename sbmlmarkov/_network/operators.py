@@ -104,7 +104,7 @@ def symbol(identifier: str) -> sympy.Symbol:
 
 
 def number(value: float) -> Expr:
-    """Whole numbers become exact, so that `x^2.0` and `x^2` are one expression."""
+    """A sympy number. Whole ones are exact, so that `x^2.0` and `x^2` are one expression."""
     value = float(value)
     if math.isfinite(value) and value.is_integer() and abs(value) < 2**53:
         return sympy.Integer(int(value))
@@ -145,5 +145,5 @@ def is_call(expression: Expr, *names: str) -> bool:
 
 
 def is_condition(expression: Expr) -> bool:
-    """Whether the value is always 1 for true or 0 for false."""
+    """Whether the expression is a comparison or a logical operation, and so is 1 or 0."""
     return is_call(expression, *RELATIONS, *CONNECTIVES)

@@ -2,7 +2,7 @@
 
 sympy asks of each new factor whether it could be zero or infinite, which took most of the time to
 read and to convert a large model. Products of numbers and of powers of symbols and sums need no
-such inquiry. Anything else is left to sympy.
+such check. Anything else is left to sympy.
 """
 
 from functools import cmp_to_key
@@ -17,7 +17,7 @@ _SYMPY_ORDER = cmp_to_key(sympy.Basic.compare)
 
 
 def product(*factors: Expr, over: Expr = ONE) -> Expr:
-    """`sympy.Mul(*factors) / over`"""
+    """The same expression as `sympy.Mul(*factors) / over`, built faster."""
     coefficient, has_sum = ONE, False
     powers: dict[Expr, Expr] = {}  # by base
     for is_above, wholes in ((True, factors), (False, (over,))):
@@ -46,7 +46,7 @@ def product(*factors: Expr, over: Expr = ONE) -> Expr:
 
 
 def _by_name(factor: Expr) -> tuple[bool, str]:
-    """sympy's order for symbols and their powers, which its own comparison takes long to find."""
+    """A sort key that gives sympy's order of symbols and their powers, faster than its own."""
     return factor.is_Pow, (factor.base if factor.is_Pow else factor).name
 
 
@@ -55,7 +55,7 @@ def _has_plain_exponent(factor: Expr) -> bool:
 
 
 def quick_power(base: Expr, exponent: Expr) -> Expr:
-    """`power`, without sympy's inquiries where the base is a symbol or a sum."""
+    """The same expression as `power` gives, built faster where the base is a symbol or a sum."""
     is_plain = (base.is_Symbol and exponent.is_Rational) or (base.is_Add and exponent.is_Integer)
     if not (is_plain and exponent):
         return power(base, exponent)

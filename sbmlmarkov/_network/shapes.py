@@ -15,7 +15,7 @@ Node = TypeVar("Node", bound=Hashable)
 def shape_of(
     root: Node, describe: Callable[[Node], tuple[Hashable, Iterable[Node]]]
 ) -> tuple[Shape, list[Node]]:
-    """The shape, and the node at each of its places.
+    """The shape of the formula `root`, and the node at each of the shape's places.
 
     `describe` gives what matters of a node, and those of its operands that are to be looked into.
     """

@@ -15,6 +15,8 @@ from .values import initial_values, varying_ids
 
 @dataclass(frozen=True, slots=True)
 class Valuation:
+    """Evaluates a network with some ids at chosen levels, and the rest by rule or as at time 0."""
+
     initial: Mapping[str, float]
     formulas: Mapping[str, Expr]  # of the ids that follow the chosen levels
     varying: frozenset[str]
@@ -23,17 +25,18 @@ class Valuation:
         return Point(self, levels)
 
     def leaves(self, expressions: Iterable[Expr]) -> list[str]:
-        """The ids that the expressions read in the end, through any rules."""
+        """The ids without a rule that the expressions read, directly or through rules."""
         return [name for name in self.reads(expressions) if name not in self.formulas]
 
     def reads(self, expressions: Iterable[Expr]) -> list[str]:
+        """All the ids that the expressions read, directly or through rules."""
         return reachable(
             identifiers(*expressions), lambda name: identifiers(self.formulas.get(name, ONE))
         )
 
 
 class Point(dict[str, Any]):
-    """The chosen levels. Whatever else is asked for is worked out then."""
+    """The values of ids at chosen levels. Those that were not chosen are worked out on demand."""
 
     def __init__(self, valuation: Valuation, levels: Mapping[str, Any]) -> None:
         super().__init__(levels)
@@ -49,7 +52,7 @@ class Point(dict[str, Any]):
 def valuation_of(
     network: Network, *, derived: Collection[str] = (), overrides: Mapping[str, float] | None = None
 ) -> Valuation:
-    """The `derived` parameters follow their initial formulas as if those were rules."""
+    """A network's valuation, in which `derived` parameters follow their initial formulas."""
     formulas = {p.id: p.initial for p in network.parameters if p.id in derived}
     formulas |= {rule.variable: rule.expression for rule in network.assignment_rules}
     for name in overrides or ():

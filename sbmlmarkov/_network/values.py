@@ -39,7 +39,7 @@ def initial_definitions(network: Network) -> dict[str, Expr]:
 def initial_values(
     network: Network, overrides: Mapping[str, float] | None = None
 ) -> dict[str, float]:
-    """Each quantity at time 0. What is defined by an overridden quantity follows it."""
+    """The value of each quantity at time 0. What depends on an overridden one follows it."""
     overrides = overrides or {}
     values = {TIME.name: 0.0}
     evaluate = evaluator(values)
@@ -78,7 +78,7 @@ def rule_inliner(network: Network, wanted: Collection[str] | None = None) -> Cal
 
 
 def volume_of(network: Network, name: str) -> Expr:
-    """What takes the value of a variable to an amount of substance."""
+    """The factor from a variable's value to an amount: a concentration's volume, or else 1."""
     species = network.species_by_id.get(name)
     return ONE if species is None or species.is_amount else symbol(species.compartment)
 

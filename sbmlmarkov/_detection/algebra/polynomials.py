@@ -1,7 +1,8 @@
 """Polynomials with real exponents and symbolic coefficients, in the variable parts of one law.
 
-An atom is a variable, a function call or a whole sum. A sum is opened only on request, so nothing
-is expanded that does not have to be.
+Their unknowns are atoms, numbered as they are met: a variable, a function call or a whole sum. If x
+is atom 0, `K^2 + x^2` is the polynomial `{(): K^2, ((0, 2),): 1}`. If that sum is atom 1, `V x^2 /
+(K^2 + x^2)` is the term `(V, ((0, 2), (1, -1)))`. A sum is multiplied out only on request.
 """
 
 import math
@@ -19,7 +20,7 @@ from ..._support.errors import listing
 from ..scope import NoMatchError, Scope
 
 Exponent = int | Fraction
-Monomial = tuple[tuple[int, Exponent], ...]  # sorted by atom
+Monomial = tuple[tuple[int, Exponent], ...]  # (atom, exponent) pairs, sorted by atom
 Term = tuple[Expr, Monomial]
 Polynomial = dict[Monomial, Expr]
 
@@ -29,7 +30,7 @@ ROUNDING = 1e-12
 
 
 def times(first: Monomial, second: Monomial, exponent: Exponent = 1) -> Monomial:
-    """first * second^exponent"""
+    """The monomial `first * second^exponent`."""
     merged = dict(first)
     for atom, degree in second:
         merged[atom] = merged.get(atom, 0) + degree * exponent
@@ -37,7 +38,7 @@ def times(first: Monomial, second: Monomial, exponent: Exponent = 1) -> Monomial
 
 
 def divides(divisor: Monomial, monomial: Monomial) -> bool:
-    """Whether each exponent is reached, on its own side of zero."""
+    """Whether the monomial has each power of the divisor, or a higher one of the same sign."""
     have = dict(monomial)
     return all(have.get(atom, 0) * degree >= degree * degree for atom, degree in divisor)
 
@@ -51,7 +52,7 @@ def atoms_of(monomials: Iterable[Monomial]) -> list[int]:
 
 
 def exponent_ids(expression: Expr, scope: Scope) -> set[str]:
-    """The constants that a variable is raised to."""
+    """The ids in the constant exponents of variables, such as n in `x^n`."""
     return {
         name
         for node in nodes(expression)
@@ -61,13 +62,15 @@ def exponent_ids(expression: Expr, scope: Scope) -> set[str]:
 
 
 class Algebra:
+    """Arithmetic on the polynomials of one law, and the table of its atoms."""
+
     def __init__(self, law: Expr, scope: Scope) -> None:
         self.law, self.scope = law, scope
         self.atoms: list[Expr] = []
-        self.sums: dict[int, Polynomial] = {}
-        self.signs: dict[Expr, int] = {}  # every decision that rests on the constants' values
+        self.sums: dict[int, Polynomial] = {}  # the terms of each atom that is a sum
+        self.signs: dict[Expr, int] = {}  # each sign that was asked for; the reading rests on them
 
-        self.fixed_ids = exponent_ids(law, scope)
+        self.fixed_ids = exponent_ids(law, scope)  # constants that are replaced by their values
         self._put_values = substituter(
             {name: number(scope.values[name]) for name in self.fixed_ids}
         )
@@ -85,17 +88,17 @@ class Algebra:
         self._evaluate = evaluator(self._unknowns)
 
     def perturbed(self, constant: Expr) -> NDArray[np.float64]:
-        """Values at other settings: constants that happen to be equal must not pass for one."""
+        """A constant's values with its ids scaled at random, to tell identity from coincidence."""
         return self._evaluate(self._as_unknowns(constant))
 
     def sign(self, constant: Expr) -> int:
-        """1, 0 or -1 at the model's values, and 2 for what is not a finite number."""
+        """1, 0 or -1 at the model's values, and 2 if the constant is not a finite number."""
         if constant not in self.signs:
             self.signs[constant] = sign_of(self.scope.initial(constant))
         return self.signs[constant]
 
     def is_negative(self, constant: Expr) -> bool:
-        """A rate that is switched off keeps the sign that it would have."""
+        """Whether the constant is negative, or is 0 only because an id is, as -k is at k = 0."""
         sign = self.sign(constant)
         return sign < 0 if sign else bool(np.all(self.perturbed(constant) < 0))
 
@@ -108,6 +111,7 @@ class Algebra:
         return f". Check the value of {listing(names)}" if names else ""
 
     def equal(self, first: Expr, second: Expr) -> bool:
+        """Whether two constants are equal whatever the values of their ids."""
         return first == second or _are_close(self.perturbed(first), self.perturbed(second))
 
     def total(self, constants: list[Expr]) -> Expr | None:
@@ -121,7 +125,7 @@ class Algebra:
         return None if cancels or result == 0 else result
 
     def ratio(self, first: Polynomial, second: Polynomial) -> Expr | None:
-        """The constant first / second, if there is one."""
+        """`first / second` if that is a constant, or else None."""
         if first.keys() != second.keys():
             return None
         pivot = next((m for m in second if self.sign(second[m])), next(iter(second)))
@@ -133,6 +137,7 @@ class Algebra:
         return divide(first[pivot], second[pivot])
 
     def collect(self, terms: Iterable[Term]) -> Polynomial:
+        """Add up like terms, leaving out those that cancel."""
         like: dict[Monomial, list[Expr]] = {}
         for coefficient, monomial in terms:
             like.setdefault(monomial, []).append(coefficient)
@@ -170,10 +175,11 @@ class Algebra:
         return Mul(*(power(self.atoms[atom], number(float(degree))) for atom, degree in monomial))
 
     def is_signed(self, atom: int) -> bool:
+        """Whether the atom's form allows a negative value."""
         return not self.scope.is_nonnegative(self.atoms[atom])
 
     def _as_unknown(self, node: Expr) -> Expr | None:
-        """A function counts as a constant of its own, as a nudge would not move a piecewise."""
+        """Give an id or a call random values. Scaling only the ids might not move a piecewise."""
         if not (node.is_Symbol or isinstance(node, Call)):
             return None
         name = node.name if node.is_Symbol else f"<{len(self._unknowns)}>"
@@ -182,6 +188,7 @@ class Algebra:
         return symbol(name)
 
     def _term(self, expression: Expr) -> Term:
+        """Split an expression into a constant coefficient and a monomial of atoms."""
         if not self.scope.is_variable(expression):
             return self._put_values(expression), ()
         if expression.is_Mul:
@@ -194,6 +201,7 @@ class Algebra:
         return self.atom(expression)
 
     def _power(self, base: Expr, value: float) -> Term:
+        """The term for `base^value`."""
         if not math.isfinite(value):
             names = listing(self.scope.variables_in(base))
             raise NoMatchError(f"the exponent of {names} is not a finite number")
@@ -209,6 +217,7 @@ class Algebra:
         return raised, times((), monomial, exponent)
 
     def _sum(self, expression: Expr) -> Term:
+        """The term for a sum. Sums that differ by a positive constant factor share one atom."""
         polynomial = self.collect(map(self.term, self._bracketed_terms(expression)))
         if len(polynomial) == 1:
             [(monomial, coefficient)] = polynomial.items()
@@ -225,7 +234,7 @@ class Algebra:
         return term
 
     def _bracketed_terms(self, expression: Expr) -> list[Expr]:
-        """Put back the brackets of `K + (total - x)` where the law has `total - x` elsewhere."""
+        """A sum's terms, keeping `T - x` in `K + T - x` whole if the law has it elsewhere."""
         parts = list(expression.args)
         for difference in self._differences:
             if set(difference.args) < set(parts):
@@ -233,6 +242,7 @@ class Algebra:
         return parts
 
     def atom(self, expression: Expr) -> Term:
+        """The term that is the expression as one atom, which is numbered if it is new."""
         if expression not in self.atoms:
             self.atoms.append(expression)
         return ONE, ((self.atoms.index(expression), 1),)
@@ -243,14 +253,14 @@ def sign_of(value: float) -> int:
 
 
 def _factor_power(factor: Expr, exponent: float) -> Expr:
-    """(K^-1)^n as K^-n, so that it cancels against K^n."""
+    """Raise a factor to a power, writing (K^-1)^n as K^-n so that it cancels against K^n."""
     if factor.is_Pow and factor.exp == -1:
         return power(factor.base, number(-exponent))
     return power(factor, number(exponent))
 
 
 def _exact_exponent(value: float) -> Exponent:
-    """A fraction, so that exponents such as 0.1 + 0.2 and 0.3 are equal."""
+    """The exponent as an integer or a fraction, so that 0.1 + 0.2 and 0.3 are equal."""
     if value % 1 == 0:
         return int(value)
     simple = Fraction(value).limit_denominator(10**6)

@@ -1,4 +1,8 @@
-"""Each summand of a law as activities: its numerator shared out among its denominators' states."""
+"""Finding activities, by giving each term of a summand's numerator to a state of its denominator.
+
+In `(b + V x^2) / (K^2 + x^2)` the states have the weights 1 and x^2 / K^2. The term b goes to the
+first, whose activity is then b / K^2, and `V x^2` goes to the second, whose activity is V.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -22,27 +26,29 @@ Weights = dict[int, Polynomial]  # by index in `Sites.groups`: the weight of eac
 
 @dataclass(frozen=True, slots=True)
 class StateTerm:
-    """prefactor * activity * the probability that the summand's groups are in `states`"""
+    """One term of a numerator, as prefactor * activity * the probability of a joint state."""
 
     prefactor: Monomial
-    states: tuple[Monomial, ...]
+    states: tuple[Monomial, ...]  # one for each group of the quotient
     activity: Expr
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Quotient:
-    """A summand: its pieces, plus any decay that was written over the same denominator."""
+    """A summand, as its state terms plus any decay that was written over the same denominator."""
 
     expression: Expr
     groups: tuple[int, ...]
     terms: tuple[StateTerm, ...]
-    is_negative: bool
-    vanishes_with_product: bool
+    is_negative: bool  # some term is negative
+    vanishes_with_product: bool  # each term has a product of the law as a factor, as decay does
     decay: Expr = ZERO
 
 
 @dataclass(frozen=True, slots=True)
 class _FactoredSummand:
+    """A summand, as coefficient * monomial over a product of site groups."""
+
     coefficient: Expr
     monomial: Monomial
     counts: Counter[int]  # how many times each group divides it
@@ -51,7 +57,11 @@ class _FactoredSummand:
 def read_quotients(
     parts: list[Expr], sites: Sites, products: frozenset[Expr]
 ) -> tuple[list[Quotient], Weights]:
-    """The quotients, and the weights of their groups with repeated factors merged."""
+    """Read each summand as a quotient, and return also the weights of the groups that they use.
+
+    A group that divides a summand n times is multiplied out as n identical sites. Where a numerator
+    fits no state of a group, it is read again with that denominator as part of the prefactor.
+    """
     algebra = sites.algebra
     refused: list[set[int]] = [set() for _ in parts]
     while True:
@@ -82,11 +92,14 @@ def read_quotients(
 
 
 class _NoStateError(Exception):
+    """A term of a numerator fits no state of the group."""
+
     def __init__(self, group: int) -> None:
         self.group = group
 
 
 def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
+    """Take the site groups out of a summand's denominators, except for the `refused` groups."""
     algebra = sites.algebra
     coefficient, monomial = algebra.term(part)
     counts: Counter[int] = Counter()
@@ -116,6 +129,7 @@ def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
 def _quotient(
     part: Expr, numerator: Polynomial, groups: Weights, algebra: Algebra, products: frozenset[Expr]
 ) -> Quotient:
+    """Multiply out the numerator of the summand `part`, and give each term to a joint state."""
     if prod(map(len, groups.values())) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
     regulators = set(atoms_of(state for group in groups.values() for state in group))
@@ -149,7 +163,7 @@ def _quotient(
 
 
 def _cancel_denominator(terms: Polynomial, groups: Weights, algebra: Algebra) -> Expr | None:
-    """terms / denominator, if that is a single term."""
+    """The terms divided by the product of the groups, if that leaves one term, or else None."""
     denominator: Polynomial = reduce(algebra.product, groups.values(), {(): ONE})
     lowest = min(terms, key=degree_of)
     ratio = algebra.ratio({times(m, lowest, -1): c for m, c in terms.items()}, denominator)

@@ -1,4 +1,4 @@
-"""One law as a partition function: which summands are synthesis, and what stays behind."""
+"""Reading one law as a partition function: which summands are synthesis, and what stays behind."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ ActivityTable = dict[tuple[Monomial, ...], Expr]
 
 @dataclass(slots=True)
 class _OutputDraft:
-    """Pieces with one prefactor, which become one output."""
+    """State terms with one prefactor, by the summand that they are from. They become one output."""
 
     prefactor: Monomial
     groups: tuple[int, ...]
@@ -41,7 +41,11 @@ class _NegativeActivityError(NoMatchError):
 def read_law(
     law: Expr, products: frozenset[Expr], scope: Scope, *, excluded: frozenset[Expr] = frozenset()
 ) -> Reading | None:
-    """None if no saturating term adds to the products. Summands in `excluded` stay as they are."""
+    """Read a law as the outputs of a promoter plus a remainder.
+
+    Returns None if no saturating term adds to the products, and raises `NoMatchError` if one does
+    but is no partition function. Summands in `excluded` go to the remainder.
+    """
 
     def read(drops_zeros: bool, *unopened: Expr) -> Reading | None:
         sites = Sites(Algebra(law, scope), drops_zeros=drops_zeros)
@@ -70,6 +74,7 @@ def read_law(
 
 
 def _signed_brackets(law: Expr, culprits: list[Quotient], scope: Scope) -> list[Expr]:
+    """The inner sums that may be negative and hold a denominator of one of the culprits."""
     parts = nodes(*(culprit.expression for culprit in culprits))
     divisors = {node for node in parts if scope.divides(node) and scope.saturates(node)}
     return [
@@ -83,6 +88,7 @@ def _signed_brackets(law: Expr, culprits: list[Quotient], scope: Scope) -> list[
 def _read_once(
     sites: Sites, products: frozenset[Expr], excluded: frozenset[Expr], unopened: frozenset[Expr]
 ) -> Reading | None:
+    """One attempt at `read_law`, in which the brackets in `unopened` are not multiplied out."""
     algebra, scope = sites.algebra, sites.algebra.scope
     parts = summands(algebra.law, scope, unopened=unopened)
     quotients, weights = read_quotients([p for p in parts if p not in excluded], sites, products)
@@ -142,7 +148,7 @@ def _read_once(
 
 
 def _why_flat(gains: list[Expr], algebra: Algebra) -> str:
-    """Why terms that are written as saturating have no states; nothing for a switch in time."""
+    """A clause: why terms that look saturating have no states. Empty for a switch in time."""
     scope = algebra.scope
     sums = [node for node in scope.inputs(Add(*gains, evaluate=False)) if scope.follows_state(node)]
     regulators = listing(name for name in scope.variables_in(*sums) if name not in scope.volumes)
@@ -155,6 +161,11 @@ def _why_flat(gains: list[Expr], algebra: Algebra) -> str:
 def _output_drafts(
     quotients: list[Quotient], weights: Weights, algebra: Algebra
 ) -> list[_OutputDraft]:
+    """Gather the summands into outputs in the first way that leaves no activity negative.
+
+    The negative half of `V - V Hill` joins its positive half if it can, and additive terms stay in
+    separate outputs if they can. Other negative summands are left for the remainder.
+    """
     gains = [q for q in quotients if not q.is_negative]
     losses = [q for q in quotients if q.is_negative and q.groups]
     complements = [q for q in losses if _is_complement(q, gains, algebra)]
@@ -190,7 +201,10 @@ def _is_complement(loss: Quotient, gains: list[Quotient], algebra: Algebra) -> b
 
 
 def _group_by_prefactor(quotients: list[Quotient], *, is_joint: bool) -> list[_OutputDraft]:
-    """Additive terms stay apart unless `is_joint`, since joint states multiply."""
+    """Put state terms with equal prefactors into one draft, if it has their groups already.
+
+    With `is_joint` a draft takes on new groups too, which multiplies its number of states.
+    """
     drafts: list[_OutputDraft] = []
     for quotient in sorted(quotients, key=lambda q: -len(q.groups)):
         for term in quotient.terms:
@@ -207,6 +221,7 @@ def _group_by_prefactor(quotients: list[Quotient], *, is_joint: bool) -> list[_O
 
 
 def _activity_table(draft: _OutputDraft, weights: Weights, algebra: Algebra) -> ActivityTable:
+    """The activity of each joint state of the draft's groups, unless it is 0."""
     if prod(len(weights[group]) for group in draft.groups) > MOST_JOINT_STATES:
         raise NoMatchError(f"it has more than {MOST_JOINT_STATES} states")
     parts: dict[tuple[Monomial, ...], list[Expr]] = {}
@@ -223,7 +238,7 @@ def _activity_table(draft: _OutputDraft, weights: Weights, algebra: Algebra) -> 
 def _without_idle_groups(
     draft: _OutputDraft, weights: Weights, algebra: Algebra
 ) -> tuple[tuple[int, ...], ActivityTable]:
-    """Cancel each group whose state makes no difference."""
+    """A draft's groups and activities, less each group whose state makes no difference."""
     groups, table = draft.groups, _activity_table(draft, weights, algebra)
     for place in reversed(range(len(groups))):
         slices: dict[tuple[Monomial, ...], list[Expr]] = {}
@@ -240,7 +255,7 @@ def _without_idle_groups(
 
 
 def _term_as_written(draft: _OutputDraft) -> Expr | None:
-    """The bundle as the author wrote it, if it is made of whole summands."""
+    """The draft's rate as the author wrote it, or None if it is not made of whole summands."""
     if all(len(terms) == len(q.terms) and q.decay == 0 for q, terms in draft.members.items()):
         return Add(*(quotient.expression for quotient in draft.members))
     return None
@@ -249,6 +264,8 @@ def _term_as_written(draft: _OutputDraft) -> Expr | None:
 def _mean_activity(
     groups: tuple[int, ...], table: ActivityTable, weights: Weights, algebra: Algebra
 ) -> Expr:
+    """The formula for the activity averaged over the joint states by their weights."""
+
     def weight(group: int, state: Monomial) -> Expr:
         return weights[group][state] * algebra.formula(state)
 

@@ -15,13 +15,14 @@ from .reading import read_law
 
 
 class ShapeReader:
-    """`read_law`, with an earlier result renamed if a law differs only in its ids and rates."""
+    """`read_law` with a cache: laws that differ only in ids and rates share one renamed reading."""
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
         self._known: dict[Hashable, tuple[list[Expr], Reading]] = {}
 
     def read(self, law: Expr, products: frozenset[Expr]) -> Reading | None:
+        """Reuse the reading of a law with this shape if its constants have the same signs."""
         shape, parts = self._shape(law, products)
         if shape in self._known:
             template, reading = self._known[shape]
@@ -37,7 +38,7 @@ class ShapeReader:
         return found
 
     def _shape(self, law: Expr, products: frozenset[Expr]) -> tuple[Hashable, list[Expr]]:
-        """All that a reading depends on, but for its constants' signs; and the law's nodes."""
+        """A key for all that a reading depends on but its constants' signs, and the law's nodes."""
         scope = self._scope
         exponents = set(identifiers(*(part.exp for part in nodes(law) if part.is_Pow)))
 

@@ -1,4 +1,9 @@
-"""The denominators of one law as independent groups of sites."""
+"""Reading the denominators of one law as independent site groups.
+
+A group is a polynomial with one term for each state: the monomial says what is bound, and the term
+is the state's weight. `1 + a x + b y + a b x y` gives the two groups `1 + a x` and `1 + b y`,
+whereas in `1 + a x + b y` the regulators compete within one group of three states.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +25,7 @@ _MOST_ATOMS_TO_FACTOR = 14
 
 @dataclass(frozen=True, slots=True)
 class Denominator:
-    """A sum, as coefficient * monomial * the product of the groups."""
+    """A sum, factorised as coefficient * monomial * the product of the site groups."""
 
     coefficient: Expr
     monomial: Monomial
@@ -28,6 +33,8 @@ class Denominator:
 
 
 class Sites:
+    """The site groups found so far in one law. Others refer to them by index in `groups`."""
+
     def __init__(self, algebra: Algebra, *, drops_zeros: bool = False) -> None:
         """With `drops_zeros`, a term of a denominator whose constant is 0 gives no state."""
         self.algebra = algebra
@@ -37,7 +44,10 @@ class Sites:
         self.denominator = cache(self._factorise)
 
     def two_state_group(self, group: int, exponent: Exponent, state: Monomial) -> tuple[Expr, int]:
-        """A power that cannot be multiplied out, as a constant times `state` against all else."""
+        """Read `group^exponent` as two states: `state^exponent`, and all the rest lumped together.
+
+        This serves a fractional or high exponent. Returns a constant factor and the new group.
+        """
         algebra, weights, n = self.algebra, self.groups[group], number(float(exponent))
         whole = Add(*(value * algebra.formula(monomial) for monomial, value in weights.items()))
         coefficient, chosen = power(weights[state], n), times((), state, exponent)
@@ -46,19 +56,21 @@ class Sites:
         return next(iter(polynomial.values())), self._group_index(polynomial)
 
     def sort_states(self, polynomial: Polynomial) -> Polynomial:
-        """The empty state first, and the same order however the law was written."""
+        """Order the states by how much is bound and then by name, however the law was written."""
         return {state: polynomial[state] for state in sorted(polynomial, key=self._state_key)}
 
     def sort_key(self, group: int) -> tuple[list[str], int]:
         return sorted(map(self._name, atoms_of(self.groups[group]))), group
 
     def site_group(self, group: Polynomial) -> SiteGroup:
+        """The record of a group, with regulators in place of atoms."""
         return SiteGroup(tuple(Weight(group[state], self._regulators(state)) for state in group))
 
     def _state_key(self, monomial: Monomial) -> tuple[Exponent, list[tuple[str, Exponent]]]:
         return degree_of(monomial), sorted((self._name(atom), -n) for atom, n in monomial)
 
     def _factorise(self, atom: int) -> Denominator | None:
+        """Factorise the sum that an atom stands for. None if it is no partition function."""
         content, polynomial = self._primitive(self.algebra.sums[atom])
         if len(polynomial) < 2:
             return None
@@ -75,7 +87,7 @@ class Sites:
         return Denominator(scale, content, tuple(map(self._group_index, factors)))
 
     def _primitive(self, polynomial: Polynomial) -> tuple[Monomial, Polynomial]:
-        """Clear fractions, open inner sums and take out what all terms share."""
+        """Split a sum into the monomial that its terms share and the rest, multiplied out."""
         content: Monomial = ()
         while True:
             if self._drops_zeros:
@@ -89,12 +101,14 @@ class Sites:
             polynomial = opened
 
     def _without_zeros(self, polynomial: Polynomial) -> Polynomial:
+        """Drop the terms whose coefficient is 0, noting that the reading rests on those values."""
         algebra = self.algebra
         zeros = [c for c in polynomial.values() if algebra.sign(c) == 0]
         algebra.fixed_ids.update(algebra.scope.zeros_in(*zeros) or identifiers(*zeros))
         return {monomial: c for monomial, c in polynomial.items() if c not in zeros}
 
     def _common_factor(self, polynomial: Polynomial) -> Monomial:
+        """The monomial with each atom's lowest power. Dividing by it also clears fractions."""
         shared = []
         for atom in atoms_of(polynomial):
             degrees = [dict(monomial).get(atom, 0) for monomial in polynomial]
@@ -108,6 +122,7 @@ class Sites:
         return tuple(shared)
 
     def _should_expand(self, atom: int, exponent: int) -> bool:
+        """Whether to multiply out an inner sum: `(1 + a x)^2` is, but a pool `(x + y)^2` is not."""
         terms = self.algebra.sums[atom]
         if self.algebra.is_signed(atom):
             return False
@@ -115,6 +130,7 @@ class Sites:
         return exponent == 1 or (is_binding_polynomial and exponent <= MOST_IDENTICAL_SITES)
 
     def _obstacle(self, polynomial: Polynomial) -> str:
+        """A clause that says why the terms cannot be the weights of states; empty if they can."""
         algebra = self.algebra
         first, *others = map(algebra.sign, polynomial.values())
         regulators = listing(dict.fromkeys(map(self._name, atoms_of(polynomial))))
@@ -139,7 +155,10 @@ class Sites:
         return ""
 
     def _factors(self, polynomial: Polynomial) -> list[Polynomial]:
-        """Split into factors with no regulator in common. Each is right up to a constant."""
+        """Split a polynomial into factors with no atom in common, each up to a constant.
+
+        Subsets of the atoms are tried in turn, which limits this to about a dozen atoms.
+        """
         atoms = atoms_of(polynomial)
         if len(polynomial) < 4 or len(atoms) > _MOST_ATOMS_TO_FACTOR:
             return [polynomial]
@@ -158,6 +177,7 @@ class Sites:
         return [polynomial]
 
     def _group_index(self, factor: Polynomial) -> int:
+        """Scale a factor so that its first weight is 1, and find it in `groups` or add it."""
         first = next(iter(factor))
         group = {monomial: divide(value, factor[first]) for monomial, value in factor.items()}
         group[first] = ONE
@@ -177,9 +197,11 @@ class Sites:
         return scope.can_regulate(expression) and not scope.is_exponential_in_time(expression)
 
     def _name(self, atom: int) -> str:
+        """The ids of the variables in an atom, joined by "+", for sorting and for messages."""
         return "+".join(self.algebra.scope.variables_in(self.algebra.atoms[atom]))
 
     def _regulators(self, state: Monomial) -> tuple[tuple[Regulator, float], ...]:
+        """A state's regulators and their exponents. A ratio such as x / y is one regulator."""
         algebra = self.algebra
         if any(degree < 0 for _, degree in state):
             positive = [degree for _, degree in state if degree > 0]
@@ -197,6 +219,7 @@ class Sites:
     def _regulator(
         self, expression: Expr, kind: RegulatorKind, exponent: Exponent
     ) -> tuple[Regulator, float]:
+        """A regulator and its exponent. A signed formula under an even power is put in abs()."""
         scope = self.algebra.scope
         if exponent % 2 == 0 and not scope.is_nonnegative(expression):
             plain = expression.is_Symbol and scope.initial(expression) >= 0
@@ -219,7 +242,7 @@ class Sites:
         return RegulatorKind.OPAQUE
 
     def _is_pooled(self, part: Expr) -> bool:
-        """Whether it is a positive constant times one species."""
+        """Whether a term of a sum is a positive constant times one species."""
         scope = self.algebra.scope
         variable = list(filter(scope.is_variable, Mul.make_args(part)))
         if len(variable) != 1 or not variable[0].is_Symbol:

@@ -14,7 +14,11 @@ _HIGHEST_POWER = 4
 
 
 def summands(law: Expr, scope: Scope, *, unopened: frozenset[Expr] = frozenset()) -> list[Expr]:
-    """Terms that add up to the law. Subexpressions in `unopened` are not looked into."""
+    """Terms that add up to the law: `V (b + x / (K + x))` gives `V b` and `V x / (K + x)`.
+
+    tanh is written as a logistic function, and a piecewise as its branches times indicators.
+    Subexpressions in `unopened` are kept whole.
+    """
     inputs = set(nodes(*scope.inputs(law)))
 
     def split(node: Expr) -> list[Expr]:
@@ -44,13 +48,14 @@ def summands(law: Expr, scope: Scope, *, unopened: frozenset[Expr] = frozenset()
 
 
 def _multiply_out(factors: list[list[Expr]]) -> list[Expr]:
+    """The terms of a product of sums, each of which is given as a list of its terms."""
     if prod(map(len, factors)) > MOST_SUMMANDS:
         raise NoMatchError(f"multiplied out, it has more than {MOST_SUMMANDS} terms")
     return [Mul(*choice) for choice in product(*factors)]
 
 
 def _branches(piecewise: Expr) -> list[tuple[Expr, Expr]]:
-    """Each value that is not zero, with a factor that is 1 where it applies and 0 elsewhere."""
+    """Each value that is not zero, with an indicator: 1 where it applies and 0 elsewhere."""
     operands = children(piecewise)
     branches = []
     for index in range(0, len(operands), 2):

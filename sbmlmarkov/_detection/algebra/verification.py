@@ -17,14 +17,17 @@ from .polynomials import ROUNDING, Algebra
 POINTS = 96
 _LEAST_POINTS = 8
 _TOLERANCE = 1e-8
-# From a hair's breadth, for the steepest curves, to four decades on each side.
+# How far each point may lie from its centre. The narrow ranges are for the steepest curves.
 _DECADES = np.geomspace(0.01, 4, POINTS)
 
 Levels = NDArray[np.float64]
 
 
 def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
-    """Raise unless law = remainder + outputs, with the model's constants and with others."""
+    """Raise unless law = remainder + outputs at random levels of the variables.
+
+    Half of the points also perturb the constants. `parts` are the law's summands.
+    """
     law, scope, groups, outputs = algebra.law, algebra.scope, reading.groups, reading.outputs
     random = np.random.default_rng(1)
     values: dict[str, Any] = dict(sample_levels(scope.variables_in(law), groups, scope))
@@ -44,7 +47,7 @@ def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
         rates = [value_of(o.prefactor) * mean_activity(o, chances, value_of) for o in outputs]
         pairs = [(value_of(law), value_of(reading.remainder) + sum(rates))]
         pairs += [(value_of(o.term), rate) for o, rate in zip(outputs, rates, strict=True)]
-        # The source's own rounding, which is large where it subtracts, as in 1 - Hill.
+        # Allow for the law's own rounding error, which is large where it subtracts, as in 1 - Hill.
         noise = ROUNDING * sum(np.abs(value_of(part)) for part in parts) + 1e-290
         for expected, found in pairs:
             known = np.isfinite(expected + found + noise) & np.ones(POINTS, bool)
@@ -55,7 +58,7 @@ def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
 
 
 def sample_levels(names: list[str], groups: Sequence[SiteGroup], scope: Scope) -> dict[str, Levels]:
-    """Levels of the variables around their thresholds and around their initial values."""
+    """`POINTS` random levels of each variable, around its threshold and its initial value."""
     thresholds: dict[str, float] = {}
     for group in groups:
         for weight in group.weights:
@@ -86,6 +89,7 @@ def state_probabilities(group: SiteGroup, value_of: Evaluate) -> list[Levels]:
 
 
 def mean_activity(output: Output, chances: list[list[Levels]], value_of: Evaluate) -> Any:
+    """An output's activity averaged over its states. `chances` is by group, then by state."""
     mean: Any = 0.0
     for states, activity in output.activities.items():
         factors = (chances[g][state] for g, state in zip(output.groups, states, strict=True))

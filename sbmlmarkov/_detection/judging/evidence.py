@@ -1,6 +1,8 @@
 """Whether the model takes a term for gene regulation or says that it is something else.
 
 The tests run from the most specific statement to the vaguest, and the first that applies decides.
+Each returns its reason as a clause for the user, or an empty string if it does not apply. A sign is
+the end of such a clause, as in "has 'rna' in its name". A factor is a transcription factor.
 """
 
 from collections.abc import Callable, Iterable
@@ -32,6 +34,8 @@ class Verdict:
 
 
 class Evidence:
+    """Judges the candidates of one model by its names, annotations and structure."""
+
     def __init__(self, producers: list[Producer], scope: Scope) -> None:
         self._producers = producers
         self._scope = scope
@@ -89,12 +93,14 @@ class Evidence:
         return Verdict(True, "it is a synthesis term, and the model does not call it anything else")
 
     def _reason(self, names: Iterable[str], shows: Callable[[Description], str], form: str) -> str:
+        """`form`, filled in for the first of the ids in which `shows` finds a sign."""
         for name in names:
             if sign := shows(self.description(name)):
                 return form.format(name=name, sign=sign)
         return ""
 
     def _transcription(self, producer: Producer) -> str:
+        """The reason if the reaction is annotated as transcription or makes an RNA."""
         return _about_reaction(
             topics.TRANSCRIPTION.in_terms(_describe(producer)), _IS
         ) or self._reason(
@@ -140,7 +146,7 @@ class Evidence:
         return all(topics.NUCLEUS.declared(self.description(home)) for home in homes)
 
     def _catalysis(self, candidate: Candidate, regulators: list[str]) -> str:
-        """`E -> E + P` at `V E / (K + E)` is how a step of a signalling cascade is lumped."""
+        """The reason if it is `E -> E + P` at `V E / (K + E)`, a lumped step of a cascade."""
         producer = candidate.producer
         reaction = self._scope.network.reactions_by_id.get(producer.id)
         if not (reaction and len(regulators) == 1) or self._is_about_genes:
@@ -161,6 +167,7 @@ class Evidence:
         return ""
 
     def _conversion(self, candidate: Candidate, factors: list[str], is_transcription: bool) -> str:
+        """The reason if the producer turns one thing into another, and so is no synthesis."""
         producer, reading = candidate.producer, candidate.reading
         if candidate.objection:
             return candidate.objection
@@ -183,6 +190,7 @@ class Evidence:
         return ""
 
     def _other_product(self, producer: Producer) -> str:
+        """The reason if none of the products can be a gene's."""
         reasons = [self._not_a_gene_product(name) for name in producer.products]
         return reasons[0] if all(reasons) else ""
 
@@ -205,6 +213,7 @@ class Evidence:
         return ""
 
     def _other_mechanism(self, producer: Producer, reading: Reading) -> str:
+        """The reason if the law's inputs show another mechanism, such as translation."""
         regulators = regulator_ids(reading.groups)
         for name in regulators:
             if self._scope.values[name] < 0 and name not in self._scope.rules:
@@ -227,7 +236,7 @@ class Evidence:
         )
 
     def _is_rest_of_pool(self, expression: Expr, product: str) -> bool:
-        """Whether it is `total - product`."""
+        """Whether the expression, or the rule that it names, has the form `total - product`."""
         while expression.is_Symbol and expression.name in self._scope.rules:
             expression = self._scope.rules[expression.name]
         return expression.is_Add and any(
@@ -236,11 +245,12 @@ class Evidence:
         )
 
     def _activation(self, producer: Producer, reaction: Description) -> str:
-        """In a bare model the word is as likely to mean that a gene is switched on."""
+        """The reason if it is called an activation. Without annotations that may mean a gene's."""
         is_annotated = all(self.description(name).terms for name in producer.products)
         return _about_reaction(topics.ACTIVATION.in_name(reaction)) if is_annotated else ""
 
     def _per_capita(self, producer: Producer, reading: Reading) -> str:
+        """The reason if the rate is proportional to its product, in a model not about genes."""
         for name in producer.products:
             if all(symbol(name) in Mul.make_args(o.prefactor) for o in reading.outputs):
                 return "" if self._is_about_genes else f"it is proportional to {name}, as growth is"
@@ -258,6 +268,7 @@ class Evidence:
 
     @cached_property
     def _population_model(self) -> str:
+        """The reason if a quarter or more of the products are cells, and no genes are named."""
         made = dict.fromkeys(name for producer in self._producers for name in producer.products)
         cells = [name for name in made if _cell_sign(self.description(name))]
         if 4 * len(cells) < len(made) or self._is_about_genes:
@@ -266,6 +277,7 @@ class Evidence:
 
     @cached_property
     def _other_field(self) -> str:
+        """The reason if the model says that it is about another field, such as immunology."""
         other = topics.OTHER_FIELD
         if self._is_about_genes:
             return ""
@@ -279,19 +291,23 @@ def _describe(producer: Producer) -> Description:
 
 
 def _about_reaction(sign: str, meaning: str = "") -> str:
+    """The clause "the reaction ..." for a sign, or an empty string if there is no sign."""
     return sign and f"the reaction {sign}{meaning}"
 
 
 def _other_annotation(reaction: Description) -> str:
+    """The reason if the reaction has any Gene Ontology term. Those of genes are tested first."""
     other = next((term for term in reaction.terms if term.startswith("GO:")), "")
     return other and _about_reaction(f"is annotated {spell_term(other)}", _IS_NOT)
 
 
 def _in_summary(topic: Topic, description: Description) -> str:
+    """The sign of a topic in an element's notes, if they are short enough to be about it alone."""
     return topic.in_notes(description) if len(description.notes) <= _SHORT_NOTES else ""
 
 
 def _cell_sign(description: Description) -> str:
+    """The sign that an element is a population of cells or organisms, and not a protein or RNA."""
     if topics.PROTEIN.declared(description) or topics.RNA.declared(description):
         return ""
     return topics.CELL.declared(description)

@@ -19,6 +19,8 @@ _ONTOLOGY_TERM = re.compile(r"([A-Za-z]+)[:_](\d+)$")
 
 @dataclass(frozen=True, slots=True)
 class Description:
+    """What a model says about one element, in a form that can be searched."""
+
     words: str  # of the id and the name, in lower case
     notes: str  # the same, of the notes
     terms: tuple[str, ...]  # such as "SBO:183", "GO:6351" and "UNIPROT:P04386"
@@ -26,10 +28,13 @@ class Description:
 
 @dataclass(frozen=True, slots=True)
 class Topic:
-    """`terms` are whole terms, or the names of collections, in which every term counts."""
+    """The words and ontology terms for one kind of thing or process, such as RNA or transport.
+
+    Each method returns the sign that it finds, such as "has 'rna' in its name", or an empty string.
+    """
 
     words: re.Pattern[str]
-    terms: frozenset[str]
+    terms: frozenset[str]  # whole terms, or the names of collections in which every term counts
 
     def in_name(self, description: Description) -> str:
         found = self.words.search(description.words)
@@ -46,7 +51,7 @@ class Topic:
         return ""
 
     def declared(self, description: Description) -> str:
-        """How the element shows the topic, as the end of a sentence, or nothing."""
+        """The sign of the topic in an element's annotations or else its name, but not its notes."""
         return self.in_terms(description) or self.in_name(description)
 
 
@@ -64,7 +69,7 @@ def describe(identifier: str, label: Label) -> Description:
 
 
 def is_material(reactant: Description, products: list[Description]) -> bool:
-    """Whether the products are made of it: it is a supply, an RNA, or named as STAT in pSTAT."""
+    """Whether products are made of the reactant: a supply, an RNA, or a namesake (STAT, pSTAT)."""
     if RNA.declared(reactant):
         return True
     is_supply = any(topic.declared(reactant) for topic in (DUMMY, CHEMICAL, GENE, DNA))
@@ -77,11 +82,13 @@ def is_material(reactant: Description, products: list[Description]) -> bool:
 
 
 def spell_term(term: str) -> str:
+    """The term as its ontology writes it: GO:0006351 for GO:6351."""
     collection, _, code = term.partition(":")
     return f"{collection}:{code.zfill(7)}" if collection in ("GO", "SBO", "CL", "BTO") else term
 
 
 def _words(text: str) -> str:
+    """Split an id or a text into lower-case words: "LacI_mRNA" gives "lac i rna"."""
     return " ".join(_WORD.findall(_RNA_IN_AN_ID.sub(" rna ", text))).lower() if text else ""
 
 
@@ -97,9 +104,9 @@ def _normalise_term(resource: str) -> str:
 
 
 def _topic(words: str, **terms: str) -> Topic:
-    """Words are patterns for whole words. A collection with no codes counts as a whole."""
+    """A topic from patterns for whole words, with `_` for a space, and codes by collection."""
     pattern = "|".join(word.replace("_", " ") for word in words.split()) or "$^"
-    listed = {
+    listed = {  # a collection with no codes counts as a whole
         f"{collection}:{code}".rstrip(":")
         for collection, codes in terms.items()
         for code in codes.split() or [""]
