@@ -19,29 +19,29 @@ def bundled_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.xml"))}
 
 
-def locate_model(source: Any) -> Any:
+def locate_model(given: Any) -> Any:
     """The path for a bundled name or a BioModels id, unless a file has that name."""
-    if not isinstance(source, str) or not re.fullmatch(r"\s*\w[\w-]{0,40}\s*", source):
-        return source
-    if Path(source).exists() and not Path(source).is_dir():
-        return source
-    if identifier := as_biomodels_id(source):
+    if not isinstance(given, str) or not re.fullmatch(r"\s*\w[\w-]{0,40}\s*", given):
+        return given
+    if Path(given).exists() and not Path(given).is_dir():
+        return given
+    if identifier := as_biomodels_id(given):
         from ._biomodels.client import fetch
 
         return fetch(identifier)
     bundled = bundled_models()
-    if (name := source.strip().lower().replace("-", "_")) in bundled:
+    if (name := given.strip().lower().replace("-", "_")) in bundled:
         return bundled[name]
-    if Path(source).exists():
-        return source
-    near = suggestion(source, [*bundled, *(path.name for path in Path().glob(f"{source}.*"))])
+    if Path(given).exists():
+        return given
+    near = suggestion(given, [*bundled, *(path.name for path in Path().glob(f"{given}.*"))])
     raise SbmlMarkovError(
-        f"{source!r} is not a file, a bundled model or a BioModels id.{near} `sbml2markov "
+        f"{given!r} is not a file, a bundled model or a BioModels id.{near} `sbml2markov "
         "examples` lists the bundled models, and an id looks like BIOMD0000000012."
     )
 
 
-def stem_of(source: str | os.PathLike[str]) -> str:
+def stem_of(given: str | os.PathLike[str]) -> str:
     """For naming what is made from the source."""
-    name = Path(source).name
+    name = Path(given).name
     return safe_file_name(as_biomodels_id(name) or _EXTENSIONS.sub("", name) or name)

@@ -103,9 +103,9 @@ def _download(service: "Service", identifier: str) -> tuple[bytes, str]:
     if others := [other.name for other in files[1:] if other.is_xml]:
         warn(f"{identifier} has several main files: {file.name} is used, not {listing(others)}.")
     try:
-        data = service.get(path, {"filename": file.name} if file.name else {}, file.verified)
+        data = service.get(path, {"filename": file.name} if file.name else {}, file.verify)
         if b"externalModelDefinition" in data and model_suffix(data) == ".xml":
-            data = service.get(path, {}, WHOLE_ENTRY.verified)  # which has the submodels too
+            data = service.get(path, {}, WHOLE_ENTRY.verify)  # which has the submodels too
     except RefusedError as error:
         raise SbmlMarkovError(
             f"{identifier} cannot be downloaded: {error}. Save it from the BioModels web site, "

@@ -26,7 +26,7 @@ class RemoteFile:
     def is_xml(self) -> bool:
         return self.name.lower().endswith((".xml", ".sbml"))
 
-    def verified(self, data: bytes) -> bytes:
+    def verify(self, data: bytes) -> bytes:
         """The data, if it is this file and is whole. Whether it is a model is another matter."""
         if data.strip() == b"BIG_FILE":
             raise RefusedError("BioModels finds the file too large to send")

@@ -23,7 +23,7 @@ LONGEST_PAUSE = 60.0
 MAX_ANSWER_BYTES = 256 * 2**20
 
 _HEADERS = {"User-Agent": "sbmlmarkov"}
-_ABOUT_THE_REQUEST = (400, 404, 410)  # any other refusal says nothing of what was asked for
+_REFUSAL_STATUSES = (400, 404, 410)  # any other refusal says nothing of what was asked for
 
 T = TypeVar("T")
 
@@ -66,9 +66,9 @@ class Service:
         try:
             with requests.get(url, headers=_HEADERS, timeout=timeout, stream=True) as response:
                 self._check_status(response)
-                return self._body(response)
+                return self._read_body(response)
         except (OSError, ValueError, HTTPError) as error:
-            raise self._explain(error) from error
+            raise self._classify_failure(error) from error
 
     def _check_status(self, response: requests.Response) -> None:
         status = response.status_code
@@ -76,7 +76,7 @@ class Service:
             fault, wait = "is busy" if status in (429, 503) else "failed", _retry_after(response)
             asked = f", and asks for a pause of {wait:.0f} s" if wait > LONGEST_PAUSE else ""
             raise BadAnswerError(f"{fault} (HTTP {status}){asked}", retry_after=wait)
-        if status in _ABOUT_THE_REQUEST:
+        if status in _REFUSAL_STATUSES:
             raise RefusedError(f"{self._name} answered HTTP {status}")
         if status != 200:
             raise UnavailableError(
@@ -84,7 +84,7 @@ class Service:
                 "from another, or save the models from its web site and give the files."
             )
 
-    def _body(self, response: requests.Response) -> bytes:
+    def _read_body(self, response: requests.Response) -> bytes:
         body = bytearray()
         for chunk in response.iter_content(2**16):
             body += chunk
@@ -94,7 +94,7 @@ class Service:
                 )
         return bytes(body)
 
-    def _explain(self, error: Exception) -> Exception:
+    def _classify_failure(self, error: Exception) -> Exception:
         if isinstance(error, requests.exceptions.SSLError):
             advice = "the secure connection failed; behind a proxy, set REQUESTS_CA_BUNDLE"
         elif isinstance(error, requests.exceptions.ProxyError):

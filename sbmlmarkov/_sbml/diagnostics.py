@@ -62,9 +62,9 @@ _DYNAMIC_ATTRIBUTES = (
 _UNREADABLE_UNIT = re.compile(r" unit (exponent|scale|multiplier|offset) attribute must be")
 
 
-def raise_read_error(sbml: Any) -> None:
+def check_error_log(sbml: Any) -> None:
     unknown: dict[str, None] = {}
-    for error in errors_in(sbml):
+    for error in logged_errors(sbml):
         where = f"Line {error.getLine()}: " if error.getLine() else ""
         if unit := _UNREADABLE_UNIT.search(error.getMessage()):
             warn(
@@ -73,11 +73,11 @@ def raise_read_error(sbml: Any) -> None:
             )
         elif _is_harmless(error):
             continue
-        elif attribute := _stray_attribute(error):
+        elif attribute := _ignorable_attribute(error):
             unknown[attribute] = None
         else:
             raise InvalidSbmlError(
-                f"{where}{explain(error.getMessage())} Correct that "
+                f"{where}{specific_message(error.getMessage())} Correct that "
                 f"(SBML rule {error.getErrorId()}), or export the model again."
             )
     if unknown:
@@ -87,19 +87,19 @@ def raise_read_error(sbml: Any) -> None:
         )
 
 
-def explain(message: str) -> str:
+def specific_message(message: str) -> str:
     """What libSBML says about this case, without the rule of the specification before it."""
     rule, _, rest = message.partition("\n")
     detail = rest.partition("\n")[2] if rest.startswith("Reference:") else rest
     return " ".join((detail.strip() or rule).split()).rstrip(".") + "."
 
 
-def errors_in(sbml: Any) -> list[Any]:
+def logged_errors(sbml: Any) -> list[Any]:
     logged = map(sbml.getError, range(sbml.getNumErrors()))
     return [error for error in logged if error.isError() or error.isFatal()]
 
 
-def _stray_attribute(error: Any) -> str:
+def _ignorable_attribute(error: Any) -> str:
     """The attribute that the error is about, if it is unknown and like none that matters."""
     match = _UNKNOWN_ATTRIBUTE.search(error.getMessage())
     if match is None or error.getPackage() == "comp":
@@ -111,5 +111,5 @@ def _is_harmless(error: Any) -> bool:
     return (
         error.getErrorId() in _HARMLESS_ERRORS
         or error.getPackage() not in ("", "core", "comp")
-        or bool(_HARMLESS_MESSAGES.search(explain(error.getMessage())))
+        or bool(_HARMLESS_MESSAGES.search(specific_message(error.getMessage())))
     )

@@ -33,11 +33,11 @@ _BY_PATTERN = {
     _BIONETGEN: "a BioNetGen model, not SBML; export it as SBML",
     r"\A[^<]": "plain text, not SBML, which is XML and starts with '<'; use the model's SBML file",
 }
-_HEAD = 4096
-_ANTIMONY_HEAD = 2**16  # long comments and declarations may come before the first reaction
+_HEAD_LENGTH = 4096
+_ANTIMONY_HEAD_LENGTH = 2**16  # long comments and declarations may come before the first reaction
 
 # What Antimony does not read as statements: comments and quoted text.
-ANTIMONY_ASIDE = re.compile(r'(?://|#)[^\n\r]*|(?s:/\*.*?\*/|```.*?```|"(?:\\.|[^"\\])*+")')
+ANTIMONY_NON_CODE = re.compile(r'(?://|#)[^\n\r]*|(?s:/\*.*?\*/|```.*?```|"(?:\\.|[^"\\])*+")')
 # A reaction, a rule, or the start of a model or an import.
 _ANTIMONY_STATEMENT = re.compile(
     r"[-=]>[^;\n\r]{0,200};|\w[ \t]*(?:'[ \t]*|:)="
@@ -47,39 +47,39 @@ _ANTIMONY_STATEMENT = re.compile(
 
 
 def is_antimony(text: str, file_name: str = "") -> bool:
-    head = text[:_ANTIMONY_HEAD].lstrip(" \t\r\n\ufeff")
+    head = text[:_ANTIMONY_HEAD_LENGTH].lstrip(" \t\r\n\ufeff")
     if not head or head.startswith(("<", "{", "[", "version https:")):
         return False
     if ".ant" in PurePosixPath(file_name.lower()).suffixes[-2:]:
         return True
-    if re.match(_BIONETGEN, head[:_HEAD]):
+    if re.match(_BIONETGEN, head[:_HEAD_LENGTH]):
         return False
-    return bool(_ANTIMONY_STATEMENT.search(ANTIMONY_ASIDE.sub("", head.replace("\r", "\n"))))
+    return bool(_ANTIMONY_STATEMENT.search(ANTIMONY_NON_CODE.sub("", head.replace("\r", "\n"))))
 
 
 def refuse_binary(data: bytes) -> None:
     for magic, description in _BY_MAGIC.items():
         if data.startswith(magic):
-            raise _this_is(description)
+            raise _not_sbml(description)
     if data[257:262] == b"ustar":
-        raise _this_is("a tar archive; unpack it and name the SBML file")
+        raise _not_sbml("a tar archive; unpack it and name the SBML file")
     if b"\0" in data[:256]:
-        raise _this_is("a binary file, not SBML; use the model's SBML file")
+        raise _not_sbml("a binary file, not SBML; use the model's SBML file")
 
 
 def refuse_non_xml(text: str) -> None:
-    head = text.lstrip()[:_HEAD]
+    head = text.lstrip()[:_HEAD_LENGTH]
     for pattern, description in _BY_PATTERN.items():
         if re.match(pattern, head):
-            raise _this_is(description)
+            raise _not_sbml(description)
 
 
-def other_xml(namespace: str, root: str) -> InvalidSbmlError:
+def other_xml_error(namespace: str, root: str) -> InvalidSbmlError:
     if "cellml" in namespace.lower():
-        return _this_is("a CellML model, not SBML; convert it to SBML, for example with Antimony")
+        return _not_sbml("a CellML model, not SBML; convert it to SBML, for example with Antimony")
     unknown = f"XML whose root is <{root}>, not <sbml>; use the model's SBML file"
-    return _this_is(_BY_ROOT.get(root.lower(), unknown))
+    return _not_sbml(_BY_ROOT.get(root.lower(), unknown))
 
 
-def _this_is(description: str) -> InvalidSbmlError:
+def _not_sbml(description: str) -> InvalidSbmlError:
     return InvalidSbmlError(f"This is {description}.")

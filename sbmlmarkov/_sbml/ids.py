@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._support.errors import InvalidSbmlError
-from .wording import describe, located
+from .error_locations import add_location, describe_element
 
 SBML_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
@@ -34,11 +34,13 @@ def declared_ids(model: Any) -> Ids:
         if not SBML_ID.fullmatch(name):
             fault = f"{name!r} is not an SBML id" if name else "There is no id"
             remedy = "Give it one of letters, digits and '_' that does not start with a digit."
-            raise located(InvalidSbmlError(f"{fault}. {remedy}"), element)
+            raise add_location(InvalidSbmlError(f"{fault}. {remedy}"), element)
         if name in kinds:
             first = next(other for _, other in _declarations(model) if other.getId() == name)
-            fault = f"The id '{name}' is a duplicate: {describe(first)} has it too. Rename one."
-            raise located(InvalidSbmlError(fault), element)
+            fault = (
+                f"The id '{name}' is a duplicate: {describe_element(first)} has it too. Rename one."
+            )
+            raise add_location(InvalidSbmlError(fault), element)
         kinds[name] = kind
     return Ids(kinds)
 

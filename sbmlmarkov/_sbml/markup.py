@@ -42,7 +42,7 @@ def render(root: Element) -> str:
             lines.append(indent + element)
             return
         attributes = "".join(
-            f' {name}="{_text(value)}"'
+            f' {name}="{_attribute_text(value)}"'
             for name, value in element.attributes.items()
             if value is not None and value != ""
         )
@@ -71,15 +71,15 @@ def sbml_document(model: Element) -> str:
     return f"{DECLARATION}\n{render(root)}"
 
 
-def _text(value: Value) -> str:
+def _attribute_text(value: Value) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float):
-        return _double(float(value))
+        return _double_text(float(value))
     return _NOT_IN_XML.sub("\ufffd", str(value)).translate(_ESCAPES)
 
 
-def _double(value: float) -> str:
+def _double_text(value: float) -> str:
     if math.isnan(value):
         return "NaN"
     if math.isinf(value):

@@ -30,7 +30,7 @@ def package_of(namespace: str) -> str | None:
     return match[1] if match else None
 
 
-def unsupported_package(package: str) -> UnsupportedSbmlError:
+def unsupported_package_error(package: str) -> UnsupportedSbmlError:
     purpose = f" ({_PURPOSES[package]})" if package in _PURPOSES else ""
     return UnsupportedSbmlError(
         f"The model uses the SBML package '{package}'{purpose}, which is not supported. Use a "
@@ -64,7 +64,7 @@ class PackageScan:
         # A package that we do not know is taken at its word when it says that it is not required.
         matters = package in _PURPOSES or self._required.get(namespace, package != namespace)
         if matters and package not in (*_READ_PACKAGES, *PASSIVE_PACKAGES):
-            raise unsupported_package(package)
+            raise unsupported_package_error(package)
 
 
 def has_flux_balance(model: Any) -> bool:

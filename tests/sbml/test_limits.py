@@ -8,7 +8,7 @@ from sbmlmarkov._network.values import initial_values
 from sbmlmarkov._sbml.input import archives
 from sbmlmarkov._sbml.limits import MAX_FORMULA_DEPTH, MAX_OPERANDS, MAX_XML_DEPTH
 from sbmlmarkov._sbml.read.network import read_network
-from sbmlmarkov._sbml.screening import outline
+from sbmlmarkov._sbml.screening import xml_tree
 from sbmlmarkov._sbml.write.document import to_sbml
 from sbmlmarkov._support.errors import UnsupportedSbmlError
 from tests.sbml.documents import X, decay, document, refusal, with_rules, zipped
@@ -36,7 +36,7 @@ def test_layers_of_packing():
 
 def test_counts_of_files_and_elements(monkeypatch):
     monkeypatch.setattr(archives, "MAX_ARCHIVE_MEMBERS", 2)
-    monkeypatch.setattr(outline, "MAX_XML_ELEMENTS", 10)
+    monkeypatch.setattr(xml_tree, "MAX_XML_ELEMENTS", 10)
     assert "limit of 2 files" in over_limit(zipped(dict.fromkeys("abc", "")))
     assert "limit of 10 elements" in over_limit(decay())
 

@@ -13,74 +13,74 @@ import libsbml
 
 from ..._support.errors import InvalidSbmlError, listing, prefixed, warn
 from ..._support.extras import optional_module
-from ..formats import ANTIMONY_ASIDE
+from ..formats import ANTIMONY_NON_CODE
 from .document import parse
-from .intake import Input, unpack
-from .places import Place, follow
-from .scripts import rewrite_file
-from .submodels import Size, check_size, flatten
+from .model_text import ModelText, unpack
+from .references import ModelFile, follow_reference
+from .scripts import run_script
+from .submodels import FlatSize, check_flat_size, flatten
 
 _TOKEN = re.compile(
-    rf'\bimport\s*"(?P<file>[^"\n]*)"|{ANTIMONY_ASIDE.pattern}|(?P<stray>/\*|[^\t\n -~])'
+    rf'\bimport\s*"(?P<file>[^"\n]*)"|{ANTIMONY_NON_CODE.pattern}|(?P<stray>/\*|[^\t\n -~])'
 )
 # Everywhere but in the imports that were followed, the word is made into one that is no keyword.
 _MASK = "importMASKED"
 _MODULE = re.compile(r"^\s*(?:model|module)\s+(\*?)\s*(\w+)", re.MULTILINE)
 _MODEL_ID = re.compile(r'<(?:model|comp:modelDefinition)\b[^>]*\sid="(\w+)"')
-_PLACE = re.compile(r"Error in (?:file '([^']*)'|model string), line (\d+):\s*")
+_ERROR_POSITION = re.compile(r"Error in (?:file '([^']*)'|model string), line (\d+):\s*")
 _MAIN = "main.ant"
 
 
-def from_antimony(source: Input) -> Input:
+def from_antimony(model: ModelText) -> ModelText:
     optional_module("antimony", "antimony", "Reading Antimony")
-    copies = _Copies(source)
+    copies = _ScreenedCopies(model)
     with tempfile.TemporaryDirectory() as folder:
         for name, text in copies.texts.items():
             Path(folder, name).write_bytes(text.encode(errors="replace"))
         main = Path(folder, _MAIN)
-        if (cause := rewrite_file("antimony_translator.py", main)) is not None:
+        if (cause := run_script("antimony_translator.py", main)) is not None:
             raise copies.error(cause.replace(_MASK, "import"))
         sbml = json.loads(main.read_text(encoding="utf-8").replace(_MASK, "import"))
     used = _MODEL_ID.findall(sbml["nested"] or sbml["flat"])
     # An imported file may be a library, of which a model uses only a part.
     text = "\n".join(copies.texts.values()) if used == ["__main"] else copies.texts[_MAIN]
     _warn_of_unused_modules(text.replace(_MASK, "import"), used)
-    return Input(sbml["flat"], source.place)
+    return ModelText(sbml["flat"], model.file)
 
 
-class _Copies:
+class _ScreenedCopies:
     """The text and all that it imports, by the names that they have in the temporary folder."""
 
-    def __init__(self, main: Input) -> None:
+    def __init__(self, main: ModelText) -> None:
         self.texts: dict[str, str] = {}
-        self._names: dict[Place | None, str] = {main.place: _MAIN}
+        self._names: dict[ModelFile | None, str] = {main.file: _MAIN}
         self._references = {_MAIN: ""}
         self._characters = 0
-        self.texts[_MAIN] = self._screened(main)
+        self.texts[_MAIN] = self._screen_antimony(main)
 
     def error(self, cause: str) -> InvalidSbmlError:
         where = ""
-        if place := _PLACE.search(cause):
-            name = place[1] or _MAIN
+        if position := _ERROR_POSITION.search(cause):
+            name = position[1] or _MAIN
             reference = self._references.get(name)
             if self.texts.get(name, "").startswith("<"):
                 return InvalidSbmlError(
                     f"Antimony imports only SBML that is valid throughout, and {reference!r} is "
                     "not. Correct what an SBML validator finds in it."
                 )
-            where = f" at line {place[2]}" + (f" of {reference!r}" if reference else "")
-            cause = cause[place.end() :]
+            where = f" at line {position[2]}" + (f" of {reference!r}" if reference else "")
+            cause = cause[position.end() :]
         cause = " ".join(cause.split()).rstrip(".")
         return InvalidSbmlError(f"This cannot be read as Antimony{where}: {cause}. Correct that.")
 
-    def _imported(self, source: Input) -> str:
-        if source.text.lstrip().startswith("<"):
-            text = libsbml.writeSBMLToString(flatten(parse(source)).sbml)
+    def _screen_import(self, model: ModelText) -> str:
+        if model.text.lstrip().startswith("<"):
+            text = libsbml.writeSBMLToString(flatten(parse(model)).sbml)
             return str(text).replace("import", _MASK)
-        return self._screened(source)
+        return self._screen_antimony(model)
 
-    def _screened(self, source: Input) -> str:
-        text = re.sub(r"\r\n?", "\n", source.text.lstrip("\ufeff").rstrip("\0\x1a"))
+    def _screen_antimony(self, model: ModelText) -> str:
+        text = re.sub(r"\r\n?", "\n", model.text.lstrip("\ufeff").rstrip("\0\x1a"))
         pieces, done, line = list[str](), 0, 1
         for token in _TOKEN.finditer(text):
             if token["file"] is None and token["stray"] is None:
@@ -88,14 +88,14 @@ class _Copies:
             line += text.count("\n", done, token.start())
             pieces.append(text[done : token.start()].replace("import", _MASK))
             with prefixed(f"Line {line}"):
-                pieces.append(self._replacement(token, source.place))
+                pieces.append(self._replacement(token, model.file))
             done = token.end()
             line += token[0].count("\n")
         return "".join([*pieces, text[done:].replace("import", _MASK), "\n"]).replace("\0", " ")
 
-    def _replacement(self, token: re.Match[str], start: Place | None) -> str:
+    def _replacement(self, token: re.Match[str], importer: ModelFile | None) -> str:
         if token["file"] is not None:
-            return f'import "{self._name(token["file"], start)}"' + "\n" * token[0].count("\n")
+            return f'import "{self._import(token["file"], importer)}"' + "\n" * token[0].count("\n")
         if token[0] == "/*":  # the library would drop the rest of the model without a word
             raise InvalidSbmlError("A comment that starts with /* has no end. Add its */.")
         if token[0].isspace() or token[0] in "\u200b\ufeff":
@@ -105,25 +105,25 @@ class _Copies:
             "ASCII, such as -> for an arrow and - for a minus."
         )
 
-    def _name(self, reference: str, start: Place | None) -> str:
-        place = follow(reference, start)
-        if place in self._names and self._names[place] not in self.texts:
+    def _import(self, reference: str, importer: ModelFile | None) -> str:
+        file = follow_reference(reference, importer)
+        if file in self._names and self._names[file] not in self.texts:
             raise InvalidSbmlError(f"{reference!r} imports itself in a cycle. Remove one import.")
-        if place not in self._names:
-            name = self._names[place] = f"part{len(self._names)}"
+        if file not in self._names:
+            name = self._names[file] = f"part{len(self._names)}"
             self._references[name] = reference
             with prefixed(f"In the imported file {reference!r}"):
-                source = unpack(place.read(), place)
-                self._characters += len(source.text)
+                model = unpack(file.read(), file)
+                self._characters += len(model.text)
                 depth = len(self._names) - len(self.texts)
-                check_size(Size(len(self._names), self._characters, depth))
-                self.texts[name] = self._imported(source)
-        return self._names[place]
+                check_flat_size(FlatSize(len(self._names), self._characters, depth))
+                self.texts[name] = self._screen_import(model)
+        return self._names[file]
 
 
 def _warn_of_unused_modules(text: str, used: list[str]) -> None:
     """Without a star the library takes the last model, or any statements outside of all models."""
-    modules = _MODULE.findall(ANTIMONY_ASIDE.sub("", text))
+    modules = _MODULE.findall(ANTIMONY_NON_CODE.sub("", text))
     unused = [name for _, name in modules if name not in used]
     if unused and not any(star for star, _ in modules):
         read = "what stands outside of any model" if "__main" in used else f"the model {used[0]}"

@@ -17,29 +17,29 @@ from xml.parsers import expat
 
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, listing
 from ..limits import MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES
-from ..screening.outline import refuse_declarations
+from ..screening.xml_tree import refuse_entity_declarations
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_CHUNK = 2**20
-_HEAD = 2**15
+_BLOCK_LENGTH = 2**20
+_HEAD_LENGTH = 2**15
 _SBML_ROOT = re.compile(rb"<(\w+:)?sbml[\s>]")
 _SEDML_ROOT = re.compile(rb"<(\w+:)?sedML[\s>]")
-_SOURCE = re.compile(rb"""externalModelDefinition\s[^<>]*?source\s*=\s*["']([^"'<>]*)""")
+_EXTERNAL_FILE = re.compile(rb"""externalModelDefinition\s[^<>]*?source\s*=\s*["']([^"'<>]*)""")
 _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:/|[A-Za-z]:")
 
 
 def read_bounded(stream: IO[AnyStr]) -> AnyStr:
-    chunks = [stream.read(_CHUNK)]
+    blocks = [stream.read(_BLOCK_LENGTH)]
     size = 0
-    while chunks[-1]:
-        size += len(chunks[-1])
+    while blocks[-1]:
+        size += len(blocks[-1])
         check_file_size(size)
-        chunks.append(stream.read(_CHUNK))
-    return chunks[-1].join(chunks)
+        blocks.append(stream.read(_BLOCK_LENGTH))
+    return blocks[-1].join(blocks)
 
 
 def check_file_size(size: int) -> None:
@@ -60,7 +60,7 @@ def is_zip(data: bytes) -> bool:
 
 def decompress(data: bytes) -> bytes:
     opener = next(opener for magic, opener in _OPENERS.items() if data.startswith(magic))
-    with _unpacking(), opener(io.BytesIO(data)) as stream:
+    with _explain_unpacking_errors(), opener(io.BytesIO(data)) as stream:
         return read_bounded(stream)
 
 
@@ -72,7 +72,7 @@ class Archive:
     """A zip file, with or without a COMBINE manifest."""
 
     def __init__(self, data: bytes) -> None:
-        with _unpacking():
+        with _explain_unpacking_errors():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         members = self._zip.infolist()
         if len(members) > MAX_ARCHIVE_MEMBERS:
@@ -90,21 +90,21 @@ class Archive:
         if path not in self._members:
             raise InvalidSbmlError(f"The archive has no file {str(path)!r}. Add it.")
         check_file_size(self._members[path].file_size)
-        with _unpacking(), self._zip.open(self._members[path]) as stream:
+        with _explain_unpacking_errors(), self._zip.open(self._members[path]) as stream:
             return read_bounded(stream)
 
     def model_path(self, named: Sequence[PurePosixPath]) -> PurePosixPath:
         """The master, or else the one model that is not a part of another, `named` ones first."""
         paths = (
-            self._in_manifest("sbml", masters_only=True)
+            self._paths_in_manifest("sbml", masters_only=True)
             or list(named)
-            or self._in_manifest("sbml")
+            or self._paths_in_manifest("sbml")
             or list(filter(self.has_sbml, self._members))
             or [path for path in self._members if path.suffix == ".ant" and path.name[0] != "."]
         )
         if len(paths) > 1:
             check_file_size(sum(self._members[path].file_size for path in paths))
-            parts = {part for path in paths for part in self._parts_of(path)}
+            parts = {part for path in paths for part in self._external_files(path)}
             paths = [path for path in paths if path.name not in parts] or paths
         if len(paths) == 1:
             return paths[0]
@@ -119,8 +119,8 @@ class Archive:
     def sedml_paths(self) -> list[PurePosixPath]:
         texts = (path for path in self._members if path.suffix.lower() in (".sedml", ".xml"))
         return (
-            self._in_manifest("sed-?ml", masters_only=True)
-            or self._in_manifest("sed-?ml")
+            self._paths_in_manifest("sed-?ml", masters_only=True)
+            or self._paths_in_manifest("sed-?ml")
             or [path for path in texts if _SEDML_ROOT.search(self._head(path))]
         )
 
@@ -130,13 +130,13 @@ class Archive:
             return path.stem.lower().endswith((".xml", ".sbml"))
         return bool(_SBML_ROOT.search(head))
 
-    def _in_manifest(self, kind: str, masters_only: bool = False) -> list[PurePosixPath]:
+    def _paths_in_manifest(self, kind: str, masters_only: bool = False) -> list[PurePosixPath]:
         manifest = PurePosixPath("manifest.xml")
         if manifest not in self._members:
             return []
         entries: list[dict[str, str]] = []
         parser = expat.ParserCreate()
-        refuse_declarations(parser)
+        refuse_entity_declarations(parser)
 
         def keep(_: str, attributes: dict[str, str]) -> None:
             if re.search(kind, attributes.get("format", "").lower()):
@@ -160,16 +160,16 @@ class Archive:
     def _head(self, path: PurePosixPath) -> bytes:
         if path.name.startswith("._"):  # macOS adds one of these for each file
             return b""
-        with _unpacking(), self._zip.open(self._members[path]) as stream:
-            head = stream.read(_HEAD)
-        return head if is_compressed(head) else _ascii(head)
+        with _explain_unpacking_errors(), self._zip.open(self._members[path]) as stream:
+            head = stream.read(_HEAD_LENGTH)
+        return head if is_compressed(head) else _without_zero_bytes(head)
 
-    def _parts_of(self, path: PurePosixPath) -> set[str]:
-        sources = _SOURCE.findall(_ascii(self.read(path)))
-        return {posixpath.basename(unquote(source).removeprefix("file:")) for source in sources}
+    def _external_files(self, path: PurePosixPath) -> set[str]:
+        references = _EXTERNAL_FILE.findall(_without_zero_bytes(self.read(path)))
+        return {posixpath.basename(unquote(uri).removeprefix("file:")) for uri in references}
 
 
-def _ascii(data: bytes) -> bytes:
+def _without_zero_bytes(data: bytes) -> bytes:
     """Markup as plain bytes, also where it is in UTF-16 or UTF-32."""
     return data.replace(b"\0", b"")
 
@@ -184,7 +184,7 @@ def _member_path(name: str) -> PurePosixPath:
 
 
 @contextmanager
-def _unpacking() -> Iterator[None]:
+def _explain_unpacking_errors() -> Iterator[None]:
     try:
         yield
     except RuntimeError as error:  # a password, or a method that zipfile lacks

@@ -7,11 +7,11 @@ from typing import Any
 import libsbml
 
 from ..._support.errors import InvalidSbmlError
-from ..diagnostics import raise_read_error
+from ..diagnostics import check_error_log
 from ..screening.screen import screen
 from .archives import check_file_size
-from .intake import Input, place_of
-from .places import Place
+from .model_text import ModelText, file_on_disk
+from .references import ModelFile
 
 
 @dataclass(frozen=True)
@@ -19,37 +19,37 @@ class Document:
     """A libSBML document that is ours to change. Its elements live only as long as it does."""
 
     sbml: Any
-    place: Place | None
+    file: ModelFile | None
     prefixes: dict[str, str]
 
 
-def open_document(source: Any) -> Document:
-    """From an `Input` of SBML, or from a document or model of libSBML."""
-    document = parse(source) if isinstance(source, Input) else _copied(source)
+def open_document(given: Any) -> Document:
+    """From an `ModelText` of SBML, or from a document or model of libSBML."""
+    document = parse(given) if isinstance(given, ModelText) else _copy_document(given)
     if document.sbml.getModel() is None:
         raise InvalidSbmlError("The SBML has no <model> in it. Export the model again.")
     return document
 
 
-def parse(source: Input, is_part: bool = False) -> Document:
-    check_file_size(len(source.text))
-    screened = screen(source.text, is_part)
+def parse(model: ModelText, is_part: bool = False) -> Document:
+    check_file_size(len(model.text))
+    screened = screen(model.text, is_part)
     sbml = libsbml.readSBMLFromString(screened.text)
-    raise_read_error(sbml)
-    return Document(sbml, source.place, screened.prefixes)
+    check_error_log(sbml)
+    return Document(sbml, model.file, screened.prefixes)
 
 
-def _copied(source: Any) -> Document:
+def _copy_document(given: Any) -> Document:
     """A copy, and not the text written out, in which libSBML rounds numbers to 15 digits."""
-    if isinstance(source, libsbml.SBMLDocument):
-        owner, sbml = source, source.clone()
-        raise_read_error(source)
+    if isinstance(given, libsbml.SBMLDocument):
+        owner, sbml = given, given.clone()
+        check_error_log(given)
     else:
-        owner = source.getSBMLDocument()
-        if owner is not None and owner.getModel() == source:
-            return _copied(owner)
-        sbml = libsbml.SBMLDocument(source.getSBMLNamespaces())
-        sbml.setModel(source)
+        owner = given.getSBMLDocument()
+        if owner is not None and owner.getModel() == given:
+            return _copy_document(owner)
+        sbml = libsbml.SBMLDocument(given.getSBMLNamespaces())
+        sbml.setModel(given)
     prefixes = screen(libsbml.writeSBMLToString(sbml)).prefixes
     location = owner.getLocationURI().removeprefix("file:") if owner is not None else ""
-    return Document(sbml, place_of(Path(location)) if location else None, prefixes)
+    return Document(sbml, file_on_disk(Path(location)) if location else None, prefixes)

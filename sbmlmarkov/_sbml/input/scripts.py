@@ -10,7 +10,7 @@ from ..._support.errors import UnsupportedSbmlError
 from ..limits import MAX_FLATTENING_SECONDS
 
 
-def rewrite_file(script: str, path: Path) -> str | None:
+def run_script(script: str, path: Path) -> str | None:
     """Let a script of this folder rewrite the file. If it fails, give the cause that it printed."""
     search = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path if entry)
     try:

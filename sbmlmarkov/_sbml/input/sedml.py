@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from ..._support.errors import InvalidSbmlError, SbmlMarkovError, listing, warn
-from ..screening.outline import Node, Outline, members
+from ..screening.xml_tree import XmlNode, XmlTree, model_elements
 from .archives import Archive
 from .decoding import decode
 
@@ -17,73 +17,73 @@ _STEP = re.compile(
     r"""(?P<deep>/(?:/|descendant::)?)(?:\w+:)?(?P<name>\w+|\*)"""
     r"""(?:\[\s*(?:@(?P<key>\w+)\s*=\s*["'](?P<value>[^"']*)["']|(?P<position>\d+))\s*\])?"""
 )
-_STARTS = ("initialAmount", "initialConcentration")
+_INITIAL_VALUES = ("initialAmount", "initialConcentration")
 _NOT_READ = ("listOfSimulations", "listOfTasks", "listOfOutputs")
 
 
 @dataclass(frozen=True)
-class Variant:
+class SedmlModel:
     """A <model> of SED-ML: a file of the archive, and changes to it."""
 
     id: str
-    origin: PurePosixPath  # the SED-ML file
+    sedml_path: PurePosixPath  # the SED-ML file
     path: PurePosixPath | None  # None if the source is not SBML in the archive
-    changes: tuple[Node, ...]
+    changes: tuple[XmlNode, ...]
 
 
 @dataclass(frozen=True)
-class Choice:
+class ModelChoice:
     path: PurePosixPath
-    variant: Variant | None
+    model: SedmlModel | None
     notes: tuple[str, ...]
 
-    def applied_to(self, text: str) -> tuple[str, tuple[str, ...]]:
+    def apply_changes(self, text: str) -> tuple[str, tuple[str, ...]]:
         """The SBML with the variant's changes, and the notes with a sentence for each."""
-        if self.variant is None or not self.variant.changes:
+        if self.model is None or not self.model.changes:
             return text, self.notes
-        outline, notes, origin = Outline(text), list(self.notes), self.variant.origin
-        for change in self.variant.changes:
+        tree, notes, sedml_path = XmlTree(text), list(self.notes), self.model.sedml_path
+        for change in self.model.changes:
             try:
-                notes.append(f"{origin} {_make(change, outline)}.")
+                notes.append(f"{sedml_path} {_apply_change(change, tree)}.")
             except InvalidSbmlError as error:
                 warn(
-                    f"The {change.name} of {change.get('target')} in {origin} is ignored, because "
-                    f"{error}. Make that change in the SBML."
+                    f"The {change.name} of {change.get('target')} in {sedml_path} is ignored, "
+                    f"because {error}. Make that change in the SBML."
                 )
-        return outline.text(), tuple(notes)
+        return tree.text(), tuple(notes)
 
 
-def choose_model(archive: Archive) -> Choice:
+def choose_model(archive: Archive) -> ModelChoice:
     """The manifest's master comes first, then what SED-ML runs, then the only model there is."""
-    variants, unread = list[Variant](), list[str]()
-    for origin in archive.sedml_paths():
+    models, unread = list[SedmlModel](), list[str]()
+    for sedml_path in archive.sedml_paths():
         try:
-            root = Outline(decode(archive.read(origin))).root
+            root = XmlTree(decode(archive.read(sedml_path))).root
         except SbmlMarkovError as error:
-            warn(f"{origin} cannot be read, so any change that it makes is ignored. {error}")
+            warn(f"{sedml_path} cannot be read, so any change that it makes is ignored. {error}")
             continue
-        variants += _variants(root, origin, archive)
+        models += _run_models(root, sedml_path, archive)
         parts = (node for part in root.children if part.name in _NOT_READ for node in part.children)
         unread += (f"{node.name} {node.get('id')}" for node in parts)
-    named = list(dict.fromkeys(each.path for each in variants if each.path is not None))
+    named = list(dict.fromkeys(each.path for each in models if each.path is not None))
     path = archive.model_path(named)
-    own = [each for each in variants if each.path == path]
+    own = [each for each in models if each.path == path]
     # Beside its mutants, the model as it stands is the one to read.
     chosen = min(own, key=lambda each: bool(each.changes), default=None)
-    others = [each for each in variants if each is not chosen]
-    if ignored := [f"{v.id} in {v.origin}" for v in others if v.changes or v.path != path]:
+    others = [each for each in models if each is not chosen]
+    if ignored := [f"{v.id} in {v.sedml_path}" for v in others if v.changes or v.path != path]:
         warn(
             f"The archive's SED-ML has the model {listing(ignored)}, which is not the one that is "
             f"read ({chosen.id if chosen else path}). To use it, unpack the archive and make its "
             "changes in the SBML."
         )
-    notes = [f"{path} is read, which {chosen.origin} names as {chosen.id}."] if chosen else []
+    notes = [f"{path} is read, which {chosen.sedml_path} names as {chosen.id}."] if chosen else []
     if unread:
         notes.append(f"These parts of the SED-ML are not followed: {listing(unread, most=30)}.")
-    return Choice(path, chosen, tuple(notes))
+    return ModelChoice(path, chosen, tuple(notes))
 
 
-def _variants(root: Node, origin: PurePosixPath, archive: Archive) -> Iterator[Variant]:
+def _run_models(root: XmlNode, sedml_path: PurePosixPath, archive: Archive) -> Iterator[SedmlModel]:
     """The models that a task runs, or all if there are no tasks."""
     lists = (part for part in root.children if part.name == "listOfModels")
     models = {model.get("id"): model for part in lists for model in part.children}
@@ -92,62 +92,62 @@ def _variants(root: Node, origin: PurePosixPath, archive: Archive) -> Iterator[V
         lineage = [models[name]]  # a model's source may be another model
         while (base := models.get(lineage[0].get("source").lstrip("#"))) and base not in lineage:
             lineage.insert(0, base)
-        source = unquote(lineage[0].get("source")).replace("\\", "/")
-        spellings = (posixpath.join(origin.parent, source), source.lstrip("/"))
+        reference = unquote(lineage[0].get("source")).replace("\\", "/")
+        spellings = (posixpath.join(sedml_path.parent, reference), reference.lstrip("/"))
         paths = (PurePosixPath(posixpath.normpath(spelling)) for spelling in spellings)
         lists = (part for model in lineage for part in model.children)
         changes = tuple(change for part in lists for change in part.children)
-        yield Variant(name, origin, next(filter(archive.has_sbml, paths), None), changes)
+        yield SedmlModel(name, sedml_path, next(filter(archive.has_sbml, paths), None), changes)
 
 
-def _make(change: Node, outline: Outline) -> str:
+def _apply_change(change: XmlNode, tree: XmlTree) -> str:
     """Make the change and say what it does, or raise an error that says why not."""
     path, _, attribute = change.get("target").partition("/@")
     if change.name not in ("changeAttribute", "removeXML"):
         raise InvalidSbmlError("only changeAttribute and removeXML are followed")
-    parent, node = _target(outline.root, path)
-    problem = node.get("id") or node.get("symbol") or node.get("variable") or node.get("species")
+    parent, node = _find_element(tree.root, path)
+    owner = node.get("id") or node.get("symbol") or node.get("variable") or node.get("species")
     if change.name == "removeXML":
         if attribute:
-            outline.set(node, attribute, None)
+            tree.set(node, attribute, None)
         else:
-            outline.remove(parent, node)
-        return f"removes the {attribute or node.name} of {problem or parent.name}"
+            tree.remove(parent, node)
+        return f"removes the {attribute or node.name} of {owner or parent.name}"
     if not re.fullmatch(r"[A-Za-z]+", attribute) or "newValue" not in change.attributes:
         raise InvalidSbmlError("it names no attribute and new value")
-    is_start = attribute in (*_STARTS, "value", "size")
-    if is_start and _is_assigned(outline.root, node):
-        raise InvalidSbmlError(f"a rule or an initial assignment sets {problem}")
-    if attribute in _STARTS:
-        for start in _STARTS:
-            outline.set(node, start, None)
-    outline.set(node, attribute, change.get("newValue"))
-    return f"sets the {attribute} of {problem or node.name} to {change.get('newValue')}"
+    is_initial = attribute in (*_INITIAL_VALUES, "value", "size")
+    if is_initial and _is_assigned(tree.root, node):
+        raise InvalidSbmlError(f"a rule or an initial assignment sets {owner}")
+    if attribute in _INITIAL_VALUES:
+        for initial_value in _INITIAL_VALUES:
+            tree.set(node, initial_value, None)
+    tree.set(node, attribute, change.get("newValue"))
+    return f"sets the {attribute} of {owner or node.name} to {change.get('newValue')}"
 
 
-def _is_assigned(root: Node, quantity: Node) -> bool:
-    setters = members(root, "initialAssignment", "assignmentRule")
+def _is_assigned(root: XmlNode, quantity: XmlNode) -> bool:
+    setters = model_elements(root, "initialAssignment", "assignmentRule")
     assigned = {node.get("symbol") or node.get("variable") for node in setters}
     # A local parameter may have the id of a global one.
-    return quantity.get("id") in assigned and quantity in members(root, quantity.name)
+    return quantity.get("id") in assigned and quantity in model_elements(root, quantity.name)
 
 
-def _target(root: Node, path: str) -> tuple[Node, Node]:
+def _find_element(root: XmlNode, path: str) -> tuple[XmlNode, XmlNode]:
     """The one element at the path, after its parent."""
     if _STEP.sub("", path) or not path:
         raise InvalidSbmlError("its target is not a plain path")
-    top = Node("", "", {}, 0, 0, children=[root])
+    top = XmlNode("", "", {}, 0, 0, children=[root])
     found = {top: top}  # each element's parent
     for step in _STEP.finditer(path):
         parents = [p for node in found for p in ([node] if step["deep"] == "/" else node.walk())]
-        found = {child: parent for parent in parents for child in _selected(parent, step)}
+        found = {child: parent for parent in parents for child in _matching_children(parent, step)}
     if len(found) != 1:
         raise InvalidSbmlError(f"the model has {len(found) or 'no'} such elements")
     node, parent = found.popitem()
     return parent, node
 
 
-def _selected(parent: Node, step: re.Match[str]) -> list[Node]:
+def _matching_children(parent: XmlNode, step: re.Match[str]) -> list[XmlNode]:
     named = [child for child in parent.children if step["name"] in ("*", child.name)]
     if step["position"]:
         return named[int(step["position"]) - 1 :][:1]

@@ -14,41 +14,41 @@ from typing import Any
 import libsbml
 
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, prefixed, suggestion
-from ..diagnostics import explain
+from ..diagnostics import specific_message
 from ..limits import MAX_FLATTENED_BYTES, MAX_SUBMODEL_DEPTH, MAX_SUBMODELS
 from .document import Document, parse
-from .intake import Input, unpack
-from .places import Place, follow
-from .scripts import rewrite_file
+from .model_text import ModelText, unpack
+from .references import ModelFile, follow_reference
+from .scripts import run_script
 
 
 def flatten(document: Document) -> Document:
     if not _submodels(document.sbml.getModel()):
         return document
-    parts = _Parts(document)
-    parts.measure(document, document.sbml.getModel().getId(), ())
+    hierarchy = _ModelHierarchy(document)
+    hierarchy.measure(document, document.sbml.getModel().getId(), ())
     with tempfile.TemporaryDirectory() as folder:
-        main = parts.write_copies(Path(folder))
+        main = hierarchy.write_copies(Path(folder))
         _flatten_file(main)
         with prefixed("Once flattened"):
-            return parse(Input(main.read_text(encoding="utf-8"), document.place))
+            return parse(ModelText(main.read_text(encoding="utf-8"), document.file))
 
 
 @dataclass(frozen=True)
-class Size:
+class FlatSize:
     submodels: int
     characters: int
     depth: int
 
 
-class _Parts:
+class _ModelHierarchy:
     """The files that a model is made of."""
 
     def __init__(self, main: Document) -> None:
         self._main = main
-        self._external: dict[Place, Document] = {}
-        self._followed: dict[tuple[Place | None, str], Place] = {}
-        self._sizes: dict[tuple[Place | None, str], Size] = {}
+        self._external: dict[ModelFile, Document] = {}
+        self._followed: dict[tuple[ModelFile | None, str], ModelFile] = {}
+        self._sizes: dict[tuple[ModelFile | None, str], FlatSize] = {}
         self._characters_read = 0
 
     def _documents(self) -> Iterator[Document]:
@@ -56,67 +56,71 @@ class _Parts:
         yield from self._external.values()
 
     def measure(
-        self, document: Document, name: str, users: tuple[tuple[Place | None, str], ...]
-    ) -> Size:
+        self, document: Document, name: str, parents: tuple[tuple[ModelFile | None, str], ...]
+    ) -> FlatSize:
         """The size of a model once flattened, loading the files that it needs."""
-        key = (document.place, name)
-        if key in users:
-            cycle = " -> ".join(user for _, user in (*users[users.index(key) :], key))
+        key = (document.file, name)
+        if key in parents:
+            cycle = " -> ".join(parent for _, parent in (*parents[parents.index(key) :], key))
             raise InvalidSbmlError(
                 f"These models contain each other in a cycle: {cycle}. Remove one of the submodels."
             )
-        check_size(Size(0, 0, len(users)))
+        check_flat_size(FlatSize(0, 0, len(parents)))
         if key not in self._sizes:
-            self._sizes[key] = check_size(self._measure_definition(document, name, (*users, key)))
+            self._sizes[key] = check_flat_size(
+                self._measure_definition(document, name, (*parents, key))
+            )
         return self._sizes[key]
 
     def _measure_definition(
-        self, document: Document, name: str, users: tuple[tuple[Place | None, str], ...]
-    ) -> Size:
-        definition = _definition(document.sbml, name)
+        self, document: Document, name: str, parents: tuple[tuple[ModelFile | None, str], ...]
+    ) -> FlatSize:
+        definition = _find_definition(document.sbml, name)
         if isinstance(definition, libsbml.ExternalModelDefinition):
-            source = definition.getSource()
-            place = follow(source, document.place)
-            self._followed[document.place, name] = place
-            with prefixed(f"In the submodel file {source!r}"):
-                other = self._load(place)
+            reference = definition.getSource()
+            file = follow_reference(reference, document.file)
+            self._followed[document.file, name] = file
+            with prefixed(f"In the submodel file {reference!r}"):
+                other = self._load(file)
                 main = other.sbml.getModel()
                 target = definition.getModelRef() or ("" if main is None else main.getId())
-                return self.measure(other, target, users)
-        sizes = [self.measure(document, sub.getModelRef(), users) for sub in _submodels(definition)]
-        return Size(
+                return self.measure(other, target, parents)
+        sizes = [
+            self.measure(document, sub.getModelRef(), parents) for sub in _submodels(definition)
+        ]
+        return FlatSize(
             len(sizes) + sum(size.submodels for size in sizes),
             len(definition.toSBML()) + sum(size.characters for size in sizes),
             1 + max((size.depth for size in sizes), default=0),
         )
 
-    def _load(self, place: Place) -> Document:
-        if place not in self._external:
-            source = unpack(place.read(), place)
-            self._characters_read += len(source.text)
-            check_size(Size(len(self._external), self._characters_read, 0))
-            document = parse(source, is_part=True)
+    def _load(self, file: ModelFile) -> Document:
+        if file not in self._external:
+            model = unpack(file.read(), file)
+            self._characters_read += len(model.text)
+            check_flat_size(FlatSize(len(self._external), self._characters_read, 0))
+            document = parse(model, is_part=True)
             if document.sbml.getLevel() < 3:
                 raise UnsupportedSbmlError(
                     "A submodel must be in SBML Level 3. Convert this file to Level 3."
                 )
-            self._external[place] = document
-        return self._external[place]
+            self._external[file] = document
+        return self._external[file]
 
     def write_copies(self, folder: Path) -> Path:
         """Point every reference at a screened copy, and drop the unused, and give the main copy."""
-        copies = {place: f"part{index}.xml" for index, place in enumerate(self._external)}
+        copies = {file: f"part{index}.xml" for index, file in enumerate(self._external)}
         for document in self._documents():
             plugin = document.sbml.getPlugin("comp")
             for index in reversed(range(plugin.getNumExternalModelDefinitions() if plugin else 0)):
                 definition = plugin.getExternalModelDefinition(index)
-                place = self._followed.get((document.place, definition.getId()))
-                if place is None:
+                file = self._followed.get((document.file, definition.getId()))
+                if file is None:
                     plugin.removeExternalModelDefinition(index)
                 else:
-                    definition.setSource(copies[place])
+                    definition.setSource(copies[file])
         self._gather_prefixes()
-        files = {name: self._external[place] for place, name in copies.items()}
+        files = {name: self._external[file] for file, name in copies.items()}
         self._drop_unused_ports()
         for name, document in (files | {"main.xml": self._main}).items():
             (folder / name).write_text(libsbml.writeSBMLToString(document.sbml), encoding="utf-8")
@@ -150,7 +154,7 @@ def _submodels(model: Any) -> list[Any]:
     return [] if plugin is None else list(plugin.getListOfSubmodels())
 
 
-def _definition(sbml: Any, name: str) -> Any:
+def _find_definition(sbml: Any, name: str) -> Any:
     plugin = sbml.getPlugin("comp")
     definitions = [] if sbml.getModel() is None else [sbml.getModel()]
     if plugin is not None:
@@ -167,7 +171,7 @@ def _definition(sbml: Any, name: str) -> Any:
     return matches[0]
 
 
-def check_size(size: Size) -> Size:
+def check_flat_size(size: FlatSize) -> FlatSize:
     for value, limit, what in (
         (size.depth, MAX_SUBMODEL_DEPTH, "levels of submodels"),
         (size.submodels, MAX_SUBMODELS, "submodels"),
@@ -182,8 +186,8 @@ def check_size(size: Size) -> Size:
 
 
 def _flatten_file(path: Path) -> None:
-    if (cause := rewrite_file("flattener.py", path)) is not None:
+    if (cause := run_script("flattener.py", path)) is not None:
         raise InvalidSbmlError(
-            f"The submodels cannot be flattened: {explain(cause)} Check their formulas, ports, "
-            "replacements and deletions."
+            f"The submodels cannot be flattened: {specific_message(cause)} Check their formulas, "
+            "ports, replacements and deletions."
         )

@@ -48,7 +48,7 @@ def annotation_warnings(network: Network) -> Iterator[str]:
             "SBML reactions, so it never happens here. Add those species to the reaction, with a "
             "chain of steps for the delay."
         )
-    if differing := _unlike_their_annotation(network):
+    if differing := _laws_unlike_annotation(network):
         yield (
             f"The rate law of reaction {listing(differing)} is not the Hill function in its "
             "bioscrape annotation, which has (s1/K)^n. The law is used here and the annotation in "
@@ -80,7 +80,7 @@ def _delayed_part(reaction: Reaction) -> str:
     return " and ".join(f"{verb} {names}" for verb, names in sides if names)
 
 
-def _unlike_their_annotation(network: Network) -> list[str]:
+def _laws_unlike_annotation(network: Network) -> list[str]:
     hills = {
         reaction: settings
         for reaction in network.reactions
@@ -88,10 +88,12 @@ def _unlike_their_annotation(network: Network) -> list[str]:
         and _HILL_TYPE.fullmatch(settings.get("type", ""))
     }
     values = initial_values(network) if hills else {}
-    return [each.id for each, settings in hills.items() if _differs(each.rate, settings, values)]
+    return [
+        each.id for each, settings in hills.items() if _is_unlike_hill(each.rate, settings, values)
+    ]
 
 
-def _differs(rate: Expr, settings: Mapping[str, str], values: Mapping[str, float]) -> bool:
+def _is_unlike_hill(rate: Expr, settings: Mapping[str, str], values: Mapping[str, float]) -> bool:
     """Compare them where the regulator is at twice its threshold and any factor is 1."""
     try:
         k, threshold, n = (

@@ -6,7 +6,7 @@ from enum import Enum
 from ..._support.errors import listing
 
 
-class Gap(Enum):
+class Assumed(Enum):
     SIZE = "No size is given for compartment {}, so it is taken to be 1."
     AMOUNT = "No initial amount is given for species {}, so it is taken to be 0."
     IS_AMOUNT = "No hasOnlySubstanceUnits is given for species {}, so it is taken to be false."
@@ -48,18 +48,20 @@ class Gap(Enum):
 
 
 # These may well not be what the author meant, so they are warnings too.
-_DOUBTFUL = (Gap.RULED, Gap.TWO_STARTS, Gap.NO_TARGET, Gap.RANDOM, Gap.ALIAS)
+_DOUBTFUL = (Assumed.RULED, Assumed.TWO_STARTS, Assumed.NO_TARGET, Assumed.RANDOM, Assumed.ALIAS)
 
 
 class Assumptions:
     def __init__(self) -> None:
-        self._ids: dict[Gap, dict[str, None]] = {}
+        self._ids: dict[Assumed, dict[str, None]] = {}
 
-    def note(self, gap: Gap, identifier: str) -> None:
-        self._ids.setdefault(gap, {})[identifier] = None
+    def note(self, kind: Assumed, identifier: str) -> None:
+        self._ids.setdefault(kind, {})[identifier] = None
 
-    def sentences(self, gaps: Iterable[Gap] = Gap) -> tuple[str, ...]:
-        return tuple(gap.value.format(listing(self._ids[gap])) for gap in gaps if gap in self._ids)
+    def sentences(self, kinds: Iterable[Assumed] = Assumed) -> tuple[str, ...]:
+        return tuple(
+            kind.value.format(listing(self._ids[kind])) for kind in kinds if kind in self._ids
+        )
 
     def warnings(self) -> tuple[str, ...]:
         return self.sentences(_DOUBTFUL)

@@ -9,7 +9,7 @@ from ..._network.values import varying_ids
 from ..._support.errors import InvalidSbmlError, listing
 
 
-def check_rules(network: Network) -> None:
+def check_event_assignments(network: Network) -> None:
     assigned = {rule.variable for rule in network.assignment_rules}
     for event in network.events:
         for assignment in event.assignments:
@@ -20,7 +20,7 @@ def check_rules(network: Network) -> None:
                 )
 
 
-def check_sizes(network: Network) -> None:
+def check_compartment_sizes(network: Network) -> None:
     """Refuse a concentration that reactions change in a compartment that never has a size."""
     empty = {c.id for c in network.compartments if c.initial is not None and c.initial.is_zero}
     if not empty:
@@ -37,7 +37,7 @@ def check_sizes(network: Network) -> None:
                 )
 
 
-def check_values(network: Network, valueless: Collection[str]) -> None:
+def check_parameter_values(network: Network, valueless: Collection[str]) -> None:
     """Refuse a parameter without a value, unless only an output or nothing reads it."""
     if not valueless:
         return

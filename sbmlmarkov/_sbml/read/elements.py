@@ -22,19 +22,19 @@ from ..._network.network import (
 )
 from ..._network.operators import ONE, ZERO, divide, number, symbol
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..error_locations import add_location
 from ..ids import as_id, declared_ids
-from ..packages import has_flux_balance, unsupported_package
-from ..screening.screen import fast_reaction
-from ..wording import located
+from ..packages import has_flux_balance, unsupported_package_error
+from ..screening.screen import fast_reaction_error
 from .annotations import bioscrape_settings, is_from_genenetweaver
-from .assumptions import Assumptions, Gap
-from .formulas import Formulas
+from .assumptions import Assumed, Assumptions
+from .formulas import FormulaReader
 from .labels import read_label
 from .units import UnitReader
 
 
 @dataclass(frozen=True)
-class Draft:
+class DraftNetwork:
     """A network whose formulas may still name reactions and rates, and whose rules are unsorted."""
 
     network: Network
@@ -42,22 +42,22 @@ class Draft:
     warnings: tuple[str, ...]
 
 
-def read_elements(model: Any, prefixes: Mapping[str, str]) -> Draft:
+def read_elements(model: Any, prefixes: Mapping[str, str]) -> DraftNetwork:
     _refuse_unsupported(model)
-    return _Reader(model, prefixes).draft()
+    return _ModelReader(model, prefixes).draft()
 
 
 def _refuse_unsupported(model: Any) -> None:
     for rule in model.getListOfRules():
         if rule.isAlgebraic() and rule.isSetMath():
             fault = "Algebraic rules are not supported. Solve it, and write an assignment rule."
-            raise located(UnsupportedSbmlError(fault), rule)
+            raise add_location(UnsupportedSbmlError(fault), rule)
     for reaction in model.getListOfReactions():
         if reaction.isSetFast() and reaction.getFast():
-            raise fast_reaction(reaction.getId())
+            raise fast_reaction_error(reaction.getId())
 
 
-class _Reader:
+class _ModelReader:
     def __init__(self, model: Any, prefixes: Mapping[str, str]) -> None:
         ids = declared_ids(model)
         self._model = model
@@ -66,12 +66,12 @@ class _Reader:
         self._species_ids = ids.of_kind("species")
         self._parameter_ids = ids.of_kind("parameter")
         self._taken = {model.getId(), *ids.kinds}
-        self._formulas = Formulas(model, self._variables | ids.of_kind("reaction"))
+        self._formulas = FormulaReader(model, self._variables | ids.of_kind("reaction"))
         self._units = UnitReader(model, prefixes)
         self._assumptions = Assumptions()
         self._valueless: list[str] = []
         self._constant_species: set[str] = set()  # and not boundary, so no reaction may list them
-        self._promoted: list[Parameter] = []
+        self._added_parameters: list[Parameter] = []
         self._initial = self._rules(model.getListOfInitialAssignments())
         self._all_rules = self._rules(r for r in model.getListOfRules() if not r.isAlgebraic())
         self._ruled = {
@@ -80,7 +80,7 @@ class _Reader:
             if rule.isAssignment() and rule.isSetMath() and rule.getVariable() in self._all_rules
         }
 
-    def draft(self) -> Draft:
+    def draft(self) -> DraftNetwork:
         model = self._model
         compartments = {c.getId(): self._compartment(c) for c in model.getListOfCompartments()}
         species = tuple(self._species(s, compartments) for s in model.getListOfSpecies())
@@ -88,15 +88,15 @@ class _Reader:
         events = tuple(filter(None, map(self._event, model.getListOfEvents())))
         reactions = self._reactions(events)
         if model.getNumConstraints():
-            self._assumptions.note(Gap.CONSTRAINT, str(model.getNumConstraints()))
+            self._assumptions.note(Assumed.CONSTRAINT, str(model.getNumConstraints()))
         for name in self._formulas.random_functions:
-            self._assumptions.note(Gap.RANDOM, name)
+            self._assumptions.note(Assumed.RANDOM, name)
         rules = self._all_rules.values()
         network = Network(
             id=as_id(model.getId()) if model.getId() else claim_id("model", self._taken),
             compartments=tuple(compartments.values()),
             species=species,
-            parameters=(*parameters, *self._promoted),
+            parameters=(*parameters, *self._added_parameters),
             reactions=reactions,
             assignment_rules=tuple(rule for rule in rules if rule.variable in self._ruled),
             rate_rules=tuple(rule for rule in rules if rule.variable not in self._ruled),
@@ -104,11 +104,11 @@ class _Reader:
             units=self._units.units(),
             label=self._label(model),
         )
-        network = replace(network, species=self._with_rules_first(network))
+        network = replace(network, species=self._mark_ruled_as_boundary(network))
         network = replace(network, assumptions=self._assumptions.sentences())
-        return Draft(network, frozenset(self._valueless), self._assumptions.warnings())
+        return DraftNetwork(network, frozenset(self._valueless), self._assumptions.warnings())
 
-    def _with_rules_first(self, network: Network) -> tuple[Species, ...]:
+    def _mark_ruled_as_boundary(self, network: Network) -> tuple[Species, ...]:
         """SBML forbids a rule and a reaction to change one species; simulators let the rule win."""
         listed = {part.species for r in network.reactions for part in (*r.reactants, *r.products)}
         contested: set[str] = set()
@@ -116,7 +116,7 @@ class _Reader:
             changed = {name for reaction in network.reactions for name in network.changes(reaction)}
             contested = changed & self._all_rules.keys()
         for name in sorted(contested):
-            self._assumptions.note(Gap.RULED, name)
+            self._assumptions.note(Assumed.RULED, name)
         return tuple(replace(s, boundary=True) if s.id in contested else s for s in network.species)
 
     def _label(self, element: Any) -> Label:
@@ -128,35 +128,37 @@ class _Reader:
         for element in elements:
             is_initial = element.getElementName() == "initialAssignment"
             variable = element.getSymbol() if is_initial else element.getVariable()
-            expression = self._formulas.of(element)
+            expression = self._formulas.read(element)
             if expression is None:
-                self._assumptions.note(Gap.FORMULA, variable)
+                self._assumptions.note(Assumed.FORMULA, variable)
                 continue
             if variable not in self._taken and not suggestion(variable, self._variables):
-                self._assumptions.note(Gap.NO_TARGET, variable)
+                self._assumptions.note(Assumed.NO_TARGET, variable)
                 continue
             _require(variable, self._variables, "species, parameter or compartment", element)
             if variable in rules:
                 fault = f"There are two such formulas for '{variable}'. Remove one."
-                raise located(InvalidSbmlError(fault), element)
+                raise add_location(InvalidSbmlError(fault), element)
             rules[variable] = Rule(variable, expression, self._label(element))
         return rules
 
-    def _start(self, name: str, stated: Expr | None, gap: Gap, problem: str = "") -> Expr | None:
+    def _initial_value(
+        self, name: str, stated: Expr | None, default: Assumed, reported_id: str = ""
+    ) -> Expr | None:
         """The initial value: none under a rule, else assigned, else stated, else the default."""
         if name in self._ruled:
             if name in self._initial:
-                self._assumptions.note(Gap.OVERRULED, name)
+                self._assumptions.note(Assumed.OVERRULED, name)
             return None
         if name in self._initial:
             return self._initial[name].expression
         if stated is not None:
             return stated
-        self._assumptions.note(gap, problem or name)
-        if gap is Gap.VALUE:
+        self._assumptions.note(default, reported_id or name)
+        if default is Assumed.VALUE:
             self._valueless.append(name)
             return number(math.nan)
-        return ZERO if gap is Gap.AMOUNT else ONE
+        return ZERO if default is Assumed.AMOUNT else ONE
 
     def _compartment(self, element: Any) -> Compartment:
         has_dimensions = element.getLevel() < 3 or element.isSetSpatialDimensions()
@@ -166,8 +168,8 @@ class _Reader:
             size = number(element.getSize())
         else:
             size = ONE if dimensions == 0 else None  # a point has no size to leave out
-        name, units = element.getId(), self._units.named(element.getUnits())
-        initial = self._start(name, size, Gap.SIZE)
+        name, units = element.getId(), self._units.name_for(element.getUnits())
+        initial = self._initial_value(name, size, Assumed.SIZE)
         return Compartment(name, initial, dimensions, units, self._label(element))
 
     def _species(self, element: Any, compartments: Mapping[str, Compartment]) -> Species:
@@ -177,14 +179,14 @@ class _Reader:
         in_point = element.getLevel() < 3 and compartments[home].dimensions == 0
         is_amount = element.getHasOnlySubstanceUnits() or in_point
         if element.getLevel() == 3 and not element.isSetHasOnlySubstanceUnits():
-            self._assumptions.note(Gap.IS_AMOUNT, element.getId())
+            self._assumptions.note(Assumed.IS_AMOUNT, element.getId())
         if element.getLevel() == 3 and not element.isSetBoundaryCondition():
-            self._assumptions.note(Gap.BOUNDARY, element.getId())
+            self._assumptions.note(Assumed.BOUNDARY, element.getId())
         if element.getConstant() and not element.getBoundaryCondition():
             self._constant_species.add(element.getId())
         stated = None
         if element.isSetInitialAmount() and element.isSetInitialConcentration():
-            self._assumptions.note(Gap.TWO_STARTS, element.getId())
+            self._assumptions.note(Assumed.TWO_STARTS, element.getId())
         if element.isSetInitialConcentration():
             concentration = number(element.getInitialConcentration())
             stated = concentration * symbol(home) if is_amount else concentration
@@ -194,47 +196,50 @@ class _Reader:
         return Species(
             id=element.getId(),
             compartment=home,
-            initial=self._start(element.getId(), stated, Gap.AMOUNT),
+            initial=self._initial_value(element.getId(), stated, Assumed.AMOUNT),
             is_amount=is_amount,
             boundary=element.getBoundaryCondition() or element.getConstant(),
-            units=self._units.named(element.getSubstanceUnits()),
+            units=self._units.name_for(element.getSubstanceUnits()),
             label=self._label(element),
         )
 
     def _parameter(self, element: Any, name: str, local_name: str = "") -> Parameter:
         stated = number(element.getValue()) if element.isSetValue() else None
-        initial, units = self._start(name, stated, Gap.VALUE), self._units.named(element.getUnits())
+        initial, units = (
+            self._initial_value(name, stated, Assumed.VALUE),
+            self._units.name_for(element.getUnits()),
+        )
         return Parameter(name, initial, units, self._label(element), local_name)
 
     def _event(self, element: Any) -> Event | None:
         name = element.getId() or claim_id("event", self._taken)
-        trigger = self._formulas.of(element.getTrigger())
+        trigger = self._formulas.read(element.getTrigger())
         if trigger is None:
-            self._assumptions.note(Gap.TRIGGER, name)
+            self._assumptions.note(Assumed.TRIGGER, name)
             return None
-        start = element.getTrigger()
-        given = start.isSetInitialValue(), start.isSetPersistent()
+        trigger_element = element.getTrigger()
+        given = trigger_element.isSetInitialValue(), trigger_element.isSetPersistent()
         if element.getLevel() == 3 and not (all(given) and element.isSetUseValuesFromTriggerTime()):
-            self._assumptions.note(Gap.EVENT, name)
+            self._assumptions.note(Assumed.EVENT, name)
         return Event(
             id=name,
             trigger=trigger,
             assignments=tuple(self._rules(element.getListOfEventAssignments()).values()),
-            delay=self._formulas.of(element.getDelay()),
-            priority=self._formulas.of(element.getPriority()),
-            initially_true=start.getInitialValue(),
-            persistent=start.getPersistent(),
+            delay=self._formulas.read(element.getDelay()),
+            priority=self._formulas.read(element.getPriority()),
+            initially_true=trigger_element.getInitialValue(),
+            persistent=trigger_element.getPersistent(),
             values_from_trigger_time=element.getUseValuesFromTriggerTime(),
             label=self._label(element),
         )
 
     def _reactions(self, events: Iterable[Event]) -> tuple[Reaction, ...]:
         elements = list(self._model.getListOfReactions())
-        laws = [self._law(element) for element in elements]
+        laws = [self._rate_law(element) for element in elements]
         if has_flux_balance(self._model):
             if any(law is None for law in laws):
-                raise unsupported_package("fbc")
-            self._assumptions.note(Gap.FLUX_BALANCE, "package fbc")
+                raise unsupported_package_error("fbc")
+            self._assumptions.note(Assumed.FLUX_BALANCE, "package fbc")
         if laws and all(law is None for law in laws) and len(self._all_rules) == len(self._ruled):
             if any(map(is_from_genenetweaver, elements)):
                 raise UnsupportedSbmlError(
@@ -255,7 +260,7 @@ class _Reader:
                 species = reference.getSpecies()
                 _require(species, self._species_ids, "species", reference)
                 if species in self._constant_species:
-                    self._assumptions.note(Gap.CONSTANT, species)
+                    self._assumptions.note(Assumed.CONSTANT, species)
                 count = self._stoichiometry(reference, reaction, reference.getId() in used)
                 participants.append(Participant(species, count * factors.get(species, ONE)))
             return tuple(participants)
@@ -273,22 +278,24 @@ class _Reader:
             for element, law in zip(elements, laws, strict=True)
         )
 
-    def _law(self, reaction: Any) -> Expr | None:
+    def _rate_law(self, reaction: Any) -> Expr | None:
         law, local = reaction.getKineticLaw(), {}
         for index in range(0 if law is None else law.getNumParameters()):
             element = law.getParameter(index)
             name = element.getId()
             if name in local:
-                raise located(InvalidSbmlError("The id is a duplicate. Remove one."), element)
-            model = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
-            self._promoted.append(self._parameter(element, model, f"{reaction.getId()}.{name}"))
-            local[name] = symbol(model)
-        rate = self._formulas.of(law, self._aliases(reaction, local) | local)
+                raise add_location(InvalidSbmlError("The id is a duplicate. Remove one."), element)
+            global_id = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
+            self._added_parameters.append(
+                self._parameter(element, global_id, f"{reaction.getId()}.{name}")
+            )
+            local[name] = symbol(global_id)
+        rate = self._formulas.read(law, self._bioscrape_aliases(reaction, local) | local)
         if rate is None:
-            self._assumptions.note(Gap.LAW, reaction.getId())
+            self._assumptions.note(Assumed.LAW, reaction.getId())
         return rate
 
-    def _aliases(self, reaction: Any, local: Mapping[str, Expr]) -> dict[str, Expr]:
+    def _bioscrape_aliases(self, reaction: Any, local: Mapping[str, Expr]) -> dict[str, Expr]:
         """bioscrape can write "n" in a law for the parameter that its annotation gives as n."""
         aliases = {}
         settings = bioscrape_settings(reaction.getAnnotationString(), "PropensityType")
@@ -296,7 +303,9 @@ class _Reader:
             if meant in self._variables and name not in self._taken and name not in local:
                 law = reaction.getKineticLaw()
                 if law is not None and name in re.findall(r"\w+", law.getFormula()):
-                    self._assumptions.note(Gap.ALIAS, f"{meant} for {name} in {reaction.getId()}")
+                    self._assumptions.note(
+                        Assumed.ALIAS, f"{meant} for {name} in {reaction.getId()}"
+                    )
                     aliases[name] = symbol(meant)
         return aliases
 
@@ -304,7 +313,7 @@ class _Reader:
         names = dict.fromkeys(modifier.getSpecies() for modifier in reaction.getListOfModifiers())
         for name in names:
             if name not in self._species_ids:
-                self._assumptions.note(Gap.MODIFIER, name)
+                self._assumptions.note(Assumed.MODIFIER, name)
         return tuple(name for name in names if name in self._species_ids)
 
     def _conversion_factors(self) -> dict[str, Expr]:
@@ -318,7 +327,7 @@ class _Reader:
 
     def _stoichiometry(self, reference: Any, reaction: str, is_variable: bool) -> Expr:
         name = reference.getId()
-        stated = self._formulas.of(reference.getStoichiometryMath())
+        stated = self._formulas.read(reference.getStoichiometryMath())
         if stated is not None and is_variable:
             self._all_rules[name] = Rule(name, stated)
             self._ruled.add(name)
@@ -326,14 +335,14 @@ class _Reader:
             stated = divide(
                 number(reference.getStoichiometry()), number(reference.getDenominator())
             )
-        initial = self._start(name, stated, Gap.STOICHIOMETRY, reaction)
+        initial = self._initial_value(name, stated, Assumed.STOICHIOMETRY, reaction)
         if initial is not None and not is_variable:
             return initial
-        self._promoted.append(Parameter(name, initial, label=self._label(reference)))
+        self._added_parameters.append(Parameter(name, initial, label=self._label(reference)))
         return symbol(name)
 
 
 def _require(name: str, known: Collection[str], kind: str, element: Any) -> None:
     if name not in known:
         hint = suggestion(name, known) or " Add it, or correct the id."
-        raise located(InvalidSbmlError(f"The model has no {kind} '{name}'.{hint}"), element)
+        raise add_location(InvalidSbmlError(f"The model has no {kind} '{name}'.{hint}"), element)

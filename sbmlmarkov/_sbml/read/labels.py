@@ -15,15 +15,15 @@ def read_label(element: Any, prefixes: Mapping[str, str]) -> Label:
     label = Label(
         # In Level 1 the name is the id.
         name=element.getName() if element.getLevel() > 1 else "",
-        notes="" if notes is None else _standalone(notes, prefixes).toXMLString(),
-        annotation="" if annotation is None else _annotation(_standalone(annotation, prefixes)),
+        notes="" if notes is None else _self_contained(notes, prefixes).toXMLString(),
+        annotation="" if annotation is None else _annotation(_self_contained(annotation, prefixes)),
         sbo=element.getSBOTerm() if element.isSetSBOTerm() else None,
         meta_id=element.getMetaId(),
     )
     return NO_LABEL if label == NO_LABEL else label
 
 
-def _standalone(node: Any, prefixes: Mapping[str, str]) -> Any:
+def _self_contained(node: Any, prefixes: Mapping[str, str]) -> Any:
     """The node, with the namespaces that it inherited declared on its children.
 
     libSBML's validator looks for them there, and not on <notes> or <annotation> itself.

@@ -89,7 +89,7 @@ def _piecewise(*operands: Expr) -> Expr:
     return call("piecewise", *kept, otherwise) if kept else otherwise
 
 
-def _connective(name: str, *operands: Expr) -> Expr:
+def _logical(name: str, *operands: Expr) -> Expr:
     if len(operands) > 1:
         return call(name, *operands)
     if operands:
@@ -97,12 +97,12 @@ def _connective(name: str, *operands: Expr) -> Expr:
     return ONE if name == "and" else ZERO
 
 
-def _relation(name: str, *operands: Expr, swapped: bool = False) -> Expr:
+def _comparison(name: str, *operands: Expr, swapped: bool = False) -> Expr:
     pairs = (pair[::-1] if swapped else pair for pair in pairwise(operands))
-    return _connective("and", *(call(name, *pair) for pair in pairs))
+    return _logical("and", *(call(name, *pair) for pair in pairs))
 
 
-def _extreme(name: str, *operands: Expr) -> Expr:
+def _min_or_max(name: str, *operands: Expr) -> Expr:
     return call(name, *operands) if len(operands) > 1 else operands[0]
 
 
@@ -132,14 +132,14 @@ OPERATIONS: dict[str, Operation] = {
     "ceiling": Operation(partial(call, "ceil")),
     "piecewise": Operation(_piecewise, 0, math.inf),
     "implies": Operation(lambda first, second: call("or", call("not", first), second), 2, 2),
-    "gt": Operation(partial(_relation, "lt", swapped=True), 0, math.inf),
-    "geq": Operation(partial(_relation, "leq", swapped=True), 0, math.inf),
+    "gt": Operation(partial(_comparison, "lt", swapped=True), 0, math.inf),
+    "geq": Operation(partial(_comparison, "leq", swapped=True), 0, math.inf),
     "rateOf": Operation(_rate_of),
     **{name: Operation(partial(call, name)) for name in _DIRECT},
     **{name: Operation(partial(call, name), 2, 2) for name in ("quotient", "rem", "neq", "delay")},
-    **{name: Operation(partial(_extreme, name), 1, math.inf) for name in ("min", "max")},
-    **{name: Operation(partial(_relation, name), 0, math.inf) for name in ("lt", "leq", "eq")},
-    **{name: Operation(partial(_connective, name), 0, math.inf) for name in ("and", "or", "xor")},
+    **{name: Operation(partial(_min_or_max, name), 1, math.inf) for name in ("min", "max")},
+    **{name: Operation(partial(_comparison, name), 0, math.inf) for name in ("lt", "leq", "eq")},
+    **{name: Operation(partial(_logical, name), 0, math.inf) for name in ("and", "or", "xor")},
 }
 for _name, _other in _RECIPROCALS.items():
     OPERATIONS[_other] = Operation(partial(call, _other))

@@ -12,17 +12,17 @@ from ..._network.network import Network
 from ..._network.operators import ZERO, divide, symbol
 from ..._network.values import dependency_order
 from ..._support.errors import InvalidSbmlError, prefixed
-from .extent import Gauge
+from .formula_size import SizeMeter
 from .operations import rate_symbol, rate_target
 
 
 def resolve(network: Network) -> Network:
     rules = {rule.variable: rule for rule in network.assignment_rules}
     formulas = [formula for formula in network.formulas() if not formula.is_Number]
-    references = _references(network, formulas)
+    references = _reference_definitions(network, formulas)
     definitions = {name: rule.expression for name, rule in rules.items()} | references
     order = dependency_order(definitions)
-    _check_extents(network, formulas, {name: definitions[name] for name in order})
+    _check_limits(network, formulas, {name: definitions[name] for name in order})
 
     network = replace(network, assignment_rules=tuple(rules[n] for n in order if n in rules))
     if references:
@@ -42,7 +42,7 @@ def _refuse_initial_cycle(network: Network) -> None:
     dependency_order(computed | {r.variable: r.expression for r in network.assignment_rules})
 
 
-def _references(network: Network, formulas: list[Expr]) -> dict[str, Expr]:
+def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, Expr]:
     """What each reaction id and each rate that a formula names stands for."""
     laws = {reaction.id: reaction.rate for reaction in network.reactions}
     derivatives = _Derivatives(network)
@@ -55,7 +55,7 @@ def _references(network: Network, formulas: list[Expr]) -> dict[str, Expr]:
         if name in laws:
             found[name] = laws[name]
         elif target := rate_target(name):
-            found[name] = derivatives.of(target)
+            found[name] = derivatives.rate_of(target)
             wanted += identifiers(found[name])
     return found
 
@@ -74,7 +74,7 @@ class _Derivatives:
                 fluxes.setdefault(name, []).append(change * symbol(reaction.id))
         return fluxes
 
-    def of(self, name: str) -> Expr:
+    def rate_of(self, name: str) -> Expr:
         if name in self._ruled or name not in self._network.quantities:
             raise InvalidSbmlError(
                 f"A rateOf needs the rate of change of '{name}', which SBML does not define for "
@@ -92,16 +92,16 @@ class _Derivatives:
         return divide(change - dilution, symbol(species.compartment))
 
 
-def _check_extents(network: Network, formulas: list[Expr], definitions: Mapping[str, Expr]) -> None:
-    gauge = Gauge()
+def _check_limits(network: Network, formulas: list[Expr], definitions: Mapping[str, Expr]) -> None:
+    meter = SizeMeter()
     for name, expression in definitions.items():
         with prefixed(f"In the formula for '{name}'"):
-            gauge.define(symbol(name), expression)
+            meter.define(symbol(name), expression)
     owned = [(reaction.id, reaction.rate) for reaction in network.reactions]
     owned += [(rule.variable, rule.expression) for rule in network.rate_rules]
     for name, expression in owned:
         with prefixed(f"In the rate of '{name}'"):
-            gauge.measure(expression)
+            meter.measure(expression)
     with prefixed("In an event, initial assignment or stoichiometry"):
         for expression in formulas:
-            gauge.measure(expression)
+            meter.measure(expression)

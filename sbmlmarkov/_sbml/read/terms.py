@@ -21,14 +21,14 @@ class Apply(NamedTuple):
     operands: tuple["Term", ...] = ()
 
 
-class Invoke(NamedTuple):
+class FunctionCall(NamedTuple):
     """A function that the model defines, applied."""
 
     name: str
     operands: tuple["Term", ...]
 
 
-Term: TypeAlias = float | str | Apply | Invoke
+Term: TypeAlias = float | str | Apply | FunctionCall
 
 _CONSTANTS: dict[int, Term] = {
     libsbml.AST_CONSTANT_E: math.e,
@@ -46,7 +46,7 @@ _NAMES = {
 } | {libsbml.AST_FUNCTION_RATE_OF: "rateOf"}
 
 # For each operation that chains: the name of the chain, and what marks an inverted operand.
-_CHAINS = {
+_ASSOCIATIVE = {
     "plus": ("plus", "minus"),
     "minus": ("plus", "minus"),
     "times": ("times", "divide"),
@@ -70,34 +70,34 @@ def to_term(node: Any, depth: int = 1) -> Term:
     if kind in (libsbml.AST_INTEGER, libsbml.AST_REAL):
         return float(node.getValue())
     if depth >= MAX_FORMULA_DEPTH:
-        raise too_deep()
+        raise too_deep_error()
     if kind == libsbml.AST_FUNCTION:
         operands = [to_term(child, depth + 1) for child in _children(node)]
-        return Invoke(node.getName() or "", tuple(operands))
+        return FunctionCall(node.getName() or "", tuple(operands))
     if kind not in _NAMES:
         raise InvalidSbmlError(
             f"<{node.getName() or 'unknown'}> is not an operation that SBML allows here. Write "
             "the formula without it."
         )
     name = _NAMES[kind]
-    if name in _CHAINS:
-        return _chain(node, name, depth)
-    children = _pieces(node) if name == "piecewise" else _operands(node, name)
+    if name in _ASSOCIATIVE:
+        return _flatten_associative(node, name, depth)
+    children = _piecewise_operands(node) if name == "piecewise" else _checked_operands(node, name)
     return Apply(name, tuple([to_term(child, depth + 1) for child in children]))
 
 
-def too_deep() -> UnsupportedSbmlError:
+def too_deep_error() -> UnsupportedSbmlError:
     return UnsupportedSbmlError(
         "The formula, with the functions and rules that it uses written out, is nested deeper "
         f"than the limit of {MAX_FORMULA_DEPTH} levels. Write it in a flatter form."
     )
 
 
-def invoked_names(term: Term) -> Iterator[str]:
+def called_functions(term: Term) -> Iterator[str]:
     stack = [term]
     while stack:
         part = stack.pop()
-        if isinstance(part, Invoke):
+        if isinstance(part, FunctionCall):
             yield part.name
         if isinstance(part, tuple):
             stack.extend(part.operands)
@@ -115,7 +115,7 @@ def _children(node: Any) -> list[Any]:
     return [node.getChild(index) for index in range(node.getNumChildren())]
 
 
-def _operands(node: Any, name: str) -> list[Any]:
+def _checked_operands(node: Any, name: str) -> list[Any]:
     children = _children(node)
     operation = OPERATIONS[name]
     if not operation.fewest <= len(children) <= operation.most:
@@ -125,27 +125,27 @@ def _operands(node: Any, name: str) -> list[Any]:
     return children
 
 
-def _chain(root: Any, name: str, depth: int) -> Term:
+def _flatten_associative(root: Any, name: str, depth: int) -> Term:
     """`((a + b) - c) + d` as one sum, without recursion: tools nest these thousands deep."""
-    chain, inverse = _CHAINS[name]
+    flat_name, inverse = _ASSOCIATIVE[name]
     operands: list[Term] = []
     stack = [(root, False)]
     while stack:
         node, inverted = stack.pop()
-        link = _NAMES.get(node.getType())
+        inner = _NAMES.get(node.getType())
         # A denominator stays whole, as it was written.
-        if link and link in (chain, inverse) and not (inverted and chain == "times"):
-            children = _operands(node, link)
-            if link == inverse:
+        if inner and inner in (flat_name, inverse) and not (inverted and flat_name == "times"):
+            children = _checked_operands(node, inner)
+            if inner == inverse:
                 stack.append((children.pop(), not inverted))
             stack.extend((child, inverted) for child in reversed(children))
         else:
             term = to_term(node, depth + 1)
             operands.append(Apply(_INVERSES[str(inverse)], (term,)) if inverted else term)
-    return Apply(chain, tuple(operands))
+    return Apply(flat_name, tuple(operands))
 
 
-def _pieces(node: Any) -> list[Any]:
+def _piecewise_operands(node: Any) -> list[Any]:
     """The operands of a piecewise, joined with those of any piecewise in its `otherwise`."""
     pieces = _children(node)
     while len(pieces) % 2 and pieces[-1].getType() == libsbml.AST_FUNCTION_PIECEWISE:

@@ -24,13 +24,13 @@ class UnitReader:
         self._definitions = {
             element.getId(): UnitDefinition(
                 element.getId(),
-                tuple(map(_factor, element.getListOfUnits())),
+                tuple(map(_read_factor, element.getListOfUnits())),
                 read_label(element, prefixes),
             )
             for element in model.getListOfUnitDefinitions()
         }
 
-    def named(self, unit: str) -> str:
+    def name_for(self, unit: str) -> str:
         """What Level 3 calls the unit that an element names."""
         if unit in self._definitions:
             return unit
@@ -41,7 +41,7 @@ class UnitReader:
         return _SPELLINGS.get(unit, unit)
 
     def units(self) -> Units:
-        """Call this last, since `named` may add a definition."""
+        """Call this last, since `name_for` may add a definition."""
         model = self._model
         if model.getLevel() < 3:
             names = ["substance", "substance", "time", "volume", "area", "length"]
@@ -54,12 +54,12 @@ class UnitReader:
                 model.getAreaUnits(),
                 model.getLengthUnits(),
             ]
-        substance, extent, time, volume, area, length = map(self.named, names)
+        substance, extent, time, volume, area, length = map(self.name_for, names)
         definitions = tuple(self._definitions.values())
         return Units(substance, extent, time, volume, area, length, definitions)
 
 
-def _factor(unit: Any) -> UnitFactor:
+def _read_factor(unit: Any) -> UnitFactor:
     kind = libsbml.UnitKind_toString(unit.getKind())
     # Levels 1 and 2 have defaults; Level 3 has none, and the same ones serve for a gap there.
     has_defaults = unit.getLevel() < 3

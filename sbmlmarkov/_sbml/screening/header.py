@@ -1,19 +1,19 @@
 """Making the Level, Version and namespace of <sbml> agree, as libSBML needs them to."""
 
 from ..._support.errors import InvalidSbmlError, warn
-from .outline import Outline
+from .xml_tree import XmlTree
 
-_SITE = "http://www.sbml.org/sbml"
+_SBML_URL = "http://www.sbml.org/sbml"
 _NAMESPACES = {
-    **{("1", version): f"{_SITE}/level1" for version in "12"},
-    ("2", "1"): f"{_SITE}/level2",
-    **{("2", version): f"{_SITE}/level2/version{version}" for version in "2345"},
-    **{("3", version): f"{_SITE}/level3/version{version}/core" for version in "12"},
+    **{("1", version): f"{_SBML_URL}/level1" for version in "12"},
+    ("2", "1"): f"{_SBML_URL}/level2",
+    **{("2", version): f"{_SBML_URL}/level2/version{version}" for version in "2345"},
+    **{("3", version): f"{_SBML_URL}/level3/version{version}/core" for version in "12"},
 }
 
 
-def settle_header(outline: Outline) -> None:
-    root = outline.root
+def reconcile_header(tree: XmlTree) -> None:
+    root = tree.root
     namespace, stated = root.namespace, (root.get("level"), root.get("version"))
     if _NAMESPACES.get(stated) == namespace:
         return
@@ -30,6 +30,6 @@ def settle_header(outline: Outline) -> None:
         f"{found}, which do not agree. It is read as Level {level} Version {version}, by its "
         f"{'namespace' if namespace in by_namespace else 'numbers'}. Correct them if that is wrong."
     )
-    outline.set(root, "level", level)
-    outline.set(root, "version", version)
-    outline.set_namespace(root, _NAMESPACES[level, version])
+    tree.set(root, "level", level)
+    tree.set(root, "version", version)
+    tree.set_namespace(root, _NAMESPACES[level, version])

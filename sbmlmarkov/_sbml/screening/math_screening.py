@@ -4,8 +4,8 @@ import re
 
 from ..._support.errors import InvalidSbmlError, SbmlMarkovError, UnsupportedSbmlError
 from ..limits import MAX_OPERANDS
-from ..packages import unsupported_package
-from .outline import Node
+from ..packages import unsupported_package_error
+from .xml_tree import XmlNode
 
 _REAL = r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*"
 _INTEGER = r"\s*[+-]?\d+(\.0*)?\s*"
@@ -16,30 +16,30 @@ _NUMBERS = {
     "e-notation": re.compile(_REAL + _SEPARATOR + _INTEGER, re.ASCII),
     "rational": re.compile(_INTEGER + _SEPARATOR + _INTEGER, re.ASCII),
 }
-_QUALIFIED = {"degree": "root", "logbase": "log"}
-_HOLDERS = frozenset({"apply", "piece", "otherwise", *_QUALIFIED})
+_OPERATOR_OF_QUALIFIER = {"degree": "root", "logbase": "log"}
+_CONTAINERS = frozenset({"apply", "piece", "otherwise", *_OPERATOR_OF_QUALIFIER})
 _VALUES = frozenset({"cn", "ci", "csymbol", "apply", "piecewise", "semantics", "lambda"}).union(
     {"true", "false", "notanumber", "infinity", "pi", "exponentiale"}
 )
 
 
-def check_math(math: Node) -> None:
-    chains = {math: 0}  # the operands on the path down to each element
+def check_math(math: XmlNode) -> None:
+    operands_above = {math: 0}  # the operands on the path down to each element
     for node in math.walk():
         try:
             _check_content(node)
             for index, child in enumerate(node.children):
                 _check_child(node, index, child.name)
-            chain = chains.pop(node)
+            operand_count = operands_above.pop(node)
             if node.children:
-                chain += 0 if node is math else len(node.children) - 1
-                check_operands(chain)
-                chains.update(dict.fromkeys(node.children, chain))
+                operand_count += 0 if node is math else len(node.children) - 1
+                check_operands(operand_count)
+                operands_above.update(dict.fromkeys(node.children, operand_count))
         except SbmlMarkovError as error:
             raise type(error)(f"Line {node.line}: {error}") from None
 
 
-def _check_content(node: Node) -> None:
+def _check_content(node: XmlNode) -> None:
     if node.name == "cn":
         kind = node.get("type") or "real"
         if node.get("base") not in ("", "10"):
@@ -51,28 +51,28 @@ def _check_content(node: Node) -> None:
             )
     elif node.name == "csymbol":
         if "/distrib/" in node.get("definitionURL"):
-            raise unsupported_package("distrib")
+            raise unsupported_package_error("distrib")
     elif node.text and node.name != "ci":
         raise InvalidSbmlError(
             f"The text {node.text.strip()[:40]!r} stands alone in <{node.name}>. Put a number in "
             "<cn> and an id in <ci>."
         )
-    elif node.name in _HOLDERS and not node.children:
+    elif node.name in _CONTAINERS and not node.children:
         raise InvalidSbmlError(f"<{node.name}> is empty. Fill it in, or remove it.")
 
 
-def _check_child(parent: Node, index: int, name: str) -> None:
+def _check_child(parent: XmlNode, index: int, name: str) -> None:
     operator = parent.children[0].name
-    if name in _QUALIFIED:
-        if index != 1 or operator != _QUALIFIED[name] or len(parent.children) != 3:
+    if name in _OPERATOR_OF_QUALIFIER:
+        if index != 1 or operator != _OPERATOR_OF_QUALIFIER[name] or len(parent.children) != 3:
             raise _misplaced(name)
-    elif parent.name in _HOLDERS and (parent.name, index) != ("apply", 0):
+    elif parent.name in _CONTAINERS and (parent.name, index) != ("apply", 0):
         if name not in _VALUES:
             raise InvalidSbmlError(
                 f"<{name}> stands where <{parent.name}> needs a value. An operation goes "
                 "first in an <apply> of its own."
             )
-        if parent.name in _QUALIFIED and index:
+        if parent.name in _OPERATOR_OF_QUALIFIER and index:
             raise InvalidSbmlError(f"A <{parent.name}> has two values. Remove one.")
         if parent.name == "apply" and operator in ("apply", "piecewise"):
             raise InvalidSbmlError("An <apply> has no operation. Add one, such as <times/>.")
@@ -88,6 +88,6 @@ def check_operands(count: int) -> None:
 
 def _misplaced(qualifier: str) -> InvalidSbmlError:
     return InvalidSbmlError(
-        f"A <{qualifier}> is out of place. Put it between <{_QUALIFIED[qualifier]}/> and the one "
-        "operand."
+        f"A <{qualifier}> is out of place. Put it between <{_OPERATOR_OF_QUALIFIER[qualifier]}/> "
+        "and the one operand."
     )

@@ -4,15 +4,15 @@ from ..._network.network import claim_id
 from ..._support.errors import listing, warn
 from ..ids import SBML_ID, as_id
 from ..packages import package_of
-from .outline import Node, Outline, members
+from .xml_tree import XmlNode, XmlTree, model_elements
 
 _MATHML = "http://www.w3.org/1998/Math/MathML"
-_SWITCHES = frozenset(
+_BOOLEANS = frozenset(
     {"constant", "boundaryCondition", "hasOnlySubstanceUnits", "reversible", "fast"}
     | {"initialValue", "persistent", "useValuesFromTriggerTime"}
 )
 # Where Level 2 has no attribute for these, they are true.
-_EVENT_SWITCHES = ("initialValue", "persistent", "useValuesFromTriggerTime")
+_EVENT_BOOLEANS = ("initialValue", "persistent", "useValuesFromTriggerTime")
 _LEVEL_3_LOCALS = {"listOfParameters": "listOfLocalParameters", "parameter": "localParameter"}
 _LEVEL_2_LOCALS = {new: old for old, new in _LEVEL_3_LOCALS.items()}
 # To say one of these twice is to say it once. That is not so of a reactant or a rate rule.
@@ -22,36 +22,36 @@ _DEFINITIONS = frozenset(
 )
 _UNUSED = ("listOfSpeciesTypes", "listOfCompartmentTypes", "listOfUncertainties", "uncertainty")
 _QUANTITIES = ("compartment", "species", "parameter")
-_NAMED = ("reaction", "speciesReference", "event")
+_RENAMABLE = ("reaction", "speciesReference", "event")
 _LONGEST_INTEGER = 9  # digits; libSBML holds an integer in 32 bits
 
 
-def mend(outline: Outline, is_part: bool) -> None:
+def mend(tree: XmlTree, is_part: bool) -> None:
     """`is_part` says that another file may refer to anything in this one."""
-    root = outline.root
-    stands_alone = not is_part and not any(members(root, "submodel"))
+    root = tree.root
+    stands_alone = not is_part and not any(model_elements(root, "submodel"))
     level = int(root.get("level"))
     for parent in root.walk():
         seen: set[bytes] = set()
         for node in list(parent.children):
             is_comp = stands_alone and package_of(node.namespace) == "comp"
-            if is_comp or _is_idle(parent, node) or _is_repeat(outline, node, seen):
-                outline.remove(parent, node)
+            if is_comp or _is_ignorable(parent, node) or _is_repeat(tree, node, seen):
+                tree.remove(parent, node)
             elif parent.name == "kineticLaw" and node.name != "math":
-                _name_locals(outline, node, _LEVEL_3_LOCALS if level == 3 else _LEVEL_2_LOCALS)
-            elif node.name == "apply" and _is_bracket(node):
-                outline.unwrap(parent, node)
+                _rename_locals(tree, node, _LEVEL_3_LOCALS if level == 3 else _LEVEL_2_LOCALS)
+            elif node.name == "apply" and _is_redundant_apply(node):
+                tree.unwrap(parent, node)
         if parent.name == "math" and parent.namespace in ("", root.namespace):
-            outline.set_namespace(parent, _MATHML)
+            tree.set_namespace(parent, _MATHML)
         if parent.attributes:
-            _mend_attributes(outline, parent, level)
+            _mend_attributes(tree, parent, level)
     if stands_alone:
-        _empty_unused_functions(outline)
+        _empty_unused_functions(tree)
     if stands_alone and level > 1:  # Level 1 has names in the place of ids
-        _replace_unusable_ids(outline)
+        _replace_unusable_ids(tree)
 
 
-def _is_idle(parent: Node, node: Node) -> bool:
+def _is_ignorable(parent: XmlNode, node: XmlNode) -> bool:
     if node.name == "math" and not (node.children or node.text):
         return True  # libSBML reads it as an unknown operation, and crashes when it flattens that
     if node.name == "modifierSpeciesReference":
@@ -59,53 +59,53 @@ def _is_idle(parent: Node, node: Node) -> bool:
     return node.name in _UNUSED or parent.name == "constraint"
 
 
-def _is_repeat(outline: Outline, node: Node, seen: set[bytes]) -> bool:
+def _is_repeat(tree: XmlTree, node: XmlNode, seen: set[bytes]) -> bool:
     if node.name not in _DEFINITIONS:
         return False
     count = len(seen)
-    seen.add(outline.source(node))
+    seen.add(tree.original_bytes(node))
     return len(seen) == count
 
 
-def _is_bracket(apply: Node) -> bool:
+def _is_redundant_apply(apply: XmlNode) -> bool:
     """Some tools put an <apply> with no operation around a value."""
     only = apply.children[0].name if len(apply.children) == 1 else ""
     return only in ("cn", "piecewise", "apply") and not apply.text
 
 
-def _name_locals(outline: Outline, local_list: Node, names: dict[str, str]) -> None:
+def _rename_locals(tree: XmlTree, local_list: XmlNode, names: dict[str, str]) -> None:
     for node in (local_list, *local_list.children):
         if node.name in names:
-            outline.rename(node, names[node.name])
+            tree.rename(node, names[node.name])
 
 
-def _mend_attributes(outline: Outline, node: Node, level: int) -> None:
+def _mend_attributes(tree: XmlTree, node: XmlNode, level: int) -> None:
     for attribute, value in list(node.attributes.items()):
-        right: str | None = value
-        if attribute in _SWITCHES and value.strip().lower() in ("true", "false"):
-            right = value.lower()
-            if level < 3 and attribute in _EVENT_SWITCHES and right == "true":
-                right = None
+        mended: str | None = value
+        if attribute in _BOOLEANS and value.strip().lower() in ("true", "false"):
+            mended = value.lower()
+            if level < 3 and attribute in _EVENT_BOOLEANS and mended == "true":
+                mended = None
         elif attribute == "spatialDimensions":
-            right = value.removesuffix(".0")
+            mended = value.removesuffix(".0")
         elif node.name == "cn":
             is_long = value == "integer" and len(node.text.strip()) > _LONGEST_INTEGER
             if is_long or attribute.endswith("units"):
-                right = None
+                mended = None
         elif attribute in ("id", "name") and not value:
-            right = None
-        if right != value:
-            outline.set(node, attribute.rpartition(" ")[2], right)
+            mended = None
+        if mended != value:
+            tree.set(node, attribute.rpartition(" ")[2], mended)
 
 
-def _empty_unused_functions(outline: Outline) -> None:
+def _empty_unused_functions(tree: XmlTree) -> None:
     """Tools write a stock of functions, such as random draws, whether or not they are called."""
-    functions = list(members(outline.root, "functionDefinition"))
+    functions = list(model_elements(tree.root, "functionDefinition"))
     if not functions:
         return
-    lists = [part for model in outline.root.children for part in model.children]
+    lists = [part for model in tree.root.children for part in model.children]
     wanted = [part for part in lists if part.name != "listOfFunctionDefinitions"]
-    unused: dict[str, list[Node]] = {}
+    unused: dict[str, list[XmlNode]] = {}
     for function in functions:
         unused.setdefault(function.get("id"), []).append(function)
     while wanted:
@@ -114,26 +114,26 @@ def _empty_unused_functions(outline: Outline) -> None:
                 wanted += unused.pop(node.children[0].text.strip(), [])
     for function in (each for namesakes in unused.values() for each in namesakes):
         for child in list(function.children):
-            outline.remove(function, child)
+            tree.remove(function, child)
 
 
-def _replace_unusable_ids(outline: Outline) -> None:
+def _replace_unusable_ids(tree: XmlTree) -> None:
     """Those of reactions, events and stoichiometries, where no formula is left in doubt."""
-    nodes = list(outline.root.walk())
-    quantities = {quantity.get("id") for quantity in members(outline.root, *_QUANTITIES)}
+    nodes = list(tree.root.walk())
+    quantities = {quantity.get("id") for quantity in model_elements(tree.root, *_QUANTITIES)}
     mentioned = {node.text.strip() for node in nodes if node.name == "ci"}
     nodes = [node for node in nodes if node.attributes or node.name == "reaction"]
     mentioned.update(node.get("variable") or node.get("symbol") for node in nodes)
     taken = {node.get("id") for node in nodes} | mentioned
     used, renamed = set(quantities), []
-    for node in (node for kind in _NAMED for node in nodes if node.name == kind):
+    for node in (node for kind in _RENAMABLE for node in nodes if node.name == kind):
         old = node.get("id")
         is_sound = SBML_ID.fullmatch(old) and old not in used
         used.add(old)
         if is_sound or (not old and node.name != "reaction"):
             continue
         if not old or old in quantities or old not in mentioned or node.name == "event":
-            outline.set(node, "id", claim_id(as_id(old or node.name), taken))
+            tree.set(node, "id", claim_id(as_id(old or node.name), taken))
             renamed.append(f"{node.get('id')} (line {node.line})")
     if renamed:
         warn(

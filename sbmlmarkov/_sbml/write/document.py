@@ -27,15 +27,15 @@ from ..._network.values import initial_values, varying_ids
 from ..ids import as_id
 from ..markup import Element, Value, list_of, sbml_document
 from .mathml import MathWriter
-from .vetting import is_base_unit, vetted_definitions, vetted_labels
+from .vetting import is_base_unit, valid_labels, vetted_definitions
 
 
 def to_sbml(network: Network) -> str:
     """The network as valid SBML, with each reaction's `jump_rate` as its kinetic law."""
-    return sbml_document(_Writer(network).model())
+    return sbml_document(_ModelWriter(network).model())
 
 
-class _Writer:
+class _ModelWriter:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._taken = {*network.quantities, *(reaction.id for reaction in network.reactions)}
@@ -100,7 +100,7 @@ class _Writer:
         return Element(tag, content, attributes)
 
     def _apply_labels(self) -> None:
-        labels = vetted_labels([label for label, _, _ in self._labelled])
+        labels = valid_labels([label for label, _, _ in self._labelled])
         for label, (_, attributes, content) in zip(labels, self._labelled, strict=True):
             sbo = None if label.sbo is None else f"SBO:{label.sbo:07d}"
             attributes.update(name=label.name, metaid=label.meta_id, sboTerm=sbo)
@@ -125,7 +125,7 @@ class _Writer:
         units = list_of("Units", factors)
         return self._element("unitDefinition", definition.label, {"id": definition.id}, units)
 
-    def _start(self, quantity: Quantity) -> float | None:
+    def _initial_value(self, quantity: Quantity) -> float | None:
         """The value for the attribute, with an initial assignment where it is a formula."""
         value = self._values[quantity.id]
         if quantity.initial is not None and quantity.initial.is_Number:
@@ -138,7 +138,7 @@ class _Writer:
         attributes: dict[str, Value] = {
             "id": compartment.id,
             "spatialDimensions": compartment.dimensions,
-            "size": self._start(compartment),
+            "size": self._initial_value(compartment),
             "units": self._unit(compartment.units),
             "constant": compartment.id not in self._assigned,
         }
@@ -149,7 +149,7 @@ class _Writer:
             start: dict[str, Value] = {"initialAmount": amount}
         else:
             name = "initialAmount" if species.is_amount else "initialConcentration"
-            start = {name: self._start(species)}
+            start = {name: self._initial_value(species)}
         is_fixed = species.id not in self._assigned and species.id not in self._varying
         attributes: dict[str, Value] = {
             "id": species.id,
@@ -171,7 +171,7 @@ class _Writer:
     def _parameter(self, parameter: Parameter) -> Element:
         attributes: dict[str, Value] = {
             "id": parameter.id,
-            "value": self._start(parameter),
+            "value": self._initial_value(parameter),
             "units": self._unit(parameter.units),
             "constant": parameter.id not in self._assigned,
         }
@@ -220,7 +220,7 @@ class _Writer:
 
     def _event(self, event: Event) -> Element:
         flags = {"initialValue": event.initially_true, "persistent": event.persistent}
-        children = [Element("trigger", [self._math.truth(event.trigger)], flags)]
+        children = [Element("trigger", [self._math.condition(event.trigger)], flags)]
         for tag, expression in (("priority", event.priority), ("delay", event.delay)):
             if expression is not None:
                 children.append(Element(tag, [self._math.number(expression)]))

@@ -13,7 +13,7 @@ from ..._network.expressions import constant_value
 from ..._network.operators import CONNECTIVES, TIME, Call, is_condition
 from ..markup import Element
 
-Node: TypeAlias = Element | str
+MathNode: TypeAlias = Element | str
 
 _MATHML = "http://www.w3.org/1998/Math/MathML"
 _SYMBOLS = "http://www.sbml.org/sbml/symbols"
@@ -28,10 +28,10 @@ class MathWriter:
     def number(self, expression: Expr) -> Element:
         return Element("math", [self._numeric(expression)], {"xmlns": _MATHML})
 
-    def truth(self, expression: Expr) -> Element:
+    def condition(self, expression: Expr) -> Element:
         return Element("math", [self._logical(expression)], {"xmlns": _MATHML})
 
-    def _numeric(self, expression: Expr) -> Node:
+    def _numeric(self, expression: Expr) -> MathNode:
         if expression == TIME:
             return _csymbol("time")
         if expression.is_Symbol:
@@ -46,11 +46,11 @@ class MathWriter:
         if expression.is_Add:
             return self._sum(expression.args)
         if expression.is_Mul or expression.is_Pow or expression.is_Rational:
-            negative, magnitude = self._signed(expression)
+            negative, magnitude = self._split_sign(expression)
             return _apply("minus", magnitude) if negative else magnitude
         return _number(constant_value(expression))
 
-    def _logical(self, expression: Expr) -> Node:
+    def _logical(self, expression: Expr) -> MathNode:
         if expression.is_Number:
             return "<true/>" if expression != 0 else "<false/>"
         if not is_condition(expression):
@@ -61,7 +61,7 @@ class MathWriter:
             name, operands = name.replace("l", "g"), operands[::-1]  # time > 5, not 5 < time
         return _apply(name, *map(write, operands))
 
-    def _call(self, call: Call) -> Node:
+    def _call(self, call: Call) -> MathNode:
         if call.name == "piecewise":
             *pairs, otherwise = call.operands
             pieces = [
@@ -76,39 +76,41 @@ class MathWriter:
             return _apply("log", Element("logbase", [_number(10)]), *operands)
         return _apply("ceiling" if call.name == "ceil" else call.name, *operands)
 
-    def _sum(self, terms: Sequence[Expr]) -> Node:
-        added: list[Node] = []
-        subtracted: list[Node] = []
+    def _sum(self, terms: Sequence[Expr]) -> MathNode:
+        added: list[MathNode] = []
+        subtracted: list[MathNode] = []
         for term in sorted(terms, key=self._varies):
-            negative, magnitude = self._signed(term)
+            negative, magnitude = self._split_sign(term)
             (subtracted if negative else added).append(magnitude)
-        sides = [_joined("plus", side) for side in (added, subtracted) if side]
+        sides = [_combine("plus", side) for side in (added, subtracted) if side]
         return _apply("minus", *sides) if subtracted else sides[0]
 
-    def _signed(self, term: Expr) -> tuple[bool, Node]:
+    def _split_sign(self, term: Expr) -> tuple[bool, MathNode]:
         """Whether a product is negated, and the rest of it as one fraction."""
-        coefficient, factors = _split(term)
+        coefficient, factors = _split_coefficient(term)
         if coefficient.is_Rational and max(abs(coefficient.p), coefficient.q) < 2**53:
             top, bottom = float(coefficient.p), float(coefficient.q)
         else:
             top, bottom = float(coefficient), 1.0
-        above: list[Node] = [] if abs(top) == 1 else [_number(abs(top))]
-        below: list[Node] = [] if bottom == 1 else [_number(bottom)]
-        ordered = sorted(factors, key=self._rank)
+        above: list[MathNode] = [] if abs(top) == 1 else [_number(abs(top))]
+        below: list[MathNode] = [] if bottom == 1 else [_number(bottom)]
+        ordered = sorted(factors, key=self._factor_order)
         # COPASI reads a rule `volume * k` for an amount as `volume * volume`.
         if len(ordered) == 2 and ordered[0].is_Symbol and ordered[0].name in self._volumes:
             ordered.reverse()
         for factor in ordered:
             if not factor.is_Pow:
                 above.append(self._numeric(factor))
-            elif _is_negated(factor.exp):
+            elif _has_minus_sign(factor.exp):
                 below.append(self._power(factor.base, -factor.exp))
             else:
                 above.append(self._power(factor.base, factor.exp))
-        numerator = _joined("times", above or [_number(1)])
-        return top < 0, _apply("divide", numerator, _joined("times", below)) if below else numerator
+        numerator = _combine("times", above or [_number(1)])
+        return top < 0, _apply(
+            "divide", numerator, _combine("times", below)
+        ) if below else numerator
 
-    def _rank(self, factor: Expr) -> tuple[bool, bool, bool, str]:
+    def _factor_order(self, factor: Expr) -> tuple[bool, bool, bool, str]:
         base = factor.base if factor.is_Pow else factor
         return (
             not isinstance(base, NumberWithUnit),
@@ -117,7 +119,7 @@ class MathWriter:
             base.name if base.is_Symbol else "",
         )
 
-    def _power(self, base: Expr, exponent: Expr) -> Node:
+    def _power(self, base: Expr, exponent: Expr) -> MathNode:
         if exponent == 1:
             return self._numeric(base)
         if exponent == sympy.S.Half:
@@ -125,20 +127,20 @@ class MathWriter:
         return _apply("power", self._numeric(base), self._numeric(exponent))
 
 
-def _split(term: Expr) -> tuple[Expr, tuple[Expr, ...]]:
+def _split_coefficient(term: Expr) -> tuple[Expr, tuple[Expr, ...]]:
     factors = sympy.Mul.make_args(term)
     return (factors[0], factors[1:]) if factors[0].is_Number else (sympy.S.One, factors)
 
 
-def _is_negated(exponent: Expr) -> bool:
-    return float(_split(exponent)[0]) < 0
+def _has_minus_sign(exponent: Expr) -> bool:
+    return float(_split_coefficient(exponent)[0]) < 0
 
 
-def _apply(operator: str, *operands: Node) -> Element:
+def _apply(operator: str, *operands: MathNode) -> Element:
     return Element("apply", [f"<{operator}/>", *operands])
 
 
-def _joined(operator: str, operands: Sequence[Node]) -> Node:
+def _combine(operator: str, operands: Sequence[MathNode]) -> MathNode:
     return operands[0] if len(operands) == 1 else _apply(operator, *operands)
 
 
@@ -146,7 +148,7 @@ def _csymbol(name: str) -> str:
     return f'<csymbol encoding="text" definitionURL="{_SYMBOLS}/{name}"> {name} </csymbol>'
 
 
-def _number(value: float, unit: str = "") -> Node:
+def _number(value: float, unit: str = "") -> MathNode:
     tag = f'cn sbml:units="{unit}"' if unit else "cn"
     if math.isnan(value):
         return "<notanumber/>"

@@ -9,19 +9,19 @@ from xml.parsers import expat
 import libsbml
 
 from ..._network.network import Label, UnitDefinition, Units, claim_id
-from ..diagnostics import errors_in
+from ..diagnostics import logged_errors
 from ..ids import SBML_ID
 from ..markup import Element, render, sbml_document
 
 _LARGEST_SBO_TERM = 9_999_999
 
 
-def vetted_labels(labels: Sequence[Label]) -> list[Label]:
+def valid_labels(labels: Sequence[Label]) -> list[Label]:
     """The labels of one document, with metaids that are valid and differ."""
     taken: set[str] = set()
     labels = [_with_valid_attributes(label, taken) for label in labels]
     texts = [(label.meta_id, text) for label in labels for text in (label.notes, label.annotation)]
-    valid = _accepted(dict.fromkeys(pair for pair in texts if pair[1]))
+    valid = _accepted_by_libsbml(dict.fromkeys(pair for pair in texts if pair[1]))
     return [
         replace(
             label,
@@ -66,7 +66,7 @@ def _with_valid_attributes(label: Label, taken: set[str]) -> Label:
     return replace(label, meta_id=meta_id, annotation=annotation)
 
 
-def _accepted(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
+def _accepted_by_libsbml(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
     """The (metaid, XML) pairs at which libSBML finds no error, tried in one document."""
     candidates = [pair for pair in pairs if _is_one_element(pair[1])]
     if not candidates:
@@ -82,7 +82,7 @@ def _accepted(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
             first_lines[-1] + probe.replace("\r\n", "\n").replace("\r", "\n").count("\n")
         )
     document = libsbml.readSBMLFromString(text)
-    flawed = {bisect_right(first_lines, error.getLine()) - 1 for error in errors_in(document)}
+    flawed = {bisect_right(first_lines, error.getLine()) - 1 for error in logged_errors(document)}
     return {pair for index, pair in enumerate(candidates) if index not in flawed}
 
 

@@ -11,7 +11,7 @@ from ..formats import is_antimony
 from ..limits import MAX_ARCHIVE_LAYERS
 from .archives import Archive, decompress, is_compressed, is_zip, read_bounded
 from .decoding import decode
-from .places import Folder, Place
+from .references import Folder, ModelFile
 from .sedml import choose_model
 
 # What may come before the first "<" of a text: blank space and a byte-order mark.
@@ -19,51 +19,51 @@ _LEADING = " \t\r\n\ufeff"
 
 
 @dataclass(frozen=True)
-class Input:
+class ModelText:
     text: str
-    place: Place | None  # where the files that it refers to are looked for
+    file: ModelFile | None  # where the files that it refers to are looked for
     notes: tuple[str, ...] = ()  # a sentence for each thing that an archive says of it
 
     @property
     def is_antimony(self) -> bool:
-        return is_antimony(self.text, "" if self.place is None else self.place.path.name)
+        return is_antimony(self.text, "" if self.file is None else self.file.path.name)
 
 
-def name_of(source: Any) -> str:
+def input_name(given: Any) -> str:
     """What messages call the source."""
-    if _is_path(source):
-        return "standard input" if source == "-" else os.fsdecode(source)
-    name = getattr(source, "name", None)
-    if hasattr(source, "read") and isinstance(name, str):
+    if _is_path(given):
+        return "standard input" if given == "-" else os.fsdecode(given)
+    name = getattr(given, "name", None)
+    if hasattr(given, "read") and isinstance(name, str):
         return name
-    return "Antimony input" if isinstance(source, str) and is_antimony(source) else "SBML input"
+    return "Antimony input" if isinstance(given, str) and is_antimony(given) else "SBML input"
 
 
-def take_in(source: Any) -> Input:
-    if isinstance(source, str) and source == "-":
+def read_model_text(given: Any) -> ModelText:
+    if isinstance(given, str) and given == "-":
         return _from_stream(getattr(sys.stdin, "buffer", sys.stdin), None)
-    if _is_path(source):
-        path = Path(os.fsdecode(source))
-        return unpack(_read_file(path), place_of(path))
-    if isinstance(source, str):
-        return Input(source, None)
-    if isinstance(source, bytes | bytearray | memoryview):
-        return unpack(bytes(source), None)
-    if hasattr(source, "read"):
-        name = getattr(source, "name", None)
+    if _is_path(given):
+        path = Path(os.fsdecode(given))
+        return unpack(_read_file(path), file_on_disk(path))
+    if isinstance(given, str):
+        return ModelText(given, None)
+    if isinstance(given, bytes | bytearray | memoryview):
+        return unpack(bytes(given), None)
+    if hasattr(given, "read"):
+        name = getattr(given, "name", None)
         on_disk = isinstance(name, str) and Path(name).is_file()
-        return _from_stream(source, place_of(Path(str(name))) if on_disk else None)
+        return _from_stream(given, file_on_disk(Path(str(name))) if on_disk else None)
     raise SbmlMarkovError(
-        f"Got a value of type {type(source).__name__}. Pass a path, SBML or Antimony text, an "
+        f"Got a value of type {type(given).__name__}. Pass a path, SBML or Antimony text, an "
         "open file or a libSBML document."
     )
 
 
-def place_of(path: Path) -> Place:
-    return Place(Folder(path.parent), PurePosixPath(path.name))
+def file_on_disk(path: Path) -> ModelFile:
+    return ModelFile(Folder(path.parent), PurePosixPath(path.name))
 
 
-def unpack(data: bytes, place: Place | None) -> Input:
+def unpack(data: bytes, file: ModelFile | None) -> ModelText:
     """Take off any packing, which is known by its content and not by the file's extension."""
     choice = None
     for _ in range(MAX_ARCHIVE_LAYERS + 1):
@@ -72,28 +72,28 @@ def unpack(data: bytes, place: Place | None) -> Input:
         elif is_zip(data):
             archive = Archive(data)
             choice = choose_model(archive)
-            place = Place(archive, choice.path)
-            data = place.read()
+            file = ModelFile(archive, choice.path)
+            data = file.read()
         elif choice is None:
-            return Input(decode(data), place)
+            return ModelText(decode(data), file)
         else:
-            text, notes = choice.applied_to(decode(data))
-            return Input(text, place, notes)
+            text, notes = choice.apply_changes(decode(data))
+            return ModelText(text, file, notes)
     raise UnsupportedSbmlError(
         f"This is packed more than {MAX_ARCHIVE_LAYERS} times over. Unpack it first."
     )
 
 
-def _is_path(source: Any) -> bool:
-    if isinstance(source, str):
-        start = source.lstrip(_LEADING)
-        if not start or start.startswith("<") or "\n" in source:
+def _is_path(given: Any) -> bool:
+    if isinstance(given, str):
+        start = given.lstrip(_LEADING)
+        if not start or start.startswith("<") or "\n" in given:
             return False
-        return os.path.lexists(source) or not (";" in source and is_antimony(source))
-    return isinstance(source, os.PathLike)
+        return os.path.lexists(given) or not (";" in given and is_antimony(given))
+    return isinstance(given, os.PathLike)
 
 
-def _from_stream(stream: IO[Any] | None, place: Place | None) -> Input:
+def _from_stream(stream: IO[Any] | None, file: ModelFile | None) -> ModelText:
     if stream is None:
         raise SbmlMarkovError("There is nothing to read. Give the model's path instead.")
     try:
@@ -104,7 +104,7 @@ def _from_stream(stream: IO[Any] | None, place: Place | None) -> Input:
         ) from None
     except (OSError, ValueError) as error:
         raise SbmlMarkovError(f"It cannot be read ({error}). Pass its path instead.") from None
-    return Input(content, place) if isinstance(content, str) else unpack(content, place)
+    return ModelText(content, file) if isinstance(content, str) else unpack(content, file)
 
 
 def _read_file(path: Path) -> bytes:
@@ -113,10 +113,10 @@ def _read_file(path: Path) -> bytes:
             raise InvalidSbmlError(
                 "This is a folder, not an SBML file; name one of the files in it."
             )
-        with path.open("rb") as file:
-            return read_bounded(file)
+        with path.open("rb") as stream:
+            return read_bounded(stream)
     except FileNotFoundError:
-        hint = suggestion(path.name, _neighbours(path)) or " Check the path."
+        hint = suggestion(path.name, _sibling_names(path)) or " Check the path."
         raise SbmlMarkovError(f"There is no such file.{hint}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
@@ -125,7 +125,7 @@ def _read_file(path: Path) -> bytes:
         ) from None
 
 
-def _neighbours(path: Path) -> list[str]:
+def _sibling_names(path: Path) -> list[str]:
     try:
         return [neighbour.name for neighbour in path.parent.iterdir()]
     except OSError:

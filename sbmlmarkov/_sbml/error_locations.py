@@ -7,7 +7,7 @@ from typing import Any
 
 from .._support.errors import SbmlMarkovError
 
-_TARGETS = {
+_REFERENCE_GETTERS = {
     "assignmentRule": "getVariable",
     "rateRule": "getVariable",
     "eventAssignment": "getVariable",
@@ -16,12 +16,12 @@ _TARGETS = {
 }
 
 
-def describe(element: Any) -> str:
+def describe_element(element: Any) -> str:
     """For example "the kinetic law of reaction 'R1'"."""
     tag = element.getElementName()
     kind = re.sub(r"[A-Z]", lambda capital: f" {capital[0].lower()}", tag)
-    if tag in _TARGETS or (tag.endswith("Rule") and tag != "algebraicRule"):
-        own = f"the {kind} for '{getattr(element, _TARGETS.get(tag, 'getVariable'))()}'"
+    if tag in _REFERENCE_GETTERS or (tag.endswith("Rule") and tag != "algebraicRule"):
+        own = f"the {kind} for '{getattr(element, _REFERENCE_GETTERS.get(tag, 'getVariable'))()}'"
     elif element.getId():
         own = f"{kind} '{element.getId()}'"
     else:
@@ -31,16 +31,16 @@ def describe(element: Any) -> str:
         parent = parent.getParentSBMLObject()
     if parent is None or parent.getElementName() in ("model", "modelDefinition", "sbml"):
         return own
-    return f"{own} of {describe(parent)}"
+    return f"{own} of {describe_element(parent)}"
 
 
-def located(error: SbmlMarkovError, element: Any) -> SbmlMarkovError:
+def add_location(error: SbmlMarkovError, element: Any) -> SbmlMarkovError:
     line = f" (line {element.getLine()})" if element.getLine() else ""
-    return type(error)(f"In {describe(element)}{line}: {error}")
+    return type(error)(f"In {describe_element(element)}{line}: {error}")
 
 
 @contextmanager
-def without_lines() -> Iterator[None]:
+def without_line_numbers() -> Iterator[None]:
     """Leave out of any error the line numbers of SBML that the user has never seen."""
     try:
         yield

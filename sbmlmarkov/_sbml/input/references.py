@@ -20,11 +20,11 @@ class Folder:
         try:
             target = (self.root / path).resolve()
             if not target.is_relative_to(self.root.resolve()):
-                raise _outside(str(path))
+                raise _outside_error(str(path))
             if not target.is_file():
                 raise InvalidSbmlError("There is no such file. Put it beside the model.")
-            with target.open("rb") as file:
-                return read_bounded(file)
+            with target.open("rb") as stream:
+                return read_bounded(stream)
         except (OSError, RuntimeError, ValueError) as error:
             raise InvalidSbmlError(
                 f"The file cannot be read ({error}). Check its path and permissions."
@@ -32,7 +32,7 @@ class Folder:
 
 
 @dataclass(frozen=True)
-class Place:
+class ModelFile:
     container: Folder | Archive
     path: PurePosixPath
 
@@ -40,25 +40,25 @@ class Place:
         return self.container.read(self.path)
 
 
-def follow(reference: str, start: Place | None) -> Place:
+def follow_reference(reference: str, referrer: ModelFile | None) -> ModelFile:
     relative = unquote(reference.strip().removeprefix("file:")).replace("\\", "/")
     if _URL.match(relative):
         raise UnsupportedSbmlError(
             f"The model refers to the URL {reference!r}, and URLs are not followed. Save that "
             "file beside the model and refer to it by name."
         )
-    if start is None:
+    if referrer is None:
         raise UnsupportedSbmlError(
             f"The model refers to the file {reference!r}, but did not come from a folder in which "
             "to look for it. Give the model's path, or a COMBINE archive with both files."
         )
-    path = posixpath.normpath(posixpath.join(start.path.parent, relative))
+    path = posixpath.normpath(posixpath.join(referrer.path.parent, relative))
     if leaves_root(path):
-        raise _outside(reference)
-    return Place(start.container, PurePosixPath(path))
+        raise _outside_error(reference)
+    return ModelFile(referrer.container, PurePosixPath(path))
 
 
-def _outside(reference: str) -> UnsupportedSbmlError:
+def _outside_error(reference: str) -> UnsupportedSbmlError:
     return UnsupportedSbmlError(
         f"The model refers to {reference!r}, which is outside its folder or archive. Put that "
         "file beside the model and refer to it by name."

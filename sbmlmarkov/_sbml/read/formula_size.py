@@ -8,11 +8,11 @@ from sympy import Expr
 from ..._network.expressions import children
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
 from ..limits import MAX_FORMULA_DEPTH, MAX_FORMULA_NODES
-from .terms import Invoke, Term, too_deep
+from .terms import FunctionCall, Term, too_deep_error
 
 
 @dataclass(slots=True)
-class Extent:
+class TreeSize:
     nodes: int = 0
     depth: int = 0
 
@@ -28,26 +28,28 @@ class Extent:
                 "chain of definitions that each use the one before more than once."
             )
         if self.depth > MAX_FORMULA_DEPTH:
-            raise too_deep()
+            raise too_deep_error()
 
 
 @dataclass(frozen=True)
-class Footprint:
+class FunctionSize:
     """The extent of a function's body, and how often and how deep each argument is put in it."""
 
-    body: Extent
-    arguments: tuple[Extent, ...]
+    body: TreeSize
+    arguments: tuple[TreeSize, ...]
 
 
-def footprint(term: Term, arguments: Sequence[str], known: Mapping[str, Footprint]) -> Footprint:
+def term_size(
+    term: Term, arguments: Sequence[str], known: Mapping[str, FunctionSize]
+) -> FunctionSize:
     """Measure a term, and check that it is within the limits and calls its functions rightly."""
-    body = Extent()
-    uses = {name: Extent() for name in arguments}
+    body = TreeSize()
+    uses = {name: TreeSize() for name in arguments}
     stack = [(term, 1, 1)]
     while stack:
         part, copies, level = stack.pop()
-        if isinstance(part, Invoke):
-            callee = _callee(part, known)
+        if isinstance(part, FunctionCall):
+            callee = _callee_size(part, known)
             body.add(copies * callee.body.nodes, level + callee.body.depth)
             body.check()
             for operand, use in zip(part.operands, callee.arguments, strict=True):
@@ -58,13 +60,13 @@ def footprint(term: Term, arguments: Sequence[str], known: Mapping[str, Footprin
             body.add(copies, level)
             if isinstance(part, tuple):
                 stack.extend((operand, copies, level + 1) for operand in part.operands)
-    for extent in (body, *uses.values()):
-        extent.check()
-    return Footprint(body, tuple(uses.values()))
+    for size in (body, *uses.values()):
+        size.check()
+    return FunctionSize(body, tuple(uses.values()))
 
 
-def _callee(invocation: Invoke, known: Mapping[str, Footprint]) -> Footprint:
-    name, given = invocation.name, len(invocation.operands)
+def _callee_size(call: FunctionCall, known: Mapping[str, FunctionSize]) -> FunctionSize:
+    name, given = call.name, len(call.operands)
     if name not in known:
         hint = suggestion(name, known) or " Add a function definition with a formula for it."
         raise InvalidSbmlError(f"The function '{name}' is not defined.{hint}")
@@ -76,26 +78,26 @@ def _callee(invocation: Invoke, known: Mapping[str, Footprint]) -> Footprint:
     return known[name]
 
 
-class Gauge:
+class SizeMeter:
     """Measures expressions in which some symbols stand for other expressions."""
 
     def __init__(self) -> None:
-        self._extents: dict[Expr, Extent] = {}
-        self._leaf = Extent(1, 1)
+        self._sizes: dict[Expr, TreeSize] = {}
+        self._leaf = TreeSize(1, 1)
 
     def define(self, name: Expr, expression: Expr) -> None:
         """Definitions must come in dependency order."""
-        self._extents[name] = self.measure(expression)
+        self._sizes[name] = self.measure(expression)
 
-    def measure(self, expression: Expr) -> Extent:
-        extent = self._extents.get(expression)
-        if extent is None:
+    def measure(self, expression: Expr) -> TreeSize:
+        size = self._sizes.get(expression)
+        if size is None:
             if not expression.args:
                 return self._leaf
-            extent = Extent(1, 1)
+            size = TreeSize(1, 1)
             for child in children(expression):
                 inner = self.measure(child)
-                extent.add(inner.nodes, inner.depth + 1)
-            extent.check()
-            self._extents[expression] = extent
-        return extent
+                size.add(inner.nodes, inner.depth + 1)
+            size.check()
+            self._sizes[expression] = size
+        return size

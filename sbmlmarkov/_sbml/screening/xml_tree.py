@@ -8,7 +8,7 @@ from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
 
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError
-from ..formats import other_xml
+from ..formats import other_xml_error
 from ..limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 from ..markup import DECLARATION
 
@@ -16,7 +16,7 @@ _OLD_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ATTRIBUTE = re.compile(r"""\s+([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
 _TAG = re.compile(rb"""<(?:[^>"']+|"[^"]*"|'[^']*')*+>""")
 _CONFLICT = re.compile(r"^<{7} ", re.MULTILINE)
-_LABELS = frozenset({"notes", "annotation", "annotations", "annotation-xml"})
+_NOTE_TAGS = frozenset({"notes", "annotation", "annotations", "annotation-xml"})
 _ENDS_EARLY = {
     expat.errors.codes[message]
     for message in (
@@ -29,7 +29,7 @@ _ENDS_EARLY = {
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class XmlNode:
     """An element. Notes and annotations are not in the tree."""
 
     namespace: str
@@ -39,9 +39,9 @@ class Node:
     start: int  # the offset in bytes of its start tag
     closing: int = 0  # and of its end tag
     text: str = ""  # unless it is blank; in a <cn>, with "<sep/>" where that stands
-    children: list["Node"] = field(default_factory=list)
+    children: list["XmlNode"] = field(default_factory=list)
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["XmlNode"]:
         stack = [self]
         while stack:
             yield (node := stack.pop())
@@ -51,29 +51,29 @@ class Node:
         return self.attributes.get(attribute, "").strip()
 
 
-def members(root: Node, *names: str) -> Iterator[Node]:
+def model_elements(root: XmlNode, *names: str) -> Iterator[XmlNode]:
     """The elements with these names in the lists of SBML's <model>."""
     lists = (part for model in root.children for part in model.children)
     return (node for part in lists for node in part.children if node.name in names)
 
 
-class Outline:
-    root: Node
+class XmlTree:
+    root: XmlNode
 
     def __init__(self, text: str) -> None:
         text = DECLARATION + _OLD_DECLARATION.sub(r"\1", text.lstrip("\ufeff").rstrip("\0\x1a"), 1)
         self.prefixes: dict[str, str] = {}  # the namespaces that notes and annotations may inherit
         self._edits: dict[int, tuple[int, str]] = {}  # from an offset: its end and the new text
-        self._open: list[Node] = []
-        self._elements = 0
-        self._label_depth = 0  # how far inside <notes> or <annotation>
+        self._open: list[XmlNode] = []
+        self._element_count = 0
+        self._note_depth = 0  # how far inside <notes> or <annotation>
         self._parser = expat.ParserCreate(namespace_separator=" ")
         self._parser.buffer_text = True
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.CharacterDataHandler = self._characters
-        self._parser.StartNamespaceDeclHandler = self._declare
-        refuse_declarations(self._parser)
+        self._parser.StartElementHandler = self._on_start
+        self._parser.EndElementHandler = self._on_end
+        self._parser.CharacterDataHandler = self._on_text
+        self._parser.StartNamespaceDeclHandler = self._on_namespace
+        refuse_entity_declarations(self._parser)
         try:
             self._data = text.encode()
             self._parser.Parse(self._data, True)
@@ -82,7 +82,7 @@ class Outline:
                 "The text is not valid Unicode. Pass the file's bytes."
             ) from None
         except expat.ExpatError as error:
-            raise _ill_formed(error, text) from None
+            raise _ill_formed_error(error, text) from None
         finally:
             del self._parser  # its handlers would keep the tree alive
 
@@ -96,49 +96,49 @@ class Outline:
                 done = end
         return "".join([*pieces, self._data[done:].decode()])
 
-    def source(self, node: Node) -> bytes:
+    def original_bytes(self, node: XmlNode) -> bytes:
         """The element as the file has it."""
-        return self._data[node.start : self._tags(node)[-1][1]]
+        return self._data[node.start : self._tag_spans(node)[-1][1]]
 
-    def set(self, node: Node, attribute: str, value: str | None) -> None:
+    def set(self, node: XmlNode, attribute: str, value: str | None) -> None:
         """Set an attribute that has no prefix. None removes it, under any prefix."""
         if value is None:
             node.attributes.pop(attribute, None)
         else:
             node.attributes[attribute] = value
-        start, end = self._tags(node)[0]
+        start, end = self._tag_spans(node)[0]
 
-        def kept(old: re.Match[str]) -> str:
+        def unless_replaced(old: re.Match[str]) -> str:
             name = old[1].rpartition(":")[2] if value is None else old[1]
             return "" if name == attribute else old[0]
 
-        tag = _ATTRIBUTE.sub(kept, self._now(start, end))
+        tag = _ATTRIBUTE.sub(unless_replaced, self._current_text(start, end))
         head = tag.removesuffix(">").removesuffix("/")
         added = "" if value is None else f" {attribute}={quoteattr(value)}"
         self._edits[start] = end, f"{head}{added}{tag[len(head) :]}"
 
-    def set_namespace(self, node: Node, namespace: str) -> None:
-        prefix = re.match(rb"<([^\s/>:]+):", self._data[node.start : self._tags(node)[0][1]])
+    def set_namespace(self, node: XmlNode, namespace: str) -> None:
+        prefix = re.match(rb"<([^\s/>:]+):", self._data[node.start : self._tag_spans(node)[0][1]])
         self.set(node, f"xmlns:{prefix[1].decode()}" if prefix else "xmlns", namespace)
         node.namespace = namespace
 
-    def rename(self, node: Node, name: str) -> None:
-        for start, end in self._tags(node):
-            self._edits[start] = end, self._now(start, end).replace(node.name, name, 1)
+    def rename(self, node: XmlNode, name: str) -> None:
+        for start, end in self._tag_spans(node):
+            self._edits[start] = end, self._current_text(start, end).replace(node.name, name, 1)
         node.name = name
 
-    def remove(self, parent: Node, node: Node) -> None:
-        self._edits[node.start] = self._tags(node)[-1][1], ""
+    def remove(self, parent: XmlNode, node: XmlNode) -> None:
+        self._edits[node.start] = self._tag_spans(node)[-1][1], ""
         parent.children.remove(node)
 
-    def unwrap(self, parent: Node, node: Node) -> None:
+    def unwrap(self, parent: XmlNode, node: XmlNode) -> None:
         """Put the element's children in its place."""
-        for start, end in self._tags(node):
+        for start, end in self._tag_spans(node):
             self._edits[start] = end, ""
         index = parent.children.index(node)
         parent.children[index : index + 1] = node.children
 
-    def _tags(self, node: Node) -> list[tuple[int, int]]:
+    def _tag_spans(self, node: XmlNode) -> list[tuple[int, int]]:
         """The span of the start tag, and of the end tag if there is one."""
         spans = []
         for offset in (node.start, node.closing):
@@ -149,58 +149,60 @@ class Outline:
                 break
         return spans
 
-    def _now(self, start: int, end: int) -> str:
+    def _current_text(self, start: int, end: int) -> str:
         return self._edits[start][1] if start in self._edits else self._data[start:end].decode()
 
-    def _declare(self, prefix: str | None, namespace: str) -> None:
-        if prefix and not self._label_depth:
+    def _on_namespace(self, prefix: str | None, namespace: str) -> None:
+        if prefix and not self._note_depth:
             self.prefixes.setdefault(prefix, namespace)
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._elements += 1
-        if len(self._open) + self._label_depth >= MAX_XML_DEPTH:
-            raise self._over_limit(f"{MAX_XML_DEPTH:,} levels of nesting")
-        if self._elements > MAX_XML_ELEMENTS:
-            raise self._over_limit(f"{MAX_XML_ELEMENTS:,} elements")
+    def _on_start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._element_count += 1
+        if len(self._open) + self._note_depth >= MAX_XML_DEPTH:
+            raise self._limit_error(f"{MAX_XML_DEPTH:,} levels of nesting")
+        if self._element_count > MAX_XML_ELEMENTS:
+            raise self._limit_error(f"{MAX_XML_ELEMENTS:,} elements")
         namespace, _, name = tag.rpartition(" ")
-        if self._label_depth or (name in _LABELS and self._open):
-            self._label_depth += 1
+        if self._note_depth or (name in _NOTE_TAGS and self._open):
+            self._note_depth += 1
             return
         parser = self._parser
-        node = Node(namespace, name, attributes, parser.CurrentLineNumber, parser.CurrentByteIndex)
+        node = XmlNode(
+            namespace, name, attributes, parser.CurrentLineNumber, parser.CurrentByteIndex
+        )
         if self._open:
             self._open[-1].children.append(node)
             if self._open[-1].name == "cn":
                 self._open[-1].text += f"<{name}/>"
         elif name.lower() in ("html", "svg"):  # which need not be well-formed further on
-            raise other_xml(namespace, name)
+            raise other_xml_error(namespace, name)
         else:
             self.root = node
         self._open.append(node)
 
-    def _end(self, _: str) -> None:
-        if self._label_depth:
-            self._label_depth -= 1
+    def _on_end(self, _: str) -> None:
+        if self._note_depth:
+            self._note_depth -= 1
         else:
             self._open.pop().closing = self._parser.CurrentByteIndex
 
-    def _characters(self, text: str) -> None:
-        if not self._label_depth and (self._open[-1].name == "cn" or not text.isspace()):
+    def _on_text(self, text: str) -> None:
+        if not self._note_depth and (self._open[-1].name == "cn" or not text.isspace()):
             self._open[-1].text += text
 
-    def _over_limit(self, limit: str) -> UnsupportedSbmlError:
+    def _limit_error(self, limit: str) -> UnsupportedSbmlError:
         return UnsupportedSbmlError(
             f"Line {self._parser.CurrentLineNumber}: The XML is over the limit of {limit}. Split "
             "it into parts."
         )
 
 
-def refuse_declarations(parser: Any) -> None:
+def refuse_entity_declarations(parser: Any) -> None:
     """Make the parser stop at a document type that could define entities."""
 
     def check(root: str, system_id: str | None, public_id: str | None, has_subset: bool) -> None:
         if root.lower() in ("html", "svg"):
-            raise other_xml("", root)
+            raise other_xml_error("", root)
         if system_id or public_id or has_subset:
             raise UnsupportedSbmlError(
                 "The XML has a <!DOCTYPE> with entity declarations or an outside definition, "
@@ -211,7 +213,7 @@ def refuse_declarations(parser: Any) -> None:
     parser.StartDoctypeDeclHandler = check
 
 
-def _ill_formed(error: expat.ExpatError, text: str) -> InvalidSbmlError:
+def _ill_formed_error(error: expat.ExpatError, text: str) -> InvalidSbmlError:
     if _CONFLICT.search(text):
         return InvalidSbmlError(
             f"This file has the marks of an unresolved merge conflict (<<<<<<<) from line "
