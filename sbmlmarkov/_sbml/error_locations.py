@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+
+import libsbml
 
 from .._support.errors import SbmlMarkovError
 
@@ -16,7 +17,7 @@ _REFERENCE_GETTERS = {
 }
 
 
-def describe_element(element: Any) -> str:
+def describe_element(element: libsbml.SBase) -> str:
     """For example "the kinetic law of reaction 'R1'"."""
     tag = element.getElementName()
     kind = re.sub(r"[A-Z]", lambda capital: f" {capital[0].lower()}", tag)
@@ -34,9 +35,19 @@ def describe_element(element: Any) -> str:
     return f"{own} of {describe_element(parent)}"
 
 
-def add_location(error: SbmlMarkovError, element: Any) -> SbmlMarkovError:
-    line = f" (line {element.getLine()})" if element.getLine() else ""
-    return type(error)(f"In {describe_element(element)}{line}: {error}")
+def add_location(error: SbmlMarkovError, where: libsbml.SBase | str) -> SbmlMarkovError:
+    if not isinstance(where, str):
+        line = f" (line {where.getLine()})" if where.getLine() else ""
+        where = f"In {describe_element(where)}{line}"
+    return type(error)(f"{where}: {error}")
+
+
+@contextmanager
+def errors_at(where: libsbml.SBase | str) -> Iterator[None]:
+    try:
+        yield
+    except SbmlMarkovError as error:
+        raise add_location(error, where) from None
 
 
 @contextmanager

@@ -2,30 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+
+import libsbml
 
 from .._support.errors import InvalidSbmlError
 from .error_locations import add_location, describe_element
 
 SBML_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
-_VARIABLES = ("compartment", "species", "parameter", "stoichiometry")
 
-
-@dataclass(frozen=True)
-class Ids:
-    kinds: dict[str, str]
-
-    def of_kind(self, *kinds: str) -> set[str]:
-        return {name for name, kind in self.kinds.items() if kind in kinds}
-
-    def variables(self) -> set[str]:
-        """What a rule or an event can set."""
-        return self.of_kind(*_VARIABLES)
-
-
-def declared_ids(model: Any) -> Ids:
+def declared_ids(model: libsbml.Model) -> dict[str, str]:
     kinds: dict[str, str] = {}
     for kind, element in _declarations(model):
         name = element.getId()
@@ -37,12 +23,10 @@ def declared_ids(model: Any) -> Ids:
             raise add_location(InvalidSbmlError(f"{fault}. {remedy}"), element)
         if name in kinds:
             first = next(other for _, other in _declarations(model) if other.getId() == name)
-            fault = (
-                f"The id '{name}' is a duplicate: {describe_element(first)} has it too. Rename one."
-            )
-            raise add_location(InvalidSbmlError(fault), element)
+            fault = f"The id '{name}' is a duplicate: {describe_element(first)} has it too."
+            raise add_location(InvalidSbmlError(f"{fault} Rename one."), element)
         kinds[name] = kind
-    return Ids(kinds)
+    return kinds
 
 
 def as_id(text: str) -> str:
@@ -51,7 +35,7 @@ def as_id(text: str) -> str:
     return f"_{identifier}" if identifier[0].isdigit() else identifier
 
 
-def _declarations(model: Any) -> Iterator[tuple[str, Any]]:
+def _declarations(model: libsbml.Model) -> Iterator[tuple[str, libsbml.SBase]]:
     lists = {
         "compartment": model.getListOfCompartments(),
         "species": model.getListOfSpecies(),

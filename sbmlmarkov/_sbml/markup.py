@@ -6,22 +6,14 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
+from xml.sax.saxutils import escape
 
 Value: TypeAlias = str | bool | int | float | None
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
+MATHML = "http://www.w3.org/1998/Math/MathML"
 
-_ESCAPES = str.maketrans(
-    {
-        "&": "&amp;",
-        "<": "&lt;",
-        ">": "&gt;",
-        '"': "&quot;",
-        "\n": "&#10;",
-        "\r": "&#13;",
-        "\t": "&#9;",
-    }
-)
+_ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}  # besides those of & < >
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -76,7 +68,7 @@ def _attribute_text(value: Value) -> str:
         return "true" if value else "false"
     if isinstance(value, float):
         return _double_text(float(value))
-    return _NOT_IN_XML.sub("\ufffd", str(value)).translate(_ESCAPES)
+    return escape(_NOT_IN_XML.sub("\ufffd", str(value)), _ESCAPES)
 
 
 def _double_text(value: float) -> str:

@@ -1,9 +1,9 @@
 """Which uses of SBML Level 3 packages bear on the dynamics. Declaring a package is not a use."""
 
 import re
-from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+
+import libsbml
 
 from .._support.errors import UnsupportedSbmlError
 
@@ -11,7 +11,7 @@ from .._support.errors import UnsupportedSbmlError
 # fbc and distrib that do bear on the dynamics are refused where reactions and formulas are read.
 PASSIVE_PACKAGES = ("layout", "render", "groups", "req", "fbc", "distrib")
 
-_READ_PACKAGES = ("comp", "l3v2extendedmath")
+_ACCEPTED_PACKAGES = ("comp", "l3v2extendedmath", *PASSIVE_PACKAGES)
 _NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+")
 _PURPOSES = {
     "fbc": "flux balance constraints",
@@ -42,32 +42,16 @@ def is_true(value: str) -> bool:
     return value.strip() in ("true", "1")
 
 
-class PackageScan:
-    """Refuses an element or attribute of a package that could change the dynamics."""
-
-    def __init__(self, root_attributes: Mapping[str, str]) -> None:
-        self._required = {
-            attribute.removesuffix(" required"): is_true(value)
-            for attribute, value in root_attributes.items()
-            if attribute.endswith(" required")
-        }
-
-    def check(self, namespace: str, name: str, attributes: Mapping[str, str]) -> None:
-        if not name.startswith("listOf"):  # a list is judged by what it holds
-            self._check_use(namespace)
-            for attribute, value in attributes.items():
-                if " " in attribute and value.strip() != "false":
-                    self._check_use(attribute.rpartition(" ")[0])
-
-    def _check_use(self, namespace: str) -> None:
-        package = package_of(namespace) or namespace
-        # A package that we do not know is taken at its word when it says that it is not required.
-        matters = package in _PURPOSES or self._required.get(namespace, package != namespace)
-        if matters and package not in (*_READ_PACKAGES, *PASSIVE_PACKAGES):
-            raise unsupported_package_error(package)
+def check_namespace(namespace: str, root_attributes: dict[str, str]) -> None:
+    package = package_of(namespace) or namespace
+    # A package that we do not know is taken at its word when it says that it is not required.
+    required = root_attributes.get(f"{namespace} required")
+    is_required = package != namespace if required is None else is_true(required)
+    if (package in _PURPOSES or is_required) and package not in _ACCEPTED_PACKAGES:
+        raise unsupported_package_error(package)
 
 
-def has_flux_balance(model: Any) -> bool:
+def has_flux_balance(model: libsbml.Model) -> bool:
     """Whether libSBML's model has flux bounds or an objective."""
     plugin = model.getPlugin("fbc")
     if plugin is None:

@@ -165,8 +165,8 @@ class Archive:
         return head if is_compressed(head) else _without_zero_bytes(head)
 
     def _external_files(self, path: PurePosixPath) -> set[str]:
-        references = _EXTERNAL_FILE.findall(_without_zero_bytes(self.read(path)))
-        return {posixpath.basename(unquote(uri).removeprefix("file:")) for uri in references}
+        uris = _EXTERNAL_FILE.findall(_without_zero_bytes(self.read(path)))
+        return {posixpath.basename(unquote(uri).removeprefix("file:")) for uri in uris}
 
 
 def _without_zero_bytes(data: bytes) -> bytes:

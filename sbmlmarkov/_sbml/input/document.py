@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import libsbml
 
-from ..._support.errors import InvalidSbmlError
 from ..diagnostics import check_error_log
 from ..screening.screen import screen
 from .archives import check_file_size
@@ -18,28 +16,20 @@ from .references import ModelFile
 class Document:
     """A libSBML document that is ours to change. Its elements live only as long as it does."""
 
-    sbml: Any
+    sbml: libsbml.SBMLDocument
     file: ModelFile | None
     prefixes: dict[str, str]
 
 
-def open_document(given: Any) -> Document:
-    """From an `ModelText` of SBML, or from a document or model of libSBML."""
-    document = parse(given) if isinstance(given, ModelText) else _copy_document(given)
-    if document.sbml.getModel() is None:
-        raise InvalidSbmlError("The SBML has no <model> in it. Export the model again.")
-    return document
-
-
 def parse(model: ModelText, is_part: bool = False) -> Document:
     check_file_size(len(model.text))
-    screened = screen(model.text, is_part)
-    sbml = libsbml.readSBMLFromString(screened.text)
+    tree = screen(model.text, is_part)
+    sbml = libsbml.readSBMLFromString(tree.text())
     check_error_log(sbml)
-    return Document(sbml, model.file, screened.prefixes)
+    return Document(sbml, model.file, tree.prefixes)
 
 
-def _copy_document(given: Any) -> Document:
+def copy_document(given: libsbml.SBMLDocument | libsbml.Model) -> Document:
     """A copy, and not the text written out, in which libSBML rounds numbers to 15 digits."""
     if isinstance(given, libsbml.SBMLDocument):
         owner, sbml = given, given.clone()
@@ -47,7 +37,7 @@ def _copy_document(given: Any) -> Document:
     else:
         owner = given.getSBMLDocument()
         if owner is not None and owner.getModel() == given:
-            return _copy_document(owner)
+            return copy_document(owner)
         sbml = libsbml.SBMLDocument(given.getSBMLNamespaces())
         sbml.setModel(given)
     prefixes = screen(libsbml.writeSBMLToString(sbml)).prefixes

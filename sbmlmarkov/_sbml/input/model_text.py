@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -116,17 +117,13 @@ def _read_file(path: Path) -> bytes:
         with path.open("rb") as stream:
             return read_bounded(stream)
     except FileNotFoundError:
-        hint = suggestion(path.name, _sibling_names(path)) or " Check the path."
+        siblings = list[str]()
+        with suppress(OSError):
+            siblings = [sibling.name for sibling in path.parent.iterdir()]
+        hint = suggestion(path.name, siblings) or " Check the path."
         raise SbmlMarkovError(f"There is no such file.{hint}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise SbmlMarkovError(
             f"The file cannot be read ({cause}). Check its path and permissions."
         ) from None
-
-
-def _sibling_names(path: Path) -> list[str]:
-    try:
-        return [neighbour.name for neighbour in path.parent.iterdir()]
-    except OSError:
-        return []

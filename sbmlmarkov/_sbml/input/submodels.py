@@ -6,10 +6,8 @@ model is read and screened here, and handed to it as a copy in a temporary folde
 
 import re
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import libsbml
 
@@ -21,15 +19,21 @@ from .model_text import ModelText, unpack
 from .references import ModelFile, follow_reference
 from .scripts import run_script
 
+_ModelKey = tuple[ModelFile | None, str]  # a file, and the id of a model in it
+
 
 def flatten(document: Document) -> Document:
     if not _submodels(document.sbml.getModel()):
         return document
     hierarchy = _ModelHierarchy(document)
-    hierarchy.measure(document, document.sbml.getModel().getId(), ())
+    hierarchy.measure(document, document.sbml.getModel().getId(), [])
     with tempfile.TemporaryDirectory() as folder:
         main = hierarchy.write_copies(Path(folder))
-        _flatten_file(main)
+        if (cause := run_script("flattener.py", main)) is not None:
+            raise InvalidSbmlError(
+                f"The submodels cannot be flattened: {specific_message(cause)} Check their "
+                "formulas, ports, replacements and deletions."
+            )
         with prefixed("Once flattened"):
             return parse(ModelText(main.read_text(encoding="utf-8"), document.file))
 
@@ -47,17 +51,14 @@ class _ModelHierarchy:
     def __init__(self, main: Document) -> None:
         self._main = main
         self._external: dict[ModelFile, Document] = {}
-        self._followed: dict[tuple[ModelFile | None, str], ModelFile] = {}
-        self._sizes: dict[tuple[ModelFile | None, str], FlatSize] = {}
+        self._followed: dict[_ModelKey, ModelFile] = {}
+        self._sizes: dict[_ModelKey, FlatSize] = {}
         self._characters_read = 0
 
-    def _documents(self) -> Iterator[Document]:
-        yield self._main
-        yield from self._external.values()
+    def _documents(self) -> list[Document]:
+        return [self._main, *self._external.values()]
 
-    def measure(
-        self, document: Document, name: str, parents: tuple[tuple[ModelFile | None, str], ...]
-    ) -> FlatSize:
+    def measure(self, document: Document, name: str, parents: list[_ModelKey]) -> FlatSize:
         """The size of a model once flattened, loading the files that it needs."""
         key = (document.file, name)
         if key in parents:
@@ -67,14 +68,11 @@ class _ModelHierarchy:
             )
         check_flat_size(FlatSize(0, 0, len(parents)))
         if key not in self._sizes:
-            self._sizes[key] = check_flat_size(
-                self._measure_definition(document, name, (*parents, key))
-            )
+            self._sizes[key] = self._measure_new(document, name, [*parents, key])
+            check_flat_size(self._sizes[key])
         return self._sizes[key]
 
-    def _measure_definition(
-        self, document: Document, name: str, parents: tuple[tuple[ModelFile | None, str], ...]
-    ) -> FlatSize:
+    def _measure_new(self, document: Document, name: str, parents: list[_ModelKey]) -> FlatSize:
         definition = _find_definition(document.sbml, name)
         if isinstance(definition, libsbml.ExternalModelDefinition):
             reference = definition.getSource()
@@ -85,9 +83,8 @@ class _ModelHierarchy:
                 main = other.sbml.getModel()
                 target = definition.getModelRef() or ("" if main is None else main.getId())
                 return self.measure(other, target, parents)
-        sizes = [
-            self.measure(document, sub.getModelRef(), parents) for sub in _submodels(definition)
-        ]
+        names = [submodel.getModelRef() for submodel in _submodels(definition)]
+        sizes = [self.measure(document, inner, parents) for inner in names]
         return FlatSize(
             len(sizes) + sum(size.submodels for size in sizes),
             len(definition.toSBML()) + sum(size.characters for size in sizes),
@@ -120,9 +117,8 @@ class _ModelHierarchy:
                 else:
                     definition.setSource(copies[file])
         self._gather_prefixes()
-        files = {name: self._external[file] for file, name in copies.items()}
         self._drop_unused_ports()
-        for name, document in (files | {"main.xml": self._main}).items():
+        for name, document in zip(["main.xml", *copies.values()], self._documents(), strict=True):
             (folder / name).write_text(libsbml.writeSBMLToString(document.sbml), encoding="utf-8")
         return folder / "main.xml"
 
@@ -132,9 +128,8 @@ class _ModelHierarchy:
         used = {port for text in texts for port in re.findall(r'portRef="([^"]*)"', text)}
         for document in self._documents():
             if plugin := document.sbml.getPlugin("comp"):
-                for model in filter(
-                    None, (document.sbml.getModel(), *plugin.getListOfModelDefinitions())
-                ):
+                models = (document.sbml.getModel(), *plugin.getListOfModelDefinitions())
+                for model in filter(None, models):
                     ports = model.getPlugin("comp").getListOfPorts()
                     for index in reversed(range(len(ports))):
                         if ports.get(index).getId() not in used:
@@ -149,12 +144,12 @@ class _ModelHierarchy:
                     namespaces.add(uri, prefix)
 
 
-def _submodels(model: Any) -> list[Any]:
+def _submodels(model: libsbml.Model) -> list[libsbml.Submodel]:
     plugin = model.getPlugin("comp")
     return [] if plugin is None else list(plugin.getListOfSubmodels())
 
 
-def _find_definition(sbml: Any, name: str) -> Any:
+def _find_definition(sbml: libsbml.SBMLDocument, name: str) -> libsbml.SBase:
     plugin = sbml.getPlugin("comp")
     definitions = [] if sbml.getModel() is None else [sbml.getModel()]
     if plugin is not None:
@@ -171,7 +166,7 @@ def _find_definition(sbml: Any, name: str) -> Any:
     return matches[0]
 
 
-def check_flat_size(size: FlatSize) -> FlatSize:
+def check_flat_size(size: FlatSize) -> None:
     for value, limit, what in (
         (size.depth, MAX_SUBMODEL_DEPTH, "levels of submodels"),
         (size.submodels, MAX_SUBMODELS, "submodels"),
@@ -182,12 +177,3 @@ def check_flat_size(size: FlatSize) -> FlatSize:
                 f"Flattened, the model would be over the limit of {limit:,} {what}. Flatten it "
                 "with the tool that made it."
             )
-    return size
-
-
-def _flatten_file(path: Path) -> None:
-    if (cause := run_script("flattener.py", path)) is not None:
-        raise InvalidSbmlError(
-            f"The submodels cannot be flattened: {specific_message(cause)} Check their formulas, "
-            "ports, replacements and deletions."
-        )

@@ -88,9 +88,7 @@ def _laws_unlike_annotation(network: Network) -> list[str]:
         and _HILL_TYPE.fullmatch(settings.get("type", ""))
     }
     values = initial_values(network) if hills else {}
-    return [
-        each.id for each, settings in hills.items() if _is_unlike_hill(each.rate, settings, values)
-    ]
+    return [r.id for r, settings in hills.items() if _is_unlike_hill(r.rate, settings, values)]
 
 
 def _is_unlike_hill(rate: Expr, settings: Mapping[str, str], values: Mapping[str, float]) -> bool:

@@ -48,20 +48,15 @@ class Assumed(Enum):
 
 
 # These may well not be what the author meant, so they are warnings too.
-_DOUBTFUL = (Assumed.RULED, Assumed.TWO_STARTS, Assumed.NO_TARGET, Assumed.RANDOM, Assumed.ALIAS)
+DOUBTFUL = (Assumed.RULED, Assumed.TWO_STARTS, Assumed.NO_TARGET, Assumed.RANDOM, Assumed.ALIAS)
 
 
 class Assumptions:
     def __init__(self) -> None:
-        self._ids: dict[Assumed, dict[str, None]] = {}
+        self.ids: dict[Assumed, dict[str, None]] = {kind: {} for kind in Assumed}
 
     def note(self, kind: Assumed, identifier: str) -> None:
-        self._ids.setdefault(kind, {})[identifier] = None
+        self.ids[kind][identifier] = None
 
     def sentences(self, kinds: Iterable[Assumed] = Assumed) -> tuple[str, ...]:
-        return tuple(
-            kind.value.format(listing(self._ids[kind])) for kind in kinds if kind in self._ids
-        )
-
-    def warnings(self) -> tuple[str, ...]:
-        return self.sentences(_DOUBTFUL)
+        return tuple(kind.value.format(listing(self.ids[kind])) for kind in kinds if self.ids[kind])

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ..._network.expressions import identifiers
 from ..._network.network import Network
-from ..._network.values import varying_ids
+from ..._network.values import initial_definitions, varying_ids
 from ..._support.errors import InvalidSbmlError, listing
+from ..._support.graphs import reachable
 
 
 def check_event_assignments(network: Network) -> None:
@@ -55,16 +56,9 @@ def check_parameter_values(network: Network, valueless: Collection[str]) -> None
 
 
 def _read_by_dynamics(network: Network) -> set[str]:
-    definitions = {p.id: p.initial for p in network.parameters if p.initial is not None}
-    definitions |= {rule.variable: rule.expression for rule in network.assignment_rules}
-    wanted = identifiers(*replace(network, parameters=(), assignment_rules=()).formulas())
-    wanted += [compartment.id for compartment in network.compartments]
-    wanted += network.species_by_id
-    wanted += [rule.variable for rule in network.rate_rules]
-    needed: set[str] = set()
-    while wanted:
-        name = wanted.pop()
-        if name not in needed:
-            needed.add(name)
-            wanted += identifiers(definitions[name]) if name in definitions else []
-    return needed
+    reads = {name: identifiers(formula) for name, formula in initial_definitions(network).items()}
+    direct = identifiers(*replace(network, parameters=(), assignment_rules=()).formulas())
+    direct += [compartment.id for compartment in network.compartments]
+    direct += network.species_by_id
+    direct += [rule.variable for rule in network.rate_rules]
+    return set(reachable(direct, lambda name: reads.get(name, ())))

@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
+import libsbml
 from sympy import Expr
 
 from ..._network.network import (
     Compartment,
     Event,
-    Label,
     Network,
     Parameter,
     Participant,
@@ -38,16 +38,10 @@ class DraftNetwork:
     """A network whose formulas may still name reactions and rates, and whose rules are unsorted."""
 
     network: Network
-    valueless: frozenset[str]  # the parameters that the file gives no value
-    warnings: tuple[str, ...]
+    assumptions: Assumptions
 
 
-def read_elements(model: Any, prefixes: Mapping[str, str]) -> DraftNetwork:
-    _refuse_unsupported(model)
-    return _ModelReader(model, prefixes).draft()
-
-
-def _refuse_unsupported(model: Any) -> None:
+def read_elements(model: libsbml.Model, prefixes: Mapping[str, str]) -> DraftNetwork:
     for rule in model.getListOfRules():
         if rule.isAlgebraic() and rule.isSetMath():
             fault = "Algebraic rules are not supported. Solve it, and write an assignment rule."
@@ -55,21 +49,21 @@ def _refuse_unsupported(model: Any) -> None:
     for reaction in model.getListOfReactions():
         if reaction.isSetFast() and reaction.getFast():
             raise fast_reaction_error(reaction.getId())
+    return _ModelReader(model, prefixes).draft()
 
 
 class _ModelReader:
-    def __init__(self, model: Any, prefixes: Mapping[str, str]) -> None:
-        ids = declared_ids(model)
+    def __init__(self, model: libsbml.Model, prefixes: Mapping[str, str]) -> None:
+        kinds = declared_ids(model)
         self._model = model
-        self._prefixes = prefixes
-        self._variables = ids.variables()
-        self._species_ids = ids.of_kind("species")
-        self._parameter_ids = ids.of_kind("parameter")
-        self._taken = {model.getId(), *ids.kinds}
-        self._formulas = FormulaReader(model, self._variables | ids.of_kind("reaction"))
+        self._label = partial(read_label, prefixes=prefixes)
+        self._variables = {name for name in kinds if kinds[name] not in ("reaction", "event")}
+        self._species_ids = {name for name in kinds if kinds[name] == "species"}
+        self._parameter_ids = {name for name in kinds if kinds[name] == "parameter"}
+        self._taken = {model.getId(), *kinds}
+        self._formulas = FormulaReader(model, {name for name in kinds if kinds[name] != "event"})
         self._units = UnitReader(model, prefixes)
         self._assumptions = Assumptions()
-        self._valueless: list[str] = []
         self._constant_species: set[str] = set()  # and not boundary, so no reaction may list them
         self._added_parameters: list[Parameter] = []
         self._initial = self._rules(model.getListOfInitialAssignments())
@@ -106,7 +100,7 @@ class _ModelReader:
         )
         network = replace(network, species=self._mark_ruled_as_boundary(network))
         network = replace(network, assumptions=self._assumptions.sentences())
-        return DraftNetwork(network, frozenset(self._valueless), self._assumptions.warnings())
+        return DraftNetwork(network, self._assumptions)
 
     def _mark_ruled_as_boundary(self, network: Network) -> tuple[Species, ...]:
         """SBML forbids a rule and a reaction to change one species; simulators let the rule win."""
@@ -119,10 +113,7 @@ class _ModelReader:
             self._assumptions.note(Assumed.RULED, name)
         return tuple(replace(s, boundary=True) if s.id in contested else s for s in network.species)
 
-    def _label(self, element: Any) -> Label:
-        return read_label(element, self._prefixes)
-
-    def _rules(self, elements: Iterable[Any]) -> dict[str, Rule]:
+    def _rules(self, elements: Iterable[libsbml.SBase]) -> dict[str, Rule]:
         """Rules, initial assignments or the assignments of one event, by variable."""
         rules: dict[str, Rule] = {}
         for element in elements:
@@ -156,11 +147,10 @@ class _ModelReader:
             return stated
         self._assumptions.note(default, reported_id or name)
         if default is Assumed.VALUE:
-            self._valueless.append(name)
             return number(math.nan)
         return ZERO if default is Assumed.AMOUNT else ONE
 
-    def _compartment(self, element: Any) -> Compartment:
+    def _compartment(self, element: libsbml.Compartment) -> Compartment:
         has_dimensions = element.getLevel() < 3 or element.isSetSpatialDimensions()
         dimensions = element.getSpatialDimensionsAsDouble() if has_dimensions else None
         # Some tools write NaN for a size or a stoichiometry that they do not have.
@@ -172,7 +162,7 @@ class _ModelReader:
         initial = self._initial_value(name, size, Assumed.SIZE)
         return Compartment(name, initial, dimensions, units, self._label(element))
 
-    def _species(self, element: Any, compartments: Mapping[str, Compartment]) -> Species:
+    def _species(self, element: libsbml.Species, compartments: dict[str, Compartment]) -> Species:
         home = element.getCompartment()
         _require(home, compartments, "compartment", element)
         # Only before Level 3 does a compartment of no dimensions rule out concentrations.
@@ -203,21 +193,19 @@ class _ModelReader:
             label=self._label(element),
         )
 
-    def _parameter(self, element: Any, name: str, local_name: str = "") -> Parameter:
+    def _parameter(self, element: libsbml.Parameter, name: str, local_name: str = "") -> Parameter:
         stated = number(element.getValue()) if element.isSetValue() else None
-        initial, units = (
-            self._initial_value(name, stated, Assumed.VALUE),
-            self._units.name_for(element.getUnits()),
-        )
+        initial = self._initial_value(name, stated, Assumed.VALUE)
+        units = self._units.name_for(element.getUnits())
         return Parameter(name, initial, units, self._label(element), local_name)
 
-    def _event(self, element: Any) -> Event | None:
+    def _event(self, element: libsbml.Event) -> Event | None:
         name = element.getId() or claim_id("event", self._taken)
-        trigger = self._formulas.read(element.getTrigger())
+        trigger_element = element.getTrigger()
+        trigger = self._formulas.read(trigger_element)
         if trigger is None:
             self._assumptions.note(Assumed.TRIGGER, name)
             return None
-        trigger_element = element.getTrigger()
         given = trigger_element.isSetInitialValue(), trigger_element.isSetPersistent()
         if element.getLevel() == 3 and not (all(given) and element.isSetUseValuesFromTriggerTime()):
             self._assumptions.note(Assumed.EVENT, name)
@@ -251,10 +239,10 @@ class _ModelReader:
                 "dynamics. Add the rate laws, or use a kinetic version of the model."
             )
         factors = self._conversion_factors()
-        used = {*self._formulas.ids_read, *self._initial, *self._all_rules}
+        used = {*self._formulas.symbols, *self._initial, *self._all_rules}
         used.update(rule.variable for event in events for rule in event.assignments)
 
-        def side(references: Iterable[Any], reaction: str) -> tuple[Participant, ...]:
+        def side(references: Iterable[libsbml.SBase], reaction: str) -> tuple[Participant, ...]:
             participants = []
             for reference in references:
                 species = reference.getSpecies()
@@ -278,7 +266,7 @@ class _ModelReader:
             for element, law in zip(elements, laws, strict=True)
         )
 
-    def _rate_law(self, reaction: Any) -> Expr | None:
+    def _rate_law(self, reaction: libsbml.Reaction) -> Expr | None:
         law, local = reaction.getKineticLaw(), {}
         for index in range(0 if law is None else law.getNumParameters()):
             element = law.getParameter(index)
@@ -286,30 +274,26 @@ class _ModelReader:
             if name in local:
                 raise add_location(InvalidSbmlError("The id is a duplicate. Remove one."), element)
             global_id = claim_id(as_id(f"{reaction.getId()}_{name}"), self._taken)
-            self._added_parameters.append(
-                self._parameter(element, global_id, f"{reaction.getId()}.{name}")
-            )
+            parameter = self._parameter(element, global_id, f"{reaction.getId()}.{name}")
+            self._added_parameters.append(parameter)
             local[name] = symbol(global_id)
-        rate = self._formulas.read(law, self._bioscrape_aliases(reaction, local) | local)
+        rate = self._formulas.read(law, self._aliases(reaction, local) | local)
         if rate is None:
             self._assumptions.note(Assumed.LAW, reaction.getId())
         return rate
 
-    def _bioscrape_aliases(self, reaction: Any, local: Mapping[str, Expr]) -> dict[str, Expr]:
+    def _aliases(self, reaction: libsbml.Reaction, local: Collection[str]) -> dict[str, Expr]:
         """bioscrape can write "n" in a law for the parameter that its annotation gives as n."""
-        aliases = {}
+        law, aliases = reaction.getKineticLaw(), {}
         settings = bioscrape_settings(reaction.getAnnotationString(), "PropensityType")
         for name, meant in settings.items():
-            if meant in self._variables and name not in self._taken and name not in local:
-                law = reaction.getKineticLaw()
-                if law is not None and name in re.findall(r"\w+", law.getFormula()):
-                    self._assumptions.note(
-                        Assumed.ALIAS, f"{meant} for {name} in {reaction.getId()}"
-                    )
-                    aliases[name] = symbol(meant)
+            is_alias = meant in self._variables and name not in self._taken and name not in local
+            if is_alias and law is not None and name in re.findall(r"\w+", law.getFormula()):
+                self._assumptions.note(Assumed.ALIAS, f"{meant} for {name} in {reaction.getId()}")
+                aliases[name] = symbol(meant)
         return aliases
 
-    def _modifiers(self, reaction: Any) -> tuple[str, ...]:
+    def _modifiers(self, reaction: libsbml.Reaction) -> tuple[str, ...]:
         names = dict.fromkeys(modifier.getSpecies() for modifier in reaction.getListOfModifiers())
         for name in names:
             if name not in self._species_ids:
@@ -325,16 +309,15 @@ class _ModelReader:
                 factors[species.getId()] = symbol(owner.getConversionFactor())
         return factors
 
-    def _stoichiometry(self, reference: Any, reaction: str, is_variable: bool) -> Expr:
+    def _stoichiometry(self, reference: libsbml.SBase, reaction: str, is_variable: bool) -> Expr:
         name = reference.getId()
         stated = self._formulas.read(reference.getStoichiometryMath())
         if stated is not None and is_variable:
             self._all_rules[name] = Rule(name, stated)
             self._ruled.add(name)
         if stated is None and not math.isnan(reference.getStoichiometry()):
-            stated = divide(
-                number(reference.getStoichiometry()), number(reference.getDenominator())
-            )
+            numerator = number(reference.getStoichiometry())
+            stated = divide(numerator, number(reference.getDenominator()))
         initial = self._initial_value(name, stated, Assumed.STOICHIOMETRY, reaction)
         if initial is not None and not is_variable:
             return initial
@@ -342,7 +325,7 @@ class _ModelReader:
         return symbol(name)
 
 
-def _require(name: str, known: Collection[str], kind: str, element: Any) -> None:
+def _require(name: str, known: Collection[str], kind: str, element: libsbml.SBase) -> None:
     if name not in known:
         hint = suggestion(name, known) or " Add it, or correct the id."
         raise add_location(InvalidSbmlError(f"The model has no {kind} '{name}'.{hint}"), element)

@@ -78,26 +78,12 @@ def _callee_size(call: FunctionCall, known: Mapping[str, FunctionSize]) -> Funct
     return known[name]
 
 
-class SizeMeter:
-    """Measures expressions in which some symbols stand for other expressions."""
-
-    def __init__(self) -> None:
-        self._sizes: dict[Expr, TreeSize] = {}
-        self._leaf = TreeSize(1, 1)
-
-    def define(self, name: Expr, expression: Expr) -> None:
-        """Definitions must come in dependency order."""
-        self._sizes[name] = self.measure(expression)
-
-    def measure(self, expression: Expr) -> TreeSize:
-        size = self._sizes.get(expression)
-        if size is None:
-            if not expression.args:
-                return self._leaf
-            size = TreeSize(1, 1)
-            for child in children(expression):
-                inner = self.measure(child)
-                size.add(inner.nodes, inner.depth + 1)
-            size.check()
-            self._sizes[expression] = size
-        return size
+def expression_size(expression: Expr, known: dict[Expr, TreeSize]) -> TreeSize:
+    if expression not in known:
+        size = TreeSize(1, 1)
+        for child in children(expression):
+            inner = expression_size(child, known)
+            size.add(inner.nodes, inner.depth + 1)
+        size.check()
+        known[expression] = size
+    return known[expression]

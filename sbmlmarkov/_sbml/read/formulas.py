@@ -3,14 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 import libsbml
 from sympy import Expr
 
 from ..._network.operators import number, symbol
-from ..._support.errors import InvalidSbmlError, SbmlMarkovError, UnsupportedSbmlError, suggestion
-from ..error_locations import add_location
+from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, suggestion
+from ..error_locations import add_location, errors_at
 from ..limits import MAX_MODEL_NODES
 from .annotations import is_random, is_rate_of
 from .formula_size import FunctionSize, term_size
@@ -29,12 +28,12 @@ class _FunctionDefinition:
 class FormulaReader:
     """All formulas are measured first, so that an oversized model is refused before any work."""
 
-    def __init__(self, model: Any, defined: Collection[str]) -> None:
+    def __init__(self, model: libsbml.Model, defined: Collection[str]) -> None:
         self._defined = defined
         self.random_functions: list[str] = []
-        self._symbols: dict[str, Expr] = {}
+        self.symbols: dict[str, Expr] = {}  # the global ids in the formulas read so far
         self._functions: dict[str, _FunctionDefinition] = {}
-        self._function_sizes: dict[str, FunctionSize] = {}
+        self._sizes: dict[str, FunctionSize] = {}
         self._terms: dict[int, Term] = {}  # by the address of the element
         elements = [element for element in _elements_with_formulas(model) if element is not None]
         for element in elements:
@@ -42,38 +41,28 @@ class FormulaReader:
         self._define_functions(model)
         self._check_limits(elements)
 
-    @property
-    def ids_read(self) -> Collection[str]:
-        """The global ids in the formulas translated so far."""
-        return self._symbols.keys()
-
-    def read(self, element: Any, local: Mapping[str, Expr] = _NO_LOCALS) -> Expr | None:
+    def read(self, element: libsbml.SBase, local: Mapping[str, Expr] = _NO_LOCALS) -> Expr | None:
         """The formula of an element, or None if the element or its formula is absent."""
         term = None if element is None else self._terms.get(int(element.this))
-        try:
+        with errors_at(element):
             return None if term is None else self._build(term, local)
-        except SbmlMarkovError as error:
-            raise add_location(error, element) from None
 
-    def _parse(self, element: Any) -> None:
-        try:
+    def _parse(self, element: libsbml.SBase) -> None:
+        with errors_at(element):
             math = element.getMath()
             if math is not None:
                 self._terms[int(element.this)] = to_term(math)
             elif element.getLevel() == 1 and element.getFormula():
                 raise InvalidSbmlError(f"{element.getFormula()!r} is not a formula. Correct it.")
-        except SbmlMarkovError as error:
-            raise add_location(error, element) from None
 
-    def _define_functions(self, model: Any) -> None:
+    def _define_functions(self, model: libsbml.Model) -> None:
         """Only the functions that are used, so that a flaw in another does not stop the model."""
-        elements: dict[str, Any] = {}
+        elements: dict[str, libsbml.SBase] = {}
         for element in model.getListOfFunctionDefinitions():
             if element.getBody() is not None:
                 if element.getId() in elements:
-                    raise add_location(
-                        InvalidSbmlError("The id is a duplicate. Rename one."), element
-                    )
+                    fault = "The id is a duplicate. Rename one."
+                    raise add_location(InvalidSbmlError(fault), element)
                 elements[element.getId()] = element
         if not elements:
             return
@@ -90,20 +79,15 @@ class FormulaReader:
                 wanted += calls[name]
         for name in _callees_first(calls):
             function = self._functions[name]
-            try:
-                measured = term_size(function.body, function.arguments, self._function_sizes)
-            except SbmlMarkovError as error:
-                raise add_location(error, elements[name]) from None
-            self._function_sizes[name] = measured
+            with errors_at(elements[name]):
+                self._sizes[name] = term_size(function.body, function.arguments, self._sizes)
 
-    def _check_limits(self, elements: list[Any]) -> None:
+    def _check_limits(self, elements: list[libsbml.SBase]) -> None:
         total = 0
         for element in elements:
-            try:
+            with errors_at(element):
                 term = self._terms.get(int(element.this), 0.0)
-                total += term_size(term, (), self._function_sizes).body.nodes
-            except SbmlMarkovError as error:
-                raise add_location(error, element) from None
+                total += term_size(term, (), self._sizes).body.nodes
         if total > MAX_MODEL_NODES:
             raise UnsupportedSbmlError(
                 f"With their functions written out, the formulas have {total:,} numbers, ids and "
@@ -122,11 +106,11 @@ class FormulaReader:
         return OPERATIONS[term.name].build(*operands)
 
     def _global_symbol(self, name: str) -> Expr:
-        if name not in self._symbols:
+        if name not in self.symbols:
             if name not in self._defined:
                 raise InvalidSbmlError(f"'{name}' is not defined.{self._remedy(name)}")
-            self._symbols[name] = symbol(name)
-        return self._symbols[name]
+            self.symbols[name] = symbol(name)
+        return self.symbols[name]
 
     def _remedy(self, name: str) -> str:
         if name.lower() in ("t", "time"):
@@ -134,7 +118,7 @@ class FormulaReader:
         return suggestion(name, self._defined) or " Add a parameter or species with that id."
 
 
-def _elements_with_formulas(model: Any) -> Iterator[Any]:
+def _elements_with_formulas(model: libsbml.Model) -> Iterator[libsbml.SBase]:
     yield from model.getListOfInitialAssignments()
     yield from model.getListOfRules()
     has_stoichiometry_math = model.getLevel() == 2
@@ -148,10 +132,10 @@ def _elements_with_formulas(model: Any) -> Iterator[Any]:
         yield from event.getListOfEventAssignments()
 
 
-def _read_function(element: Any) -> _FunctionDefinition:
+def _read_function(element: libsbml.FunctionDefinition) -> _FunctionDefinition:
     nodes = [element.getArgument(index) for index in range(element.getNumArguments())]
     arguments = tuple(node.getName() for node in nodes)
-    try:
+    with errors_at(element):
         if len(set(arguments)) < len(arguments):
             raise InvalidSbmlError("Two arguments have the same name. Rename one.")
         if any(node.getType() != libsbml.AST_NAME for node in nodes):
@@ -159,8 +143,6 @@ def _read_function(element: Any) -> _FunctionDefinition:
         if is_rate_of(element) and len(arguments) == 1:
             return _FunctionDefinition(arguments, Apply("rateOf", arguments))
         return _FunctionDefinition(arguments, to_term(element.getBody()))
-    except SbmlMarkovError as error:
-        raise add_location(error, element) from None
 
 
 def _callees_first(calls: Mapping[str, list[str]]) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._network.network import NO_LABEL, Label
+from .terms import child_nodes
 
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[A-Za-z_]")
 _WRAPPER = '<sbmlmarkov:others xmlns:sbmlmarkov="urn:sbmlmarkov:others">{}</sbmlmarkov:others>'
@@ -30,7 +31,7 @@ def _self_contained(node: Any, prefixes: Mapping[str, str]) -> Any:
     """
     own = range(node.getNamespacesLength())
     inherited = {**prefixes, **{node.getNamespacePrefix(i): node.getNamespaceURI(i) for i in own}}
-    for child in _children(node) if inherited else ():
+    for child in child_nodes(node) if inherited else ():
         if child.isElement():
             for prefix in sorted(set(_PREFIX.findall(child.toXMLString())) & inherited.keys()):
                 if not child.hasNamespacePrefix(prefix):
@@ -42,7 +43,7 @@ def _annotation(node: Any) -> str:
     """Level 3 allows one child for each namespace and no text, so any others go in a wrapper."""
     firsts: dict[str, Any] = {}
     others = []
-    for child in _children(node):
+    for child in child_nodes(node):
         if child.isElement() and child.getURI() not in firsts:
             firsts[child.getURI()] = child
         elif child.isElement() or child.getCharacters().strip():
@@ -51,7 +52,3 @@ def _annotation(node: Any) -> str:
         return node.toXMLString()
     kept = [child.toXMLString() for child in firsts.values()]
     return "\n".join(["<annotation>", *kept, _WRAPPER.format("\n".join(others)), "</annotation>"])
-
-
-def _children(node: Any) -> list[Any]:
-    return [node.getChild(index) for index in range(node.getNumChildren())]

@@ -12,7 +12,7 @@ from ..._network.network import Network
 from ..._network.operators import ZERO, divide, symbol
 from ..._network.values import dependency_order
 from ..._support.errors import InvalidSbmlError, prefixed
-from .formula_size import SizeMeter
+from .formula_size import TreeSize, expression_size
 from .operations import rate_symbol, rate_target
 
 
@@ -44,7 +44,6 @@ def _refuse_initial_cycle(network: Network) -> None:
 
 def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, Expr]:
     """What each reaction id and each rate that a formula names stands for."""
-    laws = {reaction.id: reaction.rate for reaction in network.reactions}
     derivatives = _Derivatives(network)
     found: dict[str, Expr] = {}
     wanted = identifiers(*formulas)
@@ -52,8 +51,8 @@ def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, 
         name = wanted.pop()
         if name in found:
             continue
-        if name in laws:
-            found[name] = laws[name]
+        if name in network.reactions_by_id:
+            found[name] = network.reactions_by_id[name].rate
         elif target := rate_target(name):
             found[name] = derivatives.rate_of(target)
             wanted += identifiers(found[name])
@@ -93,15 +92,15 @@ class _Derivatives:
 
 
 def _check_limits(network: Network, formulas: list[Expr], definitions: Mapping[str, Expr]) -> None:
-    meter = SizeMeter()
+    sizes: dict[Expr, TreeSize] = {}
     for name, expression in definitions.items():
         with prefixed(f"In the formula for '{name}'"):
-            meter.define(symbol(name), expression)
+            sizes[symbol(name)] = expression_size(expression, sizes)
     owned = [(reaction.id, reaction.rate) for reaction in network.reactions]
     owned += [(rule.variable, rule.expression) for rule in network.rate_rules]
     for name, expression in owned:
         with prefixed(f"In the rate of '{name}'"):
-            meter.measure(expression)
+            expression_size(expression, sizes)
     with prefixed("In an event, initial assignment or stoichiometry"):
         for expression in formulas:
-            meter.measure(expression)
+            expression_size(expression, sizes)

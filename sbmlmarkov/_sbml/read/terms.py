@@ -57,7 +57,7 @@ _ASSOCIATIVE = {
 _INVERSES = {"minus": "negative", "divide": "reciprocal"}
 
 
-def to_term(node: Any, depth: int = 1) -> Term:
+def to_term(node: libsbml.ASTNode, depth: int = 1) -> Term:
     kind = node.getType()
     if kind == libsbml.AST_NAME:
         return node.getName() or ""
@@ -72,7 +72,7 @@ def to_term(node: Any, depth: int = 1) -> Term:
     if depth >= MAX_FORMULA_DEPTH:
         raise too_deep_error()
     if kind == libsbml.AST_FUNCTION:
-        operands = [to_term(child, depth + 1) for child in _children(node)]
+        operands = [to_term(child, depth + 1) for child in child_nodes(node)]
         return FunctionCall(node.getName() or "", tuple(operands))
     if kind not in _NAMES:
         raise InvalidSbmlError(
@@ -111,12 +111,12 @@ def _from_e_notation(mantissa: float, exponent: int) -> float:
     return float(f"{digits}e{int(own_exponent or 0) + exponent}")
 
 
-def _children(node: Any) -> list[Any]:
+def child_nodes(node: Any) -> list[Any]:
     return [node.getChild(index) for index in range(node.getNumChildren())]
 
 
-def _checked_operands(node: Any, name: str) -> list[Any]:
-    children = _children(node)
+def _checked_operands(node: libsbml.ASTNode, name: str) -> list[libsbml.ASTNode]:
+    children = child_nodes(node)
     operation = OPERATIONS[name]
     if not operation.fewest <= len(children) <= operation.most:
         raise InvalidSbmlError(
@@ -125,7 +125,7 @@ def _checked_operands(node: Any, name: str) -> list[Any]:
     return children
 
 
-def _flatten_associative(root: Any, name: str, depth: int) -> Term:
+def _flatten_associative(root: libsbml.ASTNode, name: str, depth: int) -> Term:
     """`((a + b) - c) + d` as one sum, without recursion: tools nest these thousands deep."""
     flat_name, inverse = _ASSOCIATIVE[name]
     operands: list[Term] = []
@@ -145,9 +145,9 @@ def _flatten_associative(root: Any, name: str, depth: int) -> Term:
     return Apply(flat_name, tuple(operands))
 
 
-def _piecewise_operands(node: Any) -> list[Any]:
+def _piecewise_operands(node: libsbml.ASTNode) -> list[libsbml.ASTNode]:
     """The operands of a piecewise, joined with those of any piecewise in its `otherwise`."""
-    pieces = _children(node)
+    pieces = child_nodes(node)
     while len(pieces) % 2 and pieces[-1].getType() == libsbml.AST_FUNCTION_PIECEWISE:
-        pieces.extend(_children(pieces.pop()))
+        pieces.extend(child_nodes(pieces.pop()))
     return pieces

@@ -1,7 +1,6 @@
 """Reading units, with what Levels 1 and 2 leave unsaid made explicit."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import libsbml
 
@@ -19,7 +18,7 @@ _BUILT_IN = {
 
 
 class UnitReader:
-    def __init__(self, model: Any, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, model: libsbml.Model, prefixes: Mapping[str, str]) -> None:
         self._model = model
         self._definitions = {
             element.getId(): UnitDefinition(
@@ -42,24 +41,19 @@ class UnitReader:
 
     def units(self) -> Units:
         """Call this last, since `name_for` may add a definition."""
-        model = self._model
-        if model.getLevel() < 3:
-            names = ["substance", "substance", "time", "volume", "area", "length"]
-        else:
-            names = [
-                model.getSubstanceUnits(),
-                model.getExtentUnits(),
-                model.getTimeUnits(),
-                model.getVolumeUnits(),
-                model.getAreaUnits(),
-                model.getLengthUnits(),
-            ]
-        substance, extent, time, volume, area, length = map(self.name_for, names)
-        definitions = tuple(self._definitions.values())
-        return Units(substance, extent, time, volume, area, length, definitions)
+        model, has_built_ins = self._model, self._model.getLevel() < 3
+        return Units(
+            substance=self.name_for("substance" if has_built_ins else model.getSubstanceUnits()),
+            extent=self.name_for("substance" if has_built_ins else model.getExtentUnits()),
+            time=self.name_for("time" if has_built_ins else model.getTimeUnits()),
+            volume=self.name_for("volume" if has_built_ins else model.getVolumeUnits()),
+            area=self.name_for("area" if has_built_ins else model.getAreaUnits()),
+            length=self.name_for("length" if has_built_ins else model.getLengthUnits()),
+            definitions=tuple(self._definitions.values()),
+        )
 
 
-def _read_factor(unit: Any) -> UnitFactor:
+def _read_factor(unit: libsbml.Unit) -> UnitFactor:
     kind = libsbml.UnitKind_toString(unit.getKind())
     # Levels 1 and 2 have defaults; Level 3 has none, and the same ones serve for a gap there.
     has_defaults = unit.getLevel() < 3

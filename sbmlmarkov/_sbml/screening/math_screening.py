@@ -3,6 +3,7 @@
 import re
 
 from ..._support.errors import InvalidSbmlError, SbmlMarkovError, UnsupportedSbmlError
+from ..error_locations import add_location
 from ..limits import MAX_OPERANDS
 from ..packages import unsupported_package_error
 from .xml_tree import XmlNode
@@ -36,7 +37,7 @@ def check_math(math: XmlNode) -> None:
                 check_operands(operand_count)
                 operands_above.update(dict.fromkeys(node.children, operand_count))
         except SbmlMarkovError as error:
-            raise type(error)(f"Line {node.line}: {error}") from None
+            raise add_location(error, f"Line {node.line}") from None
 
 
 def _check_content(node: XmlNode) -> None:
@@ -65,7 +66,10 @@ def _check_child(parent: XmlNode, index: int, name: str) -> None:
     operator = parent.children[0].name
     if name in _OPERATOR_OF_QUALIFIER:
         if index != 1 or operator != _OPERATOR_OF_QUALIFIER[name] or len(parent.children) != 3:
-            raise _misplaced(name)
+            raise InvalidSbmlError(
+                f"A <{name}> is out of place. Put it between <{_OPERATOR_OF_QUALIFIER[name]}/> "
+                "and the one operand."
+            )
     elif parent.name in _CONTAINERS and (parent.name, index) != ("apply", 0):
         if name not in _VALUES:
             raise InvalidSbmlError(
@@ -84,10 +88,3 @@ def check_operands(count: int) -> None:
             f"A formula is over the limit of {MAX_OPERANDS:,} operands in a row. Split it into "
             "several rules."
         )
-
-
-def _misplaced(qualifier: str) -> InvalidSbmlError:
-    return InvalidSbmlError(
-        f"A <{qualifier}> is out of place. Put it between <{_OPERATOR_OF_QUALIFIER[qualifier]}/> "
-        "and the one operand."
-    )

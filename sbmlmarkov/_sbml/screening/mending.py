@@ -3,10 +3,10 @@
 from ..._network.network import claim_id
 from ..._support.errors import listing, warn
 from ..ids import SBML_ID, as_id
+from ..markup import MATHML
 from ..packages import package_of
 from .xml_tree import XmlNode, XmlTree, model_elements
 
-_MATHML = "http://www.w3.org/1998/Math/MathML"
 _BOOLEANS = frozenset(
     {"constant", "boundaryCondition", "hasOnlySubstanceUnits", "reversible", "fast"}
     | {"initialValue", "persistent", "useValuesFromTriggerTime"}
@@ -42,7 +42,7 @@ def mend(tree: XmlTree, is_part: bool) -> None:
             elif node.name == "apply" and _is_redundant_apply(node):
                 tree.unwrap(parent, node)
         if parent.name == "math" and parent.namespace in ("", root.namespace):
-            tree.set_namespace(parent, _MATHML)
+            tree.set_namespace(parent, MATHML)
         if parent.attributes:
             _mend_attributes(tree, parent, level)
     if stands_alone:

@@ -4,24 +4,17 @@ libSBML expands entities, ends the process on deep nesting or an unknown Level, 
 `<cn>1,5</cn>` as 1 without a word, so those are caught here.
 """
 
-from dataclasses import dataclass
-
 from ..._support.errors import SbmlMarkovError, UnsupportedSbmlError
+from ..error_locations import add_location
 from ..formats import other_xml_error, refuse_non_xml
-from ..packages import PackageScan, is_true, unsupported_package_error
+from ..packages import check_namespace, is_true, unsupported_package_error
 from .header import reconcile_header
 from .math_screening import check_math, check_operands
 from .mending import mend
 from .xml_tree import XmlNode, XmlTree
 
 
-@dataclass(frozen=True)
-class ScreenedXml:
-    text: str  # for libSBML, with the lines numbered as in the source
-    prefixes: dict[str, str]  # the namespaces that notes and annotations may inherit
-
-
-def screen(text: str, is_part: bool = False) -> ScreenedXml:
+def screen(text: str, is_part: bool = False) -> XmlTree:
     refuse_non_xml(text.lstrip("\ufeff").rstrip("\0\x1a"))
     tree = XmlTree(text)
     root = tree.root
@@ -29,7 +22,6 @@ def screen(text: str, is_part: bool = False) -> ScreenedXml:
         raise other_xml_error(root.namespace, root.name)
     reconcile_header(tree)
     mend(tree, is_part)
-    packages = PackageScan(root.attributes)
     stack = root.children[::-1]
     while stack:
         node = stack.pop()
@@ -37,12 +29,12 @@ def screen(text: str, is_part: bool = False) -> ScreenedXml:
             check_math(node)
             continue
         try:
-            packages.check(node.namespace, node.name, node.attributes)
+            _check_packages(node, root)
             _check_element(node, root)
         except SbmlMarkovError as error:
-            raise type(error)(f"Line {node.line}: {error}") from None
+            raise add_location(error, f"Line {node.line}") from None
         stack += node.children[::-1]
-    return ScreenedXml(tree.text(), tree.prefixes)
+    return tree
 
 
 def fast_reaction_error(identifier: str) -> UnsupportedSbmlError:
@@ -50,6 +42,14 @@ def fast_reaction_error(identifier: str) -> UnsupportedSbmlError:
         f"Reaction '{identifier}' is marked as fast, and fast reactions are not supported. Set "
         'fast="false" and give it a high rate.'
     )
+
+
+def _check_packages(node: XmlNode, root: XmlNode) -> None:
+    if not node.name.startswith("listOf"):  # a list is judged by what it holds
+        check_namespace(node.namespace, root.attributes)
+        for attribute, value in node.attributes.items():
+            if " " in attribute and value.strip() != "false":
+                check_namespace(attribute.rpartition(" ")[0], root.attributes)
 
 
 def _check_element(node: XmlNode, root: XmlNode) -> None:

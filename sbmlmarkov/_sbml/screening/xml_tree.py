@@ -166,10 +166,8 @@ class XmlTree:
         if self._note_depth or (name in _NOTE_TAGS and self._open):
             self._note_depth += 1
             return
-        parser = self._parser
-        node = XmlNode(
-            namespace, name, attributes, parser.CurrentLineNumber, parser.CurrentByteIndex
-        )
+        line, offset = self._parser.CurrentLineNumber, self._parser.CurrentByteIndex
+        node = XmlNode(namespace, name, attributes, line, offset)
         if self._open:
             self._open[-1].children.append(node)
             if self._open[-1].name == "cn":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from dataclasses import asdict
 
 from sympy import Expr
 
@@ -45,11 +45,13 @@ class _ModelWriter:
         self._varying = varying_ids(network)
         self._varies = dependence_on(self._varying)
         volumes = {compartment.id for compartment in network.compartments}
-        self._math = MathWriter(
-            dependence_on(self._varying | network.species_by_id.keys()), volumes
-        )
-        self._ruled = {rule.variable for rule in (*network.assignment_rules, *network.rate_rules)}
-        self._assigned = self._ruled | {r.variable for e in network.events for r in e.assignments}
+        goes_last = dependence_on(self._varying | network.species_by_id.keys())
+        self._math = MathWriter(goes_last, volumes)
+        ruled = {rule.variable for rule in (*network.assignment_rules, *network.rate_rules)}
+        self._assigned = ruled | {r.variable for e in network.events for r in e.assignments}
+        sides = (side for r in network.reactions for side in (r.reactants, r.products))
+        # SBML lets a species with a rule take part in reactions only as a boundary species.
+        self._ruled_participants = {part.species for side in sides for part in side} & ruled
         self._definitions = vetted_definitions(network.units)
         self._defined_units = {definition.id for definition in self._definitions}
         self._initial_assignments: list[Rule] = []
@@ -81,9 +83,8 @@ class _ModelWriter:
         reactions = list_of("Reactions", map(self._reaction, network.reactions))
         starts = self._rules("initialAssignment", self._initial_assignments, "symbol")
         yield from list_of("InitialAssignments", starts)
-        rules = self._rules(
-            "assignmentRule", [*network.assignment_rules, *self._stoichiometry_rules]
-        )
+        rules = self._rules("assignmentRule", network.assignment_rules)
+        rules += self._rules("assignmentRule", self._stoichiometry_rules)
         yield from list_of("Rules", rules + self._rules("rateRule", network.rate_rules))
         yield from reactions
         yield from list_of("Events", map(self._event, network.events))
@@ -110,19 +111,7 @@ class _ModelWriter:
         return name if name and (name in self._defined_units or is_base_unit(name)) else ""
 
     def _unit_definition(self, definition: UnitDefinition) -> Element:
-        factors = [
-            Element(
-                "unit",
-                attributes={
-                    "kind": factor.kind,
-                    "exponent": factor.exponent,
-                    "scale": factor.scale,
-                    "multiplier": factor.multiplier,
-                },
-            )
-            for factor in definition.factors
-        ]
-        units = list_of("Units", factors)
+        units = list_of("Units", (Element("unit", (), asdict(f)) for f in definition.factors))
         return self._element("unitDefinition", definition.label, {"id": definition.id}, units)
 
     def _initial_value(self, quantity: Quantity) -> float | None:
@@ -162,12 +151,6 @@ class _ModelWriter:
         }
         return self._element("species", species.label, attributes)
 
-    @cached_property
-    def _ruled_participants(self) -> set[str]:
-        """SBML lets a species with a rule take part in reactions only as a boundary species."""
-        sides = (side for r in self._network.reactions for side in (r.reactants, r.products))
-        return {part.species for side in sides for part in side} & self._ruled
-
     def _parameter(self, parameter: Parameter) -> Element:
         attributes: dict[str, Value] = {
             "id": parameter.id,
@@ -179,10 +162,8 @@ class _ModelWriter:
 
     def _rules(self, tag: str, rules: Iterable[Rule], target: str = "variable") -> list[Element]:
         return [
-            self._element(
-                tag, rule.label, {target: rule.variable}, [self._math.number(rule.expression)]
-            )
-            for rule in rules
+            self._element(tag, r.label, {target: r.variable}, [self._math.number(r.expression)])
+            for r in rules
         ]
 
     def _reaction(self, reaction: Reaction) -> Element:

@@ -11,25 +11,24 @@ from sympy import Expr
 from ..._network.dimensions import NumberWithUnit
 from ..._network.expressions import constant_value
 from ..._network.operators import CONNECTIVES, TIME, Call, is_condition
-from ..markup import Element
+from ..markup import MATHML, Element
 
 MathNode: TypeAlias = Element | str
 
-_MATHML = "http://www.w3.org/1998/Math/MathML"
 _SYMBOLS = "http://www.sbml.org/sbml/symbols"
 _LARGEST_INTEGER = 2**31 - 1  # SBML's integers have 32 bits
 
 
 class MathWriter:
-    def __init__(self, varies: Callable[[Expr], bool], volumes: Collection[str] = ()) -> None:
+    def __init__(self, varies: Callable[[Expr], bool], volumes: Collection[str]) -> None:
         """`varies` tells which factors of a product go after the constants."""
         self._varies, self._volumes = varies, volumes
 
     def number(self, expression: Expr) -> Element:
-        return Element("math", [self._numeric(expression)], {"xmlns": _MATHML})
+        return Element("math", [self._numeric(expression)], {"xmlns": MATHML})
 
     def condition(self, expression: Expr) -> Element:
-        return Element("math", [self._logical(expression)], {"xmlns": _MATHML})
+        return Element("math", [self._logical(expression)], {"xmlns": MATHML})
 
     def _numeric(self, expression: Expr) -> MathNode:
         if expression == TIME:
@@ -105,10 +104,10 @@ class MathWriter:
                 below.append(self._power(factor.base, -factor.exp))
             else:
                 above.append(self._power(factor.base, factor.exp))
-        numerator = _combine("times", above or [_number(1)])
-        return top < 0, _apply(
-            "divide", numerator, _combine("times", below)
-        ) if below else numerator
+        magnitude = _combine("times", above or [_number(1)])
+        if below:
+            magnitude = _apply("divide", magnitude, _combine("times", below))
+        return top < 0, magnitude
 
     def _factor_order(self, factor: Expr) -> tuple[bool, bool, bool, str]:
         base = factor.base if factor.is_Pow else factor

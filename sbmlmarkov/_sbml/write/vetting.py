@@ -1,9 +1,11 @@
 """Leaving out the labels and units that would make a written model invalid."""
 
 import math
+import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from xml.parsers import expat
 
 import libsbml
@@ -28,8 +30,6 @@ def valid_labels(labels: Sequence[Label]) -> list[Label]:
             notes=label.notes if (label.meta_id, label.notes) in valid else "",
             annotation=label.annotation if (label.meta_id, label.annotation) in valid else "",
         )
-        if label.notes or label.annotation
-        else label
         for label in labels
     ]
 
@@ -76,11 +76,9 @@ def _accepted_by_libsbml(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str
         for meta_id, xml in candidates
     ]
     text = sbml_document(Element("model", [Element("listOfParameters", ["".join(probes)])]))
-    first_lines = [text[: text.index("<parameter")].count("\n") + 1]
-    for probe in probes:
-        first_lines.append(
-            first_lines[-1] + probe.replace("\r\n", "\n").replace("\r", "\n").count("\n")
-        )
+    start = text[: text.index("<parameter")].count("\n") + 1
+    lengths = (len(re.findall(r"\r\n?|\n", probe)) for probe in probes)
+    first_lines = list(accumulate(lengths, initial=start))
     document = libsbml.readSBMLFromString(text)
     flawed = {bisect_right(first_lines, error.getLine()) - 1 for error in logged_errors(document)}
     return {pair for index, pair in enumerate(candidates) if index not in flawed}
