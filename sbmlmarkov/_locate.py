@@ -37,7 +37,8 @@ def locate_model(given: Any) -> Any:
     near = suggestion(given, [*bundled, *(path.name for path in Path().glob(f"{given}.*"))])
     raise SbmlMarkovError(
         f"{given!r} is not a file, a bundled model or a BioModels id.{near} `sbml2markov "
-        "examples` lists the bundled models, and an id looks like BIOMD0000000012."
+        "examples` lists the bundled models, and an id looks like BIOMD0000000012.",
+        element=given,
     )
 
 

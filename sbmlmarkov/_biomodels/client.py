@@ -30,14 +30,16 @@ def fetch(biomodels_id: str, *, base_url: str | None = None) -> Path:
     if identifier is None:
         raise SbmlMarkovError(
             f"{biomodels_id!r} is not a BioModels id. Write BIOMD or MODEL and ten digits, as in "
-            "BIOMD0000000012."
+            "BIOMD0000000012.",
+            element=biomodels_id,
         )
     if path := cached(identifier):
         return path
     try:
         data, suffix = _download(_service(base_url), identifier)
     except UnavailableError as error:
-        raise UnavailableError(f"{identifier} is not in the cache, and {error}") from None
+        message = f"{identifier} is not in the cache, and {error}"
+        raise UnavailableError(message, element=identifier) from None
     path = cache_folder("biomodels") / f"{identifier}{suffix}"
     _store(path, data)
     return path
@@ -67,10 +69,10 @@ def search(query: str, *, base_url: str | None = None) -> list[str]:
             warn(f"The search {query!r} gives its cached answer of {date}, because {cause}.")
             return earlier
         if isinstance(error, UnavailableError):
-            raise UnavailableError(
-                f"The search {query!r} is not in the cache, and {error}"
-            ) from None
-        raise SbmlMarkovError(f"The search {query!r} failed: {error}. Check the query.") from None
+            message = f"The search {query!r} is not in the cache, and {error}"
+            raise UnavailableError(message, element=query) from None
+        message = f"The search {query!r} failed: {error}. Check the query."
+        raise SbmlMarkovError(message, element=query) from None
     if ids:
         answer = {"query": query, "date": datetime.date.today().isoformat(), "ids": ids}
         _store(path, json.dumps(answer))
@@ -97,7 +99,7 @@ def _download(service: "Service", identifier: str) -> tuple[bytes, str]:
         files = service.get_json(f"model/files/{identifier}", {}, main_files)
     except RefusedError as error:
         raise SbmlMarkovError(
-            f"There is no public entry {identifier} ({error}). Check the id."
+            f"There is no public entry {identifier} ({error}). Check the id.", element=identifier
         ) from None
     file, path = files[0] if files else WHOLE_ENTRY, f"model/download/{identifier}"
     if others := [other.name for other in files[1:] if other.is_xml]:
@@ -109,13 +111,15 @@ def _download(service: "Service", identifier: str) -> tuple[bytes, str]:
     except RefusedError as error:
         raise SbmlMarkovError(
             f"{identifier} cannot be downloaded: {error}. Save it from the BioModels web site, "
-            "and give the file instead."
+            "and give the file instead.",
+            element=identifier,
         ) from None
     suffix = model_suffix(data)
     if suffix is None:
         raise InvalidSbmlError(
             f"{identifier} is not an SBML model: its main file is {file.name or 'missing'}. "
-            "Choose an entry in SBML."
+            "Choose an entry in SBML.",
+            element=identifier,
         )
     return data, suffix
 
@@ -162,5 +166,6 @@ def _store(path: Path, content: str | bytes) -> None:
     except SbmlMarkovError as error:
         raise SbmlMarkovError(
             f"The cache {path.parent} cannot be written ({error.__cause__}). Set SBMLMARKOV_CACHE "
-            "to a folder that you can write to."
+            "to a folder that you can write to.",
+            element=path.parent,
         ) from None

@@ -29,15 +29,15 @@ def expand_ids(text: str) -> list[str] | None:
         return None
     prefix, first, last = match[1].upper(), int(match[2]), int(match[4])
     if (match[3] or prefix).upper() != prefix:
-        raise SbmlMarkovError(f"The range {text} mixes BIOMD and MODEL ids. Use one kind.")
-    if last < first:
-        raise SbmlMarkovError(
-            f"The range {text} runs backwards, from {first} to {last}. Put the lower id first, "
-            "and write the last number in full."
+        fault = "mixes BIOMD and MODEL ids. Use one kind"
+    elif last < first:
+        fault = (
+            f"runs backwards, from {first} to {last}. Put the lower id first, and write the last "
+            "number in full"
         )
-    if last - first >= MAX_RANGE:
-        raise SbmlMarkovError(
-            f"The range {text} has {last - first + 1:,} ids, and the limit is {MAX_RANGE:,}. "
-            "Narrow it, or use a search."
-        )
-    return [f"{prefix}{number:010d}" for number in range(first, last + 1)]
+    elif last - first >= MAX_RANGE:
+        count = last - first + 1
+        fault = f"has {count:,} ids, and the limit is {MAX_RANGE:,}. Narrow it, or use a search"
+    else:
+        return [f"{prefix}{number:010d}" for number in range(first, last + 1)]
+    raise SbmlMarkovError(f"The range {text} {fault}.", element=text)

@@ -38,7 +38,7 @@ class Service:
         """What `read` makes of the answer. It raises `BadAnswerError` to ask for another."""
         if os.environ.get("SBMLMARKOV_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             raise UnavailableError(
-                "SBMLMARKOV_OFFLINE forbids the network; unset it to ask BioModels."
+                "SBMLMARKOV_OFFLINE forbids the network. Unset it to ask BioModels."
             )
         # `quote` writes a space as %20, which no server can take for a plus sign.
         url = f"{self._url}/{path}?{urlencode(query, quote_via=quote)}".removesuffix("?")
@@ -48,7 +48,7 @@ class Service:
                 return read(self._download(url))
             except BadAnswerError as fault:
                 if not pauses or fault.retry_after > LONGEST_PAUSE:
-                    raise UnavailableError(f"{self._name} {fault}; try again later.") from None
+                    raise UnavailableError(f"{self._name} {fault}. Try again later.") from None
                 time.sleep(max(pauses.pop(0), fault.retry_after))
 
     def get_json(self, path: str, query: Mapping[str, object], read: Callable[[Any], T]) -> T:
@@ -80,7 +80,7 @@ class Service:
             raise RefusedError(f"{self._name} answered HTTP {status}")
         if status != 200:
             raise UnavailableError(
-                f"{self._name} denies access (HTTP {status}), as it does to some networks; try "
+                f"{self._name} denies access (HTTP {status}), as it does to some networks. Try "
                 "from another, or save the models from its web site and give the files."
             )
 
@@ -96,18 +96,18 @@ class Service:
 
     def _classify_failure(self, error: Exception) -> Exception:
         if isinstance(error, requests.exceptions.SSLError):
-            advice = "the secure connection failed; behind a proxy, set REQUESTS_CA_BUNDLE"
+            advice = "the secure connection failed. Behind a proxy, set REQUESTS_CA_BUNDLE"
         elif isinstance(error, requests.exceptions.ProxyError):
-            advice = "the proxy does not let us through; check HTTPS_PROXY and HTTP_PROXY"
+            advice = "the proxy does not let us through. Check HTTPS_PROXY and HTTP_PROXY"
         elif isinstance(error, requests.TooManyRedirects):
-            advice = "it redirects without end; check SBMLMARKOV_BIOMODELS_URL"
+            advice = "it redirects without end. Check SBMLMARKOV_BIOMODELS_URL"
         elif error.args and isinstance(error.args[0], MaxRetryError):
             # No connection was made. Offline, more attempts would only delay the message.
-            advice = "there is no connection; check the network, or give a file instead"
+            advice = "there is no connection. Check the network, or give a file instead"
         elif isinstance(error, requests.Timeout):
             return BadAnswerError(f"did not answer within {READ_SECONDS:g} s")
         elif isinstance(error, ValueError) or not isinstance(error, requests.RequestException):
-            advice = f"{error}; check the settings for its address, the proxy and certificates"
+            advice = f"{error}. Check the settings for its address, the proxy and certificates"
         else:
             return BadAnswerError("broke off its answer")
         return UnavailableError(f"{self._name} cannot be reached: {advice}.")
@@ -121,7 +121,8 @@ def _host(url: str) -> str:
             return parts.netloc.rpartition("@")[2]
     raise SbmlMarkovError(
         f"The BioModels address {url!r} is not a URL. Set SBMLMARKOV_BIOMODELS_URL to one like "
-        f"{DEFAULT_URL}."
+        f"{DEFAULT_URL}.",
+        element="SBMLMARKOV_BIOMODELS_URL",
     )
 
 

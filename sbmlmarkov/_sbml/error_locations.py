@@ -9,37 +9,36 @@ import libsbml
 from .._support.errors import SbmlMarkovError
 
 _REFERENCE_GETTERS = {
-    "assignmentRule": "getVariable",
-    "rateRule": "getVariable",
     "eventAssignment": "getVariable",
     "initialAssignment": "getSymbol",
     "speciesReference": "getSpecies",
 }
 
 
-def describe_element(element: libsbml.SBase) -> str:
-    """For example "the kinetic law of reaction 'R1'"."""
-    tag = element.getElementName()
+def describe_element(element: libsbml.SBase) -> tuple[str, str]:
+    """For example "the kinetic law of reaction 'R1'", and the first id in those words."""
+    tag, name = element.getElementName(), element.getId()
     kind = re.sub(r"[A-Z]", lambda capital: f" {capital[0].lower()}", tag)
     if tag in _REFERENCE_GETTERS or (tag.endswith("Rule") and tag != "algebraicRule"):
-        own = f"the {kind} for '{getattr(element, _REFERENCE_GETTERS.get(tag, 'getVariable'))()}'"
-    elif element.getId():
-        own = f"{kind} '{element.getId()}'"
+        name = getattr(element, _REFERENCE_GETTERS.get(tag, "getVariable"))()
+        words = f"the {kind} for '{name}'"
     else:
-        own = f"the {kind}"
+        words = f"{kind} '{name}'" if name else f"the {kind}"
     parent = element.getParentSBMLObject()
     if parent is not None and parent.getElementName().startswith("listOf"):
         parent = parent.getParentSBMLObject()
     if parent is None or parent.getElementName() in ("model", "modelDefinition", "sbml"):
-        return own
-    return f"{own} of {describe_element(parent)}"
+        return words, name
+    parent_words, parent_name = describe_element(parent)
+    return f"{words} of {parent_words}", name or parent_name
 
 
 def add_location(error: SbmlMarkovError, where: libsbml.SBase | str) -> SbmlMarkovError:
-    if not isinstance(where, str):
-        line = f" (line {where.getLine()})" if where.getLine() else ""
-        where = f"In {describe_element(where)}{line}"
-    return type(error)(f"{where}: {error}")
+    if isinstance(where, str):
+        return type(error)(f"{where}: {error}", element=error.element)
+    words, name = describe_element(where)
+    line = f" (line {where.getLine()})" if where.getLine() else ""
+    return type(error)(f"In {words}{line}: {error}", element=error.element or name)
 
 
 @contextmanager
@@ -56,4 +55,5 @@ def without_line_numbers() -> Iterator[None]:
     try:
         yield
     except SbmlMarkovError as error:
-        raise type(error)(re.sub(r"^Line \d+: | \(line \d+\)", "", str(error))) from None
+        message = re.sub(r"^Line \d+: | \(line \d+\)", "", str(error))
+        raise type(error)(message, element=error.element) from None

@@ -23,7 +23,7 @@ def declared_ids(model: libsbml.Model) -> dict[str, str]:
             raise add_location(InvalidSbmlError(f"{fault}. {remedy}"), element)
         if name in kinds:
             first = next(other for _, other in _declarations(model) if other.getId() == name)
-            fault = f"The id '{name}' is a duplicate: {describe_element(first)} has it too."
+            fault = f"The id '{name}' is a duplicate: {describe_element(first)[0]} has it too."
             raise add_location(InvalidSbmlError(f"{fault} Rename one."), element)
         kinds[name] = kind
     return kinds

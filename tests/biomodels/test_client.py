@@ -322,3 +322,14 @@ def test_the_last_search_serves_offline(server, closed_url):
         assert search("toggle switch", base_url=closed_url) == [ID, "MODEL0000000001"]
     with pytest.raises(UnavailableError, match="not in the cache"):
         search("another", base_url=closed_url)
+
+
+@pytest.mark.parametrize("status", [400, 403, 500])
+@pytest.mark.parametrize(("ask", "element"), [(fetch, ID), (search, "toggle")])
+def test_an_error_names_the_entry_or_the_query(server, status, ask, element):
+    for endpoint in ("files", "search"):
+        server.fail(endpoint, *[answer(status=status)] * ATTEMPTS)
+    with pytest.raises(SbmlMarkovError) as raised:
+        ask(element)
+    assert raised.value.element == element
+    assert element in raised.value.cause and raised.value.remedy

@@ -29,5 +29,6 @@ def test_a_range_includes_both_ends(end):
     [("..20", "backwards"), ("-MODEL0000000120", "mixes"), ("..9999999999", "limit")],
 )
 def test_a_senseless_range_is_refused(end, cause):
-    with pytest.raises(SbmlMarkovError, match=cause):
+    with pytest.raises(SbmlMarkovError, match=cause) as raised:
         expand_ids(f"BIOMD0000000110{end}")
+    assert raised.value.element == f"BIOMD0000000110{end}"

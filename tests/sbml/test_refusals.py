@@ -3,7 +3,7 @@
 import pytest
 
 from sbmlmarkov._sbml.read.network import read_network
-from sbmlmarkov._support.errors import SbmlMarkovWarning, UnsupportedSbmlError
+from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbmlError
 from tests.sbml.documents import (
     NAMESPACES,
     X,
@@ -133,3 +133,32 @@ def test_a_flaw_outside_the_dynamics(flaw):
 def test_an_unreadable_unit_is_reported():
     with pytest.warns(SbmlMarkovWarning, match="scale of a unit"):
         assert read_network(decay(level=L2, before=units('kind="mole" scale="0.5"'))).reactions
+
+
+@pytest.mark.parametrize(
+    ("text", "element"),
+    [
+        (decay(law="kk * x"), "r"),
+        (decay(reaction='fast="true"'), "r"),
+        (decay(parameter=""), "k"),
+        (decay(compartment='size="0"'), "c"),
+        (decay().replace('parameter id="k"', 'parameter id="x"'), "x"),
+        (decay().replace('species="x"', 'species="y"'), "y"),
+        (decay(rules=rule("rate", "K", "1")), "K"),
+        (decay(level=L2, rules=rule("assignment", "k", "1"), after=EVENT), "e"),
+        (with_rules({"y": "f(x)"}, functions={"f": "lambda(a, f(a))"}), "f"),
+        ("-> X; unset; X = 1", "unset"),
+        ('import "missing.ant"', "missing.ant"),
+        (formula("<cn>1,5</cn>"), "model.xml"),
+        ("-> X; 1\n/* open", "model.xml"),
+        (document("<a></b>"), "model.xml"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_an_error_names_its_element_or_else_the_file(text, element, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "model.xml").write_text(text)
+    with pytest.raises(SbmlMarkovError) as raised:
+        read_network("model.xml")
+    assert raised.value.element == element
+    assert element in raised.value.cause and raised.value.remedy

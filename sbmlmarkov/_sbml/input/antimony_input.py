@@ -13,6 +13,7 @@ import libsbml
 
 from ..._support.errors import InvalidSbmlError, listing, prefixed, warn
 from ..._support.extras import optional_module
+from ..error_locations import errors_at
 from ..formats import ANTIMONY_NON_CODE
 from .document import parse
 from .model_text import ModelText, unpack
@@ -59,19 +60,21 @@ class _ScreenedCopies:
         self.texts[_MAIN] = self._screen_antimony(main)
 
     def error(self, cause: str) -> InvalidSbmlError:
-        where = ""
+        where = reference = ""
         if position := _ERROR_POSITION.search(cause):
             name = position[1] or _MAIN
-            reference = self._references.get(name)
+            reference = self._references.get(name, "")
             if self.texts.get(name, "").startswith("<"):
                 return InvalidSbmlError(
                     f"Antimony imports only SBML that is valid throughout, and {reference!r} is "
-                    "not. Correct what an SBML validator finds in it."
+                    "not. Correct what an SBML validator finds in it.",
+                    element=reference,
                 )
             where = f" at line {position[2]}" + (f" of {reference!r}" if reference else "")
             cause = cause[position.end() :]
         cause = " ".join(cause.split()).rstrip(".")
-        return InvalidSbmlError(f"This cannot be read as Antimony{where}: {cause}. Correct that.")
+        message = f"This cannot be read as Antimony{where}: {cause}. Correct that."
+        return InvalidSbmlError(message, element=reference)
 
     def _screen_import(self, model: ModelText) -> str:
         if model.text.lstrip().startswith("<"):
@@ -87,7 +90,7 @@ class _ScreenedCopies:
                 continue
             line += text.count("\n", done, token.start())
             pieces.append(text[done : token.start()].replace("import", _MASK))
-            with prefixed(f"Line {line}"):
+            with errors_at(f"Line {line}"):
                 pieces.append(self._replacement(token, model.file))
             done = token.end()
             line += token[0].count("\n")
@@ -108,11 +111,12 @@ class _ScreenedCopies:
     def _import(self, reference: str, importer: ModelFile | None) -> str:
         file = follow_reference(reference, importer)
         if file in self._names and self._names[file] not in self.texts:
-            raise InvalidSbmlError(f"{reference!r} imports itself in a cycle. Remove one import.")
+            message = f"{reference!r} imports itself in a cycle. Remove one import."
+            raise InvalidSbmlError(message, element=reference)
         if file not in self._names:
             name = self._names[file] = f"part{len(self._names)}"
             self._references[name] = reference
-            with prefixed(f"In the imported file {reference!r}"):
+            with prefixed(f"In the imported file {reference!r}", reference):
                 model = unpack(file.read(), file)
                 self._characters += len(model.text)
                 depth = len(self._names) - len(self.texts)

@@ -45,12 +45,14 @@ def follow_reference(reference: str, referrer: ModelFile | None) -> ModelFile:
     if _URL.match(relative):
         raise UnsupportedSbmlError(
             f"The model refers to the URL {reference!r}, and URLs are not followed. Save that "
-            "file beside the model and refer to it by name."
+            "file beside the model and refer to it by name.",
+            element=reference,
         )
     if referrer is None:
         raise UnsupportedSbmlError(
             f"The model refers to the file {reference!r}, but did not come from a folder in which "
-            "to look for it. Give the model's path, or a COMBINE archive with both files."
+            "to look for it. Give the model's path, or a COMBINE archive with both files.",
+            element=reference,
         )
     path = posixpath.normpath(posixpath.join(referrer.path.parent, relative))
     if leaves_root(path):
@@ -61,5 +63,6 @@ def follow_reference(reference: str, referrer: ModelFile | None) -> ModelFile:
 def _outside_error(reference: str) -> UnsupportedSbmlError:
     return UnsupportedSbmlError(
         f"The model refers to {reference!r}, which is outside its folder or archive. Put that "
-        "file beside the model and refer to it by name."
+        "file beside the model and refer to it by name.",
+        element=reference,
     )

@@ -13,6 +13,7 @@ import libsbml
 
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError, prefixed, suggestion
 from ..diagnostics import specific_message
+from ..error_locations import errors_at
 from ..limits import MAX_FLATTENED_BYTES, MAX_SUBMODEL_DEPTH, MAX_SUBMODELS
 from .document import Document, parse
 from .model_text import ModelText, unpack
@@ -34,7 +35,7 @@ def flatten(document: Document) -> Document:
                 f"The submodels cannot be flattened: {specific_message(cause)} Check their "
                 "formulas, ports, replacements and deletions."
             )
-        with prefixed("Once flattened"):
+        with errors_at("Once flattened"):
             return parse(ModelText(main.read_text(encoding="utf-8"), document.file))
 
 
@@ -64,7 +65,9 @@ class _ModelHierarchy:
         if key in parents:
             cycle = " -> ".join(parent for _, parent in (*parents[parents.index(key) :], key))
             raise InvalidSbmlError(
-                f"These models contain each other in a cycle: {cycle}. Remove one of the submodels."
+                f"These models contain each other in a cycle: {cycle}. Remove one of the "
+                "submodels.",
+                element=name,
             )
         check_flat_size(FlatSize(0, 0, len(parents)))
         if key not in self._sizes:
@@ -78,7 +81,7 @@ class _ModelHierarchy:
             reference = definition.getSource()
             file = follow_reference(reference, document.file)
             self._followed[document.file, name] = file
-            with prefixed(f"In the submodel file {reference!r}"):
+            with prefixed(f"In the submodel file {reference!r}", reference):
                 other = self._load(file)
                 main = other.sbml.getModel()
                 target = definition.getModelRef() or ("" if main is None else main.getId())
@@ -157,11 +160,14 @@ def _find_definition(sbml: libsbml.SBMLDocument, name: str) -> libsbml.SBase:
         definitions += plugin.getListOfExternalModelDefinitions()
     matches = [definition for definition in definitions if definition.getId() == name]
     if len(matches) > 1:
-        raise InvalidSbmlError(f"The model id '{name}' is a duplicate. Rename one of the models.")
+        raise InvalidSbmlError(
+            f"The model id '{name}' is a duplicate. Rename one of the models.", element=name
+        )
     if not matches:
         hint = suggestion(name, [definition.getId() for definition in definitions])
         raise InvalidSbmlError(
-            f"A submodel refers to the model '{name}', which is not defined.{hint or ' Add it.'}"
+            f"A submodel refers to the model '{name}', which is not defined.{hint or ' Add it.'}",
+            element=name,
         )
     return matches[0]
 

@@ -17,7 +17,8 @@ def check_event_assignments(network: Network) -> None:
             if assignment.variable in assigned:
                 raise InvalidSbmlError(
                     f"Event '{event.id}' assigns '{assignment.variable}', which an assignment "
-                    "rule sets at all times. Remove the rule or the event's assignment."
+                    "rule sets at all times. Remove the rule or the event's assignment.",
+                    element=event.id,
                 )
 
 
@@ -34,7 +35,8 @@ def check_compartment_sizes(network: Network) -> None:
                 raise InvalidSbmlError(
                     f"Compartment '{species.compartment}' has size 0, so the concentration of "
                     f"'{name}' in it, which reaction '{reaction.id}' changes, has no value. Give "
-                    "the compartment its size."
+                    "the compartment its size.",
+                    element=species.compartment,
                 )
 
 
@@ -51,7 +53,8 @@ def check_parameter_values(network: Network, valueless: Collection[str]) -> None
     if missing:
         raise InvalidSbmlError(
             f"No value is given for parameter {listing(missing)}, which the dynamics depend on. "
-            "Add a value or an initial assignment."
+            "Add a value or an initial assignment.",
+            element=missing[0] if len(missing) == 1 else "",
         )
 
 

@@ -151,5 +151,6 @@ def _callees_first(calls: Mapping[str, list[str]]) -> list[str]:
     except CycleError as error:
         raise InvalidSbmlError(
             f"These functions call each other in a cycle: {' -> '.join(reversed(error.args[1]))}. "
-            "SBML has no recursion, so write them without it."
+            "SBML has no recursion, so write them without it.",
+            element=error.args[1][0],
         ) from None

@@ -12,6 +12,7 @@ from ..._network.network import Network
 from ..._network.operators import ZERO, divide, symbol
 from ..._network.values import dependency_order
 from ..._support.errors import InvalidSbmlError, prefixed
+from ..error_locations import errors_at
 from .formula_size import TreeSize, expression_size
 from .operations import rate_symbol, rate_target
 
@@ -77,7 +78,8 @@ class _Derivatives:
         if name in self._ruled or name not in self._network.quantities:
             raise InvalidSbmlError(
                 f"A rateOf needs the rate of change of '{name}', which SBML does not define for "
-                "a reaction or the variable of an assignment rule. Write out the derivative."
+                "a reaction or the variable of an assignment rule. Write out the derivative.",
+                element=name,
             )
         if name in self._rates:
             return self._rates[name]
@@ -94,13 +96,13 @@ class _Derivatives:
 def _check_limits(network: Network, formulas: list[Expr], definitions: Mapping[str, Expr]) -> None:
     sizes: dict[Expr, TreeSize] = {}
     for name, expression in definitions.items():
-        with prefixed(f"In the formula for '{name}'"):
+        with prefixed(f"In the formula for '{name}'", name):
             sizes[symbol(name)] = expression_size(expression, sizes)
     owned = [(reaction.id, reaction.rate) for reaction in network.reactions]
     owned += [(rule.variable, rule.expression) for rule in network.rate_rules]
     for name, expression in owned:
-        with prefixed(f"In the rate of '{name}'"):
+        with prefixed(f"In the rate of '{name}'", name):
             expression_size(expression, sizes)
-    with prefixed("In an event, initial assignment or stoichiometry"):
+    with errors_at("In an event, initial assignment or stoichiometry"):
         for expression in formulas:
             expression_size(expression, sizes)

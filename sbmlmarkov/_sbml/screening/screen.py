@@ -40,7 +40,8 @@ def screen(text: str, is_part: bool = False) -> XmlTree:
 def fast_reaction_error(identifier: str) -> UnsupportedSbmlError:
     return UnsupportedSbmlError(
         f"Reaction '{identifier}' is marked as fast, and fast reactions are not supported. Set "
-        'fast="false" and give it a high rate.'
+        'fast="false" and give it a high rate.',
+        element=identifier,
     )
 
 
