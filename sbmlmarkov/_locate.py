@@ -20,7 +20,11 @@ def bundled_models() -> dict[str, Path]:
 
 
 def locate_model(given: Any) -> Any:
-    """The path for a bundled name or a BioModels id, unless a file has that name."""
+    """The path of a bundled model, or of a BioModels entry, which is downloaded if need be.
+
+    An existing file wins over both. A path, text or object is returned as it is, but a bare word
+    that names nothing is refused.
+    """
     if not isinstance(given, str) or not re.fullmatch(r"\s*\w[\w-]{0,40}\s*", given):
         return given
     if Path(given).exists() and not Path(given).is_dir():
@@ -43,6 +47,6 @@ def locate_model(given: Any) -> Any:
 
 
 def stem_of(given: str | os.PathLike[str]) -> str:
-    """For naming what is made from the source."""
+    """A safe file name without extensions, for naming the outputs that are made from a model."""
     name = Path(given).name
     return safe_file_name(as_biomodels_id(name) or _EXTENSIONS.sub("", name) or name)

@@ -46,6 +46,7 @@ def fetch(biomodels_id: str, *, base_url: str | None = None) -> Path:
 
 
 def cached(identifier: str) -> Path | None:
+    """The entry's file in the cache, or None if it is missing or damaged."""
     for suffix in (".xml", ".omex"):
         with suppress(OSError):
             path = cache_folder("biomodels") / f"{identifier}{suffix}"
@@ -55,7 +56,7 @@ def cached(identifier: str) -> Path | None:
 
 
 def search(query: str, *, base_url: str | None = None) -> list[str]:
-    """The ids that match, in order. Without a whole answer, the last one and a warning."""
+    """The sorted ids that match. If BioModels fails, the last cached answer, with a warning."""
     if not query.strip():
         raise SbmlMarkovError("The BioModels search is empty. Give a word, such as 'circadian'.")
     key = hashlib.sha256(ascii(query).encode()).hexdigest()[:32]
@@ -95,6 +96,7 @@ def _service(base_url: str | None) -> "Service":
 
 
 def _download(service: "Service", identifier: str) -> tuple[bytes, str]:
+    """The entry's SBML file, or its archive if that is needed, and the suffix to store it under."""
     try:
         files = service.get_json(f"model/files/{identifier}", {}, main_files)
     except RefusedError as error:
@@ -134,7 +136,11 @@ def _cached_search(path: Path) -> tuple[list[str], str]:
 
 
 def _all_pages(service: "Service", query: str, *, has_matches: bool) -> list[str]:
-    """The service reports its own errors as `matches: 0`, so the first page's count must hold."""
+    """The sorted ids on all pages of a search. `has_matches` says that it cannot be empty.
+
+    The service reports its own errors as `matches: 0`, so a page that disagrees with the first
+    page's count is asked for again.
+    """
     found: set[str] = set()
     total: int | None = None
 

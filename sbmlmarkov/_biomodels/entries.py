@@ -18,6 +18,8 @@ _ALGORITHMS = ("md5", "sha256")
 
 @dataclass(frozen=True)
 class RemoteFile:
+    """A file of an entry, with the size and checksums that BioModels lists for it."""
+
     name: str  # empty for the archive of the whole entry
     size: int | None = None
     digests: Mapping[str, str] = field(default_factory=dict)
@@ -27,7 +29,7 @@ class RemoteFile:
         return self.name.lower().endswith((".xml", ".sbml"))
 
     def verify(self, data: bytes) -> bytes:
-        """The data, if it is this file and is whole. Whether it is a model is another matter."""
+        """Return a download if it is this file, complete. It need not be a model."""
         if data.strip() == b"BIG_FILE":
             raise RefusedError("BioModels finds the file too large to send")
         tag = _first_tag(data)

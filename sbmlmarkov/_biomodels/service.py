@@ -23,7 +23,7 @@ LONGEST_PAUSE = 60.0
 MAX_ANSWER_BYTES = 256 * 2**20
 
 _HEADERS = {"User-Agent": "sbmlmarkov"}
-_REFUSAL_STATUSES = (400, 404, 410)  # any other refusal says nothing of what was asked for
+_REFUSAL_STATUSES = (400, 404, 410)  # other 4xx are about access, not about the request
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ class Service:
         self._name = f"BioModels at {_host(self._url)}"
 
     def get(self, path: str, query: Mapping[str, object], read: Callable[[bytes], T]) -> T:
-        """What `read` makes of the answer. It raises `BadAnswerError` to ask for another."""
+        """GET a path and return `read(body)`, retrying when either step gives `BadAnswerError`."""
         if os.environ.get("SBMLMARKOV_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             raise UnavailableError(
                 "SBMLMARKOV_OFFLINE forbids the network. Unset it to ask BioModels."
@@ -95,6 +95,7 @@ class Service:
         return bytes(body)
 
     def _classify_failure(self, error: Exception) -> Exception:
+        """`BadAnswerError` for a failure that is worth a retry, else `UnavailableError`."""
         if isinstance(error, requests.exceptions.SSLError):
             advice = "the secure connection failed. Behind a proxy, set REQUESTS_CA_BUNDLE"
         elif isinstance(error, requests.exceptions.ProxyError):

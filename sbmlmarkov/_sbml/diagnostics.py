@@ -56,6 +56,7 @@ _UNREADABLE_UNIT = re.compile(r" unit (exponent|scale|multiplier|offset) attribu
 
 
 def check_error_log(sbml: libsbml.SBMLDocument) -> None:
+    """Raise the first logged error that could affect the dynamics, and warn of some others."""
     unknown: dict[str, None] = {}
     for error in logged_errors(sbml):
         where = f"Line {error.getLine()}: " if error.getLine() else ""
@@ -93,7 +94,7 @@ def logged_errors(sbml: libsbml.SBMLDocument) -> list[libsbml.SBMLError]:
 
 
 def _ignorable_attribute(error: libsbml.SBMLError) -> str:
-    """The attribute that the error is about, if it is unknown and like none that matters."""
+    """The unknown attribute that an error is about, unless it resembles one that matters."""
     match = _UNKNOWN_ATTRIBUTE.search(error.getMessage())
     if match is None or error.getPackage() == "comp":
         return ""

@@ -1,4 +1,4 @@
-"""Naming the place of a fault in messages."""
+"""Saying in an error's message where in the model the fault is."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _REFERENCE_GETTERS = {
 
 
 def describe_element(element: libsbml.SBase) -> tuple[str, str]:
-    """For example "the kinetic law of reaction 'R1'", and the first id in those words."""
+    """Words for an element, as in "the kinetic law of reaction 'R1'", and the first id in them."""
     tag, name = element.getElementName(), element.getId()
     kind = re.sub(r"[A-Z]", lambda capital: f" {capital[0].lower()}", tag)
     if tag in _REFERENCE_GETTERS or (tag.endswith("Rule") and tag != "algebraicRule"):
@@ -34,6 +34,7 @@ def describe_element(element: libsbml.SBase) -> tuple[str, str]:
 
 
 def add_location(error: SbmlMarkovError, where: libsbml.SBase | str) -> SbmlMarkovError:
+    """A copy of the error that starts with where it is: an element, or words such as "Line 3"."""
     if isinstance(where, str):
         return type(error)(f"{where}: {error}", element=error.element)
     words, name = describe_element(where)
@@ -43,6 +44,7 @@ def add_location(error: SbmlMarkovError, where: libsbml.SBase | str) -> SbmlMark
 
 @contextmanager
 def errors_at(where: libsbml.SBase | str) -> Iterator[None]:
+    """Apply `add_location` to any error from inside the block."""
     try:
         yield
     except SbmlMarkovError as error:
@@ -51,7 +53,7 @@ def errors_at(where: libsbml.SBase | str) -> Iterator[None]:
 
 @contextmanager
 def without_line_numbers() -> Iterator[None]:
-    """Leave out of any error the line numbers of SBML that the user has never seen."""
+    """Remove line numbers from errors in the block, for generated SBML that the user never sees."""
     try:
         yield
     except SbmlMarkovError as error:

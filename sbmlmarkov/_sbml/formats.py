@@ -47,6 +47,7 @@ _ANTIMONY_STATEMENT = re.compile(
 
 
 def is_antimony(text: str, file_name: str = "") -> bool:
+    """Whether a text is Antimony, judged by the file's extension or else by its statements."""
     head = text[:_ANTIMONY_HEAD_LENGTH].lstrip(" \t\r\n\ufeff")
     if not head or head.startswith(("<", "{", "[", "version https:")):
         return False
@@ -75,6 +76,7 @@ def refuse_non_xml(text: str) -> None:
 
 
 def other_xml_error(namespace: str, root: str) -> InvalidSbmlError:
+    """The error for XML whose root is not <sbml>, which names the format if it is a known one."""
     if "cellml" in namespace.lower():
         return _not_sbml("a CellML model, not SBML; convert it to SBML, for example with Antimony")
     unknown = f"XML whose root is <{root}>, not <sbml>; use the model's SBML file"

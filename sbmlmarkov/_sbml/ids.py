@@ -12,6 +12,7 @@ SBML_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 
 def declared_ids(model: libsbml.Model) -> dict[str, str]:
+    """The kind of each id, such as "species". An invalid, missing or duplicate id is refused."""
     kinds: dict[str, str] = {}
     for kind, element in _declarations(model):
         name = element.getId()

@@ -19,7 +19,7 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 @dataclass(frozen=True, slots=True)
 class Element:
-    """A child that is a string is finished XML. An attribute that is None or empty is left out."""
+    """An XML element to write. String children are finished XML; empty attributes are left out."""
 
     tag: str
     children: Iterable["Element | str"] = ()

@@ -43,6 +43,7 @@ def is_true(value: str) -> bool:
 
 
 def check_namespace(namespace: str, root_attributes: dict[str, str]) -> None:
+    """Refuse a use of this namespace if it is an unsupported package that affects the dynamics."""
     package = package_of(namespace) or namespace
     # A package that we do not know is taken at its word when it says that it is not required.
     required = root_attributes.get(f"{namespace} required")

@@ -24,7 +24,7 @@ from .submodels import FlatSize, check_flat_size, flatten
 _TOKEN = re.compile(
     rf'\bimport\s*"(?P<file>[^"\n]*)"|{ANTIMONY_NON_CODE.pattern}|(?P<stray>/\*|[^\t\n -~])'
 )
-# Everywhere but in the imports that were followed, the word is made into one that is no keyword.
+# "import" is masked everywhere but in the checked imports, so the library can follow no other.
 _MASK = "importMASKED"
 _MODULE = re.compile(r"^\s*(?:model|module)\s+(\*?)\s*(\w+)", re.MULTILINE)
 _MODEL_ID = re.compile(r'<(?:model|comp:modelDefinition)\b[^>]*\sid="(\w+)"')
@@ -33,6 +33,7 @@ _MAIN = "main.ant"
 
 
 def from_antimony(model: ModelText) -> ModelText:
+    """Translate Antimony, with all that it imports, into flat SBML."""
     optional_module("antimony", "antimony", "Reading Antimony")
     copies = _ScreenedCopies(model)
     with tempfile.TemporaryDirectory() as folder:
@@ -50,7 +51,7 @@ def from_antimony(model: ModelText) -> ModelText:
 
 
 class _ScreenedCopies:
-    """The text and all that it imports, by the names that they have in the temporary folder."""
+    """Checked copies of an Antimony text and its imports. `texts` holds them by temporary name."""
 
     def __init__(self, main: ModelText) -> None:
         self.texts: dict[str, str] = {}
@@ -60,6 +61,7 @@ class _ScreenedCopies:
         self.texts[_MAIN] = self._screen_antimony(main)
 
     def error(self, cause: str) -> InvalidSbmlError:
+        """Turn the library's message into an error that names the user's file, not our copy."""
         where = reference = ""
         if position := _ERROR_POSITION.search(cause):
             name = position[1] or _MAIN
@@ -83,6 +85,7 @@ class _ScreenedCopies:
         return self._screen_antimony(model)
 
     def _screen_antimony(self, model: ModelText) -> str:
+        """The text with its imports pointed at checked copies. Stray characters are refused."""
         text = re.sub(r"\r\n?", "\n", model.text.lstrip("\ufeff").rstrip("\0\x1a"))
         pieces, done, line = list[str](), 0, 1
         for token in _TOKEN.finditer(text):
@@ -97,6 +100,7 @@ class _ScreenedCopies:
         return "".join([*pieces, text[done:].replace("import", _MASK), "\n"]).replace("\0", " ")
 
     def _replacement(self, token: re.Match[str], importer: ModelFile | None) -> str:
+        """What to write for an import, an unclosed comment or a character that is not ASCII."""
         if token["file"] is not None:
             return f'import "{self._import(token["file"], importer)}"' + "\n" * token[0].count("\n")
         if token[0] == "/*":  # the library would drop the rest of the model without a word
@@ -109,6 +113,7 @@ class _ScreenedCopies:
         )
 
     def _import(self, reference: str, importer: ModelFile | None) -> str:
+        """Read and check an imported file, once, and return the name of its copy."""
         file = follow_reference(reference, importer)
         if file in self._names and self._names[file] not in self.texts:
             message = f"{reference!r} imports itself in a cycle. Remove one import."
@@ -126,7 +131,10 @@ class _ScreenedCopies:
 
 
 def _warn_of_unused_modules(text: str, used: list[str]) -> None:
-    """Without a star the library takes the last model, or any statements outside of all models."""
+    """Warn of Antimony models that are defined but not read, unless one is chosen with a star.
+
+    Without a star the library takes the last model, or any statements outside of all models.
+    """
     modules = _MODULE.findall(ANTIMONY_NON_CODE.sub("", text))
     unused = [name for _, name in modules if name not in used]
     if unused and not any(star for star, _ in modules):

@@ -33,6 +33,7 @@ _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:/|[A-Za-z]:")
 
 
 def read_bounded(stream: IO[AnyStr]) -> AnyStr:
+    """Read a stream to its end, refusing it as soon as it passes the size limit."""
     blocks = [stream.read(_BLOCK_LENGTH)]
     size = 0
     while blocks[-1]:
@@ -65,6 +66,7 @@ def decompress(data: bytes) -> bytes:
 
 
 def leaves_root(path: str) -> bool:
+    """Whether a path is absolute, or climbs out of its folder with ".."."""
     return bool(_ABSOLUTE.match(path)) or posixpath.normpath(path).split("/")[0] == ".."
 
 
@@ -94,7 +96,11 @@ class Archive:
             return read_bounded(stream)
 
     def model_path(self, named: Sequence[PurePosixPath]) -> PurePosixPath:
-        """The master, or else the one model that is not a part of another, `named` ones first."""
+        """The path of the model to read. `named` are the models that the SED-ML runs.
+
+        The candidates are the manifest's masters, or else `named`, or else any model files. Files
+        that other candidates use as submodels are dropped, and exactly one must remain.
+        """
         paths = (
             self._paths_in_manifest("sbml", masters_only=True)
             or list(named)
@@ -131,6 +137,7 @@ class Archive:
         return bool(_SBML_ROOT.search(head))
 
     def _paths_in_manifest(self, kind: str, masters_only: bool = False) -> list[PurePosixPath]:
+        """The files whose format in the manifest matches the regular expression `kind`."""
         manifest = PurePosixPath("manifest.xml")
         if manifest not in self._members:
             return []
@@ -165,12 +172,13 @@ class Archive:
         return head if is_compressed(head) else _without_zero_bytes(head)
 
     def _external_files(self, path: PurePosixPath) -> set[str]:
+        """The names of the files from which a `comp` model takes submodels."""
         uris = _EXTERNAL_FILE.findall(_without_zero_bytes(self.read(path)))
         return {posixpath.basename(unquote(uri).removeprefix("file:")) for uri in uris}
 
 
 def _without_zero_bytes(data: bytes) -> bytes:
-    """Markup as plain bytes, also where it is in UTF-16 or UTF-32."""
+    """Make markup in UTF-16 or UTF-32 searchable as ASCII."""
     return data.replace(b"\0", b"")
 
 

@@ -18,10 +18,11 @@ class Document:
 
     sbml: libsbml.SBMLDocument
     file: ModelFile | None
-    prefixes: dict[str, str]
+    prefixes: dict[str, str]  # the namespaces that notes and annotations may inherit
 
 
 def parse(model: ModelText, is_part: bool = False) -> Document:
+    """Screen and parse SBML text. `is_part` says that another file uses it as a submodel."""
     check_file_size(len(model.text))
     tree = screen(model.text, is_part)
     sbml = libsbml.readSBMLFromString(tree.text())
@@ -30,7 +31,7 @@ def parse(model: ModelText, is_part: bool = False) -> Document:
 
 
 def copy_document(given: libsbml.SBMLDocument | libsbml.Model) -> Document:
-    """A copy, and not the text written out, in which libSBML rounds numbers to 15 digits."""
+    """Copy a user's libSBML object. Writing it out and parsing that would round to 15 digits."""
     if isinstance(given, libsbml.SBMLDocument):
         owner, sbml = given, given.clone()
         check_error_log(given)

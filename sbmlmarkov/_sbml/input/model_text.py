@@ -21,6 +21,8 @@ _LEADING = " \t\r\n\ufeff"
 
 @dataclass(frozen=True)
 class ModelText:
+    """A model's SBML or Antimony, unpacked and decoded."""
+
     text: str
     file: ModelFile | None  # where the files that it refers to are looked for
     notes: tuple[str, ...] = ()  # a sentence for each thing that an archive says of it
@@ -31,7 +33,7 @@ class ModelText:
 
 
 def input_name(given: Any) -> str:
-    """What messages call the source."""
+    """What messages call the input: its path, or words such as "standard input"."""
     if _is_path(given):
         return "standard input" if given == "-" else os.fsdecode(given)
     name = getattr(given, "name", None)
@@ -41,6 +43,7 @@ def input_name(given: Any) -> str:
 
 
 def read_model_text(given: Any) -> ModelText:
+    """Read a path ("-" is standard input), text, bytes or an open file."""
     if isinstance(given, str) and given == "-":
         return _from_stream(getattr(sys.stdin, "buffer", sys.stdin), None)
     if _is_path(given):
@@ -65,7 +68,7 @@ def file_on_disk(path: Path) -> ModelFile:
 
 
 def unpack(data: bytes, file: ModelFile | None) -> ModelText:
-    """Take off any packing, which is known by its content and not by the file's extension."""
+    """Decompress and decode a file's bytes. An archive gives its model, with SED-ML's changes."""
     choice = None
     for _ in range(MAX_ARCHIVE_LAYERS + 1):
         if is_compressed(data):
@@ -86,6 +89,7 @@ def unpack(data: bytes, file: ModelFile | None) -> ModelText:
 
 
 def _is_path(given: Any) -> bool:
+    """Whether the input is a path, as opposed to a model's text, bytes or an open file."""
     if isinstance(given, str):
         start = given.lstrip(_LEADING)
         if not start or start.startswith("<") or "\n" in given:

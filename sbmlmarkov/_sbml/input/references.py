@@ -14,6 +14,8 @@ _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 
 @dataclass(frozen=True)
 class Folder:
+    """A folder on disk, from which nothing outside it can be read, even through a link."""
+
     root: Path
 
     def read(self, path: PurePosixPath) -> bytes:
@@ -33,6 +35,8 @@ class Folder:
 
 @dataclass(frozen=True)
 class ModelFile:
+    """A file in a folder or an archive."""
+
     container: Folder | Archive
     path: PurePosixPath
 
@@ -41,6 +45,7 @@ class ModelFile:
 
 
 def follow_reference(reference: str, referrer: ModelFile | None) -> ModelFile:
+    """The file that a relative reference in `referrer` names, within its folder or archive."""
     relative = unquote(reference.strip().removeprefix("file:")).replace("\\", "/")
     if _URL.match(relative):
         raise UnsupportedSbmlError(

@@ -11,7 +11,7 @@ from ..limits import MAX_FLATTENING_SECONDS
 
 
 def run_script(script: str, path: Path) -> str | None:
-    """Let a script of this folder rewrite the file. If it fails, give the cause that it printed."""
+    """Run a script of this folder, which rewrites the file. Return why it failed, or else None."""
     search = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path if entry)
     try:
         run = subprocess.run(

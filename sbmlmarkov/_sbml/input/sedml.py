@@ -26,19 +26,21 @@ class SedmlModel:
     """A <model> of SED-ML: a file of the archive, and changes to it."""
 
     id: str
-    sedml_path: PurePosixPath  # the SED-ML file
+    sedml_path: PurePosixPath
     path: PurePosixPath | None  # None if the source is not SBML in the archive
     changes: tuple[XmlNode, ...]
 
 
 @dataclass(frozen=True)
 class ModelChoice:
+    """The file of an archive to read, its SED-ML model if any, and notes for the user."""
+
     path: PurePosixPath
     model: SedmlModel | None
     notes: tuple[str, ...]
 
     def apply_changes(self, text: str) -> tuple[str, tuple[str, ...]]:
-        """The SBML with the variant's changes, and the notes with a sentence for each."""
+        """The SBML with the SED-ML's changes made, and the notes with a sentence for each."""
         if self.model is None or not self.model.changes:
             return text, self.notes
         tree, notes, sedml_path = XmlTree(text), list(self.notes), self.model.sedml_path
@@ -54,7 +56,7 @@ class ModelChoice:
 
 
 def choose_model(archive: Archive) -> ModelChoice:
-    """The manifest's master comes first, then what SED-ML runs, then the only model there is."""
+    """Choose the model of an archive to read, and warn of SED-ML models that are passed over."""
     models, unread = list[SedmlModel](), list[str]()
     for sedml_path in archive.sedml_paths():
         try:
@@ -68,7 +70,7 @@ def choose_model(archive: Archive) -> ModelChoice:
     named = list(dict.fromkeys(each.path for each in models if each.path is not None))
     path = archive.model_path(named)
     own = [each for each in models if each.path == path]
-    # Beside its mutants, the model as it stands is the one to read.
+    # If the SED-ML also has changed versions, such as mutants, the unchanged one is read.
     chosen = min(own, key=lambda each: bool(each.changes), default=None)
     others = [each for each in models if each is not chosen]
     if ignored := [f"{v.id} in {v.sedml_path}" for v in others if v.changes or v.path != path]:
@@ -84,7 +86,7 @@ def choose_model(archive: Archive) -> ModelChoice:
 
 
 def _run_models(root: XmlNode, sedml_path: PurePosixPath, archive: Archive) -> Iterator[SedmlModel]:
-    """The models that a task runs, or all if there are no tasks."""
+    """The models that a SED-ML file's tasks run, or all of its models if it has no tasks."""
     lists = (part for part in root.children if part.name == "listOfModels")
     models = {model.get("id"): model for part in lists for model in part.children}
     run = [node.get("modelReference") for node in root.walk() if node.name == "task"]
@@ -126,6 +128,7 @@ def _apply_change(change: XmlNode, tree: XmlTree) -> str:
 
 
 def _is_assigned(root: XmlNode, quantity: XmlNode) -> bool:
+    """Whether an initial assignment or an assignment rule overrides the quantity's own value."""
     setters = model_elements(root, "initialAssignment", "assignmentRule")
     assigned = {node.get("symbol") or node.get("variable") for node in setters}
     # A local parameter may have the id of a global one.
@@ -133,7 +136,7 @@ def _is_assigned(root: XmlNode, quantity: XmlNode) -> bool:
 
 
 def _find_element(root: XmlNode, path: str) -> tuple[XmlNode, XmlNode]:
-    """The one element at the path, after its parent."""
+    """The parent and the element that an XPath selects. It must select exactly one."""
     if _STEP.sub("", path) or not path:
         raise InvalidSbmlError("its target is not a plain path")
     top = XmlNode("", "", {}, 0, 0, children=[root])

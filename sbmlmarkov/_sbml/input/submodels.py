@@ -24,6 +24,7 @@ _ModelKey = tuple[ModelFile | None, str]  # a file, and the id of a model in it
 
 
 def flatten(document: Document) -> Document:
+    """The document with its submodels merged into one model, or itself if it has none."""
     if not _submodels(document.sbml.getModel()):
         return document
     hierarchy = _ModelHierarchy(document)
@@ -41,6 +42,8 @@ def flatten(document: Document) -> Document:
 
 @dataclass(frozen=True)
 class FlatSize:
+    """How large a hierarchical model would be with every submodel instantiated."""
+
     submodels: int
     characters: int
     depth: int
@@ -60,7 +63,7 @@ class _ModelHierarchy:
         return [self._main, *self._external.values()]
 
     def measure(self, document: Document, name: str, parents: list[_ModelKey]) -> FlatSize:
-        """The size of a model once flattened, loading the files that it needs."""
+        """The size of a model once flattened. This loads its files, and refuses a cycle."""
         key = (document.file, name)
         if key in parents:
             cycle = " -> ".join(parent for _, parent in (*parents[parents.index(key) :], key))
@@ -108,7 +111,7 @@ class _ModelHierarchy:
         return self._external[file]
 
     def write_copies(self, folder: Path) -> Path:
-        """Point every reference at a screened copy, and drop the unused, and give the main copy."""
+        """Write all files to the folder, referring only to each other. Return the main one."""
         copies = {file: f"part{index}.xml" for index, file in enumerate(self._external)}
         for document in self._documents():
             plugin = document.sbml.getPlugin("comp")
@@ -126,7 +129,7 @@ class _ModelHierarchy:
         return folder / "main.xml"
 
     def _drop_unused_ports(self) -> None:
-        """A port that points at nothing stops the flattener, even if nothing points at the port."""
+        """Remove ports that nothing refers to, since a dangling one stops the flattener."""
         texts = (libsbml.writeSBMLToString(document.sbml) for document in self._documents())
         used = {port for text in texts for port in re.findall(r'portRef="([^"]*)"', text)}
         for document in self._documents():
@@ -139,7 +142,7 @@ class _ModelHierarchy:
                             ports.remove(index)
 
     def _gather_prefixes(self) -> None:
-        """The notes and annotations of a part may rely on namespaces that its root declares."""
+        """Declare the other files' namespaces in the main one, as their annotations need them."""
         namespaces = self._main.sbml.getNamespaces()
         for document in self._external.values():
             for prefix, uri in document.prefixes.items():

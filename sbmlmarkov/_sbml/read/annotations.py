@@ -18,19 +18,19 @@ _GRID = re.compile(r"\b(ibiosim:grid|array:rowsLowerLimit)=")
 
 
 def bioscrape_settings(annotation: str, tag: str) -> dict[str, str]:
-    """The pairs of an element such as `<DelayType> type=fixed products=P</DelayType>`."""
+    """The key=value pairs in an annotation such as `<DelayType>type=fixed delay=2</DelayType>`."""
     element = re.search(rf"<{tag}\b[^<>]*>([^<]*)", annotation)
     return dict(re.findall(r"(\w+)=(\S*)", unescape(element[1]))) if element else {}
 
 
 def is_rate_of(function: Any) -> bool:
-    """COPASI and Antimony write `rateOf` as a function where the SBML version lacks it."""
+    """Whether a function stands for `rateOf`, as COPASI and Antimony write it in older SBML."""
     annotation = function.getAnnotationString()
     return "sbml.org/annotations/symbols" in annotation and "/Derivative" in annotation
 
 
 def is_random(function: Any) -> bool:
-    """iBioSim, Cello and COPASI write a random draw as a function that gives a typical value."""
+    """Whether a function is marked as a random draw, as by iBioSim, Cello and COPASI."""
     return "sbml.org/annotations/distribution" in function.getAnnotationString()
 
 
@@ -40,6 +40,7 @@ def is_from_genenetweaver(reaction: Any) -> bool:
 
 
 def annotation_warnings(network: Network) -> Iterator[str]:
+    """A warning for each kind of dynamics that is in annotations only, and so is not simulated."""
     delayed = {r.id: part for r in network.reactions if (part := _delayed_part(r))}
     if delayed:
         yield (
@@ -75,12 +76,14 @@ def annotation_warnings(network: Network) -> Iterator[str]:
 
 
 def _delayed_part(reaction: Reaction) -> str:
+    """Words for what a reaction uses and makes after bioscrape's delay, or "" if nothing."""
     delay = bioscrape_settings(reaction.label.annotation, "DelayType")
     sides = (("uses", delay.get("reactants")), ("makes", delay.get("products")))
     return " and ".join(f"{verb} {names}" for verb, names in sides if names)
 
 
 def _laws_unlike_annotation(network: Network) -> list[str]:
+    """The ids of reactions whose law is not the Hill function in their bioscrape annotation."""
     hills = {
         reaction: settings
         for reaction in network.reactions
@@ -92,7 +95,7 @@ def _laws_unlike_annotation(network: Network) -> list[str]:
 
 
 def _is_unlike_hill(rate: Expr, settings: Mapping[str, str], values: Mapping[str, float]) -> bool:
-    """Compare them where the regulator is at twice its threshold and any factor is 1."""
+    """Whether a law differs from its annotated Hill function at twice the threshold."""
     try:
         k, threshold, n = (
             values[text] if text in values else float(text)

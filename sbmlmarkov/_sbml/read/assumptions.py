@@ -7,6 +7,8 @@ from ..._support.errors import listing
 
 
 class Assumed(Enum):
+    """A kind of assumption. Its value is the sentence for the user, with {} for the ids."""
+
     SIZE = "No size is given for compartment {}, so it is taken to be 1."
     AMOUNT = "No initial amount is given for species {}, so it is taken to be 0."
     IS_AMOUNT = "No hasOnlySubstanceUnits is given for species {}, so it is taken to be false."
@@ -52,6 +54,8 @@ DOUBTFUL = (Assumed.RULED, Assumed.TWO_STARTS, Assumed.NO_TARGET, Assumed.RANDOM
 
 
 class Assumptions:
+    """The assumptions made in reading one model, with the ids that each applies to."""
+
     def __init__(self) -> None:
         self.ids: dict[Assumed, dict[str, None]] = {kind: {} for kind in Assumed}
 

@@ -11,6 +11,7 @@ from ..._support.graphs import reachable
 
 
 def check_event_assignments(network: Network) -> None:
+    """Refuse an event that assigns the variable of an assignment rule."""
     assigned = {rule.variable for rule in network.assignment_rules}
     for event in network.events:
         for assignment in event.assignments:
@@ -59,6 +60,7 @@ def check_parameter_values(network: Network, valueless: Collection[str]) -> None
 
 
 def _read_by_dynamics(network: Network) -> set[str]:
+    """The ids on which any species, compartment, rate or event depends, directly or not."""
     reads = {name: identifiers(formula) for name, formula in initial_definitions(network).items()}
     direct = identifiers(*replace(network, parameters=(), assignment_rules=()).formulas())
     direct += [compartment.id for compartment in network.compartments]

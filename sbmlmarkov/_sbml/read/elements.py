@@ -35,13 +35,14 @@ from .units import UnitReader
 
 @dataclass(frozen=True)
 class DraftNetwork:
-    """A network whose formulas may still name reactions and rates, and whose rules are unsorted."""
+    """A network whose formulas may still hold reaction ids and `rateOf`, with rules unsorted."""
 
     network: Network
     assumptions: Assumptions
 
 
 def read_elements(model: libsbml.Model, prefixes: Mapping[str, str]) -> DraftNetwork:
+    """Translate a flat libSBML model. Algebraic rules and fast reactions are refused."""
     for rule in model.getListOfRules():
         if rule.isAlgebraic() and rule.isSetMath():
             fault = "Algebraic rules are not supported. Solve it, and write an assignment rule."
@@ -53,6 +54,8 @@ def read_elements(model: libsbml.Model, prefixes: Mapping[str, str]) -> DraftNet
 
 
 class _ModelReader:
+    """Translates the elements of one model, and notes what it assumes where they have gaps."""
+
     def __init__(self, model: libsbml.Model, prefixes: Mapping[str, str]) -> None:
         kinds = declared_ids(model)
         self._model = model
@@ -64,11 +67,11 @@ class _ModelReader:
         self._formulas = FormulaReader(model, {name for name in kinds if kinds[name] != "event"})
         self._units = UnitReader(model, prefixes)
         self._assumptions = Assumptions()
-        self._constant_species: set[str] = set()  # and not boundary, so no reaction may list them
-        self._added_parameters: list[Parameter] = []
+        self._constant_species: set[str] = set()  # constant, but not declared boundary
+        self._added_parameters: list[Parameter] = []  # local ones, and variable stoichiometries
         self._initial = self._rules(model.getListOfInitialAssignments())
         self._all_rules = self._rules(r for r in model.getListOfRules() if not r.isAlgebraic())
-        self._ruled = {
+        self._ruled = {  # the variables of assignment rules
             rule.getVariable()
             for rule in model.getListOfRules()
             if rule.isAssignment() and rule.isSetMath() and rule.getVariable() in self._all_rules
@@ -103,7 +106,10 @@ class _ModelReader:
         return DraftNetwork(network, self._assumptions)
 
     def _mark_ruled_as_boundary(self, network: Network) -> tuple[Species, ...]:
-        """SBML forbids a rule and a reaction to change one species; simulators let the rule win."""
+        """The species, with those that both a rule and a reaction change made boundary species.
+
+        SBML forbids that conflict, but other simulators accept it and let the rule win.
+        """
         listed = {part.species for r in network.reactions for part in (*r.reactants, *r.products)}
         contested: set[str] = set()
         if not listed.isdisjoint(self._all_rules):
@@ -114,7 +120,7 @@ class _ModelReader:
         return tuple(replace(s, boundary=True) if s.id in contested else s for s in network.species)
 
     def _rules(self, elements: Iterable[libsbml.SBase]) -> dict[str, Rule]:
-        """Rules, initial assignments or the assignments of one event, by variable."""
+        """Read rules, initial assignments or the assignments of one event, by variable."""
         rules: dict[str, Rule] = {}
         for element in elements:
             is_initial = element.getElementName() == "initialAssignment"
@@ -136,7 +142,10 @@ class _ModelReader:
     def _initial_value(
         self, name: str, stated: Expr | None, default: Assumed, reported_id: str = ""
     ) -> Expr | None:
-        """The initial value: none under a rule, else assigned, else stated, else the default."""
+        """A quantity's initial assignment, or else its stated value, or else the default.
+
+        It is None under an assignment rule. A default is noted under `reported_id`, if given.
+        """
         if name in self._ruled:
             if name in self._initial:
                 self._assumptions.note(Assumed.OVERRULED, name)
@@ -267,6 +276,7 @@ class _ModelReader:
         )
 
     def _rate_law(self, reaction: libsbml.Reaction) -> Expr | None:
+        """A reaction's law, or None. Its local parameters are added to the model as global ones."""
         law, local = reaction.getKineticLaw(), {}
         for index in range(0 if law is None else law.getNumParameters()):
             element = law.getParameter(index)
@@ -283,7 +293,7 @@ class _ModelReader:
         return rate
 
     def _aliases(self, reaction: libsbml.Reaction, local: Collection[str]) -> dict[str, Expr]:
-        """bioscrape can write "n" in a law for the parameter that its annotation gives as n."""
+        """The parameters that a law's undefined names stand for, by its bioscrape annotation."""
         law, aliases = reaction.getKineticLaw(), {}
         settings = bioscrape_settings(reaction.getAnnotationString(), "PropensityType")
         for name, meant in settings.items():
@@ -310,6 +320,7 @@ class _ModelReader:
         return factors
 
     def _stoichiometry(self, reference: libsbml.SBase, reaction: str, is_variable: bool) -> Expr:
+        """A species reference's stoichiometry. If its id is read or set, it becomes a parameter."""
         name = reference.getId()
         stated = self._formulas.read(reference.getStoichiometryMath())
         if stated is not None and is_variable:
@@ -326,6 +337,7 @@ class _ModelReader:
 
 
 def _require(name: str, known: Collection[str], kind: str, element: libsbml.SBase) -> None:
+    """Refuse an element that refers to an id which is not among the `known` ones."""
     if name not in known:
         hint = suggestion(name, known) or " Add it, or correct the id."
         raise add_location(InvalidSbmlError(f"The model has no {kind} '{name}'.{hint}"), element)

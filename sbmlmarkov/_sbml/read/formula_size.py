@@ -33,7 +33,7 @@ class TreeSize:
 
 @dataclass(frozen=True)
 class FunctionSize:
-    """The extent of a function's body, and how often and how deep each argument is put in it."""
+    """The size of a function's body. For each argument: how many uses, and the deepest one."""
 
     body: TreeSize
     arguments: tuple[TreeSize, ...]
@@ -42,7 +42,7 @@ class FunctionSize:
 def term_size(
     term: Term, arguments: Sequence[str], known: Mapping[str, FunctionSize]
 ) -> FunctionSize:
-    """Measure a term, and check that it is within the limits and calls its functions rightly."""
+    """Measure a term with its `known` functions inlined, and check its calls and the limits."""
     body = TreeSize()
     uses = {name: TreeSize() for name in arguments}
     stack = [(term, 1, 1)]
@@ -66,6 +66,7 @@ def term_size(
 
 
 def _callee_size(call: FunctionCall, known: Mapping[str, FunctionSize]) -> FunctionSize:
+    """The size of the called function, which must be defined and take that many arguments."""
     name, given = call.name, len(call.operands)
     if name not in known:
         hint = suggestion(name, known) or " Add a function definition with a formula for it."
@@ -79,6 +80,10 @@ def _callee_size(call: FunctionCall, known: Mapping[str, FunctionSize]) -> Funct
 
 
 def expression_size(expression: Expr, known: dict[Expr, TreeSize]) -> TreeSize:
+    """Measure an expression, and check the limits.
+
+    `known` caches the results. A symbol that is in it counts as the formula that it stands for.
+    """
     if expression not in known:
         size = TreeSize(1, 1)
         for child in children(expression):

@@ -26,7 +26,10 @@ class _FunctionDefinition:
 
 
 class FormulaReader:
-    """All formulas are measured first, so that an oversized model is refused before any work."""
+    """Turns a model's formulas into sympy expressions, which may read the `defined` ids.
+
+    All formulas are measured first, so that an oversized model is refused before any is expanded.
+    """
 
     def __init__(self, model: libsbml.Model, defined: Collection[str]) -> None:
         self._defined = defined
@@ -56,7 +59,7 @@ class FormulaReader:
                 raise InvalidSbmlError(f"{element.getFormula()!r} is not a formula. Correct it.")
 
     def _define_functions(self, model: libsbml.Model) -> None:
-        """Only the functions that are used, so that a flaw in another does not stop the model."""
+        """Read and measure only the functions that are called, so a flaw in another is harmless."""
         elements: dict[str, libsbml.SBase] = {}
         for element in model.getListOfFunctionDefinitions():
             if element.getBody() is not None:
@@ -95,6 +98,7 @@ class FormulaReader:
             )
 
     def _build(self, term: Term, local: Mapping[str, Expr]) -> Expr:
+        """The expression for a term, with functions inlined. `local` names hide global ones."""
         if isinstance(term, str):
             return local[term] if term in local else self._global_symbol(term)
         if not isinstance(term, tuple):

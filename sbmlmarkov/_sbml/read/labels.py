@@ -25,9 +25,9 @@ def read_label(element: Any, prefixes: Mapping[str, str]) -> Label:
 
 
 def _self_contained(node: Any, prefixes: Mapping[str, str]) -> Any:
-    """The node, with the namespaces that it inherited declared on its children.
+    """Declare on the children of <notes> or <annotation> the namespaces that they inherit.
 
-    libSBML's validator looks for them there, and not on <notes> or <annotation> itself.
+    libSBML's validator looks for them there. The node is changed in place, and returned.
     """
     own = range(node.getNamespacesLength())
     inherited = {**prefixes, **{node.getNamespacePrefix(i): node.getNamespaceURI(i) for i in own}}
@@ -40,7 +40,10 @@ def _self_contained(node: Any, prefixes: Mapping[str, str]) -> Any:
 
 
 def _annotation(node: Any) -> str:
-    """Level 3 allows one child for each namespace and no text, so any others go in a wrapper."""
+    """An annotation's XML, with text and second children of one namespace put in a wrapper.
+
+    Level 3 allows no text there, and only one child for each namespace.
+    """
     firsts: dict[str, Any] = {}
     others = []
     for child in child_nodes(node):

@@ -1,4 +1,4 @@
-"""Every operation of SBML's MathML, in terms of the network's few."""
+"""Every operation of SBML's MathML, built from the smaller set that a network's formulas use."""
 
 import math
 from collections.abc import Callable
@@ -18,6 +18,8 @@ _RATE_PREFIX = "rateOf "  # no id has a space
 
 @dataclass(frozen=True)
 class Operation:
+    """How to build an operation's expression, and how many operands it takes."""
+
     build: Callable[..., Expr]
     fewest: int = 1
     most: float = 1
@@ -30,11 +32,12 @@ class Operation:
 
 
 def rate_symbol(identifier: str) -> Expr:
-    """What stands for `rateOf(identifier)` until all the reactions are known."""
+    """The placeholder symbol for `rateOf(identifier)`, until all the reactions are known."""
     return symbol(_RATE_PREFIX + identifier)
 
 
 def rate_target(name: str) -> str | None:
+    """The id whose rate a `rate_symbol` of this name stands for, or None for another name."""
     return name.removeprefix(_RATE_PREFIX) if name.startswith(_RATE_PREFIX) else None
 
 
@@ -77,7 +80,7 @@ def _log(*operands: Expr) -> Expr:
 
 
 def _piecewise(*operands: Expr) -> Expr:
-    """Without the pieces that are never taken, and undefined where none is."""
+    """A piecewise without the pieces that are never taken. It is NaN where no piece applies."""
     kept: list[Expr] = []
     otherwise = operands[-1] if len(operands) % 2 else number(math.nan)
     for value, condition in zip(operands[::2], operands[1::2], strict=False):
@@ -90,6 +93,7 @@ def _piecewise(*operands: Expr) -> Expr:
 
 
 def _logical(name: str, *operands: Expr) -> Expr:
+    """An `and`, `or` or `xor` of any number of operands, including one or none."""
     if len(operands) > 1:
         return call(name, *operands)
     if operands:
@@ -98,6 +102,7 @@ def _logical(name: str, *operands: Expr) -> Expr:
 
 
 def _comparison(name: str, *operands: Expr, swapped: bool = False) -> Expr:
+    """A comparison of each operand with the next, as in a < b < c."""
     pairs = (pair[::-1] if swapped else pair for pair in pairwise(operands))
     return _logical("and", *(call(name, *pair) for pair in pairs))
 

@@ -18,6 +18,7 @@ from .operations import rate_symbol, rate_target
 
 
 def resolve(network: Network) -> Network:
+    """The network with reaction ids and `rateOf` written out, and its rules in dependency order."""
     rules = {rule.variable: rule for rule in network.assignment_rules}
     formulas = [formula for formula in network.formulas() if not formula.is_Number]
     references = _reference_definitions(network, formulas)
@@ -44,7 +45,7 @@ def _refuse_initial_cycle(network: Network) -> None:
 
 
 def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, Expr]:
-    """What each reaction id and each rate that a formula names stands for."""
+    """The formula for each reaction id and each `rateOf` symbol that the formulas need."""
     derivatives = _Derivatives(network)
     found: dict[str, Expr] = {}
     wanted = identifiers(*formulas)
@@ -61,6 +62,8 @@ def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, 
 
 
 class _Derivatives:
+    """The time derivatives that `rateOf` stands for, in terms of reaction ids and rate rules."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._ruled = {rule.variable for rule in network.assignment_rules}
@@ -94,6 +97,7 @@ class _Derivatives:
 
 
 def _check_limits(network: Network, formulas: list[Expr], definitions: Mapping[str, Expr]) -> None:
+    """Refuse a formula that is too large with the `definitions` (in dependency order) inlined."""
     sizes: dict[Expr, TreeSize] = {}
     for name, expression in definitions.items():
         with prefixed(f"In the formula for '{name}'", name):

@@ -15,14 +15,14 @@ AVOGADRO = 6.02214179e23
 
 
 class Apply(NamedTuple):
-    """An operation of `OPERATIONS`, applied."""
+    """One of `OPERATIONS`, applied to operands."""
 
     name: str
     operands: tuple["Term", ...] = ()
 
 
 class FunctionCall(NamedTuple):
-    """A function that the model defines, applied."""
+    """A call of a function that the model defines."""
 
     name: str
     operands: tuple["Term", ...]
@@ -45,7 +45,7 @@ _NAMES = {
     if hasattr(libsbml, constant := f"AST_{family}{name.upper()}")
 } | {libsbml.AST_FUNCTION_RATE_OF: "rateOf"}
 
-# For each operation that chains: the name of the chain, and what marks an inverted operand.
+# For each operation whose nests are flattened: the flat operation, and its inverse if it has one.
 _ASSOCIATIVE = {
     "plus": ("plus", "minus"),
     "minus": ("plus", "minus"),
@@ -58,6 +58,7 @@ _INVERSES = {"minus": "negative", "divide": "reciprocal"}
 
 
 def to_term(node: libsbml.ASTNode, depth: int = 1) -> Term:
+    """Convert libSBML's syntax tree. Numbers become floats, and ids become strings."""
     kind = node.getType()
     if kind == libsbml.AST_NAME:
         return node.getName() or ""
@@ -104,7 +105,7 @@ def called_functions(term: Term) -> Iterator[str]:
 
 
 def _from_e_notation(mantissa: float, exponent: int) -> float:
-    """Rounded once; libSBML multiplies by a power of ten, which rounds twice."""
+    """mantissa * 10^exponent, rounded once. libSBML's own product is rounded twice."""
     if not math.isfinite(mantissa):
         return mantissa
     digits, _, own_exponent = repr(mantissa).partition("e")
@@ -126,7 +127,7 @@ def _checked_operands(node: libsbml.ASTNode, name: str) -> list[libsbml.ASTNode]
 
 
 def _flatten_associative(root: libsbml.ASTNode, name: str, depth: int) -> Term:
-    """`((a + b) - c) + d` as one sum, without recursion: tools nest these thousands deep."""
+    """A nest such as `((a + b) - c) + d` as one operation. Tools nest too deep for recursion."""
     flat_name, inverse = _ASSOCIATIVE[name]
     operands: list[Term] = []
     stack = [(root, False)]

@@ -18,6 +18,8 @@ _BUILT_IN = {
 
 
 class UnitReader:
+    """Reads a model's unit definitions, and the units that its elements name."""
+
     def __init__(self, model: libsbml.Model, prefixes: Mapping[str, str]) -> None:
         self._model = model
         self._definitions = {
@@ -30,7 +32,7 @@ class UnitReader:
         }
 
     def name_for(self, unit: str) -> str:
-        """What Level 3 calls the unit that an element names."""
+        """The Level 3 name of a unit. A built-in unit of Level 1 or 2 may gain a definition."""
         if unit in self._definitions:
             return unit
         if unit in _BUILT_IN and self._model.getLevel() < 3:
@@ -40,7 +42,7 @@ class UnitReader:
         return _SPELLINGS.get(unit, unit)
 
     def units(self) -> Units:
-        """Call this last, since `name_for` may add a definition."""
+        """The model's units. Call this last, since `name_for` may add a definition."""
         model, has_built_ins = self._model, self._model.getLevel() < 3
         return Units(
             substance=self.name_for("substance" if has_built_ins else model.getSubstanceUnits()),

@@ -13,6 +13,7 @@ _NAMESPACES = {
 
 
 def reconcile_header(tree: XmlTree) -> None:
+    """Correct the <sbml> tag, with a warning, if its Level, Version and namespace disagree."""
     root = tree.root
     namespace, stated = root.namespace, (root.get("level"), root.get("version"))
     if _NAMESPACES.get(stated) == namespace:

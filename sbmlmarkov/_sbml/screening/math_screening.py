@@ -25,6 +25,7 @@ _VALUES = frozenset({"cn", "ci", "csymbol", "apply", "piecewise", "semantics", "
 
 
 def check_math(math: XmlNode) -> None:
+    """Refuse malformed MathML, and sums or products so long that libSBML would crash on them."""
     operands_above = {math: 0}  # the operands on the path down to each element
     for node in math.walk():
         try:
@@ -63,6 +64,7 @@ def _check_content(node: XmlNode) -> None:
 
 
 def _check_child(parent: XmlNode, index: int, name: str) -> None:
+    """Refuse an element that may not stand at this position among its parent's children."""
     operator = parent.children[0].name
     if name in _OPERATOR_OF_QUALIFIER:
         if index != 1 or operator != _OPERATOR_OF_QUALIFIER[name] or len(parent.children) != 3:

@@ -15,7 +15,7 @@ _BOOLEANS = frozenset(
 _EVENT_BOOLEANS = ("initialValue", "persistent", "useValuesFromTriggerTime")
 _LEVEL_3_LOCALS = {"listOfParameters": "listOfLocalParameters", "parameter": "localParameter"}
 _LEVEL_2_LOCALS = {new: old for old, new in _LEVEL_3_LOCALS.items()}
-# To say one of these twice is to say it once. That is not so of a reactant or a rate rule.
+# An exact copy of one of these changes nothing, unlike a copy of a reactant or a rate rule.
 _DEFINITIONS = frozenset(
     {"functionDefinition", "compartment", "species", "parameter", "localParameter"}
     | {"initialAssignment", "assignmentRule"}
@@ -27,7 +27,7 @@ _LONGEST_INTEGER = 9  # digits; libSBML holds an integer in 32 bits
 
 
 def mend(tree: XmlTree, is_part: bool) -> None:
-    """`is_part` says that another file may refer to anything in this one."""
+    """Make harmless repairs in place. `is_part` says that another file may refer to this one."""
     root = tree.root
     stands_alone = not is_part and not any(model_elements(root, "submodel"))
     level = int(root.get("level"))
@@ -52,6 +52,7 @@ def mend(tree: XmlTree, is_part: bool) -> None:
 
 
 def _is_ignorable(parent: XmlNode, node: XmlNode) -> bool:
+    """Whether an element has no bearing on the dynamics, and is safer removed."""
     if node.name == "math" and not (node.children or node.text):
         return True  # libSBML reads it as an unknown operation, and crashes when it flattens that
     if node.name == "modifierSpeciesReference":
@@ -60,6 +61,7 @@ def _is_ignorable(parent: XmlNode, node: XmlNode) -> bool:
 
 
 def _is_repeat(tree: XmlTree, node: XmlNode, seen: set[bytes]) -> bool:
+    """Whether a definition is an exact copy of one in `seen`, to which it is then added."""
     if node.name not in _DEFINITIONS:
         return False
     count = len(seen)
@@ -68,7 +70,7 @@ def _is_repeat(tree: XmlTree, node: XmlNode, seen: set[bytes]) -> bool:
 
 
 def _is_redundant_apply(apply: XmlNode) -> bool:
-    """Some tools put an <apply> with no operation around a value."""
+    """Whether an <apply> has no operation and only wraps a value, as some tools write."""
     only = apply.children[0].name if len(apply.children) == 1 else ""
     return only in ("cn", "piecewise", "apply") and not apply.text
 
@@ -80,6 +82,7 @@ def _rename_locals(tree: XmlTree, local_list: XmlNode, names: dict[str, str]) ->
 
 
 def _mend_attributes(tree: XmlTree, node: XmlNode, level: int) -> None:
+    """Respell booleans and dimensions as libSBML wants, and drop needless attributes it refuses."""
     for attribute, value in list(node.attributes.items()):
         mended: str | None = value
         if attribute in _BOOLEANS and value.strip().lower() in ("true", "false"):
@@ -99,7 +102,7 @@ def _mend_attributes(tree: XmlTree, node: XmlNode, level: int) -> None:
 
 
 def _empty_unused_functions(tree: XmlTree) -> None:
-    """Tools write a stock of functions, such as random draws, whether or not they are called."""
+    """Remove the bodies of functions that are never called, such as a tool's stock of them."""
     functions = list(model_elements(tree.root, "functionDefinition"))
     if not functions:
         return
@@ -118,7 +121,10 @@ def _empty_unused_functions(tree: XmlTree) -> None:
 
 
 def _replace_unusable_ids(tree: XmlTree) -> None:
-    """Those of reactions, events and stoichiometries, where no formula is left in doubt."""
+    """Replace missing, invalid or duplicate ids of reactions, events and stoichiometries.
+
+    An id stays if it would be unclear what a formula that mentions it means.
+    """
     nodes = list(tree.root.walk())
     quantities = {quantity.get("id") for quantity in model_elements(tree.root, *_QUANTITIES)}
     mentioned = {node.text.strip() for node in nodes if node.name == "ci"}

@@ -1,4 +1,4 @@
-"""Checking and mending the XML before libSBML sees it.
+"""The one pass that every SBML text goes through before libSBML sees it.
 
 libSBML expands entities, ends the process on deep nesting or an unknown Level, and reads
 `<cn>1,5</cn>` as 1 without a word, so those are caught here.
@@ -15,6 +15,7 @@ from .xml_tree import XmlNode, XmlTree
 
 
 def screen(text: str, is_part: bool = False) -> XmlTree:
+    """The checked and mended XML. `is_part` says that another file uses it as a submodel."""
     refuse_non_xml(text.lstrip("\ufeff").rstrip("\0\x1a"))
     tree = XmlTree(text)
     root = tree.root
@@ -54,6 +55,7 @@ def _check_packages(node: XmlNode, root: XmlNode) -> None:
 
 
 def _check_element(node: XmlNode, root: XmlNode) -> None:
+    """Refuse unsupported features that libSBML would drop, misread or crash on."""
     if node.name == "reaction":
         # Level 3 Version 2 has no such attribute, so libSBML would not pass it on.
         if "level3/version2" in root.namespace and is_true(node.get("fast")):

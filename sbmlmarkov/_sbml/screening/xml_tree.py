@@ -30,15 +30,15 @@ _ENDS_EARLY = {
 
 @dataclass(slots=True, eq=False)
 class XmlNode:
-    """An element. Notes and annotations are not in the tree."""
+    """An element of an `XmlTree`. Notes and annotations are not in the tree."""
 
     namespace: str
     name: str
-    attributes: dict[str, str]  # one with a prefix is under "namespace name"
+    attributes: dict[str, str]  # the key of a prefixed attribute is "namespace name"
     line: int
     start: int  # the offset in bytes of its start tag
     closing: int = 0  # and of its end tag
-    text: str = ""  # unless it is blank; in a <cn>, with "<sep/>" where that stands
+    text: str = ""  # empty if blank; that of a <cn> includes any "<sep/>"
     children: list["XmlNode"] = field(default_factory=list)
 
     def walk(self) -> Iterator["XmlNode"]:
@@ -58,12 +58,14 @@ def model_elements(root: XmlNode, *names: str) -> Iterator[XmlNode]:
 
 
 class XmlTree:
+    """Parsed XML that can be edited. Edits are kept as patches, which `text` applies."""
+
     root: XmlNode
 
     def __init__(self, text: str) -> None:
         text = DECLARATION + _OLD_DECLARATION.sub(r"\1", text.lstrip("\ufeff").rstrip("\0\x1a"), 1)
         self.prefixes: dict[str, str] = {}  # the namespaces that notes and annotations may inherit
-        self._edits: dict[int, tuple[int, str]] = {}  # from an offset: its end and the new text
+        self._edits: dict[int, tuple[int, str]] = {}  # start offset: (end offset, new text)
         self._open: list[XmlNode] = []
         self._element_count = 0
         self._note_depth = 0  # how far inside <notes> or <annotation>
@@ -97,7 +99,6 @@ class XmlTree:
         return "".join([*pieces, self._data[done:].decode()])
 
     def original_bytes(self, node: XmlNode) -> bytes:
-        """The element as the file has it."""
         return self._data[node.start : self._tag_spans(node)[-1][1]]
 
     def set(self, node: XmlNode, attribute: str, value: str | None) -> None:
@@ -139,7 +140,7 @@ class XmlTree:
         parent.children[index : index + 1] = node.children
 
     def _tag_spans(self, node: XmlNode) -> list[tuple[int, int]]:
-        """The span of the start tag, and of the end tag if there is one."""
+        """The byte ranges of the start tag, and of the end tag if there is one."""
         spans = []
         for offset in (node.start, node.closing):
             tag = _TAG.match(self._data, offset)
@@ -150,6 +151,7 @@ class XmlTree:
         return spans
 
     def _current_text(self, start: int, end: int) -> str:
+        """The text of a tag's byte range, with any edit to it made."""
         return self._edits[start][1] if start in self._edits else self._data[start:end].decode()
 
     def _on_namespace(self, prefix: str | None, namespace: str) -> None:

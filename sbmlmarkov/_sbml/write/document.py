@@ -36,6 +36,8 @@ def to_sbml(network: Network) -> str:
 
 
 class _ModelWriter:
+    """Builds the <model> element of one network."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._taken = {*network.quantities, *(reaction.id for reaction in network.reactions)}
@@ -79,7 +81,7 @@ class _ModelWriter:
         yield from list_of("Compartments", map(self._compartment, network.compartments))
         yield from list_of("Species", map(self._species, network.species))
         yield from list_of("Parameters", map(self._parameter, network.parameters))
-        # Before the two lists above them in the file, which their stoichiometries add to.
+        # Reactions are built early, as their stoichiometries add initial assignments and rules.
         reactions = list_of("Reactions", map(self._reaction, network.reactions))
         starts = self._rules("initialAssignment", self._initial_assignments, "symbol")
         yield from list_of("InitialAssignments", starts)
@@ -92,7 +94,7 @@ class _ModelWriter:
     def _element(
         self, tag: str, label: Label, attributes: dict[str, Value], children: Iterable[Element] = ()
     ) -> Element:
-        """An element whose label is filled in later, when all of them are vetted together."""
+        """An element whose label `_apply_labels` fills in, since labels are validated together."""
         content: list[Element | str] = []
         attributes = {"id": None, "name": None} | attributes
         if label != NO_LABEL:
@@ -108,6 +110,7 @@ class _ModelWriter:
             content[:0] = filter(None, (label.notes, label.annotation))
 
     def _unit(self, name: str) -> str:
+        """The unit's name if it is a base unit or has a valid definition, and else ""."""
         return name if name and (name in self._defined_units or is_base_unit(name)) else ""
 
     def _unit_definition(self, definition: UnitDefinition) -> Element:
@@ -115,7 +118,7 @@ class _ModelWriter:
         return self._element("unitDefinition", definition.label, {"id": definition.id}, units)
 
     def _initial_value(self, quantity: Quantity) -> float | None:
-        """The value for the attribute, with an initial assignment where it is a formula."""
+        """The value for a quantity's attribute. A formula also gets an initial assignment."""
         value = self._values[quantity.id]
         if quantity.initial is not None and quantity.initial.is_Number:
             return value
@@ -185,6 +188,7 @@ class _ModelWriter:
         return self._element("reaction", reaction.label, attributes, children)
 
     def _participant(self, participant: Participant, reaction: Reaction) -> Element:
+        """A <speciesReference>. A stoichiometry that is a formula gets an id and an assignment."""
         count, name = participant.stoichiometry, None
         varies = self._varies(count)
         if not count.is_Number:

@@ -20,8 +20,13 @@ _LARGEST_INTEGER = 2**31 - 1  # SBML's integers have 32 bits
 
 
 class MathWriter:
+    """Writes expressions as <math> elements, as a number or as a condition.
+
+    In sums and products, the parts for which `varies` is true go after the constants. `volumes` are
+    the ids of the compartments.
+    """
+
     def __init__(self, varies: Callable[[Expr], bool], volumes: Collection[str]) -> None:
-        """`varies` tells which factors of a product go after the constants."""
         self._varies, self._volumes = varies, volumes
 
     def number(self, expression: Expr) -> Element:
@@ -85,7 +90,7 @@ class MathWriter:
         return _apply("minus", *sides) if subtracted else sides[0]
 
     def _split_sign(self, term: Expr) -> tuple[bool, MathNode]:
-        """Whether a product is negated, and the rest of it as one fraction."""
+        """Whether a product has a minus sign, and its magnitude as MathML with one fraction bar."""
         coefficient, factors = _split_coefficient(term)
         if coefficient.is_Rational and max(abs(coefficient.p), coefficient.q) < 2**53:
             top, bottom = float(coefficient.p), float(coefficient.q)
@@ -110,6 +115,7 @@ class MathWriter:
         return top < 0, magnitude
 
     def _factor_order(self, factor: Expr) -> tuple[bool, bool, bool, str]:
+        """A sort key: numbers with units, constants, then variables, with ids first in each."""
         base = factor.base if factor.is_Pow else factor
         return (
             not isinstance(base, NumberWithUnit),
@@ -140,6 +146,7 @@ def _apply(operator: str, *operands: MathNode) -> Element:
 
 
 def _combine(operator: str, operands: Sequence[MathNode]) -> MathNode:
+    """The operator applied to the operands, or the operand itself if there is only one."""
     return operands[0] if len(operands) == 1 else _apply(operator, *operands)
 
 

@@ -19,7 +19,7 @@ _LARGEST_SBO_TERM = 9_999_999
 
 
 def valid_labels(labels: Sequence[Label]) -> list[Label]:
-    """The labels of one document, with metaids that are valid and differ."""
+    """The labels of one document, with unique metaids and without any part that is invalid SBML."""
     taken: set[str] = set()
     labels = [_with_valid_attributes(label, taken) for label in labels]
     texts = [(label.meta_id, text) for label in labels for text in (label.notes, label.annotation)]
@@ -35,6 +35,7 @@ def valid_labels(labels: Sequence[Label]) -> list[Label]:
 
 
 def vetted_definitions(units: Units) -> list[UnitDefinition]:
+    """The unit definitions that are valid in Level 3, one for each id."""
     return list({unit.id: unit for unit in units.definitions if _is_valid(unit)}.values())
 
 
@@ -54,6 +55,7 @@ def _is_valid(definition: UnitDefinition) -> bool:
 
 
 def _with_valid_attributes(label: Label, taken: set[str]) -> Label:
+    """The label without an invalid SBO term or metaid. A metaid that is `taken` is numbered."""
     if label.sbo is not None and not 0 <= label.sbo <= _LARGEST_SBO_TERM:
         label = replace(label, sbo=None)
     if not label.meta_id:
@@ -67,7 +69,10 @@ def _with_valid_attributes(label: Label, taken: set[str]) -> Label:
 
 
 def _accepted_by_libsbml(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
-    """The (metaid, XML) pairs at which libSBML finds no error, tried in one document."""
+    """The (metaid, XML) pairs in which libSBML finds no error.
+
+    All are parsed in one document, each on a dummy parameter, and errors are traced by line.
+    """
     candidates = [pair for pair in pairs if _is_one_element(pair[1])]
     if not candidates:
         return set()
@@ -85,6 +90,7 @@ def _accepted_by_libsbml(pairs: Iterable[tuple[str, str]]) -> set[tuple[str, str
 
 
 def _is_one_element(xml: str) -> bool:
+    """Whether the text is a single well-formed <notes> or <annotation>."""
     if not xml.startswith(("<notes", "<annotation")):
         return False
     try:
