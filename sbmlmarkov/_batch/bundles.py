@@ -12,7 +12,7 @@ from .._sbml.input.archives import read_bounded
 from .._sbml.limits import MAX_SUBMODELS
 from .._support.errors import SbmlMarkovError
 from .._support.files import safe_file_name
-from .inputs import Input
+from .inputs import BatchInput
 
 _REFERENCE = re.compile(
     r"""(?:externalModelDefinition\b[^>]*?\bsource\s*=|\bimport)\s*(["'])(.*?)\1"""
@@ -20,24 +20,24 @@ _REFERENCE = re.compile(
 _MOST_FAILURES_IN_A_ROW = 3
 
 
-class Bundler:
+class InputReader:
     """Downloads one entry at a time, and gives up on a service that keeps failing."""
 
     def __init__(self) -> None:
         self._failures = 0
 
-    def files_of(self, entry: Input) -> dict[str, bytes]:
+    def files_of(self, entry: BatchInput) -> dict[str, bytes]:
         if entry.fault:
             raise SbmlMarkovError(entry.fault)
-        path = entry.path or self._downloaded(entry.text)
+        path = entry.path or self._cached_or_fetched(entry.text)
         try:
-            return _with_submodels(path)
+            return _read_with_submodels(path)
         except OSError as error:
             raise SbmlMarkovError(
                 f"The file cannot be read ({error.strerror}). Check its permissions."
             ) from None
 
-    def _downloaded(self, identifier: str) -> Path:
+    def _cached_or_fetched(self, identifier: str) -> Path:
         if path := cached(identifier):
             return path
         if self._failures >= _MOST_FAILURES_IN_A_ROW:
@@ -54,25 +54,25 @@ class Bundler:
         return path
 
 
-def _with_submodels(path: Path) -> dict[str, bytes]:
+def _read_with_submodels(path: Path) -> dict[str, bytes]:
     """A reference that leaves the model's folder is not followed, and the reader refuses it."""
     root, main = path.parent.resolve(), safe_file_name(path.name)
-    files, queue = {main: _read(path)}, [main]
+    files, queue = {main: _read_file(path)}, [main]
     while queue and len(files) <= MAX_SUBMODELS:
         name = queue.pop()
-        for _, source in _REFERENCE.findall(
+        for _, reference in _REFERENCE.findall(
             files[name].replace(b"\0", b"").decode("utf-8", "replace")
         ):
-            target = unquote(html.unescape(source)).removeprefix("file:")
+            target = unquote(html.unescape(reference)).removeprefix("file:")
             other = os.path.normpath(Path(name).parent / target)
             is_inside = not Path(other).is_absolute() and ".." not in Path(other).parts
             is_inside = is_inside and (root / other).resolve().is_relative_to(root)
             if is_inside and other not in files and (root / other).is_file():
-                files[other] = _read(root / other)
+                files[other] = _read_file(root / other)
                 queue.append(other)
     return files
 
 
-def _read(path: Path) -> bytes:
+def _read_file(path: Path) -> bytes:
     with path.open("rb") as file:
         return bytes(read_bounded(file))

@@ -18,7 +18,7 @@ _LIST_SUFFIXES = (".txt", ".list", ".lst")
 
 
 @dataclass(frozen=True)
-class Input:
+class BatchInput:
     text: str  # as the user would write it
     path: Path | None = None  # None for a BioModels id, and where there is a problem
     fault: str = ""
@@ -34,26 +34,30 @@ class Input:
         return stem_of(self.text)
 
 
-def find_inputs(words: Iterable[str | os.PathLike[str]], output: Path) -> list[Input]:
+def find_inputs(words: Iterable[str | os.PathLike[str]], output: Path) -> list[BatchInput]:
     """Each model once, in order. What names no model becomes an input with a problem."""
-    found: dict[str, Input] = {}
+    found: dict[str, BatchInput] = {}
     for word in map(os.fsdecode, words):
-        for entry in _from_list(word, output) if _is_list(word) else _named(word, Path(), output):
+        for entry in (
+            _listed_inputs(word, output)
+            if _is_list_file(word)
+            else _inputs_named(word, Path(), output)
+        ):
             found.setdefault(entry.key, entry)
     return list(found.values())
 
 
-def _is_list(word: str) -> bool:
+def _is_list_file(word: str) -> bool:
     path = Path(word)
     if word.startswith("@") and not path.exists():
         return True
     if path.suffix.lower() not in _LIST_SUFFIXES or not path.is_file():
         return False
-    text = _text(path)
+    text = _read_list_file(path)
     return "<" not in text[:200] and not is_antimony(text)
 
 
-def _text(path: Path) -> str:
+def _read_list_file(path: Path) -> str:
     try:
         return decode(path.read_bytes())
     except OSError as error:
@@ -62,44 +66,48 @@ def _text(path: Path) -> str:
         raise SbmlMarkovError(f"{path} is not a list with a model on each line. {error}") from None
 
 
-def _from_list(word: str, output: Path) -> Iterator[Input]:
+def _listed_inputs(word: str, output: Path) -> Iterator[BatchInput]:
     path = Path(word) if Path(word).exists() else Path(word[1:])
-    for line in map(str.strip, _text(path).splitlines()):
+    for line in map(str.strip, _read_list_file(path).splitlines()):
         if line and not line.startswith("#"):
             line = line.strip('"')
             is_beside = (path.parent / line).exists() or glob.glob(line, root_dir=path.parent)  # noqa: PTH207
-            yield from _named(line, path.parent if is_beside else Path(), output)
+            yield from _inputs_named(line, path.parent if is_beside else Path(), output)
 
 
-def _named(word: str, base: Path, output: Path) -> list[Input]:
+def _inputs_named(word: str, base: Path, output: Path) -> list[BatchInput]:
     path = base / os.path.expanduser(word)  # noqa: PTH111  (which leaves an unknown user alone)
     if word and path.exists():
-        return _at(path, output) or [Input(word, fault="This folder holds no model file.")]
+        return _inputs_at(path, output) or [
+            BatchInput(word, fault="This folder holds no model file.")
+        ]
     if ids := expand_ids(word):
-        return list(map(Input, ids))
+        return list(map(BatchInput, ids))
     if word in bundled_models():
-        return [Input(word, bundled_models()[word], is_bundled=True)]
+        return [BatchInput(word, bundled_models()[word], is_bundled=True)]
     matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-    found = [entry for m in matches if not _is_ours(m, output) for entry in _at(m, output)]
+    found = [
+        entry for m in matches if not _is_our_output(m, output) for entry in _inputs_at(m, output)
+    ]
     fault = "No file, folder, bundled model or BioModels id has this name. Check it."
-    return found or [Input(word, fault=fault)]
+    return found or [BatchInput(word, fault=fault)]
 
 
-def _at(path: Path, output: Path) -> list[Input]:
+def _inputs_at(path: Path, output: Path) -> list[BatchInput]:
     if not path.is_dir():
-        return [Input(str(path), path)]
+        return [BatchInput(str(path), path)]
     files = sorted(
         file
         for file in path.rglob("*")
         if file.suffix.lower() in _MODEL_SUFFIXES
         and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(path).parts)
         and not file.is_dir()
-        and not _is_ours(file, output)
+        and not _is_our_output(file, output)
     )
-    return [Input(str(file), file) for file in files]
+    return [BatchInput(str(file), file) for file in files]
 
 
-def _is_ours(path: Path, output: Path) -> bool:
+def _is_our_output(path: Path, output: Path) -> bool:
     """A search must not find what this batch or an earlier conversion wrote."""
     is_summary = path.name in ("summary.csv", "index.html", "batch.json")
     return is_output(path if path.is_dir() else path.parent) or (

@@ -29,7 +29,7 @@ _SECONDS_BETWEEN_LISTINGS = 1.0  # finding children takes a pass over all proces
 _BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
-class Workers:
+class WorkerPool:
     """Keeps processes between jobs, since their imports take longer than most models."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class Workers:
             worker = self._idle.pop()
         outcome = worker.run(job)
         # What one model leaves in memory must not count against the next.
-        if outcome.row.status in ("timeout", "failed") or worker.share_used(job.limits) > 0.5:
+        if outcome.row.status in ("timeout", "failed") or worker.memory_share(job.limits) > 0.5:
             worker.kill()
         else:
             self._idle.append(worker)
@@ -61,12 +61,12 @@ class Workers:
                 worker.kill()
 
 
-_shared = Workers()
+_shared_pool = WorkerPool()
 
 
 def run_on_this_machine(job: Job) -> Outcome:
     """A cluster's task. Its processes end with the cluster's worker, when their input closes."""
-    return _shared.run(job)
+    return _shared_pool.run(job)
 
 
 class _Worker:
@@ -93,7 +93,9 @@ class _Worker:
         finished, breaches = threading.Event(), list[str]()
         started = time.monotonic()
         try:
-            guard = threading.Thread(target=self._guard, args=(job.limits, finished, breaches))
+            guard = threading.Thread(
+                target=self._enforce_limits, args=(job.limits, finished, breaches)
+            )
             guard.start()
             try:
                 pickle.dump(job, self._process.stdin)
@@ -113,10 +115,10 @@ class _Worker:
         seconds = round(time.monotonic() - started, 2)
         return replace(outcome, row=replace(outcome.row, seconds=seconds))
 
-    def share_used(self, limits: Limits) -> float:
+    def memory_share(self, limits: Limits) -> float:
         """Of the limit on memory."""
         if time.monotonic() - self._listed_at > _SECONDS_BETWEEN_LISTINGS:
-            self._list_tree()
+            self._update_process_tree()
         used = 0
         for process in self._tree:
             with suppress(psutil.Error):
@@ -124,7 +126,7 @@ class _Worker:
         return used / 1e9 / limits.gigabytes
 
     def kill(self) -> None:
-        self._list_tree()
+        self._update_process_tree()
         for process in self._tree:
             with suppress(psutil.Error):
                 process.kill()
@@ -144,9 +146,9 @@ class _Worker:
                 f'{sys.executable} -c "import {__package__}.worker"'
             ) from None
         self._is_ready = True
-        self._list_tree()
+        self._update_process_tree()
 
-    def _list_tree(self) -> None:
+    def _update_process_tree(self) -> None:
         """Those found earlier are kept: once its parent has ended, a process cannot be found."""
         tree = {process for process in self._tree if process.is_running()}
         for process in list(tree):
@@ -154,14 +156,14 @@ class _Worker:
                 tree.update(process.children(recursive=True))
         self._tree, self._listed_at = tree, time.monotonic()
 
-    def _guard(
+    def _enforce_limits(
         self, limits: Limits, finished: threading.Event, breaches: list[tuple[str, str]]
     ) -> None:
         deadline = time.monotonic() + limits.seconds
         while not breaches and not finished.wait(min(_SECONDS_BETWEEN_LOOKS, limits.seconds)):
             if time.monotonic() >= deadline:
                 breaches.append((f"It took more than {limits.seconds:g} s.", "timeout"))
-            elif self.share_used(limits) > 1:
+            elif self.memory_share(limits) > 1:
                 breaches.append((f"It needed more than {limits.gigabytes:g} GB.", "memory"))
         if breaches:
             self.kill()

@@ -8,7 +8,7 @@ from .._conversion.options.records import Options
 from .._export.formats.choice import Exports
 from .._support.display import in_terminal
 
-Status = Literal["converted", "no_promoters", "invalid", "unsupported", "timeout", "failed"]
+RowStatus = Literal["converted", "no_promoters", "invalid", "unsupported", "timeout", "failed"]
 Checking = Literal["none", "quick", "full"]
 
 
@@ -17,7 +17,7 @@ class BatchRow:
     """One line of `summary.csv`. A count is None for a model that could not be converted."""
 
     model: str = ""  # also the name of its folder
-    status: Status
+    status: RowStatus
     promoters: int | None = None
     reason: str = ""
     verdict: str = ""  # "passed", "failed" or "not checked", for a converted model

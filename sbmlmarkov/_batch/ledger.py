@@ -20,7 +20,7 @@ from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
 from .._support.files import check_writable, remove_leftovers, write_atomically
 from .._version import VERSION
-from .inputs import Input
+from .inputs import BatchInput
 from .job import BatchRow, Job, Outcome
 
 FORMAT_VERSION = 1
@@ -30,7 +30,7 @@ _RECORDS = ".records"
 
 
 @contextmanager
-def opened_ledger(folder: Path, *, force: bool) -> Iterator["Ledger"]:
+def open_ledger(folder: Path, *, force: bool) -> Iterator["Ledger"]:
     check_writable(folder)
     Ledger(folder, force)  # which refuses before anything is made
     (folder / _RECORDS).mkdir(parents=True, exist_ok=True)
@@ -68,7 +68,7 @@ class Ledger:
                 f"{option('force', True)}."
             )
 
-    def names_for(self, inputs: Sequence[Input]) -> list[str]:
+    def names_for(self, inputs: Sequence[BatchInput]) -> list[str]:
         """A model keeps its subfolder from run to run, and gives it up only when it is gone."""
         keys = {entry.key for entry in inputs}
         self._names = {
@@ -87,9 +87,9 @@ class Ledger:
         self._write_manifest()
         return [self._names[entry.key] for entry in inputs]
 
-    def finished(self, name: str, job: Job) -> BatchRow | None:
+    def stored_row(self, name: str, job: Job) -> BatchRow | None:
         """The row of an earlier run that still holds."""
-        record = _read_json(self._record(name))
+        record = _read_json(self._record_path(name))
         try:
             row = BatchRow(**record["row"])
         except (KeyError, TypeError):
@@ -97,13 +97,13 @@ class Ledger:
         is_whole = row.status != "converted" or is_complete(self._folder / name)
         return row if is_whole and record.get("fingerprint") == _fingerprint(job, row) else None
 
-    def check(self, name: str, job: Job) -> None:
+    def check_subfolder(self, name: str, job: Job) -> None:
         extras = [FILE_NAMES[export] for export in job.recipe.exports.formats]
         check_folder(self._folder / name, extras, force=self._force)
 
     def store(self, name: str, job: Job, outcome: Outcome) -> None:
         folder = self._folder / name
-        self._record(name).unlink(missing_ok=True)
+        self._record_path(name).unlink(missing_ok=True)
         clear_folder(folder)
         remove_leftovers(folder)
         place_files(folder, outcome.files)
@@ -111,7 +111,7 @@ class Ledger:
             folder.rmdir()  # if it is empty
         if outcome.row.status != "failed":
             record = {"fingerprint": _fingerprint(job, outcome.row), "row": asdict(outcome.row)}
-            write_atomically(self._record(name), json.dumps(record))
+            write_atomically(self._record_path(name), json.dumps(record))
 
     def write_summaries(self, texts: dict[str, str]) -> None:
         """The manifest knows the old and the new, so a kill between the two files is harmless."""
@@ -131,7 +131,7 @@ class Ledger:
         except OSError:
             return ""
 
-    def _record(self, name: str) -> Path:
+    def _record_path(self, name: str) -> Path:
         return self._folder / _RECORDS / f"{name}.json"
 
     def _write_manifest(self) -> None:

@@ -12,11 +12,11 @@ from typing import Any
 from .._support.cluster import SECONDS_BETWEEN_POLLS, DeadWorkersError, connected
 from .._support.errors import SbmlMarkovError
 from .._support.progress import task
-from .bundles import Bundler
-from .inputs import Input
-from .isolation import Workers, run_on_this_machine
+from .bundles import InputReader
+from .inputs import BatchInput
+from .isolation import WorkerPool, run_on_this_machine
 from .job import BatchRow, Job, Limits, Outcome, Recipe
-from .ledger import INDEX, SUMMARY, Ledger, opened_ledger
+from .ledger import INDEX, SUMMARY, Ledger, open_ledger
 from .summary import index_html, summary_csv
 
 
@@ -30,7 +30,7 @@ class _Executor:
 
 
 def run_batch(
-    inputs: Sequence[Input],
+    inputs: Sequence[BatchInput],
     folder: Path,
     recipe: Recipe,
     limits: Limits,
@@ -41,12 +41,12 @@ def run_batch(
 ) -> tuple[BatchRow, ...]:
     with (
         _executor(jobs, scheduler) as executor,
-        opened_ledger(folder, force=force) as ledger,
+        open_ledger(folder, force=force) as ledger,
         task("Converting") as shown,
     ):
         entries = dict(zip(ledger.names_for(inputs), inputs, strict=True))
         found = {}
-        for name, row in _rows(entries, ledger, Job({}, recipe, limits), executor):
+        for name, row in _run_jobs(entries, ledger, Job({}, recipe, limits), executor):
             found[name] = replace(row, model=name, input=entries[name].text)
             shown.title = f"Converting, {len(found):,} of {len(entries):,} done"
             shown.update(len(found) / len(entries))
@@ -62,7 +62,7 @@ def _executor(jobs: int, scheduler: Any) -> Iterator[_Executor]:
             submit = partial(cluster.submit, run_on_this_machine)
             yield _Executor(submit, cluster.result, cluster.capacity)
         return
-    workers, threads = Workers(), futures.ThreadPoolExecutor(jobs)
+    workers, threads = WorkerPool(), futures.ThreadPoolExecutor(jobs)
     try:
         yield _Executor(
             lambda job: threads.submit(workers.run, job), futures.Future.result, lambda: 2 * jobs
@@ -72,11 +72,11 @@ def _executor(jobs: int, scheduler: Any) -> Iterator[_Executor]:
         threads.shutdown(cancel_futures=True)
 
 
-def _rows(
-    entries: dict[str, Input], ledger: Ledger, blank: Job, executor: _Executor
+def _run_jobs(
+    entries: dict[str, BatchInput], ledger: Ledger, template: Job, executor: _Executor
 ) -> Iterator[tuple[str, BatchRow]]:
     """In the order in which they finish."""
-    bundler, under_way = Bundler(), dict[Any, tuple[str, Job]]()
+    reader, under_way = InputReader(), dict[Any, tuple[str, Job]]()
 
     def collect(*, everything: bool) -> Iterator[tuple[str, BatchRow]]:
         """What is done, waiting until there is room for another job or for all of them."""
@@ -91,9 +91,9 @@ def _rows(
 
     for name, entry in entries.items():
         try:
-            job = replace(blank, files=bundler.files_of(entry))
-            if (row := ledger.finished(name, job)) is None:
-                ledger.check(name, job)
+            job = replace(template, files=reader.files_of(entry))
+            if (row := ledger.stored_row(name, job)) is None:
+                ledger.check_subfolder(name, job)
         except SbmlMarkovError as error:
             row = BatchRow(status="invalid", reason=str(error))
         if row is None:

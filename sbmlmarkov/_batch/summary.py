@@ -12,7 +12,7 @@ from .._report.html.markup import note, table
 from .._report.html.style import STYLE
 from .._support.files import csv_text
 from .._support.html import tag
-from .job import BatchRow, Status
+from .job import BatchRow, RowStatus
 
 _SHOWN = (
     "status",
@@ -46,7 +46,7 @@ heads.forEach((head, column) => head.onclick = () => {
 def tally(rows: Sequence[BatchRow]) -> str:
     counts = Counter(row.status for row in rows)
     parts = ", ".join(
-        f"{counts[status]:,} {status}" for status in get_args(Status) if counts[status]
+        f"{counts[status]:,} {status}" for status in get_args(RowStatus) if counts[status]
     )
     checked = [row for row in rows if row.verdict in ("passed", "failed")]
     failed, noise = (
@@ -77,13 +77,13 @@ def index_html(rows: Sequence[BatchRow]) -> str:
         "body",
         tag("h1", "Batch"),
         note(tally(rows), " Click a heading to sort."),
-        table(header, list(map(_cells, rows)), most=len(rows)),
+        table(header, list(map(_table_cells, rows)), most=len(rows)),
         tag("script", _SORTING),
     )
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
 
 
-def _cells(row: BatchRow) -> list[object]:
+def _table_cells(row: BatchRow) -> list[object]:
     link = tag("a", row.model, href=f"{quote(row.model)}/report.html")
     values = (getattr(row, column) for column in _SHOWN)
     return [

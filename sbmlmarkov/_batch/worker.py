@@ -28,7 +28,7 @@ from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, UnsupportedSbm
 from .._validation.full import validate
 from .._validation.quick import quick_check
 from .._validation.report import Report
-from .job import BatchRow, Job, Outcome, Status
+from .job import BatchRow, Job, Outcome, RowStatus
 
 _GRACE_SECONDS = 30
 
@@ -46,7 +46,7 @@ def serve() -> None:
         except (EOFError, OSError, pickle.UnpicklingError):
             return
         _die_after(min(job.limits.seconds, 1e8) + _GRACE_SECONDS)
-        outcome = process(job)
+        outcome = run_job(job)
         _die_after(0)
 
 
@@ -57,12 +57,12 @@ def _die_after(seconds: float) -> None:
 
 
 @renaming()
-def process(job: Job) -> Outcome:
-    status: Status
+def run_job(job: Job) -> Outcome:
+    status: RowStatus
     try:
         with warnings.catch_warnings(record=True) as caught, wording_for(terminal=job.in_terminal):
             warnings.simplefilter("always", SbmlMarkovWarning)
-            outcome = _outcome(job)
+            outcome = _convert(job)
     except UnsupportedSbmlError as error:
         status, reason = "unsupported", str(error)
     except SbmlMarkovError as error:
@@ -77,7 +77,7 @@ def process(job: Job) -> Outcome:
     return Outcome(BatchRow(status=status, reason=for_people(reason)))
 
 
-def _outcome(job: Job) -> Outcome:
+def _convert(job: Job) -> Outcome:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for name, content in job.files.items():
             Path(name).parent.mkdir(parents=True, exist_ok=True)
@@ -95,8 +95,8 @@ def _outcome(job: Job) -> Outcome:
         return _without_promoters(network, conversion.skipped)
 
     problem, reactions = Problem.converted(conversion), reaction_list(conversion)
-    extras, refusals = _exports(job, conversion)
-    report = _checked(job, problem)
+    extras, refusals = _export_files(job, conversion)
+    report = _run_checks(job, problem)
     under_noise = report._under_noise if report else "not checked"
     is_plain = not report or (report.passed and under_noise == "kept")
     row = BatchRow(
@@ -123,7 +123,7 @@ def _without_promoters(network: Network, skipped: Sequence[Skipped]) -> Outcome:
     )
 
 
-def _exports(job: Job, conversion: Conversion) -> tuple[dict[str, str], list[str]]:
+def _export_files(job: Job, conversion: Conversion) -> tuple[dict[str, str], list[str]]:
     """A format that cannot hold the model costs only its own file."""
     files, refusals = dict[str, str](), []
     for name in job.recipe.exports.formats:
@@ -134,7 +134,7 @@ def _exports(job: Job, conversion: Conversion) -> tuple[dict[str, str], list[str
     return files, refusals
 
 
-def _checked(job: Job, problem: Problem) -> Report | None:
+def _run_checks(job: Job, problem: Problem) -> Report | None:
     if job.recipe.checking == "full":
         return validate(problem, budget=job.recipe.budget, threads=job.limits.threads)
     return quick_check(problem) if job.recipe.checking == "quick" else None

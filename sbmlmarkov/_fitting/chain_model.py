@@ -43,7 +43,7 @@ def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> 
     if averaged:
         add("transcription", [], [_MRNA], chain.copies * chain.mean_rate)
     else:
-        for step in dict.fromkeys((*chain.steps, chain.transcription)):
+        for step in dict.fromkeys((*chain.transitions, chain.transcription)):
             transcript = [_MRNA] if step == chain.transcription else []
             add(step.name, [ids[step.origin]], [ids[step.target], *transcript], step.rate)
     if decay_rate is not None:

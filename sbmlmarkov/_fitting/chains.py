@@ -15,7 +15,7 @@ class FittedTransition:
 class FittedChain:
     name: str
     states: tuple[str, ...]  # it starts in the first
-    steps: tuple[FittedTransition, ...]
+    transitions: tuple[FittedTransition, ...]
     transcription: FittedTransition  # one of the steps, or a step from a state to itself
     mean_rate: float  # of transcription, by one copy
     remark: str

@@ -20,10 +20,10 @@ def chain_config(promoter: str, chain: FittedChain) -> str:
     transitions = [
         {"source": step.origin, "target": step.target, "rate": step.rate}
         | ({"transcribes": True} if step == chain.transcription else {})
-        for step in chain.steps
+        for step in chain.transitions
     ]
     settings: dict[str, Any] = {"states": list(chain.states), "transitions": transitions}
-    if chain.transcription not in chain.steps:
+    if chain.transcription not in chain.transitions:
         settings["transcription"] = {chain.transcription.origin: chain.transcription.rate}
     tables = {(promoter,): {"copies": chain.copies}, (promoter, "chain"): settings}
     return config_text(f"{chain.name}: {chain.remark}", tables)

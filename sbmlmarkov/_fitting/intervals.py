@@ -16,7 +16,7 @@ from .newton import Box, minimise
 CONFIDENCE = 0.95
 
 # Of points with the unknowns on the last axis.
-Function = Callable[[np.ndarray], np.ndarray]
+PointFunction = Callable[[np.ndarray], np.ndarray]
 
 _TOLERANCE = 1e-6  # of the deviance
 _FIRST_STEP = 0.1
@@ -48,29 +48,29 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Estimand:
     """A function of the unknowns. An interval that gets to `least` or `most` is open there."""
 
-    of: Function
+    at: PointFunction
     least: float
     most: float
 
 
 @dataclass(frozen=True)
 class Optimum:
-    deviance: Function  # -2 log likelihood, up to a constant
+    deviance: PointFunction  # -2 log likelihood, up to a constant
     box: Box
     point: np.ndarray
     lowest: float
 
 
-def best_fit(deviance: Function, starts: np.ndarray, box: Box) -> Optimum:
+def best_fit(deviance: PointFunction, starts: np.ndarray, box: Box) -> Optimum:
     points, lowest = minimise(lambda at, _: deviance(at), starts, box, tolerance=_TOLERANCE)
     return Optimum(deviance, box, points[lowest.argmin()], float(lowest.min()))
 
 
 def profile(
-    optimum: Optimum, quantities: Sequence[Quantity], threshold: float, restarts: np.ndarray
+    optimum: Optimum, estimands: Sequence[Estimand], threshold: float, restarts: np.ndarray
 ) -> list[Estimate]:
     """For each quantity, the values at which the deviance can stay within `threshold` of its least.
 
@@ -78,31 +78,31 @@ def profile(
     that has run out onto a plateau does not find its way back.
     """
     searches = [
-        _Search(quantity, side, float(quantity.of(optimum.point)), optimum.point)
-        for quantity in quantities
+        _EndSearch(estimand, side, float(estimand.at(optimum.point)), optimum.point)
+        for estimand in estimands
         for side in (-1, 1)
     ]
     for _ in range(_MOST_ROUNDS):
         if not (active := [search for search in searches if search.end is None]):
             break
-        points, lowest = _held_fits(optimum, active, restarts)
+        points, lowest = _constrained_fits(optimum, active, restarts)
         for search, point, deviance in zip(active, points, lowest, strict=True):
-            search.record(math.sqrt(max(deviance - optimum.lowest, 0) / threshold), point)
-    ends = [search.target if search.end is None else search.end for search in searches]
-    centres = [search.centre for search in searches[::2]]
-    return list(map(Estimate, centres, ends[::2], ends[1::2]))
+            search.update(math.sqrt(max(deviance - optimum.lowest, 0) / threshold), point)
+    ends = [search.trial_value if search.end is None else search.end for search in searches]
+    estimates = [search.estimate for search in searches[::2]]
+    return list(map(Estimate, estimates, ends[::2], ends[1::2]))
 
 
 @dataclass
-class _Search:
+class _EndSearch:
     """The search for one end of one interval, by distance from the estimate.
 
     A height is the root of the rise in deviance, scaled to be 1 at the end. It is nearly linear.
     """
 
-    quantity: Quantity
+    estimand: Estimand
     side: int
-    centre: float
+    estimate: float
     point: np.ndarray
     distance: float = _FIRST_STEP
     inside: tuple[float, float] = (0.0, 0.0)  # distance and height
@@ -110,31 +110,31 @@ class _Search:
     end: float | None = None
 
     @property
-    def target(self) -> float:
-        return self.centre + self.side * self.distance
+    def trial_value(self) -> float:
+        return self.estimate + self.side * self.distance
 
-    def record(self, height: float, point: np.ndarray) -> None:
-        limit = self.quantity.most if self.side > 0 else self.quantity.least
+    def update(self, height: float, point: np.ndarray) -> None:
+        limit = self.estimand.most if self.side > 0 else self.estimand.least
         if height < 1:
             self.inside, self.point = (self.distance, height), point
         else:
             self.outside = (self.distance, height)
         near, low = self.inside
-        if height < 1 and self.side * (self.target - limit) >= 0:
+        if height < 1 and self.side * (self.trial_value - limit) >= 0:
             self.end = self.side * math.inf
         elif abs(height - 1) < 0.003:
-            self.end = self.target
+            self.end = self.trial_value
         elif self.outside is None:
             self.distance *= min(max(1 / max(height, 1e-9), 1.2), 4)
         else:
             far, high = self.outside
             self.distance = near + (far - near) * min(max((1 - low) / (high - low), 0.02), 0.9)
             if far - near < 0.003 * far:
-                self.end = self.target
+                self.end = self.trial_value
 
 
-def _held_fits(
-    optimum: Optimum, searches: list[_Search], restarts: np.ndarray
+def _constrained_fits(
+    optimum: Optimum, searches: list[_EndSearch], restarts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best fit with each quantity held at its target by a stiff spring, and its deviance."""
     starts = np.array([[search.point, *restarts] for search in searches])
@@ -144,7 +144,7 @@ def _held_fits(
         total = optimum.deviance(points)
         for index in np.unique(problems // tries):
             search, own = searches[index], problems // tries == index
-            miss = search.quantity.of(points[own]) - search.target
+            miss = search.estimand.at(points[own]) - search.trial_value
             total[own] += (miss / (_SLACK * search.distance)) ** 2
         return total
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 # From points (problems, trials, unknowns) and the problems' indices to costs (problems, trials).
-Costs = Callable[[np.ndarray, np.ndarray], np.ndarray]
+CostFunction = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _SPACING = 1e-4
 _LONGEST_STEP = 2.0
@@ -30,7 +30,7 @@ class Box:
 
 
 def minimise(
-    costs: Costs, starts: np.ndarray, box: Box, *, tolerance: float
+    costs: CostFunction, starts: np.ndarray, box: Box, *, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """A local minimum from each start, and its cost. `costs` must work just outside the box too.
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 StrPath = str | os.PathLike[str]
-Records = list[dict[str, Any]]
+CsvRows = list[dict[str, Any]]
 
 _FOREIGN_SUFFIXES = (".xlsx", ".xls", ".tsv", ".xml", ".toml", ".gz", *PICTURE_SUFFIXES)
 
@@ -38,27 +38,29 @@ class Fit(ABC):
 
     def write(self, path: StrPath) -> None:
         """Save as JSON if the name ends in .json, and otherwise as CSV."""
-        self._refuse_source(path)
+        self._refuse_input_file(path)
         write_atomically(path, self.to_json() if result_format(path) == "json" else self.to_csv())
 
     def plot(self, path: StrPath | None = None) -> "Figure":
         """The data and the fit, saved too if a .png, .svg or .pdf path is given."""
         figure = self._figure()
         if path is not None:
-            self._refuse_source(path)
+            self._refuse_input_file(path)
             save_picture(figure, path)
         return figure
 
     def to_csv(self) -> str:
-        records = [row | {"format_version": FORMAT_VERSION} for row in self._records()]
-        return csv_text(records[0], ([_cell(value) for value in row.values()] for row in records))
+        records = [row | {"format_version": FORMAT_VERSION} for row in self._csv_rows()]
+        return csv_text(
+            records[0], ([_csv_cell(value) for value in row.values()] for row in records)
+        )
 
     def to_json(self) -> str:
         """Everything in the result. An open end of an interval, or a missing value, is null."""
         document = {
             "format_version": FORMAT_VERSION,
             "fit": self.kind,
-            **self._document(),
+            **self._json_fields(),
             "assumptions": self.assumptions,
             "cautions": self.cautions,
             "skipped": self.skipped,
@@ -67,28 +69,28 @@ class Fit(ABC):
 
     def __str__(self) -> str:
         assumed = [paragraph(text, "- ") for text in self.assumptions]
-        return "\n\n".join([*self._sections(), "\n".join(["Assumed:", *assumed])])
+        return "\n\n".join([*self._text_sections(), "\n".join(["Assumed:", *assumed])])
 
-    def _refuse_source(self, path: StrPath) -> None:
+    def _refuse_input_file(self, path: StrPath) -> None:
         if self.source is not None:
             refuse_overwriting(self.source, path)
 
     @abstractmethod
-    def _records(self) -> Records: ...
+    def _csv_rows(self) -> CsvRows: ...
 
     @abstractmethod
-    def _document(self) -> dict[str, Any]: ...
+    def _json_fields(self) -> dict[str, Any]: ...
 
     @abstractmethod
-    def _sections(self) -> list[str]: ...
+    def _text_sections(self) -> list[str]: ...
 
     @abstractmethod
     def _figure(self) -> "Figure": ...
 
 
-def refuse_overwriting(source: StrPath, target: StrPath) -> None:
-    if Path(source).exists() and Path(target).is_file() and Path(target).samefile(source):
-        raise SbmlMarkovError(f"{target} is the table that is being fitted. Choose another name.")
+def refuse_overwriting(table: StrPath, output: StrPath) -> None:
+    if Path(table).exists() and Path(output).is_file() and Path(output).samefile(table):
+        raise SbmlMarkovError(f"{output} is the table that is being fitted. Choose another name.")
 
 
 def result_format(path: StrPath) -> str:
@@ -98,17 +100,17 @@ def result_format(path: StrPath) -> str:
     return "json" if suffix == ".json" else "csv"
 
 
-def _cell(value: Any) -> Any:
+def _csv_cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"
     return value
 
 
-def estimate_records(estimates: dict[str, Estimate]) -> Records:
+def estimate_rows(estimates: dict[str, Estimate]) -> CsvRows:
     return [{"quantity": name, **asdict(estimate)} for name, estimate in estimates.items()]
 
 
-def estimate_lines(estimates: dict[str, Estimate]) -> str:
+def estimate_table(estimates: dict[str, Estimate]) -> str:
     rows = []
     for name, estimate in estimates.items():
         value, low, high = estimate.value, estimate.low, estimate.high
@@ -117,7 +119,7 @@ def estimate_lines(estimates: dict[str, Estimate]) -> str:
         else:
             interval = f"{low:.4g} to {high:.4g}"
         rows.append((name.replace("_", " "), value, interval))
-    return aligned(("", "estimate", "95% interval"), rows)
+    return aligned_table(("", "estimate", "95% interval"), rows)
 
 
 def paragraph(text: str, bullet: str = "") -> str:
@@ -132,7 +134,7 @@ def paragraph(text: str, bullet: str = "") -> str:
     )
 
 
-def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def aligned_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A plain table that never cuts a cell short, however narrow the terminal."""
 
     def shown(cell: object) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 from .._support.display import option
 from .._support.encodings import as_utf8_or_windows, wide_encoding
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
-from .numbers import Cell, is_number
+from .numbers import Cell, holds_number
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
@@ -89,9 +89,9 @@ def _text_grid(text: str, path: Path) -> Grid:
         if lines and (stated := re.fullmatch(r'"?sep=([^"\n])"?\n', lines[0], re.I)):
             separator, lines[0] = stated[1], "\n"
         else:
-            separator = _separator(lines[:_SAMPLE_LINES])
+            separator = _guess_separator(lines[:_SAMPLE_LINES])
         # An open quote swallows the rows after it, and with them this one.
-        *rows, last = _split([*lines, "\n", "end"], separator)
+        *rows, last = _split_lines([*lines, "\n", "end"], separator)
     except csv.Error as error:
         raise SbmlMarkovError(f"{path} is not a table, or a quote is left open: {error}.") from None
     if last != ["end"]:
@@ -101,33 +101,33 @@ def _text_grid(text: str, path: Path) -> Grid:
     return Grid(rows, separator)
 
 
-def _split(lines: list[str], separator: str) -> list[list[Cell]]:
+def _split_lines(lines: list[str], separator: str) -> list[list[Cell]]:
     if separator == " ":
         lines = [line.strip() + "\n" for line in lines]
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     return [[as_cell(text) for text in row] for row in rows]
 
 
-def _separator(lines: list[str]) -> str:
+def _guess_separator(lines: list[str]) -> str:
     """The separator that yields the most numbers."""
-    split = {separator: _split(lines, separator) for separator in (*_SEPARATORS, " ")}
+    split = {separator: _split_lines(lines, separator) for separator in (*_SEPARATORS, " ")}
     numbers = {
-        separator: sum(is_number(cell) for row in rows for cell in row)
+        separator: sum(holds_number(cell) for row in rows for cell in row)
         for separator, rows in split.items()
     }
     best = max(_SEPARATORS, key=numbers.__getitem__)
-    numeric = [row for row in split[best] if any(map(is_number, row))]
+    numeric = [row for row in split[best] if any(map(holds_number, row))]
     if all(len(row) == 1 for row in numeric) and numbers[" "] > numbers[best]:
         return " "
     # One heading over rows such as 3,0 is one column with decimal commas.
-    headings = [row for row in split[best] if any(row) and not any(map(is_number, row))]
+    headings = [row for row in split[best] if any(row) and not any(map(holds_number, row))]
     if best == "," and headings and all(len(row) == 1 for row in headings):
         return ";" if numbers[";"] == len(numeric) > 0 else best
     return best
 
 
 def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
-    sheets = _sheets(data, path)
+    sheets = _read_sheets(data, path)
     if sheet is not None:
         for name, rows in sheets.items():
             if name.casefold() == str(sheet).casefold():
@@ -137,7 +137,8 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
             + suggestion(sheet, sheets)
         )
     numbers = {
-        name: sum(is_number(cell) for row in rows for cell in row) for name, rows in sheets.items()
+        name: sum(holds_number(cell) for row in rows for cell in row)
+        for name, rows in sheets.items()
     }
     filled = [name for name in sheets if numbers[name]]
     if not filled:
@@ -151,7 +152,7 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
     return Grid(sheets[fullest])
 
 
-def _sheets(data: bytes, path: Path) -> dict[str, list[list[Cell]]]:
+def _read_sheets(data: bytes, path: Path) -> dict[str, list[list[Cell]]]:
     import openpyxl
 
     try:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from .._support.errors import SbmlMarkovError, warn
-from .numbers import Cell, as_text, is_missing, is_number, is_word
+from .numbers import Cell, as_text, holds_number, is_missing, is_word
 
 _HEADER_WITHIN = 100
 _UNIT = re.compile(
@@ -30,41 +30,41 @@ class Row:
 
     @property
     def has_numbers(self) -> bool:
-        return any(map(is_number, self.cells))
+        return any(map(holds_number, self.cells))
 
 
-def folded(name: str) -> str:
+def heading_key(name: str) -> str:
     """A name without its case, spacing and punctuation, and without a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]$", "", name)).casefold()
 
 
 def is_numeric(cells: Collection[Cell]) -> bool:
     """Whether these are a column of numbers, perhaps with some faults."""
-    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
+    return sum(map(holds_number, cells)) >= max(1, sum(map(is_word, cells)))
 
 
 def header_and_body(
-    grid: Sequence[Sequence[Cell]], expected: Collection[str], source: str
+    grid: Sequence[Sequence[Cell]], expected: Collection[str], table: str
 ) -> tuple[list[str], list[Row]]:
     """The names, if there are any, and the data. `expected` are folded names worth looking for."""
     rows = [Row(number, cells) for number, cells in enumerate(grid, start=1)]
     rows = [row for row in rows if row.width and not _is_comment(row)]
     if not any(row.has_numbers for row in rows):
-        raise SbmlMarkovError(f"{source} has no rows of numbers. Check that it is the right file.")
-    at = _header_position(rows[:_HEADER_WITHIN], expected)
+        raise SbmlMarkovError(f"{table} has no rows of numbers. Check that it is the right file.")
+    at = _find_header(rows[:_HEADER_WITHIN], expected)
     if at is None:
         first = next(at for at, row in enumerate(rows) if row.has_numbers)
-        return [], _without_summaries(rows[first:], source)
+        return [], _without_summaries(rows[first:], table)
 
     header, body = rows[at], rows[at + 1 :]
     if skipped := [row.number for row in rows[:at] if row.has_numbers]:
         warn(
-            f"{source}: row {header.number} was taken as the header, so the numbers above it, "
+            f"{table}: row {header.number} was taken as the header, so the numbers above it, "
             f"from row {skipped[0]} on, were left out."
         )
     if body and _is_units(body[0]):
         body = body[1:]
-    body = _without_summaries(body, source)
+    body = _without_summaries(body, table)
     names = [as_text(cell) for cell in header.cells[: header.width]]
     return (["", *names] if _has_row_names(header, body) else names), body
 
@@ -79,13 +79,13 @@ def _is_units(row: Row) -> bool:
     return all(_UNIT.fullmatch(as_text(cell)) for cell in row.cells)
 
 
-def _header_position(rows: list[Row], expected: Collection[str]) -> int | None:
+def _find_header(rows: list[Row], expected: Collection[str]) -> int | None:
     data = [row for row in rows if row.has_numbers]
     width = max(row.width for row in rows)
     numeric = {column for column in range(width) if is_numeric([row[column] for row in data])}
     ranks = {}
     for at, row in enumerate(rows[:-1]):
-        words = {column: folded(as_text(row[column])) for column in range(row.width)}
+        words = {column: heading_key(as_text(row[column])) for column in range(row.width)}
         words = {column: word for column, word in words.items() if is_word(row[column])}
         is_expected = any(word in expected for word in words.values())
         is_above_data = not any(above.has_numbers for above in rows[:at])
@@ -114,10 +114,10 @@ def _has_row_names(header: Row, body: list[Row]) -> bool:
     return is_one_short and is_filled and are_names and len(set(names)) == len(names)
 
 
-def _without_summaries(body: list[Row], source: str) -> list[Row]:
+def _without_summaries(body: list[Row], table: str) -> list[Row]:
     end = len(body)
     while end > 1 and any(_SUMMARY.fullmatch(as_text(cell)) for cell in body[end - 1].cells):
         end -= 1
     for row in body[end:]:
-        warn(f"{source}, row {row.number} is a total or an average, so it was left out.")
+        warn(f"{table}, row {row.number} is a total or an average, so it was left out.")
     return body[:end]

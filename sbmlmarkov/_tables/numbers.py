@@ -13,29 +13,29 @@ MARKS = (".", ",")
 _MISSING = re.compile(r"|-+|[.?\u2013\u2014]|n[./]?[ad]\.?|nan|null|none|<na>|#[a-z/0]+[!?]?", re.I)
 
 
-def _spelling(mark: str, thousands: str) -> re.Pattern[str]:
+def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
     whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '\u2019]\d{{3}})+)"
     return re.compile(rf"[-+]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
-_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 def number_in(cell: Cell, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then not a number."""
-    return cell if isinstance(cell, float) else _parsed(cell, mark)
+    return cell if isinstance(cell, float) else _parse_text(cell, mark)
 
 
 @lru_cache(maxsize=4096)
-def _parsed(cell: str, mark: str) -> float | None:
+def _parse_text(cell: str, mark: str) -> float | None:
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     # The compatibility form of 10² is 102.
-    if not _SPELLINGS[mark].fullmatch(text) or any(c.isdigit() != c.isdecimal() for c in cell):
+    if not _PATTERNS[mark].fullmatch(text) or any(c.isdigit() != c.isdecimal() for c in cell):
         return None
     return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
 
 
-def is_number(cell: Cell) -> bool:
+def holds_number(cell: Cell) -> bool:
     return any(number_in(cell, mark) is not None for mark in MARKS)
 
 
@@ -44,7 +44,7 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_word(cell: Cell) -> bool:
-    return not is_number(cell) and not is_missing(cell)
+    return not holds_number(cell) and not is_missing(cell)
 
 
 def is_ambiguous(cell: Cell) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .cells import as_cell, read_grid
-from .layout import Row, folded, header_and_body, is_numeric
+from .layout import Row, header_and_body, heading_key, is_numeric
 from .numbers import MARKS, Cell, as_text, evident_mark, is_ambiguous, is_missing, number_in
 
 _FAULTS_SHOWN = 10
@@ -32,7 +32,7 @@ class Column:
         return is_numeric(self.cells)
 
     def is_called(self, names: Collection[str]) -> bool:
-        return self.is_named and folded(self.name) in names
+        return self.is_named and heading_key(self.name) in names
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -41,7 +41,7 @@ class Column:
         return np.array([number_in(cell, mark) for cell in self.cells], float)
 
     @property
-    def is_serial(self) -> bool:
+    def is_row_numbers(self) -> bool:
         """Whether it counts up by one from 0 or 1, as row numbers do."""
         return any((self.values == first + np.arange(len(self.cells))).all() for first in (0, 1))
 
@@ -63,7 +63,7 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Table:
-    source: str
+    name: str
     path: Path | None
     columns: tuple[Column, ...]
     row_numbers: Sequence[int]
@@ -74,11 +74,11 @@ class Table:
     def column(self, name: str) -> Column:
         """The column of this name, in any letter case. One without a name goes by its number."""
         wanted = as_text(as_cell(name))
-        for form in (str, str.casefold, folded):
+        for form in (str, str.casefold, heading_key):
             found = [column for column in self.columns if form(column.name) == form(wanted)]
             if len(found) > 1:
                 raise SbmlMarkovError(
-                    f"{self.source} has {len(found)} columns called {name!r}. Rename all but one."
+                    f"{self.name} has {len(found)} columns called {name!r}. Rename all but one."
                 )
             if found:
                 return found[0]
@@ -87,7 +87,7 @@ class Table:
                 return column
         names = [column.name for column in self.columns]
         raise SbmlMarkovError(
-            f"{self.source} has no column {name!r}, only {listing(map(repr, names), 12)}."
+            f"{self.name} has no column {name!r}, only {listing(map(repr, names), 12)}."
             + suggestion(wanted, names)
         )
 
@@ -98,10 +98,10 @@ class Table:
         values = np.full((len(self.row_numbers), len(columns)), np.nan)
         faults: dict[int, list[str]] = {}
         for index, column in enumerate(columns):
-            mark = self._mark(column)
+            mark = self._decimal_mark(column)
             for at, cell in enumerate(column.cells):
                 values[at, index] = value = number_in(cell, mark)
-                if fault := _fault(cell, value, whole, column in above_zero):
+                if fault := _cell_fault(cell, value, whole, column in above_zero):
                     faults.setdefault(at, []).append(f"column {column.name!r}: {fault}")
         for at in self.overlong:
             faults[at] = ["more cells than the header has names"]
@@ -111,17 +111,17 @@ class Table:
             {at: f"row {self.row_numbers[at]}, {'; '.join(faults[at])}" for at in sorted(faults)},
         )
 
-    def report(self, faults: Collection[str], unit: str) -> None:
+    def report_faults(self, faults: Collection[str], unit: str) -> None:
         """Warn of the rows that are left out, or refuse the table if no others remain."""
         shown = list(faults)[:_FAULTS_SHOWN]
         if len(faults) == len(self.row_numbers):
             raise SbmlMarkovError(
-                f"{self.source} has no usable {unit}. Correct these first: {'; '.join(shown[:3])}."
+                f"{self.name} has no usable {unit}. Correct these first: {'; '.join(shown[:3])}."
             )
         for fault in shown:
-            warn(f"{self.source}, {fault}. That {unit} was left out.")
+            warn(f"{self.name}, {fault}. That {unit} was left out.")
         if more := len(faults) - len(shown):
-            warn(f"{self.source}: {more} more {unit}s were left out. The saved result lists them.")
+            warn(f"{self.name}: {more} more {unit}s were left out. The saved result lists them.")
 
     def warn_of_groups(self) -> None:
         """For a fit that takes all rows as one gene in one condition."""
@@ -129,11 +129,11 @@ class Table:
             groups = dict.fromkeys(as_text(cell) for cell in column.cells if cell != "")
             if column.is_called(_GROUPS) and not column.is_numeric and len(groups) > 1:
                 warn(
-                    f"{self.source}: the rows differ in {column.name!r} ({listing(groups, 3)}), "
+                    f"{self.name}: the rows differ in {column.name!r} ({listing(groups, 3)}), "
                     "but were fitted as one. Give a table for each if they do not belong together."
                 )
 
-    def _mark(self, column: Column) -> str:
+    def _decimal_mark(self, column: Column) -> str:
         if mark := self.decimal or evident_mark(column.cells):
             return mark
         doubtful = next((at for at, cell in enumerate(column.cells) if is_ambiguous(cell)), None)
@@ -146,7 +146,7 @@ class Table:
         if mark == "." and self.separator != ";":
             return mark
         doubt = (
-            f"{self.source}, row {self.row_numbers[doubtful]}, column {column.name!r}: {cell} can "
+            f"{self.name}, row {self.row_numbers[doubtful]}, column {column.name!r}: {cell} can "
             f"mean {number_in(cell, '.'):g} or {number_in(cell, ','):g}, and no other cell tells."
         )
         remedy = f"Give the decimal mark, '.' or ',', with {option('decimal')}."
@@ -156,7 +156,7 @@ class Table:
         return mark
 
 
-def _fault(cell: Cell, value: float | None, whole: bool, above_zero: bool) -> str:
+def _cell_fault(cell: Cell, value: float | None, whole: bool, above_zero: bool) -> str:
     if is_missing(cell):
         return "the value is missing" + (f" ({cell})" if cell else "")
     if value is None:
@@ -192,13 +192,13 @@ def read_table(
         )
     path = Path(data)
     grid = read_grid(path, sheet=sheet, encoding=encoding)
-    known = {folded(str(name)) for name in expected if name is not None}
+    known = {heading_key(str(name)) for name in expected if name is not None}
     names, body = header_and_body(grid.rows, known, str(path))
     if grid.separator == " ":
-        names = _names_between_spaces(names, body, path)
+        names = _space_separated_names(names, body, path)
     width = _width(names, body)
     names += [""] * (width - len(names))
-    columns = tuple(_column(names[at], [row[at] for row in body], at) for at in range(width))
+    columns = tuple(_new_column(names[at], [row[at] for row in body], at) for at in range(width))
     return Table(
         str(path),
         path.absolute(),
@@ -211,7 +211,7 @@ def read_table(
     )
 
 
-def _names_between_spaces(names: list[str], body: list[Row], path: Path) -> list[str]:
+def _space_separated_names(names: list[str], body: list[Row], path: Path) -> list[str]:
     """A word too many would put the names after it over the wrong columns."""
     width = max((row.width for row in body), default=0)
     if len(names) > width and names[0] in ("#", "%"):  # as NumPy and MATLAB mark a header
@@ -229,7 +229,7 @@ def _width(names: list[str], body: list[Row]) -> int:
     return len(names) or sorted(row.width for row in body)[len(body) // 2]
 
 
-def _column(name: object, values: Iterable[object], at: int) -> Column:
+def _new_column(name: object, values: Iterable[object], at: int) -> Column:
     text = as_text(as_cell(name))
     is_named = bool(text) and not text.startswith("Unnamed: ")  # pandas' word for no name
     cells = [as_cell(value) for value in values]
@@ -241,7 +241,7 @@ def _columns_in_memory(data: Any) -> tuple[Column, ...]:
         pairs = _named_sequences(data)
         if any(isinstance(values, str | bytes | Mapping) for _, values in pairs):
             raise TypeError
-        columns = tuple(_column(name, values, at) for at, (name, values) in enumerate(pairs))
+        columns = tuple(_new_column(name, values, at) for at, (name, values) in enumerate(pairs))
     except (TypeError, ValueError):
         raise SbmlMarkovError(
             f"Cannot read a table from this {type(data).__name__}. Give a path, a DataFrame, a "

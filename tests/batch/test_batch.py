@@ -16,7 +16,7 @@ import pytest
 import sbmlmarkov
 from sbmlmarkov._batch import isolation
 from sbmlmarkov._batch.inputs import find_inputs
-from sbmlmarkov._batch.ledger import opened_ledger
+from sbmlmarkov._batch.ledger import open_ledger
 from sbmlmarkov._cli.main import main
 from tests.biomodels.server import serving
 from tests.corpus import data
@@ -43,13 +43,13 @@ def run(inputs, folder, **options):
 @pytest.fixture
 def converted_files(monkeypatch):
     """The name of each file that goes to a worker."""
-    names, run_job = [], isolation.Workers.run
+    names, run_job = [], isolation.WorkerPool.run
 
     def recorded(self, job):
         names.append(next(iter(job.files)))
         return run_job(self, job)
 
-    monkeypatch.setattr(isolation.Workers, "run", recorded)
+    monkeypatch.setattr(isolation.WorkerPool, "run", recorded)
     return names
 
 
@@ -137,7 +137,7 @@ def test_refusals_write_nothing(inputs, options, message, tmp_path):
 
 def test_two_batches_do_not_share_a_folder(tmp_path):
     refused = pytest.raises(sbmlmarkov.SbmlMarkovError, match="Another batch")
-    with opened_ledger(tmp_path, force=False), refused:
+    with open_ledger(tmp_path, force=False), refused:
         run("toggle", tmp_path)
 
 
@@ -146,14 +146,14 @@ MISBEHAVING = """
 import ctypes, os, pathlib, time
 from sbmlmarkov._batch import worker
 pathlib.Path(os.environ["PIDS"], f"{os.getpid()}.pid").touch()
-usual = worker.process
-def process(job):
+usual = worker.run_job
+def run_job(job):
     if "crash.xml" in job.files: ctypes.string_at(0)
     if "hang.xml" in job.files: 10 ** 10 ** 10
     if "greedy.xml" in job.files: held = b"x" * 900_000_000; time.sleep(60)
     print("noise")
     return usual(job)
-worker.process = process
+worker.run_job = run_job
 worker.serve()
 """
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from sbmlmarkov._fitting import fit_counts
-from sbmlmarkov._fitting.counts.telegraph import probabilities
+from sbmlmarkov._fitting.counts.telegraph import count_probabilities
 from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting.simulated import telegraph_counts
 
@@ -21,7 +21,7 @@ def counts():
 
 
 def distribution(on, off, synthesis, largest, copies=1):
-    return probabilities(*np.array([[on], [off], [synthesis]]), largest, copies)[0]
+    return count_probabilities(*np.array([[on], [off], [synthesis]]), largest, copies)[0]
 
 
 @given(st.floats(-4, 2), st.floats(-4, 3), st.floats(-1, 3), st.integers(0, 60))

@@ -28,33 +28,35 @@ def count_columns(
     table: Table, column: str | None, frequency: str | None
 ) -> tuple[Column | None, Column | None]:
     """The counts and their frequencies. A histogram in a single column has only the second."""
-    weights = None if frequency is None else table.column(frequency)
-    if weights and column is None and len(table.columns) == 1:
-        return None, weights
-    counts = _count_column(table, weights) if column is None else table.column(column)
-    if weights is counts:
+    frequencies = None if frequency is None else table.column(frequency)
+    if frequencies and column is None and len(table.columns) == 1:
+        return None, frequencies
+    counts = _count_column(table, frequencies) if column is None else table.column(column)
+    if frequencies is counts:
         raise SbmlMarkovError(f"{counts.name!r} cannot hold both the counts and their frequencies.")
     others = [other for other in table.columns if other.is_numeric and other is not counts]
-    weights = weights or _frequency_column(counts, others)
-    if weights is None:
+    frequencies = frequencies or _frequency_column(counts, others)
+    if frequencies is None:
         others = [other for other in others if not other.is_called(_CELL)]
-        _doubt_counts_that_are_bins(table, counts, others)
-        _doubt_counts_that_are_frequencies(table, counts, others, is_chosen=column is not None)
-    return counts, weights
+        _check_not_bins(table, counts, others)
+        _check_not_frequencies(table, counts, others, is_chosen=column is not None)
+    return counts, frequencies
 
 
-def _count_column(table: Table, weights: Column | None) -> Column:
-    numeric = [column for column in table.columns if column.is_numeric and column is not weights]
+def _count_column(table: Table, frequencies: Column | None) -> Column:
+    numeric = [
+        column for column in table.columns if column.is_numeric and column is not frequencies
+    ]
     plain = [c for c in numeric if not c.is_called((*_CELL, *_INDEX, *_FREQUENCY))] or numeric
     named = [column for column in plain if column.is_called(_COUNT)]
     # Beside frequencies, a column of 0, 1, 2 and so on is likely to be the counts themselves.
-    has_weights = weights or any(c.is_called(_FREQUENCY) for c in numeric if c not in plain)
-    for found in (named, plain, [c for c in plain if has_weights or not c.is_serial]):
+    has_frequencies = frequencies or any(c.is_called(_FREQUENCY) for c in numeric if c not in plain)
+    for found in (named, plain, [c for c in plain if has_frequencies or not c.is_row_numbers]):
         if len(found) == 1:
             return found[0]
     names = listing(repr(column.name) for column in plain) or "none"
     raise SbmlMarkovError(
-        f"{table.source} needs one column of counts. Its columns of numbers are: {names}. Choose "
+        f"{table.name} needs one column of counts. Its columns of numbers are: {names}. Choose "
         f"one with {option('column')}, and in a histogram the number of cells with "
         f"{option('frequency')}."
     )
@@ -62,28 +64,28 @@ def _count_column(table: Table, weights: Column | None) -> Column:
 
 def _frequency_column(counts: Column, others: list[Column]) -> Column | None:
     for column in others:
-        may_be_ids = column.is_serial or (column.is_distinct and not counts.is_distinct)
+        may_be_ids = column.is_row_numbers or (column.is_distinct and not counts.is_distinct)
         if column.is_called(_FREQUENCY) and not (column.is_called(["cells"]) and may_be_ids):
             return column
     return None
 
 
-def _doubt_counts_that_are_bins(table: Table, counts: Column, others: list[Column]) -> None:
+def _check_not_bins(table: Table, counts: Column, others: list[Column]) -> None:
     """Among cells, some share a count."""
-    if counts.is_serial and len(counts.cells) >= _FEWEST_BINS and not others:
+    if counts.is_row_numbers and len(counts.cells) >= _FEWEST_BINS and not others:
         raise SbmlMarkovError(
-            f"{table.source}: {counts.name!r} only counts up, row by row, and no other column has "
+            f"{table.name}: {counts.name!r} only counts up, row by row, and no other column has "
             "numbers. Check that the counts, or the cells of a histogram, were saved with it."
         )
     for other in others:
-        if not other.is_serial and not other.is_called(_INDEX) and _may_be_bins(counts, other):
+        if not other.is_row_numbers and not other.is_called(_INDEX) and _may_be_bins(counts, other):
             raise SbmlMarkovError(
-                f"{_looks_like_histogram(table, counts, other)} If a row is a cell, remove the "
+                f"{_histogram_message(table, counts, other)} If a row is a cell, remove the "
                 "other columns."
             )
 
 
-def _doubt_counts_that_are_frequencies(
+def _check_not_frequencies(
     table: Table, counts: Column, others: list[Column], *, is_chosen: bool
 ) -> None:
     bins = next((other for other in others if _may_be_bins(other, counts)), None)
@@ -98,20 +100,20 @@ def _doubt_counts_that_are_frequencies(
         is_index = bins and (
             bins.is_called((*_INDEX, "cells")) or (counts.is_named and not bins.is_named)
         )
-        verdict = _is_histogram(heights, bins, is_unexplained=bool(bins and not is_index))
+        verdict = _histogram_verdict(heights, bins, is_unexplained=bool(bins and not is_index))
     if verdict == "likely":
         raise SbmlMarkovError(
-            f"{_looks_like_histogram(table, bins, counts)} If a row is a cell, give "
+            f"{_histogram_message(table, bins, counts)} If a row is a cell, give "
             f"{option('column', counts.name)}."
         )
     if verdict == "possible":
         warn(
-            f"{table.source}: a row was taken for a cell, with its count in {counts.name!r}. If "
-            f"the table is a histogram, give {_as_histogram(bins, counts)}."
+            f"{table.name}: a row was taken for a cell, with its count in {counts.name!r}. If "
+            f"the table is a histogram, give {_histogram_options(bins, counts)}."
         )
 
 
-def _is_histogram(heights: np.ndarray, bins: Column | None, *, is_unexplained: bool) -> str:
+def _histogram_verdict(heights: np.ndarray, bins: Column | None, *, is_unexplained: bool) -> str:
     """By the numbers alone: "likely", "possible" or "unlikely".
 
     Cells come in any order. A histogram has a shape, and its last bins hold the rarest counts.
@@ -119,29 +121,29 @@ def _is_histogram(heights: np.ndarray, bins: Column | None, *, is_unexplained: b
     """
     if len(heights) < _FEWEST_BINS:
         return "unlikely"
-    rows, chance = len(heights), _chance_without_trend(heights)
+    rows, p_value = len(heights), _trend_p_value(heights)
     ends_low = heights[-max(rows // 10, 1) :].mean() < 0.6 * heights.mean()
     if is_unexplained:
-        return "likely" if rows < _USUAL_CELLS or chance < 0.001 else "possible"
-    if ends_low and (rows < _FEWEST_CELLS or chance < 0.001):
+        return "likely" if rows < _USUAL_CELLS or p_value < 0.001 else "possible"
+    if ends_low and (rows < _FEWEST_CELLS or p_value < 0.001):
         return "likely"
     if bins and (rows < _FEWEST_CELLS or (heights.min() == 1 and np.median(heights) <= 2)):
         return "likely"  # the second is a sparse histogram without its empty bins
     is_sorted = (np.diff(heights) >= 0).all()
-    has_shape = chance < 0.01 or rows < _FEWEST_CELLS
+    has_shape = p_value < 0.01 or rows < _FEWEST_CELLS
     is_thin = 0 < heights[-1] <= 3 and np.median(heights) <= 3
     return "possible" if has_shape and is_thin and not is_sorted else "unlikely"
 
 
-def _looks_like_histogram(table: Table, bins: Column | None, heights: Column) -> str:
+def _histogram_message(table: Table, bins: Column | None, heights: Column) -> str:
     counts = f"each count in {bins.name!r}" if bins else "0, 1, 2 and more molecules, row by row"
     return (
-        f"{table.source} looks like a histogram, in which {heights.name!r} says how many cells "
-        f"have {counts}. If so, give {_as_histogram(bins, heights)}."
+        f"{table.name} looks like a histogram, in which {heights.name!r} says how many cells "
+        f"have {counts}. If so, give {_histogram_options(bins, heights)}."
     )
 
 
-def _as_histogram(bins: Column | None, heights: Column) -> str:
+def _histogram_options(bins: Column | None, heights: Column) -> str:
     return options(({"column": bins.name} if bins else {}) | {"frequency": heights.name})
 
 
@@ -153,7 +155,7 @@ def _may_be_bins(column: Column, heights: Column) -> bool:
     return np.ptp(values) < 2 * len(values) or column.is_sorted or heights.is_sorted
 
 
-def _chance_without_trend(values: np.ndarray) -> float:
+def _trend_p_value(values: np.ndarray) -> float:
     """Kruskal and Wallis's test, between stretches of rows. `scipy.stats` is slow to import."""
     _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
     if len(ties) == 1:

@@ -10,7 +10,7 @@ from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import positive, whole
 from ..._tables.table import read_table
-from ..intervals import CONFIDENCE, Estimate, Function, Optimum, Quantity, best_fit, profile
+from ..intervals import CONFIDENCE, Estimand, Estimate, Optimum, PointFunction, best_fit, profile
 from ..newton import Box
 from .columns import EXPECTED_NAMES
 from .histogram import Histogram, read_histogram
@@ -61,11 +61,11 @@ def fit_counts(
     histogram = read_histogram(data, column=column, frequency=frequency)
     if histogram.mean == 0 or histogram.total < 2:
         raise SbmlMarkovError(
-            f"{data.source}, column {histogram.name!r}: a fit needs more than one cell, and at "
+            f"{data.name}, column {histogram.name!r}: a fit needs more than one cell, and at "
             "least one molecule. Check that this is the column of counts."
         )
 
-    optimum = _optimum(histogram, copies)
+    optimum = _maximum_likelihood(histogram, copies)
     counts = np.arange(len(histogram.cells))
     log_poisson = xlogy(counts, histogram.mean) - histogram.mean - gammaln(counts + 1)
     gain = -2 * float(histogram.cells @ log_poisson) - optimum.lowest
@@ -116,13 +116,13 @@ def _log_relaxation(points: np.ndarray) -> np.ndarray:
 
 
 def _distribution(points: np.ndarray, histogram: Histogram, copies: int) -> np.ndarray:
-    from .telegraph import probabilities
+    from .telegraph import count_probabilities
 
     rates = np.exp([points[..., 1], points[..., 2], _log_synthesis(points)])
-    return probabilities(rates[0], rates[1], rates[2], len(histogram.cells) - 1, copies)
+    return count_probabilities(rates[0], rates[1], rates[2], len(histogram.cells) - 1, copies)
 
 
-def _deviance(histogram: Histogram, copies: int) -> Function:
+def _deviance(histogram: Histogram, copies: int) -> PointFunction:
     seen = np.flatnonzero(histogram.cells)
 
     def deviance(points: np.ndarray) -> np.ndarray:
@@ -132,17 +132,17 @@ def _deviance(histogram: Histogram, copies: int) -> Function:
     return deviance
 
 
-def _optimum(histogram: Histogram, copies: int) -> Optimum:
+def _maximum_likelihood(histogram: Histogram, copies: int) -> Optimum:
     log_mean = math.log(histogram.mean / copies)
     box = Box(
         np.array([log_mean - 10, _SLOW - _BEYOND, _SLOW - _BEYOND]),
         np.array([log_mean + 10, _FAST + _BEYOND, _FAST + _BEYOND]),
     )
-    starts = _starts(histogram, copies, (0.03, 0.3, 3.0, 30.0, 300.0))
+    starts = _moment_starts(histogram, copies, (0.03, 0.3, 3.0, 30.0, 300.0))
     return best_fit(_deviance(histogram, copies), starts, box)
 
 
-def _starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -> np.ndarray:
+def _moment_starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -> np.ndarray:
     """Promoters with the mean and variance of the data, for these values of on + off."""
     mean = histogram.mean / copies
     total = np.array(relaxations)
@@ -152,15 +152,15 @@ def _starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -
     )
 
 
-def _quantities(histogram: Histogram) -> list[Quantity]:
+def _estimands(histogram: Histogram) -> list[Estimand]:
     """On, off, synthesis, relaxation and burst size, in the units of the counts and of decay."""
     largest = math.log(len(histogram.cells))
     return [
-        Quantity(lambda p: p[..., 1], _SLOW + min(math.log(histogram.mean), 0), _FAST),
-        Quantity(lambda p: p[..., 2], _SLOW, _FAST),
-        Quantity(_log_synthesis, -math.inf, largest + _FAST),
-        Quantity(_log_relaxation, _SLOW, _FAST),
-        Quantity(lambda p: _log_synthesis(p) - p[..., 2], _SLOW, largest - _SLOW),
+        Estimand(lambda p: p[..., 1], _SLOW + min(math.log(histogram.mean), 0), _FAST),
+        Estimand(lambda p: p[..., 2], _SLOW, _FAST),
+        Estimand(_log_synthesis, -math.inf, largest + _FAST),
+        Estimand(_log_relaxation, _SLOW, _FAST),
+        Estimand(lambda p: _log_synthesis(p) - p[..., 2], _SLOW, largest - _SLOW),
     ]
 
 
@@ -171,11 +171,11 @@ def _in_units(logarithm: Estimate, unit: float) -> Estimate:
 def _log_estimates(
     histogram: Histogram, optimum: Optimum, copies: int, looks_poisson: bool
 ) -> list[Estimate]:
-    threshold, restarts = chdtri(1, 1 - CONFIDENCE), _starts(histogram, copies, (0.5, 20.0))
+    threshold, restarts = chdtri(1, 1 - CONFIDENCE), _moment_starts(histogram, copies, (0.5, 20.0))
     if not looks_poisson:
-        return profile(optimum, _quantities(histogram), threshold, restarts)
+        return profile(optimum, _estimands(histogram), threshold, restarts)
     # Only synthesis is bounded: a promoter that is not always on has to make up for it.
-    log_mean = Quantity(lambda p: p[..., 0], -math.inf, math.inf)
+    log_mean = Estimand(lambda p: p[..., 0], -math.inf, math.inf)
     (mean,) = profile(optimum, [log_mean], threshold, restarts)
     unknown = Estimate(math.nan, -math.inf, math.inf)
     synthesis = Estimate(math.log(histogram.mean / copies), mean.low, math.inf)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.errors import SbmlMarkovError
-from ..._tables.numbers import is_number
+from ..._tables.numbers import holds_number
 from ..._tables.table import Column, Table
 from .columns import count_columns
 
 LARGEST_COUNT = 100_000
 
 _MOST_CELLS = 1e9
-_FEWEST_TO_SHOW_A_WIDTH = 5  # rows of a histogram
+_FEWEST_EVEN_BINS = 5  # rows of a histogram
 
 
 @dataclass(frozen=True)
@@ -37,49 +37,48 @@ class Histogram:
 
 
 def read_histogram(table: Table, *, column: str | None, frequency: str | None) -> Histogram:
-    counts, weights = count_columns(table, column, frequency)
+    counts, frequencies = count_columns(table, column, frequency)
     if counts is None:
         counts = Column("row number, from 0", [float(n) for n in range(len(table.row_numbers))])
-    used = [counts, weights] if weights else [counts]
+    used = [counts, frequencies] if frequencies else [counts]
     table.warn_of_groups()
-    if weights:
-        _refuse_shares_and_wide_bins(table, counts, weights)
+    if frequencies:
+        _refuse_shares_and_wide_bins(table, counts, frequencies)
     numbers = table.numbers(used, whole=True)
     _refuse_normalised(table, used, len(numbers.faults))
     skipped = tuple(numbers.faults.values())
-    table.report(skipped, "row" if weights else "cell")
+    table.report_faults(skipped, "row" if frequencies else "cell")
 
     values = np.nan_to_num(numbers.values).round()
-    cells = values[:, 1] if weights else np.isfinite(numbers.values[:, 0]).astype(float)
+    cells = values[:, 1] if frequencies else np.isfinite(numbers.values[:, 0]).astype(float)
     for own, limit, name in ((values[:, 0], LARGEST_COUNT, counts), (cells, _MOST_CELLS, used[-1])):
         if own.max() > limit:
             raise SbmlMarkovError(
-                f"{table.source}, row {table.row_numbers[own.argmax()]}, column {name.name!r}: "
+                f"{table.name}, row {table.row_numbers[own.argmax()]}, column {name.name!r}: "
                 f"{own.max():g} is above {limit:g}, the most that can be fitted. Give numbers of "
                 "molecules, not reads or intensities."
             )
     histogram = np.bincount(values[cells > 0, 0].astype(int), cells[cells > 0], minlength=1)
-    meaning = f"{weights.name!r} says how many cells have each" if weights else "a row is a cell"
+    meaning = (
+        f"{frequencies.name!r} says how many cells have each" if frequencies else "a row is a cell"
+    )
     assumption = f"The counts are in {counts.name!r}, and {meaning}."
     return Histogram(counts.name, histogram, skipped, (assumption,))
 
 
-def _refuse_shares_and_wide_bins(table: Table, counts: Column, weights: Column) -> None:
-    values = table.numbers([counts, weights]).values
+def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Column) -> None:
+    values = table.numbers([counts, frequencies]).values
     bins, cells = values[np.isfinite(values[:, 0])].T
     if not np.allclose(cells, cells.round(), rtol=0, atol=1e-6):
         raise SbmlMarkovError(
-            f"{table.source}: {weights.name!r} holds fractions, which add up to {cells.sum():.4g}. "
-            "The intervals depend on how many cells there were: give whole numbers of cells."
+            f"{table.name}: {frequencies.name!r} holds fractions, which add up to "
+            f"{cells.sum():.4g}. The intervals depend on how many cells there were: give whole "
+            "numbers of cells."
         )
     steps = np.diff(np.unique(bins))
-    if (
-        len(steps) + 1 >= _FEWEST_TO_SHOW_A_WIDTH
-        and steps.min() > 1
-        and not (steps % steps.min()).any()
-    ):
+    if len(steps) + 1 >= _FEWEST_EVEN_BINS and steps.min() > 1 and not (steps % steps.min()).any():
         raise SbmlMarkovError(
-            f"{table.source}: {counts.name!r} goes in steps of {steps.min():g}, so each row seems "
+            f"{table.name}: {counts.name!r} goes in steps of {steps.min():g}, so each row seems "
             "to pool several counts. Give a row for each count, or for each cell."
         )
 
@@ -87,9 +86,9 @@ def _refuse_shares_and_wide_bins(table: Table, counts: Column, weights: Column) 
 def _refuse_normalised(table: Table, columns: list[Column], faulty: int) -> None:
     """Leaving out every fractional value of normalised data would keep mostly zeros."""
     fractional = faulty - len(table.numbers(columns).faults)
-    if fractional > max(2, sum(map(is_number, columns[0].cells)) / 20):
+    if fractional > max(2, sum(map(holds_number, columns[0].cells)) / 20):
         names = " or ".join(repr(column.name) for column in columns)
         raise SbmlMarkovError(
-            f"{table.source}: {fractional} values in {names} are not whole numbers. The fit needs "
+            f"{table.name}: {fractional} values in {names} are not whole numbers. The fit needs "
             "raw counts, not normalised ones or shares of the cells."
         )

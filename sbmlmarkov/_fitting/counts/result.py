@@ -11,7 +11,7 @@ from ..._support.errors import SbmlMarkovError
 from ..chains import FittedChain, FittedTransition
 from ..configs import chain_config, config_text, warn_of_relative_rates
 from ..intervals import Estimate
-from ..record import Fit, Records, estimate_lines, estimate_records, paragraph
+from ..record import CsvRows, Fit, estimate_rows, estimate_table, paragraph
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,7 +78,7 @@ class CountFit(Fit):
         return FittedChain(
             name=self.name,
             states=("inactive", "active"),
-            steps=(
+            transitions=(
                 FittedTransition("on", "inactive", "active", self.on.value),
                 FittedTransition("off", "active", "inactive", self.off.value),
             ),
@@ -98,17 +98,17 @@ class CountFit(Fit):
         names = ("on", "off", "synthesis", "relaxation", "burst_size")
         return {name: getattr(self, name) for name in names}
 
-    def _records(self) -> Records:
-        return estimate_records(self._estimates())
+    def _csv_rows(self) -> CsvRows:
+        return estimate_rows(self._estimates())
 
-    def _document(self) -> dict[str, Any]:
+    def _json_fields(self) -> dict[str, Any]:
         names = (
             *("name", "looks_poisson", "goodness_of_fit", "cells", "mean", "fano"),
             *("decay_rate", "copies", "capture", "observed", "expected"),
         )
         return self._estimates() | {name: getattr(self, name) for name in names}
 
-    def _sections(self) -> list[str]:
+    def _text_sections(self) -> list[str]:
         heading = (
             f"Two-state promoter for {self.name}: {self.cells} cells, mean {self.mean:.4g}, "
             f"Fano factor {self.fano:.3g}."
@@ -117,7 +117,7 @@ class CountFit(Fit):
             heading += " The counts look Poisson. The synthesis rate is for a gene always on."
         if not math.isnan(self.goodness_of_fit):
             heading += f" Goodness of fit: p = {self.goodness_of_fit:.2g}."
-        return [paragraph(heading), estimate_lines(self._estimates())]
+        return [paragraph(heading), estimate_table(self._estimates())]
 
     def _figure(self) -> "Figure":
         from scipy.stats import poisson

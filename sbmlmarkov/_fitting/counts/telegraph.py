@@ -6,22 +6,22 @@ import numpy as np
 from numba import njit
 
 
-def probabilities(
+def count_probabilities(
     on: np.ndarray, off: np.ndarray, synthesis: np.ndarray, largest: int, copies: int = 1
 ) -> np.ndarray:
     """The probability of 0 to `largest` molecules, on a new last axis."""
     rates = np.stack([on, off, synthesis], axis=-1).astype(float)
     result = np.zeros((*rates.shape[:-1], largest + 1))
-    _fill(rates.reshape(-1, 3), copies, result.reshape(-1, largest + 1))
+    _fill_rows(rates.reshape(-1, 3), copies, result.reshape(-1, largest + 1))
     return result
 
 
 @njit(error_model="numpy")
-def _fill(rates: np.ndarray, copies: int, result: np.ndarray) -> None:
+def _fill_rows(rates: np.ndarray, copies: int, result: np.ndarray) -> None:
     size = result.shape[1]
     single = np.empty(size)
     for row in range(len(rates)):
-        _one_copy(rates[row, 0], rates[row, 1], rates[row, 2], single)
+        _fill_one_copy(rates[row, 0], rates[row, 1], rates[row, 2], single)
         for count in range(size):
             result[row, count] = single[count]
         for _ in range(copies - 1):
@@ -33,7 +33,7 @@ def _fill(rates: np.ndarray, copies: int, result: np.ndarray) -> None:
 
 
 @njit(error_model="numpy")
-def _one_copy(on: float, off: float, synthesis: float, result: np.ndarray) -> None:
+def _fill_one_copy(on: float, off: float, synthesis: float, result: np.ndarray) -> None:
     """Solve the master equation downwards from a count that is never reached.
 
     The closed form needs 1F1 at arguments where it overflows or cancels. These two balances only

@@ -17,35 +17,35 @@ MOST_SITES = 12
 _SATURATED = 1e22  # v^n stays finite up to here
 _TINY = 1e-30
 
-Values = np.ndarray | float
+Floats = np.ndarray | float
 
 
-def response(relative_level: Values, sites: Values, q: Values, activity: str) -> np.ndarray:
+def response(relative_level: Floats, sites: Floats, q: Floats, activity: str) -> np.ndarray:
     """From 0 without the regulator to 1, at levels given as multiples of the half-point."""
-    v = np.minimum(relative_level * _half_v(sites, q, activity), _SATURATED)
+    v = np.minimum(relative_level * _v_at_half_point(sites, q, activity), _SATURATED)
     return _response_at(v, sites, q, activity)
 
 
-def site_constant(half_point: Values, sites: Values, q: Values, activity: str) -> np.ndarray:
+def site_constant(half_point: Floats, sites: Floats, q: Floats, activity: str) -> np.ndarray:
     """K, the dissociation constant of a site on the empty promoter."""
-    return half_point * q / _half_v(sites, q, activity)
+    return half_point * q / _v_at_half_point(sites, q, activity)
 
 
-def hill_coefficient(sites: Values, q: Values, activity: str) -> np.ndarray:
+def hill_coefficient(sites: Floats, q: Floats, activity: str) -> np.ndarray:
     """The exponent of the Hill curve that is as steep at the half-point."""
-    return 4 * _with_slope(_half_v(sites, q, activity), sites, q, activity)[1]
+    return 4 * _response_and_slope(_v_at_half_point(sites, q, activity), sites, q, activity)[1]
 
 
 def emptying_time(sites: int, q: float, activity: str) -> float:
     """The mean time from full to empty at the half-point, if one site unbinds at a rate of 1."""
-    v, time, passage = float(_half_v(sites, q, activity)), 0.0, 0.0
+    v, time, passage = float(_v_at_half_point(sites, q, activity)), 0.0, 0.0
     for bound in range(sites, 0, -1):
         passage = (1 + (sites - bound) * v * passage) / bound
         time += passage
     return time
 
 
-def _response_at(v: np.ndarray, sites: Values, q: Values, activity: str) -> np.ndarray:
+def _response_at(v: np.ndarray, sites: Floats, q: Floats, activity: str) -> np.ndarray:
     every = (1 + v) ** sites
     if activity == "all":
         responding = v**sites
@@ -56,16 +56,16 @@ def _response_at(v: np.ndarray, sites: Values, q: Values, activity: str) -> np.n
     return responding / (q - 1 + every)
 
 
-def _with_slope(v: np.ndarray, sites: Values, q: Values, activity: str) -> list[np.ndarray]:
+def _response_and_slope(v: np.ndarray, sites: Floats, q: Floats, activity: str) -> list[np.ndarray]:
     """The response and its derivative by ln v. An imaginary step has no cancellation."""
     stepped = _response_at(v * (1 + _TINY * 1j), sites, q, activity)
     return [stepped.real, stepped.imag / _TINY]
 
 
-def _half_v(sites: Values, q: Values, activity: str) -> np.ndarray:
+def _v_at_half_point(sites: Floats, q: Floats, activity: str) -> np.ndarray:
     v = np.asarray((q + 1) ** (1 / sites) - 1)  # exact for "any", which no other rule exceeds
     for _ in range(50):
-        value, slope = _with_slope(v, sites, q, activity)
+        value, slope = _response_and_slope(v, sites, q, activity)
         step = np.log((1 - value) / value) * value * (1 - value) / slope  # Newton, on the logit
         v = v * np.exp(step)
         if np.abs(step).max() < 1e-8:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, warn
-from ..._tables.layout import folded
+from ..._tables.layout import heading_key
 from ..._tables.table import Column, Table
 
 _FEWEST_LEVELS, _FEWEST_POINTS, _MOST_LEVELS = 4, 6, 5000
@@ -48,24 +48,24 @@ def read_doses(
     names = [expression] if isinstance(expression, str) else expression
     outputs = [table.column(name) for name in (() if names is None else names)]
     errors = [] if error is None else [table.column(error)]
-    free = [c for c in _candidates(table) if c not in (*outputs, *errors)]
+    free = [c for c in _candidate_columns(table) if c not in (*outputs, *errors)]
     level = _regulator_column(table, free) if regulator is None else table.column(regulator)
     is_certain = regulator is not None or level.is_called(_REGULATOR)
     outputs = outputs or _expression_columns(table, [c for c in free if c is not level], is_certain)
     used = [level, *outputs, *errors]
     if len(set(used)) < len(used):
         raise SbmlMarkovError("The regulator, the expression and the error need a column each.")
-    if not is_certain and names is None and not _is_expression(outputs[0], level):
-        _doubt_order(table, level, outputs[0])
+    if not is_certain and names is None and not _is_headed_as_expression(outputs[0], level):
+        _check_column_order(table, level, outputs[0])
     table.warn_of_groups()
 
     parts = [table.numbers([level, output, *errors], above_zero=errors) for output in outputs]
     for part in parts:
-        table.report(part.faults.values(), "point")
+        table.report_faults(part.faults.values(), "point")
     values = np.vstack([part.values for part in parts])
     values = values[np.isfinite(values[:, 0])]
     values = values[np.lexsort(values.T[::-1])]
-    _check(table, values[:, 0], values[:, 1])
+    _check_points(table, values[:, 0], values[:, 1])
     return Doses(
         (level.name, outputs[0].name if len(outputs) == 1 else "expression"),
         values[:, 0],
@@ -77,13 +77,13 @@ def read_doses(
     )
 
 
-def _candidates(table: Table) -> list[Column]:
+def _candidate_columns(table: Table) -> list[Column]:
     has_header = any(column.is_named for column in table.columns)
     return [
         column
         for column in table.columns
         if column.is_numeric and not column.is_called(_OTHER)
-        if column.is_named or not (has_header and column.is_serial)
+        if column.is_named or not (has_header and column.is_row_numbers)
     ]
 
 
@@ -91,7 +91,7 @@ def _regulator_column(table: Table, columns: list[Column]) -> Column:
     named = [column for column in columns if column.is_called(_REGULATOR)]
     others = [column for column in columns if not column.is_called(_EXPRESSION)]
     if len(named) > 1 or not others:
-        raise _unclear(table, "regulator")
+        raise _unclear_column_error(table, "regulator")
     return (named or others)[0]
 
 
@@ -101,30 +101,30 @@ def _expression_columns(table: Table, columns: list[Column], knows_regulator: bo
         return named
     if len(columns) == 1 or (columns and all(map(_is_replicate, columns))):
         return columns
-    raise _unclear(table, "expression")
+    raise _unclear_column_error(table, "expression")
 
 
-def _is_expression(output: Column, level: Column) -> bool:
+def _is_headed_as_expression(output: Column, level: Column) -> bool:
     """By the headings."""
     return output.is_called(_EXPRESSION) or (_is_replicate(output) and not _is_replicate(level))
 
 
 def _is_replicate(column: Column) -> bool:
-    return column.is_named and bool(_REPLICATE.fullmatch(folded(column.name)))
+    return column.is_named and bool(_REPLICATE.fullmatch(heading_key(column.name)))
 
 
-def _doubt_order(table: Table, level: Column, output: Column) -> None:
+def _check_column_order(table: Table, level: Column, output: Column) -> None:
     """Only their order tells these two apart. The other way round they would fit just as well."""
-    if _looks_chosen(output) and not _looks_chosen(level):
-        raise _unclear(table, "regulator")
-    if _looks_chosen(output) or not _looks_chosen(level):
+    if _looks_preset(output) and not _looks_preset(level):
+        raise _unclear_column_error(table, "regulator")
+    if _looks_preset(output) or not _looks_preset(level):
         warn(
-            f"{table.source}: {level.name!r} was taken for the regulator, as it comes first. "
+            f"{table.name}: {level.name!r} was taken for the regulator, as it comes first. "
             f"Confirm or change that with {option('regulator')}."
         )
 
 
-def _looks_chosen(column: Column) -> bool:
+def _looks_preset(column: Column) -> bool:
     """An experimenter's levels are repeated, evenly spaced on some scale, or round."""
     levels, times = np.unique(column.values[column.values > 0], return_counts=True)
     if len(levels) < _FEWEST_LEVELS - 1:
@@ -137,28 +137,28 @@ def _looks_chosen(column: Column) -> bool:
     return bool(times.min() > 1 or is_even or is_round)
 
 
-def _unclear(table: Table, role: str) -> SbmlMarkovError:
+def _unclear_column_error(table: Table, role: str) -> SbmlMarkovError:
     names = listing(repr(column.name) for column in table.columns if column.is_numeric) or "none"
     return SbmlMarkovError(
-        f"{table.source}: cannot tell which column is the {role}. Its columns of numbers are: "
+        f"{table.name}: cannot tell which column is the {role}. Its columns of numbers are: "
         f"{names}. Choose with {option('regulator')} and {option('expression')}."
     )
 
 
-def _check(table: Table, levels: np.ndarray, expression: np.ndarray) -> None:
+def _check_points(table: Table, levels: np.ndarray, expression: np.ndarray) -> None:
     distinct = len(np.unique(levels))
     if distinct < _FEWEST_LEVELS or len(levels) < _FEWEST_POINTS:
         raise SbmlMarkovError(
-            f"{table.source} has {len(levels)} usable points at {distinct} regulator levels. A fit "
+            f"{table.name} has {len(levels)} usable points at {distinct} regulator levels. A fit "
             f"needs at least {_FEWEST_POINTS} points at {_FEWEST_LEVELS} levels."
         )
     if distinct > _MOST_LEVELS:
         raise SbmlMarkovError(
-            f"{table.source} has {distinct} regulator levels, and at most {_MOST_LEVELS} can be "
+            f"{table.name} has {distinct} regulator levels, and at most {_MOST_LEVELS} can be "
             "fitted. Round them to three digits."
         )
     if np.ptp(expression) == 0:
         raise SbmlMarkovError(
-            f"{table.source}: the expression is {expression[0]:g} at every level, so there is no "
+            f"{table.name}: the expression is {expression[0]:g} at every level, so there is no "
             "response to fit. Check the columns."
         )

@@ -13,7 +13,7 @@ from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import whole
 from ..._tables.table import read_table
-from ..intervals import CONFIDENCE, Estimate, Optimum, Quantity, profile
+from ..intervals import CONFIDENCE, Estimand, Estimate, Optimum, profile
 from . import binding
 from .doses import EXPECTED_NAMES, read_doses
 from .least_squares import (
@@ -21,7 +21,7 @@ from .least_squares import (
     HALF_POINT,
     SATURATED,
     UNBOUND,
-    Curves,
+    CurveFitter,
     expression_of,
     unknown_of,
 )
@@ -43,7 +43,7 @@ _SIGNIFICANT = 0.01
 
 
 @dataclass(frozen=True)
-class _Errors:
+class _Scatter:
     weights: np.ndarray
     variance: float  # at a weight of 1
     freedom: int
@@ -91,25 +91,25 @@ def fit_dose_response(
     doses = read_doses(data, regulator=regulator, expression=expression, error=error)
 
     unit = float(doses.expression.max())
-    curves = Curves(doses.levels, doses.expression / unit, activity)
+    fitter = CurveFitter(doses.levels, doses.expression / unit, activity)
     if doses.errors is None:
-        power, weights = curves.weights(NOISES[noise], counts)
-        scatter = f"proportional to the expression to the power {power:g} ({noise} noise)"
+        power, weights = fitter.estimate_weights(NOISES[noise], counts)
+        variance_law = f"proportional to the expression to the power {power:g} ({noise} noise)"
     else:
         weights = (doses.errors.min() / doses.errors) ** 2
-        scatter = f"proportional to the square of {error!r}"
-    points, squares = curves.best(weights, counts)
-    freedom = len(weights) - _parameters(max(counts))
-    floor = _BEST_PRECISION**2 * float(np.mean(weights * curves.expression**2))
-    errors = _Errors(weights, max(squares.min() / freedom, floor), freedom)
+        variance_law = f"proportional to the square of {error!r}"
+    points, squares = fitter.fit(weights, counts)
+    freedom = len(weights) - _parameter_count(max(counts))
+    floor = _BEST_PRECISION**2 * float(np.mean(weights * fitter.expression**2))
+    scatter = _Scatter(weights, max(squares.min() / freedom, floor), freedom)
 
     comparison = tuple(
-        _site_fit(curves, errors, count, point, (own - squares.min()) / errors.variance, unit)
+        _site_fit(fitter, scatter, count, point, (own - squares.min()) / scatter.variance, unit)
         for count, point, own in zip(counts, points, squares, strict=True)
     )
     plausible = [fit for fit in comparison if fit.plausible]
     chosen = counts.index(plausible[0].sites)
-    cautions = _cautions(curves, errors, plausible, points[chosen], squares.min())
+    cautions = _cautions(fitter, scatter, plausible, points[chosen], squares.min())
     if len(counts) > 1 and plausible[0].sites == counts[-1]:
         cautions.append(f"More than {counts[-1]} sites may fit better. Try with {option('sites')}.")
     for caution in cautions:
@@ -128,7 +128,7 @@ def fit_dose_response(
             doses.assumption,
             f"The sites are alike, and the response is {binding.ACTIVITIES[activity]}; "
             f"{option('activity')} sets that.",
-            f"The errors are independent and normal, with a variance {scatter}.",
+            f"The errors are independent and normal, with a variance {variance_law}.",
         ),
         skipped=doses.skipped,
         cautions=tuple(cautions),
@@ -140,27 +140,32 @@ def _site_counts(sites: Any) -> list[int]:
     return sorted({whole("sites", count, most=binding.MOST_SITES) for count in given})
 
 
-def _parameters(sites: int) -> int:
+def _parameter_count(sites: int) -> int:
     return 3 if sites == 1 else 4
 
 
 def _site_fit(
-    curves: Curves, errors: _Errors, sites: int, point: np.ndarray, excess: float, unit: float
+    fitter: CurveFitter,
+    scatter: _Scatter,
+    sites: int,
+    point: np.ndarray,
+    excess: float,
+    unit: float,
 ) -> SiteFit:
     """Intervals are worked out only for a number of sites that the data allow."""
-    plausible = bool(excess <= errors.threshold)
-    quantities = _quantities(curves, sites, point)
+    plausible = bool(excess <= scatter.threshold)
+    estimands = _estimands(fitter, sites, point)
     if plausible:
-        totals, means, _ = curves.pooled(errors.weights)
+        totals, means, _ = fitter.pool_by_level(scatter.weights)
 
         def deviance(points: np.ndarray) -> np.ndarray:
-            return (curves.predicted(points, sites) - means) ** 2 @ totals / errors.variance
+            return (fitter.predict(points, sites) - means) ** 2 @ totals / scatter.variance
 
-        optimum = Optimum(deviance, curves.box, point, float(deviance(point)))
+        optimum = Optimum(deviance, fitter.box, point, float(deviance(point)))
         restart = np.where(np.arange(4) == COOPERATIVITY, 1.0, point)
-        found = profile(optimum, quantities, errors.threshold, restart[None])
+        found = profile(optimum, estimands, scatter.threshold, restart[None])
     else:
-        found = [Estimate(float(each.of(point)), math.nan, math.nan) for each in quantities]
+        found = [Estimate(float(each.at(point)), math.nan, math.nan) for each in estimands]
     log_constant, log_half, cooperativity, *ends = found
     if sites == 1:
         cooperativity = Estimate(0.0, 0.0, 0.0)
@@ -177,7 +182,7 @@ def _site_fit(
         half_point=log_half.through(np.exp),
         hill_coefficient=q.through(
             lambda x: (
-                sites if math.isinf(x) else binding.hill_coefficient(sites, x, curves.activity)
+                sites if math.isinf(x) else binding.hill_coefficient(sites, x, fitter.activity)
             )
         ),
         unbound=unbound,
@@ -185,20 +190,20 @@ def _site_fit(
     )
 
 
-def _quantities(curves: Curves, sites: int, best: np.ndarray) -> list[Quantity]:
+def _estimands(fitter: CurveFitter, sites: int, best: np.ndarray) -> list[Estimand]:
     def log_constant(points: np.ndarray) -> np.ndarray:
         q = np.exp(sites * points[..., COOPERATIVITY])
-        return points[..., HALF_POINT] + np.log(binding.site_constant(1, sites, q, curves.activity))
+        return points[..., HALF_POINT] + np.log(binding.site_constant(1, sites, q, fitter.activity))
 
-    least, most = np.add(curves.log_range, [-math.log(_OUT_OF_RANGE), math.log(_OUT_OF_RANGE)])
+    least, most = np.add(fitter.log_range, [-math.log(_OUT_OF_RANGE), math.log(_OUT_OF_RANGE)])
     highest = float(unknown_of(_OUT_OF_RANGE))
     largest_constant = max(most, best[HALF_POINT] + (sites - 1) * _ALL_OR_NONE)
     return [
-        Quantity(log_constant, least, largest_constant),
-        Quantity(lambda p: p[..., HALF_POINT], least, most),
-        Quantity(lambda p: p[..., COOPERATIVITY], 0, _ALL_OR_NONE),
-        Quantity(lambda p: p[..., UNBOUND], 0, highest),
-        Quantity(lambda p: p[..., SATURATED], 0, highest),
+        Estimand(log_constant, least, largest_constant),
+        Estimand(lambda p: p[..., HALF_POINT], least, most),
+        Estimand(lambda p: p[..., COOPERATIVITY], 0, _ALL_OR_NONE),
+        Estimand(lambda p: p[..., UNBOUND], 0, highest),
+        Estimand(lambda p: p[..., SATURATED], 0, highest),
     ]
 
 
@@ -209,19 +214,23 @@ def _envelope(estimates: list[Estimate]) -> Estimate:
 
 
 def _cautions(
-    curves: Curves, errors: _Errors, plausible: list[SiteFit], point: np.ndarray, squares: float
+    fitter: CurveFitter,
+    scatter: _Scatter,
+    plausible: list[SiteFit],
+    point: np.ndarray,
+    squares: float,
 ) -> list[str]:
-    first, weights = plausible[0], errors.weights
-    flat = weights @ (curves.expression - np.average(curves.expression, weights=weights)) ** 2
-    if not _is_significant(flat - squares, 3, errors.variance, errors.freedom):
+    first, weights = plausible[0], scatter.weights
+    flat = weights @ (fitter.expression - np.average(fitter.expression, weights=weights)) ** 2
+    if not _is_significant(flat - squares, 3, scatter.variance, scatter.freedom):
         return ["The expression does not clearly depend on the regulator, so the fit means little."]
     cautions = []
-    if _lacks_fit(curves, errors, squares):
+    if _lacks_fit(fitter, scatter, squares):
         cautions.append(
             "The points depart from the best curve by more than their scatter, so the estimates "
             f"and intervals may mislead. Look at the plot, and try another {option('activity')}."
         )
-    least, most = curves.log_range
+    least, most = fitter.log_range
     if not least <= point[HALF_POINT] <= most or math.isinf(first.half_point.high):
         cautions.append(
             "The regulator levels do not span the half-point, so it and K are extrapolated. "
@@ -236,16 +245,16 @@ def _cautions(
     return cautions
 
 
-def _lacks_fit(curves: Curves, errors: _Errors, squares: float) -> bool:
+def _lacks_fit(fitter: CurveFitter, scatter: _Scatter, squares: float) -> bool:
     """Whether a polynomial in the rank of the level does clearly better than the best curve."""
-    weights = errors.weights
-    size = min(len(curves.levels), len(weights) - 3, 12)
-    extra = size - (len(weights) - errors.freedom)
+    weights = scatter.weights
+    size = min(len(fitter.levels), len(weights) - 3, 12)
+    extra = size - (len(weights) - scatter.freedom)
     if extra < 1:
         return False
-    ranks = np.linspace(-1, 1, len(curves.levels))[curves.level_of]
+    ranks = np.linspace(-1, 1, len(fitter.levels))[fitter.level_of]
     basis = np.polynomial.legendre.legvander(ranks, size - 1) * np.sqrt(weights)[:, None]
-    target = curves.expression * np.sqrt(weights)
+    target = fitter.expression * np.sqrt(weights)
     rest = float(np.sum((target - basis @ np.linalg.lstsq(basis, target)[0]) ** 2))
     variance = max(rest / (len(weights) - size), _BEST_PRECISION**2 * float(np.mean(target**2)))
     return _is_significant(squares - rest, extra, variance, len(weights) - size)

@@ -30,7 +30,7 @@ def unknown_of(expression: np.ndarray | float) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Curves:
+class CurveFitter:
     """Data with the largest expression scaled to 1, in order of level."""
 
     all_levels: np.ndarray
@@ -57,12 +57,12 @@ class Curves:
 
     @cached_property
     def starts(self) -> np.ndarray:
-        means = self.pooled(np.ones(len(self.expression)))[1]
+        means = self.pool_by_level(np.ones(len(self.expression)))[1]
         ends = unknown_of(means[[0, -1]])
         halves = np.quantile(np.log(self.levels[self.levels > 0]), [0.2, 0.5, 0.8])
         return np.array([[half, 1.0, *ends] for half in halves])
 
-    def predicted(self, points: np.ndarray, sites: binding.Values) -> np.ndarray:
+    def predict(self, points: np.ndarray, sites: binding.Floats) -> np.ndarray:
         """The expression at each distinct level, on a new last axis."""
         log_half, cooperativity, *ends = np.moveaxis(points[..., None], -2, 0)
         unbound, saturated = map(expression_of, ends)
@@ -70,22 +70,20 @@ class Curves:
         share = binding.response(self.levels / np.exp(log_half), sites, q, self.activity)
         return unbound + (saturated - unbound) * share
 
-    def pooled(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    def pool_by_level(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """Each level's total weight and mean, and the squares that no curve can remove."""
         totals = np.bincount(self.level_of, weights)
         means = np.bincount(self.level_of, weights * self.expression) / totals
         return totals, means, float(weights @ (self.expression - means[self.level_of]) ** 2)
 
-    def best(
-        self, weights: np.ndarray, site_counts: Sequence[int]
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def fit(self, weights: np.ndarray, site_counts: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The unknowns and the weighted sum of squares for each number of sites."""
-        totals, means, within = self.pooled(weights)
+        totals, means, within = self.pool_by_level(weights)
         tries = len(self.starts)
         sites = np.repeat(site_counts, tries)
 
         def costs(points: np.ndarray, problems: np.ndarray) -> np.ndarray:
-            return (self.predicted(points, sites[problems, None, None]) - means) ** 2 @ totals
+            return (self.predict(points, sites[problems, None, None]) - means) ** 2 @ totals
 
         starts = np.tile(self.starts, (len(site_counts), 1))
         tolerance = 1e-7 * within + 1e-13 * float(totals @ means**2)
@@ -93,7 +91,7 @@ class Curves:
         best = lowest.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(site_counts))
         return points[best], lowest[best] + within
 
-    def weights(
+    def estimate_weights(
         self, powers: Sequence[float], site_counts: Sequence[int]
     ) -> tuple[float, np.ndarray]:
         """The likeliest p of `powers` for a variance that goes as expression^p, and its weights.
@@ -101,22 +99,22 @@ class Curves:
         Weights come from a fitted curve. Taken from the points, they would favour the low ones.
         """
         ones = np.ones(len(self.expression))
-        power, curve = float(np.mean(powers)), self.pooled(ones)[1]
+        power, curve = float(np.mean(powers)), self.pool_by_level(ones)[1]
         for _ in range(3 if any(powers) else 0):
-            points, squares = self.best(self._weights(curve, power), site_counts)
+            points, squares = self.fit(self._weights_from(curve, power), site_counts)
             point, sites = points[squares.argmin()], site_counts[int(squares.argmin())]
-            curve = self.predicted(point, sites)
+            curve = self.predict(point, sites)
             power = min(powers, key=lambda p: self._restricted_deviance(point, sites, p))
-        return power, self._weights(curve, power)
+        return power, self._weights_from(curve, power)
 
-    def _weights(self, curve: np.ndarray, power: float) -> np.ndarray:
+    def _weights_from(self, curve: np.ndarray, power: float) -> np.ndarray:
         return np.maximum(curve, _NOISE_FLOOR)[self.level_of] ** -power
 
     def _restricted_deviance(self, point: np.ndarray, sites: int, power: float) -> float:
         """Plain likelihood would reward a weight so large that the curve meets that point."""
-        curve = self.predicted(point, sites)
-        weights = self._weights(curve, power)
-        slopes = (self.predicted(point + 1e-6 * np.eye(4), sites) - curve)[:, self.level_of] / 1e-6
+        curve = self.predict(point, sites)
+        weights = self._weights_from(curve, power)
+        slopes = (self.predict(point + 1e-6 * np.eye(4), sites) - curve)[:, self.level_of] / 1e-6
         _, sizes, axes = np.linalg.svd(slopes, full_matrices=False)
         axes = axes[sizes > 1e-7 * sizes[0]]
         squares = weights @ (self.expression - curve[self.level_of]) ** 2

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._support.errors import warn
 from ..configs import config_text
 from ..intervals import Estimate
-from ..record import Fit, Records, aligned, estimate_lines, estimate_records, paragraph
+from ..record import CsvRows, Fit, aligned_table, estimate_rows, estimate_table, paragraph
 from . import binding
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class _Curve:
     def _estimates(self) -> dict[str, Estimate]:
         return {name: getattr(self, name) for name in QUANTITIES}
 
-    def _at(self, levels: ArrayLike, activity: str) -> np.ndarray:
+    def _expression_at(self, levels: ArrayLike, activity: str) -> np.ndarray:
         relative = np.asarray(levels, dtype=float) / self.half_point.value
         share = binding.response(relative, self.sites, self.cooperativity.value, activity)
         return self.unbound.value + (self.saturated.value - self.unbound.value) * share
@@ -73,7 +73,7 @@ class DoseResponseFit(_Curve, Fit):
 
     def predict(self, levels: ArrayLike) -> np.ndarray:
         """The fitted expression at these levels of the regulator."""
-        return self._at(levels, self.activity)
+        return self._expression_at(levels, self.activity)
 
     def to_config(self, promoter: str, *, regulator: str | None = None) -> str:
         """A conversion config, as TOML, that gives the promoter with that id the fitted sites.
@@ -111,7 +111,7 @@ class DoseResponseFit(_Curve, Fit):
             f"plausible_sites={self.plausible_sites})"
         )
 
-    def _records(self) -> Records:
+    def _csv_rows(self) -> CsvRows:
         sites = Estimate(self.sites, self.sites, max(self.plausible_sites))
         overall = {"sites": sites} | self._estimates()
         blocks = [("overall", overall, "", "")] + [
@@ -121,10 +121,10 @@ class DoseResponseFit(_Curve, Fit):
         return [
             {"sites": label, **record, "plausible": plausible, "excess_deviance": excess}
             for label, estimates, plausible, excess in blocks
-            for record in estimate_records(estimates)
+            for record in estimate_rows(estimates)
         ]
 
-    def _document(self) -> dict[str, Any]:
+    def _json_fields(self) -> dict[str, Any]:
         return {
             "role": self.role,
             "activity": self.activity,
@@ -134,7 +134,7 @@ class DoseResponseFit(_Curve, Fit):
             "comparison": [vars(fit) for fit in self.comparison],
         }
 
-    def _sections(self) -> list[str]:
+    def _text_sections(self) -> list[str]:
         heading = (
             f"{self.names[0]} is {'an' if self.role == 'activator' else 'a'} {self.role} with "
             f"{self.sites} site{'s' * (self.sites > 1)}, from {len(self.levels)} points."
@@ -154,8 +154,8 @@ class DoseResponseFit(_Curve, Fit):
         ]
         return [
             paragraph(heading),
-            estimate_lines(self._estimates()),
-            aligned(("sites", "fits", "excess deviance", "K", "cooperativity"), rows),
+            estimate_table(self._estimates()),
+            aligned_table(("sites", "fits", "excess deviance", "K", "cooperativity"), rows),
         ]
 
     def _figure(self) -> "Figure":
@@ -165,6 +165,6 @@ class DoseResponseFit(_Curve, Fit):
         least = measured[measured > 0].min()
         levels = np.geomspace(least, measured.max(), 200)
         levels = np.concatenate([np.linspace(measured.min(), least, 30), levels])
-        curves = {fit.sites: fit._at(levels, self.activity) for fit in self.comparison}
+        curves = {fit.sites: fit._expression_at(levels, self.activity) for fit in self.comparison}
         data = measured, np.array(self.expression)
         return plots.dose_response(self.names, data, levels, curves, self.sites)

@@ -23,7 +23,7 @@ def residence_times(rates: np.ndarray) -> np.ndarray:
 
     The same net flux crosses every step: on_i t_(i-1) - off_i t_i = 1.
     """
-    on, off, initiation = split(rates)
+    on, off, initiation = split_rates(rates)
     count = on.shape[-1]
     times = np.ones((*rates.shape[:-1], count + 2))
     times[..., count] = 1 / initiation
@@ -34,7 +34,7 @@ def residence_times(rates: np.ndarray) -> np.ndarray:
 
 def passage_times(rates: np.ndarray) -> np.ndarray:
     """The mean time from first reaching each state to first reaching the next, falls included."""
-    on, off, initiation = split(rates)
+    on, off, initiation = split_rates(rates)
     forward = np.concatenate([on, initiation[..., None]], axis=-1)
     times = np.ones((*rates.shape[:-1], on.shape[-1] + 2))
     times[..., 0] = 1 / forward[..., 0]
@@ -43,7 +43,7 @@ def passage_times(rates: np.ndarray) -> np.ndarray:
     return times
 
 
-def split(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def split_rates(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     count = rates.shape[-1] // 2
     return rates[..., :count], rates[..., count:-1], rates[..., -1]
 
@@ -74,15 +74,15 @@ def fit_rates(fractions: np.ndarray, *, polymerase: bool, penalty: float) -> np.
 
     def costs(points: np.ndarray, genes: np.ndarray) -> np.ndarray:
         times, logs = _times_and_log_rates(points)
-        on, off, _ = split(logs)
+        on, off, _ = split_rates(logs)
         misfit = fractions_of(times, polymerase=polymerase) - distinct[genes, None]
         too_weak = np.maximum(off - on + np.log(WEAKEST_BINDING), 0)
         speeding_up = np.maximum(np.diff(on), 0)
-        penalties = _squares(too_weak) + _squares(speeding_up)
-        return _squares(misfit) + penalty * penalties + TIE_BREAK * _squares(logs)
+        penalties = _sum_of_squares(too_weak) + _sum_of_squares(speeding_up)
+        return _sum_of_squares(misfit) + penalty * penalties + TIE_BREAK * _sum_of_squares(logs)
 
     widest = np.full(2 * count + 1, _WIDEST_LOGARITHM)
-    points, _ = minimise(costs, _starts(distinct), Box(-widest, widest), tolerance=1e-13)
+    points, _ = minimise(costs, _start_points(distinct), Box(-widest, widest), tolerance=1e-13)
     return np.exp(_times_and_log_rates(points)[1])[inverse.ravel()]
 
 
@@ -99,11 +99,11 @@ def _times_and_log_rates(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return times, np.concatenate([log_on, log_off, -log_times[..., -1:]], axis=-1)
 
 
-def _starts(fractions: np.ndarray) -> np.ndarray:
+def _start_points(fractions: np.ndarray) -> np.ndarray:
     genes, count = fractions.shape
     bound = np.maximum(-np.diff(fractions, append=0), 0.02) * count
     return np.hstack([np.zeros((genes, 1)), np.log(bound), np.zeros((genes, count))])
 
 
-def _squares(values: np.ndarray) -> np.ndarray:
+def _sum_of_squares(values: np.ndarray) -> np.ndarray:
     return np.einsum("...i,...i->...", values, values)

@@ -44,7 +44,7 @@ def fit_dwell_times(
         penalty: The weight of the two penalties in the objective.
         sheet, decimal, encoding: How to read the file, where it leaves that in doubt.
     """
-    stated = None if elongation_rate is None else positive("elongation_rate", elongation_rate)
+    stated_rate = None if elongation_rate is None else positive("elongation_rate", elongation_rate)
     penalty = 0.0 if penalty == 0 else positive("penalty", penalty, most=1e3)
     expected = (*EXPECTED_NAMES, gene_column, *(() if factors is None else factors))
     data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
@@ -52,38 +52,38 @@ def fit_dwell_times(
         data, gene=gene_column, factors=factors, scales=scales, background=background
     )
     skipped = tuple(f"{fault} (gene {signals.genes[at]})" for at, fault in signals.faults.items())
-    data.report(skipped, "gene")
+    data.report_faults(skipped, "gene")
     totals = signals.values.sum(axis=1)
     usable = np.flatnonzero(totals > 0)
     if not usable.size:
         raise SbmlMarkovError(
-            f"{data.source}: no gene has any signal. Check the columns and the background."
+            f"{data.name}: no gene has any signal. Check the columns and the background."
         )
 
     fractions = signals.values[usable] / totals[usable, None]
     rates = assembly.fit_rates(fractions, polymerase=polymerase, penalty=penalty)
     fitted = {
-        at: _gene(signals.genes[at], signals.factors, observed, own, stated, polymerase)
+        at: _gene_fit(signals.genes[at], signals.factors, observed, own, stated_rate, polymerase)
         for at, observed, own in zip(usable.tolist(), fractions, rates, strict=True)
     }
-    genes = tuple(fitted.get(at) or _unfitted(signals, at) for at in range(len(totals)))
+    genes = tuple(fitted.get(at) or _unfitted_gene(signals, at) for at in range(len(totals)))
     cautions = _cautions(genes)
     for caution in cautions:
         warn(caution)
     return DwellTimeFit(
         factors=signals.factors,
         genes=genes,
-        elongation_rate=stated or 1.0,
+        elongation_rate=stated_rate or 1.0,
         polymerase=bool(polymerase),
         penalty=penalty,
         source=data.path,
-        assumptions=_assumptions(signals, stated, polymerase),
+        assumptions=_assumptions(signals, stated_rate, polymerase),
         skipped=skipped,
         cautions=cautions,
     )
 
 
-def _gene(
+def _gene_fit(
     name: str,
     factors: tuple[str, ...],
     observed: np.ndarray,
@@ -106,7 +106,7 @@ def _gene(
             "penalised",
             "The chain could match these signals, but a penalty prevents it.",
         )
-    on, off, initiation = assembly.split(rates * elongation_rate)
+    on, off, initiation = assembly.split_rates(rates * elongation_rate)
     steps = (*(f"{factor} binding" for factor in factors), "initiation", "elongation")
     # Rounded, so that steps that tie are not told apart by the optimiser's last digits.
     slowest = np.log(assembly.passage_times(rates)).round(2).argmax()
@@ -127,11 +127,11 @@ def _gene(
         transcription_rate=float(elongation_rate / times.sum()),
         has_time_unit=stated_rate is not None,
         slowest_step=steps[slowest],
-        weakest_recruitment="" if conflict else _weakest(factors, observed, polymerase),
+        weakest_recruitment="" if conflict else _weakest_recruitment(factors, observed, polymerase),
     )
 
 
-def _weakest(factors: tuple[str, ...], observed: np.ndarray, polymerase: bool) -> str:
+def _weakest_recruitment(factors: tuple[str, ...], observed: np.ndarray, polymerase: bool) -> str:
     """The factor that is present for the least share of the time that the one before it is.
 
     A polymerase has none: its signal does not tell waiting at the promoter from elongating.
@@ -145,7 +145,7 @@ def _weakest(factors: tuple[str, ...], observed: np.ndarray, polymerase: bool) -
     return min(shares, key=shares.__getitem__) if len(shares) > 1 else ""
 
 
-def _unfitted(signals: Signals, at: int) -> GeneFit:
+def _unfitted_gene(signals: Signals, at: int) -> GeneFit:
     if at in signals.faults:
         return GeneFit(name=signals.genes[at], status="bad value", note=signals.faults[at])
     return GeneFit(name=signals.genes[at], status="no signal", note="Every signal is 0.")

@@ -12,7 +12,7 @@ import numpy as np
 from ..._support.errors import SbmlMarkovError, suggestion
 from ..chains import FittedChain, FittedTransition
 from ..configs import chain_config, warn_of_relative_rates
-from ..record import Fit, Records, aligned, paragraph
+from ..record import CsvRows, Fit, aligned_table, paragraph
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,16 +76,18 @@ class GeneFit:
         if not self.fitted:
             raise SbmlMarkovError(f"Gene {self.name} was not fitted: {self.note}")
         states = ("empty", *(f"{factor}_bound" for factor in self.k_on), "elongating")
-        steps = []
+        transitions = []
         for factor, (before, after) in zip(self.k_on, pairwise(states), strict=False):
-            steps.append(FittedTransition(f"on_{factor}", before, after, self.k_on[factor]))
-            steps.append(FittedTransition(f"off_{factor}", after, before, self.k_off[factor]))
-        steps.append(FittedTransition("initiation", states[-2], states[-1], self.initiation_rate))
+            transitions.append(FittedTransition(f"on_{factor}", before, after, self.k_on[factor]))
+            transitions.append(FittedTransition(f"off_{factor}", after, before, self.k_off[factor]))
+        transitions.append(
+            FittedTransition("initiation", states[-2], states[-1], self.initiation_rate)
+        )
         elongation = FittedTransition("elongation", states[-1], states[0], self.elongation_rate)
         return FittedChain(
             name=self.name,
             states=states,
-            steps=(*steps, elongation),
+            transitions=(*transitions, elongation),
             transcription=elongation,
             mean_rate=self.transcription_rate,
             remark=(
@@ -109,7 +111,7 @@ class GeneFit:
             f"{self.elongation_rate:.4g}, transcription rate {self.transcription_rate:.4g}. "
             f"Slowest step: {self.slowest_step}."
         )
-        table = aligned(("factor", "observed", "fitted", "k_on", "k_off"), rows)
+        table = aligned_table(("factor", "observed", "fitted", "k_on", "k_off"), rows)
         return "\n".join([heading, table, paragraph(ending)])
 
 
@@ -164,10 +166,10 @@ class DwellTimeFit(Fit):
         counts = Counter(gene.status for gene in self.genes)
         return ", ".join(f"{count} {status}" for status, count in counts.most_common())
 
-    def _records(self) -> Records:
-        return [self._record(gene) for gene in self.genes]
+    def _csv_rows(self) -> CsvRows:
+        return [self._csv_row(gene) for gene in self.genes]
 
-    def _record(self, gene: GeneFit) -> dict[str, Any]:
+    def _csv_row(self, gene: GeneFit) -> dict[str, Any]:
         record: dict[str, Any] = {"gene": gene.name, "status": gene.status}
         for kind in ("observed", "fitted", "k_on", "k_off"):
             record |= {f"{kind}_{name}": getattr(gene, kind).get(name) for name in self.factors}
@@ -179,7 +181,7 @@ class DwellTimeFit(Fit):
             record[f"{name}_fixed_by"] = gene.fixed_by.get(name)
         return record | {"note": gene.note}
 
-    def _document(self) -> dict[str, Any]:
+    def _json_fields(self) -> dict[str, Any]:
         return {
             "factors": self.factors,
             "correlation": self.correlation,
@@ -192,13 +194,13 @@ class DwellTimeFit(Fit):
             ],
         }
 
-    def _sections(self) -> list[str]:
+    def _text_sections(self) -> list[str]:
         count = len(self.factors)
         rows = [
             (gene.name, gene.status, gene.misfit, gene.slowest_step or "-")
             for gene in self.genes[:_GENES_SHOWN]
         ]
-        table = aligned(("gene", "status", "misfit", "slowest step"), rows)
+        table = aligned_table(("gene", "status", "misfit", "slowest step"), rows)
         if more := len(self.genes) - len(rows):
             table += f"\n... and {more} more"
         return [

@@ -9,7 +9,7 @@ import numpy as np
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, warn
 from ..._support.numbers import positive
-from ..._tables.layout import folded
+from ..._tables.layout import heading_key
 from ..._tables.numbers import as_text
 from ..._tables.table import Column, Table
 
@@ -62,7 +62,7 @@ def read_signals(
     if factors is None:
         chosen = _factor_columns(table, [c for c in free if c not in (names, baseline)])
     used = [*chosen, baseline] if baseline else chosen
-    _check(table, chosen, [*used, names] if names else used)
+    _check_columns(table, chosen, [*used, names] if names else used)
 
     factor_of = _scale_factors(table, scales, used)
     numbers = table.numbers(used)
@@ -100,43 +100,43 @@ def _factor_columns(table: Table, columns: list[Column]) -> list[Column]:
     has_header = any(column.is_named for column in table.columns)
     candidates = [c for c in columns if (c.is_named or not has_header) and not c.is_called(_GENE)]
     factors = [column for column in candidates if column.is_numeric]
-    if labels := [column for column in factors if _labels_rows(column, factors)]:
+    if labels := [column for column in factors if _is_row_label(column, factors)]:
         warn(
-            f"{table.source}: not taken as factors, as they seem to number or locate the genes: "
+            f"{table.name}: not taken as factors, as they seem to number or locate the genes: "
             f"{listing(repr(column.name) for column in labels)}. Choose with {option('factors')}."
         )
         factors = [column for column in factors if column not in labels]
     if others := [repr(column.name) for column in candidates if not column.is_numeric]:
-        warn(f"{table.source}: not taken as factors, for lack of numbers: {listing(others)}.")
+        warn(f"{table.name}: not taken as factors, for lack of numbers: {listing(others)}.")
     if unnamed := [c.name for c in columns if c.is_numeric and has_header and not c.is_named]:
-        warn(f"{table.source}: not taken as factors, for lack of a name: {listing(unnamed)}.")
+        warn(f"{table.name}: not taken as factors, for lack of a name: {listing(unnamed)}.")
     if all(column.is_called(_STAGES) for column in factors):
-        factors.sort(key=lambda column: _STAGES[folded(column.name)])
+        factors.sort(key=lambda column: _STAGES[heading_key(column.name)])
     return factors
 
 
-def _labels_rows(column: Column, numeric: list[Column]) -> bool:
+def _is_row_label(column: Column, numeric: list[Column]) -> bool:
     if column.is_called(_POSITIONS):
         return True
     if column.is_called(_STAGES) or len(column.cells) < _FEWEST_NUMBERED:
         return False
     whole = [other for other in numeric if not (other.values % 1 > 0).any()]
     is_numeric_id = not column.is_named and column.is_distinct and whole == [column] == numeric[:1]
-    return column.is_serial or is_numeric_id
+    return column.is_row_numbers or is_numeric_id
 
 
-def _check(table: Table, factors: list[Column], used: list[Column]) -> None:
+def _check_columns(table: Table, factors: list[Column], used: list[Column]) -> None:
     if not 2 <= len(factors) <= MOST_FACTORS:
         found = f" ({listing(column.name for column in factors)})" if factors else ""
         raise SbmlMarkovError(
-            f"{table.source} gives {len(factors)} factor(s){found}, and the chain takes 2 to "
+            f"{table.name} gives {len(factors)} factor(s){found}, and the chain takes 2 to "
             f"{MOST_FACTORS}. Give a row for each gene and a column of numbers for each factor, or "
             f"choose columns with {option('factors')}."
         )
     for name, times in Counter(column.name.casefold() for column in used).items():
         if times > 1:
             raise SbmlMarkovError(
-                f"{table.source}: the column name {name!r} is used {times} times. The genes, each "
+                f"{table.name}: the column name {name!r} is used {times} times. The genes, each "
                 "factor and the background need a column and a name of their own."
             )
 
@@ -163,5 +163,5 @@ def _gene_names(table: Table, column: Column | None) -> tuple[str, ...]:
     numbered = zip(cells, table.row_numbers, strict=True)
     names = tuple(as_text(cell) or f"row {number}" for cell, number in numbered)
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        warn(f"{table.source} has several rows for {listing(repeated)}. Each is fitted by itself.")
+        warn(f"{table.name} has several rows for {listing(repeated)}. Each is fitted by itself.")
     return names
