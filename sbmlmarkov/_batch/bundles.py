@@ -60,9 +60,8 @@ def _read_with_submodels(path: Path) -> dict[str, bytes]:
     files, queue = {main: _read_file(path)}, [main]
     while queue and len(files) <= MAX_SUBMODELS:
         name = queue.pop()
-        for _, reference in _REFERENCE.findall(
-            files[name].replace(b"\0", b"").decode("utf-8", "replace")
-        ):
+        text = files[name].replace(b"\0", b"").decode("utf-8", "replace")
+        for _, reference in _REFERENCE.findall(text):
             target = unquote(html.unescape(reference)).removeprefix("file:")
             other = os.path.normpath(Path(name).parent / target)
             is_inside = not Path(other).is_absolute() and ".." not in Path(other).parts

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._biomodels.ids import expand_ids
-from .._locate import bundled_models, stem_of
+from .._locate import bundled_models
 from .._report.folder import is_output
 from .._sbml.formats import is_antimony
 from .._sbml.input.decoding import decode
@@ -29,20 +29,13 @@ class BatchInput:
         """The same however the model was named."""
         return os.path.realpath(self.path) if self.path and not self.is_bundled else self.text
 
-    @property
-    def stem(self) -> str:
-        return stem_of(self.text)
-
 
 def find_inputs(words: Iterable[str | os.PathLike[str]], output: Path) -> list[BatchInput]:
     """Each model once, in order. What names no model becomes an input with a problem."""
     found: dict[str, BatchInput] = {}
     for word in map(os.fsdecode, words):
-        for entry in (
-            _listed_inputs(word, output)
-            if _is_list_file(word)
-            else _inputs_named(word, Path(), output)
-        ):
+        find = _listed_inputs if _is_list_file(word) else _inputs_named
+        for entry in find(word, output):
             found.setdefault(entry.key, entry)
     return list(found.values())
 
@@ -72,23 +65,21 @@ def _listed_inputs(word: str, output: Path) -> Iterator[BatchInput]:
         if line and not line.startswith("#"):
             line = line.strip('"')
             is_beside = (path.parent / line).exists() or glob.glob(line, root_dir=path.parent)  # noqa: PTH207
-            yield from _inputs_named(line, path.parent if is_beside else Path(), output)
+            yield from _inputs_named(line, output, path.parent if is_beside else Path())
 
 
-def _inputs_named(word: str, base: Path, output: Path) -> list[BatchInput]:
+def _inputs_named(word: str, output: Path, base: Path = Path()) -> list[BatchInput]:
     path = base / os.path.expanduser(word)  # noqa: PTH111  (which leaves an unknown user alone)
     if word and path.exists():
-        return _inputs_at(path, output) or [
-            BatchInput(word, fault="This folder holds no model file.")
-        ]
+        fault = "This folder holds no model file."
+        return _inputs_at(path, output) or [BatchInput(word, fault=fault)]
     if ids := expand_ids(word):
         return list(map(BatchInput, ids))
     if word in bundled_models():
         return [BatchInput(word, bundled_models()[word], is_bundled=True)]
     matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-    found = [
-        entry for m in matches if not _is_our_output(m, output) for entry in _inputs_at(m, output)
-    ]
+    matches = [match for match in matches if not _is_our_output(match, output)]
+    found = [entry for match in matches for entry in _inputs_at(match, output)]
     fault = "No file, folder, bundled model or BioModels id has this name. Check it."
     return found or [BatchInput(word, fault=fault)]
 

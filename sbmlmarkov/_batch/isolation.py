@@ -86,16 +86,14 @@ class _Worker:
         self._is_ready = False
         self._tree: set[psutil.Process] = {self._process}
         self._listed_at = 0.0
+        self._breach = ""  # why the process was killed, if it went over a limit
 
     def run(self, job: Job) -> Outcome:
         if not self._is_ready:
             self._await_imports()
-        finished, breaches = threading.Event(), list[str]()
-        started = time.monotonic()
+        finished, started = threading.Event(), time.monotonic()
         try:
-            guard = threading.Thread(
-                target=self._enforce_limits, args=(job.limits, finished, breaches)
-            )
+            guard = threading.Thread(target=self._enforce_limits, args=(job, finished))
             guard.start()
             try:
                 pickle.dump(job, self._process.stdin)
@@ -108,10 +106,8 @@ class _Worker:
             self.kill()
             reason = f"The worker process ended with status {self._process.returncode}."
             outcome = Outcome(BatchRow(status="failed", reason=reason))
-        if breaches:
-            with wording_for(terminal=job.in_terminal):
-                reason = f"{breaches[0][0]} Raise {option(breaches[0][1])}."
-            outcome = Outcome(BatchRow(status="timeout", reason=reason))
+        if self._breach:
+            outcome = Outcome(BatchRow(status="timeout", reason=self._breach))
         seconds = round(time.monotonic() - started, 2)
         return replace(outcome, row=replace(outcome.row, seconds=seconds))
 
@@ -156,14 +152,14 @@ class _Worker:
                 tree.update(process.children(recursive=True))
         self._tree, self._listed_at = tree, time.monotonic()
 
-    def _enforce_limits(
-        self, limits: Limits, finished: threading.Event, breaches: list[tuple[str, str]]
-    ) -> None:
-        deadline = time.monotonic() + limits.seconds
-        while not breaches and not finished.wait(min(_SECONDS_BETWEEN_LOOKS, limits.seconds)):
-            if time.monotonic() >= deadline:
-                breaches.append((f"It took more than {limits.seconds:g} s.", "timeout"))
-            elif self.memory_share(limits) > 1:
-                breaches.append((f"It needed more than {limits.gigabytes:g} GB.", "memory"))
-        if breaches:
+    def _enforce_limits(self, job: Job, finished: threading.Event) -> None:
+        seconds, memory = job.limits.seconds, job.limits.gigabytes
+        deadline = time.monotonic() + seconds
+        with wording_for(terminal=job.in_terminal):
+            while not self._breach and not finished.wait(min(_SECONDS_BETWEEN_LOOKS, seconds)):
+                if time.monotonic() >= deadline:
+                    self._breach = f"It took more than {seconds:g} s. Raise {option('timeout')}."
+                elif self.memory_share(job.limits) > 1:
+                    self._breach = f"It needed more than {memory:g} GB. Raise {option('memory')}."
+        if self._breach:
             self.kill()

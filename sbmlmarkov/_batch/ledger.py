@@ -15,6 +15,7 @@ from typing import Any
 import filelock
 
 from .._export.formats.choice import FILE_NAMES
+from .._locate import stem_of
 from .._report.folder import check_folder, clear_folder, is_complete, place_files
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
@@ -79,10 +80,11 @@ class Ledger:
         }
         taken = {name.casefold() for name in (*self._names.values(), INDEX, SUMMARY, MANIFEST)}
         for entry in inputs:
-            name, count = entry.stem, 1
+            stem = stem_of(entry.text)
+            name, count = stem, 1
             while entry.key not in self._names and name.casefold() in taken:
                 count += 1
-                name = f"{entry.stem}-{count}"
+                name = f"{stem}-{count}"
             taken.add(self._names.setdefault(entry.key, name).casefold())
         self._write_manifest()
         return [self._names[entry.key] for entry in inputs]

@@ -82,7 +82,11 @@ def _run_jobs(
         """What is done, waiting until there is room for another job or for all of them."""
         while True:
             for future in [future for future in under_way if future.done()]:
-                (name, job), outcome = under_way.pop(future), _outcome(executor, future)
+                name, job = under_way.pop(future)
+                try:
+                    outcome = executor.result(future)
+                except DeadWorkersError as error:  # any other error ends the batch
+                    outcome = Outcome(BatchRow(status="failed", reason=str(error)))
                 ledger.store(name, job, outcome)
                 yield name, outcome.row
             if not under_way or (len(under_way) <= executor.capacity() and not everything):
@@ -102,11 +106,3 @@ def _run_jobs(
             yield name, row
         yield from collect(everything=False)
     yield from collect(everything=True)
-
-
-def _outcome(executor: _Executor, future: Any) -> Outcome:
-    """Any other error is not the model's, and ends the batch."""
-    try:
-        return executor.result(future)
-    except DeadWorkersError as error:
-        return Outcome(BatchRow(status="failed", reason=str(error)))

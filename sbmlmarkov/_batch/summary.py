@@ -15,15 +15,8 @@ from .._support.html import tag
 from .job import BatchRow, RowStatus
 
 _SHOWN = (
-    "status",
-    "promoters",
-    "reactions",
-    "elementary",
-    "verdict",
-    "under_noise",
-    "seconds",
-    "name",
-    "reason",
+    *("status", "promoters", "reactions", "elementary"),
+    *("verdict", "under_noise", "seconds", "name", "reason"),
 )
 _UNDER_NOISE = ("kept", "lost", "unclear", "not checked")
 _STYLE = Markup("body{max-width:1400px}th button{all:unset;cursor:pointer;white-space:nowrap}"
@@ -45,23 +38,16 @@ heads.forEach((head, column) => head.onclick = () => {
 
 def tally(rows: Sequence[BatchRow]) -> str:
     counts = Counter(row.status for row in rows)
-    parts = ", ".join(
-        f"{counts[status]:,} {status}" for status in get_args(RowStatus) if counts[status]
-    )
-    checked = [row for row in rows if row.verdict in ("passed", "failed")]
-    failed, noise = (
-        sum(row.verdict == "failed" for row in rows),
-        Counter(r.under_noise for r in checked),
-    )
-    verdicts = ""
-    if checked:
+    parts = (f"{counts[status]:,} {status}" for status in get_args(RowStatus) if counts[status])
+    text = f"{len(rows):,} model{'s' * (len(rows) != 1)}: {', '.join(parts)}."
+    if checked := [row for row in rows if row.verdict in ("passed", "failed")]:
+        failed = sum(row.verdict == "failed" for row in checked)
+        noise = Counter(row.under_noise for row in checked)
         behaviours = ", ".join(f"{word} in {noise[word]:,}" for word in _UNDER_NOISE if noise[word])
-        verdicts = (
-            f" The equations passed in {len(checked) - failed:,} of {len(checked):,}."
-            + f" The check failed for {failed:,}." * bool(failed)
-            + f" Under noise the behaviour is {behaviours}."
-        )
-    return f"{len(rows):,} model{'s' * (len(rows) != 1)}: {parts}.{verdicts}"
+        text += f" The equations passed in {len(checked) - failed:,} of {len(checked):,}."
+        text += f" The check failed for {failed:,}." if failed else ""
+        text += f" Under noise the behaviour is {behaviours}."
+    return text
 
 
 def summary_csv(rows: Sequence[BatchRow]) -> str:
@@ -85,8 +71,6 @@ def index_html(rows: Sequence[BatchRow]) -> str:
 
 def _table_cells(row: BatchRow) -> list[object]:
     link = tag("a", row.model, href=f"{quote(row.model)}/report.html")
+    model = link if row.status == "converted" else row.model
     values = (getattr(row, column) for column in _SHOWN)
-    return [
-        link if row.status == "converted" else row.model,
-        *("" if v is None else v for v in values),
-    ]
+    return [model, *("" if value is None else value for value in values)]

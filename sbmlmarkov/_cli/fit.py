@@ -245,7 +245,9 @@ def _check(given: dict[str, Any]) -> None:
 
 
 def _fit(given: dict[str, Any]) -> Any:
-    from .._fitting import fit_counts, fit_dose_response, fit_dwell_times
+    from .._fitting.counts.fit import fit_counts
+    from .._fitting.dose_response.fit import fit_dose_response
+    from .._fitting.dwell_times.fit import fit_dwell_times
 
     table, reading = given["table"], _picked(given, "sheet", "decimal", "encoding")
     if given["fit_kind"] == "counts":

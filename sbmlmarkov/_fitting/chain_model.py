@@ -38,7 +38,8 @@ def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> 
         constant = claim_id(f"k_{identifier}", taken)
         parameters.append(Parameter(constant, number(rate)))
         law = math.prod(map(symbol, reactants), start=symbol(constant))
-        reactions.append(Reaction(identifier, _side(reactants), _side(products), law))
+        left, right = (tuple(Participant(s, ONE) for s in side) for side in (reactants, products))
+        reactions.append(Reaction(identifier, left, right, law))
 
     if averaged:
         add("transcription", [], [_MRNA], chain.copies * chain.mean_rate)
@@ -60,7 +61,3 @@ def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> 
         label=Label(chain.name, notes),
     )
     return to_sbml(network)
-
-
-def _side(species: list[str]) -> tuple[Participant, ...]:
-    return tuple(Participant(name, ONE) for name in species)

@@ -1,7 +1,6 @@
 """Fitted parameters as the TOML settings of a conversion."""
 
 import json
-import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +12,6 @@ from .chains import FittedChain
 
 # Of the config as it is written here, which a later reader may have moved on from.
 _FORMAT_VERSION = 1
-_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 
 def chain_config(promoter: str, chain: FittedChain) -> str:
@@ -35,7 +33,7 @@ def config_text(remark: str, tables: Mapping[tuple[str, ...], Mapping[str, Any]]
     lines.append(f"format_version = {_FORMAT_VERSION}")
     for path, settings in tables.items():
         for name in path:
-            if not isinstance(name, str) or not _ID.fullmatch(name):
+            if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
                 raise SbmlMarkovError(
                     f"{name!r} is not an SBML id. Name the promoter and any "
                     "regulator by the ids that `sbml2markov inspect` lists."
@@ -52,7 +50,7 @@ def warn_of_relative_rates(missing: str) -> None:
     )
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list) and isinstance(value[0], dict):

@@ -7,7 +7,7 @@ bound a rate on one side only, and a profile shows that.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class Estimate:
     low: float
     high: float
 
-    def through(self, rising: Callable[[float], Any]) -> "Estimate":
+    def through(self, rising: Callable[[float], SupportsFloat]) -> "Estimate":
         """The estimate of an increasing function of this quantity."""
         numbers = (self.value, self.low, self.high)
         return Estimate(*(x if math.isnan(x) else float(rising(x)) for x in numbers))
@@ -65,8 +65,8 @@ class Optimum:
 
 
 def best_fit(deviance: PointFunction, starts: np.ndarray, box: Box) -> Optimum:
-    points, lowest = minimise(lambda at, _: deviance(at), starts, box, tolerance=_TOLERANCE)
-    return Optimum(deviance, box, points[lowest.argmin()], float(lowest.min()))
+    points, lowest = minimise(lambda at, _: deviance(at), starts[None], box, tolerance=_TOLERANCE)
+    return Optimum(deviance, box, points[0], float(lowest[0]))
 
 
 def profile(
@@ -137,18 +137,14 @@ def _constrained_fits(
     optimum: Optimum, searches: list[_EndSearch], restarts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best fit with each quantity held at its target by a stiff spring, and its deviance."""
-    starts = np.array([[search.point, *restarts] for search in searches])
-    tries = starts.shape[1]
 
     def costs(points: np.ndarray, problems: np.ndarray) -> np.ndarray:
         total = optimum.deviance(points)
-        for index in np.unique(problems // tries):
-            search, own = searches[index], problems // tries == index
+        for index in np.unique(problems):
+            search, own = searches[index], problems == index
             miss = search.estimand.at(points[own]) - search.trial_value
             total[own] += (miss / (_SLACK * search.distance)) ** 2
         return total
 
-    flat = starts.reshape(-1, starts.shape[2])
-    points, lowest = minimise(costs, flat, optimum.box, tolerance=100 * _TOLERANCE)
-    best = lowest.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(searches))
-    return points[best], lowest[best]
+    starts = np.array([[search.point, *restarts] for search in searches])
+    return minimise(costs, starts, optimum.box, tolerance=100 * _TOLERANCE)

@@ -32,20 +32,21 @@ class Box:
 def minimise(
     costs: CostFunction, starts: np.ndarray, box: Box, *, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A local minimum from each start, and its cost. `costs` must work just outside the box too.
+    """Each problem's best local minimum, and its cost. `costs` must work just outside the box too.
 
-    A problem ends when a step gains less than `tolerance`, whatever the others do.
+    A search ends when a step gains less than `tolerance`, whatever the others do.
     """
-    points = box.clip(starts)
-    stencil = _stencil(points.shape[1])
+    problems, tries, size = starts.shape
+    points = box.clip(starts.reshape(-1, size))
+    stencil = _stencil(size)
     lowest = np.empty(len(points))
     block = max(1, _STENCIL_VALUES // stencil.size)
     for first in range(0, len(points), block):
         active = np.arange(first, min(first + block, len(points)))
         for _ in range(_MOST_ITERATIONS):
-            around = costs(points[active, None] + stencil, active)
-            trials = _trials(points[active], *_derivatives(around, points.shape[1]), box)
-            tried = np.nan_to_num(costs(trials, active), nan=np.inf)
+            around = costs(points[active, None] + stencil, active // tries)
+            trials = _trials(points[active], *_derivatives(around, size), box)
+            tried = np.nan_to_num(costs(trials, active // tries), nan=np.inf)
             best = np.arange(len(active)), tried.argmin(axis=1)
             gain = around[:, 0] - tried[best]
             points[active] = np.where(gain[:, None] > 0, trials[best], points[active])
@@ -53,7 +54,8 @@ def minimise(
             active = active[gain > tolerance]
             if not active.size:
                 break
-    return points, lowest
+    winners = lowest.reshape(problems, tries).argmin(axis=1) + tries * np.arange(problems)
+    return points[winners], lowest[winners]
 
 
 def _stencil(size: int) -> np.ndarray:

@@ -17,6 +17,7 @@ from .._support.plotting import PICTURE_SUFFIXES, save_picture
 from .intervals import Estimate
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
@@ -38,22 +39,28 @@ class Fit(ABC):
 
     def write(self, path: StrPath) -> None:
         """Save as JSON if the name ends in .json, and otherwise as CSV."""
-        self._refuse_input_file(path)
+        refuse_overwriting(self.source, path)
         write_atomically(path, self.to_json() if result_format(path) == "json" else self.to_csv())
 
     def plot(self, path: StrPath | None = None) -> "Figure":
         """The data and the fit, saved too if a .png, .svg or .pdf path is given."""
-        figure = self._figure()
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(6, 4.5), layout="constrained")
+        axes = figure.add_subplot()
+        axes.spines[["top", "right"]].set_visible(False)
+        self._draw(axes)
+        # Names come from users' tables, so none is read as mathematics.
+        for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
+            text.set_parse_math(False)
         if path is not None:
-            self._refuse_input_file(path)
+            refuse_overwriting(self.source, path)
             save_picture(figure, path)
         return figure
 
     def to_csv(self) -> str:
-        records = [row | {"format_version": FORMAT_VERSION} for row in self._csv_rows()]
-        return csv_text(
-            records[0], ([_csv_cell(value) for value in row.values()] for row in records)
-        )
+        rows = [row | {"format_version": FORMAT_VERSION} for row in self._csv_rows()]
+        return csv_text(rows[0], ([_cell_text(x, 6, "") for x in row.values()] for row in rows))
 
     def to_json(self) -> str:
         """Everything in the result. An open end of an interval, or a missing value, is null."""
@@ -71,10 +78,6 @@ class Fit(ABC):
         assumed = [paragraph(text, "- ") for text in self.assumptions]
         return "\n\n".join([*self._text_sections(), "\n".join(["Assumed:", *assumed])])
 
-    def _refuse_input_file(self, path: StrPath) -> None:
-        if self.source is not None:
-            refuse_overwriting(self.source, path)
-
     @abstractmethod
     def _csv_rows(self) -> CsvRows: ...
 
@@ -85,11 +88,11 @@ class Fit(ABC):
     def _text_sections(self) -> list[str]: ...
 
     @abstractmethod
-    def _figure(self) -> "Figure": ...
+    def _draw(self, axes: "Axes") -> None: ...
 
 
-def refuse_overwriting(table: StrPath, output: StrPath) -> None:
-    if Path(table).exists() and Path(output).is_file() and Path(output).samefile(table):
+def refuse_overwriting(table: StrPath | None, output: StrPath) -> None:
+    if table and Path(table).exists() and Path(output).is_file() and Path(output).samefile(table):
         raise SbmlMarkovError(f"{output} is the table that is being fitted. Choose another name.")
 
 
@@ -100,10 +103,10 @@ def result_format(path: StrPath) -> str:
     return "json" if suffix == ".json" else "csv"
 
 
-def _csv_cell(value: Any) -> Any:
+def _cell_text(value: object, digits: int, missing: str) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.6g}"
-    return value
+        return missing if math.isnan(value) else f"{value:.{digits}g}"
+    return missing if value is None else str(value)
 
 
 def estimate_rows(estimates: dict[str, Estimate]) -> CsvRows:
@@ -136,12 +139,6 @@ def paragraph(text: str, bullet: str = "") -> str:
 
 def aligned_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A plain table that never cuts a cell short, however narrow the terminal."""
-
-    def shown(cell: object) -> str:
-        if isinstance(cell, float):
-            return "-" if math.isnan(cell) else f"{cell:.4g}"
-        return str(cell)
-
-    lines = [header, *([shown(cell) for cell in row] for row in rows)]
+    lines = [header, *([_cell_text(cell, 4, "-") for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -111,10 +111,7 @@ def _split_lines(lines: list[str], separator: str) -> list[list[Cell]]:
 def _guess_separator(lines: list[str]) -> str:
     """The separator that yields the most numbers."""
     split = {separator: _split_lines(lines, separator) for separator in (*_SEPARATORS, " ")}
-    numbers = {
-        separator: sum(holds_number(cell) for row in rows for cell in row)
-        for separator, rows in split.items()
-    }
+    numbers = {separator: _count_numbers(rows) for separator, rows in split.items()}
     best = max(_SEPARATORS, key=numbers.__getitem__)
     numeric = [row for row in split[best] if any(map(holds_number, row))]
     if all(len(row) == 1 for row in numeric) and numbers[" "] > numbers[best]:
@@ -124,6 +121,10 @@ def _guess_separator(lines: list[str]) -> str:
     if best == "," and headings and all(len(row) == 1 for row in headings):
         return ";" if numbers[";"] == len(numeric) > 0 else best
     return best
+
+
+def _count_numbers(rows: list[list[Cell]]) -> int:
+    return sum(holds_number(cell) for row in rows for cell in row)
 
 
 def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
@@ -136,10 +137,7 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
             f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
             + suggestion(sheet, sheets)
         )
-    numbers = {
-        name: sum(holds_number(cell) for row in rows for cell in row)
-        for name, rows in sheets.items()
-    }
+    numbers = {name: _count_numbers(rows) for name, rows in sheets.items()}
     filled = [name for name in sheets if numbers[name]]
     if not filled:
         return Grid([])

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -187,16 +188,15 @@ def read_table(
         if sheet is not None or encoding is not None:
             raise SbmlMarkovError("`sheet` and `encoding` apply to files, not to data in memory.")
         columns = _columns_in_memory(data)
-        return Table(
-            "The table", None, columns, range(1, len(columns[0].cells) + 1), decimal=decimal
-        )
+        row_numbers = range(1, len(columns[0].cells) + 1)
+        return Table("The table", None, columns, row_numbers, decimal=decimal)
     path = Path(data)
     grid = read_grid(path, sheet=sheet, encoding=encoding)
     known = {heading_key(str(name)) for name in expected if name is not None}
     names, body = header_and_body(grid.rows, known, str(path))
     if grid.separator == " ":
         names = _space_separated_names(names, body, path)
-    width = _width(names, body)
+    width = len(names) or median_high(row.width for row in body)
     names += [""] * (width - len(names))
     columns = tuple(_new_column(names[at], [row[at] for row in body], at) for at in range(width))
     return Table(
@@ -223,10 +223,6 @@ def _space_separated_names(names: list[str], body: list[Row], path: Path) -> lis
         "Separate the columns by tabs or commas."
     )
     return []
-
-
-def _width(names: list[str], body: list[Row]) -> int:
-    return len(names) or sorted(row.width for row in body)[len(body) // 2]
 
 
 def _new_column(name: object, values: Iterable[object], at: int) -> Column:

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 from scipy.optimize import brentq
 
-from sbmlmarkov._fitting import fit_counts, fit_dose_response, fit_dwell_times
+from sbmlmarkov import fit_counts, fit_dose_response, fit_dwell_times
 from sbmlmarkov._support.errors import SbmlMarkovWarning
 from tests.corpus import data
 from tests.fitting import simulated

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from sbmlmarkov._fitting import fit_counts
+from sbmlmarkov import fit_counts
 from sbmlmarkov._fitting.counts.telegraph import count_probabilities
 from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting.simulated import telegraph_counts

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from sbmlmarkov._fitting import fit_dose_response
+from sbmlmarkov import fit_dose_response
 from sbmlmarkov._fitting.dose_response import binding
 from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting.simulated import dose_table, site_moves, site_response

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
-from sbmlmarkov._fitting import fit_dwell_times
+from sbmlmarkov import fit_dwell_times
 from sbmlmarkov._fitting.dwell_times import assembly
 from sbmlmarkov._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from tests.fitting import simulated

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import roadrunner
 
+from sbmlmarkov import fit_counts, fit_dose_response, fit_dwell_times
 from sbmlmarkov._conversion.convert import convert_network
 from sbmlmarkov._conversion.options.config import read_options
 from sbmlmarkov._export.portable import portable_network
-from sbmlmarkov._fitting import fit_counts, fit_dose_response, fit_dwell_times
 from sbmlmarkov._sbml.read.network import read_network
 from sbmlmarkov._sbml.write.document import to_sbml
 from sbmlmarkov._support.errors import SbmlMarkovWarning

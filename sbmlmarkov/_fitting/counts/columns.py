@@ -44,9 +44,7 @@ def count_columns(
 
 
 def _count_column(table: Table, frequencies: Column | None) -> Column:
-    numeric = [
-        column for column in table.columns if column.is_numeric and column is not frequencies
-    ]
+    numeric = [c for c in table.columns if c.is_numeric and c is not frequencies]
     plain = [c for c in numeric if not c.is_called((*_CELL, *_INDEX, *_FREQUENCY))] or numeric
     named = [column for column in plain if column.is_called(_COUNT)]
     # Beside frequencies, a column of 0, 1, 2 and so on is likely to be the counts themselves.

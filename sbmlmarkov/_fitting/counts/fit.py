@@ -10,7 +10,7 @@ from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import positive, whole
 from ..._tables.table import read_table
-from ..intervals import CONFIDENCE, Estimand, Estimate, Optimum, PointFunction, best_fit, profile
+from ..intervals import CONFIDENCE, Estimand, Estimate, Optimum, best_fit, profile
 from ..newton import Box
 from .columns import EXPECTED_NAMES
 from .histogram import Histogram, read_histogram
@@ -99,7 +99,7 @@ def fit_counts(
         copies=copies,
         capture=capture,
         source=data.path,
-        assumptions=(*histogram.assumptions, *_assumptions(decay_rate, copies, capture)),
+        assumptions=(histogram.assumption, *_assumptions(decay_rate, copies, capture)),
         skipped=histogram.skipped,
         cautions=cautions,
     )
@@ -122,24 +122,19 @@ def _distribution(points: np.ndarray, histogram: Histogram, copies: int) -> np.n
     return count_probabilities(rates[0], rates[1], rates[2], len(histogram.cells) - 1, copies)
 
 
-def _deviance(histogram: Histogram, copies: int) -> PointFunction:
+def _maximum_likelihood(histogram: Histogram, copies: int) -> Optimum:
     seen = np.flatnonzero(histogram.cells)
 
     def deviance(points: np.ndarray) -> np.ndarray:
         chances = _distribution(points, histogram, copies)[..., seen]
         return -2 * np.log(np.maximum(chances, 1e-300)) @ histogram.cells[seen]
 
-    return deviance
-
-
-def _maximum_likelihood(histogram: Histogram, copies: int) -> Optimum:
     log_mean = math.log(histogram.mean / copies)
     box = Box(
         np.array([log_mean - 10, _SLOW - _BEYOND, _SLOW - _BEYOND]),
         np.array([log_mean + 10, _FAST + _BEYOND, _FAST + _BEYOND]),
     )
-    starts = _moment_starts(histogram, copies, (0.03, 0.3, 3.0, 30.0, 300.0))
-    return best_fit(_deviance(histogram, copies), starts, box)
+    return best_fit(deviance, _moment_starts(histogram, copies, (0.03, 0.3, 3.0, 30.0, 300.0)), box)
 
 
 def _moment_starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -> np.ndarray:
@@ -147,9 +142,8 @@ def _moment_starts(histogram: Histogram, copies: int, relaxations: tuple[float, 
     mean = histogram.mean / copies
     total = np.array(relaxations)
     odds = max(histogram.fano - 1, 0.01) / mean * (1 + total)  # off / on
-    return np.log(
-        np.column_stack([[mean] * len(total), total / (1 + odds), total / (1 + 1 / odds)])
-    )
+    on, off = total / (1 + odds), total / (1 + 1 / odds)
+    return np.log(np.column_stack([[mean] * len(total), on, off]))
 
 
 def _estimands(histogram: Histogram) -> list[Estimand]:

@@ -20,7 +20,7 @@ class Histogram:
     name: str
     cells: np.ndarray  # by count, from 0 to the largest seen
     skipped: tuple[str, ...]
-    assumptions: tuple[str, ...]
+    assumption: str
 
     @property
     def total(self) -> int:
@@ -63,7 +63,7 @@ def read_histogram(table: Table, *, column: str | None, frequency: str | None) -
         f"{frequencies.name!r} says how many cells have each" if frequencies else "a row is a cell"
     )
     assumption = f"The counts are in {counts.name!r}, and {meaning}."
-    return Histogram(counts.name, histogram, skipped, (assumption,))
+    return Histogram(counts.name, histogram, skipped, assumption)
 
 
 def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Column) -> None:

@@ -14,7 +14,9 @@ from ..intervals import Estimate
 from ..record import CsvRows, Fit, estimate_rows, estimate_table, paragraph
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 60
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -28,9 +30,7 @@ class CountFit(Fit):
     synthesis: Estimate
     relaxation: Estimate  # on + off
     burst_size: Estimate  # synthesis / off
-    looks_poisson: (
-        bool  # if so, every value is NaN but that of synthesis, which assumes "always on"
-    )
+    looks_poisson: bool  # if so, all values are NaN but synthesis, which assumes "always on"
     goodness_of_fit: float  # a p-value
     name: str
     cells: int
@@ -90,9 +90,8 @@ class CountFit(Fit):
 
     def __repr__(self) -> str:
         rates = f"on={self.on}, off={self.off}, synthesis={self.synthesis}"
-        return (
-            f"CountFit({'looks_poisson=True' if self.looks_poisson else rates}, cells={self.cells})"
-        )
+        detail = "looks_poisson=True" if self.looks_poisson else rates
+        return f"CountFit({detail}, cells={self.cells})"
 
     def _estimates(self) -> dict[str, Estimate]:
         names = ("on", "off", "synthesis", "relaxation", "burst_size")
@@ -119,11 +118,21 @@ class CountFit(Fit):
             heading += f" Goodness of fit: p = {self.goodness_of_fit:.2g}."
         return [paragraph(heading), estimate_table(self._estimates())]
 
-    def _figure(self) -> "Figure":
+    def _draw(self, axes: "Axes") -> None:
+        from matplotlib.ticker import MaxNLocator
         from scipy.stats import poisson
 
-        from .. import plots
-
+        size = len(self.observed)
+        starts = np.arange(0, size, math.ceil(size / _MOST_BARS))
+        edges = np.append(starts, size) - 0.5
+        heights = np.add.reduceat(np.array(self.observed) / self.cells, starts) / np.diff(edges)
+        axes.stairs(heights, edges, fill=True, color="0.8", label="cells")
         curves = {} if self.looks_poisson else {"two states": np.array(self.expected) / self.cells}
-        curves["Poisson"] = poisson.pmf(np.arange(len(self.observed)), self.mean)
-        return plots.counts(self.name, np.array(self.observed) / self.cells, curves)
+        curves["Poisson"] = poisson.pmf(np.arange(size), self.mean)
+        for label, curve in curves.items():
+            binned = np.add.reduceat(curve, starts) / np.diff(edges)
+            axes.plot((edges[1:] + edges[:-1]) / 2, binned, label=label)
+        axes.set_title("Single-cell counts")
+        axes.set(xlabel=f"{self.name} (molecules)", ylabel="share of cells per count")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.legend(frameon=False)

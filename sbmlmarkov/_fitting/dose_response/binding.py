@@ -31,9 +31,12 @@ def site_constant(half_point: Floats, sites: Floats, q: Floats, activity: str) -
     return half_point * q / _v_at_half_point(sites, q, activity)
 
 
-def hill_coefficient(sites: Floats, q: Floats, activity: str) -> np.ndarray:
+def hill_coefficient(sites: int, q: float, activity: str) -> float:
     """The exponent of the Hill curve that is as steep at the half-point."""
-    return 4 * _response_and_slope(_v_at_half_point(sites, q, activity), sites, q, activity)[1]
+    if np.isinf(q):
+        return sites
+    v = _v_at_half_point(sites, q, activity)
+    return 4 * float(_response_and_slope(v, sites, q, activity)[1])
 
 
 def emptying_time(sites: int, q: float, activity: str) -> float:

@@ -8,19 +8,14 @@ import numpy as np
 
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing, warn
+from ..._support.numbers import significant
 from ..._tables.layout import heading_key
 from ..._tables.table import Column, Table
 
 _FEWEST_LEVELS, _FEWEST_POINTS, _MOST_LEVELS = 4, 6, 5000
 _REGULATOR = (
-    "regulator",
-    "regulatorlevel",
-    "dose",
-    "concentration",
-    "conc",
-    "inducer",
-    "input",
-    "x",
+    *("regulator", "regulatorlevel", "inducer", "input", "x"),
+    *("dose", "concentration", "conc"),
 )
 _EXPRESSION = ("expression", "response", "output", "mean", "fluorescence", "activity", "y")
 _OTHER = ("replicate", "rep", "sample", "id", "index", "sd", "std", "stdev", "se", "sem", "error")
@@ -133,7 +128,7 @@ def _looks_preset(column: Column) -> bool:
         np.allclose(steps, steps.mean(), rtol=0.1, atol=0)
         for steps in (np.diff(levels), np.diff(np.log(levels)))
     )
-    is_round = all(float(f"{level:.1g}") == level for level in levels)
+    is_round = all(significant(level, 1) == level for level in levels)
     return bool(times.min() > 1 or is_even or is_round)
 
 

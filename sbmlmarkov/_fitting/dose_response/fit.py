@@ -13,18 +13,10 @@ from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
 from ..._support.numbers import whole
 from ..._tables.table import read_table
-from ..intervals import CONFIDENCE, Estimand, Estimate, Optimum, profile
+from ..intervals import CONFIDENCE, Estimate, Optimum, profile
 from . import binding
 from .doses import EXPECTED_NAMES, read_doses
-from .least_squares import (
-    COOPERATIVITY,
-    HALF_POINT,
-    SATURATED,
-    UNBOUND,
-    CurveFitter,
-    expression_of,
-    unknown_of,
-)
+from .least_squares import COOPERATIVITY, HALF_POINT, SATURATED, UNBOUND, CurveFitter, expression_of
 from .result import QUANTITIES, DoseResponseFit, SiteFit
 
 # The powers of the expression that the variance may be proportional to.
@@ -37,14 +29,13 @@ NOISES = {
 
 _DEFAULT_SITES = (1, 2, 3, 4, 5, 6)
 _BEST_PRECISION = 1e-4  # what is assumed of data that a curve meets exactly
-_OUT_OF_RANGE = 100.0  # a half-point or plateau this many times beyond the data is unbounded
-_ALL_OR_NONE = 8.0  # the (ln q) / n from which the curve is a Hill function
 _SIGNIFICANT = 0.01
 
 
 @dataclass(frozen=True)
 class _Scatter:
     weights: np.ndarray
+    squares: float  # the weighted sum of squares of the best curve
     variance: float  # at a weight of 1
     freedom: int
 
@@ -90,8 +81,7 @@ def fit_dose_response(
     data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
     doses = read_doses(data, regulator=regulator, expression=expression, error=error)
 
-    unit = float(doses.expression.max())
-    fitter = CurveFitter(doses.levels, doses.expression / unit, activity)
+    fitter = CurveFitter(doses.levels, doses.expression, activity)
     if doses.errors is None:
         power, weights = fitter.estimate_weights(NOISES[noise], counts)
         variance_law = f"proportional to the expression to the power {power:g} ({noise} noise)"
@@ -99,17 +89,17 @@ def fit_dose_response(
         weights = (doses.errors.min() / doses.errors) ** 2
         variance_law = f"proportional to the square of {error!r}"
     points, squares = fitter.fit(weights, counts)
-    freedom = len(weights) - _parameter_count(max(counts))
+    freedom = len(weights) - (3 if counts == [1] else 4)  # one site has no cooperativity
     floor = _BEST_PRECISION**2 * float(np.mean(weights * fitter.expression**2))
-    scatter = _Scatter(weights, max(squares.min() / freedom, floor), freedom)
+    scatter = _Scatter(weights, squares.min(), max(squares.min() / freedom, floor), freedom)
 
     comparison = tuple(
-        _site_fit(fitter, scatter, count, point, (own - squares.min()) / scatter.variance, unit)
+        _site_fit(fitter, scatter, count, point, own)
         for count, point, own in zip(counts, points, squares, strict=True)
     )
     plausible = [fit for fit in comparison if fit.plausible]
     chosen = counts.index(plausible[0].sites)
-    cautions = _cautions(fitter, scatter, plausible, points[chosen], squares.min())
+    cautions = _cautions(fitter, scatter, plausible, points[chosen])
     if len(counts) > 1 and plausible[0].sites == counts[-1]:
         cautions.append(f"More than {counts[-1]} sites may fit better. Try with {option('sites')}.")
     for caution in cautions:
@@ -140,21 +130,13 @@ def _site_counts(sites: Any) -> list[int]:
     return sorted({whole("sites", count, most=binding.MOST_SITES) for count in given})
 
 
-def _parameter_count(sites: int) -> int:
-    return 3 if sites == 1 else 4
-
-
 def _site_fit(
-    fitter: CurveFitter,
-    scatter: _Scatter,
-    sites: int,
-    point: np.ndarray,
-    excess: float,
-    unit: float,
+    fitter: CurveFitter, scatter: _Scatter, sites: int, point: np.ndarray, squares: float
 ) -> SiteFit:
     """Intervals are worked out only for a number of sites that the data allow."""
+    excess = (squares - scatter.squares) / scatter.variance
     plausible = bool(excess <= scatter.threshold)
-    estimands = _estimands(fitter, sites, point)
+    estimands = fitter.estimands(sites, point)
     if plausible:
         totals, means, _ = fitter.pool_by_level(scatter.weights)
 
@@ -172,7 +154,7 @@ def _site_fit(
     elif math.isinf(cooperativity.high):  # K grows with q, and only the box would stop it
         log_constant = replace(log_constant, high=math.inf)
     q = cooperativity.through(lambda value: np.exp(sites * np.maximum(value, 0)))
-    unbound, saturated = (end.through(lambda x: unit * expression_of(max(x, 0))) for end in ends)
+    ends = [end.through(lambda x: fitter.unit * expression_of(max(x, 0))) for end in ends]
     return SiteFit(
         sites=sites,
         plausible=plausible,
@@ -180,31 +162,10 @@ def _site_fit(
         K=log_constant.through(np.exp),
         cooperativity=q,
         half_point=log_half.through(np.exp),
-        hill_coefficient=q.through(
-            lambda x: (
-                sites if math.isinf(x) else binding.hill_coefficient(sites, x, fitter.activity)
-            )
-        ),
-        unbound=unbound,
-        saturated=saturated,
+        hill_coefficient=q.through(lambda x: binding.hill_coefficient(sites, x, fitter.activity)),
+        unbound=ends[0],
+        saturated=ends[1],
     )
-
-
-def _estimands(fitter: CurveFitter, sites: int, best: np.ndarray) -> list[Estimand]:
-    def log_constant(points: np.ndarray) -> np.ndarray:
-        q = np.exp(sites * points[..., COOPERATIVITY])
-        return points[..., HALF_POINT] + np.log(binding.site_constant(1, sites, q, fitter.activity))
-
-    least, most = np.add(fitter.log_range, [-math.log(_OUT_OF_RANGE), math.log(_OUT_OF_RANGE)])
-    highest = float(unknown_of(_OUT_OF_RANGE))
-    largest_constant = max(most, best[HALF_POINT] + (sites - 1) * _ALL_OR_NONE)
-    return [
-        Estimand(log_constant, least, largest_constant),
-        Estimand(lambda p: p[..., HALF_POINT], least, most),
-        Estimand(lambda p: p[..., COOPERATIVITY], 0, _ALL_OR_NONE),
-        Estimand(lambda p: p[..., UNBOUND], 0, highest),
-        Estimand(lambda p: p[..., SATURATED], 0, highest),
-    ]
 
 
 def _envelope(estimates: list[Estimate]) -> Estimate:
@@ -214,18 +175,14 @@ def _envelope(estimates: list[Estimate]) -> Estimate:
 
 
 def _cautions(
-    fitter: CurveFitter,
-    scatter: _Scatter,
-    plausible: list[SiteFit],
-    point: np.ndarray,
-    squares: float,
+    fitter: CurveFitter, scatter: _Scatter, plausible: list[SiteFit], point: np.ndarray
 ) -> list[str]:
     first, weights = plausible[0], scatter.weights
     flat = weights @ (fitter.expression - np.average(fitter.expression, weights=weights)) ** 2
-    if not _is_significant(flat - squares, 3, scatter.variance, scatter.freedom):
+    if not _is_significant(flat - scatter.squares, 3, scatter.variance, scatter.freedom):
         return ["The expression does not clearly depend on the regulator, so the fit means little."]
     cautions = []
-    if _lacks_fit(fitter, scatter, squares):
+    if _lacks_fit(fitter, scatter):
         cautions.append(
             "The points depart from the best curve by more than their scatter, so the estimates "
             f"and intervals may mislead. Look at the plot, and try another {option('activity')}."
@@ -245,7 +202,7 @@ def _cautions(
     return cautions
 
 
-def _lacks_fit(fitter: CurveFitter, scatter: _Scatter, squares: float) -> bool:
+def _lacks_fit(fitter: CurveFitter, scatter: _Scatter) -> bool:
     """Whether a polynomial in the rank of the level does clearly better than the best curve."""
     weights = scatter.weights
     size = min(len(fitter.levels), len(weights) - 3, 12)
@@ -257,7 +214,7 @@ def _lacks_fit(fitter: CurveFitter, scatter: _Scatter, squares: float) -> bool:
     target = fitter.expression * np.sqrt(weights)
     rest = float(np.sum((target - basis @ np.linalg.lstsq(basis, target)[0]) ** 2))
     variance = max(rest / (len(weights) - size), _BEST_PRECISION**2 * float(np.mean(target**2)))
-    return _is_significant(squares - rest, extra, variance, len(weights) - size)
+    return _is_significant(scatter.squares - rest, extra, variance, len(weights) - size)
 
 
 def _is_significant(gain: float, parameters: int, variance: float, freedom: int) -> bool:

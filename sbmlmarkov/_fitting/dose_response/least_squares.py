@@ -6,11 +6,10 @@ saturation. K and q trade off over many decades at a nearly fixed half-point, so
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..intervals import Estimand
 from ..newton import Box, minimise
 from . import binding
 
@@ -18,6 +17,8 @@ HALF_POINT, COOPERATIVITY, UNBOUND, SATURATED = range(4)
 
 _LINEAR_BELOW = 0.01  # of the largest expression; above it an unknown is the logarithm
 _NOISE_FLOOR = 1e-3  # of the largest expression: less than this is no more precise
+_OUT_OF_RANGE = 100.0  # a half-point or plateau this many times beyond the data is unbounded
+_ALL_OR_NONE = 8.0  # the (ln q) / n from which the curve is a Hill function
 
 
 def expression_of(unknown: np.ndarray | float) -> np.ndarray:
@@ -29,38 +30,20 @@ def unknown_of(expression: np.ndarray | float) -> np.ndarray:
     return np.arcsinh(expression / _LINEAR_BELOW)
 
 
-@dataclass(frozen=True)
 class CurveFitter:
     """Data with the largest expression scaled to 1, in order of level."""
 
-    all_levels: np.ndarray
-    expression: np.ndarray
-    activity: str
-
-    @cached_property
-    def levels(self) -> np.ndarray:
-        return np.unique(self.all_levels)
-
-    @cached_property
-    def level_of(self) -> np.ndarray:
-        return np.searchsorted(self.levels, self.all_levels)
-
-    @cached_property
-    def log_range(self) -> tuple[float, float]:
-        return math.log(self.levels[self.levels > 0][0]), math.log(self.levels[-1])
-
-    @cached_property
-    def box(self) -> Box:
-        least, most = self.log_range
+    def __init__(self, levels: np.ndarray, expression: np.ndarray, activity: str) -> None:
+        self.unit = float(expression.max())
+        self.expression, self.activity = expression / self.unit, activity
+        self.levels, self.level_of = np.unique(levels, return_inverse=True)
+        positive = self.levels[self.levels > 0]
+        least, most = self.log_range = math.log(positive[0]), math.log(positive[-1])
         highest = float(unknown_of(1e8))
-        return Box(np.array([least - 16, 0, 0, 0]), np.array([most + 16, 12, highest, highest]))
-
-    @cached_property
-    def starts(self) -> np.ndarray:
-        means = self.pool_by_level(np.ones(len(self.expression)))[1]
-        ends = unknown_of(means[[0, -1]])
-        halves = np.quantile(np.log(self.levels[self.levels > 0]), [0.2, 0.5, 0.8])
-        return np.array([[half, 1.0, *ends] for half in halves])
+        self.box = Box(np.array([least - 16, 0, 0, 0]), np.array([most + 16, 12, highest, highest]))
+        self._means = self.pool_by_level(np.ones(len(expression)))[1]
+        halves = np.quantile(np.log(positive), [0.2, 0.5, 0.8])
+        self._starts = np.array([[half, 1.0, *unknown_of(self._means[[0, -1]])] for half in halves])
 
     def predict(self, points: np.ndarray, sites: binding.Floats) -> np.ndarray:
         """The expression at each distinct level, on a new last axis."""
@@ -79,17 +62,32 @@ class CurveFitter:
     def fit(self, weights: np.ndarray, site_counts: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The unknowns and the weighted sum of squares for each number of sites."""
         totals, means, within = self.pool_by_level(weights)
-        tries = len(self.starts)
-        sites = np.repeat(site_counts, tries)
+        sites = np.array(site_counts)
 
         def costs(points: np.ndarray, problems: np.ndarray) -> np.ndarray:
             return (self.predict(points, sites[problems, None, None]) - means) ** 2 @ totals
 
-        starts = np.tile(self.starts, (len(site_counts), 1))
+        starts = np.tile(self._starts, (len(sites), 1, 1))
         tolerance = 1e-7 * within + 1e-13 * float(totals @ means**2)
         points, lowest = minimise(costs, starts, self.box, tolerance=tolerance)
-        best = lowest.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(site_counts))
-        return points[best], lowest[best] + within
+        return points, lowest + within
+
+    def estimands(self, sites: int, best: np.ndarray) -> list[Estimand]:
+        def log_constant(points: np.ndarray) -> np.ndarray:
+            q = np.exp(sites * points[..., COOPERATIVITY])
+            relative = binding.site_constant(1, sites, q, self.activity)
+            return points[..., HALF_POINT] + np.log(relative)
+
+        least, most = np.add(self.log_range, [-math.log(_OUT_OF_RANGE), math.log(_OUT_OF_RANGE)])
+        highest = float(unknown_of(_OUT_OF_RANGE))
+        largest_constant = max(most, best[HALF_POINT] + (sites - 1) * _ALL_OR_NONE)
+        return [
+            Estimand(log_constant, least, largest_constant),
+            Estimand(lambda p: p[..., HALF_POINT], least, most),
+            Estimand(lambda p: p[..., COOPERATIVITY], 0, _ALL_OR_NONE),
+            Estimand(lambda p: p[..., UNBOUND], 0, highest),
+            Estimand(lambda p: p[..., SATURATED], 0, highest),
+        ]
 
     def estimate_weights(
         self, powers: Sequence[float], site_counts: Sequence[int]
@@ -98,8 +96,7 @@ class CurveFitter:
 
         Weights come from a fitted curve. Taken from the points, they would favour the low ones.
         """
-        ones = np.ones(len(self.expression))
-        power, curve = float(np.mean(powers)), self.pool_by_level(ones)[1]
+        power, curve = float(np.mean(powers)), self._means
         for _ in range(3 if any(powers) else 0):
             points, squares = self.fit(self._weights_from(curve, power), site_counts)
             point, sites = points[squares.argmin()], site_counts[int(squares.argmin())]

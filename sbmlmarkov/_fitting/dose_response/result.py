@@ -13,7 +13,7 @@ from ..record import CsvRows, Fit, aligned_table, estimate_rows, estimate_table,
 from . import binding
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 _SLOW_EMPTYING = 100
 
@@ -158,13 +158,18 @@ class DoseResponseFit(_Curve, Fit):
             aligned_table(("sites", "fits", "excess deviance", "K", "cooperativity"), rows),
         ]
 
-    def _figure(self) -> "Figure":
-        from .. import plots
-
-        measured = np.array(self.levels)
-        least = measured[measured > 0].min()
-        levels = np.geomspace(least, measured.max(), 200)
-        levels = np.concatenate([np.linspace(measured.min(), least, 30), levels])
-        curves = {fit.sites: fit._expression_at(levels, self.activity) for fit in self.comparison}
-        data = measured, np.array(self.expression)
-        return plots.dose_response(self.names, data, levels, curves, self.sites)
+    def _draw(self, axes: "Axes") -> None:
+        x, y = np.array(self.levels), self.expression
+        axes.plot(x, y, "o", color="black", markersize=3.5, alpha=0.6, label="data")
+        least = x[x > 0].min()
+        levels = np.append(np.linspace(x.min(), least, 30), np.geomspace(least, x.max(), 200))
+        for fit in self.comparison:
+            curve = fit._expression_at(levels, self.activity)
+            label = f"{fit.sites} site{'s' * (fit.sites > 1)}"
+            axes.plot(levels, curve, linewidth=2.2 if fit.sites == self.sites else 0.7, label=label)
+        if x.min() == 0:
+            axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
+        else:
+            axes.set_xscale("log")
+        axes.set(title="Dose response", xlabel=self.names[0], ylabel=self.names[1])
+        axes.legend(frameon=False)

@@ -82,7 +82,8 @@ def fit_rates(fractions: np.ndarray, *, polymerase: bool, penalty: float) -> np.
         return _sum_of_squares(misfit) + penalty * penalties + TIE_BREAK * _sum_of_squares(logs)
 
     widest = np.full(2 * count + 1, _WIDEST_LOGARITHM)
-    points, _ = minimise(costs, _start_points(distinct), Box(-widest, widest), tolerance=1e-13)
+    starts = _start_points(distinct)[:, None]
+    points, _ = minimise(costs, starts, Box(-widest, widest), tolerance=1e-13)
     return np.exp(_times_and_log_rates(points)[1])[inverse.ravel()]
 
 

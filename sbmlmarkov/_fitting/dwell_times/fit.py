@@ -102,10 +102,8 @@ def _gene_fit(
             f"{factors[conflict - 1]}, which must be bound first. This is the nearest chain."
         )
     elif np.abs(fitted - observed).max() > _CLOSE:
-        status, note = (
-            "penalised",
-            "The chain could match these signals, but a penalty prevents it.",
-        )
+        status = "penalised"
+        note = "The chain could match these signals, but a penalty prevents it."
     on, off, initiation = assembly.split_rates(rates * elongation_rate)
     steps = (*(f"{factor} binding" for factor in factors), "initiation", "elongation")
     # Rounded, so that steps that tie are not told apart by the optimiser's last digits.

@@ -15,9 +15,10 @@ from ..configs import chain_config, warn_of_relative_rates
 from ..record import CsvRows, Fit, aligned_table, paragraph
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 _GENES_SHOWN = 20
+_MANY_GENES = 300
 _FRACTIONS_FIXED_BY = {"fitted": "data", "penalised": "penalty", "incompatible": "chain"}
 
 
@@ -80,14 +81,12 @@ class GeneFit:
         for factor, (before, after) in zip(self.k_on, pairwise(states), strict=False):
             transitions.append(FittedTransition(f"on_{factor}", before, after, self.k_on[factor]))
             transitions.append(FittedTransition(f"off_{factor}", after, before, self.k_off[factor]))
-        transitions.append(
-            FittedTransition("initiation", states[-2], states[-1], self.initiation_rate)
-        )
+        initiation = FittedTransition("initiation", states[-2], states[-1], self.initiation_rate)
         elongation = FittedTransition("elongation", states[-1], states[0], self.elongation_rate)
         return FittedChain(
             name=self.name,
             states=states,
-            transitions=(*transitions, elongation),
+            transitions=(*transitions, initiation, elongation),
             transcription=elongation,
             mean_rate=self.transcription_rate,
             remark=(
@@ -173,9 +172,8 @@ class DwellTimeFit(Fit):
         record: dict[str, Any] = {"gene": gene.name, "status": gene.status}
         for kind in ("observed", "fitted", "k_on", "k_off"):
             record |= {f"{kind}_{name}": getattr(gene, kind).get(name) for name in self.factors}
-        for name in ("initiation_rate", "elongation_rate", "transcription_rate"):
-            record[name] = getattr(gene, name)
-        for name in ("misfit", "slowest_step", "weakest_recruitment"):
+        rates = ("initiation_rate", "elongation_rate", "transcription_rate")
+        for name in (*rates, "misfit", "slowest_step", "weakest_recruitment"):
             record[name] = getattr(gene, name)
         for name in ("fractions", "weakest_recruitment", "rates", "slowest_step"):
             record[f"{name}_fixed_by"] = gene.fixed_by.get(name)
@@ -203,17 +201,13 @@ class DwellTimeFit(Fit):
         table = aligned_table(("gene", "status", "misfit", "slowest step"), rows)
         if more := len(self.genes) - len(rows):
             table += f"\n... and {more} more"
+        overview = (
+            f"Chain: {' > '.join(('empty', *self.factors, 'elongation'))}",
+            f"Genes: {self._tally()}",
+            f"Correlation of fitted with observed fractions: {self.correlation:.4f}",
+        )
         return [
-            "\n".join(
-                map(
-                    paragraph,
-                    (
-                        f"Chain: {' > '.join(('empty', *self.factors, 'elongation'))}",
-                        f"Genes: {self._tally()}",
-                        f"Correlation of fitted with observed fractions: {self.correlation:.4f}",
-                    ),
-                )
-            ),
+            "\n".join(map(paragraph, overview)),
             table,
             paragraph(
                 f"The data fix {count - 1} number{'s' * (count > 2)} a gene: the factors' "
@@ -223,8 +217,16 @@ class DwellTimeFit(Fit):
             ),
         ]
 
-    def _figure(self) -> "Figure":
-        from .. import plots
-
-        title = f"Dwell times, r = {self.correlation:.3f}"
-        return plots.dwell_times(self.factors, *self._fractions(), title)
+    def _draw(self, axes: "Axes") -> None:
+        observed, fitted = self._fractions()
+        is_dense = len(observed) > _MANY_GENES
+        axes.axline((0, 0), slope=1, color="0.6", linewidth=0.8, zorder=0)
+        dots = [
+            axes.scatter(x, y, 5 if is_dense else 24, alpha=0.5, linewidths=0, rasterized=is_dense)
+            for x, y in zip(observed.T, fitted.T, strict=True)
+        ]
+        axes.set_title(f"Dwell times, r = {self.correlation:.3f}")
+        axes.set(xlabel="observed fraction", ylabel="fitted fraction")
+        legend = axes.legend(dots, self.factors, frameon=False, markerscale=3 if is_dense else 1)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
