@@ -28,13 +28,13 @@ class InputReader:
 
     def files_of(self, entry: BatchInput) -> dict[str, bytes]:
         if entry.fault:
-            raise SbmlMarkovError(entry.fault)
+            raise SbmlMarkovError(entry.fault, element=entry.text)
         path = entry.path or self._cached_or_fetched(entry.text)
         try:
             return _read_with_submodels(path)
         except OSError as error:
             raise SbmlMarkovError(
-                f"The file cannot be read ({error.strerror}). Check its permissions."
+                f"The file cannot be read ({error.strerror}). Check its permissions.", element=path
             ) from None
 
     def _cached_or_fetched(self, identifier: str) -> Path:
@@ -43,7 +43,8 @@ class InputReader:
         if self._failures >= _MOST_FAILURES_IN_A_ROW:
             raise UnavailableError(
                 f"{identifier} is not in the cache, and was not asked for, since BioModels did not "
-                "give the entries before it. Their rows say why."
+                "give the entries before it. Their rows say why.",
+                element=identifier,
             )
         try:
             path = fetch(identifier)

@@ -54,9 +54,13 @@ def _read_list_file(path: Path) -> str:
     try:
         return decode(path.read_bytes())
     except OSError as error:
-        raise SbmlMarkovError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        raise SbmlMarkovError(
+            f"Cannot read {path}: {error.strerror}. Check the path.", element=path
+        ) from None
     except SbmlMarkovError as error:
-        raise SbmlMarkovError(f"{path} is not a list with a model on each line. {error}") from None
+        raise SbmlMarkovError(
+            f"{path} is not a list with a model on each line. {error}", element=path
+        ) from None
 
 
 def _listed_inputs(word: str, output: Path) -> Iterator[BatchInput]:

@@ -39,7 +39,8 @@ def open_ledger(folder: Path, *, force: bool) -> Iterator["Ledger"]:
         lock = filelock.FileLock(folder / _RECORDS / "lock").acquire(timeout=0)
     except filelock.Timeout:
         raise SbmlMarkovError(
-            f"Another batch is writing in {folder}. Wait for it, or choose another folder."
+            f"Another batch is writing in {folder}. Wait for it, or choose another folder.",
+            element=folder,
         ) from None
     with lock:
         remove_leftovers(folder)
@@ -56,7 +57,8 @@ class Ledger:
         if manifest.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
             raise SbmlMarkovError(
                 f"{folder} has format version {manifest['format_version']}, and this release reads "
-                f"{FORMAT_VERSION}. Upgrade sbmlmarkov, or choose another folder."
+                f"{FORMAT_VERSION}. Upgrade sbmlmarkov, or choose another folder.",
+                element=folder,
             )
         self._names: dict[str, str] = manifest.get("models", {})
         self._digests: dict[str, list[str]] = manifest.get("summaries", {})
@@ -66,7 +68,8 @@ class Ledger:
             raise SbmlMarkovError(
                 f"{folder} holds {listing(foreign)}, which sbmlmarkov did not write or which "
                 "changed since. Choose another folder, or replace them with "
-                f"{option('force', True)}."
+                f"{option('force', True)}.",
+                element=folder,
             )
 
     def names_for(self, inputs: Sequence[BatchInput]) -> list[str]:

@@ -36,7 +36,8 @@ def config_text(remark: str, tables: Mapping[tuple[str, ...], Mapping[str, Any]]
             if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
                 raise SbmlMarkovError(
                     f"{name!r} is not an SBML id. Name the promoter and any "
-                    "regulator by the ids that `sbml2markov inspect` lists."
+                    "regulator by the ids that `sbml2markov inspect` lists.",
+                    element=name,
                 )
         lines += ["", f"[promoters.{'.'.join(path)}]"]
         lines += [f"{key} = {_toml(value)}" for key, value in settings.items()]

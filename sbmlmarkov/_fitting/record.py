@@ -93,13 +93,17 @@ class Fit(ABC):
 
 def refuse_overwriting(table: StrPath | None, output: StrPath) -> None:
     if table and Path(table).exists() and Path(output).is_file() and Path(output).samefile(table):
-        raise SbmlMarkovError(f"{output} is the table that is being fitted. Choose another name.")
+        raise SbmlMarkovError(
+            f"{output} is the table that is being fitted. Choose another name.", element=output
+        )
 
 
 def result_format(path: StrPath) -> str:
     suffix = Path(path).suffix.lower()
     if suffix in _FOREIGN_SUFFIXES:
-        raise SbmlMarkovError(f"Cannot save a fit as {path}. End the name in .csv or .json.")
+        raise SbmlMarkovError(
+            f"Cannot save a fit as {path}. End the name in .csv or .json.", element=path
+        )
     return "json" if suffix == ".json" else "csv"
 
 

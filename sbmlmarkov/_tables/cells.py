@@ -54,7 +54,9 @@ def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> Grid:
     if data.startswith(b"PK\x03\x04"):
         return _workbook_grid(data, path, sheet)
     if sheet is not None:
-        raise SbmlMarkovError(f"{path} is not a workbook, so it has no sheet {sheet!r}.")
+        raise SbmlMarkovError(
+            f"{path} is not a workbook, so it has no sheet {sheet!r}.", element="sheet"
+        )
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise SbmlMarkovError(f"{path} is {kind}, not a table that can be read. {_SAVE_AS}")
@@ -68,7 +70,8 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
             return data.decode(encoding)
         except LookupError:
             raise SbmlMarkovError(
-                f"There is no encoding {encoding!r}. Examples are utf-8, cp1251 and gbk."
+                f"There is no encoding {encoding!r}. Examples are utf-8, cp1251 and gbk.",
+                element="encoding",
             ) from None
         except UnicodeError:
             raise SbmlMarkovError(f"{path} is not valid {encoding} text. {_SAVE_AS}") from None
@@ -135,7 +138,8 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
                 return Grid(rows)
         raise SbmlMarkovError(
             f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
-            + suggestion(sheet, sheets)
+            + suggestion(sheet, sheets),
+            element="sheet",
         )
     numbers = {name: _count_numbers(rows) for name, rows in sheets.items()}
     filled = [name for name in sheets if numbers[name]]

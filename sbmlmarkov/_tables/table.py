@@ -72,6 +72,10 @@ class Table:
     decimal: str | None = None
     separator: str = ""
 
+    def error(self, message: str) -> SbmlMarkovError:
+        """An error for which the table as a whole is at fault."""
+        return SbmlMarkovError(message, element=self.name if self.path else "table")
+
     def column(self, name: str) -> Column:
         """The column of this name, in any letter case. One without a name goes by its number."""
         wanted = as_text(as_cell(name))
@@ -79,7 +83,8 @@ class Table:
             found = [column for column in self.columns if form(column.name) == form(wanted)]
             if len(found) > 1:
                 raise SbmlMarkovError(
-                    f"{self.name} has {len(found)} columns called {name!r}. Rename all but one."
+                    f"{self.name} has {len(found)} columns called {name!r}. Rename all but one.",
+                    element=name,
                 )
             if found:
                 return found[0]
@@ -89,7 +94,8 @@ class Table:
         names = [column.name for column in self.columns]
         raise SbmlMarkovError(
             f"{self.name} has no column {name!r}, only {listing(map(repr, names), 12)}."
-            + suggestion(wanted, names)
+            + suggestion(wanted, names),
+            element=name,
         )
 
     def numbers(
@@ -116,7 +122,7 @@ class Table:
         """Warn of the rows that are left out, or refuse the table if no others remain."""
         shown = list(faults)[:_FAULTS_SHOWN]
         if len(faults) == len(self.row_numbers):
-            raise SbmlMarkovError(
+            raise self.error(
                 f"{self.name} has no usable {unit}. Correct these first: {'; '.join(shown[:3])}."
             )
         for fault in shown:
@@ -152,7 +158,7 @@ class Table:
         )
         remedy = f"Give the decimal mark, '.' or ',', with {option('decimal')}."
         if self.separator != ";":
-            raise SbmlMarkovError(f"{doubt} {remedy}")
+            raise SbmlMarkovError(f"{doubt} {remedy}", element=column.name)
         warn(f"{doubt} It was read as {number_in(cell, mark):g}. {remedy}")
         return mark
 
@@ -183,17 +189,27 @@ def read_table(
 ) -> Table:
     """Read a file or data in memory. `expected` names help to tell the header from a title."""
     if decimal not in (None, *MARKS):
-        raise SbmlMarkovError(f"{option('decimal')} must be '.' or ',', not {decimal!r}.")
+        raise SbmlMarkovError(
+            f"{option('decimal')} must be '.' or ',', not {decimal!r}.", element="decimal"
+        )
     if not isinstance(data, str | os.PathLike):
         if sheet is not None or encoding is not None:
-            raise SbmlMarkovError("`sheet` and `encoding` apply to files, not to data in memory.")
+            raise SbmlMarkovError(
+                f"{option('sheet')} and {option('encoding')} apply to files, not to data in "
+                "memory.",
+                element="encoding" if sheet is None else "sheet",
+            )
         columns = _columns_in_memory(data)
         row_numbers = range(1, len(columns[0].cells) + 1)
         return Table("The table", None, columns, row_numbers, decimal=decimal)
     path = Path(data)
-    grid = read_grid(path, sheet=sheet, encoding=encoding)
     known = {heading_key(str(name)) for name in expected if name is not None}
-    names, body = header_and_body(grid.rows, known, str(path))
+    try:
+        grid = read_grid(path, sheet=sheet, encoding=encoding)
+        names, body = header_and_body(grid.rows, known, str(path))
+    except SbmlMarkovError as error:
+        error.element = error.element or str(path)
+        raise
     if grid.separator == " ":
         names = _space_separated_names(names, body, path)
     width = len(names) or median_high(row.width for row in body)
@@ -241,14 +257,17 @@ def _columns_in_memory(data: Any) -> tuple[Column, ...]:
     except (TypeError, ValueError):
         raise SbmlMarkovError(
             f"Cannot read a table from this {type(data).__name__}. Give a path, a DataFrame, a "
-            "mapping from column names to sequences, or an array of one or two dimensions."
+            "mapping from column names to sequences, or an array of one or two dimensions.",
+            element="table",
         ) from None
     lengths = {len(column.cells) for column in columns}
     if len(lengths) > 1:
         sizes = listing(f"{column.name!r} has {len(column.cells)}" for column in columns)
-        raise SbmlMarkovError(f"The columns must have the same number of values, but {sizes}.")
+        raise SbmlMarkovError(
+            f"The columns must have the same number of values, but {sizes}.", element="table"
+        )
     if lengths <= {0}:
-        raise SbmlMarkovError("The table is empty.")
+        raise SbmlMarkovError("The table is empty.", element="table")
     return columns
 
 

@@ -135,6 +135,14 @@ def test_refusals_write_nothing(inputs, options, message, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.parametrize(("inputs", "element"), [("@absent.txt", "absent.txt"), ("toggle", "out")])
+def test_a_refusal_names_the_file_or_folder(inputs, element, tmp_path, monkeypatch):
+    monkeypatch.chdir(written(tmp_path, {"out/summary.csv": "mine"}))
+    with pytest.raises(sbmlmarkov.SbmlMarkovError) as caught:
+        run(inputs, "out")
+    assert caught.value.element == element
+
+
 def test_two_batches_do_not_share_a_folder(tmp_path):
     refused = pytest.raises(sbmlmarkov.SbmlMarkovError, match="Another batch")
     with open_ledger(tmp_path, force=False), refused:

@@ -33,7 +33,10 @@ def count_columns(
         return None, frequencies
     counts = _count_column(table, frequencies) if column is None else table.column(column)
     if frequencies is counts:
-        raise SbmlMarkovError(f"{counts.name!r} cannot hold both the counts and their frequencies.")
+        raise SbmlMarkovError(
+            f"{counts.name!r} cannot hold both the counts and their frequencies.",
+            element=counts.name,
+        )
     others = [other for other in table.columns if other.is_numeric and other is not counts]
     frequencies = frequencies or _frequency_column(counts, others)
     if frequencies is None:
@@ -53,7 +56,7 @@ def _count_column(table: Table, frequencies: Column | None) -> Column:
         if len(found) == 1:
             return found[0]
     names = listing(repr(column.name) for column in plain) or "none"
-    raise SbmlMarkovError(
+    raise table.error(
         f"{table.name} needs one column of counts. Its columns of numbers are: {names}. Choose "
         f"one with {option('column')}, and in a histogram the number of cells with "
         f"{option('frequency')}."
@@ -73,11 +76,12 @@ def _check_not_bins(table: Table, counts: Column, others: list[Column]) -> None:
     if counts.is_row_numbers and len(counts.cells) >= _FEWEST_BINS and not others:
         raise SbmlMarkovError(
             f"{table.name}: {counts.name!r} only counts up, row by row, and no other column has "
-            "numbers. Check that the counts, or the cells of a histogram, were saved with it."
+            "numbers. Check that the counts, or the cells of a histogram, were saved with it.",
+            element=counts.name,
         )
     for other in others:
         if not other.is_row_numbers and not other.is_called(_INDEX) and _may_be_bins(counts, other):
-            raise SbmlMarkovError(
+            raise table.error(
                 f"{_histogram_message(table, counts, other)} If a row is a cell, remove the "
                 "other columns."
             )
@@ -100,7 +104,7 @@ def _check_not_frequencies(
         )
         verdict = _histogram_verdict(heights, bins, is_unexplained=bool(bins and not is_index))
     if verdict == "likely":
-        raise SbmlMarkovError(
+        raise table.error(
             f"{_histogram_message(table, bins, counts)} If a row is a cell, give "
             f"{option('column', counts.name)}."
         )

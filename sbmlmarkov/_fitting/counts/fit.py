@@ -62,7 +62,8 @@ def fit_counts(
     if histogram.mean == 0 or histogram.total < 2:
         raise SbmlMarkovError(
             f"{data.name}, column {histogram.name!r}: a fit needs more than one cell, and at "
-            "least one molecule. Check that this is the column of counts."
+            "least one molecule. Check that this is the column of counts.",
+            element=histogram.name,
         )
 
     optimum = _maximum_likelihood(histogram, copies)

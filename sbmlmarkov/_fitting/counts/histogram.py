@@ -56,7 +56,8 @@ def read_histogram(table: Table, *, column: str | None, frequency: str | None) -
             raise SbmlMarkovError(
                 f"{table.name}, row {table.row_numbers[own.argmax()]}, column {name.name!r}: "
                 f"{own.max():g} is above {limit:g}, the most that can be fitted. Give numbers of "
-                "molecules, not reads or intensities."
+                "molecules, not reads or intensities.",
+                element=name.name,
             )
     histogram = np.bincount(values[cells > 0, 0].astype(int), cells[cells > 0], minlength=1)
     meaning = (
@@ -73,13 +74,15 @@ def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Colu
         raise SbmlMarkovError(
             f"{table.name}: {frequencies.name!r} holds fractions, which add up to "
             f"{cells.sum():.4g}. The intervals depend on how many cells there were: give whole "
-            "numbers of cells."
+            "numbers of cells.",
+            element=frequencies.name,
         )
     steps = np.diff(np.unique(bins))
     if len(steps) + 1 >= _FEWEST_EVEN_BINS and steps.min() > 1 and not (steps % steps.min()).any():
         raise SbmlMarkovError(
             f"{table.name}: {counts.name!r} goes in steps of {steps.min():g}, so each row seems "
-            "to pool several counts. Give a row for each count, or for each cell."
+            "to pool several counts. Give a row for each count, or for each cell.",
+            element=counts.name,
         )
 
 
@@ -88,7 +91,7 @@ def _refuse_normalised(table: Table, columns: list[Column], faulty: int) -> None
     fractional = faulty - len(table.numbers(columns).faults)
     if fractional > max(2, sum(map(holds_number, columns[0].cells)) / 20):
         names = " or ".join(repr(column.name) for column in columns)
-        raise SbmlMarkovError(
+        raise table.error(
             f"{table.name}: {fractional} values in {names} are not whole numbers. The fit needs "
             "raw counts, not normalised ones or shares of the cells."
         )

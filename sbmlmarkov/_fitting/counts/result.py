@@ -73,7 +73,8 @@ class CountFit(Fit):
         if self.looks_poisson:
             raise SbmlMarkovError(
                 f"The counts of {self.name!r} look Poisson, so there are no switching rates to "
-                "write. Leave this gene's synthesis as a plain reaction."
+                "write. Leave this gene's synthesis as a plain reaction.",
+                element=self.name,
             )
         return FittedChain(
             name=self.name,

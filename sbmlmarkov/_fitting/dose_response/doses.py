@@ -48,8 +48,10 @@ def read_doses(
     is_certain = regulator is not None or level.is_called(_REGULATOR)
     outputs = outputs or _expression_columns(table, [c for c in free if c is not level], is_certain)
     used = [level, *outputs, *errors]
-    if len(set(used)) < len(used):
-        raise SbmlMarkovError("The regulator, the expression and the error need a column each.")
+    if repeated := [column.name for column in used if used.count(column) > 1]:
+        raise SbmlMarkovError(
+            "The regulator, the expression and the error need a column each.", element=repeated[0]
+        )
     if not is_certain and names is None and not _is_headed_as_expression(outputs[0], level):
         _check_column_order(table, level, outputs[0])
     table.warn_of_groups()
@@ -136,24 +138,25 @@ def _unclear_column_error(table: Table, role: str) -> SbmlMarkovError:
     names = listing(repr(column.name) for column in table.columns if column.is_numeric) or "none"
     return SbmlMarkovError(
         f"{table.name}: cannot tell which column is the {role}. Its columns of numbers are: "
-        f"{names}. Choose with {option('regulator')} and {option('expression')}."
+        f"{names}. Choose with {option('regulator')} and {option('expression')}.",
+        element=role,
     )
 
 
 def _check_points(table: Table, levels: np.ndarray, expression: np.ndarray) -> None:
     distinct = len(np.unique(levels))
     if distinct < _FEWEST_LEVELS or len(levels) < _FEWEST_POINTS:
-        raise SbmlMarkovError(
+        raise table.error(
             f"{table.name} has {len(levels)} usable points at {distinct} regulator levels. A fit "
             f"needs at least {_FEWEST_POINTS} points at {_FEWEST_LEVELS} levels."
         )
     if distinct > _MOST_LEVELS:
-        raise SbmlMarkovError(
+        raise table.error(
             f"{table.name} has {distinct} regulator levels, and at most {_MOST_LEVELS} can be "
             "fitted. Round them to three digits."
         )
     if np.ptp(expression) == 0:
-        raise SbmlMarkovError(
+        raise table.error(
             f"{table.name}: the expression is {expression[0]:g} at every level, so there is no "
             "response to fit. Check the columns."
         )

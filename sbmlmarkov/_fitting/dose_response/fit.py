@@ -76,7 +76,10 @@ def fit_dose_response(
     activity = one_of(*binding.ACTIVITIES)("activity", activity)
     noise = one_of(*NOISES)("noise", noise)
     if error is not None and noise != "estimated":
-        raise SbmlMarkovError(f"Give either {option('error')} or {option('noise')}, not both.")
+        raise SbmlMarkovError(
+            f"{option('error')} and {option('noise')} both set the weights. Give either, not both.",
+            element="noise",
+        )
     expected = (*EXPECTED_NAMES, regulator, error)
     data = read_table(table, expected=expected, sheet=sheet, decimal=decimal, encoding=encoding)
     doses = read_doses(data, regulator=regulator, expression=expression, error=error)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.display import option
-from ..._support.errors import SbmlMarkovError, warn
+from ..._support.errors import warn
 from ..._support.numbers import positive
 from ..._tables.table import read_table
 from . import assembly
@@ -56,7 +56,7 @@ def fit_dwell_times(
     totals = signals.values.sum(axis=1)
     usable = np.flatnonzero(totals > 0)
     if not usable.size:
-        raise SbmlMarkovError(
+        raise data.error(
             f"{data.name}: no gene has any signal. Check the columns and the background."
         )
 

@@ -75,7 +75,9 @@ class GeneFit:
 
     def _chain(self) -> FittedChain:
         if not self.fitted:
-            raise SbmlMarkovError(f"Gene {self.name} was not fitted: {self.note}")
+            raise SbmlMarkovError(
+                f"Gene {self.name} was not fitted: {self.note}", element=self.name
+            )
         states = ("empty", *(f"{factor}_bound" for factor in self.k_on), "elongating")
         transitions = []
         for factor, (before, after) in zip(self.k_on, pairwise(states), strict=False):
@@ -138,11 +140,15 @@ class DwellTimeFit(Fit):
         for form in (str, str.casefold):
             found = [gene for gene in self.genes if form(gene.name) == form(str(name))]
             if len(found) > 1:
-                raise SbmlMarkovError(f"{len(found)} rows are called {name!r}. Rename all but one.")
+                raise SbmlMarkovError(
+                    f"{len(found)} rows are called {name!r}. Rename all but one.", element=name
+                )
             if found:
                 return found[0]
         names = (gene.name for gene in self.genes)
-        raise SbmlMarkovError(f"The table has no gene {name!r}.{suggestion(name, names)}")
+        raise SbmlMarkovError(
+            f"The table has no gene {name!r}.{suggestion(name, names)}", element=name
+        )
 
     def __iter__(self) -> Iterator[GeneFit]:
         return iter(self.genes)

@@ -50,7 +50,8 @@ def read_signals(
 ) -> Signals:
     if isinstance(factors, str):
         raise SbmlMarkovError(
-            f"`factors` must be a list of column names, not the text {factors!r}."
+            f"{option('factors')} must be a list of column names, not the text {factors!r}.",
+            element="factors",
         )
     chosen = [table.column(name) for name in (() if factors is None else factors)]
     free = [column for column in table.columns if column not in chosen]
@@ -128,7 +129,7 @@ def _is_row_label(column: Column, numeric: list[Column]) -> bool:
 def _check_columns(table: Table, factors: list[Column], used: list[Column]) -> None:
     if not 2 <= len(factors) <= MOST_FACTORS:
         found = f" ({listing(column.name for column in factors)})" if factors else ""
-        raise SbmlMarkovError(
+        raise table.error(
             f"{table.name} gives {len(factors)} factor(s){found}, and the chain takes 2 to "
             f"{MOST_FACTORS}. Give a row for each gene and a column of numbers for each factor, or "
             f"choose columns with {option('factors')}."
@@ -137,7 +138,8 @@ def _check_columns(table: Table, factors: list[Column], used: list[Column]) -> N
         if times > 1:
             raise SbmlMarkovError(
                 f"{table.name}: the column name {name!r} is used {times} times. The genes, each "
-                "factor and the background need a column and a name of their own."
+                "factor and the background need a column and a name of their own.",
+                element=name,
             )
 
 
@@ -145,16 +147,23 @@ def _scale_factors(
     table: Table, scales: Mapping[str, float] | None, used: list[Column]
 ) -> dict[Column, float]:
     if not isinstance(scales, Mapping | None):
-        raise SbmlMarkovError("`scales` must map column names to numbers, as in {'Msn2': 2.5}.")
+        raise SbmlMarkovError(
+            f"{option('scales')} must map column names to numbers, as in {{'Msn2': 2.5}}.",
+            element="scales",
+        )
     factor_of = {}
     for name, factor in (scales or {}).items():
         column = table.column(name)
         if column not in used or column in factor_of:
             raise SbmlMarkovError(
                 f"Cannot scale {name!r}: each factor and the background can have one scale factor, "
-                "and other columns none."
+                "and other columns none.",
+                element=name,
             )
-        factor_of[column] = positive(f"The scale factor of {name!r}", factor, most=1e100)
+        try:
+            factor_of[column] = positive(f"The scale factor of {name!r}", factor, most=1e100)
+        except SbmlMarkovError as error:
+            raise SbmlMarkovError(str(error), element=name) from None
     return factor_of
 
 
