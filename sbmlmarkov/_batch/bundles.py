@@ -21,7 +21,7 @@ _MOST_FAILURES_IN_A_ROW = 3
 
 
 class InputReader:
-    """Downloads one entry at a time, and gives up on a service that keeps failing."""
+    """Reads or downloads each input's files, and gives up on BioModels if it keeps failing."""
 
     def __init__(self) -> None:
         self._failures = 0
@@ -56,7 +56,10 @@ class InputReader:
 
 
 def _read_with_submodels(path: Path) -> dict[str, bytes]:
-    """A reference that leaves the model's folder is not followed, and the reader refuses it."""
+    """The model's file and those that it refers to, by relative path, with the model first.
+
+    A reference that leaves the model's folder is not followed, and the SBML reader refuses it.
+    """
     root, main = path.parent.resolve(), safe_file_name(path.name)
     files, queue = {main: _read_file(path)}, [main]
     while queue and len(files) <= MAX_SUBMODELS:

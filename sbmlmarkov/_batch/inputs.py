@@ -1,4 +1,4 @@
-"""From what a user names to a list of models."""
+"""Expanding the files, folders, globs, ids and list files that a user names into models."""
 
 import glob
 import os
@@ -20,18 +20,18 @@ _LIST_SUFFIXES = (".txt", ".list", ".lst")
 @dataclass(frozen=True)
 class BatchInput:
     text: str  # as the user would write it
-    path: Path | None = None  # None for a BioModels id, and where there is a problem
-    fault: str = ""
+    path: Path | None = None  # None for a BioModels id, and where there is a fault
+    fault: str = ""  # why the text names no model
     is_bundled: bool = False
 
     @property
     def key(self) -> str:
-        """The same however the model was named."""
+        """What identifies the model across runs: its real path, or else its id or name."""
         return os.path.realpath(self.path) if self.path and not self.is_bundled else self.text
 
 
 def find_inputs(words: Iterable[str | os.PathLike[str]], output: Path) -> list[BatchInput]:
-    """Each model once, in order. What names no model becomes an input with a problem."""
+    """The models that the words name, each once. A word that names none gives a `fault`."""
     found: dict[str, BatchInput] = {}
     for word in map(os.fsdecode, words):
         find = _listed_inputs if _is_list_file(word) else _inputs_named
@@ -41,6 +41,7 @@ def find_inputs(words: Iterable[str | os.PathLike[str]], output: Path) -> list[B
 
 
 def _is_list_file(word: str) -> bool:
+    """Whether the word names a list of models: `@FILE`, or a text file that is no model."""
     path = Path(word)
     if word.startswith("@") and not path.exists():
         return True
@@ -64,6 +65,7 @@ def _read_list_file(path: Path) -> str:
 
 
 def _listed_inputs(word: str, output: Path) -> Iterator[BatchInput]:
+    """The models in a list file. Each line is looked for beside that file first."""
     path = Path(word) if Path(word).exists() else Path(word[1:])
     for line in map(str.strip, _read_list_file(path).splitlines()):
         if line and not line.startswith("#"):
@@ -73,6 +75,7 @@ def _listed_inputs(word: str, output: Path) -> Iterator[BatchInput]:
 
 
 def _inputs_named(word: str, output: Path, base: Path = Path()) -> list[BatchInput]:
+    """The models that one word names, as a path, BioModels ids, a bundled model or a glob."""
     path = base / os.path.expanduser(word)  # noqa: PTH111  (which leaves an unknown user alone)
     if word and path.exists():
         fault = "This folder holds no model file."
@@ -89,6 +92,7 @@ def _inputs_named(word: str, output: Path, base: Path = Path()) -> list[BatchInp
 
 
 def _inputs_at(path: Path, output: Path) -> list[BatchInput]:
+    """The file itself, or the model files under a folder, except hidden ones and our output."""
     if not path.is_dir():
         return [BatchInput(str(path), path)]
     files = sorted(
@@ -103,7 +107,7 @@ def _inputs_at(path: Path, output: Path) -> list[BatchInput]:
 
 
 def _is_our_output(path: Path, output: Path) -> bool:
-    """A search must not find what this batch or an earlier conversion wrote."""
+    """Whether this batch or an earlier conversion wrote the path, so a search must skip it."""
     is_summary = path.name in ("summary.csv", "index.html", "batch.json")
     return is_output(path if path.is_dir() else path.parent) or (
         is_summary and path.parent.resolve() == output.resolve()

@@ -30,7 +30,7 @@ _BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
 class WorkerPool:
-    """Keeps processes between jobs, since their imports take longer than most models."""
+    """Worker processes, kept between jobs because starting one takes longer than most jobs."""
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []
@@ -65,12 +65,12 @@ _shared_pool = WorkerPool()
 
 
 def run_on_this_machine(job: Job) -> Outcome:
-    """A cluster's task. Its processes end with the cluster's worker, when their input closes."""
+    """Run a job as a Dask task. Its worker process ends when the Dask worker does."""
     return _shared_pool.run(job)
 
 
 class _Worker:
-    """A process with its descendants. In a Windows venv, the process itself is only a launcher."""
+    """A worker process and its descendants: in a Windows venv, the first is only a launcher."""
 
     def __init__(self) -> None:
         self._process = psutil.Popen(
@@ -79,7 +79,7 @@ class _Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-            # Or Ctrl-C would look like a crash of each model under way. The flag is for Windows.
+            # Keeps Ctrl-C from looking like a crash of each model. The flag is for Windows.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -89,6 +89,7 @@ class _Worker:
         self._breach = ""  # why the process was killed, if it went over a limit
 
     def run(self, job: Job) -> Outcome:
+        """Send the job and wait for its outcome. A crash or a broken limit gives an outcome too."""
         if not self._is_ready:
             self._await_imports()
         finished, started = threading.Event(), time.monotonic()
@@ -112,7 +113,7 @@ class _Worker:
         return replace(outcome, row=replace(outcome.row, seconds=seconds))
 
     def memory_share(self, limits: Limits) -> float:
-        """Of the limit on memory."""
+        """The memory that the process and its descendants use, as a share of the limit."""
         if time.monotonic() - self._listed_at > _SECONDS_BETWEEN_LISTINGS:
             self._update_process_tree()
         used = 0
@@ -145,7 +146,7 @@ class _Worker:
         self._update_process_tree()
 
     def _update_process_tree(self) -> None:
-        """Those found earlier are kept: once its parent has ended, a process cannot be found."""
+        """Add new descendants. Known ones are kept, as an orphan could not be found again."""
         tree = {process for process in self._tree if process.is_running()}
         for process in list(tree):
             with suppress(psutil.Error):

@@ -1,4 +1,4 @@
-"""What goes to a worker, and what comes back. Neither needs a shared file system."""
+"""The records sent to a worker and back. They carry files as bytes, so no disk is shared."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -35,7 +35,7 @@ class BatchRow:
 
 @dataclass(frozen=True)
 class Recipe:
-    """All that decides the output, besides the model."""
+    """The settings that decide what is written for a model. A change outdates earlier results."""
 
     options: Options
     checking: Checking
@@ -45,7 +45,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Limits:
-    seconds: float
+    seconds: float  # this and the others are for one model
     gigabytes: float
     threads: int
 

@@ -32,8 +32,9 @@ _RECORDS = ".records"
 
 @contextmanager
 def open_ledger(folder: Path, *, force: bool) -> Iterator["Ledger"]:
+    """Lock a batch's folder against other batches, and yield its ledger."""
     check_writable(folder)
-    Ledger(folder, force)  # which refuses before anything is made
+    Ledger(folder, force)  # refuses an unsuitable folder before anything is made in it
     (folder / _RECORDS).mkdir(parents=True, exist_ok=True)
     try:
         lock = filelock.FileLock(folder / _RECORDS / "lock").acquire(timeout=0)
@@ -73,7 +74,7 @@ class Ledger:
             )
 
     def names_for(self, inputs: Sequence[BatchInput]) -> list[str]:
-        """A model keeps its subfolder from run to run, and gives it up only when it is gone."""
+        """Each input's subfolder. A model keeps its own between runs, while its file exists."""
         keys = {entry.key for entry in inputs}
         self._names = {
             key: name
@@ -93,7 +94,7 @@ class Ledger:
         return [self._names[entry.key] for entry in inputs]
 
     def stored_row(self, name: str, job: Job) -> BatchRow | None:
-        """The row of an earlier run that still holds."""
+        """The row from an earlier run, or None if that is missing, outdated or incomplete."""
         record = _read_json(self._record_path(name))
         try:
             row = BatchRow(**record["row"])
@@ -103,10 +104,12 @@ class Ledger:
         return row if is_whole and record.get("fingerprint") == _fingerprint(job, row) else None
 
     def check_subfolder(self, name: str, job: Job) -> None:
+        """Refuse a subfolder in which the job would overwrite files that are not ours."""
         extras = [FILE_NAMES[export] for export in job.recipe.exports.formats]
         check_folder(self._folder / name, extras, force=self._force)
 
     def store(self, name: str, job: Job, outcome: Outcome) -> None:
+        """Replace a model's files, and record its row unless it failed and should be retried."""
         folder = self._folder / name
         self._record_path(name).unlink(missing_ok=True)
         clear_folder(folder)
@@ -119,7 +122,7 @@ class Ledger:
             write_atomically(self._record_path(name), json.dumps(record))
 
     def write_summaries(self, texts: dict[str, str]) -> None:
-        """The manifest knows the old and the new, so a kill between the two files is harmless."""
+        """Write the summaries, after noting their old and new digests so a kill is harmless."""
         contents = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
         for name, content in contents.items():
             self._digests[name] = [self._digest_of(name), hashlib.sha256(content).hexdigest()]
@@ -127,6 +130,7 @@ class Ledger:
         place_files(self._folder, contents)
 
     def _is_foreign(self, name: str) -> bool:
+        """Whether a summary file exists that no batch wrote, or that was edited since."""
         exists = os.path.lexists(self._folder / name)
         return exists and self._digest_of(name) not in filter(None, self._digests.get(name, ()))
 
@@ -145,7 +149,7 @@ class Ledger:
 
 
 def _fingerprint(job: Job, row: BatchRow) -> str:
-    """Other limits outdate only a model that ran into them."""
+    """A digest of all that a result depends on. The limits count only after a timeout."""
     files = {name: hashlib.sha256(content).hexdigest() for name, content in job.files.items()}
     limits = [job.limits.seconds, job.limits.gigabytes] if row.status == "timeout" else None
     text = json.dumps([VERSION, files, asdict(job.recipe), limits])

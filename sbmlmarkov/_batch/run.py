@@ -1,4 +1,4 @@
-"""A batch from start to end."""
+"""Running a batch: handing out jobs, storing their outcomes and writing the summaries."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,7 @@ from .summary import index_html, summary_csv
 
 @dataclass(frozen=True)
 class _Executor:
-    """This computer or a cluster."""
+    """Runs jobs, either in this computer's worker processes or on a Dask cluster."""
 
     submit: Callable[[Job], Any]  # gives a future
     result: Callable[[Any], Outcome]  # of a future that is done
@@ -39,6 +39,7 @@ def run_batch(
     scheduler: Any,
     force: bool,
 ) -> tuple[BatchRow, ...]:
+    """Convert each input that `folder` has no current result for, and return a row for all."""
     with (
         _executor(jobs, scheduler) as executor,
         open_ledger(folder, force=force) as ledger,
@@ -75,11 +76,11 @@ def _executor(jobs: int, scheduler: Any) -> Iterator[_Executor]:
 def _run_jobs(
     entries: dict[str, BatchInput], ledger: Ledger, template: Job, executor: _Executor
 ) -> Iterator[tuple[str, BatchRow]]:
-    """In the order in which they finish."""
+    """Yield each model's name and row as it finishes. `template` is a job without files."""
     reader, under_way = InputReader(), dict[Any, tuple[str, Job]]()
 
     def collect(*, everything: bool) -> Iterator[tuple[str, BatchRow]]:
-        """What is done, waiting until there is room for another job or for all of them."""
+        """Store and yield finished jobs, until there is room for another or all are done."""
         while True:
             for future in [future for future in under_way if future.done()]:
                 name, job = under_way.pop(future)

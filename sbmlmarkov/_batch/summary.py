@@ -1,4 +1,4 @@
-"""`summary.csv` and `index.html`."""
+"""A batch's summaries: `summary.csv`, `index.html` and the closing line in the terminal."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -37,6 +37,7 @@ heads.forEach((head, column) => head.onclick = () => {
 
 
 def tally(rows: Sequence[BatchRow]) -> str:
+    """A few sentences that count the models by status, verdict and behaviour under noise."""
     counts = Counter(row.status for row in rows)
     parts = (f"{counts[status]:,} {status}" for status in get_args(RowStatus) if counts[status])
     text = f"{len(rows):,} model{'s' * (len(rows) != 1)}: {', '.join(parts)}."

@@ -34,6 +34,7 @@ _GRACE_SECONDS = 30
 
 
 def serve() -> None:
+    """Run the jobs that arrive on standard input, until it closes."""
     # Whatever native code prints must not get among the outcomes.
     outcomes = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -51,13 +52,14 @@ def serve() -> None:
 
 
 def _die_after(seconds: float) -> None:
-    """In case the batch was killed, and nobody is left to enforce the limit."""
+    """End this process after that time (never, if 0), in case the batch itself was killed."""
     if hasattr(signal, "alarm"):
         signal.alarm(math.ceil(seconds))
 
 
 @renaming()
 def run_job(job: Job) -> Outcome:
+    """Convert one model. Its errors and warnings are reported in the row, and not raised."""
     status: RowStatus
     try:
         with warnings.catch_warnings(record=True) as caught, wording_for(terminal=job.in_terminal):
@@ -124,7 +126,7 @@ def _without_promoters(network: Network, skipped: Sequence[Skipped]) -> Outcome:
 
 
 def _export_files(job: Job, conversion: Conversion) -> tuple[dict[str, str], list[str]]:
-    """A format that cannot hold the model costs only its own file."""
+    """The exported files by name, and the refusal of each format that cannot hold the model."""
     files, refusals = dict[str, str](), []
     for name in job.recipe.exports.formats:
         try:

@@ -24,6 +24,7 @@ _CELL, _MRNA = "cell", "mRNA"
 
 
 def chain_sbml(chain: FittedChain, decay_rate: float | None, averaged: bool) -> str:
+    """The chain and its mRNA as SBML. If `averaged`, mRNA is made at the mean rate instead."""
     taken = {_CELL, _MRNA}
     ids = {state: claim_id(as_id(state), taken) for state in (() if averaged else chain.states)}
     species = [

@@ -1,4 +1,4 @@
-"""A fitted promoter with constant rates, as an SBML model."""
+"""A fitted promoter as a Markov chain with constant rates, to be saved as SBML or a config."""
 
 from dataclasses import dataclass
 
@@ -14,9 +14,9 @@ class FittedTransition:
 @dataclass(frozen=True, kw_only=True)
 class FittedChain:
     name: str
-    states: tuple[str, ...]  # it starts in the first
+    states: tuple[str, ...]  # the promoter starts in the first
     transitions: tuple[FittedTransition, ...]
-    transcription: FittedTransition  # one of the steps, or a step from a state to itself
+    transcription: FittedTransition  # one of `transitions`, or one from a state to itself
     mean_rate: float  # of transcription, by one copy
-    remark: str
+    remark: str  # where the rates come from; written as a note or a comment
     copies: int = 1

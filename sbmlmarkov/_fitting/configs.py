@@ -10,7 +10,7 @@ from .._support.errors import SbmlMarkovError, warn
 from .._support.numbers import significant
 from .chains import FittedChain
 
-# Of the config as it is written here, which a later reader may have moved on from.
+# The version of the layout that is written here. It need not be the config reader's newest.
 _FORMAT_VERSION = 1
 
 
@@ -28,7 +28,7 @@ def chain_config(promoter: str, chain: FittedChain) -> str:
 
 
 def config_text(remark: str, tables: Mapping[tuple[str, ...], Mapping[str, Any]]) -> str:
-    """Each key of `tables` is the path of a table under `promoters`."""
+    """A config as TOML, headed by `remark`. `tables` is keyed by paths under `promoters`."""
     lines = textwrap.wrap(remark, 98, initial_indent="# ", subsequent_indent="# ")
     lines.append(f"format_version = {_FORMAT_VERSION}")
     for path, settings in tables.items():

@@ -15,12 +15,12 @@ from .newton import Box, minimise
 
 CONFIDENCE = 0.95
 
-# Of points with the unknowns on the last axis.
+# Maps an array of points, with the unknowns on its last axis, to one value for each point.
 PointFunction = Callable[[np.ndarray], np.ndarray]
 
 _TOLERANCE = 1e-6  # of the deviance
 _FIRST_STEP = 0.1
-_SLACK = 0.02  # of the distance from the estimate: how loosely a quantity is held at a value
+_SLACK = 0.02  # how loosely an estimand is held at a value, relative to its distance from the fit
 _MOST_ROUNDS = 40
 
 
@@ -33,7 +33,7 @@ class Estimate:
     high: float
 
     def through(self, rising: Callable[[float], SupportsFloat]) -> "Estimate":
-        """The estimate of an increasing function of this quantity."""
+        """The estimate of `rising(x)`, where x is this quantity and `rising` is increasing."""
         numbers = (self.value, self.low, self.high)
         return Estimate(*(x if math.isnan(x) else float(rising(x)) for x in numbers))
 
@@ -49,7 +49,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Estimand:
-    """A function of the unknowns. An interval that gets to `least` or `most` is open there."""
+    """A function of the unknowns to estimate. An interval that reaches a limit is open there."""
 
     at: PointFunction
     least: float
@@ -61,10 +61,11 @@ class Optimum:
     deviance: PointFunction  # -2 log likelihood, up to a constant
     box: Box
     point: np.ndarray
-    lowest: float
+    lowest: float  # the deviance at `point`
 
 
 def best_fit(deviance: PointFunction, starts: np.ndarray, box: Box) -> Optimum:
+    """Minimise the deviance from each row of `starts`, and return the best result."""
     points, lowest = minimise(lambda at, _: deviance(at), starts[None], box, tolerance=_TOLERANCE)
     return Optimum(deviance, box, points[0], float(lowest[0]))
 
@@ -72,8 +73,9 @@ def best_fit(deviance: PointFunction, starts: np.ndarray, box: Box) -> Optimum:
 def profile(
     optimum: Optimum, estimands: Sequence[Estimand], threshold: float, restarts: np.ndarray
 ) -> list[Estimate]:
-    """For each quantity, the values at which the deviance can stay within `threshold` of its least.
+    """Each estimand's value at the optimum, with its profile-likelihood interval.
 
+    The interval holds the values at which the deviance can stay within `threshold` of its minimum.
     Each value is tried from the last fit inside the interval and from `restarts`, because a fit
     that has run out onto a plateau does not find its way back.
     """
@@ -97,13 +99,14 @@ def profile(
 class _EndSearch:
     """The search for one end of one interval, by distance from the estimate.
 
-    A height is the root of the rise in deviance, scaled to be 1 at the end. It is nearly linear.
+    A height is the square root of the rise in deviance, scaled to be 1 at the end. It is nearly
+    linear in the distance, so the search extrapolates and then interpolates.
     """
 
     estimand: Estimand
-    side: int
+    side: int  # -1 for the lower end, 1 for the upper
     estimate: float
-    point: np.ndarray
+    point: np.ndarray  # the last fit inside the interval
     distance: float = _FIRST_STEP
     inside: tuple[float, float] = (0.0, 0.0)  # distance and height
     outside: tuple[float, float] | None = None
@@ -114,6 +117,7 @@ class _EndSearch:
         return self.estimate + self.side * self.distance
 
     def update(self, height: float, point: np.ndarray) -> None:
+        """Record the fit at `trial_value`, and either set `end` or choose the next distance."""
         limit = self.estimand.most if self.side > 0 else self.estimand.least
         if height < 1:
             self.inside, self.point = (self.distance, height), point
@@ -136,7 +140,7 @@ class _EndSearch:
 def _constrained_fits(
     optimum: Optimum, searches: list[_EndSearch], restarts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best fit with each quantity held at its target by a stiff spring, and its deviance."""
+    """For each search, the best point and cost with a penalty holding it at its trial value."""
 
     def costs(points: np.ndarray, problems: np.ndarray) -> np.ndarray:
         total = optimum.deviance(points)

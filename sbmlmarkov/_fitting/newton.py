@@ -1,4 +1,4 @@
-"""Many small minimisations at once, each inside a box.
+"""Many small minimisations at once by a damped Newton method, each inside a box.
 
 SciPy's optimisers take one problem at a time, and spend milliseconds of Python on each. Here there
 are thousands (a gene, or a point of a profile), with a handful of logarithmic unknowns apiece.
@@ -32,9 +32,10 @@ class Box:
 def minimise(
     costs: CostFunction, starts: np.ndarray, box: Box, *, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each problem's best local minimum, and its cost. `costs` must work just outside the box too.
+    """Return each problem's best local minimum (problems, unknowns) and its cost (problems).
 
-    A search ends when a step gains less than `tolerance`, whatever the others do.
+    `starts` is (problems, tries, unknowns). A try ends when a step gains less than `tolerance`.
+    Derivatives are finite differences, so `costs` must work just outside the box too.
     """
     problems, tries, size = starts.shape
     points = box.clip(starts.reshape(-1, size))
@@ -59,7 +60,7 @@ def minimise(
 
 
 def _stencil(size: int) -> np.ndarray:
-    """The centre, then a step along each axis and each pair of axes, then the same backwards."""
+    """Offsets for finite differences: none, forwards on each axis and pair, then backwards."""
     axes = np.eye(size)
     first, second = np.triu_indices(size, 1)
     forwards = np.vstack([axes, axes[first] + axes[second]])
@@ -67,6 +68,7 @@ def _stencil(size: int) -> np.ndarray:
 
 
 def _derivatives(around: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each problem's gradient and Hessian, from its costs at the points of `_stencil`."""
     forwards, backwards = np.split(around[:, 1:] - around[:, :1], 2, axis=1)
     gradient = (forwards - backwards)[:, :size] / (2 * _SPACING)
     bends = (forwards + backwards) / _SPACING**2
@@ -78,7 +80,7 @@ def _derivatives(around: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def _trials(points: np.ndarray, gradient: np.ndarray, hessian: np.ndarray, box: Box) -> np.ndarray:
-    """Newton's step at several dampings and lengths, going downhill at a saddle too."""
+    """Points to try: Newton's step at several dampings and lengths, downhill even at a saddle."""
     is_free = ~np.where(gradient > 0, points <= box.lower, points >= box.upper)
     curvatures, axes = np.linalg.eigh(hessian * is_free[:, None] * is_free[:, :, None])
     curvatures = np.abs(curvatures)[:, None] + 1e-12

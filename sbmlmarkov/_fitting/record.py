@@ -30,9 +30,11 @@ _FOREIGN_SUFFIXES = (".xlsx", ".xls", ".tsv", ".xml", ".toml", ".gz", *PICTURE_S
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(ABC):
+    """The base of all results. A subclass supplies the rows, fields, text and plot of its fit."""
+
     kind: ClassVar[str]
 
-    source: Path | None  # None for data in memory
+    source: Path | None  # the file of the table; None for data in memory
     assumptions: tuple[str, ...]
     skipped: tuple[str, ...]  # the row, column and cause of each row that was left out
     cautions: tuple[str, ...]  # each was also given as a warning
@@ -43,7 +45,7 @@ class Fit(ABC):
         write_atomically(path, self.to_json() if result_format(path) == "json" else self.to_csv())
 
     def plot(self, path: StrPath | None = None) -> "Figure":
-        """The data and the fit, saved too if a .png, .svg or .pdf path is given."""
+        """Plot the data and the fit, and save the figure if given a .png, .svg or .pdf path."""
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(6, 4.5), layout="constrained")
@@ -99,6 +101,7 @@ def refuse_overwriting(table: StrPath | None, output: StrPath) -> None:
 
 
 def result_format(path: StrPath) -> str:
+    """The format, "json" or "csv", to save a fit in. A suffix of another format is refused."""
     suffix = Path(path).suffix.lower()
     if suffix in _FOREIGN_SUFFIXES:
         raise SbmlMarkovError(
@@ -130,6 +133,7 @@ def estimate_table(estimates: dict[str, Estimate]) -> str:
 
 
 def paragraph(text: str, bullet: str = "") -> str:
+    """Wrap text to the width of the terminal, or to 100 columns if that is less."""
     width = max(min(shutil.get_terminal_size((100, 0)).columns, 100), 20)
     return textwrap.fill(
         text,

@@ -32,11 +32,12 @@ _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufe
 
 @dataclass(frozen=True)
 class Grid:
-    rows: list[list[Cell]]  # with the empty ones, so that row numbers are a spreadsheet's
-    separator: str = ""
+    rows: list[list[Cell]]  # empty rows are kept, so that row numbers match a spreadsheet's
+    separator: str = ""  # empty for a workbook
 
 
 def as_cell(value: object) -> Cell:
+    """A float for a number, and otherwise tidied text. None and NaN give an empty cell."""
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return "" if math.isnan(value) else float(value)
     if isinstance(value, bytes):
@@ -87,13 +88,14 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
 
 
 def _text_grid(text: str, path: Path) -> Grid:
+    """Split delimited text into cells, at the separator that it states or that fits best."""
     lines = list(io.StringIO(text.removeprefix("\ufeff"), newline=None))
     try:
         if lines and (stated := re.fullmatch(r'"?sep=([^"\n])"?\n', lines[0], re.I)):
             separator, lines[0] = stated[1], "\n"
         else:
             separator = _guess_separator(lines[:_SAMPLE_LINES])
-        # An open quote swallows the rows after it, and with them this one.
+        # An unclosed quote swallows all later rows, so a last row is added to detect it.
         *rows, last = _split_lines([*lines, "\n", "end"], separator)
     except csv.Error as error:
         raise SbmlMarkovError(f"{path} is not a table, or a quote is left open: {error}.") from None
@@ -112,7 +114,7 @@ def _split_lines(lines: list[str], separator: str) -> list[list[Cell]]:
 
 
 def _guess_separator(lines: list[str]) -> str:
-    """The separator that yields the most numbers."""
+    """The separator that splits these lines into the most numbers."""
     split = {separator: _split_lines(lines, separator) for separator in (*_SEPARATORS, " ")}
     numbers = {separator: _count_numbers(rows) for separator, rows in split.items()}
     best = max(_SEPARATORS, key=numbers.__getitem__)
@@ -131,6 +133,7 @@ def _count_numbers(rows: list[list[Cell]]) -> int:
 
 
 def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
+    """The cells of the named sheet, or else of the sheet with the most numbers."""
     sheets = _read_sheets(data, path)
     if sheet is not None:
         for name, rows in sheets.items():

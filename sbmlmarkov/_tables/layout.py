@@ -18,7 +18,7 @@ _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORE
 
 @dataclass(frozen=True)
 class Row:
-    number: int
+    number: int  # in the file, from 1
     cells: Sequence[Cell]
 
     def __getitem__(self, column: int) -> Cell:
@@ -34,19 +34,22 @@ class Row:
 
 
 def heading_key(name: str) -> str:
-    """A name without its case, spacing and punctuation, and without a unit in brackets."""
+    """A heading as it is compared: without case, spaces, punctuation or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]$", "", name)).casefold()
 
 
 def is_numeric(cells: Collection[Cell]) -> bool:
-    """Whether these are a column of numbers, perhaps with some faults."""
+    """Whether the cells hold at least one number, and no more words than numbers."""
     return sum(map(holds_number, cells)) >= max(1, sum(map(is_word, cells)))
 
 
 def header_and_body(
     grid: Sequence[Sequence[Cell]], expected: Collection[str], table: str
 ) -> tuple[list[str], list[Row]]:
-    """The names, if there are any, and the data. `expected` are folded names worth looking for."""
+    """Split a grid into its headings (empty if there are none) and its rows of data.
+
+    `expected` holds the `heading_key` of each likely heading. `table` names the file in messages.
+    """
     rows = [Row(number, cells) for number, cells in enumerate(grid, start=1)]
     rows = [row for row in rows if row.width and not _is_comment(row)]
     if not any(row.has_numbers for row in rows):
@@ -80,6 +83,7 @@ def _is_units(row: Row) -> bool:
 
 
 def _find_header(rows: list[Row], expected: Collection[str]) -> int | None:
+    """The index of the row that looks most like the header, or None if no row does."""
     data = [row for row in rows if row.has_numbers]
     width = max(row.width for row in rows)
     numeric = {column for column in range(width) if is_numeric([row[column] for row in data])}
@@ -106,7 +110,7 @@ def _find_header(rows: list[Row], expected: Collection[str]) -> int | None:
 
 
 def _has_row_names(header: Row, body: list[Row]) -> bool:
-    """R writes a column of row names and no heading for it."""
+    """Whether each row starts with a name that has no heading, as in tables that R writes."""
     is_one_short = all(len(row.cells) == len(header.cells) + 1 for row in body)
     is_filled = any(row.width > len(header.cells) for row in body)
     names = [row[0] for row in body]
@@ -115,6 +119,7 @@ def _has_row_names(header: Row, body: list[Row]) -> bool:
 
 
 def _without_summaries(body: list[Row], table: str) -> list[Row]:
+    """Drop the totals and averages at the foot of the table, with a warning for each."""
     end = len(body)
     while end > 1 and any(_SUMMARY.fullmatch(as_text(cell)) for cell in body[end - 1].cells):
         end -= 1

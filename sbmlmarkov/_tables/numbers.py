@@ -8,7 +8,7 @@ from functools import lru_cache
 # Text is as it was typed. A float was a number already, in a workbook or in memory.
 Cell = str | float
 
-MARKS = (".", ",")
+MARKS = (".", ",")  # decimal marks
 
 _MISSING = re.compile(r"|-+|[.?\u2013\u2014]|n[./]?[ad]\.?|nan|null|none|<na>|#[a-z/0]+[!?]?", re.I)
 
@@ -29,7 +29,7 @@ def number_in(cell: Cell, mark: str) -> float | None:
 @lru_cache(maxsize=4096)
 def _parse_text(cell: str, mark: str) -> float | None:
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-    # The compatibility form of 10² is 102.
+    # NFKC turns 10² into 102, so a cell with a superscript digit is refused.
     if not _PATTERNS[mark].fullmatch(text) or any(c.isdigit() != c.isdecimal() for c in cell):
         return None
     return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
@@ -54,7 +54,7 @@ def is_ambiguous(cell: Cell) -> bool:
 
 
 def evident_mark(cells: Iterable[Cell]) -> str | None:
-    """The decimal mark of most cells that can be read in one way only, if there are any."""
+    """The decimal mark that most of the unambiguous cells use, or None if neither leads."""
     lead = sum((number_in(cell, ",") is None) - (number_in(cell, ".") is None) for cell in cells)
     return None if lead == 0 else "." if lead > 0 else ","
 

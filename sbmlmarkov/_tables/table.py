@@ -26,7 +26,7 @@ _LARGEST = 1e100  # sums of squares stay finite
 class Column:
     name: str
     cells: Sequence[Cell]
-    is_named: bool = True
+    is_named: bool = True  # if not, `name` is a stand-in such as "column 2"
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -37,13 +37,13 @@ class Column:
 
     @cached_property
     def values(self) -> np.ndarray:
-        """For telling what the column is; NaN for other cells. A fit takes `Table.numbers`."""
+        """The cells as floats or NaN, to guess the column's role. Fits use `Table.numbers`."""
         mark = evident_mark(self.cells) or "."
         return np.array([number_in(cell, mark) for cell in self.cells], float)
 
     @property
     def is_row_numbers(self) -> bool:
-        """Whether it counts up by one from 0 or 1, as row numbers do."""
+        """Whether the column counts up by one from 0 or 1."""
         return any((self.values == first + np.arange(len(self.cells))).all() for first in (0, 1))
 
     @property
@@ -59,15 +59,15 @@ class Column:
 @dataclass(frozen=True)
 class Numbers:
     values: np.ndarray  # (rows, columns), NaN throughout a row with a fault
-    faults: dict[int, str]  # by position among the rows
+    faults: dict[int, str]  # what is wrong with each unusable row, by its index
 
 
 @dataclass(frozen=True)
 class Table:
-    name: str
-    path: Path | None
+    name: str  # for messages: the path as it was given, or "The table"
+    path: Path | None  # None for data in memory
     columns: tuple[Column, ...]
-    row_numbers: Sequence[int]
+    row_numbers: Sequence[int]  # of each row of data in the file, from 1
     overlong: frozenset[int] = frozenset()  # positions of rows with more cells than the header
     decimal: str | None = None
     separator: str = ""
@@ -77,7 +77,7 @@ class Table:
         return SbmlMarkovError(message, element=self.name if self.path else "table")
 
     def column(self, name: str) -> Column:
-        """The column of this name, in any letter case. One without a name goes by its number."""
+        """The column with this name in any letter case, or with this number if it has no name."""
         wanted = as_text(as_cell(name))
         for form in (str, str.casefold, heading_key):
             found = [column for column in self.columns if form(column.name) == form(wanted)]
@@ -101,7 +101,7 @@ class Table:
     def numbers(
         self, columns: Sequence[Column], *, whole: bool = False, above_zero: Collection[Column] = ()
     ) -> Numbers:
-        """The values in these columns, and what is wrong with each row that cannot be used."""
+        """Parse these columns, and say what is wrong with each row that cannot be used."""
         values = np.full((len(self.row_numbers), len(columns)), np.nan)
         faults: dict[int, list[str]] = {}
         for index, column in enumerate(columns):
@@ -119,7 +119,7 @@ class Table:
         )
 
     def report_faults(self, faults: Collection[str], unit: str) -> None:
-        """Warn of the rows that are left out, or refuse the table if no others remain."""
+        """Warn of the rows left out, or refuse the table if none remains. A row is a `unit`."""
         shown = list(faults)[:_FAULTS_SHOWN]
         if len(faults) == len(self.row_numbers):
             raise self.error(
@@ -131,7 +131,7 @@ class Table:
             warn(f"{self.name}: {more} more {unit}s were left out. The saved result lists them.")
 
     def warn_of_groups(self) -> None:
-        """For a fit that takes all rows as one gene in one condition."""
+        """Warn if the rows belong to several genes or conditions, which the fit would pool."""
         for column in self.columns:
             groups = dict.fromkeys(as_text(cell) for cell in column.cells if cell != "")
             if column.is_called(_GROUPS) and not column.is_numeric and len(groups) > 1:
@@ -141,6 +141,7 @@ class Table:
                 )
 
     def _decimal_mark(self, column: Column) -> str:
+        """The decimal mark of a column: as given, or as it or else the whole table shows."""
         if mark := self.decimal or evident_mark(column.cells):
             return mark
         doubtful = next((at for at, cell in enumerate(column.cells) if is_ambiguous(cell)), None)
@@ -164,6 +165,7 @@ class Table:
 
 
 def _cell_fault(cell: Cell, value: float | None, whole: bool, above_zero: bool) -> str:
+    """Why a cell, parsed as `value`, cannot be fitted. Empty if it can."""
     if is_missing(cell):
         return "the value is missing" + (f" ({cell})" if cell else "")
     if value is None:
@@ -228,7 +230,10 @@ def read_table(
 
 
 def _space_separated_names(names: list[str], body: list[Row], path: Path) -> list[str]:
-    """A word too many would put the names after it over the wrong columns."""
+    """The headings of a table separated by spaces, or none if they outnumber its columns.
+
+    A heading of two words would put all later headings over the wrong columns.
+    """
     width = max((row.width for row in body), default=0)
     if len(names) > width and names[0] in ("#", "%"):  # as NumPy and MATLAB mark a header
         names = names[1:]
@@ -272,6 +277,7 @@ def _columns_in_memory(data: Any) -> tuple[Column, ...]:
 
 
 def _named_sequences(data: Any) -> list[tuple[object, Any]]:
+    """The name and values of each column of a mapping, data frame, array or list of rows."""
     if isinstance(data, Mapping):
         return list(data.items())
     if hasattr(data, "iloc"):  # pandas, where the index is a column if it is named or holds names

@@ -1,7 +1,7 @@
 """Which column holds the counts, and whether a row is a cell or the bin of a histogram.
 
 A histogram read as a list of cells would give a wrong fit and no error. So a table is read as a
-histogram only by its headings or the user's word, and one that merely looks like it is a question.
+histogram only if its headings or the user say so. One that only looks so is refused or warned of.
 """
 
 import numpy as np
@@ -27,7 +27,10 @@ _FEWEST_CELLS, _USUAL_CELLS = 30, 100
 def count_columns(
     table: Table, column: str | None, frequency: str | None
 ) -> tuple[Column | None, Column | None]:
-    """The counts and their frequencies. A histogram in a single column has only the second."""
+    """The columns of counts and of frequencies, each None if the table has no such column.
+
+    A list of cells has only counts. A histogram in a single column has only frequencies.
+    """
     frequencies = None if frequency is None else table.column(frequency)
     if frequencies and column is None and len(table.columns) == 1:
         return None, frequencies
@@ -47,6 +50,7 @@ def count_columns(
 
 
 def _count_column(table: Table, frequencies: Column | None) -> Column:
+    """Guess the column of counts, or refuse the table if no single one stands out."""
     numeric = [c for c in table.columns if c.is_numeric and c is not frequencies]
     plain = [c for c in numeric if not c.is_called((*_CELL, *_INDEX, *_FREQUENCY))] or numeric
     named = [column for column in plain if column.is_called(_COUNT)]
@@ -64,6 +68,7 @@ def _count_column(table: Table, frequencies: Column | None) -> Column:
 
 
 def _frequency_column(counts: Column, others: list[Column]) -> Column | None:
+    """The column headed as frequencies, if any. One headed "cells" may hold ids instead."""
     for column in others:
         may_be_ids = column.is_row_numbers or (column.is_distinct and not counts.is_distinct)
         if column.is_called(_FREQUENCY) and not (column.is_called(["cells"]) and may_be_ids):
@@ -72,7 +77,7 @@ def _frequency_column(counts: Column, others: list[Column]) -> Column | None:
 
 
 def _check_not_bins(table: Table, counts: Column, others: list[Column]) -> None:
-    """Among cells, some share a count."""
+    """Refuse counts that look like the bins of a histogram: among cells, some would repeat."""
     if counts.is_row_numbers and len(counts.cells) >= _FEWEST_BINS and not others:
         raise SbmlMarkovError(
             f"{table.name}: {counts.name!r} only counts up, row by row, and no other column has "
@@ -90,6 +95,10 @@ def _check_not_bins(table: Table, counts: Column, others: list[Column]) -> None:
 def _check_not_frequencies(
     table: Table, counts: Column, others: list[Column], *, is_chosen: bool
 ) -> None:
+    """Refuse, or warn of, counts that look like the heights of a histogram.
+
+    `is_chosen` says that the user named the column, which is then never refused.
+    """
     bins = next((other for other in others if _may_be_bins(other, counts)), None)
     heights = counts.values if bins is None else counts.values[np.argsort(bins.values)]
     heights = heights[(heights >= 0) & (heights % 1 == 0)]
@@ -116,10 +125,10 @@ def _check_not_frequencies(
 
 
 def _histogram_verdict(heights: np.ndarray, bins: Column | None, *, is_unexplained: bool) -> str:
-    """By the numbers alone: "likely", "possible" or "unlikely".
+    """Whether the numbers alone make a histogram "likely", "possible" or "unlikely".
 
     Cells come in any order. A histogram has a shape, and its last bins hold the rarest counts.
-    `is_unexplained` says that `bins` has no heading that makes it an index.
+    `is_unexplained` says that there are `bins` and no heading marks them as a mere index.
     """
     if len(heights) < _FEWEST_BINS:
         return "unlikely"
@@ -150,7 +159,7 @@ def _histogram_options(bins: Column | None, heights: Column) -> str:
 
 
 def _may_be_bins(column: Column, heights: Column) -> bool:
-    """Whole numbers, each once, that are close together or in a table that is sorted."""
+    """Whether a column has distinct whole numbers that are close together or in a sorted table."""
     values = column.values[np.isfinite(column.values)]
     if len(values) < _FEWEST_BINS or not column.is_distinct or (values % 1).any():
         return False
@@ -158,7 +167,8 @@ def _may_be_bins(column: Column, heights: Column) -> bool:
 
 
 def _trend_p_value(values: np.ndarray) -> float:
-    """Kruskal and Wallis's test, between stretches of rows. `scipy.stats` is slow to import."""
+    """The p-value for values in random order: Kruskal and Wallis (1952), on stretches of rows."""
+    # `scipy.stats` has this test, but is slow to import.
     _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
     if len(ties) == 1:
         return 1.0

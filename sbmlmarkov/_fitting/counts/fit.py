@@ -21,7 +21,7 @@ _FEW_CELLS = 100
 _LEAST_EXPECTED = 5  # cells in a bin of the chi-squared test
 _BAD_FIT = 0.001
 
-# Switching adds two parameters to the Poisson distribution, and must earn them at this level.
+# Counts look Poisson unless the two parameters of switching lower the deviance by this much.
 _POISSON_DEVIANCE = chdtri(2, 0.01)
 
 # A rate this far from the decay rate is as good as 0 or infinite. The search goes much further, so
@@ -117,6 +117,7 @@ def _log_relaxation(points: np.ndarray) -> np.ndarray:
 
 
 def _distribution(points: np.ndarray, histogram: Histogram, copies: int) -> np.ndarray:
+    """The probability of each count in the histogram, for each point of unknowns."""
     from .telegraph import count_probabilities
 
     rates = np.exp([points[..., 1], points[..., 2], _log_synthesis(points)])
@@ -139,7 +140,7 @@ def _maximum_likelihood(histogram: Histogram, copies: int) -> Optimum:
 
 
 def _moment_starts(histogram: Histogram, copies: int, relaxations: tuple[float, ...]) -> np.ndarray:
-    """Promoters with the mean and variance of the data, for these values of on + off."""
+    """Starting points with the data's mean and variance, one for each value of on + off."""
     mean = histogram.mean / copies
     total = np.array(relaxations)
     odds = max(histogram.fano - 1, 0.01) / mean * (1 + total)  # off / on
@@ -148,7 +149,7 @@ def _moment_starts(histogram: Histogram, copies: int, relaxations: tuple[float, 
 
 
 def _estimands(histogram: Histogram) -> list[Estimand]:
-    """On, off, synthesis, relaxation and burst size, in the units of the counts and of decay."""
+    """The logarithms of on, off, synthesis, relaxation and burst size, for a decay rate of 1."""
     largest = math.log(len(histogram.cells))
     return [
         Estimand(lambda p: p[..., 1], _SLOW + min(math.log(histogram.mean), 0), _FAST),
@@ -166,10 +167,11 @@ def _in_units(logarithm: Estimate, unit: float) -> Estimate:
 def _log_estimates(
     histogram: Histogram, optimum: Optimum, copies: int, looks_poisson: bool
 ) -> list[Estimate]:
+    """The estimates of `_estimands`. Counts that look Poisson determine only synthesis."""
     threshold, restarts = chdtri(1, 1 - CONFIDENCE), _moment_starts(histogram, copies, (0.5, 20.0))
     if not looks_poisson:
         return profile(optimum, _estimands(histogram), threshold, restarts)
-    # Only synthesis is bounded: a promoter that is not always on has to make up for it.
+    # Synthesis has only a lower bound: a promoter that is sometimes off needs a higher rate.
     log_mean = Estimand(lambda p: p[..., 0], -math.inf, math.inf)
     (mean,) = profile(optimum, [log_mean], threshold, restarts)
     unknown = Estimate(math.nan, -math.inf, math.inf)
@@ -178,7 +180,7 @@ def _log_estimates(
 
 
 def _goodness_of_fit(histogram: Histogram, fitted: np.ndarray, *, parameters: int) -> float:
-    """The p-value of Pearson's test, in bins of about equal probability. NaN if too few."""
+    """The p-value of Pearson's chi-squared test, or NaN if the cells fill too few bins."""
     expected = histogram.total * fitted
     expected[-1] += max(histogram.total - expected.sum(), 0)
     least = max(_LEAST_EXPECTED, histogram.total / 50)

@@ -12,13 +12,13 @@ from .columns import count_columns
 LARGEST_COUNT = 100_000
 
 _MOST_CELLS = 1e9
-_FEWEST_EVEN_BINS = 5  # rows of a histogram
+_FEWEST_EVEN_BINS = 5  # from this many, equal steps above 1 are taken for wide bins
 
 
 @dataclass(frozen=True)
 class Histogram:
     name: str
-    cells: np.ndarray  # by count, from 0 to the largest seen
+    cells: np.ndarray  # how many have each count, from 0 to the largest seen
     skipped: tuple[str, ...]
     assumption: str
 
@@ -68,6 +68,7 @@ def read_histogram(table: Table, *, column: str | None, frequency: str | None) -
 
 
 def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Column) -> None:
+    """Refuse a histogram with fractions of cells, or with bins that pool several counts."""
     values = table.numbers([counts, frequencies]).values
     bins, cells = values[np.isfinite(values[:, 0])].T
     if not np.allclose(cells, cells.round(), rtol=0, atol=1e-6):
@@ -87,7 +88,7 @@ def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Colu
 
 
 def _refuse_normalised(table: Table, columns: list[Column], faulty: int) -> None:
-    """Leaving out every fractional value of normalised data would keep mostly zeros."""
+    """Refuse data with many fractional values: leaving those out would keep mostly zeros."""
     fractional = faulty - len(table.numbers(columns).faults)
     if fractional > max(2, sum(map(holds_number, columns[0].cells)) / 20):
         names = " or ".join(repr(column.name) for column in columns)

@@ -56,8 +56,8 @@ class CountFit(Fit):
     def to_config(self, promoter: str = "mRNA", *, regulated_by: str | None = None) -> str:
         """A conversion config, as TOML, that gives the promoter with that id the fitted rates.
 
-        With `regulated_by` an "activator" or a "repressor", the promoter keeps its regulation and
-        takes only its switching rate, at which the regulator leaves: the off or the on rate.
+        With `regulated_by`, the promoter keeps its regulation and takes only the rate at which the
+        regulator unbinds: the off rate for an "activator", the on rate for a "repressor".
         """
         chain = self._chain()
         leaving = {"activator": self.off, "repressor": self.on}

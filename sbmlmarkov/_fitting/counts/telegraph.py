@@ -1,4 +1,8 @@
-"""The stationary mRNA distribution of a two-state promoter. Rates are in units of mRNA decay."""
+"""The stationary mRNA distribution of a two-state promoter (Peccoud and Ycart, 1995).
+
+Rates are in units of the mRNA decay rate. The work is linear in the largest count for one gene
+copy, and quadratic for several.
+"""
 
 import math
 
@@ -9,7 +13,7 @@ from numba import njit
 def count_probabilities(
     on: np.ndarray, off: np.ndarray, synthesis: np.ndarray, largest: int, copies: int = 1
 ) -> np.ndarray:
-    """The probability of 0 to `largest` molecules, on a new last axis."""
+    """The probability of 0 to `largest` molecules for each set of rates, on a new last axis."""
     rates = np.stack([on, off, synthesis], axis=-1).astype(float)
     result = np.zeros((*rates.shape[:-1], largest + 1))
     _fill_rows(rates.reshape(-1, 3), copies, result.reshape(-1, largest + 1))
@@ -18,6 +22,7 @@ def count_probabilities(
 
 @njit(error_model="numpy")
 def _fill_rows(rates: np.ndarray, copies: int, result: np.ndarray) -> None:
+    """Fill each row of `result` with the distribution of one copy, convolved over all copies."""
     size = result.shape[1]
     single = np.empty(size)
     for row in range(len(rates)):
@@ -34,7 +39,7 @@ def _fill_rows(rates: np.ndarray, copies: int, result: np.ndarray) -> None:
 
 @njit(error_model="numpy")
 def _fill_one_copy(on: float, off: float, synthesis: float, result: np.ndarray) -> None:
-    """Solve the master equation downwards from a count that is never reached.
+    """Fill `result` with one copy's distribution, by recursion down from an unreachable count.
 
     The closed form needs 1F1 at arguments where it overflows or cancels. These two balances only
     add positive terms:
@@ -44,7 +49,7 @@ def _fill_one_copy(on: float, off: float, synthesis: float, result: np.ndarray) 
     size = len(result)
     # The count is Poisson about synthesis * Beta(on, off), and this is far out in both tails.
     level = synthesis * min(1.0, (on + 10 * math.sqrt(on) + 40) / (on + off))
-    # Only rates that are hopeless for counts below `size` meet the cap.
+    # The cap bounds the work. Only rates that fit counts below `size` very badly reach it.
     top = int(min(max(level + 10 * math.sqrt(level), size) + 30, 100.0 * size + 1000))
     active, silent, total = 1.0, off / (on + top), 0.0
     for count in range(top - 1, -1, -1):

@@ -6,7 +6,7 @@ v = q u these add up, with the empty state, to (q - 1 + (1 + v)^n) / q. All argu
 
 import numpy as np
 
-# What the promoter's response is.
+# Each rule for the promoter's activity, with the words that complete "the response is ...".
 ACTIVITIES = {
     "all": "to all of them being bound",
     "any": "to any of them being bound",
@@ -21,7 +21,7 @@ Floats = np.ndarray | float
 
 
 def response(relative_level: Floats, sites: Floats, q: Floats, activity: str) -> np.ndarray:
-    """From 0 without the regulator to 1, at levels given as multiples of the half-point."""
+    """The response, from 0 to 1, at regulator levels given as multiples of the half-point."""
     v = np.minimum(relative_level * _v_at_half_point(sites, q, activity), _SATURATED)
     return _response_at(v, sites, q, activity)
 
@@ -60,12 +60,13 @@ def _response_at(v: np.ndarray, sites: Floats, q: Floats, activity: str) -> np.n
 
 
 def _response_and_slope(v: np.ndarray, sites: Floats, q: Floats, activity: str) -> list[np.ndarray]:
-    """The response and its derivative by ln v. An imaginary step has no cancellation."""
+    """The response and its derivative by ln v, by a complex step (Squire and Trapp, 1998)."""
     stepped = _response_at(v * (1 + _TINY * 1j), sites, q, activity)
     return [stepped.real, stepped.imag / _TINY]
 
 
 def _v_at_half_point(sites: Floats, q: Floats, activity: str) -> np.ndarray:
+    """The v at which the response is one half, by Newton's method."""
     v = np.asarray((q + 1) ** (1 / sites) - 1)  # exact for "any", which no other rule exceeds
     for _ in range(50):
         value, slope = _response_and_slope(v, sites, q, activity)

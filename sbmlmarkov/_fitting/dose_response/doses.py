@@ -25,7 +25,7 @@ EXPECTED_NAMES = (*_REGULATOR, *_EXPRESSION)
 
 @dataclass(frozen=True)
 class Doses:
-    names: tuple[str, str]
+    names: tuple[str, str]  # of the regulator and the expression
     levels: np.ndarray
     expression: np.ndarray
     errors: np.ndarray | None
@@ -40,6 +40,7 @@ def read_doses(
     expression: str | Sequence[str] | None,
     error: str | None,
 ) -> Doses:
+    """Choose the columns that were not named, and return the usable points, sorted by level."""
     names = [expression] if isinstance(expression, str) else expression
     outputs = [table.column(name) for name in (() if names is None else names)]
     errors = [] if error is None else [table.column(error)]
@@ -75,6 +76,7 @@ def read_doses(
 
 
 def _candidate_columns(table: Table) -> list[Column]:
+    """The numeric columns that are not ids, replicate numbers, errors or row numbers."""
     has_header = any(column.is_named for column in table.columns)
     return [
         column
@@ -93,6 +95,7 @@ def _regulator_column(table: Table, columns: list[Column]) -> Column:
 
 
 def _expression_columns(table: Table, columns: list[Column], knows_regulator: bool) -> list[Column]:
+    """Guess the column of expression, or its several columns of replicates."""
     named = [column for column in columns if column.is_called(_EXPRESSION)]
     if len(named) == 1 and knows_regulator:
         return named
@@ -102,7 +105,6 @@ def _expression_columns(table: Table, columns: list[Column], knows_regulator: bo
 
 
 def _is_headed_as_expression(output: Column, level: Column) -> bool:
-    """By the headings."""
     return output.is_called(_EXPRESSION) or (_is_replicate(output) and not _is_replicate(level))
 
 
@@ -111,7 +113,10 @@ def _is_replicate(column: Column) -> bool:
 
 
 def _check_column_order(table: Table, level: Column, output: Column) -> None:
-    """Only their order tells these two apart. The other way round they would fit just as well."""
+    """Warn or refuse unless the values confirm that the first column is the regulator.
+
+    Swapped columns would fit just as well, so the fit itself cannot show the mistake.
+    """
     if _looks_preset(output) and not _looks_preset(level):
         raise _unclear_column_error(table, "regulator")
     if _looks_preset(output) or not _looks_preset(level):
@@ -122,7 +127,7 @@ def _check_column_order(table: Table, level: Column, output: Column) -> None:
 
 
 def _looks_preset(column: Column) -> bool:
-    """An experimenter's levels are repeated, evenly spaced on some scale, or round."""
+    """Whether the values look set by an experimenter: repeated, evenly spaced or round."""
     levels, times = np.unique(column.values[column.values > 0], return_counts=True)
     if len(levels) < _FEWEST_LEVELS - 1:
         return False

@@ -28,12 +28,14 @@ NOISES = {
 }
 
 _DEFAULT_SITES = (1, 2, 3, 4, 5, 6)
-_BEST_PRECISION = 1e-4  # what is assumed of data that a curve meets exactly
+_BEST_PRECISION = 1e-4  # the relative error assumed of data that a curve meets exactly
 _SIGNIFICANT = 0.01
 
 
 @dataclass(frozen=True)
 class _Scatter:
+    """How the points scatter about the best curve, which scales every test and interval."""
+
     weights: np.ndarray
     squares: float  # the weighted sum of squares of the best curve
     variance: float  # at a weight of 1
@@ -41,7 +43,7 @@ class _Scatter:
 
     @property
     def threshold(self) -> float:
-        """Student's t squared, since the variance is estimated from the same points."""
+        """The rise in deviance at a 95% limit: Student's t squared, as variance is estimated."""
         return float(fdtri(1, self.freedom, CONFIDENCE))
 
 
@@ -136,7 +138,7 @@ def _site_counts(sites: Any) -> list[int]:
 def _site_fit(
     fitter: CurveFitter, scatter: _Scatter, sites: int, point: np.ndarray, squares: float
 ) -> SiteFit:
-    """Intervals are worked out only for a number of sites that the data allow."""
+    """The estimates for one number of sites, with intervals only if that number is plausible."""
     excess = (squares - scatter.squares) / scatter.variance
     plausible = bool(excess <= scatter.threshold)
     estimands = fitter.estimands(sites, point)
@@ -172,7 +174,7 @@ def _site_fit(
 
 
 def _envelope(estimates: list[Estimate]) -> Estimate:
-    """The first value, in an interval that holds whichever number of sites is the true one."""
+    """The first estimate's value, in an interval that covers those of all the estimates."""
     low, high = min(each.low for each in estimates), max(each.high for each in estimates)
     return Estimate(estimates[0].value, low, high)
 
@@ -221,4 +223,5 @@ def _lacks_fit(fitter: CurveFitter, scatter: _Scatter) -> bool:
 
 
 def _is_significant(gain: float, parameters: int, variance: float, freedom: int) -> bool:
+    """Whether an F-test finds that extra `parameters` lower the sum of squares by enough."""
     return bool(fdtrc(parameters, freedom, max(gain, 0) / parameters / variance) < _SIGNIFICANT)

@@ -1,7 +1,7 @@
 """Weighted least squares for binding curves, and the weights themselves.
 
 The unknowns are ln of the half-point, (ln q) / n, and the expression at no regulator and at
-saturation. K and q trade off over many decades at a nearly fixed half-point, so K is not one.
+saturation. K is not an unknown, because it trades off with q at a nearly fixed half-point.
 """
 
 import math
@@ -16,13 +16,13 @@ from . import binding
 HALF_POINT, COOPERATIVITY, UNBOUND, SATURATED = range(4)
 
 _LINEAR_BELOW = 0.01  # of the largest expression; above it an unknown is the logarithm
-_NOISE_FLOOR = 1e-3  # of the largest expression: less than this is no more precise
+_NOISE_FLOOR = 1e-3  # of the largest expression; points below it get no extra weight
 _OUT_OF_RANGE = 100.0  # a half-point or plateau this many times beyond the data is unbounded
 _ALL_OR_NONE = 8.0  # the (ln q) / n from which the curve is a Hill function
 
 
 def expression_of(unknown: np.ndarray | float) -> np.ndarray:
-    """In units of the largest expression in the data."""
+    """The expression that an unknown stands for, as a share of the largest in the data."""
     return _LINEAR_BELOW * np.sinh(unknown)
 
 
@@ -31,7 +31,7 @@ def unknown_of(expression: np.ndarray | float) -> np.ndarray:
 
 
 class CurveFitter:
-    """Data with the largest expression scaled to 1, in order of level."""
+    """Fits binding curves to one data set, with the expression in units of its largest value."""
 
     def __init__(self, levels: np.ndarray, expression: np.ndarray, activity: str) -> None:
         self.unit = float(expression.max())
@@ -46,7 +46,7 @@ class CurveFitter:
         self._starts = np.array([[half, 1.0, *unknown_of(self._means[[0, -1]])] for half in halves])
 
     def predict(self, points: np.ndarray, sites: binding.Floats) -> np.ndarray:
-        """The expression at each distinct level, on a new last axis."""
+        """The curve's expression at each distinct level, for each point, on a new last axis."""
         log_half, cooperativity, *ends = np.moveaxis(points[..., None], -2, 0)
         unbound, saturated = map(expression_of, ends)
         q = np.exp(sites * cooperativity)
@@ -54,13 +54,13 @@ class CurveFitter:
         return unbound + (saturated - unbound) * share
 
     def pool_by_level(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-        """Each level's total weight and mean, and the squares that no curve can remove."""
+        """Each level's total weight and weighted mean, and the sum of squares within levels."""
         totals = np.bincount(self.level_of, weights)
         means = np.bincount(self.level_of, weights * self.expression) / totals
         return totals, means, float(weights @ (self.expression - means[self.level_of]) ** 2)
 
     def fit(self, weights: np.ndarray, site_counts: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        """The unknowns and the weighted sum of squares for each number of sites."""
+        """The best unknowns and their weighted sum of squares, for each number of sites."""
         totals, means, within = self.pool_by_level(weights)
         sites = np.array(site_counts)
 
@@ -73,6 +73,8 @@ class CurveFitter:
         return points, lowest + within
 
     def estimands(self, sites: int, best: np.ndarray) -> list[Estimand]:
+        """ln K and then the four unknowns, with the limits at which their intervals are open."""
+
         def log_constant(points: np.ndarray) -> np.ndarray:
             q = np.exp(sites * points[..., COOPERATIVITY])
             relative = binding.site_constant(1, sites, q, self.activity)
@@ -92,7 +94,7 @@ class CurveFitter:
     def estimate_weights(
         self, powers: Sequence[float], site_counts: Sequence[int]
     ) -> tuple[float, np.ndarray]:
-        """The likeliest p of `powers` for a variance that goes as expression^p, and its weights.
+        """The likeliest p in `powers` for a variance of expression^p, and the weights it gives.
 
         Weights come from a fitted curve. Taken from the points, they would favour the low ones.
         """
@@ -108,7 +110,10 @@ class CurveFitter:
         return np.maximum(curve, _NOISE_FLOOR)[self.level_of] ** -power
 
     def _restricted_deviance(self, point: np.ndarray, sites: int, power: float) -> float:
-        """Plain likelihood would reward a weight so large that the curve meets that point."""
+        """The deviance of a variance power by REML (Patterson and Thompson, 1971).
+
+        Plain likelihood would reward a weight so large that the curve passes through that point.
+        """
         curve = self.predict(point, sites)
         weights = self._weights_from(curve, power)
         slopes = (self.predict(point + 1e-6 * np.eye(4), sites) - curve)[:, self.level_of] / 1e-6

@@ -15,11 +15,13 @@ from . import binding
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SLOW_EMPTYING = 100
+_SLOW_EMPTYING = 100  # times the unbinding time of one site
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _Curve:
+    """The estimates that describe one binding curve."""
+
     K: Estimate  # the dissociation constant of one site on the empty promoter
     cooperativity: Estimate  # how many times faster a site binds once any is bound; 1 for one site
     half_point: Estimate
@@ -56,7 +58,7 @@ class SiteFit(_Curve):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class DoseResponseFit(_Curve, Fit):
-    """The fewest sites that the data allow. Each interval covers all plausible numbers of sites."""
+    """The curve with the fewest sites that fit. Intervals cover all plausible site numbers."""
 
     kind = "dose-response"
 

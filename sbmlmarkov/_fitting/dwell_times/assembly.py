@@ -33,7 +33,7 @@ def residence_times(rates: np.ndarray) -> np.ndarray:
 
 
 def passage_times(rates: np.ndarray) -> np.ndarray:
-    """The mean time from first reaching each state to first reaching the next, falls included."""
+    """The mean time from first reaching each state to first reaching the next, with setbacks."""
     on, off, initiation = split_rates(rates)
     forward = np.concatenate([on, initiation[..., None]], axis=-1)
     times = np.ones((*rates.shape[:-1], on.shape[-1] + 2))
@@ -44,6 +44,7 @@ def passage_times(rates: np.ndarray) -> np.ndarray:
 
 
 def split_rates(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The on rates, the off rates and the initiation rate."""
     count = rates.shape[-1] // 2
     return rates[..., :count], rates[..., count:-1], rates[..., -1]
 
@@ -51,14 +52,14 @@ def split_rates(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def fractions_of(times: np.ndarray, *, polymerase: bool) -> np.ndarray:
     """Each factor's share of the total occupancy, from the time in each state."""
     count = times.shape[-1] - 2
-    holds = np.tri(count + 2, count, -1)
+    holds = np.tri(count + 2, count, -1)  # whether each state has each factor bound
     holds[-1] = np.eye(count)[-1] * polymerase
     occupancy = times @ holds
     return occupancy / (times @ holds.sum(axis=1))[..., None]
 
 
 def first_conflict(fractions: np.ndarray, *, polymerase: bool) -> int | None:
-    """The first factor with more signal than the one before it allows, whatever the rates."""
+    """The index of the first factor with more signal than any rates allow, or None."""
     for factor in range(1, len(fractions)):
         before, own = fractions[factor - 1 : factor + 1]
         outlasts = polymerase and factor == len(fractions) - 1 and before > 0
@@ -68,7 +69,11 @@ def first_conflict(fractions: np.ndarray, *, polymerase: bool) -> int | None:
 
 
 def fit_rates(fractions: np.ndarray, *, polymerase: bool, penalty: float) -> np.ndarray:
-    """The rates that minimise the objective, for each row of `fractions`."""
+    """The rates that best reproduce each row of `fractions` (genes, factors).
+
+    The cost is the squared misfit, plus `penalty` times two squared terms: one for binding weaker
+    than `WEAKEST_BINDING`, and one for on rates that rise along the chain.
+    """
     distinct, inverse = np.unique(fractions, axis=0, return_inverse=True)
     count = fractions.shape[1]
 
@@ -88,9 +93,10 @@ def fit_rates(fractions: np.ndarray, *, polymerase: bool, penalty: float) -> np.
 
 
 def _times_and_log_rates(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The unknowns are the logarithms of the residence times and of the off rates.
+    """The residence times and the logarithms of the rates that points of unknowns stand for.
 
-    The data bear on the times alone, so the valley of equally good fits is nearly straight.
+    The unknowns are the logarithms of the residence times and of the off rates. The data bear on
+    the times alone, so the valley of equally good fits is nearly straight.
     """
     count = points.shape[-1] // 2
     log_times, log_off = points[..., : count + 1], points[..., count + 1 :]
@@ -101,6 +107,7 @@ def _times_and_log_rates(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _start_points(fractions: np.ndarray) -> np.ndarray:
+    """Unknowns to start from, with times that follow the drop in signal after each factor."""
     genes, count = fractions.shape
     bound = np.maximum(-np.diff(fractions, append=0), 0.02) * count
     return np.hstack([np.zeros((genes, 1)), np.log(bound), np.zeros((genes, count))])

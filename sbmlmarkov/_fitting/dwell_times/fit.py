@@ -91,6 +91,7 @@ def _gene_fit(
     stated_rate: float | None,
     polymerase: bool,
 ) -> GeneFit:
+    """One gene's result, from its observed fractions and its rates relative to elongation."""
     elongation_rate = stated_rate or 1.0
     times = assembly.residence_times(rates)
     fitted = assembly.fractions_of(times, polymerase=polymerase)
@@ -130,9 +131,10 @@ def _gene_fit(
 
 
 def _weakest_recruitment(factors: tuple[str, ...], observed: np.ndarray, polymerase: bool) -> str:
-    """The factor that is present for the least share of the time that the one before it is.
+    """The factor with the least signal relative to the one before it.
 
-    A polymerase has none: its signal does not tell waiting at the promoter from elongating.
+    It is empty unless at least two factors can be compared. A polymerase is left out, because its
+    signal does not tell waiting at the promoter from elongating.
     """
     held = observed[:-1] if polymerase else observed
     shares = {

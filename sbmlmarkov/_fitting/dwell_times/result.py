@@ -29,7 +29,9 @@ class GeneFit:
     name: str
     status: str  # "fitted", "penalised", "incompatible", "no signal" or "bad value"
     note: str
-    observed: dict[str, float] = field(default_factory=dict)  # by factor, as the next three
+    observed: dict[str, float] = field(
+        default_factory=dict
+    )  # this and the next three are by factor
     fitted: dict[str, float] = field(default_factory=dict)
     k_on: dict[str, float] = field(default_factory=dict)
     k_off: dict[str, float] = field(default_factory=dict)
@@ -48,6 +50,7 @@ class GeneFit:
 
     @property
     def fixed_by(self) -> dict[str, str]:
+        """What determines each group of quantities: the "data", the "penalty" or the "chain"."""
         if not self.fitted:
             return {}
         return {
@@ -163,6 +166,7 @@ class DwellTimeFit(Fit):
         )
 
     def _fractions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The observed and the fitted fractions (genes, factors) of the genes with a fit."""
         genes = [gene for gene in self.genes if gene.fitted]
         observed = np.array([list(gene.observed.values()) for gene in genes])
         return observed, np.array([list(gene.fitted.values()) for gene in genes])

@@ -22,7 +22,7 @@ _GENE = (
 _BACKGROUND = ("background", "bg", "control", "freemnase")
 _POSITIONS = ("index", "rank", "chr", "chrom", "chromosome", "start", "end", "strand", "length")
 _FEWEST_NUMBERED = 4  # fewer signals may look like row numbers by chance
-_STAGES = {
+_STAGES = {  # well-known factors, by their place in the order of binding
     **dict.fromkeys(("tf", "transcriptionfactor"), 0),
     **dict.fromkeys(("cofactor", "mediator"), 1),
     **dict.fromkeys(("tfiid", "gtf"), 2),
@@ -36,7 +36,7 @@ class Signals:
     genes: tuple[str, ...]
     factors: tuple[str, ...]
     values: np.ndarray  # (genes, factors), scaled and less the background
-    faults: dict[int, str]
+    faults: dict[int, str]  # what is wrong with each unusable gene, by its index
     assumptions: tuple[str, ...]
 
 
@@ -48,6 +48,7 @@ def read_signals(
     scales: Mapping[str, float] | None,
     background: str | None,
 ) -> Signals:
+    """Choose the columns that were not named, scale them and subtract the background."""
     if isinstance(factors, str):
         raise SbmlMarkovError(
             f"{option('factors')} must be a list of column names, not the text {factors!r}.",
@@ -92,12 +93,14 @@ def read_signals(
 
 
 def _gene_column(columns: list[Column]) -> Column | None:
+    """The column headed as genes, or else the first that is not numeric."""
     called = (column for name in _GENE for column in columns if column.is_called([name]))
     textual = (column for column in columns if not column.is_numeric)
     return next(called, None) or next(textual, None)
 
 
 def _factor_columns(table: Table, columns: list[Column]) -> list[Column]:
+    """Guess the columns of factors. If all have well-known names, sort them by binding order."""
     has_header = any(column.is_named for column in table.columns)
     candidates = [c for c in columns if (c.is_named or not has_header) and not c.is_called(_GENE)]
     factors = [column for column in candidates if column.is_numeric]
@@ -117,6 +120,7 @@ def _factor_columns(table: Table, columns: list[Column]) -> list[Column]:
 
 
 def _is_row_label(column: Column, numeric: list[Column]) -> bool:
+    """Whether a numeric column numbers or locates the genes, and so is not a signal."""
     if column.is_called(_POSITIONS):
         return True
     if column.is_called(_STAGES) or len(column.cells) < _FEWEST_NUMBERED:
