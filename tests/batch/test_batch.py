@@ -179,7 +179,7 @@ def test_a_crash_a_hang_or_greed_costs_one_model(start, tmp_path, monkeypatch):
     models = written(tmp_path / "models", dict.fromkeys(names, telegraph_sbml(10)))
     rows = run(models, tmp_path / "out", timeout=8, memory=0.7)
     assert [row.status for row in rows] == ["failed", "timeout", "timeout", "converted"]
-    assert "--memory" in rows[1].reason and "--timeout" in rows[2].reason
+    assert "`memory`" in rows[1].reason and "`timeout`" in rows[2].reason
     monkeypatch.undo()
     assert {row.status for row in run(models, tmp_path / "out")} == {"converted"}
     pids = [int(path.stem) for path in tmp_path.glob("*.pid")]
