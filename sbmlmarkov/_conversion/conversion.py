@@ -59,10 +59,10 @@ class Conversion:
     def reaction_kinds(self) -> dict[str, str]:
         """The kinds of promoters and enzymes, or else production, degradation or conversion."""
         network = self.counted.network
-        known = _inherited(self.promoter_reactions, self.counted.expansion.parts)
+        known = _with_split_parts(self.promoter_reactions, self.counted.expansion.parts)
         for enzyme in self.enzymes:
-            known |= {**enzyme.steps, enzyme.catalysis: "catalysis"}
-        known = _inherited(known, self.counted.firings)
+            known |= {**enzyme.kinds, enzyme.catalysis: "catalysis"}
+        known = _with_split_parts(known, self.counted.firings)
         kinds = {}
         for reaction in network.reactions:
             uses = {bool(change.is_negative) for change in network.changes(reaction).values()}
@@ -103,7 +103,7 @@ class Conversion:
                 "in the source model and convert again."
             )
         curves = self.curves(overrides)
-        spoilt = []
+        inaccurate = []
         for promoter in self.promoters:
             curve = curves[promoter.id]
             if promoter.calibrated and not changed.isdisjoint(curve.inputs()):
@@ -112,14 +112,14 @@ class Conversion:
                 levels |= {
                     n: after[n]
                     for n in changed & levels.keys()
-                    if n not in curve.sides.source.varying
+                    if n not in curve.networks.source.varying
                 }
                 error = curve.errors(levels)[0]
                 if error > max(self.options.tolerance, promoter.curve_error * 1.001):
-                    spoilt.append(f"{promoter.id} ({error:.1%})")
-        if spoilt:
+                    inaccurate.append(f"{promoter.id} ({error:.1%})")
+        if inaccurate:
             warn(
-                f"With these parameters the curves of {listing(spoilt)} leave the tolerance of "
+                f"With these parameters the curves of {listing(inaccurate)} leave the tolerance of "
                 f"{self.options.tolerance:.2%}. Change the values in the source model and convert "
                 "again, or use the concerted scheme."
             )
@@ -132,11 +132,13 @@ class Conversion:
             name: value * sized.evaluate(counted.scales.get(name, ONE))
             for name, value in overrides.items()
         }
-        sides = sides_of(source, counted, in_counts)
-        return read_curves(self.source, counted, self.regulations, sides)
+        networks = sides_of(source, counted, in_counts)
+        return read_curves(self.source, counted, self.regulations, networks)
 
 
-def _inherited(kinds: Mapping[str, str], parts: Mapping[str, Sequence[str]]) -> dict[str, str]:
+def _with_split_parts(
+    kinds: Mapping[str, str], parts: Mapping[str, Sequence[str]]
+) -> dict[str, str]:
     """The kinds, with each part of a split reaction given that of the whole."""
     return {**kinds, **{part: kinds[name] for name in kinds for part in parts.get(name, ())}}
 

@@ -20,11 +20,11 @@ from .._support.computer import one_blas_thread
 from .._support.display import option
 from .._support.errors import UnsupportedSbmlError, listing
 from .chains.design import design_promoters
-from .chains.emission import Emitted, emit_promoters
+from .chains.emission import EmittedNetwork, emit_promoters
 from .conversion import Conversion
 from .messages import negative_regulator_warnings, promoter_assumptions, promoter_warnings
 from .options.records import Options
-from .pacing.pace import Paced, pace_promoters
+from .pacing.pace import PacedDesign, pace_promoters
 from .promoter import public_promoter
 from .response.curves import ResponseCurve, read_curves, sides_of
 from .response.samples import sample_levels
@@ -66,8 +66,8 @@ def convert_network(
 def _checked_conversion(
     selection: Selection,
     refused: tuple[Skipped, ...],
-    paced: Sequence[Paced],
-    emitted: Emitted,
+    paced: Sequence[PacedDesign],
+    emitted: EmittedNetwork,
     counted: CountedNetwork,
 ) -> Conversion:
     """Read each promoter back from the counted network, and compare its curve with the source's."""
@@ -76,9 +76,9 @@ def _checked_conversion(
     if options.require_mass_action and laws:
         raise _not_mass_action(laws, options)
     general = {owners[name] for name in identifiers(*laws.values()) if name in owners}
-    regulations = tuple(design.found for design in designs)
+    regulations = tuple(design.original for design in designs)
     curves = read_curves(model.network, counted, regulations, sides_of(model.valuation, counted))
-    samples = {design.found.id: sample_levels(design, model) for design in designs}
+    samples = {design.original.id: sample_levels(design, model) for design in designs}
     promoters = tuple(
         public_promoter(gene, curves[name], samples[name], general)
         for gene, name in zip(paced, samples, strict=True)
@@ -106,7 +106,7 @@ def _checked_conversion(
         promoter_reactions=emitted.kinds,
         regulations=regulations,
         samples=samples,
-        gene_counts={d.found.id: d.gene_count.id for d in designs if d.gene_count},
+        gene_counts={d.original.id: d.gene_count.id for d in designs if d.gene_count},
     )
 
 

@@ -16,7 +16,7 @@ from .selection import Selection
 
 
 def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design]) -> list[str]:
-    genes = {d.found.id: (d.gene_count, d.copies) for d in designs if d.gene_count}
+    genes = {d.original.id: (d.gene_count, d.copies) for d in designs if d.gene_count}
     sentences = {
         "Binding does not use up the regulator, as a Hill term assumes: {}.": list(
             dict.fromkeys(name for p in promoters if not p.sequestration for name in p.regulators)
@@ -52,7 +52,7 @@ def promoter_warnings(
     selection: Selection,
 ) -> list[str]:
     options, pilot = selection.options, selection.model.pilot
-    wants_bursts = {design.found.id for design in designs if design.switching.burst_size}
+    wants_bursts = {design.original.id for design in designs if design.switching.burst_size}
     warnings = [f"{listing(entry.sources)} is left as it is. {entry.reason}" for entry in refused]
     if missed := [
         f"{p.id} ({p.curve_error:.1%})"
@@ -77,9 +77,9 @@ def promoter_warnings(
 
 
 def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
-    visited = evaluator(pilot.values)
+    in_pilot = evaluator(pilot.values)
     negative = {
-        f"{name_of(regulator)} in {design.found.id} (to {np.nanmin(level):.2g})": None
+        f"{name_of(regulator)} in {design.original.id} (to {np.nanmin(level):.2g})": None
         for design in designs
         for group in design.regulation.groups
         for weight in group.weights
@@ -88,7 +88,7 @@ def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list
             exponent % 2
             or (regulator.kind is RegulatorKind.SPECIES and design.scheme == "elementary")
         )
-        and goes_negative(level := visited(regulator.expression))
+        and goes_negative(level := in_pilot(regulator.expression))
     }
     if not negative:
         return []

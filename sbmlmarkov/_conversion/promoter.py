@@ -12,7 +12,7 @@ from .._detection.regulation import name_of
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.html import html_summary
 from .._support.json_data import plain
-from .pacing.pace import Paced
+from .pacing.pace import PacedDesign
 from .response.curves import ResponseCurve
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Promoter:
     evidence: tuple[str, ...]
     notes: tuple[str, ...]
     _separation: float  # the option `separation` that would give it as much noise
-    _memory: float  # see `Paced`
+    _memory: float  # see `PacedDesign`
     _curve: ResponseCurve
     _sweeps: Mapping[str, np.ndarray]
 
@@ -90,11 +90,11 @@ class Promoter:
 
     def rate_matrix(self, levels: Mapping[str, float] | None = None) -> np.ndarray:
         """Q with `dp/dt = Q @ p`: `Q[i, j]` is the rate from state j to state i."""
-        rates = self._curve.rates(self._single(levels))
+        rates = self._curve.rates(self._scalar_levels(levels))
         return rates.T - np.diag(rates.sum(axis=1))
 
     def stationary_distribution(self, levels: Mapping[str, float] | None = None) -> np.ndarray:
-        return self._curve.stationary(self._single(levels))
+        return self._curve.stationary(self._scalar_levels(levels))
 
     def dose_response(
         self,
@@ -106,13 +106,13 @@ class Promoter:
     ) -> DoseResponse:
         """The converted and the source curve; by default over the range that was checked."""
         if values is None:
-            swept = self._sweeps.get(self._known(regulator), np.zeros(0))
+            swept = self._sweeps.get(self._checked_input(regulator), np.zeros(0))
             swept = swept[swept > 0]
             if not swept.size:
                 raise SbmlMarkovError(f"No range of {regulator} is known. Give its values.")
             values = np.geomspace(max(swept.min(), swept.max() / _WIDEST_RANGE), swept.max(), 200)
-        doses = _numbers(self._known(regulator), values)
-        responses = self._curve.responses(self._single(levels) | {regulator: doses})
+        doses = _finite_levels(self._checked_input(regulator), values)
+        responses = self._curve.responses(self._scalar_levels(levels) | {regulator: doses})
         product = product or next((name for name in self.products if name in responses), "")
         if product not in responses:
             raise SbmlMarkovError(
@@ -127,7 +127,9 @@ class Promoter:
         middle = np.median(self.dose_response(regulator, levels=levels).levels)
         doses = middle * np.concatenate([[1e-12], np.geomspace(1e-8, 1e8, 2000), [1e12]])
         response = self.dose_response(regulator, doses, levels=levels)
-        return _steepness(doses, response.converted), _steepness(doses, response.source)
+        return _hill_coefficient(doses, response.converted), _hill_coefficient(
+            doses, response.source
+        )
 
     def state_graph(self, levels: Mapping[str, float] | None = None) -> "networkx.DiGraph":
         """Nodes have an `activity`, and edges a `rate` at the levels and its `formula`."""
@@ -136,7 +138,7 @@ class Promoter:
         graph = networkx.DiGraph(name=self.id)
         for state, activity in zip(self.states, self.activities, strict=True):
             graph.add_node(state, activity=activity)
-        rates = self._curve.rates(self._single(levels))
+        rates = self._curve.rates(self._scalar_levels(levels))
         formulas: dict[tuple[int, int], list[str]] = {}
         for origin, target, rate in self._curve.transitions:
             formulas.setdefault((origin, target), []).append(str(rate))
@@ -171,9 +173,10 @@ class Promoter:
         }
         return {name: float(np.median(swept)) for name, swept in others.items() if swept.size}
 
-    def _single(self, levels: Mapping[str, float] | None) -> dict[str, Any]:
+    def _scalar_levels(self, levels: Mapping[str, float] | None) -> dict[str, Any]:
         single = {
-            self._known(name): _numbers(name, value) for name, value in (levels or {}).items()
+            self._checked_input(name): _finite_levels(name, value)
+            for name, value in (levels or {}).items()
         }
         for name, value in single.items():
             if value.ndim:
@@ -182,7 +185,7 @@ class Promoter:
                 )
         return single
 
-    def _known(self, name: str) -> str:
+    def _checked_input(self, name: str) -> str:
         known = self._curve.inputs()
         if name not in known:
             hint = (
@@ -193,7 +196,7 @@ class Promoter:
         return name
 
 
-def _numbers(name: str, values: Any) -> np.ndarray:
+def _finite_levels(name: str, values: Any) -> np.ndarray:
     try:
         numbers = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -203,7 +206,7 @@ def _numbers(name: str, values: Any) -> np.ndarray:
     return numbers
 
 
-def _steepness(doses: np.ndarray, rates: np.ndarray) -> float:
+def _hill_coefficient(doses: np.ndarray, rates: np.ndarray) -> float:
     doses, rates = doses[np.isfinite(rates)], rates[np.isfinite(rates)]
     if not rates.size or abs(rates[-1] - rates[0]) <= 1e-9 * np.abs(rates).max():
         return math.nan
@@ -213,7 +216,7 @@ def _steepness(doses: np.ndarray, rates: np.ndarray) -> float:
 
 
 def public_promoter(
-    paced: Paced, curve: ResponseCurve, samples: Mapping[str, Any], general: set[str]
+    paced: PacedDesign, curve: ResponseCurve, samples: Mapping[str, Any], general: set[str]
 ) -> Promoter:
     """The record that users see. `general` are the promoters that are not mass action."""
     design, switching = paced.design, paced.design.switching

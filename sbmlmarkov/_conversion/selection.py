@@ -56,13 +56,15 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
     chosen, pilot = options.promoters, pilot or run_pilot(network)
     only, skip = list(options.only), list(options.skip)
     skip += [name for name, settings in chosen.items() if settings.convert is False]
-    on = {name: settings for name, settings in chosen.items() if settings.convert is not False}
+    enabled = {name: settings for name, settings in chosen.items() if settings.convert is not False}
     unregulated: dict[str, Regulation] = {}
-    if any(settings.has_architecture for settings in on.values()):
-        unregulated = _unregulated_genes(network, on, pilot)
+    if any(settings.has_architecture for settings in enabled.values()):
+        unregulated = _unregulated_genes(network, enabled, pilot)
         for gene in unregulated.values():
-            only = [name for name in only if name not in _names(gene)]
-    force = [name for name, settings in on.items() if settings.convert and name not in unregulated]
+            only = [name for name in only if name not in _ids_of(gene)]
+    force = [
+        name for name, settings in enabled.items() if settings.convert and name not in unregulated
+    ]
     if options.only and not only and not force:
         findings = Findings((), ())
     else:
@@ -73,15 +75,15 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
     settings_by_id: dict[str, PromoterSettings] = {}
     added = []
     for name, gene in unregulated.items():
-        names = _names(gene)
+        names = _ids_of(gene)
         if names.isdisjoint(skip) and not (options.only and names.isdisjoint(options.only)):
             added.append(replace(gene, id=claim_id(gene.id, used)))
-            settings_by_id[added[-1].id] = on[name]
+            settings_by_id[added[-1].id] = enabled[name]
     by_name: dict[str, list[Regulation]] = {}
     for regulation in findings.promoters:
-        for name in _names(regulation):
+        for name in _ids_of(regulation):
             by_name.setdefault(name, []).append(regulation)
-    for name, settings in on.items():
+    for name, settings in enabled.items():
         if name not in unregulated:
             for regulation in _promoter_named(name, by_name, findings, network, options):
                 if settings_by_id.setdefault(regulation.id, settings) is not settings:
@@ -89,14 +91,14 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
                         f"There are two sets of settings for the promoter {regulation.id}, one of "
                         f"them under {name!r}. Put them under one id."
                     )
-    replaced = {source for gene in added for source in gene.producers}
+    replaced = {producer for gene in added for producer in gene.producers}
     skipped = tuple(entry for entry in findings.skipped if replaced.isdisjoint(entry.sources))
     model = hold_placeholders(RegulatedModel(network, (*findings.promoters, *added), pilot))
     unset = dict.fromkeys((gene.id for gene in model.regulations), PromoterSettings())
     return Selection(model, options, unset | settings_by_id, skipped)
 
 
-def _names(regulation: Regulation) -> set[str]:
+def _ids_of(regulation: Regulation) -> set[str]:
     return {regulation.id, *regulation.producers, *regulation.products}
 
 
@@ -119,7 +121,7 @@ def _promoter_named(
     if found:
         return found
     if (options.only or options.skip) and any(
-        name in _names(regulation) for regulation in find_regulation(network).promoters
+        name in _ids_of(regulation) for regulation in find_regulation(network).promoters
     ):
         return []
     for entry in findings.skipped:
@@ -141,7 +143,7 @@ def _unregulated_genes(
 ) -> dict[str, Regulation]:
     """For each architecture that names no promoter, the synthesis that it is to be put on."""
     findings = find_regulation(network)
-    regulated = {name for regulation in findings.promoters for name in _names(regulation)}
+    regulated = {name for regulation in findings.promoters for name in _ids_of(regulation)}
     forcible = {name for entry in findings.skipped if entry.can_force for name in entry.sources}
     signs = Signs(network, initial_values(network), pilot.values, ())
     laws = {rule.variable: rule.expression for rule in network.rate_rules}
@@ -156,19 +158,19 @@ def _unregulated_genes(
 
     genes: dict[str, Regulation] = {}
     for name, settings in chosen.items():
-        sources = [name] if name in laws else makers.get(name, [])
-        if not settings.has_architecture or name in regulated or not sources:
+        producers = [name] if name in laws else makers.get(name, [])
+        if not settings.has_architecture or name in regulated or not producers:
             continue
-        if settings.convert and not forcible.isdisjoint(sources):
+        if settings.convert and not forcible.isdisjoint(producers):
             continue
-        if len(sources) > 1:
+        if len(producers) > 1:
             raise SbmlMarkovError(
                 f"promoters.{name}: several reactions make {name}. Name the one that is its "
-                f"transcription: {listing(sources)}."
+                f"transcription: {listing(producers)}."
             )
-        gene = sources[0]
+        gene = producers[0]
         law = laws[gene]
-        parts = signs.parts(law) or signs.relaxation(law)
+        parts = signs.split(law) or signs.split_relaxation(law)
         if parts is None or parts[0] == 0 or not products[gene] or gene in regulated:
             raise SbmlMarkovError(
                 f"promoters.{name}: {gene} has no term that only makes a product, so it cannot "

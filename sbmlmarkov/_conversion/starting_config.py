@@ -18,27 +18,27 @@ def starting_config(conversion: Conversion) -> str:
         f"# Conversion settings for {conversion.source.id}. Remove a leading # to use a line.",
         f"format_version = {FORMAT_VERSION}",
         "",
-        _choice(
+        _setting(
             "separation",
             options.separation or DEFAULT_SEPARATION,
             "switching rate over turnover, in place of pacing by noise",
         ),
-        _choice(
+        _setting(
             "switching_rate",
             options.switching_rate or 1.0,
             "or one rate for all; or burst_size = 5",
         ),
-        _choice(
+        _setting(
             "system_size",
             conversion.system_size,
             "molecules per unit of substance, for all species",
         ),
-        _choice("scheme", options.scheme, 'or "concerted": exact, but not mass action'),
-        _choice("tolerance", options.tolerance, "largest relative error of a promoter's curve"),
-        _choice("expand_enzymes", options.expand_enzymes, "Michaelis-Menten laws as mass action"),
-        _choice("require_mass_action", options.require_mass_action, "refuse any general law"),
-        _choice("only", options.only, "convert just these ids"),
-        _choice("skip", options.skip, "leave these ids as they are"),
+        _setting("scheme", options.scheme, 'or "concerted": exact, but not mass action'),
+        _setting("tolerance", options.tolerance, "largest relative error of a promoter's curve"),
+        _setting("expand_enzymes", options.expand_enzymes, "Michaelis-Menten laws as mass action"),
+        _setting("require_mass_action", options.require_mass_action, "refuse any general law"),
+        _setting("only", options.only, "convert just these ids"),
+        _setting("skip", options.skip, "leave these ids as they are"),
     ]
     for promoter in conversion.promoters:
         lines += ["", *_promoter_lines(promoter)]
@@ -47,7 +47,7 @@ def starting_config(conversion: Conversion) -> str:
             reason = " ".join(entry.reason.split())
             printable = "".join(filter(str.isprintable, reason))
             lines += ["", f"# Not converted. {printable}", f"# [promoters.{entry.sources[0]}]"]
-            lines.append(_choice("convert", True, "convert it all the same"))
+            lines.append(_setting("convert", True, "convert it all the same"))
     return "\n".join(lines) + "\n"
 
 
@@ -55,42 +55,45 @@ def _promoter_lines(promoter: Promoter) -> list[str]:
     table = f"promoters.{promoter.id}"
     lines = [
         f"[{table}]  # {promoter.logic}, in {listing(promoter.sources)}",
-        _choice("convert", False, "leave the source's law as it is"),
-        _choice("scheme", promoter.scheme),
-        _choice(
+        _setting("convert", False, "leave the source's law as it is"),
+        _setting("scheme", promoter.scheme),
+        _setting(
             "switching_rate",
             promoter.switching_rate or 1.0,
-            f"ends its pacing, which burst_size = {_number(promoter.burst_size):g} would keep",
+            f"ends its pacing, which burst_size = {_rounded_or_one(promoter.burst_size):g} would "
+            "keep",
         ),
-        _choice("abundance", _number(promoter.mean_molecules), "mean molecules of the product"),
-        _choice("copies", promoter.copies, "they share the source's rate"),
-        _choice("sequestration", True, "binding takes the regulator from the free pool"),
-        _choice("initial_state", promoter.states[0], 'by default "stationary"'),
+        _setting(
+            "abundance", _rounded_or_one(promoter.mean_molecules), "mean molecules of the product"
+        ),
+        _setting("copies", promoter.copies, "they share the source's rate"),
+        _setting("sequestration", True, "binding takes the regulator from the free pool"),
+        _setting("initial_state", promoter.states[0], 'by default "stationary"'),
     ]
     if len(promoter.sites) > 1:
-        lines.append(_choice("logic", "AND", 'or "OR", "AND-NOT", or a truth_table instead'))
+        lines.append(_setting("logic", "AND", 'or "OR", "AND-NOT", or a truth_table instead'))
     for name, sites in promoter.sites.items():
         key = json.dumps(name) if "+" in name else name
         lines += [
             f"# [{table}.regulators.{key}]",
-            _choice(
+            _setting(
                 "sites", max(round(sites), 1), "identical sites, in place of the source's curve"
             ),
-            _choice("cooperativity", 1.0, "binding is this much faster once a site is bound"),
-            _choice("activity", "threshold", 'or "proportional"'),
+            _setting("cooperativity", 1.0, "binding is this much faster once a site is bound"),
+            _setting("activity", "threshold", 'or "proportional"'),
         ]
     return [
         *lines,
         f"# [{table}.chromatin]",
-        _choice("opening_rate", (promoter.switching_rate or 1.0) / 100),
-        _choice("closing_rate", (promoter.switching_rate or 1.0) / 100),
+        _setting("opening_rate", (promoter.switching_rate or 1.0) / 100),
+        _setting("closing_rate", (promoter.switching_rate or 1.0) / 100),
     ]
 
 
-def _number(value: float) -> float:
+def _rounded_or_one(value: float) -> float:
     return significant(value, 3) if value > 0 else 1.0
 
 
-def _choice(key: str, value: Any, comment: str = "") -> str:
+def _setting(key: str, value: Any, comment: str = "") -> str:
     text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value)
     return f"# {key} = {text}{comment and '  # '}{comment}"

@@ -14,18 +14,18 @@ from .._network.network import Network
 from .._network.operators import ONE
 from .._network.values import initial_values
 from .._support.errors import listing
-from .reactions.directions import one_way
+from .reactions.directions import split_directions
 from .reactions.enzymes import Expansion, expand_enzymes
 from .reactions.propensities import propensity_notes, with_propensities
 from .reactions.rate_rules import (
-    WithRuleReactions,
+    NetworkWithBalances,
     countable_variables,
     rules_to_reactions,
     with_rate_rules,
     with_transfers,
 )
 from .reactions.signs import Signs
-from .scaling import lasting_concentrations, rescaled, species_scales
+from .scaling import in_molecules, kept_concentrations, species_scales
 from .sizes import Sizes
 from .whole_counts import with_whole_firings
 
@@ -44,20 +44,20 @@ class CountedNetwork:
 
 def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
     """The source in molecule counts, with its own rate laws as propensities."""
-    ruled = countable_variables(network, pilot.values) - sizes.continuous.keys()
-    return count_molecules(rules_to_reactions(sizes.added_to(network), ruled), sizes, pilot)
+    countable = countable_variables(network, pilot.values) - sizes.continuous.keys()
+    return count_molecules(rules_to_reactions(sizes.added_to(network), countable), sizes, pilot)
 
 
 def as_one_way_reactions(
-    network: Network, pilot: Pilot, ruled: Collection[str], continuous: Collection[str]
+    network: Network, pilot: Pilot, countable: Collection[str], continuous: Collection[str]
 ) -> Network:
-    """The reactions that would fire, still in the source's units. `ruled` are to be counted."""
-    model = rules_to_reactions(network, ruled)
-    return _one_way(model, continuous, pilot.values, ())[0]
+    """The reactions that would fire, still in the source's units. `countable` are to be counted."""
+    model = rules_to_reactions(network, countable)
+    return _one_way_network(model, continuous, pilot.values, ())[0]
 
 
 def count_molecules(
-    model: WithRuleReactions,
+    model: NetworkWithBalances,
     sizes: Sizes,
     pilot: Pilot,
     *,
@@ -68,15 +68,19 @@ def count_molecules(
 
     Enzymes are expanded if `enzyme_tolerance` is given.
     """
-    network, trajectories = model.network, pilot.values
-    concentrations = lasting_concentrations(network)
+    network, courses = model.network, pilot.values
+    concentrations = kept_concentrations(network)
     scales = species_scales(network, sizes, concentrations)
     values = initial_values(network)
     evaluate = evaluator(values)
     whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
-    network, notes = _one_way(model, sizes.continuous, trajectories, whole_numbers)
-    notes = [*sizes.notes(), *notes, *_misfits(network, values, trajectories, sizes.continuous)]
-    network = rescaled(network, sizes, scales, concentrations)
+    network, notes = _one_way_network(model, sizes.continuous, courses, whole_numbers)
+    notes = [
+        *sizes.notes(),
+        *notes,
+        *_uncountable_notes(network, values, courses, sizes.continuous),
+    ]
+    network = in_molecules(network, sizes, scales, concentrations)
     expansion = Expansion()
     if enzyme_tolerance:
         network, expansion = expand_enzymes(network, scales, pilot, enzyme_tolerance)
@@ -92,32 +96,30 @@ def count_molecules(
     return CountedNetwork(network, sizes, scales, tuple(notes), expansion, firings)
 
 
-def _one_way(
-    model: WithRuleReactions,
+def _one_way_network(
+    model: NetworkWithBalances,
     continuous: Collection[str],
-    trajectories: Mapping[str, Any],
+    courses: Mapping[str, Any],
     whole_numbers: Collection[str],
 ) -> tuple[Network, list[str]]:
     model = with_transfers(replace(model, network=with_rate_rules(model.network, continuous)))
-    signs = Signs(model.network, initial_values(model.network), trajectories, whole_numbers)
+    signs = Signs(model.network, initial_values(model.network), courses, whole_numbers)
     balances = {*model.balances.values(), *model.transfers}
-    network, notes = one_way(model.network, signs, balances=balances)
+    network, notes = split_directions(model.network, signs, balances=balances)
     return network, [*model.notes, *notes]
 
 
-def _misfits(
+def _uncountable_notes(
     network: Network,
     values: Mapping[str, float],
-    trajectories: Mapping[str, Any],
-    told: Collection[str],
+    courses: Mapping[str, Any],
+    explained: Collection[str],
 ) -> list[str]:
-    """What does not behave as a number of molecules. `told` are known to be continuous."""
+    """What does not behave as a number of molecules. `explained` are known to be continuous."""
     negative = [
-        name
-        for name in jumping_species(network)
-        if goes_negative(trajectories.get(name, values[name]))
+        name for name in jumping_species(network) if goes_negative(courses.get(name, values[name]))
     ]
-    continuous = [rule.variable for rule in network.rate_rules if rule.variable not in told]
+    continuous = [rule.variable for rule in network.rate_rules if rule.variable not in explained]
     notes = []
     if negative:
         notes.append(

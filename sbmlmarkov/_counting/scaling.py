@@ -15,7 +15,7 @@ from .._support.graphs import reachable
 from .sizes import Sizes
 
 
-def lasting_concentrations(network: Network) -> set[str]:
+def kept_concentrations(network: Network) -> set[str]:
     """The species whose equations cannot be restated for their amounts.
 
     A rate rule would need the derivative of the volume, and an event its value at another time.
@@ -53,7 +53,7 @@ def species_scales(
     return {name: scale for name, scale in scales.items() if scale != 1}
 
 
-def rescaled(
+def in_molecules(
     network: Network,
     sizes: Sizes,
     scales: Mapping[str, Expr],
@@ -61,12 +61,12 @@ def rescaled(
 ) -> Network:
     """The same dynamics, with species in molecules and rates in firings per time."""
     if scales:
-        network = network.rewritten(_in_counts(scales))
+        network = network.rewritten(_count_rewriter(scales))
 
-    def rules(old: tuple[Rule, ...]) -> tuple[Rule, ...]:
+    def scale_rules(old: tuple[Rule, ...]) -> tuple[Rule, ...]:
         return tuple(replace(r, expression=scales.get(r.variable, ONE) * r.expression) for r in old)
 
-    def counted(species: Species) -> Species:
+    def scale_species(species: Species) -> Species:
         initial = species.initial
         return replace(
             species,
@@ -75,11 +75,11 @@ def rescaled(
             units="",
         )
 
-    def fired(reaction: Reaction) -> Reaction:
+    def scale_reaction(reaction: Reaction) -> Reaction:
         changed = network.changes(reaction) if sizes.own else {}
         size = sizes.symbol_of(next(iter(changed), ""))
 
-        def side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
+        def scale_side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
             return tuple(
                 Participant(p.species, p.stoichiometry * sizes.symbol_of(p.species) / size)
                 if p.species in changed
@@ -88,7 +88,7 @@ def rescaled(
             )
 
         if any(sizes.symbol_of(name) != size for name in changed):
-            reactants, products = side(reaction.reactants), side(reaction.products)
+            reactants, products = scale_side(reaction.reactants), scale_side(reaction.products)
             reaction = replace(reaction, reactants=reactants, products=products)
         if size == 1:
             return reaction
@@ -96,28 +96,28 @@ def rescaled(
         return replace(reaction, rate=product(size, reaction.rate), propensity=propensity)
 
     transitions = transition_ids(network)
-    assignments = {rule.variable: rule for rule in rules(network.assignment_rules)}
+    assignments = {rule.variable: rule for rule in scale_rules(network.assignment_rules)}
     order = dependency_order({name: rule.expression for name, rule in assignments.items()})
     return replace(
         network,
-        species=tuple(map(counted, network.species)),
-        reactions=tuple(r if r.id in transitions else fired(r) for r in network.reactions),
+        species=tuple(map(scale_species, network.species)),
+        reactions=tuple(r if r.id in transitions else scale_reaction(r) for r in network.reactions),
         assignment_rules=tuple(assignments[name] for name in order),
-        rate_rules=rules(network.rate_rules),
-        events=tuple(replace(e, assignments=rules(e.assignments)) for e in network.events),
+        rate_rules=scale_rules(network.rate_rules),
+        events=tuple(replace(e, assignments=scale_rules(e.assignments)) for e in network.events),
         units=replace(network.units, substance="item", extent="item"),
     )
 
 
-def _in_counts(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
+def _count_rewriter(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
     """A function that restates a formula in the new units."""
     old_values = {name: product(symbol(name), over=scale) for name, scale in scales.items()}
 
-    def restated(node: Expr) -> Expr | None:
+    def restate(node: Expr) -> Expr | None:
         if node.is_Mul:
             factors = tuple(map(rewrite, node.args))
             return node if factors == node.args else product(*factors)
         return old_values.get(node.name) if node.is_Symbol else None
 
-    rewrite = rewriter(restated)
+    rewrite = rewriter(restate)
     return rewrite

@@ -59,7 +59,7 @@ def rounding_notes(
             "Each run rounds these initial counts up or down at random, which keeps their mean: "
             f"{listing(f'{name} ({value:.8g})' for name, value in starts.items())}."
         )
-    if assigned := _set_to_fractions(network, counts, values):
+    if assigned := _fractional_after_events(network, counts, values):
         notes.append(
             f"An event that scales down {listing(assigned)} keeps each molecule with that "
             "probability. Any other fraction is rounded up or down at random."
@@ -69,12 +69,12 @@ def rounding_notes(
 
 def whole_count_notes(network: Network) -> tuple[str, ...]:
     """`rounding_notes` for all that is counted, and how written models differ."""
-    counts, values = _counts(network), initial_values(network)
+    counts, values = _counted_species(network), initial_values(network)
     notes = rounding_notes(network, counts, values)
     differences = {
         "every run starts from the same whole counts": fractional_starts(counts, values),
         "an event rounds down and carries the remainder over to the next, which keeps the mean in "
-        "the long run but lacks the noise of a division": _set_to_fractions(
+        "the long run but lacks the noise of a division": _fractional_after_events(
             network, counts, values
         ),
     }
@@ -85,7 +85,7 @@ def whole_count_notes(network: Network) -> tuple[str, ...]:
 
 def with_whole_counts(network: Network) -> Network:
     """The network for other simulators, in which no count can become a fraction."""
-    counts, values = _counts(network), initial_values(network)
+    counts, values = _counted_species(network), initial_values(network)
     amounts = {n for n in counts if network.species_by_id[n].is_amount and math.isfinite(values[n])}
     starts: dict[str, float] = {}
     for pool in pools(map(network.changes, network.reactions)):
@@ -93,7 +93,7 @@ def with_whole_counts(network: Network) -> Network:
         whole = rounded(np.array([values[name] for name in names])[:, None], _MIDDLE_DRAW)[:, 0]
         starts |= {name: n for name, n in zip(names, whole, strict=True) if n != values[name]}
     return _with_remainders(
-        starting_at(network, starts), _set_to_fractions(network, counts, values)
+        starting_at(network, starts), _fractional_after_events(network, counts, values)
     )
 
 
@@ -104,12 +104,12 @@ def starting_at(network: Network, counts: Mapping[str, float]) -> Network:
     return replace(network, species=tuple(species))
 
 
-def _counts(network: Network) -> list[str]:
+def _counted_species(network: Network) -> list[str]:
     states = chain_of_states(network)
     return [name for name in jumping_species(network) if name not in states]
 
 
-def _set_to_fractions(
+def _fractional_after_events(
     network: Network, counts: Collection[str], values: Mapping[str, float]
 ) -> list[str]:
     """Those of the counts to which an event may give a value that is not whole."""
@@ -122,11 +122,11 @@ def _set_to_fractions(
             return bool(evaluate(node) % 1 == 0)
         return node.is_Symbol and node.name in counted and volume_of(network, node.name) == 1
 
-    rules = (rule for event in network.events for rule in event.assignments)
+    assignments = (rule for event in network.events for rule in event.assignments)
     return list(
         dict.fromkeys(
             rule.variable
-            for rule in rules
+            for rule in assignments
             if rule.variable in counted
             and not is_whole(rule.expression * volume_of(network, rule.variable), is_known_whole)
         )
@@ -138,7 +138,7 @@ def _with_remainders(network: Network, names: Collection[str]) -> Network:
     taken = network.taken_ids()
     remainders = {name: claim_id(f"{name}_remainder", taken) for name in names}
 
-    def rules(rule: Rule) -> list[Rule]:
+    def round_down(rule: Rule) -> list[Rule]:
         if rule.variable not in remainders:
             return [rule]
         volume, remainder = volume_of(network, rule.variable), remainders[rule.variable]
@@ -151,7 +151,9 @@ def _with_remainders(network: Network, names: Collection[str]) -> Network:
         for name, remainder in remainders.items()
     )
     events = (
-        replace(event, assignments=tuple(new for old in event.assignments for new in rules(old)))
+        replace(
+            event, assignments=tuple(new for old in event.assignments for new in round_down(old))
+        )
         for event in network.events
     )
     return replace(network, parameters=(*network.parameters, *parameters), events=tuple(events))

@@ -24,11 +24,11 @@ def fit_powers(
     """
     # Single precision lets promoters of one shape share a fit, whatever their rounding errors.
     rounded = np.round(np.log(np.maximum(shares, 1e-200)), 4).astype(np.float32) + np.float32(0)
-    return _fit(exponents, grid.tobytes(), rounded.tobytes(), budget)
+    return _cached_fit(exponents, grid.tobytes(), rounded.tobytes(), budget)
 
 
 @lru_cache(maxsize=1024)
-def _fit(
+def _cached_fit(
     exponents: tuple[float, ...], grid_bytes: bytes, share_bytes: bytes, budget: float
 ) -> np.ndarray:
     grid = np.frombuffer(grid_bytes)
@@ -39,13 +39,13 @@ def _fit(
     fits = []
     for sites in range(fewest, fewest + _EXTRA_SITES + 1):
         with np.errstate(all="ignore"):
-            fits.append(_fit_on(sites, np.array(exponents), grid, shares))
+            fits.append(_fit_on_sites(sites, np.array(exponents), grid, shares))
         if fits[-1][0] <= budget:
             break
     return min(fits, key=lambda fit: fit[0])[1]
 
 
-def _fit_on(
+def _fit_on_sites(
     sites: int, exponents: np.ndarray, grid: np.ndarray, shares: np.ndarray
 ) -> tuple[float, np.ndarray]:
     """Linearised least squares, reweighted towards the smallest largest error (Lawson)."""
@@ -61,18 +61,18 @@ def _fit_on(
     probability, output = shares
     # The first-order change of the output, and a tenth of that of each probability, so that the
     # states keep their meaning where the output does not tell them apart.
-    effects = _strongest(output - probability)
+    effects = _strongest_cases(output - probability)
     typical = probability.mean(axis=2)
     own = 0.1 * typical[:, :, None] * (np.eye(len(exponents))[:, None, :] - typical.T[None])
     effects = np.concatenate([effects, own[:, :, 1:]], axis=2)
-    design = np.einsum("epc,edp->pced", effects, terms)[:, :, allowed]
+    regressors = np.einsum("epc,edp->pced", effects, terms)[:, :, allowed]
     level = np.einsum("ep,edp->ped", typical, terms)[:, allowed]
 
     best = (math.inf, allowed * 1.0)
     scale = (1 + grid) ** (sites - exponents[-1])
     emphasis = np.ones(len(grid))
     for _ in range(_ROUNDS):
-        rows = (design * (np.sqrt(emphasis) / scale)[:, None, None]).reshape(-1, level.shape[1])
+        rows = (regressors * (np.sqrt(emphasis) / scale)[:, None, None]).reshape(-1, level.shape[1])
         system = np.vstack([rows, (emphasis[:, None] * level / scale[:, None]).mean(axis=0)])
         norms = np.linalg.norm(system, axis=0)
         if not np.all(np.isfinite(norms) & (norms > 0)):
@@ -98,7 +98,7 @@ def _fit_on(
     return best
 
 
-def _strongest(effects: np.ndarray) -> np.ndarray:
+def _strongest_cases(effects: np.ndarray) -> np.ndarray:
     """At each point, the case in which each exponent matters most."""
     cases = np.abs(effects).argmax(axis=2).T[None, :, 1:]
     return np.take_along_axis(effects, cases, axis=2)

@@ -27,7 +27,7 @@ from ..._network.products import constant_power
 from ..._network.values import volume_of
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings
-from .subchain import State, Subchain, SubchainTransition, check_state_count, pure
+from .subchain import State, Subchain, SubchainTransition, check_state_count, unblended
 
 _Activities = dict[tuple[int, ...], Expr]
 
@@ -62,75 +62,77 @@ class ArchitectureBuilder:
         self._name, self._network = name, network
         self._constants, self._evaluate = constants, constants.evaluate
 
-    def parameter(self, suffix: str, value: float, meaning: str) -> Expr:
+    def add_parameter(self, suffix: str, value: float, meaning: str) -> Expr:
         label = f"{meaning} of the promoter of {self._name}"
         self.parameters.append(self._constants.add(f"{self._name}_{suffix}", value, label))
         return symbol(self.parameters[-1].id)
 
-    def rewired(
+    def with_gate(
         self,
         regulation: Regulation,
         settings: PromoterSettings,
         thresholds: Mapping[Regulator, Threshold],
     ) -> Regulation:
         """The regulation with the chosen sites and gate, between the source's extreme rates."""
-        inputs = self._inputs(regulation, settings, thresholds)
+        inputs = self._gate_inputs(regulation, settings, thresholds)
         check_state_count(math.prod(len(entry.occupancy) for entry in inputs))
         table = self._truth_table(inputs, settings)
         gate = {
-            states: _gate(
+            states: _gate_output(
                 table, [entry.occupancy[s] for entry, s in zip(inputs, states, strict=True)]
             )
             for states in itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
         }
         outputs = []
         for output in regulation.outputs:
-            low, high = self._extremes(output, regulation)
+            low, high = self._activity_range(output, regulation)
             activities = {s: low * (1 - g) + high * g for s, g in gate.items()}
             outputs.append(replace(output, groups=tuple(range(len(inputs))), activities=activities))
         effects = {e.name: "activates" if e.activates else "represses" for e in inputs}
         if settings.truth_table:
-            effects = {e.name: _effect(table, place) for place, e in enumerate(inputs)}
+            effects = {e.name: _effect_in_table(table, place) for place, e in enumerate(inputs)}
         effects |= {name: "represses" for name, b in settings.regulators.items() if b.binds_to}
         return replace(
             regulation,
             groups=tuple(entry.group for entry in inputs),
             outputs=tuple(outputs),
-            logic=_logic(inputs, settings),
+            logic=_logic_name(inputs, settings),
             effects=effects,
         )
 
-    def explicit(
+    def with_explicit_chain(
         self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: Sizes
     ) -> tuple[Regulation, Subchain]:
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
-        steps = []
-        for step in chain.transitions:
-            origin, target = place[step.source], place[step.target]
-            rate = self.parameter(
-                f"{labels[origin]}_to_{labels[target]}", step.rate, "a transition rate"
+        transitions = []
+        for transition in chain.transitions:
+            origin, target = place[transition.source], place[transition.target]
+            rate = self.add_parameter(
+                f"{labels[origin]}_to_{labels[target]}", transition.rate, "a transition rate"
             )
-            steps.append(
-                SubchainTransition(origin, target, rate, "switching", transcribes=step.transcribes)
+            transitions.append(
+                SubchainTransition(
+                    origin, target, rate, "switching", transcribes=transition.transcribes
+                )
             )
         outputs = []
         for output in regulation.outputs:
-            highest = self._extremes(output, regulation)[1] / copies
+            highest = self._activity_range(output, regulation)[1] / copies
             activities: _Activities = {(place[state],): highest for state in chain.active}
             outputs.append(replace(output, groups=(0,), activities=activities))
         stated: _Activities = {
-            (place[state],): self.parameter(
+            (place[state],): self.add_parameter(
                 f"transcription_{labels[place[state]]}", rate, "a transcription rate"
             )
             for state, rate in chain.transcription.items()
         }
         outputs += [
-            Output(producer, (0,), 1 / self._molecules(producer, sizes), stated, ZERO)
+            Output(producer, (0,), 1 / self._firings_per_unit(producer, sizes), stated, ZERO)
             for producer in regulation.producers
         ]
         subchain = Subchain(
-            tuple(State(label, pure(s)) for s, label in enumerate(labels)), tuple(steps)
+            tuple(State(label, unblended(s)) for s, label in enumerate(labels)), tuple(transitions)
         )
         return replace(
             regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={}
@@ -140,15 +142,21 @@ class ArchitectureBuilder:
         self, regulation: Regulation, subchains: Sequence[Subchain], chromatin: Chromatin
     ) -> tuple[Regulation, Subchain]:
         """The machine to add after the others, and the outputs silenced in its closed state."""
-        if any(step.transcribes for subchain in subchains for step in subchain.transitions):
+        if any(
+            transition.transcribes for subchain in subchains for transition in subchain.transitions
+        ):
             raise self._fault(
                 "Chromatin cannot close a transition that transcribes. Add a closed state to "
                 "the chain instead."
             )
-        closing = self.parameter("closing_rate", chromatin.closing_rate, "chromatin closing rate")
-        opening = self.parameter("opening_rate", chromatin.opening_rate, "chromatin opening rate")
+        closing = self.add_parameter(
+            "closing_rate", chromatin.closing_rate, "chromatin closing rate"
+        )
+        opening = self.add_parameter(
+            "opening_rate", chromatin.opening_rate, "chromatin opening rate"
+        )
         subchain = Subchain(
-            (State("open", pure(0)), State("closed", pure(1))),
+            (State("open", unblended(0)), State("closed", unblended(1))),
             (
                 SubchainTransition(0, 1, closing, "closing"),
                 SubchainTransition(1, 0, opening, "opening"),
@@ -164,21 +172,21 @@ class ArchitectureBuilder:
         )
         return replace(regulation, outputs=outputs), subchain
 
-    def _molecules(self, producer: str, sizes: Sizes) -> Expr:
+    def _firings_per_unit(self, producer: str, sizes: Sizes) -> Expr:
         """How many firings one unit of a reaction's law or of a rate rule is."""
         reaction = self._network.reactions_by_id.get(producer)
         if reaction is None:
             return sizes.symbol_of(producer) * volume_of(self._network, producer)
         return sizes.symbol_of(next(iter(self._network.changes(reaction)), ""))
 
-    def _extremes(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
+    def _activity_range(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
         activities = list(output.activities.values())
         states = math.prod(len(regulation.groups[group].weights) for group in output.groups)
         if len(activities) < states or not output.groups:
             activities.append(ZERO)
         return min(activities, key=self._evaluate), max(activities, key=self._evaluate)
 
-    def _inputs(
+    def _gate_inputs(
         self,
         regulation: Regulation,
         settings: PromoterSettings,
@@ -217,9 +225,9 @@ class ArchitectureBuilder:
                 )
                 group, occupancy = SiteGroup((Weight(ONE, ()), bound)), [ZERO, ONE]
             else:
-                q = self.parameter(f"q_{_as_id(name)}", binding.cooperativity, "cooperativity")
+                q = self.add_parameter(f"q_{_as_id(name)}", binding.cooperativity, "cooperativity")
                 cap = (regulators[caps[name]], constants[caps[name]]) if name in caps else None
-                group, occupancy = _sites(regulator, constants[name], q, binding, cap)
+                group, occupancy = _identical_sites(regulator, constants[name], q, binding, cap)
             inputs.append(
                 _GateInput(
                     name,
@@ -243,7 +251,7 @@ class ArchitectureBuilder:
 
     def _dissociation_constant(self, name: str, binding: Binding, found: Threshold | None) -> Expr:
         if binding.dissociation_constant is not None:
-            return self.parameter(
+            return self.add_parameter(
                 f"K_{_as_id(name)}", binding.dissociation_constant, "a dissociation constant"
             )
         if found is None:
@@ -304,7 +312,7 @@ class ArchitectureBuilder:
         return SbmlMarkovError(f"promoters.{self._name}: {message}")
 
 
-def _sites(
+def _identical_sites(
     regulator: Regulator,
     constant: Expr,
     q: Expr,
@@ -330,7 +338,7 @@ def _sites(
     return SiteGroup(tuple(weights)), occupancy
 
 
-def _gate(table: Mapping[tuple[int, ...], Expr], occupancies: Sequence[Expr]) -> Expr:
+def _gate_output(table: Mapping[tuple[int, ...], Expr], occupancies: Sequence[Expr]) -> Expr:
     """The table, interpolated linearly in each input that is partly bound."""
     return sympy.Add(
         *(
@@ -343,12 +351,12 @@ def _gate(table: Mapping[tuple[int, ...], Expr], occupancies: Sequence[Expr]) ->
     )
 
 
-def _effect(table: Mapping[tuple[int, ...], Expr], place: int) -> str:
+def _effect_in_table(table: Mapping[tuple[int, ...], Expr], place: int) -> str:
     gains = [table[(*row[:place], 1, *row[place + 1 :])] - table[row] for row in table]
     return "activates" if min(gains) >= 0 else "represses" if max(gains) <= 0 else "mixed"
 
 
-def _logic(inputs: Sequence[_GateInput], settings: PromoterSettings) -> str:
+def _logic_name(inputs: Sequence[_GateInput], settings: PromoterSettings) -> str:
     if settings.truth_table:
         return "truth table"
     if len(inputs) > 1:

@@ -14,15 +14,15 @@ from ..._detection.thresholds import Threshold
 from ..._network.expressions import Evaluate, identifiers
 from ..._network.operators import ONE, power
 from .approximants import fit_powers
-from .ladders import Axes, binding_subchain, label_of, level_to
-from .lattice import Approximant, axes_of, counts_of, edges_of, lattice_of
+from .ladders import Axes, binding_subchain, level_power, state_label
+from .lattice import Approximant, axes_of, bound_counts, edges_of, lattice_of
 from .subchain import (
     State,
     Subchain,
     SubchainTransition,
     UnconvertibleError,
     check_state_count,
-    pure,
+    unblended,
 )
 
 Thresholds = Mapping[Regulator, Threshold]
@@ -65,15 +65,15 @@ def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulati
         w.coefficient for g in regulation.groups for w in g.weights if not evaluate(w.coefficient)
     ]
     names = identifiers(*dropped)
-    switches = [
+    zero_ids = [
         name for name in names if not 0 < abs(evaluate(sympy.Symbol(name))) < math.inf
     ] or names
     return replace(
         regulation,
         groups=tuple(groups),
         outputs=tuple(outputs),
-        exponent_ids=regulation.exponent_ids.union(switches),
-        notes=(*regulation.notes, f"States of zero weight are left out ({', '.join(switches)})."),
+        exponent_ids=regulation.exponent_ids.union(zero_ids),
+        notes=(*regulation.notes, f"States of zero weight are left out ({', '.join(zero_ids)})."),
     )
 
 
@@ -87,15 +87,17 @@ def calibrated_subchains(
     tolerance: float,
 ) -> list[Subchain]:
     """One machine for each group. Those that cannot be exact share half of the tolerance."""
-    stepwise = [_stepwise(group) if scheme == "elementary" else [] for group in regulation.groups]
+    stepwise = [
+        _ladder_regulators(group) if scheme == "elementary" else [] for group in regulation.groups
+    ]
     inexact = sum(map(_needs_calibration, regulation.groups, stepwise))
     budget = tolerance / 2 / max(inexact, 1)
     subchains = []
     for index, group in enumerate(regulation.groups):
         if _is_heat_bath(group):
-            subchains.append(_heat_bath(group, rate))
+            subchains.append(_heat_bath_subchain(group, rate))
             continue
-        exponents = dict(zip(axes_of(group), zip(*counts_of(group), strict=True), strict=True))
+        exponents = dict(zip(axes_of(group), zip(*bound_counts(group), strict=True), strict=True))
         fitted = [r for r in stepwise[index] if any(n % 1 for n in exponents[r])]
         approximants = {
             r: _approximant(regulation, index, r, thresholds, budget / len(fitted), evaluate)
@@ -109,7 +111,7 @@ def calibrated_subchains(
     return subchains
 
 
-def _stepwise(group: SiteGroup) -> list[Regulator]:
+def _ladder_regulators(group: SiteGroup) -> list[Regulator]:
     """Only molecules gain from a ladder. Any other step would stay general however it was cut."""
     return [r for r in axes_of(group) if r.kind in (RegulatorKind.SPECIES, RegulatorKind.POOL)]
 
@@ -117,7 +119,7 @@ def _stepwise(group: SiteGroup) -> list[Regulator]:
 def _needs_calibration(group: SiteGroup, stepwise: list[Regulator]) -> bool:
     if not stepwise or _is_heat_bath(group):
         return False
-    return any(abs(sum(upper) - sum(lower)) != 1 for lower, upper in edges_of(counts_of(group)))
+    return any(abs(sum(upper) - sum(lower)) != 1 for lower, upper in edges_of(bound_counts(group)))
 
 
 def _is_heat_bath(group: SiteGroup) -> bool:
@@ -125,12 +127,12 @@ def _is_heat_bath(group: SiteGroup) -> bool:
     return is_sigmoid or bool(group.weights[0].powers)
 
 
-def _heat_bath(group: SiteGroup, rate: Expr) -> Subchain:
+def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
     """Each state is entered at twice the switching rate times its probability, which is bounded."""
     check_state_count(len(group.weights))
     axes = axes_of(group)
     weights = [
-        sympy.Mul(w.coefficient, *itertools.starmap(level_to, w.powers)) for w in group.weights
+        sympy.Mul(w.coefficient, *itertools.starmap(level_power, w.powers)) for w in group.weights
     ]
     if any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes):
         # In this form an exponential that overflows gives 0 or 1, and never NaN.
@@ -138,7 +140,10 @@ def _heat_bath(group: SiteGroup, rate: Expr) -> Subchain:
     else:
         shares = [own / sympy.Add(*weights) for own in weights]
     return Subchain(
-        tuple(State(label_of(point, axes), pure(s)) for s, point in enumerate(counts_of(group))),
+        tuple(
+            State(state_label(point, axes), unblended(s))
+            for s, point in enumerate(bound_counts(group))
+        ),
         tuple(
             SubchainTransition(origin, target, 2 * rate * shares[target], "switching")
             for origin, target in itertools.permutations(range(len(weights)), 2)
@@ -156,7 +161,7 @@ def _approximant(
     evaluate: Evaluate,
 ) -> Approximant:
     group, threshold = regulation.groups[index], thresholds[index][regulator]
-    own = np.array(counts_of(group))[:, axes_of(group).index(regulator)]
+    own = np.array(bound_counts(group))[:, axes_of(group).index(regulator)]
     exponents = tuple(sorted(set(own.tolist())))
     check_state_count(exponents[-1])
     # Whole quarters of a decade, so that promoters of one shape share a fit.
@@ -165,7 +170,10 @@ def _approximant(
     grid = np.logspace(low / 4, high / 4, min((high - low) * _POINTS_PER_DECADE // 4 + 1, 400))
 
     others = {r: t for found in thresholds for r, t in found.items() if r != regulator}
-    levels = {r: row[None, :] for r, row in zip(others, _cases(list(others.values())), strict=True)}
+    levels = {
+        r: row[None, :]
+        for r, row in zip(others, _background_levels(list(others.values())), strict=True)
+    }
     levels[regulator] = threshold.value * grid[:, None]
     probabilities = [_probabilities(g, levels, evaluate) for g in regulation.groups]
     shape = (len(grid), _CASES if others else 1)
@@ -188,7 +196,7 @@ def _approximant(
     return Approximant(threshold, dict(zip(exponents, coefficients, strict=True)))
 
 
-def _cases(thresholds: list[Threshold]) -> list[np.ndarray]:
+def _background_levels(thresholds: list[Threshold]) -> list[np.ndarray]:
     """Levels of the other regulators, a third of them at the ends of their ranges."""
     places = np.random.default_rng(0).uniform(-0.25, 1.25, (len(thresholds), _CASES)).clip(0, 1)
     ranges = [threshold.range for threshold in thresholds]

@@ -31,7 +31,7 @@ from .switching_rate import SwitchingRate, switching_rates
 class Design:
     """A promoter before its states have ids. Machine i stands for group i of the outputs."""
 
-    found: Regulation  # as the source has it
+    original: Regulation  # as the source has it
     regulation: Regulation  # as it is built
     settings: PromoterSettings
     scheme: str
@@ -63,13 +63,15 @@ class Designs:
 def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
     """Design each gene's chain. One that cannot be built is skipped, unless it has settings."""
     designer, built, refused = _Designer(selection, sizes), [], []
-    for found in selection.model.regulations:
+    for original in selection.model.regulations:
         try:
-            built.append(designer.design(found))
+            built.append(designer.design(original))
         except UnconvertibleError as error:
-            if selection.settings[found.id] != PromoterSettings():
-                raise SbmlMarkovError(f"promoters.{found.id}: {error}", element=found.id) from None
-            refused.append(Skipped(found.producers, str(error), can_force=False))
+            if selection.settings[original.id] != PromoterSettings():
+                raise SbmlMarkovError(
+                    f"promoters.{original.id}: {error}", element=original.id
+                ) from None
+            refused.append(Skipped(original.producers, str(error), can_force=False))
     return Designs(tuple(built), tuple(refused))
 
 
@@ -78,36 +80,38 @@ class _Designer:
         model, network = selection.model, selection.model.network
         self._selection, self._sizes = selection, sizes
         self._constants = PromoterConstants(sizes.added_to(network), model.valuation.initial)
-        self._evaluate, self._visited = self._constants.evaluate, evaluator(model.pilot.values)
+        self._evaluate, self._in_pilot = self._constants.evaluate, evaluator(model.pilot.values)
         self._rates, self._counts = switching_rates(selection), gene_counts(model)
         self._stated = (
             stated_size(network, jumping_species(network), model.pilot) if self._counts else None
         )
 
-    def design(self, found: Regulation) -> Design:
-        settings, options = self._selection.settings[found.id], self._selection.options
-        count = None if settings.copies or settings.chain else self._counts.get(found.id)
+    def design(self, original: Regulation) -> Design:
+        settings, options = self._selection.settings[original.id], self._selection.options
+        count = None if settings.copies or settings.chain else self._counts.get(original.id)
         copies = count.copies(self._stated) if count else settings.copies or 1
         # No ladder can bind a negative level, but one step at an even power of it is exact.
         is_signed = (
-            NEGATIVE in map(self._sizes.continuous.get, found.effects) and not settings.chain
+            NEGATIVE in map(self._sizes.continuous.get, original.effects) and not settings.chain
         )
         scheme = settings.scheme or ("concerted" if is_signed else options.scheme)
-        builder = ArchitectureBuilder(found.id, self._selection.model.network, self._constants)
-        switching = self._rates[found.id]
-        regulation = without_empty_states(found, self._evaluate)
-        own = thresholds = self._thresholds(regulation)
+        builder = ArchitectureBuilder(original.id, self._selection.model.network, self._constants)
+        switching = self._rates[original.id]
+        regulation = without_empty_states(original, self._evaluate)
+        unchanged = thresholds = self._thresholds(regulation)
         subchains: list[Subchain] = []
         if settings.chain:
-            regulation, subchain = builder.explicit(regulation, settings.chain, copies, self._sizes)
+            regulation, subchain = builder.with_explicit_chain(
+                regulation, settings.chain, copies, self._sizes
+            )
             subchains.append(subchain)
-        elif settings.rewires:
-            merged = {regulator: level for group in own for regulator, level in group.items()}
-            regulation = builder.rewired(regulation, settings, merged)
+        elif settings.sets_gate:
+            merged = {regulator: level for group in unchanged for regulator, level in group.items()}
+            regulation = builder.with_gate(regulation, settings, merged)
             thresholds = self._thresholds(regulation)
 
         if regulation.groups:
-            rate = builder.parameter("switching_rate", switching.rate, "switching rate")
+            rate = builder.add_parameter("switching_rate", switching.rate, "switching rate")
             switching = replace(switching, parameter=rate.name)
             subchains += calibrated_subchains(
                 regulation,
@@ -128,7 +132,7 @@ class _Designer:
             )
 
         ranges: dict[Regulator, Range] = {}
-        for group in (*own, *thresholds):
+        for group in (*unchanged, *thresholds):
             for regulator, threshold in group.items():
                 low, high = zip(
                     threshold.range, ranges.get(regulator, threshold.range), strict=True
@@ -141,7 +145,7 @@ class _Designer:
             for output in regulation.outputs
         )
         return Design(
-            found=found,
+            original=original,
             regulation=regulation,
             settings=settings,
             scheme=scheme,
@@ -155,7 +159,7 @@ class _Designer:
         )
 
     def _thresholds(self, regulation: Regulation) -> list[dict[Regulator, Threshold]]:
-        return [thresholds_of(group, self._evaluate, self._visited) for group in regulation.groups]
+        return [thresholds_of(group, self._evaluate, self._in_pilot) for group in regulation.groups]
 
 
 def _activity(

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from ..._counting.reactions.rate_rules import (
-    WithRuleReactions,
+    NetworkWithBalances,
     countable_variables,
     rules_to_reactions,
 )
@@ -40,13 +40,13 @@ _GENE, _TRANSCRIPTION = 243, 183  # SBO terms
 
 
 @dataclass(frozen=True, slots=True)
-class Emitted:
-    model: WithRuleReactions
+class EmittedNetwork:
+    model: NetworkWithBalances
     kinds: Mapping[str, str]  # of the new reactions
     power_laws: frozenset[str]
 
 
-def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]) -> Emitted:
+def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]) -> EmittedNetwork:
     """The source network with each design in place of its Hill terms, still in the source's units.
 
     A rate rule that a gene feeds becomes reactions first, so that its molecules can be counted.
@@ -55,17 +55,20 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
     if designs and not source.compartments:
         cell = Compartment(claim_id("cell", source.taken_ids()), ONE)
         source = replace(source, compartments=(cell,))
-    made = [*(name for design in designs for name in design.found.producers), *selection.abundance]
-    ruled = countable_variables(source, pilot.values, made=made) - sizes.continuous.keys()
-    model = rules_to_reactions(source, ruled)
+    made = [
+        *(name for design in designs for name in design.original.producers),
+        *selection.abundance,
+    ]
+    countable = countable_variables(source, pilot.values, made=made) - sizes.continuous.keys()
+    model = rules_to_reactions(source, countable)
     emitter = _Emitter(model, designs, selection.model.valuation)
     network, power_laws = emitter.network(), frozenset(emitter.power_laws)
-    return Emitted(replace(model, network=network), emitter.kinds, power_laws)
+    return EmittedNetwork(replace(model, network=network), emitter.kinds, power_laws)
 
 
 class _Emitter:
     def __init__(
-        self, model: WithRuleReactions, designs: Sequence[Design], source: Valuation
+        self, model: NetworkWithBalances, designs: Sequence[Design], source: Valuation
     ) -> None:
         self.kinds: dict[str, str] = {}
         self.power_laws: set[str] = set()
@@ -81,7 +84,7 @@ class _Emitter:
         self._transitions: list[Reaction] = []
         self._chains: list[Chain] = []
         for design in designs:
-            self._add(design)
+            self._add_promoter(design)
 
     def network(self) -> Network:
         base = self._base
@@ -98,15 +101,15 @@ class _Emitter:
             chains=tuple(self._chains),
         )
 
-    def _add(self, design: Design) -> None:
+    def _add_promoter(self, design: Design) -> None:
         states = self._add_states(design)
         self._parameters += design.parameters
         for joint, state in states.items():
             for index, subchain in enumerate(design.subchains):
-                for step in subchain.transitions:
-                    if step.origin == joint[index]:
-                        target = states[(*joint[:index], step.target, *joint[index + 1 :])]
-                        self._add_transition(design, step, state, target)
+                for transition in subchain.transitions:
+                    if transition.origin == joint[index]:
+                        target = states[(*joint[:index], transition.target, *joint[index + 1 :])]
+                        self._add_transition(design, transition, state, target)
         for producer in design.regulation.producers:
             self._replace_producer(design, producer, states)
 
@@ -115,10 +118,16 @@ class _Emitter:
         labels = {
             joint: "_".join(
                 filter(
-                    None, (m.states[s].label for m, s in zip(design.subchains, joint, strict=True))
+                    None,
+                    (
+                        subchain.states[s].label
+                        for subchain, s in zip(design.subchains, joint, strict=True)
+                    ),
                 )
             )
-            for joint in itertools.product(*(range(len(m.states)) for m in design.subchains))
+            for joint in itertools.product(
+                *(range(len(subchain.states)) for subchain in design.subchains)
+            )
         }
         states = {
             joint: claim_id(f"P_{name}_{label}", self._taken) for joint, label in labels.items()
@@ -150,29 +159,29 @@ class _Emitter:
         return states
 
     def _add_transition(
-        self, design: Design, step: SubchainTransition, state: str, target: str
+        self, design: Design, transition: SubchainTransition, state: str, target: str
     ) -> None:
         reactants, products = [Participant(state, ONE)], [Participant(target, ONE)]
         if design.settings.sequestration:
-            for participant in self._sequestered(design, step):
-                (reactants if step.kind == "binding" else products).append(participant)
-        if step.transcribes:
+            for participant in self._sequestered(design, transition):
+                (reactants if transition.kind == "binding" else products).append(participant)
+        if transition.transcribes:
             for producer in design.regulation.producers:
-                products += self._made_by(design, producer)
+                products += self._transcripts(design, producer)
         suffix = target.removeprefix(f"P_{design.regulation.id}_")
         identifier = claim_id(f"{state}_to_{suffix}", self._taken)
-        label = Label(sbo=BINDING_TERMS.get(step.kind))
-        rate = product(step.rate, symbol(state))
+        label = Label(sbo=BINDING_TERMS.get(transition.kind))
+        rate = product(transition.rate, symbol(state))
         self._transitions.append(
             Reaction(identifier, tuple(reactants), tuple(products), rate, label=label)
         )
-        self.kinds[identifier] = "synthesis" if step.transcribes else step.kind
-        if step.is_power_law:
+        self.kinds[identifier] = "synthesis" if transition.transcribes else transition.kind
+        if transition.is_power_law:
             self.power_laws.add(identifier)
 
-    def _sequestered(self, design: Design, step: SubchainTransition) -> Iterator[Participant]:
-        fault = "its sites do not bind one by one" if step.kind == "switching" else ""
-        for regulator, count in step.bound:
+    def _sequestered(self, design: Design, transition: SubchainTransition) -> Iterator[Participant]:
+        fault = "its sites do not bind one by one" if transition.kind == "switching" else ""
+        for regulator, count in transition.bound:
             species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
             if (
                 species is None
@@ -192,7 +201,7 @@ class _Emitter:
                 f"{fault}. Remove its sequestration setting."
             )
 
-    def _made_by(self, design: Design, producer: str) -> list[Participant]:
+    def _transcripts(self, design: Design, producer: str) -> list[Participant]:
         reaction = self._reactions.get(self._balances.get(producer, producer))
         changes = {} if reaction is None else self._base.changes(reaction)
         if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
@@ -206,16 +215,16 @@ class _Emitter:
         self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
     ) -> None:
         remainder = design.regulation.remainders.get(producer, ZERO)
-        channels = list(self._channels(design, producer, states))
+        rates = list(self._synthesis_rates(design, producer, states))
         old = self._reactions.get(self._balances.get(producer, producer))
         if old is None:  # a rate rule that stays one
-            terms = ((-rate if backward else rate) for _, rate, backward in channels)
+            terms = ((-rate if backward else rate) for _, rate, backward in rates)
             self._rules[producer] = sympy.Add(remainder, *terms)
             return
         species = self._base.species_by_id[producer] if producer in self._balances else None
         volume = ONE if species is None or species.is_amount else symbol(species.compartment)
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
-        for state, rate, backward in channels:
+        for state, rate, backward in rates:
             sides = (old.products, old.reactants) if backward else (old.reactants, old.products)
             reactants, products = ((Participant(state, ONE), *side) for side in sides)
             # The source's id and label stay with what is left of it, or else with its first part.
@@ -231,7 +240,7 @@ class _Emitter:
             self.kinds[identifier] = "removal" if backward else "synthesis"
         self._replaced[old.id] = new
 
-    def _channels(
+    def _synthesis_rates(
         self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
     ) -> Iterator[tuple[str, Expr, bool]]:
         """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
@@ -246,12 +255,12 @@ class _Emitter:
             for output, activities in outputs:
                 if (activity := activities[joint]) != 0:
                     factors = sympy.Mul.make_args(output.prefactor)
-                    moving = product(*filter(self._varies, factors))
+                    varying = product(*filter(self._varies, factors))
                     constant = product(activity, *itertools.filterfalse(self._varies, factors))
-                    merged.setdefault((moving, output.backward), []).append(constant)
-            for (moving, backward), constants in merged.items():
+                    merged.setdefault((varying, output.backward), []).append(constant)
+            for (varying, backward), constants in merged.items():
                 yield (
                     state,
-                    product(share, sympy.Add(*constants), moving, symbol(state)),
+                    product(share, sympy.Add(*constants), varying, symbol(state)),
                     backward,
                 )

@@ -16,14 +16,14 @@ from ..._network.expressions import Evaluate
 from ..._network.operators import ZERO, call, number, power
 from ..._network.products import constant_power, product
 from ..._support.numbers import significant
-from .lattice import Counts, LatticeState, edges_of, line_of
+from .lattice import BoundCounts, LatticeState, edges_of, line_of
 from .subchain import State, Subchain, SubchainTransition, check_state_count
 
 
 @dataclass(frozen=True, slots=True)
-class _Rung:
-    lower: Counts
-    upper: Counts
+class _Link:
+    lower: BoundCounts
+    upper: BoundCounts
     off: float  # the unbinding rate, over the switching rate
 
 
@@ -36,7 +36,7 @@ class Axes:
 
 
 def binding_subchain(
-    lattice: Mapping[Counts, LatticeState],
+    lattice: Mapping[BoundCounts, LatticeState],
     axes: Axes,
     rate: Expr,
     budget: float,
@@ -44,37 +44,39 @@ def binding_subchain(
 ) -> Subchain:
     """`budget` is the relative error that the intermediate states of ladders may add."""
     nodes = dict(lattice)
-    edges = [(*edge, _path(*edge, axes)) for edge in edges_of(list(lattice))]
+    edges = [(*edge, _ladder_points(*edge, axes)) for edge in edges_of(list(lattice))]
     ladders_at = Counter(end for *ends, path in edges if path for end in ends)
     budget /= max(ladders_at.values(), default=1)
     ranges: dict[Regulator, Range] = {r: axes.thresholds[r].range for r in axes.fitted}
     links = []
     for lower, upper, path in edges:
         if not path:
-            links.append(_Rung(lower, upper, _bound_count(lower, upper, lattice)))
+            links.append(_Link(lower, upper, _unbinding_multiplicity(lower, upper, lattice)))
             continue
         # Two ladders may cross. An extra coordinate keeps their states apart.
         path = [(*point, float(len(links))) if point in nodes else point for point in path]
-        rungs, weights = _ladder(lattice, lower, upper, path, axes, budget, evaluate)
-        nodes |= rungs
+        intermediates, weights = _ladder(lattice, lower, upper, path, axes, budget, evaluate)
+        nodes |= intermediates
         # Equal conductances, and a mean time of 1 from full to empty at the threshold.
         conductance = sum(place * weight for place, weight in enumerate(weights, 1))
         pairs = pairwise([lower, *path, upper])
-        links += [_Rung(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
-        if len(moved := _moved(lower, upper, axes)) > 1:
-            ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in moved}
+        links += [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
+        if len(gains := _bound_between(lower, upper, axes)) > 1:
+            ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in gains}
         check_state_count(len(nodes))
     for regulator in axes.fitted:
-        links = _relaxing_as_one_site(links, nodes, axes, regulator, evaluate)
+        links = _with_one_site_relaxation(links, nodes, axes, regulator, evaluate)
 
     order = {point: place for place, point in enumerate(sorted(nodes))}
-    states = tuple(State(label_of(point, axes.regulators), nodes[point].ends) for point in order)
-    steps = tuple(step for link in links for step in _steps(link, nodes, order, axes, rate))
+    states = tuple(State(state_label(point, axes.regulators), nodes[point].ends) for point in order)
+    transitions = tuple(
+        step for link in links for step in _link_transitions(link, nodes, order, axes, rate)
+    )
     sites = {r: max(point[axis] for point in nodes) for axis, r in enumerate(axes.regulators)}
-    return Subchain(states, steps, sites, ranges)
+    return Subchain(states, transitions, sites, ranges)
 
 
-def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
+def state_label(point: BoundCounts, regulators: tuple[Regulator, ...]) -> str:
     """Each regulator and how many of it are bound, as in `Gal4_2_Gal80_1` or `PZ2`."""
     names = [name_of(regulator).partition("+")[0] for regulator in regulators]
     return "_".join(
@@ -83,7 +85,7 @@ def label_of(point: Counts, regulators: tuple[Regulator, ...]) -> str:
     )
 
 
-def level_to(regulator: Regulator, exponent: float) -> Expr:
+def level_power(regulator: Regulator, exponent: float) -> Expr:
     """Clamped where a negative level would give a negative rate, or under a root no rate."""
     level = regulator.expression
     # A species is left bare, so that its binding stays mass action.
@@ -94,22 +96,22 @@ def level_to(regulator: Regulator, exponent: float) -> Expr:
     return level if exponent == 1 else power(level, number(exponent))
 
 
-def _moved(lower: Counts, upper: Counts, axes: Axes) -> dict[Regulator, float]:
+def _bound_between(lower: BoundCounts, upper: BoundCounts, axes: Axes) -> dict[Regulator, float]:
     triples = zip(axes.regulators, lower, upper, strict=False)
     return {regulator: round(high - low, 10) for regulator, low, high in triples if high != low}
 
 
-def _path(lower: Counts, upper: Counts, axes: Axes) -> list[Counts]:
+def _ladder_points(lower: BoundCounts, upper: BoundCounts, axes: Axes) -> list[BoundCounts]:
     """The states between two, with several regulators binding in turn."""
-    moved = _moved(lower, upper, axes)
-    check_state_count(sum(gap for r, gap in moved.items() if r in axes.stepwise))
+    gains = _bound_between(lower, upper, axes)
+    check_state_count(sum(gap for r, gap in gains.items() if r in axes.stepwise))
     moves = [
         ((done + 0.5) / gap, [axes.regulators.index(regulator)])
-        for regulator, gap in moved.items()
+        for regulator, gap in gains.items()
         if regulator in axes.stepwise
         for done in range(round(gap))
     ]
-    if at_once := [axes.regulators.index(r) for r in moved if r not in axes.stepwise]:
+    if at_once := [axes.regulators.index(r) for r in gains if r not in axes.stepwise]:
         moves.append((0.5, at_once))
     point, path = list(lower), []
     for _, moving in sorted(moves)[:-1]:
@@ -119,11 +121,13 @@ def _path(lower: Counts, upper: Counts, axes: Axes) -> list[Counts]:
     return path
 
 
-def _bound_count(lower: Counts, upper: Counts, lattice: Collection[Counts]) -> float:
+def _unbinding_multiplicity(
+    lower: BoundCounts, upper: BoundCounts, lattice: Collection[BoundCounts]
+) -> float:
     """How many molecules could leave in a single binding's reverse; 1 for a concerted step."""
-    moved = [axis for axis, count in enumerate(upper) if count != lower[axis]]
-    axis = moved[0]
-    if len(moved) > 1 or not math.isclose(upper[axis] - lower[axis], 1):
+    gains = [axis for axis, count in enumerate(upper) if count != lower[axis]]
+    axis = gains[0]
+    if len(gains) > 1 or not math.isclose(upper[axis] - lower[axis], 1):
         return 1.0
     line = line_of(upper, axis)
     return math.floor(
@@ -132,64 +136,66 @@ def _bound_count(lower: Counts, upper: Counts, lattice: Collection[Counts]) -> f
 
 
 def _ladder(
-    lattice: Mapping[Counts, LatticeState],
-    lower: Counts,
-    upper: Counts,
-    path: list[Counts],
+    lattice: Mapping[BoundCounts, LatticeState],
+    lower: BoundCounts,
+    upper: BoundCounts,
+    path: list[BoundCounts],
     axes: Axes,
     budget: float,
     evaluate: Evaluate,
-) -> tuple[dict[Counts, LatticeState], list[float]]:
+) -> tuple[dict[BoundCounts, LatticeState], list[float]]:
     """The intermediate states, and the weights at the threshold of those and the upper end."""
     bottom, top = lattice[lower], lattice[upper]
     ratio = product(top.coefficient, over=bottom.coefficient)
-    moved = _moved(lower, upper, axes)
+    gains = _bound_between(lower, upper, axes)
     # The sum of u, ..., u^(n-1) is at most (n - 1) / 2 times 1 + u^n.
-    small = budget / len(path) * (2 if len(moved) == 1 else 1)
-    rungs, weights = {}, []
+    small = budget / len(path) * (2 if len(gains) == 1 else 1)
+    intermediates, weights = {}, []
     for point in path:
-        bound = _moved(lower, point, axes)
-        progress = sum(bound.values()) / sum(moved.values())
+        bound = _bound_between(lower, point, axes)
+        progress = sum(bound.values()) / sum(gains.values())
         weight = factor = small
-        if len(moved) > 1:
-            peaks = {regulator: axes.thresholds[regulator].peak for regulator in moved}
-            levels = balance_point(moved, evaluate(ratio), peaks)
+        if len(gains) > 1:
+            peaks = {regulator: axes.thresholds[regulator].peak for regulator in gains}
+            levels = balance_point(gains, evaluate(ratio), peaks)
             # What is bound beyond a power of the whole monomial grows without limit.
-            whole = min(bound.get(regulator, 0.0) / gap for regulator, gap in moved.items())
+            whole = min(bound.get(regulator, 0.0) / gap for regulator, gap in gains.items())
             for regulator, count in bound.items():
                 excess = max(axes.thresholds[regulator].range[1] / levels[regulator], 1.0)
-                weight /= excess ** (count - whole * moved[regulator])
+                weight /= excess ** (count - whole * gains[regulator])
             at_levels = math.prod(levels[regulator] ** count for regulator, count in bound.items())
             factor = weight / at_levels / evaluate(ratio) ** progress
         coefficient = product(
             number(factor), bottom.coefficient, constant_power(ratio, progress, evaluate)
         )
-        rungs[point] = LatticeState(coefficient, (*bottom.ends, *top.ends))
+        intermediates[point] = LatticeState(coefficient, (*bottom.ends, *top.ends))
         weights.append(weight)
-    return rungs, [*weights, 1.0]
+    return intermediates, [*weights, 1.0]
 
 
-def _relaxing_as_one_site(
-    links: list[_Rung],
-    nodes: Mapping[Counts, LatticeState],
+def _with_one_site_relaxation(
+    links: list[_Link],
+    nodes: Mapping[BoundCounts, LatticeState],
     axes: Axes,
     regulator: Regulator,
     evaluate: Evaluate,
-) -> list[_Rung]:
+) -> list[_Link]:
     """Give each run of steps along a fitted axis the relaxation rate of a single site."""
-    along = [link for link in links if list(_moved(link.lower, link.upper, axes)) == [regulator]]
+    along = [
+        link for link in links if list(_bound_between(link.lower, link.upper, axes)) == [regulator]
+    ]
     axis = axes.regulators.index(regulator)
-    runs: dict[Counts, list[_Rung]] = {}  # by the point that each has reached
+    runs: dict[BoundCounts, list[_Link]] = {}  # by the point that each has reached
     for link in sorted(along, key=lambda link: link.lower[axis]):
         run = runs.pop(link.lower, [])
         runs[link.upper] = [*run, link]
-    paced: dict[_Rung, float] = {}
+    off_rates: dict[_Link, float] = {}
     for run in runs.values():
         points = [run[0].lower, *(link.upper for link in run)]
         logs = np.log([evaluate(nodes[point].coefficient) for point in points])
         logs += np.arange(len(points)) * math.log(axes.thresholds[regulator].value)
-        paced |= dict(zip(run, _off_rates(logs), strict=True))
-    return [replace(link, off=paced.get(link, link.off)) for link in links]
+        off_rates |= dict(zip(run, _off_rates(logs), strict=True))
+    return [replace(link, off=off_rates.get(link, link.off)) for link in links]
 
 
 def _off_rates(log_weights: np.ndarray) -> list[float]:
@@ -211,15 +217,15 @@ def _off_rates(log_weights: np.ndarray) -> list[float]:
     return [significant(value, 8) for value in 2 * off / gap]
 
 
-def _steps(
-    link: _Rung,
-    nodes: Mapping[Counts, LatticeState],
-    order: Mapping[Counts, int],
+def _link_transitions(
+    link: _Link,
+    nodes: Mapping[BoundCounts, LatticeState],
+    order: Mapping[BoundCounts, int],
     axes: Axes,
     rate: Expr,
 ) -> list[SubchainTransition]:
-    moved = _moved(link.lower, link.upper, axes)
-    bound = tuple(moved.items())
+    gains = _bound_between(link.lower, link.upper, axes)
+    bound = tuple(gains.items())
     off = product(number(link.off), rate)
     on = product(off, nodes[link.upper].coefficient, over=nodes[link.lower].coefficient)
     (regulator, count), *others = bound
@@ -227,7 +233,7 @@ def _steps(
     if is_single and regulator.kind is RegulatorKind.POOL:
         levels = list(sympy.Add.make_args(regulator.expression))
     else:
-        levels = [product(*(level_to(*pair) for pair in bound))]
+        levels = [product(*(level_power(*pair) for pair in bound))]
     lower, upper = order[link.lower], order[link.upper]
     return [
         *(

@@ -15,9 +15,9 @@ from ..._network.expressions import Evaluate
 from ..._network.operators import ONE, number
 from ..._network.products import constant_power
 from ..._support.numbers import significant
-from .subchain import Blend, check_state_count, pure
+from .subchain import Blend, check_state_count, unblended
 
-Counts = tuple[float, ...]
+BoundCounts = tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ def axes_of(group: SiteGroup) -> tuple[Regulator, ...]:
     return tuple(dict.fromkeys(r for weight in group.weights for r, _ in weight.powers))
 
 
-def counts_of(group: SiteGroup) -> list[Counts]:
+def bound_counts(group: SiteGroup) -> list[BoundCounts]:
     axes = axes_of(group)
     return [
         tuple(round(dict(weight.powers).get(axis, 0.0), 10) for axis in axes)
@@ -46,25 +46,26 @@ def counts_of(group: SiteGroup) -> list[Counts]:
 
 def lattice_of(
     group: SiteGroup, approximants: Mapping[Regulator, Approximant], evaluate: Evaluate
-) -> dict[Counts, LatticeState]:
+) -> dict[BoundCounts, LatticeState]:
     """The group's own states, with the fractional powers multiplied out."""
-    counts = counts_of(group)
+    counts = bound_counts(group)
     if not approximants:
         return {
-            counts[s]: LatticeState(w.coefficient, pure(s)) for s, w in enumerate(group.weights)
+            counts[s]: LatticeState(w.coefficient, unblended(s))
+            for s, w in enumerate(group.weights)
         }
     fits = [approximants.get(axis) for axis in axes_of(group)]
 
-    def in_thresholds(point: Counts, sign: int) -> Expr:
+    def in_thresholds(point: BoundCounts, sign: int) -> Expr:
         pairs = zip(fits, point, strict=True)
         return sympy.Mul(
             *(constant_power(f.threshold.expression, sign * n, evaluate) for f, n in pairs if f)
         )
 
-    parts: dict[Counts, list[tuple[int, Expr]]] = {}
+    parts: dict[BoundCounts, list[tuple[int, Expr]]] = {}
     for state, weight in enumerate(group.weights):
         at_thresholds = weight.coefficient * in_thresholds(counts[state], 1)
-        for terms in itertools.product(*map(_terms, fits, counts[state])):
+        for terms in itertools.product(*map(_polynomial_terms, fits, counts[state])):
             point, factors = zip(*terms, strict=True)
             parts.setdefault(point, []).append((state, number(math.prod(factors)) * at_thresholds))
         check_state_count(len(parts))
@@ -77,18 +78,18 @@ def lattice_of(
     return nodes
 
 
-def _terms(fit: Approximant | None, exponent: float) -> Sequence[tuple[float, float]]:
+def _polynomial_terms(fit: Approximant | None, exponent: float) -> Sequence[tuple[float, float]]:
     if fit is None:
         return [(exponent, 1.0)]
     return [(float(n), significant(c, 8)) for n, c in enumerate(fit.polynomials[exponent]) if c > 0]
 
 
-def edges_of(points: Sequence[Counts]) -> list[tuple[Counts, Counts]]:
+def edges_of(points: Sequence[BoundCounts]) -> list[tuple[BoundCounts, BoundCounts]]:
     """Neighbours along one axis, then the shortest steps that join what those leave apart."""
     ordered = sorted(points, key=lambda point: (sum(point), point))
     edges = []
     for axis in range(len(ordered[0])):
-        last: dict[Counts, Counts] = {}
+        last: dict[BoundCounts, BoundCounts] = {}
         for point in ordered:
             line = line_of(point, axis)
             if line in last:
@@ -106,6 +107,6 @@ def edges_of(points: Sequence[Counts]) -> list[tuple[Counts, Counts]]:
         edges.append((below[-1], upper))
 
 
-def line_of(point: Counts, axis: int) -> Counts:
+def line_of(point: BoundCounts, axis: int) -> BoundCounts:
     """What the points that differ only along an axis have in common."""
     return point[:axis] + point[axis + 1 :]

@@ -44,7 +44,7 @@ class Subchain:
     valid_ranges: Mapping[Regulator, Range] = field(default_factory=dict)  # where it is limited
 
 
-def pure(state: int) -> tuple[Blend, ...]:
+def unblended(state: int) -> tuple[Blend, ...]:
     return (((state, ONE),),)
 
 

@@ -17,7 +17,7 @@ from .records import Options, PromoterSettings
 
 FORMAT_VERSION = 1
 
-_PACES = ("separation", "switching_rate", "burst_size")
+_RATE_KEYS = ("separation", "switching_rate", "burst_size")
 
 
 def read_options(
@@ -32,24 +32,24 @@ def read_options(
     # A fault in the file is told by its key, even to the user of the command.
     name = "config" if isinstance(config, Mapping) else os.fspath(config)
     with prefixed(name), wording_for(terminal=False):
-        table = dict(config) if isinstance(config, Mapping) else _parsed(Path(config))
+        table = dict(config) if isinstance(config, Mapping) else _read_toml(Path(config))
         version = table.pop("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION or isinstance(version, bool):
             raise SbmlMarkovError(
                 f"format_version is {version!r}, and this sbmlmarkov reads {FORMAT_VERSION}. "
                 "Correct it, or upgrade sbmlmarkov."
             )
-        _check_places(table)
+        _check_key_placement(table)
         record_from(Options, table)
     # These all set the switching rate, so one that is given last must not lose to the file's other.
-    if not given.keys().isdisjoint(_PACES):
-        table = {key: value for key, value in table.items() if key not in _PACES}
+    if not given.keys().isdisjoint(_RATE_KEYS):
+        table = {key: value for key, value in table.items() if key not in _RATE_KEYS}
     if isinstance(given.get("abundance"), Mapping):
         given["abundance"] = {**table.get("abundance", {}), **given["abundance"]}
     return record_from(Options, table | given)
 
 
-def _parsed(path: Path) -> dict[str, Any]:
+def _read_toml(path: Path) -> dict[str, Any]:
     try:
         data = path.expanduser().read_bytes()
     except (OSError, ValueError) as error:
@@ -69,7 +69,7 @@ def _parsed(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _check_places(table: Mapping[str, Any]) -> None:
+def _check_key_placement(table: Mapping[str, Any]) -> None:
     """Name the likely slip where a known key stands in the wrong table."""
     general = [entry.name for entry in fields(Options)]
     particular = [entry.name for entry in fields(PromoterSettings)]

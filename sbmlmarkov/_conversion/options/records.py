@@ -36,12 +36,12 @@ class Binding:
         checks.apply(self, checks.one_of("threshold", "proportional"), "activity")
         checks.apply(self, checks.name, "binds_to")
         shape = (self.cooperativity, self.activity, self.threshold)
-        if self.binds_to and (self.sites or self.effect == "activates" or shape != _PLAIN):
+        if self.binds_to and (self.sites or self.effect == "activates" or shape != _DEFAULT_SHAPE):
             raise SbmlMarkovError(
                 "A co-repressor has one site on each bound activator and always represses. "
                 "Beside binds_to, give only dissociation_constant."
             )
-        if self.sites is None and shape != _PLAIN:
+        if self.sites is None and shape != _DEFAULT_SHAPE:
             raise SbmlMarkovError("cooperativity, activity and threshold need sites. Add it.")
         if self.activity == "proportional" and self.threshold != 1:
             raise SbmlMarkovError("A proportional activity has no threshold. Remove one of them.")
@@ -51,10 +51,10 @@ class Binding:
             )
 
 
-_PLAIN = (1.0, "threshold", 1)
+_DEFAULT_SHAPE = (1.0, "threshold", 1)
 
 
-def _two_paces(other: str) -> SbmlMarkovError:
+def _burst_size_conflict(other: str) -> SbmlMarkovError:
     both = f"{option('burst_size')} and {option(other)}"
     return SbmlMarkovError(
         f"Both {both} set how fast a promoter switches. Keep one.", element=other
@@ -102,7 +102,11 @@ class ExplicitChain:
         checks.apply(self, checks.table_of(non_negative), "transcription")
         if not 2 <= len(set(self.states)) == len(self.states):
             raise SbmlMarkovError("states must list two or more names, each of them once.")
-        ends = [name for step in self.transitions for name in (step.source, step.target)]
+        ends = [
+            name
+            for transition in self.transitions
+            for name in (transition.source, transition.target)
+        ]
         for name in (*ends, *self.active, *self.transcription):
             if name not in self.states:
                 hint = suggestion(name, self.states) or " Add it to states."
@@ -114,8 +118,8 @@ class ExplicitChain:
                 "Nothing in the chain transcribes. Give active, transcription, or a transition "
                 "with transcribes = true."
             )
-        steps = [(step.source, step.target) for step in self.transitions]
-        for links in (steps, [step[::-1] for step in steps]):
+        forward = [(transition.source, transition.target) for transition in self.transitions]
+        for links in (forward, [transition[::-1] for transition in forward]):
             if cut_off := _unreached(self.states, links):
                 raise SbmlMarkovError(
                     f"The chain cannot go both ways between {self.states[0]} and "
@@ -155,12 +159,12 @@ class PromoterSettings:
         if self.logic and self.truth_table:
             raise SbmlMarkovError("There is both a logic and a truth_table. Keep one.")
         if self.burst_size and self.switching_rate:
-            raise _two_paces("switching_rate")
+            raise _burst_size_conflict("switching_rate")
         if self.burst_size and self.chromatin:
             raise SbmlMarkovError(
                 "The rates of chromatin set the bursts, so burst_size cannot. Keep one of them."
             )
-        binding = self.rewires or self.sequestration or self.scheme or self.switching_rate
+        binding = self.sets_gate or self.sequestration or self.scheme or self.switching_rate
         if self.chain and (binding or self.burst_size):
             raise SbmlMarkovError(
                 "A chain states all of its own rates. Beside it, give only copies, abundance, "
@@ -168,12 +172,12 @@ class PromoterSettings:
             )
 
     @property
-    def rewires(self) -> bool:
+    def sets_gate(self) -> bool:
         return bool(self.regulators or self.logic or self.truth_table)
 
     @property
     def has_architecture(self) -> bool:
-        return bool(self.rewires or self.chromatin or self.chain)
+        return bool(self.sets_gate or self.chromatin or self.chain)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,7 +202,7 @@ class Options:
         checks.apply(self, positive, "burst_size")
         checks.apply(self, checks.table_of(positive), "abundance")
         if self.burst_size and (self.separation or self.switching_rate):
-            raise _two_paces("separation" if self.separation else "switching_rate")
+            raise _burst_size_conflict("separation" if self.separation else "switching_rate")
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
         checks.apply(self, checks.boolean, "expand_enzymes", "require_mass_action")
         checks.apply(self, checks.names, "only", "skip")

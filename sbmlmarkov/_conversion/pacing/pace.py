@@ -29,7 +29,7 @@ from .promoter_noise import PromoterNoise
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
 _USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
 _WORTH_PACING = 1.2  # times the wanted noise
-_LARGEST_QUIETING = 30  # for the behaviour's sake
+_LARGEST_REDUCTION = 30  # for the behaviour's sake
 _ROUNDS = 6
 # Pacing stops where a promoter's jumps are beyond both of these.
 _MOST_JUMPS = 1e6  # over the pilot run
@@ -50,37 +50,42 @@ class Bursts:
 
 
 @dataclass(frozen=True, slots=True)
-class Paced:
+class PacedDesign:
     design: Design
     bursts: Bursts
     separation: float  # at which it would have as much noise without pacing
     memory: float  # the correlation time of its activity times its switching rate; inf if not paced
 
 
-def pace_promoters(model: RegulatedModel, sizes: Sizes, designs: Sequence[Design]) -> list[Paced]:
+def pace_promoters(
+    model: RegulatedModel, sizes: Sizes, designs: Sequence[Design]
+) -> list[PacedDesign]:
     """Give each promoter the usual noise, and less where the model's behaviour would not bear it.
 
     A switching rate that the user set is left alone.
     """
     own = {p.id: float(p.initial or 0) for design in designs for p in design.parameters}
     constants, linear_noise = {**model.valuation.initial, **own, **sizes.values}, model.linear_noise
-    genes = [_PromoterPacer(model, design, sizes, constants) for design in designs]
-    for gene in genes:
-        gene.pace()
-    free = [gene for gene in genes if gene.is_free]
-    if free and linear_noise.is_feasible:
-        noise = linear_noise.disturbances([gene.noise_terms() for gene in free])
-        room = 1.0
+    pacers = [_PromoterPacer(model, design, sizes, constants) for design in designs]
+    for pacer in pacers:
+        pacer.pace()
+    adjustable = [pacer for pacer in pacers if pacer.is_adjustable]
+    if adjustable and linear_noise.is_feasible:
+        noise = linear_noise.disturbances([pacer.noise_terms() for pacer in adjustable])
+        allowance = 1.0
         if len(noise) and linear_noise.cycling:
             taken = disturbance_by_molecules(model, sizes)
-            room = max(_JOINT_DISTURBANCE - taken, _NEGLIGIBLE * taken)
-        factors, costs = np.ones(len(free)), np.array([gene.flicker() for gene in free])
+            allowance = max(_JOINT_DISTURBANCE - taken, _NEGLIGIBLE * taken)
+        factors, costs = (
+            np.ones(len(adjustable)),
+            np.array([pacer.jump_frequency() for pacer in adjustable]),
+        )
         for shares in sorted(noise, key=lambda shares: -shares.sum()):
-            factors *= cheapest_factors(shares / factors, costs * factors, room)
-            factors = np.minimum(factors, _LARGEST_QUIETING)
-        for gene, factor in zip(free, factors, strict=True):
-            gene.quieten(factor)
-    return [gene.result() for gene in genes]
+            factors *= cheapest_factors(shares / factors, costs * factors, allowance)
+            factors = np.minimum(factors, _LARGEST_REDUCTION)
+        for pacer, factor in zip(adjustable, factors, strict=True):
+            pacer.lower_noise_by(factor)
+    return [pacer.result() for pacer in pacers]
 
 
 class _PromoterPacer:
@@ -91,41 +96,41 @@ class _PromoterPacer:
         self._design, self._switching = design, switching
         self._noise = PromoterNoise(design, pilot, constants)
         self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
-        self.is_free = switching.is_default and not design.settings.has_architecture
-        visited = evaluator(pilot.values)
+        self.is_adjustable = switching.is_default and not design.settings.has_architecture
+        in_pilot = evaluator(pilot.values)
         reactions = network.reactions_by_id
         # By source: the amount of each species that one unit of its law makes.
         self._yields = {
             producer: {
-                n: mean_of(visited(by)) for n, by in network.changes(reactions[producer]).items()
+                n: mean_of(in_pilot(by)) for n, by in network.changes(reactions[producer]).items()
             }
             if producer in reactions
-            else {producer: mean_of(visited(volume_of(network, producer)))}
-            for producer in design.found.producers
+            else {producer: mean_of(in_pilot(volume_of(network, producer)))}
+            for producer in design.original.producers
         }
         self._amounts = {
-            name: mean_of(pilot.values[name] * visited(volume_of(network, name)))
-            for name in design.found.products
+            name: mean_of(pilot.values[name] * in_pilot(volume_of(network, name)))
+            for name in design.original.products
         }
         self._sizes = sizes
         # A passage through a ladder takes about the square of its length in jumps.
-        usual_flicker = _JUMPS_PER_TURNOVER * len(self._speeds) ** 2 * switching.turnover
-        self._most_flicker = max(usual_flicker, _MOST_JUMPS / pilot.horizon)
-        self._unpaced = self._main_noise()
+        usual_frequency = _JUMPS_PER_TURNOVER * len(self._speeds) ** 2 * switching.turnover
+        self._most_frequency = max(usual_frequency, _MOST_JUMPS / pilot.horizon)
+        self._unpaced_noise = self._main_noise()
 
     def pace(self) -> None:
         if self._switching.burst_size:
-            self._to_burst_size(self._switching.burst_size)
-        elif self.is_free:
-            targets = {producer: self._usual(producer) for producer in self._yields}
+            self._set_burst_size(self._switching.burst_size)
+        elif self.is_adjustable:
+            targets = {producer: self._usual_noise(producer) for producer in self._yields}
             self._speed_up(targets, "to give the noise of a gene that is on half of the time")
 
-    def quieten(self, factor: float) -> None:
+    def lower_noise_by(self, factor: float) -> None:
         targets = {s: self._noise.noise(s, self._speeds).mean / factor for s in self._yields}
         self._speed_up(targets, "so that the behaviour survives its noise")
 
-    def flicker(self) -> float:
-        return float(self._noise.flicker @ self._speeds)
+    def jump_frequency(self) -> float:
+        return float(self._noise.jump_frequency @ self._speeds)
 
     def noise_terms(self) -> list[NoiseTerm]:
         copies = self._design.copies
@@ -134,7 +139,7 @@ class _PromoterPacer:
             for producer, made in self._yields.items()
         ]
 
-    def result(self) -> Paced:
+    def result(self) -> PacedDesign:
         design, switching = self._design, replace(self._switching, origin=self._origin)
         if (self._speeds != 1).any():
             # The mean passage through a ladder follows the harmonic mean of its links' speeds.
@@ -146,21 +151,21 @@ class _PromoterPacer:
             design, switching = self._with_rates(rate, factors), replace(switching, rate=rate)
         paced = self._main_noise()
         separation = self._switching.rate / switching.turnover
-        separation *= self._unpaced / paced if paced > 0 else 1.0
+        separation *= self._unpaced_noise / paced if paced > 0 else 1.0
         times = [
             self._noise.noise(producer, self._speeds).mean / (2 * variance)
             for producer in (self._yields if design is not self._design else ())
             if (variance := self._noise.rate_variance(producer)) > 0
         ]
         memory = switching.rate * min((time for time in times if time > 0), default=math.inf)
-        return Paced(replace(design, switching=switching), self._bursts(), separation, memory)
+        return PacedDesign(replace(design, switching=switching), self._bursts(), separation, memory)
 
     def _speed_up(self, targets: Mapping[str, float], purpose: str) -> None:
         for producer, target in targets.items():
-            if self._lower_to(producer, target):
+            if self._lower_noise_to(producer, target):
                 self._origin = f"It was raised from {self._switching.rate:.3g}, {purpose}."
 
-    def _usual(self, producer: str) -> float:
+    def _usual_noise(self, producer: str) -> float:
         """The noise of a half-on gene with the same mean, or with a mean of one molecule."""
         turnover = self._switching.turnover
         rates = [abs(self._noise.mean_rate(producer))]
@@ -170,31 +175,33 @@ class _PromoterPacer:
         rates.append(turnover * min(steady, default=0.0))
         return 2 * _USUAL_NOISE * max(rates) ** 2 / turnover
 
-    def _lower_to(self, producer: str, target: float) -> bool:
+    def _lower_noise_to(self, producer: str, target: float) -> bool:
         """Speed up the cheapest links. Each round meets the target at less cost than the last."""
         start, noise = self._speeds, self._noise.noise(producer, self._speeds)
         if not 0 < target * _WORTH_PACING < noise.mean:
             return False
-        costs = self._noise.flicker * start
+        costs = self._noise.jump_frequency * start
         for _ in range(_ROUNDS):
             before, shares = self._speeds, noise.by_link * self._speeds / start
             self._speeds = start * cheapest_factors(shares, costs, target)
             if np.allclose(self._speeds, before, rtol=0.05):
                 break
             noise = self._noise.noise(producer, self._speeds)
-        if self.is_free and (flicker := self.flicker()) > self._most_flicker:
+        if self.is_adjustable and (jump_frequency := self.jump_frequency()) > self._most_frequency:
             before_pacing = float(costs.sum())
-            share = max(self._most_flicker - before_pacing, 0.0) / (flicker - before_pacing or 1.0)
+            share = max(self._most_frequency - before_pacing, 0.0) / (
+                jump_frequency - before_pacing or 1.0
+            )
             self._speeds = start + share * (self._speeds - start)
         return bool((self._speeds != start).any())
 
-    def _to_burst_size(self, burst_size: float) -> None:
+    def _set_burst_size(self, burst_size: float) -> None:
         if not (now := self._bursts().burst_size) > 0:
             self._origin += " No burst size applies, as the gene never switches in the pilot run."
             return
-        if now > burst_size and not self._design.settings.rewires:
+        if now > burst_size and not self._design.settings.sets_gate:
             for producer in self._yields:
-                self._lower_to(
+                self._lower_noise_to(
                     producer, self._noise.noise(producer, self._speeds).mean * burst_size / now
                 )
         self._speeds = self._speeds * self._bursts().burst_size / burst_size
@@ -243,10 +250,14 @@ class _PromoterPacer:
             replace(
                 subchain,
                 transitions=tuple(
-                    replace(step, rate=product(number(factors[links[key]]), step.rate))
-                    for step in subchain.transitions
+                    replace(transition, rate=product(number(factors[links[key]]), transition.rate))
+                    for transition in subchain.transitions
                     for key in [
-                        (index, min(step.origin, step.target), max(step.origin, step.target))
+                        (
+                            index,
+                            min(transition.origin, transition.target),
+                            max(transition.origin, transition.target),
+                        )
                     ]
                 ),
             )

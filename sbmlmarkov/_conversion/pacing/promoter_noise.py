@@ -23,14 +23,14 @@ from ..._network.expressions import evaluator
 from ..._runtime.stationary import stationary_distribution
 from ..chains.design import Design
 
-_MOST_MOMENTS, _FEWEST_MOMENTS = 96, 8
+_MOST_TIMES, _FEWEST_TIMES = 96, 8
 _MOST_WORK = 2e8  # moments times the cube of the number of states
 
-Link = tuple[int, int, int]  # a machine, and the lower and the higher of two of its states
+LinkKey = tuple[int, int, int]  # a machine, and the lower and the higher of two of its states
 
 
 @dataclass(frozen=True, slots=True)
-class Noise:
+class SynthesisNoise:
     """Of one source of one promoter that has the gene's whole rate, in the units of its law."""
 
     course: np.ndarray  # S at each of the pilot's times
@@ -45,39 +45,46 @@ class PromoterNoise:
         sizes = [len(subchain.states) for subchain in design.subchains]
         joints = list(itertools.product(*map(range, sizes)))
         self._states, self._times = len(joints), pilot.times
-        visited = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
+        in_pilot = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
 
-        def along(value: np.ndarray) -> np.ndarray:
+        def as_course(value: np.ndarray) -> np.ndarray:
             return finite_or_zero(np.broadcast_to(value, pilot.times.shape))
 
-        self.law_rates = dict.fromkeys(design.found.producers, along(np.zeros(())))
-        for output in design.found.outputs:
-            term = along(visited(output.term))
+        self.law_rates = dict.fromkeys(design.original.producers, as_course(np.zeros(())))
+        for output in design.original.outputs:
+            term = as_course(in_pilot(output.term))
             self.law_rates[output.producer] = self.law_rates[output.producer] + np.abs(term)
-        count = int(np.clip(_MOST_WORK / self._states**3, _FEWEST_MOMENTS, _MOST_MOMENTS))
-        self._moments, self._weights = _moments(list(self.law_rates.values()), count)
+        count = int(np.clip(_MOST_WORK / self._states**3, _FEWEST_TIMES, _MOST_TIMES))
+        self._time_indices, self._weights = _sample_times(list(self.law_rates.values()), count)
 
-        self._made = {s: np.zeros((len(self._moments), self._states)) for s in self.law_rates}
+        self._made = {s: np.zeros((len(self._time_indices), self._states)) for s in self.law_rates}
         for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
-            prefactor = along(visited(output.prefactor))[self._moments]
-            levels = [visited(activities[joint]) for joint in joints]
+            prefactor = as_course(in_pilot(output.prefactor))[self._time_indices]
+            levels = [in_pilot(activities[joint]) for joint in joints]
             self._made[output.producer] += np.outer(
                 -prefactor if output.backward else prefactor, levels
             )
 
-        self.links: dict[Link, int] = {}
-        self._stationary = np.ones((len(self._moments), 1))
+        self.links: dict[LinkKey, int] = {}
+        self._stationary = np.ones((len(self._time_indices), 1))
         places, edges, rates = np.arange(self._states).reshape(sizes), [], []
         for index, subchain in enumerate(design.subchains):
-            matrix = np.zeros((sizes[index], sizes[index], len(self._moments)))
-            for step in subchain.transitions:
-                rate = np.maximum(along(visited(step.rate))[self._moments], 0.0)
-                matrix[step.origin, step.target] += rate
-                key = (index, min(step.origin, step.target), max(step.origin, step.target))
+            matrix = np.zeros((sizes[index], sizes[index], len(self._time_indices)))
+            for transition in subchain.transitions:
+                rate = np.maximum(as_course(in_pilot(transition.rate))[self._time_indices], 0.0)
+                matrix[transition.origin, transition.target] += rate
+                key = (
+                    index,
+                    min(transition.origin, transition.target),
+                    max(transition.origin, transition.target),
+                )
                 link = self.links.setdefault(key, len(self.links))
-                ends = (places.take(state, index).ravel() for state in (step.origin, step.target))
+                ends = (
+                    places.take(state, index).ravel()
+                    for state in (transition.origin, transition.target)
+                )
                 for origin, target in zip(*ends, strict=True):
-                    edges.append((origin, target, link, step.transcribes))
+                    edges.append((origin, target, link, transition.transcribes))
                     rates.append(rate)
             own = finite_or_zero(stationary_distribution(matrix)).T
             self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
@@ -85,7 +92,7 @@ class PromoterNoise:
         self._rates = np.array(rates).T  # (moment, edge)
         self._fluxes = self._stationary[:, self._origins] * self._rates
         self._transcribing = self._rates * transcribes
-        self.flicker = self._by_link(self._fluxes)  # the mean jumps in a unit of time
+        self.jump_frequency = self._by_link(self._fluxes)  # the mean jumps in a unit of time
 
     def mean_rate(self, producer: str) -> float:
         return float(self._weights @ (self._stationary * self._synthesis(producer)).sum(axis=1))
@@ -95,7 +102,7 @@ class PromoterNoise:
         excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
         return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
 
-    def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> Noise:
+    def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> SynthesisNoise:
         """With a `turnover`, the noise as a product that decays at that rate averages it.
 
         The product's variance then gains the mean noise over twice the turnover.
@@ -115,14 +122,14 @@ class PromoterNoise:
             g = np.linalg.solve(matrix / scale, excess[:, :, None] / scale)[:, :, 0]
         except np.linalg.LinAlgError:  # a rate was no number, so the chain has fallen apart
             g = np.zeros_like(excess)
-        steps = finite_or_zero(g[:, self._targets] - g[:, self._origins])
+        differences = finite_or_zero(g[:, self._targets] - g[:, self._origins])
         # A transition that transcribes leaves the promoter in its target, not in its origin.
-        moved = (p[:, self._origins] * self._transcribing * steps).sum(axis=1)
-        course = finite_or_zero(2 * ((p * excess * g).sum(axis=1) + moved))
-        return Noise(
-            np.interp(self._times, self._times[self._moments], course),
+        by_transitions = (p[:, self._origins] * self._transcribing * differences).sum(axis=1)
+        course = finite_or_zero(2 * ((p * excess * g).sum(axis=1) + by_transitions))
+        return SynthesisNoise(
+            np.interp(self._times, self._times[self._time_indices], course),
             float(self._weights @ course),
-            self._by_link(self._fluxes * steps**2) * speeds,
+            self._by_link(self._fluxes * differences**2) * speeds,
         )
 
     def _synthesis(self, producer: str) -> np.ndarray:
@@ -134,7 +141,7 @@ class PromoterNoise:
         return np.bincount(self._link_of, self._weights @ finite_or_zero(by_edge), len(self.links))
 
 
-def _moments(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+def _sample_times(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
     """Indices of the pilot's times, half of them where the gene is on, and their weights."""
     density = 1 + sum(rate / (rate.mean() or math.inf) for rate in rates) / len(rates)
     mass = np.cumsum(density)

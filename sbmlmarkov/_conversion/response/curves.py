@@ -23,7 +23,7 @@ from ..._runtime.stationary import stationary_distribution
 from ..._support.numbers import significant
 
 Levels = Mapping[str, Any]
-Terms = Sequence[tuple[Expr, Expr]]  # each a rate, and what one unit of it does to the product
+RateTerms = Sequence[tuple[Expr, Expr]]  # each a rate, and what one unit of it does to the product
 
 _MOST_RATES = 2_000_000  # held at once
 
@@ -50,8 +50,8 @@ class NetworkPair:
 class Flux:
     """The regulated rate of change of one product."""
 
-    source: Terms
-    converted: Terms
+    source: RateTerms
+    converted: RateTerms
     scale: Expr  # the converted rate over the source's
 
 
@@ -60,19 +60,19 @@ class ResponseCurve:
     chain: Chain
     transitions: Sequence[tuple[int, int, Expr]]
     fluxes: Mapping[str, Flux]
-    sides: NetworkPair
+    networks: NetworkPair
 
     def inputs(self) -> list[str]:
         """The ids of the source that the curve depends on."""
         rates = [rate for *_, rate in self.transitions]
         rates += [rate for flux in self.fluxes.values() for rate, _ in flux.converted]
         terms = [rate for flux in self.fluxes.values() for rate, _ in flux.source]
-        read = (*self.sides.converted.reads(rates), *self.sides.source.reads(terms))
-        return [name for name in dict.fromkeys(read) if name in self.sides.source.initial]
+        read = (*self.networks.converted.reads(rates), *self.networks.source.reads(terms))
+        return [name for name in dict.fromkeys(read) if name in self.networks.source.initial]
 
     def rates(self, levels: Levels) -> np.ndarray:
         """`[from, to, ...]`, for one copy of the promoter."""
-        point = self.sides.converted_at(levels)
+        point = self.networks.converted_at(levels)
         point.update(dict.fromkeys(self.chain.states, 1.0))
         size = len(self.chain.states)
         rates = np.zeros((size, size, *_shape(levels)))
@@ -98,14 +98,14 @@ class ResponseCurve:
 
     def responses(self, levels: Levels) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """By product: the stationary rate, the source's, and the size of the source's terms."""
-        source, converted = self.sides.source.at(levels), self.sides.converted_at(levels)
+        source, converted = self.networks.source.at(levels), self.networks.converted_at(levels)
         converted.update(self.mean_counts(levels))
         zero = np.zeros(_shape(levels))
         responses = {}
         with np.errstate(all="ignore"):
             for product, flux in self.fluxes.items():
-                wanted = _values(flux.source, source)
-                found = sum(_values(flux.converted, converted), zero) / converted.evaluate(
+                wanted = _term_values(flux.source, source)
+                found = sum(_term_values(flux.converted, converted), zero) / converted.evaluate(
                     flux.scale
                 )
                 responses[product] = (found, sum(wanted, zero), sum(map(np.abs, wanted), zero))
@@ -114,7 +114,7 @@ class ResponseCurve:
     def activities(self, levels: Levels) -> tuple[float, ...]:
         """What each state makes, averaged over the levels, as a share of the most that any does."""
         states = self.chain.states
-        point = self.sides.converted_at(levels)
+        point = self.networks.converted_at(levels)
         one_each = np.eye(len(states)).reshape(
             len(states), len(states), *(1 for _ in _shape(levels))
         )
@@ -122,7 +122,7 @@ class ResponseCurve:
         made = np.zeros((len(states), *_shape(levels)))
         for flux in self.fluxes.values():
             with np.errstate(all="ignore"):
-                made = made + np.abs(sum(_values(flux.converted, point)))
+                made = made + np.abs(sum(_term_values(flux.converted, point)))
         totals = finite_or_zero(made).reshape(len(states), -1).sum(axis=1)
         return tuple(significant(share, 12) for share in totals / (totals.max() or 1.0))
 
@@ -152,7 +152,10 @@ def sides_of(
 
 
 def read_curves(
-    source: Network, counted: CountedNetwork, regulations: Iterable[Regulation], sides: NetworkPair
+    source: Network,
+    counted: CountedNetwork,
+    regulations: Iterable[Regulation],
+    networks: NetworkPair,
 ) -> dict[str, ResponseCurve]:
     """The `regulations` are the source's own, whatever architecture took their place."""
     network = counted.network
@@ -201,7 +204,7 @@ def read_curves(
             for name, terms in wanted.items()
         }
         curves[regulation.id] = ResponseCurve(
-            chains[regulation.id], transitions[regulation.id], fluxes, sides
+            chains[regulation.id], transitions[regulation.id], fluxes, networks
         )
     return curves
 
@@ -210,5 +213,5 @@ def _shape(levels: Levels) -> tuple[int, ...]:
     return np.broadcast_shapes(*map(np.shape, levels.values()))
 
 
-def _values(terms: Terms, point: Point) -> list[Any]:
+def _term_values(terms: RateTerms, point: Point) -> list[Any]:
     return [point.evaluate(rate) * point.evaluate(factor) for rate, factor in terms]

@@ -11,12 +11,12 @@ from ..._equations.courses import peak_of
 from ..._network.operators import TIME
 from ..chains.design import Design
 
-_VISITED, _SWEPT = 16, 96
+_PILOT_POINTS, _SWEEP_POINTS = 16, 96
 
 
 def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
     """Points of the pilot run, and sweeps of whatever the regulators are made of."""
-    regulation, ranges, pilot, source = design.found, design.ranges, model.pilot, model.valuation
+    regulation, ranges, pilot, source = design.original, design.ranges, model.pilot, model.valuation
     spans: dict[str, Range] = {}
     for regulator, (low, high) in ranges.items():
         is_direct = (
@@ -30,18 +30,20 @@ def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
                 spans.setdefault(leaf, (peak / 100, peak * 5) if peak else (low, high))
 
     expressions = [*(output.term for output in regulation.outputs), *(r.expression for r in ranges)]
-    moments = np.linspace(0, len(pilot.times) - 1, _VISITED + _SWEPT).astype(int)
-    moments[:_VISITED] = np.linspace(0, len(pilot.times) - 1, _VISITED)
+    indices = np.linspace(0, len(pilot.times) - 1, _PILOT_POINTS + _SWEEP_POINTS).astype(int)
+    indices[:_PILOT_POINTS] = np.linspace(0, len(pilot.times) - 1, _PILOT_POINTS)
     levels = {}
     for leaf in source.leaves(expressions):
         if leaf in source.varying or leaf in spans:
-            visited = pilot.values[leaf]
-            levels[leaf] = visited[moments] if np.ndim(visited) else np.full(len(moments), visited)
-    for (leaf, (low, high)), places in zip(spans.items(), _places(len(spans)), strict=True):
-        levels[leaf][_VISITED:] = low * (high / low) ** places
+            course = pilot.values[leaf]
+            levels[leaf] = course[indices] if np.ndim(course) else np.full(len(indices), course)
+    for (leaf, (low, high)), places in zip(
+        spans.items(), _latin_hypercube(len(spans)), strict=True
+    ):
+        levels[leaf][_PILOT_POINTS:] = low * (high / low) ** places
 
     point = source.at(levels)
-    inside = np.ones(len(moments), dtype=bool)
+    inside = np.ones(len(indices), dtype=bool)
     for regulator in ranges:
         low, high = design.valid_ranges.get(regulator, (0.0, np.inf))
         level = point.evaluate(regulator.expression)
@@ -50,7 +52,7 @@ def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
 
 
 @cache
-def _places(count: int) -> np.ndarray:
+def _latin_hypercube(count: int) -> np.ndarray:
     """A Latin hypercube in the unit cube."""
-    even = np.tile(np.linspace(0, 1, _SWEPT), (count, 1))
+    even = np.tile(np.linspace(0, 1, _SWEEP_POINTS), (count, 1))
     return np.random.default_rng(0).permuted(even, axis=1)

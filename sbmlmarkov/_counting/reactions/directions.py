@@ -13,10 +13,10 @@ from ..._network.operators import ZERO, call
 from ..._network.values import rule_inliner
 from ..._support.errors import listing
 from .rate_rules import transfer_name
-from .signs import Parts, Signs, by_sign
+from .signs import ForwardReverse, Signs, split_by_sign
 
 
-def one_way(
+def split_directions(
     network: Network, signs: Signs, *, balances: Collection[str] = ()
 ) -> tuple[Network, list[str]]:
     """Split each law that can be negative. `balances` are whole rate equations, split by term."""
@@ -29,20 +29,20 @@ def one_way(
         if reaction.id in transitions:
             reactions.append(reaction)
             continue
-        parts = signs.parts(reaction.rate)
+        parts = signs.split(reaction.rate)
         if parts is None and reaction.reversible:
-            parts = signs.relaxation(reaction.rate)
+            parts = signs.split_relaxation(reaction.rate)
         changes = network.changes(reaction)
-        if parts is None or not _are_two_processes(parts, changes, inline, signs):
-            parts = by_sign(reaction.rate)
+        if parts is None or not _are_two_reactions(parts, changes, inline, signs):
+            parts = split_by_sign(reaction.rate)
             by_value.append(reaction.id)
         elif 0 not in parts and reaction.id not in balances:
             by_terms.append(reaction.id)
 
         if reaction.id in balances:
-            split = _by_term(reaction, parts, taken, signs)
+            split = _reactions_by_term(reaction, parts, taken, signs)
         else:
-            split = _by_direction(reaction, parts, taken, signs)
+            split = _reactions_by_direction(reaction, parts, taken, signs)
         for part in split:
             if signs.may_round_below_zero(part.rate):
                 part = replace(part, propensity=call("max", part.rate, ZERO))
@@ -62,8 +62,8 @@ def one_way(
     return replace(network, reactions=tuple(reactions)), notes
 
 
-def _are_two_processes(
-    parts: Parts, changes: dict[str, Expr], inline: Callable[[Expr], Expr], signs: Signs
+def _are_two_reactions(
+    parts: ForwardReverse, changes: dict[str, Expr], inline: Callable[[Expr], Expr], signs: Signs
 ) -> bool:
     """Whether each term reads something that it uses up, as a real reaction's rate would."""
     if 0 in parts:
@@ -79,8 +79,8 @@ def _are_two_processes(
     )
 
 
-def _by_direction(
-    reaction: Reaction, parts: Parts, taken: set[str], signs: Signs
+def _reactions_by_direction(
+    reaction: Reaction, parts: ForwardReverse, taken: set[str], signs: Signs
 ) -> Iterable[Reaction]:
     forward, reverse = parts
     # A law is kept as it is written, unless only its regrouped form shows that it needs a clamp.
@@ -96,15 +96,17 @@ def _by_direction(
         yield replace(_reversed(reaction, reverse), id=identifier, label=Label(name))
 
 
-def _by_term(reaction: Reaction, parts: Parts, taken: set[str], signs: Signs) -> Iterable[Reaction]:
+def _reactions_by_term(
+    reaction: Reaction, parts: ForwardReverse, taken: set[str], signs: Signs
+) -> Iterable[Reaction]:
     forward = replace(reaction, reversible=False, label=Label())
     for way, rate in zip((forward, _reversed(forward, ZERO)), parts, strict=True):
-        for term in _terms(rate, signs):
+        for term in _separate_terms(rate, signs):
             identifier = claim_id(transfer_name(way.reactants, way.products), taken)
             yield replace(way, id=identifier, rate=term)
 
 
-def _terms(rate: Expr, signs: Signs) -> list[Expr]:
+def _separate_terms(rate: Expr, signs: Signs) -> list[Expr]:
     """The terms of a rate, if each is a rate by itself."""
     sums = [factor for factor in sympy.Mul.make_args(rate) if factor.is_Add]
     if len(sums) == 1 and signs.varies(sums[0]):

@@ -24,7 +24,7 @@ from ..._network.values import initial_values, rule_inliner, varying_ids
 from ..._support.display import option
 from ..._support.errors import listing
 from ..._support.numbers import significant
-from .saturation import SaturatingTerm, terms_of
+from .saturation import SaturatingTerm, saturating_terms
 
 # Bindings per catalysis. They change the variance of the number of firings by a tenth at most.
 _BINDINGS = 20
@@ -36,7 +36,7 @@ class Enzyme:
     reaction: str  # the one-way reaction whose law, or a term of whose law, it stands for
     catalysis: str  # the reaction whose stationary rate is that term
     states: tuple[str, ...]  # species whose counts add up to 1; the free enzyme is the first
-    steps: Mapping[str, str]  # the kind of each of its reactions, by id
+    kinds: Mapping[str, str]  # the kind of each of its reactions, by id
     substrate: str  # the species of which it holds a molecule in states[1]; empty if none
     held_share: float  # what it holds at the substrate's peak, as a share of that peak
 
@@ -63,11 +63,11 @@ class Expansion:
         return [t.format(listing(dict.fromkeys(ids))) for t, ids in sentences.items() if ids]
 
     def warnings(self, tolerance: float, system_size: float) -> list[str]:
-        greedy = [enzyme for enzyme in self.enzymes if enzyme.held_share > 5 * tolerance]
-        if not greedy:
+        depleting = [enzyme for enzyme in self.enzymes if enzyme.held_share > 5 * tolerance]
+        if not depleting:
             return []
-        names = (f"{e.substrate} ({min(e.held_share, 1):.0%} in {e.reaction})" for e in greedy)
-        enough = system_size * max(enzyme.held_share for enzyme in greedy) / tolerance
+        names = (f"{e.substrate} ({min(e.held_share, 1):.0%} in {e.reaction})" for e in depleting)
+        enough = system_size * max(enzyme.held_share for enzyme in depleting) / tolerance
         return [
             f"One molecule of enzyme holds much of {listing(names)}, which changes the dynamics. "
             f"Raise {option('system_size')} to {enough:.2g}, or leave out "
@@ -84,7 +84,7 @@ def expand_enzymes(
     reactions = [
         new
         for old in network.reactions
-        for new in ([old] if old.id in transitions else expander.rewritten(old))
+        for new in ([old] if old.id in transitions else expander.expand(old))
     ]
     expanded = replace(
         network,
@@ -121,10 +121,12 @@ class _Expander:
         self._inline = rule_inliner(network, varying.difference(network.species_by_id))
         values = initial_values(network)
         self._evaluate = evaluator(values)
-        self._visited = evaluator(ChainMap(pilot.values, values))
+        self._in_pilot = evaluator(ChainMap(pilot.values, values))
 
-    def rewritten(self, reaction: Reaction) -> list[Reaction]:
-        terms = terms_of(self._inline(reaction.rate), self._amounts, self._varies, self._evaluate)
+    def expand(self, reaction: Reaction) -> list[Reaction]:
+        terms = saturating_terms(
+            self._inline(reaction.rate), self._amounts, self._varies, self._evaluate
+        )
         changes = self._network.changes(reaction)
         if not terms or (len(terms) == 1 and not terms[0].denominator):
             return [reaction]
@@ -159,7 +161,7 @@ class _Expander:
                 present.count(name) >= count for name, count in used.items()
             )
 
-        def bound(ligand: str, *, holds: bool) -> _EnzymeCycle:
+        def cycle_with(ligand: str, *, holds: bool) -> _EnzymeCycle:
             place = term.species.index(ligand)
             return _EnzymeCycle(
                 term, term.species[:place] + term.species[place + 1 :], ligand, holds
@@ -168,10 +170,10 @@ class _Expander:
         if term.denominator and any(name in self._promoter_states for name in term.species):
             return None
         ligands = [n for n, a in term.denominator if n in term.species and self._evaluate(a) > 0]
-        holding = [bound(name, holds=True) for name in ligands if used.get(name) == 1]
+        holding = [cycle_with(name, holds=True) for name in ligands if used.get(name) == 1]
         cycles = (
             *(cycle for cycle in holding if self._held_share(cycle) <= self._tolerance),
-            *(bound(name, holds=False) for name in ligands),
+            *(cycle_with(name, holds=False) for name in ligands),
             _EnzymeCycle(term, term.species),
             *holding,
         )
@@ -192,11 +194,11 @@ class _Expander:
 
         steps, kinds = [], {}
         for ligand in ligands:
-            empty, full, leaving = _side(states[""]), _side(states[ligand]), off
+            empty, full, leaving = _participants(states[""]), _participants(states[ligand]), off
             if cycle.holds and ligand == cycle.ligand:
                 # Catalysis empties the complex too. A partner counts at the middle of its range.
-                middle = math.prod(self._peak(name) / 2 for name in cycle.partners)
-                empty, leaving = _side(states[""], ligand), off + number(middle) * turnover
+                middle = math.prod(self._peak_count(name) / 2 for name in cycle.partners)
+                empty, leaving = _participants(states[""], ligand), off + number(middle) * turnover
             on = product(leaving, coefficients[ligand], over=coefficients[""])
             for kind, before, after, rate in (
                 ("binding", empty, full, product(on, symbol(states[""]), symbol(ligand))),
@@ -213,8 +215,8 @@ class _Expander:
         )
         catalysis = replace(
             reaction,
-            reactants=(*_side(working), *reactants),
-            products=(*_side(states[""] if substrate else working), *products),
+            reactants=(*_participants(working), *reactants),
+            products=(*_participants(states[""] if substrate else working), *products),
             modifiers=(),
             rate=product(reaction.rate, symbol(working), over=coefficients[cycle.ligand]),
         )
@@ -241,12 +243,12 @@ class _Expander:
         others = list(cycle.term.species)
         if saturating:
             others.remove(saturating)
-        highest *= math.prod(map(self._peak, others))
+        highest *= math.prod(map(self._peak_count, others))
         rates = [_BINDINGS * highest, 1 / self._pilot.horizon / self._tolerance]
         if cycle.holds and cycle.partners:
             rates.append(highest / 2 / self._tolerance)
         read = [n for n in coefficients if n and not (cycle.holds and n == cycle.ligand)]
-        occupied = sum(coefficients[name] * self._counts(name) for name in read)
+        occupied = sum(coefficients[name] * self._count_course(name) for name in read)
         if np.ndim(occupied):
             change = np.diff(np.log(coefficients[""] + occupied)) / np.diff(self._pilot.times)
             rates.append(peak_of(np.abs(change)) / self._tolerance)
@@ -258,14 +260,14 @@ class _Expander:
     def _held_share(self, cycle: _EnzymeCycle) -> float:
         coefficients = dict(cycle.term.denominator)
         constant = self._evaluate(coefficients[""]) / self._evaluate(coefficients[cycle.ligand])
-        return float(1 / (constant + peak_of(self._counts(cycle.ligand))))
+        return float(1 / (constant + peak_of(self._count_course(cycle.ligand))))
 
-    def _counts(self, name: str) -> Any:
-        return np.maximum(self._pilot.values[name] * self._visited(self._scales.get(name, ONE)), 0)
+    def _count_course(self, name: str) -> Any:
+        return np.maximum(self._pilot.values[name] * self._in_pilot(self._scales.get(name, ONE)), 0)
 
-    def _peak(self, name: str) -> float:
-        return max(significant(peak_of(self._counts(name)), 2), 1.0)
+    def _peak_count(self, name: str) -> float:
+        return max(significant(peak_of(self._count_course(name)), 2), 1.0)
 
 
-def _side(*names: str) -> tuple[Participant, ...]:
+def _participants(*names: str) -> tuple[Participant, ...]:
     return tuple(Participant(name, ONE) for name in names)

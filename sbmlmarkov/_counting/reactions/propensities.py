@@ -33,7 +33,7 @@ def with_propensities(
     writer = _PropensityWriter(network, values)
     reactions = tuple(
         (reaction.id not in power_laws and writer.as_mass_action(reaction))
-        or writer.guarded(reaction)
+        or writer.with_guards(reaction)
         for reaction in network.reactions
     )
     return replace(
@@ -94,15 +94,17 @@ class _PropensityWriter:
             ):
                 return None
 
-        constant = self._named(product(*constants), reaction)
+        constant = self._constant_parameter(product(*constants), reaction)
         pairs = (factor for name, n in orders.items() for factor in falling_factors(name, n))
         rate, propensity = product(constant, *pairs), None
         if not is_paired and max(orders.values(), default=0) > 1:
             powers = (symbol(name) ** order for name, order in orders.items())
             rate, propensity = product(constant, *powers), rate
-        return replace(_relisted(reaction, orders, changes), rate=rate, propensity=propensity)
+        return replace(
+            _with_law_as_reactants(reaction, orders, changes), rate=rate, propensity=propensity
+        )
 
-    def guarded(self, reaction: Reaction) -> Reaction:
+    def with_guards(self, reaction: Reaction) -> Reaction:
         """The reaction with a propensity that is zero when a firing would overdraw a species.
 
         Between whole counts it falls to zero along a ramp. A step would stall an ODE solver that is
@@ -135,7 +137,7 @@ class _PropensityWriter:
             propensity = call("piecewise", propensity, condition, ZERO)
         return replace(reaction, propensity=propensity)
 
-    def _named(self, constant: Expr, reaction: Reaction) -> Expr:
+    def _constant_parameter(self, constant: Expr, reaction: Reaction) -> Expr:
         """A parameter for the constant. The reactions of one promoter share equal ones."""
         if constant.is_Number or (constant.is_Symbol and constant.name not in self._amounts):
             return constant
@@ -212,7 +214,9 @@ class _PropensityWriter:
         return not self._varies(expression) and self._evaluate(expression) > 0
 
 
-def _relisted(reaction: Reaction, orders: dict[str, int], changes: dict[str, Expr]) -> Reaction:
+def _with_law_as_reactants(
+    reaction: Reaction, orders: dict[str, int], changes: dict[str, Expr]
+) -> Reaction:
     """List the law's species as reactants, and as products whatever keeps the net change."""
     listed = dict.fromkeys(p.species for p in (*reaction.reactants, *reaction.products))
     before = {name: sympy.Integer(orders[name]) for name in (*listed, *orders) if name in orders}

@@ -27,17 +27,17 @@ from .shared_terms import shared_terms
 
 
 @dataclass(frozen=True, slots=True)
-class WithRuleReactions:
+class NetworkWithBalances:
     network: Network
     balances: Mapping[str, str]  # by variable: the reaction that stands for its rate rule
     notes: tuple[str, ...] = ()
     transfers: tuple[str, ...] = ()  # the reactions that stand for terms of several rules
 
 
-def rules_to_reactions(network: Network, names: Collection[str]) -> WithRuleReactions:
+def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithBalances:
     """Make each of these variables a species, with one reaction whose rate is its whole rule."""
     if not names:
-        return WithRuleReactions(network, {})
+        return NetworkWithBalances(network, {})
     taken = network.taken_ids()
     compartments = network.compartments or (Compartment(claim_id("cell", taken), ONE),)
     species = [replace(s, boundary=False) if s.id in names else s for s in network.species]
@@ -64,19 +64,19 @@ def rules_to_reactions(network: Network, names: Collection[str]) -> WithRuleReac
         compartments=compartments,
         species=tuple(species),
         parameters=tuple(p for p in network.parameters if p.id not in names),
-        reactions=(*(_without(r, names) for r in network.reactions), *balances.values()),
+        reactions=(*(_with_modifiers(r, names) for r in network.reactions), *balances.values()),
         rate_rules=tuple(rule for rule in network.rate_rules if rule.variable not in names),
     )
     note = (
         f"The rate rules of {listing(balances)} became reactions, one for each term that adds or "
         "removes."
     )
-    return WithRuleReactions(
+    return NetworkWithBalances(
         model, {name: reaction.id for name, reaction in balances.items()}, (note,)
     )
 
 
-def with_transfers(model: WithRuleReactions) -> WithRuleReactions:
+def with_transfers(model: NetworkWithBalances) -> NetworkWithBalances:
     """Move each term that several rate rules share into one reaction that changes them all."""
     network = model.network
     variables = {reaction: variable for variable, reaction in model.balances.items()}
@@ -100,7 +100,7 @@ def with_transfers(model: WithRuleReactions) -> WithRuleReactions:
         "A term that leaves one rate rule and enters another is taken for one reaction between "
         f"them: {listing(joined)}."
     )
-    return WithRuleReactions(
+    return NetworkWithBalances(
         replace(network, reactions=reactions),
         model.balances,
         (*model.notes, note),
@@ -121,7 +121,7 @@ def transfer_name(reactants: Iterable[Participant], products: Iterable[Participa
 
 
 def countable_variables(
-    network: Network, trajectories: Mapping[str, Any], *, made: Iterable[str] = ()
+    network: Network, courses: Mapping[str, Any], *, made: Iterable[str] = ()
 ) -> set[str]:
     """The variables of rate rules that can be counted.
 
@@ -143,7 +143,7 @@ def countable_variables(
             # A parameter that grows at a fixed rate is a clock.
             is_clock = not varies(rule.expression) and rule.variable not in wanted
             fits = isinstance(quantity, Parameter) and not is_clock
-        if fits and not goes_negative(trajectories.get(rule.variable, values[rule.variable])):
+        if fits and not goes_negative(courses.get(rule.variable, values[rule.variable])):
             rates[rule.variable] = volume_of(network, rule.variable) * rule.expression
     if not network.reactions or wanted.issuperset(rates):
         return set(rates)
@@ -172,12 +172,12 @@ def with_rate_rules(network: Network, names: Collection[str]) -> Network:
     rules = (Rule(name, sympy.Add(*own) / volume_of(network, name)) for name, own in terms.items())
     return replace(
         network,
-        reactions=tuple(_without(reaction, terms) for reaction in reactions),
+        reactions=tuple(_with_modifiers(reaction, terms) for reaction in reactions),
         rate_rules=(*network.rate_rules, *rules),
     )
 
 
-def _without(reaction: Reaction, names: Collection[str]) -> Reaction:
+def _with_modifiers(reaction: Reaction, names: Collection[str]) -> Reaction:
     """The reaction with these species as modifiers, so that it does not change them."""
     listed = [p.species for p in (*reaction.reactants, *reaction.products) if p.species in names]
     if not listed:

@@ -28,7 +28,7 @@ class _OtherFormError(Exception):
     pass
 
 
-def terms_of(
+def saturating_terms(
     law: Expr, amounts: Collection[str], varies: Callable[[Expr], bool], evaluate: Evaluate
 ) -> list[SaturatingTerm]:
     """The terms, with no negative constant among them, or none if the law has another form."""
@@ -39,12 +39,12 @@ def terms_of(
         if node.is_Symbol and varies(node) and node.name in amounts:
             return [SaturatingTerm(ONE, (node.name,))]
         if node.is_Add and varies(node):
-            return _collected([term for part in node.args for term in read(part)])
+            return _collect_like_terms([term for part in node.args for term in read(part)])
         if node.is_Mul and varies(node):
-            return _multiplied([read(factor) for factor in node.args])
+            return _multiply_out([read(factor) for factor in node.args])
         if node.is_Pow and node.exp in (2, -1):
             base = read(node.base)
-            return _multiplied([base, base]) if node.exp == 2 else [reciprocal(base)]
+            return _multiply_out([base, base]) if node.exp == 2 else [reciprocal(base)]
         raise _OtherFormError
 
     def reciprocal(terms: list[SaturatingTerm]) -> SaturatingTerm:
@@ -60,7 +60,7 @@ def terms_of(
         return []
 
 
-def _multiplied(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
+def _multiply_out(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
     if math.prod(map(len, factors)) > _MOST_TERMS:
         raise _OtherFormError
     terms = []
@@ -72,10 +72,10 @@ def _multiplied(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
         terms.append(
             SaturatingTerm(product(*(term.constant for term in choice)), species, *denominators)
         )
-    return _collected(terms)
+    return _collect_like_terms(terms)
 
 
-def _collected(terms: list[SaturatingTerm]) -> list[SaturatingTerm]:
+def _collect_like_terms(terms: list[SaturatingTerm]) -> list[SaturatingTerm]:
     alike: dict[tuple[tuple[str, ...], LinearDenominator], list[Expr]] = {}
     for term in terms:
         alike.setdefault((term.species, term.denominator), []).append(term.constant)

@@ -31,18 +31,18 @@ class SharedTerms:
 def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
     """`rates` are the right-hand sides of the rules, all in substance per time."""
     varies = dependence_on(varying_ids(network))
-    split = _splitter(network, varies)
+    split = _term_splitter(network, varies)
     table: dict[Expr, _Coefficients] = {}
     for variable, rate in rates.items():
         terms = list(split(rate))
         for term in terms if len(terms) <= _MOST_TERMS else [rate]:
-            coefficient, formula = _with_one_sign(term)
+            coefficient, formula = _coefficient_and_formula(term)
             own = table.setdefault(formula, {})
             own[variable] = own.get(variable, 0) + coefficient
 
     reactions: dict[WholeChanges, Expr] = {}
 
-    def take(formula: Expr, changes: WholeChanges, coefficient: Expr) -> None:
+    def move_to_reaction(formula: Expr, changes: WholeChanges, coefficient: Expr) -> None:
         changes = tuple(sorted(changes))
         opposite = _opposite(changes)
         key, sign = (opposite, -1) if opposite in reactions else (changes, 1)
@@ -54,7 +54,7 @@ def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
     shared = [formula for formula, own in table.items() if len(own) > 1 and formula != ONE]
     for formula in shared:
         for changes, coefficient in _whole_matches(formula, table[formula], varies):
-            take(formula, changes, coefficient)
+            move_to_reaction(formula, changes, coefficient)
     # Plain numbers are added up when a file is read, so that `-2 A - 0.1 A` hides its `2 A`. Such a
     # part is taken only for the way back of a reaction, since it may as well be catalysis.
     known = [*reactions, *_two_way_pairs([table[formula] for formula in shared])]
@@ -62,7 +62,7 @@ def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
         for changes in (way for own in known for way in (own, _opposite(own))):
             coefficient = min(table[formula].get(name, 0) / change for name, change in changes)
             if coefficient > 0:
-                take(formula, changes, coefficient)
+                move_to_reaction(formula, changes, coefficient)
 
     sharing = {variable for changes in reactions for variable, _ in changes}
     rest: dict[str, list[Expr]] = {variable: [] for variable in rates if variable in sharing}
@@ -72,7 +72,9 @@ def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
     return SharedTerms(reactions, {name: sympy.Add(*terms) for name, terms in rest.items()})
 
 
-def _splitter(network: Network, varies: Callable[[Expr], bool]) -> Callable[[Expr], Iterator[Expr]]:
+def _term_splitter(
+    network: Network, varies: Callable[[Expr], bool]
+) -> Callable[[Expr], Iterator[Expr]]:
     """A function that yields the terms of a rate, multiplied out where each is a flux by itself."""
     fluxes = {
         rule.variable: rule.expression
@@ -87,9 +89,9 @@ def _splitter(network: Network, varies: Callable[[Expr], bool]) -> Callable[[Exp
 
     def split(rate: Expr, depth: int = 0) -> Iterator[Expr]:
         factors = sympy.Mul.make_args(rate)
-        moving = [factor for factor in factors if varies(factor)]
+        varying = [factor for factor in factors if varies(factor)]
         for index, factor in enumerate(factors if depth < 8 else ()):
-            is_alone = moving == [factor]
+            is_alone = varying == [factor]
             if is_alone and factor.is_Symbol and factor.name in fluxes:
                 parts = [fluxes[factor.name]]
             elif factor.is_Add and (is_alone or is_sum_of_fluxes(factor)):
@@ -106,7 +108,7 @@ def _splitter(network: Network, varies: Callable[[Expr], bool]) -> Callable[[Exp
     return split
 
 
-def _with_one_sign(term: Expr) -> tuple[Expr, Expr]:
+def _coefficient_and_formula(term: Expr) -> tuple[Expr, Expr]:
     """A term's number and the rest, with `(X - total)` turned into `(total - X)`."""
     coefficient, formula = term.as_coeff_Mul()
     factors = list(sympy.Mul.make_args(formula))

@@ -22,7 +22,7 @@ from ..._network.network import Network
 from ..._network.operators import TIME, ZERO, Call, call, is_call, is_condition, symbol
 from ..._network.values import varying_ids
 
-Parts = tuple[Expr, Expr]
+ForwardReverse = tuple[Expr, Expr]
 
 _NEVER_NEGATIVE = ("exp", "abs", "cosh", "arccos", "arccosh", "factorial")
 _KEEP_SIGN = ("delay", "floor", "ceil", "tanh", "sinh", "arctan", "arcsinh", "rem")
@@ -30,7 +30,7 @@ _WITHIN_ONE = ("sin", "cos", "tanh")
 _SAMPLES = 512
 
 
-def by_sign(law: Expr) -> Parts:
+def split_by_sign(law: Expr) -> ForwardReverse:
     return call("max", law, ZERO), call("max", -law, ZERO)
 
 
@@ -41,7 +41,7 @@ class Signs:
         self,
         network: Network,
         values: Mapping[str, float],
-        trajectories: Mapping[str, Any],
+        courses: Mapping[str, Any],
         whole_numbers: Collection[str],
     ) -> None:
         """`whole_numbers` are the species for which X (X - 1) is never negative."""
@@ -52,32 +52,32 @@ class Signs:
         self._reads_species = dependence_on(self._species)
         self._whole_numbers = whole_numbers
         self._rules = {rule.variable: rule.expression for rule in network.assignment_rules}
-        self._known: dict[Expr, Parts | None] = {}
-        self._bounded: set[Expr] = set()
-        self._visited = evaluator(ChainMap(dict(trajectories), dict(values)))
+        self._known: dict[Expr, ForwardReverse | None] = {}
+        self._needs_clamp: set[Expr] = set()
+        self._in_pilot = evaluator(ChainMap(dict(courses), dict(values)))
         self._reads_molecules = _dependence_through_rules(
             network,
             {name for name in self._species if self.varies(symbol(name))} - set(self._rules),
         )
-        self._signed = self._signed_ids(network, trajectories)
+        self._signed = self._signed_ids(network, courses)
         for rule in network.assignment_rules:  # in order, which keeps the recursion shallow
-            self.parts(symbol(rule.variable))
+            self.split(symbol(rule.variable))
 
-    def parts(self, law: Expr) -> Parts | None:
+    def split(self, law: Expr) -> ForwardReverse | None:
         """The two terms, or None where only the value can tell the direction."""
         if law not in self._known:
-            self._known[law] = self._parts(law)
+            self._known[law] = self._split_uncached(law)
         return self._known[law]
 
-    def relaxation(self, law: Expr) -> Parts | None:
-        """The terms of `k (target - X)`, which `parts` takes for what is left of a total."""
-        moving = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
-        if len(moving) != 1 or not self._is_remainder(moving[0]):
+    def split_relaxation(self, law: Expr) -> ForwardReverse | None:
+        """The terms of `k (target - X)`, which `split` takes for what is left of a total."""
+        varying = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
+        if len(varying) != 1 or not self._is_remainder(varying[0]):
             return None
-        return self._scaled(self._sum(moving[0]), law / moving[0])
+        return self._scaled(self._split_sum(varying[0]), law / varying[0])
 
     def is_never_negative(self, law: Expr) -> bool:
-        parts = self.parts(law)
+        parts = self.split(law)
         return parts is not None and parts[1] == 0
 
     def vanishes_without(self, law: Expr, name: str) -> bool:
@@ -85,20 +85,20 @@ class Signs:
 
     def may_round_below_zero(self, law: Expr) -> bool:
         """Whether the law's sign hangs on a difference such as `1 - Hill`."""
-        stack, seen = [law] if self._bounded else [], set()
+        stack, seen = [law] if self._needs_clamp else [], set()
         while stack:
-            if (node := stack.pop()) in self._bounded:
+            if (node := stack.pop()) in self._needs_clamp:
                 return True
             if node not in seen and not is_condition(node) and not is_call(node, *_NEVER_NEGATIVE):
                 seen.add(node)
                 stack += children(node)
         return False
 
-    def _signed_ids(self, network: Network, trajectories: Mapping[str, Any]) -> set[str]:
+    def _signed_ids(self, network: Network, courses: Mapping[str, Any]) -> set[str]:
         signed = {name for name, value in self._values.items() if value < 0}
         for rule in network.rate_rules:
-            if rule.variable in trajectories:
-                if goes_negative(trajectories[rule.variable]):
+            if rule.variable in courses:
+                if goes_negative(courses[rule.variable]):
                     signed.add(rule.variable)
             elif rule.variable not in self._species:
                 signed.add(rule.variable)
@@ -118,29 +118,29 @@ class Signs:
                 return signed
             signed = signed | fresh
 
-    def _parts(self, law: Expr) -> Parts | None:
+    def _split_uncached(self, law: Expr) -> ForwardReverse | None:
         if not self.varies(law):
             return (ZERO, -law) if self._evaluate(law) < 0 else (law, ZERO)
         if law.is_Symbol:
             if law.name not in self._rules:
                 return None if law.name in self._signed else (law, ZERO)
-            parts = self.parts(self._rules[law.name])
+            parts = self.split(self._rules[law.name])
             if parts is not None and parts[1] == 0:
                 if self.may_round_below_zero(self._rules[law.name]):
-                    self._bounded.add(law)
+                    self._needs_clamp.add(law)
                 return law, ZERO
             return (law, ZERO) if law.name in self._species else parts
         if law.is_Add and not self._reads_molecules(law):
-            return self._input(law)
+            return self._split_input(law)
         if law.is_Add:
-            return None if self._is_remainder(law) else self._sum(law)
+            return None if self._is_remainder(law) else self._split_sum(law)
         if law.is_Mul:
-            return self._product(law)
+            return self._split_product(law)
         if is_call(law, "piecewise"):
-            return self._pieces(law)
-        return (law, ZERO) if self._keeps_above_zero(law) else None
+            return self._split_piecewise(law)
+        return (law, ZERO) if self._is_non_negative_function(law) else None
 
-    def _keeps_above_zero(self, law: Expr) -> bool:
+    def _is_non_negative_function(self, law: Expr) -> bool:
         if law.is_Pow:
             # A fractional power of a negative number is not a number, so it is not negative.
             is_odd = self.varies(law.exp) or self._evaluate(law.exp) % 2 == 1
@@ -157,23 +157,23 @@ class Signs:
         """`total - X - 2 Y` is the amount of an unlisted species, not two opposed processes."""
         if not law.is_Add:
             return False
-        moving = [term.as_coeff_Mul() for term in law.args if self.varies(term)]
+        varying = [term.as_coeff_Mul() for term in law.args if self.varies(term)]
         fixed = [term for term in law.args if not self.varies(term)]
         return (
             bool(fixed)
             and not any(map(self._reads_species, fixed))
-            and all(count < 0 and rest.is_Symbol for count, rest in moving)
-            and all(rest.name not in self._rules for _, rest in moving)
+            and all(count < 0 and rest.is_Symbol for count, rest in varying)
+            and all(rest.name not in self._rules for _, rest in varying)
         )
 
-    def _product(self, law: Expr) -> Parts | None:
+    def _split_product(self, law: Expr) -> ForwardReverse | None:
         plain, differences = [], []
         for factor in law.args:
             count = completes_falling_factorial(factor, law.args)
             is_pairing = count is not None and count.name in self._whole_numbers
             if is_pairing or self.is_never_negative(factor):
                 plain.append(factor)
-            elif (parts := self.parts(factor)) is None:
+            elif (parts := self.split(factor)) is None:
                 return None
             else:
                 differences.append(parts)
@@ -186,20 +186,20 @@ class Signs:
             forward, reverse = forward * gain + reverse * loss, forward * loss + reverse * gain
         return forward, reverse
 
-    def _scaled(self, parts: Parts | None, constant: Expr) -> Parts | None:
+    def _scaled(self, parts: ForwardReverse | None, constant: Expr) -> ForwardReverse | None:
         if parts is None or self._evaluate(constant) < 0:
             return None
         return constant * parts[0], constant * parts[1]
 
-    def _input(self, law: Expr) -> Parts | None:
+    def _split_input(self, law: Expr) -> ForwardReverse | None:
         """A sum that reads no molecules, such as a window of light, is one process at a time."""
-        parts = None if self._is_remainder(law) else self._sum(law, law.args)
+        parts = None if self._is_remainder(law) else self._split_sum(law, law.args)
         if parts is not None and 0 in parts:
             return parts
-        visited = self._visited(law)
-        for sign in (1, -1) if np.ndim(visited) and np.any(visited) else ():
-            if not goes_negative(sign * visited):
-                self._bounded.add(sign * law)
+        course = self._in_pilot(law)
+        for sign in (1, -1) if np.ndim(course) and np.any(course) else ():
+            if not goes_negative(sign * course):
+                self._needs_clamp.add(sign * law)
                 return (law, ZERO) if sign > 0 else (ZERO, -law)
         return None
 
@@ -221,18 +221,18 @@ class Signs:
                 terms += [term for term, _ in pairs]
         return terms
 
-    def _sum(self, law: Expr, terms: Sequence[Expr] = ()) -> Parts | None:
+    def _split_sum(self, law: Expr, terms: Sequence[Expr] = ()) -> ForwardReverse | None:
         terms = terms or self._with_inputs_joined(law)
-        known = [parts for term in terms if (parts := self.parts(term)) is not None]
-        unknown = [term for term in terms if self.parts(term) is None]
+        known = [parts for term in terms if (parts := self.split(term)) is not None]
+        unknown = [term for term in terms if self.split(term) is None]
         losses = [loss for _, loss in known if loss != 0]
         if not unknown and not losses:
             return (law if len(terms) == len(law.args) else sympy.Add(*terms)), ZERO
         forward = sympy.Add(*(gain for gain, _ in known), *unknown)
-        is_safe = not unknown or self._stays_above_zero(forward)
+        is_safe = not unknown or self._samples_non_negative(forward)
         reverse = []
         for loss in losses:
-            if is_safe and self._stays_above_zero(forward - loss):
+            if is_safe and self._samples_non_negative(forward - loss):
                 forward -= loss
             elif is_safe or self._reads_species(loss):
                 reverse.append(loss)
@@ -242,20 +242,20 @@ class Signs:
             return forward, sympy.Add(*reverse)
         if not reverse:
             return None
-        gain, loss = by_sign(forward)
+        gain, loss = split_by_sign(forward)
         return gain, sympy.Add(loss, *reverse)
 
-    def _pieces(self, law: Expr) -> Parts | None:
+    def _split_piecewise(self, law: Expr) -> ForwardReverse | None:
         forward, reverse = list(law.operands), list(law.operands)
         places = [*range(0, len(forward) - 1, 2), len(forward) - 1]
         for place in places:
-            parts = self.parts(law.operands[place])
-            forward[place], reverse[place] = parts or by_sign(law.operands[place])
+            parts = self.split(law.operands[place])
+            forward[place], reverse[place] = parts or split_by_sign(law.operands[place])
         if all(reverse[place] == 0 for place in places):
             return law, ZERO
         return call("piecewise", *forward), call("piecewise", *reverse)
 
-    def _stays_above_zero(self, difference: Expr) -> bool:
+    def _samples_non_negative(self, difference: Expr) -> bool:
         """Whether a difference such as `1 - Hill` is non-negative over sixty decades.
 
         Each function call is a free variable here, so no short pulse can hide between samples.
@@ -263,11 +263,11 @@ class Signs:
         random = np.random.default_rng(0)
         samples: dict[str, Any] = {}
 
-        def sampled(node: Expr) -> Expr | None:
+        def sample(node: Expr) -> Expr | None:
             if not self.varies(node):
                 value = self._evaluate(node)
             elif node.is_Symbol and node.name in self._rules:
-                return free(self._rules[node.name])
+                return with_samples(self._rules[node.name])
             elif is_call(node, *_WITHIN_ONE):
                 value = np.clip(random.uniform(-1.5, 1.5, _SAMPLES), -1, 1)
             elif is_condition(node):
@@ -282,14 +282,14 @@ class Signs:
             samples[f"<{len(samples)}>"] = value
             return symbol(f"<{len(samples) - 1}>")
 
-        free = rewriter(sampled)
-        terms = [free(term) for term in sympy.Add.make_args(difference)]
+        with_samples = rewriter(sample)
+        terms = [with_samples(term) for term in sympy.Add.make_args(difference)]
         values = np.array(np.broadcast_arrays(*map(evaluator(samples), terms)))
         with np.errstate(all="ignore"):
             total, size = values.sum(axis=0), np.abs(values).sum(axis=0)
             holds = np.any(total > 0) and not np.any(total < -1e-12 * size)
         if holds:
-            self._bounded.add(difference)
+            self._needs_clamp.add(difference)
         return bool(holds)
 
 

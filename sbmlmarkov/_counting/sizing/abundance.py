@@ -27,7 +27,7 @@ def check_abundance(network: Network, abundance: Mapping[str, float], known: lis
             )
 
 
-def at_abundance(
+def apply_abundance(
     sizes: Sizes,
     reactions: ReactionFluxes,
     by_group: list[float],
@@ -54,14 +54,14 @@ def at_abundance(
     if moves_all:
         ratio, old = size / by_group[first], by_group[first]
 
-        def moved(own: float) -> float:
+        def rescale(own: float) -> float:
             return size if own == old else significant(own * ratio, 4)
 
         origin = (
             f"That gives {name} a mean of {abundance[name]:g} molecules ({option('abundance')})."
         )
-        sizes = replace(sizes, system_size=moved(sizes.system_size), origin=origin)
-        by_group = list(map(moved, by_group))
+        sizes = replace(sizes, system_size=rescale(sizes.system_size), origin=origin)
+        by_group = list(map(rescale, by_group))
     if any(size != by_group[index] for index, (_, size) in fixed.items()):
         origin = "Some species have sizes of their own, to give them the abundance that was set."
         sizes = replace(sizes, own_origin=f"{origin} {sizes.own_origin}".strip())

@@ -25,11 +25,11 @@ from ..._support.numbers import round_up, significant
 from ..counts import CountedNetwork, as_one_way_reactions
 from ..reactions.rate_rules import countable_variables
 from ..sizes import Sizes
-from .abundance import at_abundance, check_abundance
+from .abundance import apply_abundance, check_abundance
 from .groups import ReactionFluxes, SizeGroup
 from .not_molecules import can_be_continuous, not_molecules
-from .stated_size import counted_size, stated_size
-from .turnover import capacities
+from .stated_size import stated_size, whole_number_size
+from .turnover import idle_capacities
 
 TYPICAL_COUNT = 100
 _FARTHEST_THRESHOLD = 1000  # below its regulator's peak, for it to say anything of the size
@@ -61,12 +61,12 @@ def choose_sizes(
     )
     if system_size is not None and not abundance:
         return given_size(system_size).with_ids(network)
-    ruled = countable_variables(network, pilot.values, made=[*products, *abundance])
-    variables = [*jumping_species(network), *sorted(ruled)]
+    countable = countable_variables(network, pilot.values, made=[*products, *abundance])
+    variables = [*jumping_species(network), *sorted(countable)]
     check_abundance(network, abundance, variables)
-    stated = stated_size(network, variables, pilot) or counted_size(model, variables)
-    is_open = system_size is None and not stated
-    unmade = capacities(model) if is_open else {}
+    stated = stated_size(network, variables, pilot) or whole_number_size(model, variables)
+    is_unstated = system_size is None and not stated
+    capacities = idle_capacities(model) if is_unstated else {}
     if system_size is not None:
         sizes = given_size(system_size)
     else:
@@ -74,17 +74,23 @@ def choose_sizes(
             {} if counts_all else not_molecules(model, variables, abundance, has_units=bool(stated))
         )
         counts = [name for name in variables if name not in continuous]
-        sizes = replace(stated or _conventional_size(model, counts, unmade), continuous=continuous)
-    if not ((is_open and adjusts) or abundance):
+        sizes = replace(
+            stated or _conventional_size(model, counts, capacities), continuous=continuous
+        )
+    if not ((is_unstated and adjusts) or abundance):
         return sizes.with_ids(network)
-    form = as_one_way_reactions(network, pilot, ruled - sizes.continuous.keys(), sizes.continuous)
-    reactions = ReactionFluxes(form, pilot, products, has_sinks=not counts_all)
+    one_way = as_one_way_reactions(
+        network, pilot, countable - sizes.continuous.keys(), sizes.continuous
+    )
+    reactions = ReactionFluxes(one_way, pilot, products, has_sinks=not counts_all)
     by_group = [sizes.system_size] * len(reactions.groups)
-    if is_open and adjusts and reactions.groups:
-        sizes, by_group = _adjusted_to_the_model(sizes, reactions, model, unmade)
+    if is_unstated and adjusts and reactions.groups:
+        sizes, by_group = _adjust_sizes(sizes, reactions, model, capacities)
     if abundance:
-        sizes, by_group = at_abundance(sizes, reactions, by_group, abundance, system_size is None)
-    return _with_groups(network, sizes, reactions.groups, by_group).with_ids(network)
+        sizes, by_group = apply_abundance(
+            sizes, reactions, by_group, abundance, system_size is None
+        )
+    return _with_group_sizes(network, sizes, reactions.groups, by_group).with_ids(network)
 
 
 def given_size(system_size: float) -> Sizes:
@@ -94,9 +100,9 @@ def given_size(system_size: float) -> Sizes:
 def disturbance_by_molecules(model: RegulatedModel, sizes: Sizes) -> float:
     """How far whole molecules disturb the gene products, in units of what the behaviour bears."""
     network, pilot, products = model.network, model.pilot, model.products
-    ruled = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
-    form = as_one_way_reactions(network, pilot, ruled, sizes.continuous)
-    groups = ReactionFluxes(form, pilot, products).groups
+    countable = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
+    one_way = as_one_way_reactions(network, pilot, countable, sizes.continuous)
+    groups = ReactionFluxes(one_way, pilot, products).groups
     noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
     shares = noise / [sizes.of(group.species[0]) for group in groups]
     return float(shares.sum(axis=1).max(initial=0))
@@ -121,16 +127,16 @@ def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
 
 
 def _conventional_size(
-    model: RegulatedModel, variables: Collection[str], unmade: Mapping[str, float]
+    model: RegulatedModel, variables: Collection[str], capacities: Mapping[str, float]
 ) -> Sizes:
     """The size that puts the regulators' thresholds, or else the peaks, near 100 molecules."""
     network, pilot = model.network, model.pilot
     constant = evaluator({name: np.ravel(value)[0] for name, value in pilot.values.items()})
     volumes = {name: float(constant(volume_of(network, name))) for name in variables}
-    visited, thresholds = evaluator(pilot.values), []
+    in_pilot, thresholds = evaluator(pilot.values), []
     for regulation in model.regulations:
         for group in regulation.groups:
-            for regulator, threshold in thresholds_of(group, constant, visited).items():
+            for regulator, threshold in thresholds_of(group, constant, in_pilot).items():
                 members = [name for name in identifiers(regulator.expression) if name in volumes]
                 is_molecules = regulator.kind not in (
                     RegulatorKind.OPAQUE,
@@ -145,14 +151,14 @@ def _conventional_size(
     peaks = [
         peak_of(pilot.values[name]) * volume
         for name, volume in volumes.items()
-        if name not in unmade
+        if name not in capacities
     ]
     # What follows from a gene that is off may be any number of decades under its working level.
-    least = min(unmade.values(), default=0.0) * _WEAKEST_WHILE_OFF
+    least = min(capacities.values(), default=0.0) * _WEAKEST_WHILE_OFF
     for what, amounts in (
         ("the regulators' thresholds", thresholds),
         ("the species' typical peaks", peaks),
-        ("the most that the genes can make", unmade.values()),
+        ("the most that the genes can make", capacities.values()),
     ):
         if usable := [amount for amount in amounts if least < amount < math.inf]:
             size = significant(TYPICAL_COUNT / statistics.median_low(usable), 2)
@@ -162,21 +168,21 @@ def _conventional_size(
     return Sizes(1.0, f"{_NO_UNITS}, and nothing else sets a scale.")
 
 
-def _adjusted_to_the_model(
-    sizes: Sizes, reactions: ReactionFluxes, model: RegulatedModel, unmade: Mapping[str, float]
+def _adjust_sizes(
+    sizes: Sizes, reactions: ReactionFluxes, model: RegulatedModel, capacities: Mapping[str, float]
 ) -> tuple[Sizes, list[float]]:
     """Move the conventional size, or give groups their own, as far as the model needs."""
     groups, base = reactions.groups, sizes.system_size
     regulating = {name for gene in model.regulations for name in (*gene.effects, *gene.products)}
     of_genes = [g for g in groups if any(name in regulating for name in g.species)]
-    if (counted := max(map(reactions.counted_size, of_genes), default=0.0)) > base:
+    if (counted := max(map(reactions.size_from_large_levels, of_genes), default=0.0)) > base:
         origin = "The model's levels are in the thousands, so they are taken for molecules."
         sizes = replace(sizes, system_size=(base := counted), origin=origin)
-    least = np.array([reactions.least_size(group, unmade) for group in groups])
+    least = np.array([reactions.least_size(group, capacities) for group in groups])
     jumps = np.array([group.jumps for group in groups])
     noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
 
-    if any(peak_of(reactions.amounts.get(name, 0.0)) for name in unmade):
+    if any(peak_of(reactions.amounts.get(name, 0.0)) for name in capacities):
         # Next to nothing is no guide to what the model needs once its gene is turned on.
         least[least > base / _WEAKEST_WHILE_OFF], noise = base, noise[:0]
 
@@ -186,32 +192,36 @@ def _adjusted_to_the_model(
     affordable = _MOST_JUMPS / (jumps.sum() or 1e-300)
     single = max(needed, min(base, max(affordable, ample.max())))
     if single <= _WIDEST_SHARING * base and single <= 3 * affordable:
-        return _moved(sizes, _rounded_up(single, base)), [_rounded_up(single, base)] * len(groups)
+        return _with_system_size(sizes, _round_size(single, base)), [
+            _round_size(single, base)
+        ] * len(groups)
 
     cheap = _MOST_JUMPS / min(len(groups), 4) / np.maximum(jumps, 1e-300)
     wanted = start = np.maximum(least, np.minimum(base, np.maximum(cheap, ample)))
     for shares in sorted(noise, key=lambda shares: -(shares / start).sum()):
         wanted = wanted * cheapest_factors(shares / wanted, jumps * wanted, 1.0)
         wanted = np.minimum(wanted, _LARGEST_RAISE * start)
-    wanted = np.array([_rounded_up(size, base) for size in wanted])
+    wanted = np.array([_round_size(size, base) for size in wanted])
 
-    def served(size: float) -> np.ndarray:
+    def is_served_by(size: float) -> np.ndarray:
         highest = np.where(jumps * size > _MOST_JUMPS, 2, _WIDEST_SHARING) * wanted
         return np.asarray((wanted <= size) & ((size <= highest) | (jumps == 0)))
 
     # The size that serves the most groups is the system size, and each next one takes the rest.
     by_group, common = np.zeros(len(groups)), 0.0
     while not by_group.all():
-        size = max(sorted(set(wanted[by_group == 0])), key=lambda s: served(s)[by_group == 0].sum())
-        by_group[(by_group == 0) & served(size)] = size
+        size = max(
+            sorted(set(wanted[by_group == 0])), key=lambda s: is_served_by(s)[by_group == 0].sum()
+        )
+        by_group[(by_group == 0) & is_served_by(size)] = size
         common = common or float(size)
     own_origin = (
         "One size does not serve all species: some would be too few, or too many to simulate."
     )
-    return replace(_moved(sizes, common), own_origin=own_origin), by_group.tolist()
+    return replace(_with_system_size(sizes, common), own_origin=own_origin), by_group.tolist()
 
 
-def _moved(sizes: Sizes, size: float) -> Sizes:
+def _with_system_size(sizes: Sizes, size: float) -> Sizes:
     if size == sizes.system_size:
         return sizes
     why = (
@@ -223,27 +233,27 @@ def _moved(sizes: Sizes, size: float) -> Sizes:
     return replace(sizes, system_size=size, origin=origin)
 
 
-def _rounded_up(size: float, base: float) -> float:
+def _round_size(size: float, base: float) -> float:
     """The base if it is that size, or else the next round number."""
     if math.isclose(size, base):
         return base
     return significant(round_up(size * (1 - 1e-9), (1, 1.5, 2, 3, 5, 7)), 2)
 
 
-def _with_groups(
+def _with_group_sizes(
     network: Network, sizes: Sizes, groups: Sequence[SizeGroup], by_group: Sequence[float]
 ) -> Sizes:
     if all(size == sizes.system_size for size in by_group):
         return sizes
-    options: dict[str, set[float]] = {}
+    candidates: dict[str, set[float]] = {}
     for group, size in zip(groups, by_group, strict=True):
         for name in (*group.species, *group.sinks):
-            options.setdefault(name, set()).add(size)
+            candidates.setdefault(name, set()).add(size)
     # A sink that takes molecules of several sizes would gain fractions of its own.
-    mixed = [name for name, own in options.items() if len(own) > 1]
+    mixed = [name for name, own in candidates.items() if len(own) > 1]
     mixed = [name for name in mixed if can_be_continuous(network, name)]
-    chosen = {name: max(own) for name, own in options.items() if name not in mixed}
-    chosen |= _of_totals(network, chosen)
+    chosen = {name: max(own) for name, own in candidates.items() if name not in mixed}
+    chosen |= _sizes_of_rule_species(network, chosen)
     return replace(
         sizes,
         own={name: size for name, size in chosen.items() if size != sizes.system_size},
@@ -251,7 +261,9 @@ def _with_groups(
     )
 
 
-def _of_totals(network: Network, sizes: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+def _sizes_of_rule_species(
+    network: Network, sizes: Mapping[str, float]
+) -> Iterator[tuple[str, float]]:
     """A species that a rule defines has the size of those that it reads, where they agree."""
     inline = rule_inliner(network)
     for rule in network.assignment_rules:

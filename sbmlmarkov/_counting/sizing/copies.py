@@ -37,14 +37,14 @@ class GeneCount:
         if stated and self.is_species:
             count = self.amount * stated.system_size
         else:
-            count = self.amount if self.varies or _is_whole(self.amount) else 1
+            count = self.amount if self.varies or _is_near_integer(self.amount) else 1
         return min(max(round(count), 1), MOST_COPIES)
 
 
 def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
     """By promoter, for those whose every term has such a factor."""
     network, pilot, reactions = model.network, model.pilot, model.network.reactions_by_id
-    visited, counts = evaluator(pilot.values), {}
+    in_pilot, counts = evaluator(pilot.values), {}
     for regulation in model.regulations:
         factors = [
             {*sympy.Mul.make_args(output.prefactor), *sympy.Mul.make_args(activity)}
@@ -59,7 +59,7 @@ def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
             if isinstance(quantity, Species | Parameter) and _counts_genes(
                 quantity, is_fixed=not varies, is_catalyst=name in catalysts
             ):
-                amount = float(np.mean(pilot.values[name] * visited(volume_of(network, name))))
+                amount = float(np.mean(pilot.values[name] * in_pilot(volume_of(network, name))))
                 if np.isfinite(amount):
                     is_species = isinstance(quantity, Species)
                     counts[regulation.id] = GeneCount(name, amount, is_species, bool(varies))
@@ -77,5 +77,5 @@ def _counts_genes(quantity: Species | Parameter, *, is_fixed: bool, is_catalyst:
     return is_fixed and is_hinted and not any(t.declared(description) for t in _OTHER_THINGS)
 
 
-def _is_whole(value: float) -> bool:
+def _is_near_integer(value: float) -> bool:
     return abs(value - round(value)) < 1e-9 * max(value, 1)

@@ -26,7 +26,7 @@ _FEWEST_AT_START = 5
 _NEGLIGIBLE_START = 1e-4  # of the group's highest peak
 _LARGEST_BIAS = 0.1  # that whole molecules may give a flux
 _TRIED_FACTORS = 2.0 ** np.arange(14)
-_MOMENTS = 48
+_SAMPLED_TIMES = 48
 
 
 @dataclass(frozen=True)
@@ -50,22 +50,23 @@ class ReactionFluxes:
         self._has_sinks = has_sinks
         self._network, self._pilot, self._products = network, pilot, products
         self._values = ChainMap(pilot.values, initial_values(network))
-        visited = evaluator(self._values)
+        in_pilot = evaluator(self._values)
         self._changes = {
-            r.id: {name: float(np.mean(visited(by))) for name, by in network.changes(r).items()}
+            r.id: {name: float(np.mean(in_pilot(by))) for name, by in network.changes(r).items()}
             for r in network.reactions
         }
-        self._fluxes = {r.id: np.abs(self._along(visited(r.rate))) for r in network.reactions}
+        self._fluxes = {r.id: np.abs(self._as_course(in_pilot(r.rate))) for r in network.reactions}
         self._volumes = {
-            name: self._along(visited(volume_of(network, name)))
+            name: self._as_course(in_pilot(volume_of(network, name)))
             for changes in self._changes.values()
             for name in changes
         }
         self.amounts = {
-            name: self._along(pilot.values[name]) * volume for name, volume in self._volumes.items()
+            name: self._as_course(pilot.values[name]) * volume
+            for name, volume in self._volumes.items()
         }
 
-    def _along(self, values: Any) -> np.ndarray:
+    def _as_course(self, values: Any) -> np.ndarray:
         return np.broadcast_to(finite_or_zero(values), self._pilot.times.shape)
 
     @cached_property
@@ -100,33 +101,33 @@ class ReactionFluxes:
             )
         return groups
 
-    def counted_size(self, group: SizeGroup) -> float:
+    def size_from_large_levels(self, group: SizeGroup) -> float:
         """The size that makes levels in the thousands counts, or 0 if the group has none."""
         large = (n for n in group.species if peak_of(self._pilot.values[n]) >= COUNTS_FROM)
         return max((1 / peak_of(self._volumes[name]) for name in large), default=0.0)
 
-    def least_size(self, group: SizeGroup, unmade: Mapping[str, float]) -> float:
+    def least_size(self, group: SizeGroup, capacities: Mapping[str, float]) -> float:
         """The size below which whole molecules are too coarse for the group.
 
-        `unmade` has the amount that a product could reach, for each gene that is off in the run.
+        `capacities` has the amount that a product could reach, for each gene that is off in the run.
         """
-        highest = max(group.peak, *(unmade.get(name, 0.0) for name in group.species))
-        sizes = [self.counted_size(group), FEWEST_AT_PEAK / (highest or np.inf)]
+        highest = max(group.peak, *(capacities.get(name, 0.0) for name in group.species))
+        sizes = [self.size_from_large_levels(group), FEWEST_AT_PEAK / (highest or np.inf)]
         for name in group.species:
             start, peak = self.amounts[name][0], peak_of(self.amounts[name])
             if name in self._products:
-                sizes.append(FEWEST_AT_PEAK / (unmade.get(name) or peak or np.inf))
+                sizes.append(FEWEST_AT_PEAK / (capacities.get(name) or peak or np.inf))
             # Such a start may be all there ever is, as of an enzyme, and must survive rounding.
             if start > max(0.5 * peak, _NEGLIGIBLE_START * group.peak):
                 sizes.append(_FEWEST_AT_START / start)
         least = max(sizes)
         for name in group.species if least else ():
-            for reaction, law in self._curved_laws.get(name, ()):
+            for reaction, law in self._biased_laws.get(name, ()):
                 least = self._unbiased_size(name, reaction, law, least)
         return least
 
     @cached_property
-    def _curved_laws(self) -> dict[str, list[tuple[str, Expr]]]:
+    def _biased_laws(self) -> dict[str, list[tuple[str, Expr]]]:
         """By species, the laws that read it other than by mass action, which has no bias."""
         inline, laws = rule_inliner(self._network), dict[str, list[Any]]()
         for reaction in self._network.reactions:
@@ -137,7 +138,7 @@ class ReactionFluxes:
         return laws
 
     @cached_property
-    def _turnovers(self) -> dict[str, float]:
+    def _throughputs(self) -> dict[str, float]:
         """By species: the mean flux through it."""
         gains, losses = dict.fromkeys(self.amounts, 0.0), dict.fromkeys(self.amounts, 0.0)
         for reaction, changes in self._changes.items():
@@ -151,7 +152,7 @@ class ReactionFluxes:
         """The size from which Poisson scatter in one species hardly moves the mean of a law."""
         allowed = _LARGEST_BIAS * min(
             (
-                self._turnovers[changed] / abs(by)
+                self._throughputs[changed] / abs(by)
                 for changed, by in self._changes[reaction].items()
                 if by
             ),
@@ -159,8 +160,12 @@ class ReactionFluxes:
         )
         if not allowed:
             return least
-        some = np.linspace(0, len(self._pilot.times) - 1, 2 * _MOMENTS + 1).astype(int)[1::2]
-        levels = {other: self._along(self._values[other])[some] for other in identifiers(law)}
+        indices = np.linspace(0, len(self._pilot.times) - 1, 2 * _SAMPLED_TIMES + 1).astype(int)[
+            1::2
+        ]
+        levels = {
+            other: self._as_course(self._values[other])[indices] for other in identifiers(law)
+        }
         if name in self._changes[reaction]:
             # A species that switches its own rate comes to rest on the switch, at any size.
             tests = {
@@ -170,7 +175,7 @@ class ReactionFluxes:
             levels |= {held.name: evaluator(levels)(test) for test, held in tests.items()}
             law = rewriter(tests.get)(law)
         sizes = least * _TRIED_FACTORS[:, None]
-        molecules = sizes * self._volumes[name][some]  # in one unit of the level
+        molecules = sizes * self._volumes[name][indices]  # in one unit of the level
         # The two-point Gauss rule for the Poisson distribution, which is 0 and 1 at a small mean.
         mean = np.maximum(levels[name], 0.0) * molecules
         spread = np.sqrt(mean + 0.25)

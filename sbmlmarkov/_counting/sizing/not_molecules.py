@@ -25,15 +25,19 @@ def not_molecules(
     user has asked for the `wanted` ones to be counted.
     """
     network, pilot, products = model.network, model.pilot, set(model.products)
-    read, fractions, triggering = read_by_laws(network), _fractions(network), _triggering(network)
+    read, fractions, timers = (
+        read_by_laws(network),
+        _fraction_variables(network),
+        _event_timers(network),
+    )
     changes = [network.changes(reaction) for reaction in network.reactions]
     used = {name for own in changes for name, change in own.items() if not change.is_positive}
-    ruled = {
+    rule_rates = {
         rule.variable: volume_of(network, rule.variable) * rule.expression
         for rule in network.rate_rules
         if rule.variable in variables
     }
-    shared = shared_terms(network, ruled).reactions if len(ruled) > 1 else {}
+    shared = shared_terms(network, rule_rates).reactions if len(rule_rates) > 1 else {}
     links = [list(own) for own in changes] + [[name for name, _ in own] for own in shared]
     coupled = {name for names in links if len(names) > 1 for name in names}
     groups = DisjointSet(variables)
@@ -48,7 +52,7 @@ def not_molecules(
         is_guessed = not (has_units and name in network.species_by_id)
         if any(groups.connected(name, other) for other in wanted):
             continue
-        if is_guessed and name in read and (goes_negative(course) or name in triggering):
+        if is_guessed and name in read and (goes_negative(course) or name in timers):
             # What turns into it must flow with it, or their total would not be conserved.
             members = [other for other in variables if groups.connected(name, other)]
             reasons |= {
@@ -96,7 +100,7 @@ def _read_by_rates(network: Network) -> set[str]:
     return set(identifiers(*map(rule_inliner(network), rates)))
 
 
-def _triggering(network: Network) -> set[str]:
+def _event_timers(network: Network) -> set[str]:
     """The variables that could not time their events if they were counts.
 
     A count steps over a level that it has to equal. And it crosses a level several times where the
@@ -105,9 +109,11 @@ def _triggering(network: Network) -> set[str]:
     if not network.events:
         return set()
     inline, found = rule_inliner(network), set[str]()
-    felt = _read_by_rates(network).union(compartment.id for compartment in network.compartments)
+    influential = _read_by_rates(network).union(
+        compartment.id for compartment in network.compartments
+    )
     for event in network.events:
-        rules = [rule for rule in event.assignments if rule.variable in felt]
+        rules = [rule for rule in event.assignments if rule.variable in influential]
         trigger, assigned = inline(event.trigger), {rule.variable for rule in event.assignments}
         if rules:
             found.update(identifiers(*(node for node in nodes(trigger) if is_call(node, "eq"))))
@@ -119,7 +125,7 @@ def _triggering(network: Network) -> set[str]:
     return found
 
 
-def _fractions(network: Network) -> set[str]:
+def _fraction_variables(network: Network) -> set[str]:
     """The variables x whose own rate of change has a factor `1 - x`."""
     inline = rule_inliner(network)
     laws = [({rule.variable}, rule.expression) for rule in network.rate_rules]

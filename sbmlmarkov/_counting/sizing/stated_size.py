@@ -26,7 +26,7 @@ _FEWEST_COUNTED = 5  # at the typical peak, for whole amounts without units to b
 
 def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes | None:
     """The size that the units of these variables give, if it is believable, and why."""
-    starts, peaks = _amounts(network, names, pilot)
+    starts, peaks = _starts_and_peaks(network, names, pilot)
     units = {_substance_unit(network, name) for name in names}
     unit = units.pop() if len(units) == 1 else ()
     stated = _molecules_in(unit)
@@ -35,7 +35,7 @@ def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes |
     if unit[0].kind == "item":
         if not _is_normalised([a * stated for a in starts], [a * stated for a in peaks]):
             return Sizes(stated, "The model counts its species in items.")
-    elif peaks and _is_believable(network, names, initial_values(network)):
+    elif peaks and _has_cell_scale(network, names, initial_values(network)):
         low, high = _PLAUSIBLE_COUNTS
         if low <= statistics.median(peaks) * stated <= high:
             return Sizes(
@@ -44,9 +44,9 @@ def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes |
     return None
 
 
-def counted_size(model: RegulatedModel, names: Sequence[str]) -> Sizes | None:
+def whole_number_size(model: RegulatedModel, names: Sequence[str]) -> Sizes | None:
     """A size of 1 for a model that counts molecules without saying so, as those of iBioSim do."""
-    starts, peaks = _amounts(model.network, names, model.pilot)
+    starts, peaks = _starts_and_peaks(model.network, names, model.pilot)
     genes, species = gene_counts(model), [model.network.species_by_id.get(name) for name in names]
     are_amounts = all(own is not None and own.is_amount for own in species)
     counts_genes = any(gene.is_species and gene.copies(None) > 1 for gene in genes.values())
@@ -57,7 +57,7 @@ def counted_size(model: RegulatedModel, names: Sequence[str]) -> Sizes | None:
     return None
 
 
-def _amounts(
+def _starts_and_peaks(
     network: Network, names: Sequence[str], pilot: Pilot
 ) -> tuple[list[float], list[float]]:
     """At the start, and at the peaks of those that are ever there."""
@@ -98,7 +98,7 @@ def _is_normalised(starts: list[float], peaks: list[float]) -> bool:
     return bool(peaks) and not is_whole and statistics.median(peaks) < _NORMALISED_PEAK
 
 
-def _is_believable(network: Network, names: Sequence[str], values: dict[str, float]) -> bool:
+def _has_cell_scale(network: Network, names: Sequence[str], values: dict[str, float]) -> bool:
     """Whether some species is stated as an amount, or lives in a volume that a cell could have."""
     for species in filter(None, map(network.species_by_id.get, names)):
         unit = network.quantities[species.compartment].units or network.units.volume

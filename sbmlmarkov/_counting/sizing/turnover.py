@@ -27,13 +27,13 @@ def turnover_rates(model: RegulatedModel) -> dict[str, float]:
 def renewal_rates(model: RegulatedModel) -> dict[str, float]:
     """Synthesis over level, for each product that is renewed at least once in the pilot run."""
     network, pilot = model.network, model.pilot
-    visited, made = evaluator(pilot.values), dict[str, float]()
+    in_pilot, made = evaluator(pilot.values), dict[str, float]()
     for output in (output for regulation in model.regulations for output in regulation.outputs):
         reaction = network.reactions_by_id.get(output.producer)
         changes = network.changes(reaction) if reaction else {output.producer: ONE}
         for name, change in changes.items():
-            rate = visited(output.term) * visited(change)
-            rate = rate / visited(volume_of(network, name)) if reaction else rate
+            rate = in_pilot(output.term) * in_pilot(change)
+            rate = rate / in_pilot(volume_of(network, name)) if reaction else rate
             made[name] = made.get(name, 0.0) + float(np.mean(np.abs(rate)))
     levels = {name: float(np.mean(pilot.values[name])) for name in made}
     return {
@@ -41,7 +41,7 @@ def renewal_rates(model: RegulatedModel) -> dict[str, float]:
     }
 
 
-def capacities(model: RegulatedModel) -> dict[str, float]:
+def idle_capacities(model: RegulatedModel) -> dict[str, float]:
     """The amount that each product could reach, if its gene is off in the pilot run.
 
     A gene counts as off if it makes nothing, or next to nothing because of constants alone: those
@@ -59,16 +59,16 @@ def capacities(model: RegulatedModel) -> dict[str, float]:
     if not idle:
         return {}
     turnovers = turnover_rates(replace(model, regulations=tuple(idle)))
-    visited, amounts = evaluator(pilot.values), {}
+    in_pilot, amounts = evaluator(pilot.values), {}
     for regulation in idle:
         highest = sum(
-            peak_of(visited(output.prefactor * activity * volume_of(network, output.producer)))
+            peak_of(in_pilot(output.prefactor * activity * volume_of(network, output.producer)))
             for output in regulation.outputs
-            for activity in [max(output.activities.values(), key=visited, default=ONE)]
+            for activity in [max(output.activities.values(), key=in_pilot, default=ONE)]
         )
         for name in regulation.products:
             amount = highest / (turnovers[name] or 1 / pilot.horizon)
-            if peak_of(pilot.values[name] * visited(volume_of(network, name))) < _OFF * amount:
+            if peak_of(pilot.values[name] * in_pilot(volume_of(network, name))) < _OFF * amount:
                 amounts[name] = amount
     return amounts
 
