@@ -4,10 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from .._counting.counts import CountedNetwork
-from .._counting.reactions.enzymes import Enzyme
 from .._counting.sizes import Sizes
 from .._detection.regulation import Regulation, Skipped
 from .._equations.pilot import Pilot
@@ -20,7 +18,7 @@ from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
 from .portability_notes import portability_notes
 from .promoter import Promoter
-from .response.curves import ResponseCurve, read_curves, sides_of
+from .response.curves import Levels, ResponseCurve, read_curves, sides_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,7 +34,7 @@ class Conversion:
     warnings: tuple[str, ...]
     promoter_reactions: Mapping[str, str]  # the kind of each reaction that a promoter added
     regulations: tuple[Regulation, ...]  # what the source says of each promoter
-    samples: Mapping[str, Mapping[str, Any]]  # by promoter: the levels at which it is checked
+    samples: Mapping[str, Levels]  # by promoter: the levels at which it is checked
     gene_counts: Mapping[str, str]  # by promoter: the id from which its copies were read
 
     @cached_property
@@ -51,18 +49,19 @@ class Conversion:
     def sizes(self) -> Sizes:
         return self.counted.sizes
 
-    @property
-    def enzymes(self) -> tuple[Enzyme, ...]:
-        return self.counted.expansion.enzymes
-
     @cached_property
     def reaction_kinds(self) -> dict[str, str]:
         """The kinds of promoters and enzymes, or else production, degradation or conversion."""
         network = self.counted.network
-        known = _with_split_parts(self.promoter_reactions, self.counted.expansion.parts)
-        for enzyme in self.enzymes:
+        known = dict(self.promoter_reactions)
+
+        def pass_on_to(parts: Mapping[str, Sequence[str]]) -> None:
+            known.update({part: known[name] for name in known for part in parts.get(name, ())})
+
+        pass_on_to(self.counted.expansion.parts)
+        for enzyme in self.counted.expansion.enzymes:
             known |= {**enzyme.kinds, enzyme.catalysis: "catalysis"}
-        known = _with_split_parts(known, self.counted.firings)
+        pass_on_to(self.counted.firings)
         kinds = {}
         for reaction in network.reactions:
             uses = {bool(change.is_negative) for change in network.changes(reaction).values()}
@@ -102,19 +101,13 @@ class Conversion:
                 "new copy number changes their rate of synthesis and not their number. Change it "
                 "in the source model and convert again."
             )
-        curves = self.curves(overrides)
-        inaccurate = []
+        curves, inaccurate = self.curves(overrides), []
         for promoter in self.promoters:
-            curve = curves[promoter.id]
+            curve, levels = curves[promoter.id], dict(self.samples[promoter.id])
             if promoter.calibrated and not changed.isdisjoint(curve.inputs()):
-                levels = dict(self.samples[promoter.id])
                 # A constant regulator is wherever the override puts it.
-                levels |= {
-                    n: after[n]
-                    for n in changed & levels.keys()
-                    if n not in curve.networks.source.varying
-                }
-                error = curve.errors(levels)[0]
+                constants = (changed & levels.keys()) - curve.networks.source.varying
+                error = curve.errors(levels | {name: after[name] for name in constants})[0]
                 if error > max(self.options.tolerance, promoter.curve_error * 1.001):
                     inaccurate.append(f"{promoter.id} ({error:.1%})")
         if inaccurate:
@@ -134,13 +127,6 @@ class Conversion:
         }
         networks = sides_of(source, counted, in_counts)
         return read_curves(self.source, counted, self.regulations, networks)
-
-
-def _with_split_parts(
-    kinds: Mapping[str, str], parts: Mapping[str, Sequence[str]]
-) -> dict[str, str]:
-    """The kinds, with each part of a split reaction given that of the whole."""
-    return {**kinds, **{part: kinds[name] for name in kinds for part in parts.get(name, ())}}
 
 
 def measure_curve_errors(conversion: Conversion) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._counting.notes import notes_on
 from .._detection.regulation import RegulatorKind, Skipped, name_of
 from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
@@ -42,7 +43,7 @@ def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design
             if not p.calibrated
         ],
     }
-    return [text.format(listing(names)) for text, names in sentences.items() if names]
+    return notes_on(sentences)
 
 
 def promoter_warnings(
@@ -53,21 +54,17 @@ def promoter_warnings(
 ) -> list[str]:
     options, pilot = selection.options, selection.model.pilot
     wants_bursts = {design.original.id for design in designs if design.switching.burst_size}
+    inexact = [p for p in promoters if p.calibrated and p.curve_error > options.tolerance]
+    missed = [f"{p.id} ({p.curve_error:.1%})" for p in inexact]
+    idle = [p.id for p in promoters if p.id in wants_bursts and not p.burst_size > 0]
+    sentences = {
+        f"The curves of {{}} miss the tolerance of {options.tolerance:.2%}. "
+        f"{option('scheme', 'concerted')} is exact.": missed,
+        "The burst size could not be set for {}, which never switch in the source's solution. "
+        "Give them a switching_rate.": idle,
+    }
     warnings = [f"{listing(entry.sources)} is left as it is. {entry.reason}" for entry in refused]
-    if missed := [
-        f"{p.id} ({p.curve_error:.1%})"
-        for p in promoters
-        if p.calibrated and p.curve_error > options.tolerance
-    ]:
-        warnings.append(
-            f"The curves of {listing(missed)} miss the tolerance of {options.tolerance:.2%}. "
-            f"{option('scheme', 'concerted')} is exact."
-        )
-    if idle := [p.id for p in promoters if p.id in wants_bursts and not p.burst_size > 0]:
-        warnings.append(
-            f"The burst size could not be set for {listing(idle)}, which never switch in the "
-            "source's solution. Give them a switching_rate."
-        )
+    warnings += notes_on(sentences)
     if pilot.failure and promoters:
         warnings.append(
             f"The trial run of the source model stopped early ({pilot.failure.rstrip('.')}), so "

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from sympy import Expr
 
+from .._counting.notes import notes_on
 from .._network.expressions import dependence_on, identifiers, nodes
 from .._network.firings import jumping_species
 from .._network.network import Network
 from .._network.operators import TIME, is_condition
 from .._network.values import initial_values, rule_inliner
 from .._support.display import option
-from .._support.errors import listing
 
 _VISIBLE_SHARE = 0.01
 
@@ -22,24 +22,17 @@ def portability_notes(network: Network) -> list[str]:
     drifting = [rule.variable for rule in network.rate_rules]
     drifting += [name for name, law in laws.items() if reads_time(law)]
     curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
-    notes = []
-    if drifting:
-        notes.append(
-            f"These change between jumps: {listing(drifting)}. A plain SSA, such as COPASI's "
-            "direct method, holds them still, so run a written model with a method that integrates "
-            "them, such as bngsim's SSA."
-        )
-    if curved:
-        notes.append(
-            f"These events have triggers that are not linear in time: {listing(curved)}. In a "
-            "written model, the SSA of COPASI or libRoadRunner can miss or repeat them."
-        )
-    if fractions := _fractional_inputs(network, laws.values()):
-        notes.append(
-            f"These inputs are no whole numbers of molecules: {listing(fractions)}. In a written "
-            f"model bngsim's SSA rounds them, so raise {option('system_size')} for that tool."
-        )
-    return notes
+    fractions = _fractional_inputs(network, laws.values())
+    sentences = {
+        "These change between jumps: {}. A plain SSA, such as COPASI's direct method, holds them "
+        "still, so run a written model with a method that integrates them, such as bngsim's "
+        "SSA.": drifting,
+        "These events have triggers that are not linear in time: {}. In a written model, the SSA "
+        "of COPASI or libRoadRunner can miss or repeat them.": curved,
+        "These inputs are no whole numbers of molecules: {}. In a written model bngsim's SSA "
+        f"rounds them, so raise {option('system_size')} for that tool.": fractions,
+    }
+    return notes_on(sentences)
 
 
 def _is_linear_in_time(trigger: Expr) -> bool:

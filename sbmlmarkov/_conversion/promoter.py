@@ -13,7 +13,7 @@ from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.html import html_summary
 from .._support.json_data import plain
 from .pacing.pace import PacedDesign
-from .response.curves import ResponseCurve
+from .response.curves import Levels, ResponseCurve
 
 if TYPE_CHECKING:
     import networkx
@@ -77,7 +77,7 @@ class Promoter:
 
     def _repr_html_(self) -> str:
         rows = ((state, f"{a:.3g}") for state, a in zip(self.states, self.activities, strict=True))
-        swept = [name for name in self.regulators if np.any(self._sweeps.get(name, 0.0) > 0)]
+        swept = self._swept_regulators()
 
         def draw(ax: Any) -> None:
             response = self.dose_response(swept[0], levels=self._middle_levels(swept[0]))
@@ -126,10 +126,8 @@ class Promoter:
         """ln 81 / ln(EC90 / EC10) of the converted and of the source curve; NaN if it is flat."""
         middle = np.median(self.dose_response(regulator, levels=levels).levels)
         doses = middle * np.concatenate([[1e-12], np.geomspace(1e-8, 1e8, 2000), [1e12]])
-        response = self.dose_response(regulator, doses, levels=levels)
-        return _hill_coefficient(doses, response.converted), _hill_coefficient(
-            doses, response.source
-        )
+        _, converted, source = self.dose_response(regulator, doses, levels=levels)
+        return _hill_coefficient(doses, converted), _hill_coefficient(doses, source)
 
     def state_graph(self, levels: Mapping[str, float] | None = None) -> "networkx.DiGraph":
         """Nodes have an `activity`, and edges a `rate` at the levels and its `formula`."""
@@ -153,25 +151,19 @@ class Promoter:
         """Plain data for JSON, in which a number that is not finite is None."""
         entries = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
         if not self.calibrated:
-            entries["hill_coefficients"] = {
-                name: dict(
-                    zip(
-                        ("converted", "source"),
-                        self.hill_coefficient(name, levels=self._middle_levels(name)),
-                        strict=True,
-                    )
-                )
-                for name in self.regulators
-                if np.any(self._sweeps.get(name, 0.0) > 0)
-            }
+            coefficients = entries["hill_coefficients"] = {}
+            for name in self._swept_regulators():
+                converted, source = self.hill_coefficient(name, levels=self._middle_levels(name))
+                coefficients[name] = {"converted": converted, "source": source}
         return plain(entries)
+
+    def _swept_regulators(self) -> list[str]:
+        return [name for name in self.regulators if np.any(self._sweeps.get(name, 0.0) > 0)]
 
     def _middle_levels(self, regulator: str) -> dict[str, float]:
         """The other regulators in the middle of their ranges, where none of them hides this one."""
-        others = {
-            n: self._sweeps[n] for n in self.regulators if n != regulator and n in self._sweeps
-        }
-        return {name: float(np.median(swept)) for name, swept in others.items() if swept.size}
+        others = (n for n in self.regulators if n != regulator and len(self._sweeps.get(n, ())))
+        return {name: float(np.median(self._sweeps[name])) for name in others}
 
     def _scalar_levels(self, levels: Mapping[str, float] | None) -> dict[str, Any]:
         single = {
@@ -188,10 +180,8 @@ class Promoter:
     def _checked_input(self, name: str) -> str:
         known = self._curve.inputs()
         if name not in known:
-            hint = (
-                suggestion(name, known)
-                or f" Its regulators are {listing(self.regulators) or 'none'}."
-            )
+            regulators = listing(self.regulators) or "none"
+            hint = suggestion(name, known) or f" Its regulators are {regulators}."
             raise SbmlMarkovError(f"The promoter {self.id} does not depend on {name!r}.{hint}")
         return name
 
@@ -216,7 +206,7 @@ def _hill_coefficient(doses: np.ndarray, rates: np.ndarray) -> float:
 
 
 def public_promoter(
-    paced: PacedDesign, curve: ResponseCurve, samples: Mapping[str, Any], general: set[str]
+    paced: PacedDesign, curve: ResponseCurve, samples: Levels, general: set[str]
 ) -> Promoter:
     """The record that users see. `general` are the promoters that are not mass action."""
     design, switching = paced.design, paced.design.switching

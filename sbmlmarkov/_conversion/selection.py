@@ -12,9 +12,8 @@ from .._detection.regulation import Findings, Output, Regulation, Skipped
 from .._equations.pilot import Pilot, run_pilot
 from .._network.network import Network, claim_id
 from .._network.operators import ONE
-from .._network.values import initial_values
 from .._support.errors import SbmlMarkovError, listing, suggestion
-from .options.records import Options, PromoterSettings
+from .options.records import Options, PromoterSettings, settings_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +113,8 @@ def _promoter_named(
     if exact := [regulation for regulation in found if regulation.id == name]:
         return exact
     if len(found) > 1:
-        raise SbmlMarkovError(
-            f"promoters.{name}: {name} is made by several promoters. Name one of "
-            f"{listing(regulation.id for regulation in found)}."
-        )
+        ids = listing(regulation.id for regulation in found)
+        raise settings_error(name, f"{name} is made by several promoters. Name one of {ids}.")
     if found:
         return found
     if (options.only or options.skip) and any(
@@ -126,15 +123,16 @@ def _promoter_named(
         return []
     for entry in findings.skipped:
         if name in entry.sources:
-            raise SbmlMarkovError(f"promoters.{name}: it is not converted. {entry.reason}")
+            raise settings_error(name, f"it is not converted. {entry.reason}")
     if name in network.taken_ids():
-        raise SbmlMarkovError(
-            f"promoters.{name}: no promoter was found there. Add convert = true to force one, or "
-            "describe one with regulators, chromatin or chain."
+        raise settings_error(
+            name,
+            "no promoter was found there. Add convert = true to force one, or "
+            "describe one with regulators, chromatin or chain.",
         )
     hint = suggestion(name, sorted(by_name)) or suggestion(name, sorted(network.taken_ids()))
-    raise SbmlMarkovError(
-        f"promoters.{name}: there is no such promoter.{hint} `sbml2markov inspect` lists the ids."
+    raise settings_error(
+        name, f"there is no such promoter.{hint} `sbml2markov inspect` lists the ids."
     )
 
 
@@ -145,7 +143,7 @@ def _unregulated_genes(
     findings = find_regulation(network)
     regulated = {name for regulation in findings.promoters for name in _ids_of(regulation)}
     forcible = {name for entry in findings.skipped if entry.can_force for name in entry.sources}
-    signs = Signs(network, initial_values(network), pilot.values, ())
+    signs = Signs(network, pilot.values)
     laws = {rule.variable: rule.expression for rule in network.rate_rules}
     products = {name: [name] for name in laws}
     makers: dict[str, list[str]] = {}
@@ -164,17 +162,19 @@ def _unregulated_genes(
         if settings.convert and not forcible.isdisjoint(producers):
             continue
         if len(producers) > 1:
-            raise SbmlMarkovError(
-                f"promoters.{name}: several reactions make {name}. Name the one that is its "
-                f"transcription: {listing(producers)}."
+            raise settings_error(
+                name,
+                f"several reactions make {name}. Name the one that is its "
+                f"transcription: {listing(producers)}.",
             )
         gene = producers[0]
         law = laws[gene]
         parts = signs.split(law) or signs.split_relaxation(law)
         if parts is None or parts[0] == 0 or not products[gene] or gene in regulated:
-            raise SbmlMarkovError(
-                f"promoters.{name}: {gene} has no term that only makes a product, so it cannot "
-                "carry a promoter. Name the reaction that is the gene's transcription."
+            raise settings_error(
+                name,
+                f"{gene} has no term that only makes a product, so it cannot "
+                "carry a promoter. Name the reaction that is the gene's transcription.",
             )
         regulated.add(gene)
         genes[name] = Regulation(

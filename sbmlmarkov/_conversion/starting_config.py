@@ -1,7 +1,6 @@
 """The commented config that `inspect --write-config` gives a user to start from."""
 
 import json
-from typing import Any
 
 from .._support.errors import listing
 from .._support.numbers import significant
@@ -13,26 +12,17 @@ from .promoter import Promoter
 
 def starting_config(conversion: Conversion) -> str:
     """A config that changes nothing, with each choice as a comment at its present value."""
-    options = conversion.options
+    options, size = conversion.options, conversion.system_size
+    separation, rate = options.separation or DEFAULT_SEPARATION, options.switching_rate or 1.0
     lines = [
         f"# Conversion settings for {conversion.source.id}. Remove a leading # to use a line.",
         f"format_version = {FORMAT_VERSION}",
         "",
         _setting(
-            "separation",
-            options.separation or DEFAULT_SEPARATION,
-            "switching rate over turnover, in place of pacing by noise",
+            "separation", separation, "switching rate over turnover, in place of pacing by noise"
         ),
-        _setting(
-            "switching_rate",
-            options.switching_rate or 1.0,
-            "or one rate for all; or burst_size = 5",
-        ),
-        _setting(
-            "system_size",
-            conversion.system_size,
-            "molecules per unit of substance, for all species",
-        ),
+        _setting("switching_rate", rate, "or one rate for all; or burst_size = 5"),
+        _setting("system_size", size, "molecules per unit of substance, for all species"),
         _setting("scheme", options.scheme, 'or "concerted": exact, but not mass action'),
         _setting("tolerance", options.tolerance, "largest relative error of a promoter's curve"),
         _setting("expand_enzymes", options.expand_enzymes, "Michaelis-Menten laws as mass action"),
@@ -52,20 +42,16 @@ def starting_config(conversion: Conversion) -> str:
 
 
 def _promoter_lines(promoter: Promoter) -> list[str]:
-    table = f"promoters.{promoter.id}"
+    table, rate = f"promoters.{promoter.id}", promoter.switching_rate or 1.0
+    burst, mean = _rounded_or_one(promoter.burst_size), _rounded_or_one(promoter.mean_molecules)
     lines = [
         f"[{table}]  # {promoter.logic}, in {listing(promoter.sources)}",
         _setting("convert", False, "leave the source's law as it is"),
         _setting("scheme", promoter.scheme),
         _setting(
-            "switching_rate",
-            promoter.switching_rate or 1.0,
-            f"ends its pacing, which burst_size = {_rounded_or_one(promoter.burst_size):g} would "
-            "keep",
+            "switching_rate", rate, f"ends its pacing, which burst_size = {burst:g} would keep"
         ),
-        _setting(
-            "abundance", _rounded_or_one(promoter.mean_molecules), "mean molecules of the product"
-        ),
+        _setting("abundance", mean, "mean molecules of the product"),
         _setting("copies", promoter.copies, "they share the source's rate"),
         _setting("sequestration", True, "binding takes the regulator from the free pool"),
         _setting("initial_state", promoter.states[0], 'by default "stationary"'),
@@ -85,8 +71,8 @@ def _promoter_lines(promoter: Promoter) -> list[str]:
     return [
         *lines,
         f"# [{table}.chromatin]",
-        _setting("opening_rate", (promoter.switching_rate or 1.0) / 100),
-        _setting("closing_rate", (promoter.switching_rate or 1.0) / 100),
+        _setting("opening_rate", rate / 100),
+        _setting("closing_rate", rate / 100),
     ]
 
 
@@ -94,6 +80,6 @@ def _rounded_or_one(value: float) -> float:
     return significant(value, 3) if value > 0 else 1.0
 
 
-def _setting(key: str, value: Any, comment: str = "") -> str:
+def _setting(key: str, value: object, comment: str = "") -> str:
     text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value)
     return f"# {key} = {text}{comment and '  # '}{comment}"

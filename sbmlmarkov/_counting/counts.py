@@ -1,8 +1,7 @@
 """A network in molecule counts, with one-way reactions that are safe to fire one at a time."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from sympy import Expr
 
@@ -14,6 +13,7 @@ from .._network.network import Network
 from .._network.operators import ONE
 from .._network.values import initial_values
 from .._support.errors import listing
+from .notes import notes_on
 from .reactions.directions import split_directions
 from .reactions.enzymes import Expansion, expand_enzymes
 from .reactions.propensities import propensity_notes, with_propensities
@@ -38,22 +38,14 @@ class CountedNetwork:
     sizes: Sizes
     scales: Mapping[str, Expr]  # in this network's symbols
     notes: tuple[str, ...]
-    expansion: Expansion = field(default_factory=Expansion)
-    firings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # see `whole_firings`
+    expansion: Expansion
+    firings: Mapping[str, tuple[str, ...]]  # see `whole_firings`
 
 
 def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
     """The source in molecule counts, with its own rate laws as propensities."""
     countable = countable_variables(network, pilot.values) - sizes.continuous.keys()
     return count_molecules(rules_to_reactions(sizes.added_to(network), countable), sizes, pilot)
-
-
-def as_one_way_reactions(
-    network: Network, pilot: Pilot, countable: Collection[str], continuous: Collection[str]
-) -> Network:
-    """The reactions that would fire, still in the source's units. `countable` are to be counted."""
-    model = rules_to_reactions(network, countable)
-    return _one_way_network(model, continuous, pilot.values, ())[0]
 
 
 def count_molecules(
@@ -68,18 +60,14 @@ def count_molecules(
 
     Enzymes are expanded if `enzyme_tolerance` is given.
     """
-    network, courses = model.network, pilot.values
+    network = model.network
     concentrations = kept_concentrations(network)
     scales = species_scales(network, sizes, concentrations)
     values = initial_values(network)
     evaluate = evaluator(values)
     whole_numbers = {s.id for s in network.species if evaluate(scales.get(s.id, ONE)) == 1}
-    network, notes = _one_way_network(model, sizes.continuous, courses, whole_numbers)
-    notes = [
-        *sizes.notes(),
-        *notes,
-        *_uncountable_notes(network, values, courses, sizes.continuous),
-    ]
+    network, notes = one_way_network(model, sizes, pilot, whole_numbers)
+    notes = [*sizes.notes(), *notes, *_uncountable_notes(network, values, sizes, pilot)]
     network = in_molecules(network, sizes, scales, concentrations)
     expansion = Expansion()
     if enzyme_tolerance:
@@ -91,41 +79,32 @@ def count_molecules(
             "A stoichiometry that is not whole became firings of whole molecules, with the same "
             f"mean: {listing(firings)}."
         )
-    network = with_propensities(network, values, power_laws=power_laws)
+    network = with_propensities(network, values, power_laws)
     notes += [*expansion.notes(), *propensity_notes(network)]
     return CountedNetwork(network, sizes, scales, tuple(notes), expansion, firings)
 
 
-def _one_way_network(
-    model: NetworkWithBalances,
-    continuous: Collection[str],
-    courses: Mapping[str, Any],
-    whole_numbers: Collection[str],
+def one_way_network(
+    model: NetworkWithBalances, sizes: Sizes, pilot: Pilot, whole_numbers: Collection[str] = ()
 ) -> tuple[Network, list[str]]:
-    model = with_transfers(replace(model, network=with_rate_rules(model.network, continuous)))
-    signs = Signs(model.network, initial_values(model.network), courses, whole_numbers)
+    """The reactions that would fire, still in the source's units."""
+    model = with_transfers(replace(model, network=with_rate_rules(model.network, sizes.continuous)))
+    signs = Signs(model.network, pilot.values, whole_numbers)
     balances = {*model.balances.values(), *model.transfers}
-    network, notes = split_directions(model.network, signs, balances=balances)
+    network, notes = split_directions(model.network, signs, balances)
     return network, [*model.notes, *notes]
 
 
 def _uncountable_notes(
-    network: Network,
-    values: Mapping[str, float],
-    courses: Mapping[str, Any],
-    explained: Collection[str],
+    network: Network, values: Mapping[str, float], sizes: Sizes, pilot: Pilot
 ) -> list[str]:
-    """What does not behave as a number of molecules. `explained` are known to be continuous."""
-    negative = [
-        name for name in jumping_species(network) if goes_negative(courses.get(name, values[name]))
-    ]
-    continuous = [rule.variable for rule in network.rate_rules if rule.variable not in explained]
-    notes = []
-    if negative:
-        notes.append(
-            f"The source's equations make {listing(negative)} negative. A count stops at zero, so "
-            "stochastic runs will differ."
-        )
-    if continuous:
-        notes.append(f"Rate rules stay continuous and add no noise: {listing(continuous)}.")
-    return notes
+    """What does not behave as a number of molecules."""
+    courses = {**values, **pilot.values}
+    negative = [name for name in jumping_species(network) if goes_negative(courses[name])]
+    continuous = [r.variable for r in network.rate_rules if r.variable not in sizes.continuous]
+    sentences = {
+        "The source's equations make {} negative. A count stops at zero, so stochastic runs will "
+        "differ.": negative,
+        "Rate rules stay continuous and add no noise: {}.": continuous,
+    }
+    return notes_on(sentences)

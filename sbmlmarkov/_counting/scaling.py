@@ -10,7 +10,7 @@ from .._network.expressions import identifiers, rewriter
 from .._network.network import Network, Participant, Reaction, Rule, Species
 from .._network.operators import ONE, symbol
 from .._network.products import product
-from .._network.values import dependency_order, initial_definitions, varying_ids
+from .._network.values import dependency_order, initial_definitions, varying_ids, volume_of
 from .._support.graphs import reachable
 from .sizes import Sizes
 
@@ -45,8 +45,7 @@ def species_scales(
     """The new value over the old, for each species where that is not 1."""
     states = chain_of_states(network)
     scales = {
-        s.id: sizes.symbol_of(s.id)
-        * (ONE if s.is_amount or s.id in concentrations else symbol(s.compartment))
+        s.id: sizes.symbol_of(s.id) * (ONE if s.id in concentrations else volume_of(network, s.id))
         for s in network.species
         if s.id not in states
     }
@@ -54,10 +53,7 @@ def species_scales(
 
 
 def in_molecules(
-    network: Network,
-    sizes: Sizes,
-    scales: Mapping[str, Expr],
-    concentrations: Collection[str],
+    network: Network, sizes: Sizes, scales: Mapping[str, Expr], concentrations: Collection[str]
 ) -> Network:
     """The same dynamics, with species in molecules and rates in firings per time."""
     if scales:

@@ -18,7 +18,7 @@ from .._network.network import Label, Network, Parameter, Reaction, Rule, claim_
 from .._network.operators import call, divide, number, symbol
 from .._network.values import initial_values, varying_ids, volume_of
 from .._runtime.rounding import rounded
-from .._support.errors import listing
+from .notes import notes_on
 
 _MIDDLE_DRAW = np.array([2**63], np.uint64)
 
@@ -53,30 +53,26 @@ def rounding_notes(
     network: Network, counts: Collection[str], values: Mapping[str, float]
 ) -> list[str]:
     """What runs do to keep these species whole."""
-    notes = []
-    if starts := fractional_starts(counts, values):
-        notes.append(
-            "Each run rounds these initial counts up or down at random, which keeps their mean: "
-            f"{listing(f'{name} ({value:.8g})' for name, value in starts.items())}."
-        )
-    if assigned := _fractional_after_events(network, counts, values):
-        notes.append(
-            f"An event that scales down {listing(assigned)} keeps each molecule with that "
-            "probability. Any other fraction is rounded up or down at random."
-        )
-    return notes
+    starts = [f"{name} ({value:.8g})" for name, value in fractional_starts(counts, values).items()]
+    assigned = _fractional_after_events(network, counts, values)
+    sentences = {
+        "Each run rounds these initial counts up or down at random, which keeps their mean: "
+        "{}.": starts,
+        "An event that scales down {} keeps each molecule with that probability. Any other "
+        "fraction is rounded up or down at random.": assigned,
+    }
+    return notes_on(sentences)
 
 
 def whole_count_notes(network: Network) -> tuple[str, ...]:
     """`rounding_notes` for all that is counted, and how written models differ."""
     counts, values = _counted_species(network), initial_values(network)
     notes = rounding_notes(network, counts, values)
+    assigned = _fractional_after_events(network, counts, values)
     differences = {
         "every run starts from the same whole counts": fractional_starts(counts, values),
         "an event rounds down and carries the remainder over to the next, which keeps the mean in "
-        "the long run but lacks the noise of a division": _fractional_after_events(
-            network, counts, values
-        ),
+        "the long run but lacks the noise of a division": assigned,
     }
     if found := [text for text, names in differences.items() if names]:
         notes.append(f"A written model cannot round at random. There {', and '.join(found)}.")
@@ -92,9 +88,8 @@ def with_whole_counts(network: Network) -> Network:
         names = sorted(filter(amounts.__contains__, pool), key=values.__getitem__)
         whole = rounded(np.array([values[name] for name in names])[:, None], _MIDDLE_DRAW)[:, 0]
         starts |= {name: n for name, n in zip(names, whole, strict=True) if n != values[name]}
-    return _with_remainders(
-        starting_at(network, starts), _fractional_after_events(network, counts, values)
-    )
+    assigned = _fractional_after_events(network, counts, values)
+    return _with_remainders(starting_at(network, starts), assigned)
 
 
 def starting_at(network: Network, counts: Mapping[str, float]) -> Network:
@@ -123,14 +118,13 @@ def _fractional_after_events(
         return node.is_Symbol and node.name in counted and volume_of(network, node.name) == 1
 
     assignments = (rule for event in network.events for rule in event.assignments)
-    return list(
-        dict.fromkeys(
-            rule.variable
-            for rule in assignments
-            if rule.variable in counted
-            and not is_whole(rule.expression * volume_of(network, rule.variable), is_known_whole)
-        )
+    fractional = (
+        rule.variable
+        for rule in assignments
+        if rule.variable in counted
+        and not is_whole(rule.expression * volume_of(network, rule.variable), is_known_whole)
     )
+    return list(dict.fromkeys(fractional))
 
 
 def _with_remainders(network: Network, names: Collection[str]) -> Network:
@@ -151,9 +145,7 @@ def _with_remainders(network: Network, names: Collection[str]) -> Network:
         for name, remainder in remainders.items()
     )
     events = (
-        replace(
-            event, assignments=tuple(new for old in event.assignments for new in round_down(old))
-        )
-        for event in network.events
+        replace(e, assignments=tuple(new for old in e.assignments for new in round_down(old)))
+        for e in network.events
     )
     return replace(network, parameters=(*network.parameters, *parameters), events=tuple(events))

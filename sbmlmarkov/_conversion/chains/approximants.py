@@ -79,13 +79,12 @@ def _fit_on_sites(
             break
         target = np.zeros(len(system))
         target[-1] = 1
-        coefficients = np.zeros(allowed.shape)
         try:
-            coefficients[allowed] = (
-                nnls(system / norms, target, maxiter=100 * len(norms))[0] / norms
-            )
+            solution, _ = nnls(system / norms, target, maxiter=100 * len(norms))
         except RuntimeError:
             break
+        coefficients = np.zeros(allowed.shape)
+        coefficients[allowed] = solution / norms
         ratios = np.einsum("ed,edp->ep", coefficients, terms)
         total, made = (np.einsum("epc,ep->pc", share, ratios) for share in shares)
         scale = np.einsum("ep,ep->p", typical, ratios)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,10 +27,12 @@ from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import constant_power
 from ..._network.values import volume_of
 from ..._support.errors import SbmlMarkovError, listing, suggestion
-from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings
-from .subchain import State, Subchain, SubchainTransition, check_state_count, unblended
+from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings, settings_error
+from .lattice import Thresholds
+from .subchain import JointState, State, Subchain, SubchainTransition, check_state_count, unblended
 
-_Activities = dict[tuple[int, ...], Expr]
+_Activities = dict[JointState, Expr]
+_Cap = tuple[Regulator, Expr]  # a co-repressor and its dissociation constant
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,9 +60,11 @@ class PromoterConstants:
 class ArchitectureBuilder:
     """Changes one promoter as its settings say, and collects the parameters that this takes."""
 
-    def __init__(self, name: str, network: Network, constants: PromoterConstants) -> None:
+    def __init__(
+        self, name: str, settings: PromoterSettings, network: Network, constants: PromoterConstants
+    ) -> None:
         self.parameters: list[Parameter] = []
-        self._name, self._network = name, network
+        self._name, self._settings, self._network = name, settings, network
         self._constants, self._evaluate = constants, constants.evaluate
 
     def add_parameter(self, suffix: str, value: float, meaning: str) -> Expr:
@@ -67,22 +72,14 @@ class ArchitectureBuilder:
         self.parameters.append(self._constants.add(f"{self._name}_{suffix}", value, label))
         return symbol(self.parameters[-1].id)
 
-    def with_gate(
-        self,
-        regulation: Regulation,
-        settings: PromoterSettings,
-        thresholds: Mapping[Regulator, Threshold],
-    ) -> Regulation:
+    def with_gate(self, regulation: Regulation, thresholds: Thresholds) -> Regulation:
         """The regulation with the chosen sites and gate, between the source's extreme rates."""
-        inputs = self._gate_inputs(regulation, settings, thresholds)
+        settings, inputs = self._settings, self._gate_inputs(regulation, thresholds)
         check_state_count(math.prod(len(entry.occupancy) for entry in inputs))
-        table = self._truth_table(inputs, settings)
-        gate = {
-            states: _gate_output(
-                table, [entry.occupancy[s] for entry, s in zip(inputs, states, strict=True)]
-            )
-            for states in itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
-        }
+        table = self._truth_table(inputs)
+        joints = itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
+        occupancies = itertools.product(*(entry.occupancy for entry in inputs))
+        gate = {s: _gate_output(table, own) for s, own in zip(joints, occupancies, strict=True)}
         outputs = []
         for output in regulation.outputs:
             low, high = self._activity_range(output, regulation)
@@ -92,12 +89,9 @@ class ArchitectureBuilder:
         if settings.truth_table:
             effects = {e.name: _effect_in_table(table, place) for place, e in enumerate(inputs)}
         effects |= {name: "represses" for name, b in settings.regulators.items() if b.binds_to}
+        groups, logic = tuple(entry.group for entry in inputs), _logic_name(inputs, settings)
         return replace(
-            regulation,
-            groups=tuple(entry.group for entry in inputs),
-            outputs=tuple(outputs),
-            logic=_logic_name(inputs, settings),
-            effects=effects,
+            regulation, groups=groups, outputs=tuple(outputs), logic=logic, effects=effects
         )
 
     def with_explicit_chain(
@@ -106,15 +100,12 @@ class ArchitectureBuilder:
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
         transitions = []
-        for transition in chain.transitions:
-            origin, target = place[transition.source], place[transition.target]
-            rate = self.add_parameter(
-                f"{labels[origin]}_to_{labels[target]}", transition.rate, "a transition rate"
-            )
+        for given in chain.transitions:
+            origin, target = place[given.source], place[given.target]
+            suffix = f"{labels[origin]}_to_{labels[target]}"
+            rate = self.add_parameter(suffix, given.rate, "a transition rate")
             transitions.append(
-                SubchainTransition(
-                    origin, target, rate, "switching", transcribes=transition.transcribes
-                )
+                SubchainTransition(origin, target, rate, "switching", transcribes=given.transcribes)
             )
         outputs = []
         for output in regulation.outputs:
@@ -131,46 +122,33 @@ class ArchitectureBuilder:
             Output(producer, (0,), 1 / self._firings_per_unit(producer, sizes), stated, ZERO)
             for producer in regulation.producers
         ]
-        subchain = Subchain(
-            tuple(State(label, unblended(s)) for s, label in enumerate(labels)), tuple(transitions)
-        )
-        return replace(
-            regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={}
-        ), subchain
+        states = tuple(State(label, unblended(s)) for s, label in enumerate(labels))
+        built = replace(regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={})
+        return built, Subchain(states, tuple(transitions))
 
     def with_chromatin(
-        self, regulation: Regulation, subchains: Sequence[Subchain], chromatin: Chromatin
+        self, regulation: Regulation, subchains: Sequence[Subchain], rates: Chromatin
     ) -> tuple[Regulation, Subchain]:
         """The machine to add after the others, and the outputs silenced in its closed state."""
-        if any(
-            transition.transcribes for subchain in subchains for transition in subchain.transitions
-        ):
+        if any(t.transcribes for subchain in subchains for t in subchain.transitions):
             raise self._fault(
                 "Chromatin cannot close a transition that transcribes. Add a closed state to "
                 "the chain instead."
             )
-        closing = self.add_parameter(
-            "closing_rate", chromatin.closing_rate, "chromatin closing rate"
-        )
-        opening = self.add_parameter(
-            "opening_rate", chromatin.opening_rate, "chromatin opening rate"
-        )
-        subchain = Subchain(
-            (State("open", unblended(0)), State("closed", unblended(1))),
-            (
-                SubchainTransition(0, 1, closing, "closing"),
-                SubchainTransition(1, 0, opening, "opening"),
-            ),
-        )
+        closing = self.add_parameter("closing_rate", rates.closing_rate, "chromatin closing rate")
+        opening = self.add_parameter("opening_rate", rates.opening_rate, "chromatin opening rate")
+        close = SubchainTransition(0, 1, closing, "closing")
+        reopen = SubchainTransition(1, 0, opening, "opening")
+        states = State("open", unblended(0)), State("closed", unblended(1))
         outputs = tuple(
             replace(
                 output,
                 groups=(*output.groups, len(subchains)),
-                activities={(*states, 0): value for states, value in output.activities.items()},
+                activities={(*joint, 0): value for joint, value in output.activities.items()},
             )
             for output in regulation.outputs
         )
-        return replace(regulation, outputs=outputs), subchain
+        return replace(regulation, outputs=outputs), Subchain(states, (close, reopen))
 
     def _firings_per_unit(self, producer: str, sizes: Sizes) -> Expr:
         """How many firings one unit of a reaction's law or of a rate rule is."""
@@ -186,14 +164,9 @@ class ArchitectureBuilder:
             activities.append(ZERO)
         return min(activities, key=self._evaluate), max(activities, key=self._evaluate)
 
-    def _gate_inputs(
-        self,
-        regulation: Regulation,
-        settings: PromoterSettings,
-        thresholds: Mapping[Regulator, Threshold],
-    ) -> list[_GateInput]:
+    def _gate_inputs(self, regulation: Regulation, thresholds: Thresholds) -> list[_GateInput]:
         known = {name_of(regulator): regulator for regulator in thresholds}
-        bindings = dict(settings.regulators)
+        bindings = dict(self._settings.regulators)
         bindings |= {name: Binding() for name in known if name not in bindings}
         regulators = {name: known.get(name) or self._regulator(name, known) for name in bindings}
         constants = {
@@ -219,23 +192,18 @@ class ArchitectureBuilder:
             regulator = regulators[name]
             if binding.sites is None:
                 exponent = thresholds[regulator].exponent if regulator in thresholds else 1.0
-                bound = Weight(
-                    constant_power(constants[name], -exponent, self._evaluate),
-                    ((regulator, exponent),),
-                )
+                coefficient = constant_power(constants[name], -exponent, self._evaluate)
+                bound = Weight(coefficient, ((regulator, exponent),))
                 group, occupancy = SiteGroup((Weight(ONE, ()), bound)), [ZERO, ONE]
             else:
                 q = self.add_parameter(f"q_{_as_id(name)}", binding.cooperativity, "cooperativity")
                 cap = (regulators[caps[name]], constants[caps[name]]) if name in caps else None
                 group, occupancy = _identical_sites(regulator, constants[name], q, binding, cap)
-            inputs.append(
-                _GateInput(
-                    name,
-                    group,
-                    occupancy,
-                    self._activates(name, regulator, binding, regulation, settings),
-                )
-            )
+            effects = {regulation.effects.get(member) for member in regulator.ids}
+            effect = binding.effect or (effects.pop() if len(effects) == 1 else None)
+            if effect not in ("activates", "represses") and not self._settings.truth_table:
+                raise self._fault(f'Say what {name} does: effect = "activates" or "represses".')
+            inputs.append(_GateInput(name, group, occupancy, effect == "activates"))
         if not inputs:
             raise self._fault("A logic needs regulators. List them under regulators.")
         return inputs
@@ -244,9 +212,8 @@ class ArchitectureBuilder:
         if name not in self._network.quantities:
             hint = suggestion(name, [*known, *self._network.species_by_id])
             raise self._fault(f"The model has no species {name!r} to regulate it.{hint}")
-        kind = (
-            RegulatorKind.SPECIES if name in self._network.species_by_id else RegulatorKind.SIGNAL
-        )
+        is_species = name in self._network.species_by_id
+        kind = RegulatorKind.SPECIES if is_species else RegulatorKind.SIGNAL
         return Regulator(symbol(name), kind, (name,))
 
     def _dissociation_constant(self, name: str, binding: Binding, found: Threshold | None) -> Expr:
@@ -260,25 +227,9 @@ class ArchitectureBuilder:
             )
         return found.expression
 
-    def _activates(
-        self,
-        name: str,
-        regulator: Regulator,
-        binding: Binding,
-        regulation: Regulation,
-        settings: PromoterSettings,
-    ) -> bool:
-        effects = {regulation.effects.get(member) for member in regulator.ids}
-        effect = binding.effect or (effects.pop() if len(effects) == 1 else None)
-        if effect not in ("activates", "represses") and not settings.truth_table:
-            raise self._fault(f'Say what {name} does: effect = "activates" or "represses".')
-        return effect == "activates"
-
-    def _truth_table(
-        self, inputs: Sequence[_GateInput], settings: PromoterSettings
-    ) -> dict[tuple[int, ...], Expr]:
+    def _truth_table(self, inputs: Sequence[_GateInput]) -> _Activities:
         """The share of the highest rate, by which inputs are bound."""
-        rows = list(itertools.product((0, 1), repeat=len(inputs)))
+        settings, rows = self._settings, list(itertools.product((0, 1), repeat=len(inputs)))
         names = listing((entry.name for entry in inputs), 20)
         if settings.truth_table:
             keys = {"".join(map(str, row)): row for row in rows}
@@ -294,30 +245,21 @@ class ArchitectureBuilder:
                         f"The truth table has a row {key!r}. Write a 0 or a 1 for each of {names}."
                     )
             return {row: number(settings.truth_table.get(key, 0)) for key, row in keys.items()}
-        if settings.logic == "AND-NOT" and len({entry.activates for entry in inputs}) < 2:
+        signs = [entry.activates for entry in inputs]
+        if settings.logic == "AND-NOT" and len(set(signs)) < 2:
             raise self._fault(
                 f"AND-NOT needs an activator and a repressor. Set the effect of {names}."
             )
         combine = any if settings.logic == "OR" else all
-        return {
-            row: number(
-                combine(
-                    bool(bound) == entry.activates for bound, entry in zip(row, inputs, strict=True)
-                )
-            )
-            for row in rows
-        }
+        # An input favours transcription as a bound activator or as an absent repressor.
+        return {row: number(combine(map(operator.eq, row, signs))) for row in rows}
 
     def _fault(self, message: str) -> SbmlMarkovError:
-        return SbmlMarkovError(f"promoters.{self._name}: {message}")
+        return settings_error(self._name, message)
 
 
 def _identical_sites(
-    regulator: Regulator,
-    constant: Expr,
-    q: Expr,
-    binding: Binding,
-    cap: tuple[Regulator, Expr] | None,
+    regulator: Regulator, constant: Expr, q: Expr, binding: Binding, cap: _Cap | None
 ) -> tuple[SiteGroup, list[Expr]]:
     """States (k, m): k of n sites bound, and m of those capped by the co-repressor."""
     n = binding.sites or 1
@@ -331,24 +273,21 @@ def _identical_sites(
                 coefficient /= cap[1] ** m
                 powers.append((cap[0], float(m)))
             weights.append(Weight(coefficient, tuple(powers)))
-            is_graded = binding.activity == "proportional"
-            occupancy.append(
-                sympy.Rational(k - m, n) if is_graded else number(k - m >= binding.threshold)
-            )
+            if binding.activity == "proportional":
+                occupancy.append(sympy.Rational(k - m, n))
+            else:
+                occupancy.append(number(k - m >= binding.threshold))
     return SiteGroup(tuple(weights)), occupancy
 
 
-def _gate_output(table: Mapping[tuple[int, ...], Expr], occupancies: Sequence[Expr]) -> Expr:
+def _gate_output(table: Mapping[tuple[int, ...], Expr], shares: Sequence[Expr]) -> Expr:
     """The table, interpolated linearly in each input that is partly bound."""
-    return sympy.Add(
-        *(
-            sympy.Mul(
-                value, *(x if bound else 1 - x for bound, x in zip(row, occupancies, strict=True))
-            )
-            for row, value in table.items()
-            if value != 0
-        )
+    terms = (
+        sympy.Mul(value, *(x if bound else 1 - x for bound, x in zip(row, shares, strict=True)))
+        for row, value in table.items()
+        if value != 0
     )
+    return sympy.Add(*terms)
 
 
 def _effect_in_table(table: Mapping[tuple[int, ...], Expr], place: int) -> str:

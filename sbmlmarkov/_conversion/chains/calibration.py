@@ -12,10 +12,10 @@ from sympy import Expr
 from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, name_of
 from ..._detection.thresholds import Threshold
 from ..._network.expressions import Evaluate, identifiers
-from ..._network.operators import ONE, power
+from ..._network.operators import ONE, power, symbol
 from .approximants import fit_powers
-from .ladders import Axes, binding_subchain, level_power, state_label
-from .lattice import Approximant, axes_of, bound_counts, edges_of, lattice_of
+from .ladders import Axes, LadderBuilder, level_power, state_label
+from .lattice import Approximant, Thresholds, axes_of, bound_counts, edges_of, lattice_of
 from .subchain import (
     State,
     Subchain,
@@ -24,8 +24,6 @@ from .subchain import (
     check_state_count,
     unblended,
 )
-
-Thresholds = Mapping[Regulator, Threshold]
 
 _POINTS_PER_DECADE = 12
 _CASES = 24
@@ -36,38 +34,25 @@ def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulati
     values = [[evaluate(w.coefficient) for w in group.weights] for group in regulation.groups]
     if all(0 < value < math.inf for row in values for value in row):
         return regulation
-    if not all(0 <= value < math.inf for row in values for value in row) or not all(
-        map(any, values)
-    ):
+    if not all(any(row) and all(0 <= value < math.inf for value in row) for row in values):
         raise UnconvertibleError(
             "A threshold is zero or not a number, so the regulation has no rate of binding. "
             "Give it a positive value."
         )
     kept = [[state for state, value in enumerate(row) if value > 0] for row in values]
-    groups = [
-        SiteGroup(tuple(g.weights[s] for s in k))
-        for g, k in zip(regulation.groups, kept, strict=True)
-    ]
-    outputs = [
-        replace(
-            output,
-            activities={
-                tuple(
-                    kept[g].index(s) for g, s in zip(output.groups, states, strict=True)
-                ): activity
-                for states, activity in output.activities.items()
-                if all(s in kept[g] for g, s in zip(output.groups, states, strict=True))
-            },
-        )
-        for output in regulation.outputs
-    ]
-    dropped = [
-        w.coefficient for g in regulation.groups for w in g.weights if not evaluate(w.coefficient)
-    ]
+    groups, outputs, dropped = [], [], []
+    for group, own in zip(regulation.groups, kept, strict=True):
+        groups.append(SiteGroup(tuple(group.weights[s] for s in own)))
+        dropped += [w.coefficient for s, w in enumerate(group.weights) if s not in own]
+    for output in regulation.outputs:
+        activities = {}
+        for states, activity in output.activities.items():
+            pairs = list(zip(output.groups, states, strict=True))
+            if all(s in kept[g] for g, s in pairs):
+                activities[tuple(kept[g].index(s) for g, s in pairs)] = activity
+        outputs.append(replace(output, activities=activities))
     names = identifiers(*dropped)
-    zero_ids = [
-        name for name in names if not 0 < abs(evaluate(sympy.Symbol(name))) < math.inf
-    ] or names
+    zero_ids = [name for name in names if not 0 < abs(evaluate(symbol(name))) < math.inf] or names
     return replace(
         regulation,
         groups=tuple(groups),
@@ -82,7 +67,6 @@ def calibrated_subchains(
     thresholds: Sequence[Thresholds],
     rate: Expr,
     evaluate: Evaluate,
-    *,
     scheme: str,
     tolerance: float,
 ) -> list[Subchain]:
@@ -104,10 +88,8 @@ def calibrated_subchains(
             for r in fitted
         }
         axes = Axes(axes_of(group), thresholds[index], stepwise[index], fitted)
-        lattice = lattice_of(group, approximants, evaluate)
-        subchains.append(
-            binding_subchain(lattice, axes, rate, budget / (2 if fitted else 1), evaluate)
-        )
+        builder = LadderBuilder(lattice_of(group, approximants, evaluate), axes, evaluate)
+        subchains.append(builder.subchain(rate, budget / (2 if fitted else 1)))
     return subchains
 
 
@@ -139,17 +121,13 @@ def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
         shares = [power(sympy.Add(*(other / own for other in weights)), -ONE) for own in weights]
     else:
         shares = [own / sympy.Add(*weights) for own in weights]
-    return Subchain(
-        tuple(
-            State(state_label(point, axes), unblended(s))
-            for s, point in enumerate(bound_counts(group))
-        ),
-        tuple(
-            SubchainTransition(origin, target, 2 * rate * shares[target], "switching")
-            for origin, target in itertools.permutations(range(len(weights)), 2)
-        ),
-        dict.fromkeys(axes, 1.0),
+    labels = [state_label(point, axes) for point in bound_counts(group)]
+    states = tuple(State(label, unblended(s)) for s, label in enumerate(labels))
+    transitions = tuple(
+        SubchainTransition(origin, target, 2 * rate * shares[target], "switching")
+        for origin, target in itertools.permutations(range(len(weights)), 2)
     )
+    return Subchain(states, transitions, dict.fromkeys(axes, 1.0))
 
 
 def _approximant(
@@ -184,9 +162,8 @@ def _approximant(
             made = np.zeros((len(own), *shape))
             for states, activity in output.activities.items():
                 chances = (probabilities[g][s] for g, s in zip(output.groups, states, strict=True))
-                made[states[output.groups.index(index)]] += abs(evaluate(activity)) * math.prod(
-                    chances
-                )
+                state = states[output.groups.index(index)]
+                made[state] += abs(evaluate(activity)) * math.prod(chances)
             held = np.broadcast_to(probabilities[index], made.shape)
             made += 1e-200 * held
             cases.append(np.einsum("es,kspc->kepc", belongs, [held, made / made.sum(axis=0)]))
@@ -206,14 +183,10 @@ def _background_levels(thresholds: list[Threshold]) -> list[np.ndarray]:
 def _probabilities(
     group: SiteGroup, levels: Mapping[Regulator, np.ndarray], evaluate: Evaluate
 ) -> np.ndarray:
-    logs = np.array(
-        np.broadcast_arrays(
-            *(
-                np.log([[evaluate(w.coefficient)]])
-                + sum(n * np.log(levels[r]) for r, n in w.powers)
-                for w in group.weights
-            )
-        )
+    terms = (
+        np.log([[evaluate(w.coefficient)]]) + sum(n * np.log(levels[r]) for r, n in w.powers)
+        for w in group.weights
     )
+    logs = np.array(np.broadcast_arrays(*terms))
     weights = np.exp(logs - logs.max(axis=0))
     return weights / weights.sum(axis=0)

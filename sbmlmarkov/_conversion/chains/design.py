@@ -13,17 +13,24 @@ from ..._counting.sizing.copies import GeneCount, gene_counts
 from ..._counting.sizing.not_molecules import NEGATIVE
 from ..._counting.sizing.stated_size import stated_size
 from ..._detection.regulation import Output, Regulation, Regulator, Skipped
-from ..._detection.thresholds import Range, Threshold, thresholds_of
+from ..._detection.thresholds import Range, thresholds_of
 from ..._network.expressions import Evaluate, evaluator
 from ..._network.firings import jumping_species
 from ..._network.network import Parameter
 from ..._network.products import product
-from ..._support.errors import SbmlMarkovError
-from ..options.records import PromoterSettings
+from ..options.records import PromoterSettings, settings_error
 from ..selection import Selection
 from .architectures import ArchitectureBuilder, PromoterConstants
 from .calibration import calibrated_subchains, without_empty_states
-from .subchain import Subchain, UnconvertibleError, check_state_count
+from .lattice import Thresholds
+from .subchain import (
+    Blend,
+    JointState,
+    Subchain,
+    UnconvertibleError,
+    check_state_count,
+    joint_states,
+)
 from .switching_rate import SwitchingRate, switching_rates
 
 
@@ -41,7 +48,7 @@ class Design:
     ranges: dict[Regulator, Range]  # where each regulator matters
     copies: int
     gene_count: GeneCount | None  # the factor of its law from which the copies were read
-    activities: tuple[dict[tuple[int, ...], Expr], ...]  # of each output, by the machines' states
+    activities: tuple[dict[JointState, Expr], ...]  # of each output, by the machines' states
 
     @property
     def valid_ranges(self) -> dict[Regulator, Range]:
@@ -68,9 +75,7 @@ def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
             built.append(designer.design(original))
         except UnconvertibleError as error:
             if selection.settings[original.id] != PromoterSettings():
-                raise SbmlMarkovError(
-                    f"promoters.{original.id}: {error}", element=original.id
-                ) from None
+                raise settings_error(original.id, str(error)) from None
             refused.append(Skipped(original.producers, str(error), can_force=False))
     return Designs(tuple(built), tuple(refused))
 
@@ -91,11 +96,10 @@ class _Designer:
         count = None if settings.copies or settings.chain else self._counts.get(original.id)
         copies = count.copies(self._stated) if count else settings.copies or 1
         # No ladder can bind a negative level, but one step at an even power of it is exact.
-        is_signed = (
-            NEGATIVE in map(self._sizes.continuous.get, original.effects) and not settings.chain
-        )
-        scheme = settings.scheme or ("concerted" if is_signed else options.scheme)
-        builder = ArchitectureBuilder(original.id, self._selection.model.network, self._constants)
+        is_signed = NEGATIVE in map(self._sizes.continuous.get, original.effects)
+        default = "concerted" if is_signed and not settings.chain else options.scheme
+        scheme, network = settings.scheme or default, self._selection.model.network
+        builder = ArchitectureBuilder(original.id, settings, network, self._constants)
         switching = self._rates[original.id]
         regulation = without_empty_states(original, self._evaluate)
         unchanged = thresholds = self._thresholds(regulation)
@@ -107,19 +111,14 @@ class _Designer:
             subchains.append(subchain)
         elif settings.sets_gate:
             merged = {regulator: level for group in unchanged for regulator, level in group.items()}
-            regulation = builder.with_gate(regulation, settings, merged)
+            regulation = builder.with_gate(regulation, merged)
             thresholds = self._thresholds(regulation)
 
         if regulation.groups:
             rate = builder.add_parameter("switching_rate", switching.rate, "switching rate")
             switching = replace(switching, parameter=rate.name)
             subchains += calibrated_subchains(
-                regulation,
-                thresholds,
-                rate,
-                self._evaluate,
-                scheme=scheme,
-                tolerance=options.tolerance,
+                regulation, thresholds, rate, self._evaluate, scheme, options.tolerance
             )
         if settings.chromatin:
             regulation, subchain = builder.with_chromatin(regulation, subchains, settings.chromatin)
@@ -134,12 +133,9 @@ class _Designer:
         ranges: dict[Regulator, Range] = {}
         for group in (*unchanged, *thresholds):
             for regulator, threshold in group.items():
-                low, high = zip(
-                    threshold.range, ranges.get(regulator, threshold.range), strict=True
-                )
-                ranges[regulator] = min(low), max(high)
-        parameters = tuple(builder.parameters)
-        joints = list(itertools.product(*(range(len(subchain.states)) for subchain in subchains)))
+                (low, high), other = threshold.range, ranges.get(regulator, threshold.range)
+                ranges[regulator] = min(low, other[0]), max(high, other[1])
+        joints = joint_states(subchains)
         activities = tuple(
             {joint: _activity(output, subchains, joint, self._evaluate) for joint in joints}
             for output in regulation.outputs
@@ -150,7 +146,7 @@ class _Designer:
             settings=settings,
             scheme=scheme,
             subchains=tuple(subchains),
-            parameters=parameters,
+            parameters=tuple(builder.parameters),
             switching=switching,
             gene_count=count,
             ranges=ranges,
@@ -158,24 +154,22 @@ class _Designer:
             activities=activities,
         )
 
-    def _thresholds(self, regulation: Regulation) -> list[dict[Regulator, Threshold]]:
+    def _thresholds(self, regulation: Regulation) -> list[Thresholds]:
         return [thresholds_of(group, self._evaluate, self._in_pilot) for group in regulation.groups]
 
 
 def _activity(
-    output: Output, subchains: Sequence[Subchain], joint: tuple[int, ...], evaluate: Evaluate
+    output: Output, subchains: Sequence[Subchain], joint: JointState, evaluate: Evaluate
 ) -> Expr:
     """An intermediate state takes the lower activity of its ends, which keeps the tails right."""
-    candidates = [
-        sympy.Add(
-            *(
-                product(activity, *(share for _, share in parts))
-                for parts in itertools.product(*blends)
-                if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
-            )
+
+    def mixed(blends: Sequence[Blend]) -> Expr:
+        terms = (
+            product(activity, *(share for _, share in parts))
+            for parts in itertools.product(*blends)
+            if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
         )
-        for blends in itertools.product(
-            *(subchains[g].states[joint[g]].ends for g in output.groups)
-        )
-    ]
-    return min(candidates, key=lambda activity: abs(evaluate(activity)))
+        return sympy.Add(*terms)
+
+    ends = (subchains[g].states[joint[g]].ends for g in output.groups)
+    return min(map(mixed, itertools.product(*ends)), key=lambda activity: abs(evaluate(activity)))

@@ -30,11 +30,12 @@ from ..._network.network import (
 from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import product
 from ..._network.valuation import Valuation
+from ..._network.values import volume_of
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import STATIONARY
 from ..selection import Selection
 from .design import Design
-from .subchain import SubchainTransition
+from .subchain import JointState, SubchainTransition, joint_states
 
 _GENE, _TRANSCRIPTION = 243, 183  # SBO terms
 
@@ -55,12 +56,9 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
     if designs and not source.compartments:
         cell = Compartment(claim_id("cell", source.taken_ids()), ONE)
         source = replace(source, compartments=(cell,))
-    made = [
-        *(name for design in designs for name in design.original.producers),
-        *selection.abundance,
-    ]
-    countable = countable_variables(source, pilot.values, made=made) - sizes.continuous.keys()
-    model = rules_to_reactions(source, countable)
+    producers = [name for design in designs for name in design.original.producers]
+    countable = countable_variables(source, pilot.values, made=[*producers, *selection.abundance])
+    model = rules_to_reactions(source, countable - sizes.continuous.keys())
     emitter = _Emitter(model, designs, selection.model.valuation)
     network, power_laws = emitter.network(), frozenset(emitter.power_laws)
     return EmittedNetwork(replace(model, network=network), emitter.kinds, power_laws)
@@ -113,25 +111,13 @@ class _Emitter:
         for producer in design.regulation.producers:
             self._replace_producer(design, producer, states)
 
-    def _add_states(self, design: Design) -> dict[tuple[int, ...], str]:
+    def _add_states(self, design: Design) -> dict[JointState, str]:
         name, settings = design.regulation.id, design.settings
-        labels = {
-            joint: "_".join(
-                filter(
-                    None,
-                    (
-                        subchain.states[s].label
-                        for subchain, s in zip(design.subchains, joint, strict=True)
-                    ),
-                )
-            )
-            for joint in itertools.product(
-                *(range(len(subchain.states)) for subchain in design.subchains)
-            )
-        }
-        states = {
-            joint: claim_id(f"P_{name}_{label}", self._taken) for joint, label in labels.items()
-        }
+        labels, states = {}, {}
+        for joint in joint_states(design.subchains):
+            parts = (sub.states[s].label for sub, s in zip(design.subchains, joint, strict=True))
+            labels[joint] = "_".join(filter(None, parts))
+            states[joint] = claim_id(f"P_{name}_{labels[joint]}", self._taken)
         start = next(iter(states))
         if settings.initial_state != STATIONARY:
             known = {text: joint for names in (labels, states) for joint, text in names.items()}
@@ -144,16 +130,10 @@ class _Emitter:
             start = known[settings.initial_state]
         products = filter(None, map(self._base.species_by_id.get, design.regulation.products))
         home = next((species.compartment for species in products), self._base.compartments[0].id)
-        self._species += [
-            Species(
-                state,
-                home,
-                number(design.copies if joint == start else 0),
-                is_amount=True,
-                label=Label(f"promoter of {name}, state {labels[joint]}", sbo=_GENE),
-            )
-            for joint, state in states.items()
-        ]
+        for joint, state in states.items():
+            count = number(design.copies if joint == start else 0)
+            label = Label(f"promoter of {name}, state {labels[joint]}", sbo=_GENE)
+            self._species.append(Species(state, home, count, is_amount=True, label=label))
         is_stationary = settings.initial_state == STATIONARY
         self._chains.append(Chain(name, tuple(states.values()), design.copies, is_stationary))
         return states
@@ -183,11 +163,8 @@ class _Emitter:
         fault = "its sites do not bind one by one" if transition.kind == "switching" else ""
         for regulator, count in transition.bound:
             species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
-            if (
-                species is None
-                or regulator.kind is not RegulatorKind.SPECIES
-                or species.initial is None
-            ):
+            is_species = regulator.kind is RegulatorKind.SPECIES
+            if not is_species or species is None or species.initial is None:
                 fault = f"{name_of(regulator)} is not a single species free of rules"
             elif any(rule.variable == species.id for rule in self._base.rate_rules):
                 fault = f"{species.id} follows a rate rule"
@@ -212,7 +189,7 @@ class _Emitter:
         return [Participant(*item) for item in changes.items()]
 
     def _replace_producer(
-        self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
+        self, design: Design, producer: str, states: Mapping[JointState, str]
     ) -> None:
         remainder = design.regulation.remainders.get(producer, ZERO)
         rates = list(self._synthesis_rates(design, producer, states))
@@ -221,33 +198,29 @@ class _Emitter:
             terms = ((-rate if backward else rate) for _, rate, backward in rates)
             self._rules[producer] = sympy.Add(remainder, *terms)
             return
-        species = self._base.species_by_id[producer] if producer in self._balances else None
-        volume = ONE if species is None or species.is_amount else symbol(species.compartment)
+        is_rule, volume = producer in self._balances, volume_of(self._base, producer)
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
         for state, rate, backward in rates:
             sides = (old.products, old.reactants) if backward else (old.reactants, old.products)
             reactants, products = ((Participant(state, ONE), *side) for side in sides)
             # The source's id and label stay with what is left of it, or else with its first part.
             identifier, label = old.id, old.label
-            if new or species is not None:
+            if new or is_rule:
                 suffix = state.removeprefix(f"P_{design.regulation.id}_")
-                stem = old.id if species is None else f"{producer}_synthesis"
+                stem = f"{producer}_synthesis" if is_rule else old.id
                 identifier = claim_id(f"{stem}_{suffix}", self._taken)
                 label = Label(old.label.name, sbo=_TRANSCRIPTION)
-            new.append(
-                Reaction(identifier, reactants, products, product(volume, rate), label=label)
-            )
+            rate = product(volume, rate)
+            new.append(Reaction(identifier, reactants, products, rate, label=label))
             self.kinds[identifier] = "removal" if backward else "synthesis"
         self._replaced[old.id] = new
 
     def _synthesis_rates(
-        self, design: Design, producer: str, states: Mapping[tuple[int, ...], str]
+        self, design: Design, producer: str, states: Mapping[JointState, str]
     ) -> Iterator[tuple[str, Expr, bool]]:
         """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
         pairs = zip(design.regulation.outputs, design.activities, strict=True)
-        outputs = [
-            (output, activities) for output, activities in pairs if output.producer == producer
-        ]
+        outputs = [(output, own) for output, own in pairs if output.producer == producer]
         # The copies share the source's rate, but each has the rates that a chain states.
         share = ONE if design.settings.chain else sympy.Rational(1, design.copies)
         for joint, state in states.items():
@@ -259,8 +232,5 @@ class _Emitter:
                     constant = product(activity, *itertools.filterfalse(self._varies, factors))
                     merged.setdefault((varying, output.backward), []).append(constant)
             for (varying, backward), constants in merged.items():
-                yield (
-                    state,
-                    product(share, sympy.Add(*constants), varying, symbol(state)),
-                    backward,
-                )
+                rate = product(share, sympy.Add(*constants), varying, symbol(state))
+                yield state, rate, backward

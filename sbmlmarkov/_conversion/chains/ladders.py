@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,12 +11,12 @@ import sympy
 from sympy import Expr
 
 from ..._detection.regulation import Regulator, RegulatorKind, name_of
-from ..._detection.thresholds import Range, Threshold, balance_point
+from ..._detection.thresholds import Range, balance_point
 from ..._network.expressions import Evaluate
 from ..._network.operators import ZERO, call, number, power
 from ..._network.products import constant_power, product
 from ..._support.numbers import significant
-from .lattice import BoundCounts, LatticeState, edges_of, line_of
+from .lattice import BoundCounts, LatticeState, Thresholds, edges_of, line_of
 from .subchain import State, Subchain, SubchainTransition, check_state_count
 
 
@@ -30,50 +30,140 @@ class _Link:
 @dataclass(frozen=True, slots=True)
 class Axes:
     regulators: tuple[Regulator, ...]
-    thresholds: Mapping[Regulator, Threshold]
+    thresholds: Thresholds
     stepwise: Collection[Regulator]  # those that bind one molecule at a time
     fitted: Collection[Regulator]  # those whose fractional powers were replaced
 
+    def gains(self, lower: BoundCounts, upper: BoundCounts) -> dict[Regulator, float]:
+        triples = zip(self.regulators, lower, upper, strict=False)
+        return {regulator: round(high - low, 10) for regulator, low, high in triples if high != low}
 
-def binding_subchain(
-    lattice: Mapping[BoundCounts, LatticeState],
-    axes: Axes,
-    rate: Expr,
-    budget: float,
-    evaluate: Evaluate,
-) -> Subchain:
-    """`budget` is the relative error that the intermediate states of ladders may add."""
-    nodes = dict(lattice)
-    edges = [(*edge, _ladder_points(*edge, axes)) for edge in edges_of(list(lattice))]
-    ladders_at = Counter(end for *ends, path in edges if path for end in ends)
-    budget /= max(ladders_at.values(), default=1)
-    ranges: dict[Regulator, Range] = {r: axes.thresholds[r].range for r in axes.fitted}
-    links = []
-    for lower, upper, path in edges:
-        if not path:
-            links.append(_Link(lower, upper, _unbinding_multiplicity(lower, upper, lattice)))
-            continue
-        # Two ladders may cross. An extra coordinate keeps their states apart.
-        path = [(*point, float(len(links))) if point in nodes else point for point in path]
-        intermediates, weights = _ladder(lattice, lower, upper, path, axes, budget, evaluate)
-        nodes |= intermediates
+    def ladder_points(self, lower: BoundCounts, upper: BoundCounts) -> list[BoundCounts]:
+        """The states between two, with several regulators binding in turn."""
+        gains = self.gains(lower, upper)
+        check_state_count(sum(gap for r, gap in gains.items() if r in self.stepwise))
+        moves = [
+            ((done + 0.5) / gap, [self.regulators.index(regulator)])
+            for regulator, gap in gains.items()
+            if regulator in self.stepwise
+            for done in range(round(gap))
+        ]
+        if at_once := [self.regulators.index(r) for r in gains if r not in self.stepwise]:
+            moves.append((0.5, at_once))
+        point, path = list(lower), []
+        for _, moving in sorted(moves)[:-1]:
+            for axis in moving:
+                point[axis] = upper[axis] if moving is at_once else point[axis] + 1
+            path.append(tuple(point))
+        return path
+
+
+class LadderBuilder:
+    def __init__(
+        self, lattice: Mapping[BoundCounts, LatticeState], axes: Axes, evaluate: Evaluate
+    ) -> None:
+        self._lattice, self._axes, self._evaluate = lattice, axes, evaluate
+        self._nodes = dict(lattice)  # with the intermediate states that have been added
+
+    def subchain(self, rate: Expr, budget: float) -> Subchain:
+        """`budget` is the relative error that the intermediate states of ladders may add."""
+        axes, nodes = self._axes, self._nodes
+        edges = [(*edge, axes.ladder_points(*edge)) for edge in edges_of(list(self._lattice))]
+        ladders_at = Counter(end for *ends, path in edges if path for end in ends)
+        budget /= max(ladders_at.values(), default=1)
+        ranges: dict[Regulator, Range] = {r: axes.thresholds[r].range for r in axes.fitted}
+        links = []
+        for lower, upper, path in edges:
+            if not path:
+                links.append(_Link(lower, upper, self._unbinding_multiplicity(lower, upper)))
+                continue
+            # Two ladders may cross. An extra coordinate keeps their states apart.
+            path = [(*point, float(len(links))) if point in nodes else point for point in path]
+            links += self._add_ladder(lower, path, upper, budget)
+            if len(gains := axes.gains(lower, upper)) > 1:
+                ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in gains}
+            check_state_count(len(nodes))
+        for regulator in axes.fitted:
+            links = self._with_one_site_relaxation(links, regulator)
+
+        order = {point: place for place, point in enumerate(sorted(nodes))}
+        states = tuple(State(state_label(p, axes.regulators), nodes[p].ends) for p in order)
+        transitions = tuple(t for link in links for t in self._transitions(link, order, rate))
+        sites = {r: max(point[axis] for point in nodes) for axis, r in enumerate(axes.regulators)}
+        return Subchain(states, transitions, sites, ranges)
+
+    def _unbinding_multiplicity(self, lower: BoundCounts, upper: BoundCounts) -> float:
+        """How many molecules could leave in a single binding's reverse; 1 for a concerted step."""
+        axis, *others = (axis for axis, count in enumerate(upper) if count != lower[axis])
+        if others or not math.isclose(upper[axis] - lower[axis], 1):
+            return 1.0
+        fewest = min(p[axis] for p in self._lattice if line_of(p, axis) == line_of(upper, axis))
+        return math.floor(upper[axis] - fewest + 1e-9)
+
+    def _add_ladder(
+        self, lower: BoundCounts, path: list[BoundCounts], upper: BoundCounts, budget: float
+    ) -> list[_Link]:
+        axes, evaluate = self._axes, self._evaluate
+        bottom, top, gains = self._lattice[lower], self._lattice[upper], axes.gains(lower, upper)
+        ratio = product(top.coefficient, over=bottom.coefficient)
+        # The sum of u, ..., u^(n-1) is at most (n - 1) / 2 times 1 + u^n.
+        small = budget / len(path) * (2 if len(gains) == 1 else 1)
+        weights = []  # at the threshold, where the ladder's ends have the weight 1
+        for point in path:
+            bound = axes.gains(lower, point)
+            progress = sum(bound.values()) / sum(gains.values())
+            weight = factor = small
+            if len(gains) > 1:
+                peaks = {regulator: axes.thresholds[regulator].peak for regulator in gains}
+                levels = balance_point(gains, evaluate(ratio), peaks)
+                # What is bound beyond a power of the whole monomial grows without limit.
+                whole = min(bound.get(regulator, 0.0) / gap for regulator, gap in gains.items())
+                for regulator, count in bound.items():
+                    excess = max(axes.thresholds[regulator].range[1] / levels[regulator], 1.0)
+                    weight /= excess ** (count - whole * gains[regulator])
+                at_levels = math.prod(levels[r] ** count for r, count in bound.items())
+                factor = weight / at_levels / evaluate(ratio) ** progress
+            part = constant_power(ratio, progress, evaluate)
+            coefficient = product(number(factor), bottom.coefficient, part)
+            self._nodes[point] = LatticeState(coefficient, (*bottom.ends, *top.ends))
+            weights.append(weight)
+        weights.append(1.0)
         # Equal conductances, and a mean time of 1 from full to empty at the threshold.
         conductance = sum(place * weight for place, weight in enumerate(weights, 1))
         pairs = pairwise([lower, *path, upper])
-        links += [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
-        if len(gains := _bound_between(lower, upper, axes)) > 1:
-            ranges |= {r: ranges.get(r, (0.0, axes.thresholds[r].range[1])) for r in gains}
-        check_state_count(len(nodes))
-    for regulator in axes.fitted:
-        links = _with_one_site_relaxation(links, nodes, axes, regulator, evaluate)
+        return [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
 
-    order = {point: place for place, point in enumerate(sorted(nodes))}
-    states = tuple(State(state_label(point, axes.regulators), nodes[point].ends) for point in order)
-    transitions = tuple(
-        step for link in links for step in _link_transitions(link, nodes, order, axes, rate)
-    )
-    sites = {r: max(point[axis] for point in nodes) for axis, r in enumerate(axes.regulators)}
-    return Subchain(states, transitions, sites, ranges)
+    def _with_one_site_relaxation(self, links: list[_Link], regulator: Regulator) -> list[_Link]:
+        """Give each run of steps along a fitted axis the relaxation rate of a single site."""
+        axes, axis = self._axes, self._axes.regulators.index(regulator)
+        along = [link for link in links if list(axes.gains(link.lower, link.upper)) == [regulator]]
+        runs: dict[BoundCounts, list[_Link]] = {}  # by the point that each has reached
+        for link in sorted(along, key=lambda link: link.lower[axis]):
+            runs[link.upper] = [*runs.pop(link.lower, []), link]
+        off_rates: dict[_Link, float] = {}
+        for run in runs.values():
+            points = [run[0].lower, *(link.upper for link in run)]
+            logs = np.log([self._evaluate(self._nodes[point].coefficient) for point in points])
+            logs += np.arange(len(points)) * math.log(axes.thresholds[regulator].value)
+            off_rates.update(zip(run, _off_rates(logs), strict=True))
+        return [replace(link, off=off_rates.get(link, link.off)) for link in links]
+
+    def _transitions(
+        self, link: _Link, order: Mapping[BoundCounts, int], rate: Expr
+    ) -> Iterator[SubchainTransition]:
+        bound, nodes = tuple(self._axes.gains(link.lower, link.upper).items()), self._nodes
+        off = product(number(link.off), rate)
+        on = product(off, nodes[link.upper].coefficient, over=nodes[link.lower].coefficient)
+        (regulator, count), *others = bound
+        is_single = count == 1 and not others
+        if is_single and regulator.kind is RegulatorKind.POOL:
+            levels = list(sympy.Add.make_args(regulator.expression))
+        else:
+            levels = [product(*(level_power(*pair) for pair in bound))]
+        low, high = order[link.lower], order[link.upper]
+        for level in levels:
+            yield SubchainTransition(low, high, product(on, level), "binding", bound, not is_single)
+        yield SubchainTransition(high, low, off, "unbinding", tuple((r, -n) for r, n in bound))
 
 
 def state_label(point: BoundCounts, regulators: tuple[Regulator, ...]) -> str:
@@ -96,108 +186,6 @@ def level_power(regulator: Regulator, exponent: float) -> Expr:
     return level if exponent == 1 else power(level, number(exponent))
 
 
-def _bound_between(lower: BoundCounts, upper: BoundCounts, axes: Axes) -> dict[Regulator, float]:
-    triples = zip(axes.regulators, lower, upper, strict=False)
-    return {regulator: round(high - low, 10) for regulator, low, high in triples if high != low}
-
-
-def _ladder_points(lower: BoundCounts, upper: BoundCounts, axes: Axes) -> list[BoundCounts]:
-    """The states between two, with several regulators binding in turn."""
-    gains = _bound_between(lower, upper, axes)
-    check_state_count(sum(gap for r, gap in gains.items() if r in axes.stepwise))
-    moves = [
-        ((done + 0.5) / gap, [axes.regulators.index(regulator)])
-        for regulator, gap in gains.items()
-        if regulator in axes.stepwise
-        for done in range(round(gap))
-    ]
-    if at_once := [axes.regulators.index(r) for r in gains if r not in axes.stepwise]:
-        moves.append((0.5, at_once))
-    point, path = list(lower), []
-    for _, moving in sorted(moves)[:-1]:
-        for axis in moving:
-            point[axis] = upper[axis] if moving is at_once else point[axis] + 1
-        path.append(tuple(point))
-    return path
-
-
-def _unbinding_multiplicity(
-    lower: BoundCounts, upper: BoundCounts, lattice: Collection[BoundCounts]
-) -> float:
-    """How many molecules could leave in a single binding's reverse; 1 for a concerted step."""
-    gains = [axis for axis, count in enumerate(upper) if count != lower[axis]]
-    axis = gains[0]
-    if len(gains) > 1 or not math.isclose(upper[axis] - lower[axis], 1):
-        return 1.0
-    line = line_of(upper, axis)
-    return math.floor(
-        upper[axis] - min(p[axis] for p in lattice if line_of(p, axis) == line) + 1e-9
-    )
-
-
-def _ladder(
-    lattice: Mapping[BoundCounts, LatticeState],
-    lower: BoundCounts,
-    upper: BoundCounts,
-    path: list[BoundCounts],
-    axes: Axes,
-    budget: float,
-    evaluate: Evaluate,
-) -> tuple[dict[BoundCounts, LatticeState], list[float]]:
-    """The intermediate states, and the weights at the threshold of those and the upper end."""
-    bottom, top = lattice[lower], lattice[upper]
-    ratio = product(top.coefficient, over=bottom.coefficient)
-    gains = _bound_between(lower, upper, axes)
-    # The sum of u, ..., u^(n-1) is at most (n - 1) / 2 times 1 + u^n.
-    small = budget / len(path) * (2 if len(gains) == 1 else 1)
-    intermediates, weights = {}, []
-    for point in path:
-        bound = _bound_between(lower, point, axes)
-        progress = sum(bound.values()) / sum(gains.values())
-        weight = factor = small
-        if len(gains) > 1:
-            peaks = {regulator: axes.thresholds[regulator].peak for regulator in gains}
-            levels = balance_point(gains, evaluate(ratio), peaks)
-            # What is bound beyond a power of the whole monomial grows without limit.
-            whole = min(bound.get(regulator, 0.0) / gap for regulator, gap in gains.items())
-            for regulator, count in bound.items():
-                excess = max(axes.thresholds[regulator].range[1] / levels[regulator], 1.0)
-                weight /= excess ** (count - whole * gains[regulator])
-            at_levels = math.prod(levels[regulator] ** count for regulator, count in bound.items())
-            factor = weight / at_levels / evaluate(ratio) ** progress
-        coefficient = product(
-            number(factor), bottom.coefficient, constant_power(ratio, progress, evaluate)
-        )
-        intermediates[point] = LatticeState(coefficient, (*bottom.ends, *top.ends))
-        weights.append(weight)
-    return intermediates, [*weights, 1.0]
-
-
-def _with_one_site_relaxation(
-    links: list[_Link],
-    nodes: Mapping[BoundCounts, LatticeState],
-    axes: Axes,
-    regulator: Regulator,
-    evaluate: Evaluate,
-) -> list[_Link]:
-    """Give each run of steps along a fitted axis the relaxation rate of a single site."""
-    along = [
-        link for link in links if list(_bound_between(link.lower, link.upper, axes)) == [regulator]
-    ]
-    axis = axes.regulators.index(regulator)
-    runs: dict[BoundCounts, list[_Link]] = {}  # by the point that each has reached
-    for link in sorted(along, key=lambda link: link.lower[axis]):
-        run = runs.pop(link.lower, [])
-        runs[link.upper] = [*run, link]
-    off_rates: dict[_Link, float] = {}
-    for run in runs.values():
-        points = [run[0].lower, *(link.upper for link in run)]
-        logs = np.log([evaluate(nodes[point].coefficient) for point in points])
-        logs += np.arange(len(points)) * math.log(axes.thresholds[regulator].value)
-        off_rates |= dict(zip(run, _off_rates(logs), strict=True))
-    return [replace(link, off=off_rates.get(link, link.off)) for link in links]
-
-
 def _off_rates(log_weights: np.ndarray) -> list[float]:
     """Unbinding rates with which the chain relaxes at rate 2, as one site does at its threshold.
 
@@ -215,30 +203,3 @@ def _off_rates(log_weights: np.ndarray) -> list[float]:
     coupling = np.diag(np.sqrt(off[:-1] * on[1:]), -1)
     gap = np.linalg.eigvalsh(np.diag(on + off) + coupling)[0]
     return [significant(value, 8) for value in 2 * off / gap]
-
-
-def _link_transitions(
-    link: _Link,
-    nodes: Mapping[BoundCounts, LatticeState],
-    order: Mapping[BoundCounts, int],
-    axes: Axes,
-    rate: Expr,
-) -> list[SubchainTransition]:
-    gains = _bound_between(link.lower, link.upper, axes)
-    bound = tuple(gains.items())
-    off = product(number(link.off), rate)
-    on = product(off, nodes[link.upper].coefficient, over=nodes[link.lower].coefficient)
-    (regulator, count), *others = bound
-    is_single = count == 1 and not others
-    if is_single and regulator.kind is RegulatorKind.POOL:
-        levels = list(sympy.Add.make_args(regulator.expression))
-    else:
-        levels = [product(*(level_power(*pair) for pair in bound))]
-    lower, upper = order[link.lower], order[link.upper]
-    return [
-        *(
-            SubchainTransition(lower, upper, product(on, level), "binding", bound, not is_single)
-            for level in levels
-        ),
-        SubchainTransition(upper, lower, off, "unbinding", tuple((r, -n) for r, n in bound)),
-    ]

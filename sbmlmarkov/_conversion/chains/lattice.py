@@ -18,6 +18,7 @@ from ..._support.numbers import significant
 from .subchain import Blend, check_state_count, unblended
 
 BoundCounts = tuple[float, ...]
+Thresholds = Mapping[Regulator, Threshold]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,10 +51,8 @@ def lattice_of(
     """The group's own states, with the fractional powers multiplied out."""
     counts = bound_counts(group)
     if not approximants:
-        return {
-            counts[s]: LatticeState(w.coefficient, unblended(s))
-            for s, w in enumerate(group.weights)
-        }
+        states = (LatticeState(w.coefficient, unblended(s)) for s, w in enumerate(group.weights))
+        return dict(zip(counts, states, strict=True))
     fits = [approximants.get(axis) for axis in axes_of(group)]
 
     def in_thresholds(point: BoundCounts, sign: int) -> Expr:

@@ -1,6 +1,7 @@
 """One independent part of a promoter, as a small Markov chain in the source's units."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sympy import Expr
@@ -13,6 +14,7 @@ from ..._support.errors import SbmlMarkovError
 from ..options.records import MOST_STATES
 
 Blend = tuple[tuple[int, Expr], ...]  # states of the source's group, and their shares
+JointState = tuple[int, ...]
 
 
 class UnconvertibleError(SbmlMarkovError):
@@ -35,6 +37,10 @@ class SubchainTransition:
     is_power_law: bool = False
     transcribes: bool = False
 
+    @property
+    def link(self) -> tuple[int, int]:
+        return min(self.origin, self.target), max(self.origin, self.target)
+
 
 @dataclass(frozen=True, slots=True)
 class Subchain:
@@ -46,6 +52,10 @@ class Subchain:
 
 def unblended(state: int) -> tuple[Blend, ...]:
     return (((state, ONE),),)
+
+
+def joint_states(subchains: Sequence[Subchain]) -> list[JointState]:
+    return list(itertools.product(*(range(len(subchain.states)) for subchain in subchains)))
 
 
 def check_state_count(count: float) -> None:

@@ -13,7 +13,7 @@ from ..._support.display import wording_for
 from ..._support.encodings import wide_encoding
 from ..._support.errors import SbmlMarkovError, prefixed, suggestion
 from ..._support.numbers import wrong
-from .records import Options, PromoterSettings
+from .records import Options, PromoterSettings, settings_error
 
 FORMAT_VERSION = 1
 
@@ -84,7 +84,5 @@ def _check_key_placement(table: Mapping[str, Any]) -> None:
     for name, settings in promoters.items() if isinstance(promoters, Mapping) else ():
         for key in settings if isinstance(settings, Mapping) else ():
             if key in general and key not in particular:
-                raise SbmlMarkovError(
-                    f"promoters.{name}: {key} applies to the whole model. Move it to the top, "
-                    "above the first [table]."
-                )
+                remedy = "Move it to the top, above the first [table]."
+                raise settings_error(name, f"{key} applies to the whole model. {remedy}")

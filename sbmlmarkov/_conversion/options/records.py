@@ -1,6 +1,7 @@
 """What the user can decide, as records that check themselves."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..._network.names import Names
@@ -54,6 +55,10 @@ class Binding:
 _DEFAULT_SHAPE = (1.0, "threshold", 1)
 
 
+def settings_error(promoter: str, message: str) -> SbmlMarkovError:
+    return SbmlMarkovError(f"promoters.{promoter}: {message}", element=promoter)
+
+
 def _burst_size_conflict(other: str) -> SbmlMarkovError:
     both = f"{option('burst_size')} and {option(other)}"
     return SbmlMarkovError(
@@ -102,12 +107,8 @@ class ExplicitChain:
         checks.apply(self, checks.table_of(non_negative), "transcription")
         if not 2 <= len(set(self.states)) == len(self.states):
             raise SbmlMarkovError("states must list two or more names, each of them once.")
-        ends = [
-            name
-            for transition in self.transitions
-            for name in (transition.source, transition.target)
-        ]
-        for name in (*ends, *self.active, *self.transcription):
+        forward = [(transition.source, transition.target) for transition in self.transitions]
+        for name in itertools.chain(*forward, self.active, self.transcription):
             if name not in self.states:
                 hint = suggestion(name, self.states) or " Add it to states."
                 raise SbmlMarkovError(f"The chain has no state {name!r}.{hint}")
@@ -118,8 +119,7 @@ class ExplicitChain:
                 "Nothing in the chain transcribes. Give active, transcription, or a transition "
                 "with transcribes = true."
             )
-        forward = [(transition.source, transition.target) for transition in self.transitions]
-        for links in (forward, [transition[::-1] for transition in forward]):
+        for links in (forward, [(target, origin) for origin, target in forward]):
             if cut_off := _unreached(self.states, links):
                 raise SbmlMarkovError(
                     f"The chain cannot go both ways between {self.states[0]} and "
@@ -208,9 +208,8 @@ class Options:
         checks.apply(self, checks.names, "only", "skip")
         checks.apply(self, checks.table_of(checks.record(PromoterSettings)), "promoters")
         if not 1e-6 <= self.tolerance < 1:
-            raise wrong(
-                "tolerance", self.tolerance, "a fraction from 1e-6 to below 1, such as 0.01"
-            )
+            expected = "a fraction from 1e-6 to below 1, such as 0.01"
+            raise wrong("tolerance", self.tolerance, expected)
 
     def with_ids(self, names: Names) -> "Options":
         """With an id for each name that was given in place of one."""
@@ -223,6 +222,6 @@ class Options:
         )
 
 
-def _unreached(states: tuple[str, ...], links: Iterable[tuple[str, ...]]) -> list[str]:
+def _unreached(states: tuple[str, ...], links: list[tuple[str, str]]) -> list[str]:
     reached = reachable(states[:1], lambda state: (end for start, end in links if start == state))
     return [state for state in states if state not in reached]

@@ -39,7 +39,7 @@ _JOINT_DISTURBANCE = 1.75
 _NEGLIGIBLE = 0.1  # of the molecules' disturbance; no promoter is sped up to get under this
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True)
 class Bursts:
     """The fields of `Promoter` that describe its noise."""
 
@@ -76,10 +76,8 @@ def pace_promoters(
         if len(noise) and linear_noise.cycling:
             taken = disturbance_by_molecules(model, sizes)
             allowance = max(_JOINT_DISTURBANCE - taken, _NEGLIGIBLE * taken)
-        factors, costs = (
-            np.ones(len(adjustable)),
-            np.array([pacer.jump_frequency() for pacer in adjustable]),
-        )
+        factors = np.ones(len(adjustable))
+        costs = np.array([pacer.jump_frequency() for pacer in adjustable])
         for shares in sorted(noise, key=lambda shares: -shares.sum()):
             factors *= cheapest_factors(shares / factors, costs * factors, allowance)
             factors = np.minimum(factors, _LARGEST_REDUCTION)
@@ -98,16 +96,12 @@ class _PromoterPacer:
         self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
         self.is_adjustable = switching.is_default and not design.settings.has_architecture
         in_pilot = evaluator(pilot.values)
-        reactions = network.reactions_by_id
         # By source: the amount of each species that one unit of its law makes.
-        self._yields = {
-            producer: {
-                n: mean_of(in_pilot(by)) for n, by in network.changes(reactions[producer]).items()
-            }
-            if producer in reactions
-            else {producer: mean_of(in_pilot(volume_of(network, producer)))}
-            for producer in design.original.producers
-        }
+        self._yields: dict[str, dict[str, float]] = {}
+        for name in design.original.producers:
+            reaction = network.reactions_by_id.get(name)
+            changes = network.changes(reaction) if reaction else {name: volume_of(network, name)}
+            self._yields[name] = {n: mean_of(in_pilot(by)) for n, by in changes.items()}
         self._amounts = {
             name: mean_of(pilot.values[name] * in_pilot(volume_of(network, name)))
             for name in design.original.products
@@ -126,7 +120,7 @@ class _PromoterPacer:
             self._speed_up(targets, "to give the noise of a gene that is on half of the time")
 
     def lower_noise_by(self, factor: float) -> None:
-        targets = {s: self._noise.noise(s, self._speeds).mean / factor for s in self._yields}
+        targets = {s: self._mean_noise(s) / factor for s in self._yields}
         self._speed_up(targets, "so that the behaviour survives its noise")
 
     def jump_frequency(self) -> float:
@@ -153,7 +147,7 @@ class _PromoterPacer:
         separation = self._switching.rate / switching.turnover
         separation *= self._unpaced_noise / paced if paced > 0 else 1.0
         times = [
-            self._noise.noise(producer, self._speeds).mean / (2 * variance)
+            self._mean_noise(producer) / (2 * variance)
             for producer in (self._yields if design is not self._design else ())
             if (variance := self._noise.rate_variance(producer)) > 0
         ]
@@ -187,11 +181,9 @@ class _PromoterPacer:
             if np.allclose(self._speeds, before, rtol=0.05):
                 break
             noise = self._noise.noise(producer, self._speeds)
-        if self.is_adjustable and (jump_frequency := self.jump_frequency()) > self._most_frequency:
-            before_pacing = float(costs.sum())
-            share = max(self._most_frequency - before_pacing, 0.0) / (
-                jump_frequency - before_pacing or 1.0
-            )
+        if self.is_adjustable and (frequency := self.jump_frequency()) > self._most_frequency:
+            unpaced = float(costs.sum())
+            share = max(self._most_frequency - unpaced, 0.0) / (frequency - unpaced or 1.0)
             self._speeds = start + share * (self._speeds - start)
         return bool((self._speeds != start).any())
 
@@ -201,28 +193,26 @@ class _PromoterPacer:
             return
         if now > burst_size and not self._design.settings.sets_gate:
             for producer in self._yields:
-                self._lower_noise_to(
-                    producer, self._noise.noise(producer, self._speeds).mean * burst_size / now
-                )
+                self._lower_noise_to(producer, self._mean_noise(producer) * burst_size / now)
         self._speeds = self._speeds * self._bursts().burst_size / burst_size
         self._origin = f"That gives bursts of {burst_size:g} molecules."
 
     def _main_noise(self, turnover: float = 0.0) -> float:
         """Of one copy with the gene's whole rate, in amounts of the main product."""
         name = self._switching.product
-        deviations = [
-            (made[name], self._noise.noise(producer, self._speeds, turnover).mean)
+        deviations = (
+            abs(made[name]) * math.sqrt(max(self._mean_noise(producer, turnover), 0.0))
             for producer, made in self._yields.items()
             if name in made
-        ]
-        return sum(abs(by) * math.sqrt(max(noise, 0.0)) for by, noise in deviations) ** 2
+        )
+        return sum(deviations) ** 2
+
+    def _mean_noise(self, producer: str, turnover: float = 0.0) -> float:
+        return self._noise.noise(producer, self._speeds, turnover).mean
 
     def _bursts(self) -> Bursts:
-        design, name, turnover = (
-            self._design,
-            self._switching.product,
-            self._switching.product_turnover,
-        )
+        design, name = self._design, self._switching.product
+        turnover = self._switching.product_turnover
         yields = {producer: made[name] for producer, made in self._yields.items() if name in made}
         # The copies share the source's rate, but each has the rates that a chain states.
         whole = design.copies if design.settings.chain else 1
@@ -235,36 +225,20 @@ class _PromoterPacer:
         with np.errstate(all="ignore"):
             burst_size = np.float64(size * share * self._main_noise()) / (2 * abs(rate))
             deviation = math.sqrt(share * self._main_noise(turnover) / (2 * turnover))
-            return Bursts(
-                mean_molecules=size * amount,
-                burst_size=float(burst_size),
-                burst_frequency=float(size * abs(rate) / burst_size)
-                if burst_size > 0
-                else math.nan,
-                added_cv=float(np.float64(deviation) / max(amount, abs(rate) / turnover)),
-            )
+            frequency = size * abs(rate) / burst_size if burst_size > 0 else math.nan
+            cv = np.float64(deviation) / max(amount, abs(rate) / turnover)
+        return Bursts(size * amount, float(burst_size), float(frequency), float(cv))
 
     def _with_rates(self, rate: float, factors: list[float]) -> Design:
-        design, links = self._design, self._noise.links
-        subchains = tuple(
-            replace(
-                subchain,
-                transitions=tuple(
-                    replace(transition, rate=product(number(factors[links[key]]), transition.rate))
-                    for transition in subchain.transitions
-                    for key in [
-                        (
-                            index,
-                            min(transition.origin, transition.target),
-                            max(transition.origin, transition.target),
-                        )
-                    ]
-                ),
+        design, links, subchains = self._design, self._noise.links, []
+        for index, subchain in enumerate(design.subchains):
+            transitions = tuple(
+                replace(t, rate=product(number(factors[links[index, *t.link]]), t.rate))
+                for t in subchain.transitions
             )
-            for index, subchain in enumerate(design.subchains)
-        )
+            subchains.append(replace(subchain, transitions=transitions))
         parameters = tuple(
             replace(p, initial=number(rate)) if p.id == design.switching.parameter else p
             for p in design.parameters
         )
-        return replace(design, subchains=subchains, parameters=parameters)
+        return replace(design, subchains=tuple(subchains), parameters=parameters)

@@ -9,7 +9,6 @@ also a sum over the pairs of neighbouring states, here called links. That sum te
 speed up.
 """
 
-import itertools
 import math
 from collections import ChainMap
 from collections.abc import Mapping
@@ -22,6 +21,7 @@ from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
 from ..._runtime.stationary import stationary_distribution
 from ..chains.design import Design
+from ..chains.subchain import joint_states
 
 _MOST_TIMES, _FEWEST_TIMES = 96, 8
 _MOST_WORK = 2e8  # moments times the cube of the number of states
@@ -43,7 +43,7 @@ class PromoterNoise:
 
     def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
         sizes = [len(subchain.states) for subchain in design.subchains]
-        joints = list(itertools.product(*map(range, sizes)))
+        joints = joint_states(design.subchains)
         self._states, self._times = len(joints), pilot.times
         in_pilot = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
 
@@ -61,9 +61,8 @@ class PromoterNoise:
         for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
             prefactor = as_course(in_pilot(output.prefactor))[self._time_indices]
             levels = [in_pilot(activities[joint]) for joint in joints]
-            self._made[output.producer] += np.outer(
-                -prefactor if output.backward else prefactor, levels
-            )
+            sign = -1 if output.backward else 1
+            self._made[output.producer] += np.outer(sign * prefactor, levels)
 
         self.links: dict[LinkKey, int] = {}
         self._stationary = np.ones((len(self._time_indices), 1))
@@ -73,17 +72,10 @@ class PromoterNoise:
             for transition in subchain.transitions:
                 rate = np.maximum(as_course(in_pilot(transition.rate))[self._time_indices], 0.0)
                 matrix[transition.origin, transition.target] += rate
-                key = (
-                    index,
-                    min(transition.origin, transition.target),
-                    max(transition.origin, transition.target),
-                )
-                link = self.links.setdefault(key, len(self.links))
-                ends = (
-                    places.take(state, index).ravel()
-                    for state in (transition.origin, transition.target)
-                )
-                for origin, target in zip(*ends, strict=True):
+                link = self.links.setdefault((index, *transition.link), len(self.links))
+                origins = places.take(transition.origin, index).ravel()
+                targets = places.take(transition.target, index).ravel()
+                for origin, target in zip(origins, targets, strict=True):
                     edges.append((origin, target, link, transition.transcribes))
                     rates.append(rate)
             own = finite_or_zero(stationary_distribution(matrix)).T

@@ -38,12 +38,8 @@ class NetworkPair:
 
     def converted_at(self, levels: Levels) -> Point:
         unscaled = self.converted.at(levels)
-        return self.converted.at(
-            {
-                name: level * unscaled.evaluate(self.scales.get(name, ONE))
-                for name, level in levels.items()
-            }
-        )
+        scales = {name: unscaled.evaluate(self.scales.get(name, ONE)) for name in levels}
+        return self.converted.at({name: level * scales[name] for name, level in levels.items()})
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,25 +101,22 @@ class ResponseCurve:
         with np.errstate(all="ignore"):
             for product, flux in self.fluxes.items():
                 wanted = _term_values(flux.source, source)
-                found = sum(_term_values(flux.converted, converted), zero) / converted.evaluate(
-                    flux.scale
-                )
+                made = sum(_term_values(flux.converted, converted), zero)
+                found = made / converted.evaluate(flux.scale)
                 responses[product] = (found, sum(wanted, zero), sum(map(np.abs, wanted), zero))
         return responses
 
     def activities(self, levels: Levels) -> tuple[float, ...]:
         """What each state makes, averaged over the levels, as a share of the most that any does."""
-        states = self.chain.states
+        states, size, shape = self.chain.states, len(self.chain.states), _shape(levels)
         point = self.networks.converted_at(levels)
-        one_each = np.eye(len(states)).reshape(
-            len(states), len(states), *(1 for _ in _shape(levels))
-        )
+        one_each = np.eye(size).reshape(size, size, *(1 for _ in shape))
         point.update(zip(states, one_each, strict=True))
-        made = np.zeros((len(states), *_shape(levels)))
+        made = np.zeros((size, *shape))
         for flux in self.fluxes.values():
             with np.errstate(all="ignore"):
                 made = made + np.abs(sum(_term_values(flux.converted, point)))
-        totals = finite_or_zero(made).reshape(len(states), -1).sum(axis=1)
+        totals = finite_or_zero(made).reshape(size, -1).sum(axis=1)
         return tuple(significant(share, 12) for share in totals / (totals.max() or 1.0))
 
     def errors(self, levels: Levels) -> tuple[float, float]:
@@ -146,16 +139,12 @@ def sides_of(
     source: Valuation, counted: CountedNetwork, overrides: Mapping[str, float] | None = None
 ) -> NetworkPair:
     added = {p.id for p in counted.network.parameters if p.id not in source.initial}
-    return NetworkPair(
-        source, valuation_of(counted.network, derived=added, overrides=overrides), counted.scales
-    )
+    converted = valuation_of(counted.network, derived=added, overrides=overrides)
+    return NetworkPair(source, converted, counted.scales)
 
 
 def read_curves(
-    source: Network,
-    counted: CountedNetwork,
-    regulations: Iterable[Regulation],
-    networks: NetworkPair,
+    source: Network, counted: CountedNetwork, regulations: Iterable[Regulation], pair: NetworkPair
 ) -> dict[str, ResponseCurve]:
     """The `regulations` are the source's own, whatever architecture took their place."""
     network = counted.network
@@ -182,30 +171,24 @@ def read_curves(
             rest = substitute(rule.expression, own)
             made[owner, rule.variable] = [(rule.expression - rest, ONE)]
 
-    chains = {chain.id: chain for chain in network.chains}
-    curves = {}
-    for regulation in regulations:
+    chains, curves = {chain.id: chain for chain in network.chains}, {}
+    for gene in regulations:
         wanted: dict[str, list[tuple[Expr, Expr]]] = {}
         scales = {}
-        for output in regulation.outputs:
+        for output in gene.outputs:
             original = source.reactions_by_id.get(output.producer)
-            changes = {output.producer: ONE} if original is None else source.changes(original)
+            changes = source.changes(original) if original else {output.producer: ONE}
             for name, change in changes.items():
-                wanted.setdefault(name, []).append(
-                    (output.term, -change if output.backward else change)
-                )
+                signed = -change if output.backward else change
+                wanted.setdefault(name, []).append((output.term, signed))
                 scales[name] = (
-                    counted.scales.get(name, ONE)
-                    if original is None
-                    else counted.sizes.symbol_of(name)
+                    counted.sizes.symbol_of(name) if original else counted.scales.get(name, ONE)
                 )
         fluxes = {
-            name: Flux(terms, made.get((regulation.id, name), []), scales[name])
+            name: Flux(terms, made.get((gene.id, name), []), scales[name])
             for name, terms in wanted.items()
         }
-        curves[regulation.id] = ResponseCurve(
-            chains[regulation.id], transitions[regulation.id], fluxes, networks
-        )
+        curves[gene.id] = ResponseCurve(chains[gene.id], transitions[gene.id], fluxes, pair)
     return curves
 
 

@@ -1,7 +1,6 @@
 """The levels at which a promoter's curve is compared with the source's."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -14,15 +13,14 @@ from ..chains.design import Design
 _PILOT_POINTS, _SWEEP_POINTS = 16, 96
 
 
-def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
+def sample_levels(design: Design, model: RegulatedModel) -> dict[str, np.ndarray]:
     """Points of the pilot run, and sweeps of whatever the regulators are made of."""
     regulation, ranges, pilot, source = design.original, design.ranges, model.pilot, model.valuation
     spans: dict[str, Range] = {}
     for regulator, (low, high) in ranges.items():
-        is_direct = (
-            regulator.expression.is_Symbol and regulator.expression.name not in source.formulas
-        )
-        for leaf in source.leaves([regulator.expression]):
+        level = regulator.expression
+        is_direct = level.is_Symbol and level.name not in source.formulas
+        for leaf in source.leaves([level]):
             peak = peak_of(pilot.values[leaf])
             if is_direct and leaf != TIME.name:
                 spans[leaf] = low, high
@@ -37,9 +35,8 @@ def sample_levels(design: Design, model: RegulatedModel) -> dict[str, Any]:
         if leaf in source.varying or leaf in spans:
             course = pilot.values[leaf]
             levels[leaf] = course[indices] if np.ndim(course) else np.full(len(indices), course)
-    for (leaf, (low, high)), places in zip(
-        spans.items(), _latin_hypercube(len(spans)), strict=True
-    ):
+    cube = _latin_hypercube(len(spans))
+    for (leaf, (low, high)), places in zip(spans.items(), cube, strict=True):
         levels[leaf][_PILOT_POINTS:] = low * (high / low) ** places
 
     point = source.at(levels)

@@ -11,13 +11,13 @@ from ..._network.expressions import identifiers
 from ..._network.network import Label, Network, Reaction, claim_id
 from ..._network.operators import ZERO, call
 from ..._network.values import rule_inliner
-from ..._support.errors import listing
+from ..notes import notes_on
 from .rate_rules import transfer_name
 from .signs import ForwardReverse, Signs, split_by_sign
 
 
 def split_directions(
-    network: Network, signs: Signs, *, balances: Collection[str] = ()
+    network: Network, signs: Signs, balances: Collection[str]
 ) -> tuple[Network, list[str]]:
     """Split each law that can be negative. `balances` are whole rate equations, split by term."""
     taken = network.taken_ids()
@@ -39,27 +39,19 @@ def split_directions(
         elif 0 not in parts and reaction.id not in balances:
             by_terms.append(reaction.id)
 
-        if reaction.id in balances:
-            split = _reactions_by_term(reaction, parts, taken, signs)
-        else:
-            split = _reactions_by_direction(reaction, parts, taken, signs)
-        for part in split:
+        split = _reactions_by_term if reaction.id in balances else _reactions_by_direction
+        for part in split(reaction, parts, taken, signs):
             if signs.may_round_below_zero(part.rate):
                 part = replace(part, propensity=call("max", part.rate, ZERO))
             reactions.append(part)
 
-    notes = []
-    if by_terms:
-        notes.append(
-            f"Laws that are a difference were split into a forward and a reverse reaction: "
-            f"{listing(by_terms)}."
-        )
-    if by_value:
-        notes.append(
-            "Laws that may be negative and have no separate forward and reverse terms run in the "
-            f"direction of their sign, with no noise from an opposed flux: {listing(by_value)}."
-        )
-    return replace(network, reactions=tuple(reactions)), notes
+    sentences = {
+        "Laws that are a difference were split into a forward and a reverse reaction: "
+        "{}.": by_terms,
+        "Laws that may be negative and have no separate forward and reverse terms run in the "
+        "direction of their sign, with no noise from an opposed flux: {}.": by_value,
+    }
+    return replace(network, reactions=tuple(reactions)), notes_on(sentences)
 
 
 def _are_two_reactions(
@@ -117,10 +109,5 @@ def _separate_terms(rate: Expr, signs: Signs) -> list[Expr]:
 
 
 def _reversed(reaction: Reaction, rate: Expr) -> Reaction:
-    return replace(
-        reaction,
-        reactants=reaction.products,
-        products=reaction.reactants,
-        rate=rate,
-        reversible=False,
-    )
+    products, reactants = reaction.reactants, reaction.products
+    return replace(reaction, reactants=reactants, products=products, rate=rate, reversible=False)

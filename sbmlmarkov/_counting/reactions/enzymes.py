@@ -24,6 +24,7 @@ from ..._network.values import initial_values, rule_inliner, varying_ids
 from ..._support.display import option
 from ..._support.errors import listing
 from ..._support.numbers import significant
+from ..notes import notes_on
 from .saturation import SaturatingTerm, saturating_terms
 
 # Bindings per catalysis. They change the variance of the number of firings by a tenth at most.
@@ -44,23 +45,20 @@ class Enzyme:
 @dataclass(frozen=True, slots=True)
 class Expansion:
     enzymes: tuple[Enzyme, ...] = ()
-    parts: Mapping[str, tuple[str, ...]] = field(
-        default_factory=dict
-    )  # what fires in place of each
+    # What fires in place of each
+    parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def notes(self) -> list[str]:
+        expanded = dict.fromkeys(enzyme.reaction for enzyme in self.enzymes)
+        reading = [enzyme.states[0] for enzyme in self.enzymes if not enzyme.substrate]
+        sums = [name for name, parts in self.parts.items() if len(parts) > 1]
         sentences = {
-            "Saturating laws became binding and catalysis, each by one molecule of enzyme: {}.": [
-                enzyme.reaction for enzyme in self.enzymes
-            ],
-            "These enzymes bind without taking anything from the free pool: {}.": [
-                enzyme.states[0] for enzyme in self.enzymes if not enzyme.substrate
-            ],
-            "Laws that are a sum became one reaction for each term: {}.": [
-                name for name, parts in self.parts.items() if len(parts) > 1
-            ],
+            "Saturating laws became binding and catalysis, each by one molecule of enzyme: "
+            "{}.": expanded,
+            "These enzymes bind without taking anything from the free pool: {}.": reading,
+            "Laws that are a sum became one reaction for each term: {}.": sums,
         }
-        return [t.format(listing(dict.fromkeys(ids))) for t, ids in sentences.items() if ids]
+        return notes_on(sentences)
 
     def warnings(self, tolerance: float, system_size: float) -> list[str]:
         depleting = [enzyme for enzyme in self.enzymes if enzyme.held_share > 5 * tolerance]
@@ -124,9 +122,8 @@ class _Expander:
         self._in_pilot = evaluator(ChainMap(pilot.values, values))
 
     def expand(self, reaction: Reaction) -> list[Reaction]:
-        terms = saturating_terms(
-            self._inline(reaction.rate), self._amounts, self._varies, self._evaluate
-        )
+        law = self._inline(reaction.rate)
+        terms = saturating_terms(law, self._amounts, self._varies, self._evaluate)
         changes = self._network.changes(reaction)
         if not terms or (len(terms) == 1 and not terms[0].denominator):
             return [reaction]
@@ -145,11 +142,8 @@ class _Expander:
             label = reaction.label if name == reaction.id else Label(reaction.label.name)
             rate = product(cycle.term.constant, *map(symbol, cycle.partners))
             part = replace(reaction, id=name, label=label, rate=rate, propensity=None)
-            reactions += (
-                self._cycle_reactions(part, cycle, reaction.id)
-                if cycle.term.denominator
-                else [part]
-            )
+            saturates = cycle.term.denominator
+            reactions += self._cycle_reactions(part, cycle, reaction.id) if saturates else [part]
         return reactions
 
     def _best_cycle(self, term: SaturatingTerm, used: Mapping[str, int]) -> _EnzymeCycle | None:
@@ -162,10 +156,9 @@ class _Expander:
             )
 
         def cycle_with(ligand: str, *, holds: bool) -> _EnzymeCycle:
-            place = term.species.index(ligand)
-            return _EnzymeCycle(
-                term, term.species[:place] + term.species[place + 1 :], ligand, holds
-            )
+            partners = list(term.species)
+            partners.remove(ligand)
+            return _EnzymeCycle(term, tuple(partners), ligand, holds)
 
         if term.denominator and any(name in self._promoter_states for name in term.species):
             return None

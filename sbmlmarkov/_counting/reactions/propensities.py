@@ -19,15 +19,15 @@ from ..._network.kinetics import (
 from ..._network.network import Label, Network, Parameter, Participant, Reaction, claim_id
 from ..._network.operators import ONE, TIME, ZERO, call, is_call, symbol
 from ..._network.products import product
-from ..._network.values import rule_inliner, varying_ids
-from ..._support.errors import listing
+from ..._network.values import rule_inliner, varying_ids, volume_of
+from ..notes import notes_on
 
 _HIGHEST_ORDER = 10
 _LARGE = sympy.Float(1e15)  # no count is larger
 
 
 def with_propensities(
-    network: Network, values: Mapping[str, float], *, power_laws: Collection[str] = ()
+    network: Network, values: Mapping[str, float], power_laws: Collection[str]
 ) -> Network:
     """Only the signs of `values` matter. In `power_laws`, X^2 is not a pair of molecules."""
     writer = _PropensityWriter(network, values)
@@ -57,7 +57,7 @@ def propensity_notes(network: Network) -> list[str]:
             reaction.id for reaction in changed if not read(reaction)
         ],
     }
-    return [text.format(listing(names)) for text, names in sentences.items() if names]
+    return notes_on(sentences)
 
 
 class _PropensityWriter:
@@ -100,9 +100,8 @@ class _PropensityWriter:
         if not is_paired and max(orders.values(), default=0) > 1:
             powers = (symbol(name) ** order for name, order in orders.items())
             rate, propensity = product(constant, *powers), rate
-        return replace(
-            _with_law_as_reactants(reaction, orders, changes), rate=rate, propensity=propensity
-        )
+        relisted = _with_law_as_reactants(reaction, orders, changes)
+        return replace(relisted, rate=rate, propensity=propensity)
 
     def with_guards(self, reaction: Reaction) -> Reaction:
         """The reaction with a propensity that is zero when a firing would overdraw a species.
@@ -110,9 +109,8 @@ class _PropensityWriter:
         Between whole counts it falls to zero along a ramp. A step would stall an ODE solver that is
         given the written file.
         """
-        used = {
-            n: -by for n, by in self._network.changes(reaction).items() if self._may_consume(by)
-        }
+        changes = self._network.changes(reaction)
+        used = {name: -change for name, change in changes.items() if self._may_consume(change)}
         if not used or reaction.rate == 0:
             return reaction
         law = self._inline(reaction.rate)
@@ -120,9 +118,8 @@ class _PropensityWriter:
         for name, needed in used.items():
             if needed == 1 and is_finite and self._vanishes_without(law, name):
                 continue
-            species = self._network.species_by_id[name]
-            count = symbol(name) * (ONE if species.is_amount else symbol(species.compartment))
-            if species.is_amount and name not in self._fractional:
+            count = symbol(name) * volume_of(self._network, name)
+            if name in self._amounts and name not in self._fractional:
                 conditions.append(call("lt", needed - 1, count))
                 factors.append(ramp(count, needed))
             else:
@@ -227,13 +224,10 @@ def _with_law_as_reactants(
         elif any(p.species == name for p in reaction.reactants):
             after.pop(name, None)
     products = {name: count for name, count in after.items() if count != 0}
+    mentioned = dict.fromkeys((*reaction.modifiers, *listed))
     return replace(
         reaction,
         reactants=tuple(Participant(*item) for item in before.items()),
         products=tuple(Participant(*item) for item in products.items()),
-        modifiers=tuple(
-            name
-            for name in dict.fromkeys((*reaction.modifiers, *listed))
-            if name not in before and name not in products
-        ),
+        modifiers=tuple(name for name in mentioned if name not in before and name not in products),
     )

@@ -41,13 +41,10 @@ def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithB
     taken = network.taken_ids()
     compartments = network.compartments or (Compartment(claim_id("cell", taken), ONE),)
     species = [replace(s, boundary=False) if s.id in names else s for s in network.species]
-    species += [
-        Species(
-            p.id, compartments[0].id, p.initial, is_amount=True, label=replace(p.label, sbo=None)
-        )
-        for p in network.parameters
-        if p.id in names
-    ]
+    for p in network.parameters:
+        if p.id in names:
+            label = replace(p.label, sbo=None)
+            species.append(Species(p.id, compartments[0].id, p.initial, True, label=label))
     balances = {
         rule.variable: Reaction(
             claim_id(f"{rule.variable}_balance", taken),
@@ -71,9 +68,7 @@ def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithB
         f"The rate rules of {listing(balances)} became reactions, one for each term that adds or "
         "removes."
     )
-    return NetworkWithBalances(
-        model, {name: reaction.id for name, reaction in balances.items()}, (note,)
-    )
+    return NetworkWithBalances(model, {name: r.id for name, r in balances.items()}, (note,))
 
 
 def with_transfers(model: NetworkWithBalances) -> NetworkWithBalances:
@@ -100,24 +95,16 @@ def with_transfers(model: NetworkWithBalances) -> NetworkWithBalances:
         "A term that leaves one rate rule and enters another is taken for one reaction between "
         f"them: {listing(joined)}."
     )
-    return NetworkWithBalances(
-        replace(network, reactions=reactions),
-        model.balances,
-        (*model.notes, note),
-        tuple(reaction.id for reaction in transfers),
-    )
+    network, ids = replace(network, reactions=reactions), tuple(r.id for r in transfers)
+    return NetworkWithBalances(network, model.balances, (*model.notes, note), ids)
 
 
 def transfer_name(reactants: Iterable[Participant], products: Iterable[Participant]) -> str:
     """Such as `A_to_B`, `A_gain` or `A_loss`."""
     before, after = ("_".join(part.species for part in side) for side in (reactants, products))
-    return (
-        f"{before}_to_{after}"
-        if before and after
-        else f"{after}_gain"
-        if after
-        else f"{before}_loss"
-    )
+    if before and after:
+        return f"{before}_to_{after}"
+    return f"{after}_gain" if after else f"{before}_loss"
 
 
 def countable_variables(

@@ -69,9 +69,8 @@ def _multiply_out(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
         if len(denominators) > 1:
             raise _OtherFormError
         species = tuple(sorted(name for term in choice for name in term.species))
-        terms.append(
-            SaturatingTerm(product(*(term.constant for term in choice)), species, *denominators)
-        )
+        constant = product(*(term.constant for term in choice))
+        terms.append(SaturatingTerm(constant, species, *denominators))
     return _collect_like_terms(terms)
 
 

@@ -99,9 +99,8 @@ def _term_splitter(
             else:
                 continue
             for part in parts:
-                yield from split(
-                    sympy.Mul(*factors[:index], part, *factors[index + 1 :]), depth + 1
-                )
+                term = sympy.Mul(*factors[:index], part, *factors[index + 1 :])
+                yield from split(term, depth + 1)
             return
         yield rate
 

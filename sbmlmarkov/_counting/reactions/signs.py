@@ -1,7 +1,6 @@
 """Writing a rate law as a forward term less a reverse term, neither of them ever negative."""
 
-from collections import ChainMap
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,8 @@ from ..._network.expressions import (
 from ..._network.kinetics import completes_falling_factorial
 from ..._network.network import Network
 from ..._network.operators import TIME, ZERO, Call, call, is_call, is_condition, symbol
-from ..._network.values import varying_ids
+from ..._network.values import initial_values, varying_ids
+from ..._support.graphs import reachable
 
 ForwardReverse = tuple[Expr, Expr]
 
@@ -38,14 +38,10 @@ class Signs:
     """Reads signs off the structure of a formula, and those of constants off their values."""
 
     def __init__(
-        self,
-        network: Network,
-        values: Mapping[str, float],
-        courses: Mapping[str, Any],
-        whole_numbers: Collection[str],
+        self, network: Network, courses: Mapping[str, Any], whole_numbers: Collection[str] = ()
     ) -> None:
         """`whole_numbers` are the species for which X (X - 1) is never negative."""
-        self._values = values
+        self._values = initial_values(network)
         self._evaluate = evaluator(self._values)
         self.varies = dependence_on(varying_ids(network))
         self._species = network.species_by_id
@@ -54,11 +50,12 @@ class Signs:
         self._rules = {rule.variable: rule.expression for rule in network.assignment_rules}
         self._known: dict[Expr, ForwardReverse | None] = {}
         self._needs_clamp: set[Expr] = set()
-        self._in_pilot = evaluator(ChainMap(dict(courses), dict(values)))
-        self._reads_molecules = _dependence_through_rules(
-            network,
-            {name for name in self._species if self.varies(symbol(name))} - set(self._rules),
-        )
+        self._in_pilot = evaluator({**self._values, **courses})
+        molecules = {name for name in self._species if self.varies(symbol(name))} - set(self._rules)
+        for rule in network.assignment_rules:  # each comes after those that it reads
+            if not molecules.isdisjoint(identifiers(rule.expression)):
+                molecules.add(rule.variable)
+        self._reads_molecules = dependence_on(molecules)
         self._signed = self._signed_ids(network, courses)
         for rule in network.assignment_rules:  # in order, which keeps the recursion shallow
             self.split(symbol(rule.variable))
@@ -74,7 +71,10 @@ class Signs:
         varying = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
         if len(varying) != 1 or not self._is_remainder(varying[0]):
             return None
-        return self._scaled(self._split_sum(varying[0]), law / varying[0])
+        parts, constant = self._split_sum(varying[0]), law / varying[0]
+        if parts is None or self._evaluate(constant) < 0:
+            return None
+        return constant * parts[0], constant * parts[1]
 
     def is_never_negative(self, law: Expr) -> bool:
         parts = self.split(law)
@@ -85,14 +85,12 @@ class Signs:
 
     def may_round_below_zero(self, law: Expr) -> bool:
         """Whether the law's sign hangs on a difference such as `1 - Hill`."""
-        stack, seen = [law] if self._needs_clamp else [], set()
-        while stack:
-            if (node := stack.pop()) in self._needs_clamp:
-                return True
-            if node not in seen and not is_condition(node) and not is_call(node, *_NEVER_NEGATIVE):
-                seen.add(node)
-                stack += children(node)
-        return False
+
+        def signed_operands(node: Expr) -> Sequence[Expr]:
+            return () if is_condition(node) or is_call(node, *_NEVER_NEGATIVE) else children(node)
+
+        clamped = self._needs_clamp
+        return bool(clamped) and not clamped.isdisjoint(reachable([law], signed_operands))
 
     def _signed_ids(self, network: Network, courses: Mapping[str, Any]) -> set[str]:
         signed = {name for name, value in self._values.items() if value < 0}
@@ -104,15 +102,12 @@ class Signs:
                 signed.add(rule.variable)
         signed.difference_update(compartment.id for compartment in network.compartments)
         # What events assign may read what they assign, so go on until nothing is added.
-        assigned = [rule for event in network.events for rule in event.assignments]
+        assigned = [
+            r for e in network.events for r in e.assignments if r.variable not in self._species
+        ]
         while True:
             self._signed = signed
-            fresh = {
-                rule.variable
-                for rule in assigned
-                if rule.variable not in self._species
-                and not self.is_never_negative(rule.expression)
-            }
+            fresh = {r.variable for r in assigned if not self.is_never_negative(r.expression)}
             self._known.clear()
             if fresh <= signed:
                 return signed
@@ -185,11 +180,6 @@ class Signs:
         for gain, loss in differences:
             forward, reverse = forward * gain + reverse * loss, forward * loss + reverse * gain
         return forward, reverse
-
-    def _scaled(self, parts: ForwardReverse | None, constant: Expr) -> ForwardReverse | None:
-        if parts is None or self._evaluate(constant) < 0:
-            return None
-        return constant * parts[0], constant * parts[1]
 
     def _split_input(self, law: Expr) -> ForwardReverse | None:
         """A sum that reads no molecules, such as a window of light, is one process at a time."""
@@ -291,11 +281,3 @@ class Signs:
         if holds:
             self._needs_clamp.add(difference)
         return bool(holds)
-
-
-def _dependence_through_rules(network: Network, names: set[str]) -> Callable[[Expr], bool]:
-    reading = set(names)
-    for rule in network.assignment_rules:  # each comes after those that it reads
-        if not reading.isdisjoint(identifiers(rule.expression)):
-            reading.add(rule.variable)
-    return dependence_on(reading)

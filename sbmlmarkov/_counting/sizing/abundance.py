@@ -15,16 +15,11 @@ from .groups import ReactionFluxes
 def check_abundance(network: Network, abundance: Mapping[str, float], known: list[str]) -> None:
     for name in abundance:
         if name not in known:
-            cause = (
-                "no reaction makes or uses it"
-                if name in network.quantities
-                else "there is no such id"
-            )
-            hint = suggestion(name, known) * (name not in network.quantities)
-            raise SbmlMarkovError(
-                f"The abundance of {name!r} cannot be set: {cause}."
-                + (hint or f" Choose among {listing(known)}.")
-            )
+            exists = name in network.quantities
+            cause = "no reaction makes or uses it" if exists else "there is no such id"
+            hint = "" if exists else suggestion(name, known)
+            remedy = hint or f" Choose among {listing(known)}."
+            raise SbmlMarkovError(f"The abundance of {name!r} cannot be set: {cause}.{remedy}")
 
 
 def apply_abundance(

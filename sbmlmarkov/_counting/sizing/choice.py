@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import ChainMap
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,8 +22,8 @@ from ..._network.values import rule_inliner, volume_of
 from ..._support.display import option
 from ..._support.errors import listing
 from ..._support.numbers import round_up, significant
-from ..counts import CountedNetwork, as_one_way_reactions
-from ..reactions.rate_rules import countable_variables
+from ..counts import CountedNetwork, one_way_network
+from ..reactions.rate_rules import countable_variables, rules_to_reactions
 from ..sizes import Sizes
 from .abundance import apply_abundance, check_abundance
 from .groups import ReactionFluxes, SizeGroup
@@ -37,6 +37,7 @@ _WIDEST_SHARING = 5  # a group may have this many times the molecules it needs, 
 _LARGEST_RAISE = 100  # for the behaviour's sake; a model that needs more is at the edge of a basin
 _MOST_JUMPS = 3e6  # in one run of the pilot's length
 _WEAKEST_WHILE_OFF = 1e-4  # a smaller amount beside a gene that is off is taken for off too
+_NOT_LEVELS = (RegulatorKind.OPAQUE, RegulatorKind.EXPONENTIAL)
 _NO_UNITS = "The model's units give no believable number of molecules"
 
 
@@ -53,15 +54,10 @@ def choose_sizes(
     With `counts_all` no variable stays continuous, for output that has to be reactions alone.
     Without `adjusts` a conventional size is taken as it is, which takes no time.
     """
-    network, pilot, products, abundance = (
-        model.network,
-        model.pilot,
-        model.products,
-        abundance or {},
-    )
+    network, pilot, abundance = model.network, model.pilot, abundance or {}
     if system_size is not None and not abundance:
         return given_size(system_size).with_ids(network)
-    countable = countable_variables(network, pilot.values, made=[*products, *abundance])
+    countable = countable_variables(network, pilot.values, made=[*model.products, *abundance])
     variables = [*jumping_species(network), *sorted(countable)]
     check_abundance(network, abundance, variables)
     stated = stated_size(network, variables, pilot) or whole_number_size(model, variables)
@@ -74,22 +70,17 @@ def choose_sizes(
             {} if counts_all else not_molecules(model, variables, abundance, has_units=bool(stated))
         )
         counts = [name for name in variables if name not in continuous]
-        sizes = replace(
-            stated or _conventional_size(model, counts, capacities), continuous=continuous
-        )
+        sizes = stated or _conventional_size(model, counts, capacities)
+        sizes = replace(sizes, continuous=continuous)
     if not ((is_unstated and adjusts) or abundance):
         return sizes.with_ids(network)
-    one_way = as_one_way_reactions(
-        network, pilot, countable - sizes.continuous.keys(), sizes.continuous
-    )
-    reactions = ReactionFluxes(one_way, pilot, products, has_sinks=not counts_all)
+    reactions = _reaction_fluxes(model, sizes, countable, has_sinks=not counts_all)
     by_group = [sizes.system_size] * len(reactions.groups)
     if is_unstated and adjusts and reactions.groups:
         sizes, by_group = _adjust_sizes(sizes, reactions, model, capacities)
     if abundance:
-        sizes, by_group = apply_abundance(
-            sizes, reactions, by_group, abundance, system_size is None
-        )
+        moves_all = system_size is None
+        sizes, by_group = apply_abundance(sizes, reactions, by_group, abundance, moves_all)
     return _with_group_sizes(network, sizes, reactions.groups, by_group).with_ids(network)
 
 
@@ -99,10 +90,8 @@ def given_size(system_size: float) -> Sizes:
 
 def disturbance_by_molecules(model: RegulatedModel, sizes: Sizes) -> float:
     """How far whole molecules disturb the gene products, in units of what the behaviour bears."""
-    network, pilot, products = model.network, model.pilot, model.products
-    countable = countable_variables(network, pilot.values, made=products) - sizes.continuous.keys()
-    one_way = as_one_way_reactions(network, pilot, countable, sizes.continuous)
-    groups = ReactionFluxes(one_way, pilot, products).groups
+    countable = countable_variables(model.network, model.pilot.values, made=model.products)
+    groups = _reaction_fluxes(model, sizes, countable, has_sinks=True).groups
     noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
     shares = noise / [sizes.of(group.species[0]) for group in groups]
     return float(shares.sum(axis=1).max(initial=0))
@@ -126,6 +115,14 @@ def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
     )
 
 
+def _reaction_fluxes(
+    model: RegulatedModel, sizes: Sizes, countable: set[str], *, has_sinks: bool
+) -> ReactionFluxes:
+    balanced = rules_to_reactions(model.network, countable - sizes.continuous.keys())
+    network, _ = one_way_network(balanced, sizes, model.pilot)
+    return ReactionFluxes(network, model.pilot, model.products, has_sinks)
+
+
 def _conventional_size(
     model: RegulatedModel, variables: Collection[str], capacities: Mapping[str, float]
 ) -> Sizes:
@@ -138,21 +135,12 @@ def _conventional_size(
         for group in regulation.groups:
             for regulator, threshold in thresholds_of(group, constant, in_pilot).items():
                 members = [name for name in identifiers(regulator.expression) if name in volumes]
-                is_molecules = regulator.kind not in (
-                    RegulatorKind.OPAQUE,
-                    RegulatorKind.EXPONENTIAL,
-                )
                 # A threshold that the regulator never comes near says nothing of the scale.
                 is_visited = 0 < threshold.peak < _FARTHEST_THRESHOLD * threshold.value
-                if members and is_molecules and is_visited:
-                    thresholds.append(
-                        min(threshold.value, 10 * threshold.peak) * volumes[members[0]]
-                    )
-    peaks = [
-        peak_of(pilot.values[name]) * volume
-        for name, volume in volumes.items()
-        if name not in capacities
-    ]
+                if members and is_visited and regulator.kind not in _NOT_LEVELS:
+                    level = min(threshold.value, 10 * threshold.peak)
+                    thresholds.append(level * volumes[members[0]])
+    peaks = [peak_of(pilot.values[n]) * v for n, v in volumes.items() if n not in capacities]
     # What follows from a gene that is off may be any number of decades under its working level.
     least = min(capacities.values(), default=0.0) * _WEAKEST_WHILE_OFF
     for what, amounts in (
@@ -162,9 +150,8 @@ def _conventional_size(
     ):
         if usable := [amount for amount in amounts if least < amount < math.inf]:
             size = significant(TYPICAL_COUNT / statistics.median_low(usable), 2)
-            return Sizes(
-                size, f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
-            )
+            origin = f"{_NO_UNITS}, so the size puts {what} near {TYPICAL_COUNT} molecules."
+            return Sizes(size, origin)
     return Sizes(1.0, f"{_NO_UNITS}, and nothing else sets a scale.")
 
 
@@ -192,9 +179,8 @@ def _adjust_sizes(
     affordable = _MOST_JUMPS / (jumps.sum() or 1e-300)
     single = max(needed, min(base, max(affordable, ample.max())))
     if single <= _WIDEST_SHARING * base and single <= 3 * affordable:
-        return _with_system_size(sizes, _round_size(single, base)), [
-            _round_size(single, base)
-        ] * len(groups)
+        single = _round_size(single, base)
+        return _with_system_size(sizes, single), [single] * len(groups)
 
     cheap = _MOST_JUMPS / min(len(groups), 4) / np.maximum(jumps, 1e-300)
     wanted = start = np.maximum(least, np.minimum(base, np.maximum(cheap, ample)))
@@ -209,11 +195,9 @@ def _adjust_sizes(
 
     # The size that serves the most groups is the system size, and each next one takes the rest.
     by_group, common = np.zeros(len(groups)), 0.0
-    while not by_group.all():
-        size = max(
-            sorted(set(wanted[by_group == 0])), key=lambda s: is_served_by(s)[by_group == 0].sum()
-        )
-        by_group[(by_group == 0) & is_served_by(size)] = size
+    while (left := by_group == 0).any():
+        size = max(sorted(set(wanted[left])), key=lambda size: is_served_by(size)[left].sum())
+        by_group[left & is_served_by(size)] = size
         common = common or float(size)
     own_origin = (
         "One size does not serve all species: some would be too few, or too many to simulate."
@@ -253,20 +237,14 @@ def _with_group_sizes(
     mixed = [name for name, own in candidates.items() if len(own) > 1]
     mixed = [name for name in mixed if can_be_continuous(network, name)]
     chosen = {name: max(own) for name, own in candidates.items() if name not in mixed}
-    chosen |= _sizes_of_rule_species(network, chosen)
+    # A species that a rule defines has the size of those that it reads, where they agree.
+    inline = rule_inliner(network)
+    for rule in network.assignment_rules:
+        read = {chosen[name] for name in identifiers(inline(rule.expression)) if name in chosen}
+        if rule.variable in network.species_by_id and len(read) == 1:
+            chosen[rule.variable] = read.pop()
     return replace(
         sizes,
         own={name: size for name, size in chosen.items() if size != sizes.system_size},
         continuous={**sizes.continuous, **dict.fromkeys(mixed, "only adds up")},
     )
-
-
-def _sizes_of_rule_species(
-    network: Network, sizes: Mapping[str, float]
-) -> Iterator[tuple[str, float]]:
-    """A species that a rule defines has the size of those that it reads, where they agree."""
-    inline = rule_inliner(network)
-    for rule in network.assignment_rules:
-        read = {sizes[name] for name in identifiers(inline(rule.expression)) if name in sizes}
-        if rule.variable in network.species_by_id and len(read) == 1:
-            yield rule.variable, read.pop()

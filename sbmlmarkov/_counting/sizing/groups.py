@@ -44,7 +44,7 @@ class ReactionFluxes:
     """The source's reactions along the pilot run. Each must run one way."""
 
     def __init__(
-        self, network: Network, pilot: Pilot, products: Collection[str], *, has_sinks: bool = True
+        self, network: Network, pilot: Pilot, products: Collection[str], has_sinks: bool
     ) -> None:
         """Without `has_sinks`, even a species that nothing reads ties its makers to one size."""
         self._has_sinks = has_sinks
@@ -87,18 +87,11 @@ class ReactionFluxes:
         for own in reactions.values():
             species = dict.fromkeys(name for reaction in own for name in members[reaction])
             changed = dict.fromkeys(name for reaction in own for name in self._changes[reaction])
-            groups.append(
-                SizeGroup(
-                    species=tuple(species),
-                    sinks=tuple(name for name in changed if name not in species),
-                    noise_terms=tuple(
-                        NoiseTerm(self._changes[name], self._fluxes[name]) for name in own
-                    ),
-                    jumps=self._pilot.horizon
-                    * sum(float(self._fluxes[name].mean()) for name in own),
-                    peak=max(peak_of(self.amounts[name]) for name in species),
-                )
-            )
+            sinks = tuple(name for name in changed if name not in species)
+            noise = tuple(NoiseTerm(self._changes[name], self._fluxes[name]) for name in own)
+            jumps = self._pilot.horizon * sum(float(self._fluxes[name].mean()) for name in own)
+            peak = max(peak_of(self.amounts[name]) for name in species)
+            groups.append(SizeGroup(tuple(species), sinks, noise, jumps, peak))
         return groups
 
     def size_from_large_levels(self, group: SizeGroup) -> float:
@@ -129,7 +122,7 @@ class ReactionFluxes:
     @cached_property
     def _biased_laws(self) -> dict[str, list[tuple[str, Expr]]]:
         """By species, the laws that read it other than by mass action, which has no bias."""
-        inline, laws = rule_inliner(self._network), dict[str, list[Any]]()
+        inline, laws = rule_inliner(self._network), dict[str, list[tuple[str, Expr]]]()
         for reaction in self._network.reactions:
             law = inline(reaction.rate)
             for name in identifiers(law):
@@ -142,36 +135,25 @@ class ReactionFluxes:
         """By species: the mean flux through it."""
         gains, losses = dict.fromkeys(self.amounts, 0.0), dict.fromkeys(self.amounts, 0.0)
         for reaction, changes in self._changes.items():
+            flux = float(self._fluxes[reaction].mean())
             for name, by in changes.items():
-                (gains if by > 0 else losses)[name] += abs(by) * float(
-                    self._fluxes[reaction].mean()
-                )
+                (gains if by > 0 else losses)[name] += abs(by) * flux
         return {name: max(gains[name], losses[name]) for name in gains}
 
     def _unbiased_size(self, name: str, reaction: str, law: Expr, least: float) -> float:
         """The size from which Poisson scatter in one species hardly moves the mean of a law."""
-        allowed = _LARGEST_BIAS * min(
-            (
-                self._throughputs[changed] / abs(by)
-                for changed, by in self._changes[reaction].items()
-                if by
-            ),
-            default=0.0,
-        )
+        changes = self._changes[reaction]
+        throughputs = [self._throughputs[other] / abs(by) for other, by in changes.items() if by]
+        allowed = _LARGEST_BIAS * min(throughputs, default=0.0)
         if not allowed:
             return least
-        indices = np.linspace(0, len(self._pilot.times) - 1, 2 * _SAMPLED_TIMES + 1).astype(int)[
-            1::2
-        ]
-        levels = {
-            other: self._as_course(self._values[other])[indices] for other in identifiers(law)
-        }
-        if name in self._changes[reaction]:
+        grid = np.linspace(0, len(self._pilot.times) - 1, 2 * _SAMPLED_TIMES + 1)
+        indices = grid.astype(int)[1::2]
+        levels = {n: self._as_course(self._values[n])[indices] for n in identifiers(law)}
+        if name in changes:
             # A species that switches its own rate comes to rest on the switch, at any size.
-            tests = {
-                test: symbol(f"<test {i}>")
-                for i, test in enumerate(filter(is_condition, nodes(law)))
-            }
+            conditions = filter(is_condition, nodes(law))
+            tests = {test: symbol(f"<test {i}>") for i, test in enumerate(conditions)}
             levels |= {held.name: evaluator(levels)(test) for test, held in tests.items()}
             law = rewriter(tests.get)(law)
         sizes = least * _TRIED_FACTORS[:, None]
@@ -181,9 +163,8 @@ class ReactionFluxes:
         spread = np.sqrt(mean + 0.25)
         with np.errstate(all="ignore"):
             counts = np.array([mean + 0.5 - spread, mean + 0.5 + spread, mean])
-            low, high, middle = np.broadcast_to(
-                evaluator(levels | {name: counts / molecules})(law), counts.shape
-            )
+            rates = evaluator(levels | {name: counts / molecules})(law)
+            low, high, middle = np.broadcast_to(rates, counts.shape)
             gaps = low + (high - low) * (spread - 0.5) / (2 * spread) - middle
         biases = np.abs(finite_or_zero(gaps).mean(axis=1))
         is_small = biases <= allowed

@@ -25,11 +25,8 @@ def not_molecules(
     user has asked for the `wanted` ones to be counted.
     """
     network, pilot, products = model.network, model.pilot, set(model.products)
-    read, fractions, timers = (
-        read_by_laws(network),
-        _fraction_variables(network),
-        _event_timers(network),
-    )
+    read, fractions = read_by_laws(network), _fraction_variables(network)
+    timers = _event_timers(network)
     changes = [network.changes(reaction) for reaction in network.reactions]
     used = {name for own in changes for name, change in own.items() if not change.is_positive}
     rule_rates = {
@@ -54,10 +51,9 @@ def not_molecules(
             continue
         if is_guessed and name in read and (goes_negative(course) or name in timers):
             # What turns into it must flow with it, or their total would not be conserved.
-            members = [other for other in variables if groups.connected(name, other)]
-            reasons |= {
-                other: f"exchanged with {name}" for other in members if other not in reasons
-            }
+            for other in variables:
+                if groups.connected(name, other):
+                    reasons.setdefault(other, f"exchanged with {name}")
             reasons[name] = NEGATIVE if goes_negative(course) else "times an event"
         elif name in products or name in coupled:
             continue
@@ -109,9 +105,7 @@ def _event_timers(network: Network) -> set[str]:
     if not network.events:
         return set()
     inline, found = rule_inliner(network), set[str]()
-    influential = _read_by_rates(network).union(
-        compartment.id for compartment in network.compartments
-    )
+    influential = _read_by_rates(network).union(c.id for c in network.compartments)
     for event in network.events:
         rules = [rule for rule in event.assignments if rule.variable in influential]
         trigger, assigned = inline(event.trigger), {rule.variable for rule in event.assignments}

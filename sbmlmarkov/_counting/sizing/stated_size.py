@@ -16,6 +16,7 @@ from ..sizes import Sizes
 from .copies import gene_counts
 
 AVOGADRO = 6.02214076e23
+_MOLECULES_IN = {("item", 1): 1.0, ("mole", 1): AVOGADRO, ("avogadro", 1): AVOGADRO}
 _LARGEST_CELL = 1e-9  # litres
 _PLAUSIBLE_COUNTS = (1.0, 1e8)
 _NORMALISED_PEAK = 5.0
@@ -29,7 +30,7 @@ def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes |
     starts, peaks = _starts_and_peaks(network, names, pilot)
     units = {_substance_unit(network, name) for name in names}
     unit = units.pop() if len(units) == 1 else ()
-    stated = _molecules_in(unit)
+    stated = _magnitude(unit, _MOLECULES_IN)
     if stated is None:
         return None
     if unit[0].kind == "item":
@@ -38,9 +39,8 @@ def stated_size(network: Network, names: Sequence[str], pilot: Pilot) -> Sizes |
     elif peaks and _has_cell_scale(network, names, initial_values(network)):
         low, high = _PLAUSIBLE_COUNTS
         if low <= statistics.median(peaks) * stated <= high:
-            return Sizes(
-                stated, "The model's own units give this many molecules per unit of substance."
-            )
+            origin = "The model's own units give this many molecules per unit of substance."
+            return Sizes(stated, origin)
     return None
 
 
@@ -73,10 +73,6 @@ def _substance_unit(network: Network, name: str) -> tuple[UnitFactor, ...]:
     if species is None:
         return network.units.factors(network.quantities[name].units)
     return network.units.factors(species.units or network.units.substance)
-
-
-def _molecules_in(unit: tuple[UnitFactor, ...]) -> float | None:
-    return _magnitude(unit, {("item", 1): 1.0, ("mole", 1): AVOGADRO, ("avogadro", 1): AVOGADRO})
 
 
 def _magnitude(unit: tuple[UnitFactor, ...], bases: dict[tuple[str, int], float]) -> float | None:

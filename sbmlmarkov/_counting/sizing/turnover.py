@@ -1,17 +1,14 @@
 """How fast each gene product is removed, and how much of it a gene could make."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from sympy import Expr
 
 from ..._detection.regulated_model import RegulatedModel
-from ..._detection.regulation import Regulation
 from ..._equations.courses import peak_of
 from ..._network.expressions import evaluator
-from ..._network.network import Network
-from ..._network.operators import ONE, symbol
+from ..._network.operators import ONE
 from ..._network.values import volume_of
 
 _OFF = 1e-5  # of the most that a gene can make
@@ -19,7 +16,7 @@ _OFF = 1e-5  # of the most that a gene can make
 
 def turnover_rates(model: RegulatedModel) -> dict[str, float]:
     """By product; 0 if nothing removes it."""
-    laws = _unregulated_laws(model.network, model.regulations)
+    laws = _unregulated_laws(model)
     found = {name: _turnover(name, laws.get(name, []), model) for name in model.products}
     return {name: turnover if turnover > 0 else 0.0 for name, turnover in found.items()}
 
@@ -52,9 +49,7 @@ def idle_capacities(model: RegulatedModel) -> dict[str, float]:
         regulation
         for regulation in model.regulations
         if not all(peak_of(pilot.values[name]) for name in regulation.products)
-        or not any(
-            np.ptp(pilot.values[name]) for name in regulation.effects if name in pilot.values
-        )
+        or not any(np.ptp(pilot.values.get(name, 0.0)) for name in regulation.effects)
     ]
     if not idle:
         return {}
@@ -73,18 +68,16 @@ def idle_capacities(model: RegulatedModel) -> dict[str, float]:
     return amounts
 
 
-def _unregulated_laws(
-    network: Network, regulations: Sequence[Regulation]
-) -> dict[str, list[tuple[Expr, Expr]]]:
+def _unregulated_laws(model: RegulatedModel) -> dict[str, list[tuple[Expr, Expr]]]:
     """By variable: each rate that changes it, and the factor that takes it to its own units."""
-    remainders = {name: law for r in regulations for name, law in r.remainders.items()}
+    network = model.network
+    remainders = {name: law for r in model.regulations for name, law in r.remainders.items()}
     laws: dict[str, list[tuple[Expr, Expr]]] = {}
     for rule in network.rate_rules:
         laws[rule.variable] = [(remainders.get(rule.variable, rule.expression), ONE)]
     for reaction in network.reactions:
         for name, change in network.changes(reaction).items():
-            species = network.species_by_id[name]
-            factor = change if species.is_amount else change / symbol(species.compartment)
+            factor = change / volume_of(network, name)
             laws.setdefault(name, []).append((remainders.get(reaction.id, reaction.rate), factor))
     return laws
 
