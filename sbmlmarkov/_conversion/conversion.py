@@ -80,7 +80,8 @@ class Conversion:
             if overrides.get(size_id, size) != size:
                 raise SbmlMarkovError(
                     f"{size_id} cannot be changed after conversion. Convert again with "
-                    f"{option('system_size', float(overrides[size_id]))}, or with an abundance."
+                    f"{option('system_size', float(overrides[size_id]))}, or with an abundance.",
+                    element=size_id,
                 )
         if not self.promoters or not overrides:
             return
@@ -93,7 +94,8 @@ class Conversion:
                 raise SbmlMarkovError(
                     f"The value of {listing(fixed)} fixed the states of the promoter "
                     f"{regulation.id}, so it cannot be changed after conversion. Change it in the "
-                    "source model and convert again."
+                    "source model and convert again.",
+                    element=fixed[0] if len(fixed) == 1 else regulation.id,
                 )
         if recounted := [name for name, count in self.gene_counts.items() if count in changed]:
             warn(

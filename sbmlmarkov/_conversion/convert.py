@@ -124,5 +124,6 @@ def _not_mass_action(laws: Mapping[str, Expr], options: Options) -> UnsupportedS
         remedies.insert(0, f"add {option('expand_enzymes')} for Michaelis-Menten laws")
     return UnsupportedSbmlError(
         f"These reactions or rate rules are not mass action of order 2 or less: "
-        f"{listing(laws, _MOST_LISTED)}. Rewrite their laws, or {', or '.join(remedies)}."
+        f"{listing(laws, _MOST_LISTED)}. Rewrite their laws, or {', or '.join(remedies)}.",
+        element=next(iter(laws)) if len(laws) == 1 else "",
     )

@@ -109,14 +109,17 @@ class Promoter:
             swept = self._sweeps.get(self._checked_input(regulator), np.zeros(0))
             swept = swept[swept > 0]
             if not swept.size:
-                raise SbmlMarkovError(f"No range of {regulator} is known. Give its values.")
+                raise SbmlMarkovError(
+                    f"No range of {regulator} is known. Give its values.", element=regulator
+                )
             values = np.geomspace(max(swept.min(), swept.max() / _WIDEST_RANGE), swept.max(), 200)
         doses = _finite_levels(self._checked_input(regulator), values)
         responses = self._curve.responses(self._scalar_levels(levels) | {regulator: doses})
         product = product or next((name for name in self.products if name in responses), "")
         if product not in responses:
             raise SbmlMarkovError(
-                f"The promoter {self.id} does not make {product!r}. It makes {listing(responses)}."
+                f"The promoter {self.id} does not make {product!r}. It makes {listing(responses)}.",
+                element=product,
             )
         return DoseResponse(doses, *responses[product][:2])
 
@@ -173,7 +176,8 @@ class Promoter:
         for name, value in single.items():
             if value.ndim:
                 raise SbmlMarkovError(
-                    f"The level of {name} must be one number. For many, use dose_response."
+                    f"The level of {name} must be one number. For many, use dose_response.",
+                    element=name,
                 )
         return single
 
@@ -182,7 +186,9 @@ class Promoter:
         if name not in known:
             regulators = listing(self.regulators) or "none"
             hint = suggestion(name, known) or f" Its regulators are {regulators}."
-            raise SbmlMarkovError(f"The promoter {self.id} does not depend on {name!r}.{hint}")
+            raise SbmlMarkovError(
+                f"The promoter {self.id} does not depend on {name!r}.{hint}", element=name
+            )
         return name
 
 
@@ -192,7 +198,9 @@ def _finite_levels(name: str, values: Any) -> np.ndarray:
     except (TypeError, ValueError):
         numbers = np.array(np.nan)
     if not np.all(np.isfinite(numbers)):
-        raise SbmlMarkovError(f"The level of {name} is {values!r}. Give finite numbers.")
+        raise SbmlMarkovError(
+            f"The level of {name} is {values!r}. Give finite numbers.", element=name
+        )
     return numbers
 
 

@@ -88,7 +88,8 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
                 if settings_by_id.setdefault(regulation.id, settings) is not settings:
                     raise SbmlMarkovError(
                         f"There are two sets of settings for the promoter {regulation.id}, one of "
-                        f"them under {name!r}. Put them under one id."
+                        f"them under {name!r}. Put them under one id.",
+                        element=regulation.id,
                     )
     replaced = {producer for gene in added for producer in gene.producers}
     skipped = tuple(entry for entry in findings.skipped if replaced.isdisjoint(entry.sources))

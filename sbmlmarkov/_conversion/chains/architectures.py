@@ -202,7 +202,8 @@ class ArchitectureBuilder:
             effects = {regulation.effects.get(member) for member in regulator.ids}
             effect = binding.effect or (effects.pop() if len(effects) == 1 else None)
             if effect not in ("activates", "represses") and not self._settings.truth_table:
-                raise self._fault(f'Say what {name} does: effect = "activates" or "represses".')
+                remedy = f'Say what {name} does: effect = "activates" or "represses".'
+                raise self._fault(f"The effect of {name} is not known. {remedy}")
             inputs.append(_GateInput(name, group, occupancy, effect == "activates"))
         if not inputs:
             raise self._fault("A logic needs regulators. List them under regulators.")

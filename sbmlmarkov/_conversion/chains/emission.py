@@ -125,7 +125,8 @@ class _Emitter:
                 raise SbmlMarkovError(
                     f"The promoter {name} has no state {settings.initial_state!r} to start in."
                     f"{suggestion(settings.initial_state, [*known, STATIONARY])} Its states are "
-                    f"{listing(labels.values(), 12)}."
+                    f"{listing(labels.values(), 12)}.",
+                    element=name,
                 )
             start = known[settings.initial_state]
         products = filter(None, map(self._base.species_by_id.get, design.regulation.products))
@@ -175,7 +176,8 @@ class _Emitter:
         if fault:
             raise SbmlMarkovError(
                 f"The promoter {design.regulation.id} cannot sequester its regulators, because "
-                f"{fault}. Remove its sequestration setting."
+                f"{fault}. Remove its sequestration setting.",
+                element=design.regulation.id,
             )
 
     def _transcripts(self, design: Design, producer: str) -> list[Participant]:
@@ -184,7 +186,8 @@ class _Emitter:
         if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
             raise SbmlMarkovError(
                 f"A transition of {design.regulation.id} cannot transcribe, because {producer} "
-                "does more than make countable molecules. Let a state transcribe instead."
+                "does more than make countable molecules. Let a state transcribe instead.",
+                element=design.regulation.id,
             )
         return [Participant(*item) for item in changes.items()]
 

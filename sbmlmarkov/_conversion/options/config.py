@@ -37,7 +37,8 @@ def read_options(
         if version != FORMAT_VERSION or isinstance(version, bool):
             raise SbmlMarkovError(
                 f"format_version is {version!r}, and this sbmlmarkov reads {FORMAT_VERSION}. "
-                "Correct it, or upgrade sbmlmarkov."
+                "Correct it, or upgrade sbmlmarkov.",
+                element="format_version",
             )
         _check_key_placement(table)
         record_from(Options, table)
@@ -76,10 +77,10 @@ def _check_key_placement(table: Mapping[str, Any]) -> None:
     for key in table:
         if key in particular and key not in general:
             raise SbmlMarkovError(
-                f"{key} is a setting of one promoter. Put it under [promoters.ID]."
+                f"{key} is a setting of one promoter. Put it under [promoters.ID].", element=key
             )
         if key not in general and (hint := suggestion(key, [*general, "format_version"])):
-            raise SbmlMarkovError(f"There is no setting {key!r}.{hint}")
+            raise SbmlMarkovError(f"There is no setting {key!r}.{hint}", element=key)
     promoters = table.get("promoters")
     for name, settings in promoters.items() if isinstance(promoters, Mapping) else ():
         for key in settings if isinstance(settings, Mapping) else ():

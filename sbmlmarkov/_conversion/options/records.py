@@ -40,15 +40,21 @@ class Binding:
         if self.binds_to and (self.sites or self.effect == "activates" or shape != _DEFAULT_SHAPE):
             raise SbmlMarkovError(
                 "A co-repressor has one site on each bound activator and always represses. "
-                "Beside binds_to, give only dissociation_constant."
+                "Beside binds_to, give only dissociation_constant.",
+                element="binds_to",
             )
         if self.sites is None and shape != _DEFAULT_SHAPE:
-            raise SbmlMarkovError("cooperativity, activity and threshold need sites. Add it.")
+            raise SbmlMarkovError(
+                "cooperativity, activity and threshold need sites. Add it.", element="sites"
+            )
         if self.activity == "proportional" and self.threshold != 1:
-            raise SbmlMarkovError("A proportional activity has no threshold. Remove one of them.")
+            raise SbmlMarkovError(
+                "A proportional activity has no threshold. Remove one of them.", element="threshold"
+            )
         if self.threshold > (self.sites or 1):
             raise SbmlMarkovError(
-                f"threshold is {self.threshold}, but there are only {self.sites} sites. Lower it."
+                f"threshold is {self.threshold}, but there are only {self.sites} sites. Lower it.",
+                element="threshold",
             )
 
 
@@ -106,12 +112,14 @@ class ExplicitChain:
         checks.apply(self, checks.list_of(checks.record(TransitionSettings)), "transitions")
         checks.apply(self, checks.table_of(non_negative), "transcription")
         if not 2 <= len(set(self.states)) == len(self.states):
-            raise SbmlMarkovError("states must list two or more names, each of them once.")
+            raise SbmlMarkovError(
+                "states must list two or more names, each of them once.", element="states"
+            )
         forward = [(transition.source, transition.target) for transition in self.transitions]
         for name in itertools.chain(*forward, self.active, self.transcription):
             if name not in self.states:
                 hint = suggestion(name, self.states) or " Add it to states."
-                raise SbmlMarkovError(f"The chain has no state {name!r}.{hint}")
+                raise SbmlMarkovError(f"The chain has no state {name!r}.{hint}", element=name)
         if both := [name for name in self.active if name in self.transcription]:
             raise SbmlMarkovError(f"{listing(both)} is in both active and transcription. Keep one.")
         if not (self.active or self.transcription or any(t.transcribes for t in self.transitions)):
@@ -162,7 +170,8 @@ class PromoterSettings:
             raise _burst_size_conflict("switching_rate")
         if self.burst_size and self.chromatin:
             raise SbmlMarkovError(
-                "The rates of chromatin set the bursts, so burst_size cannot. Keep one of them."
+                "The rates of chromatin set the bursts, so burst_size cannot. Keep one of them.",
+                element="burst_size",
             )
         binding = self.sets_gate or self.sequestration or self.scheme or self.switching_rate
         if self.chain and (binding or self.burst_size):

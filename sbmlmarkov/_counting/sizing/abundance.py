@@ -19,7 +19,9 @@ def check_abundance(network: Network, abundance: Mapping[str, float], known: lis
             cause = "no reaction makes or uses it" if exists else "there is no such id"
             hint = "" if exists else suggestion(name, known)
             remedy = hint or f" Choose among {listing(known)}."
-            raise SbmlMarkovError(f"The abundance of {name!r} cannot be set: {cause}.{remedy}")
+            raise SbmlMarkovError(
+                f"The abundance of {name!r} cannot be set: {cause}.{remedy}", element=name
+            )
 
 
 def apply_abundance(
@@ -36,14 +38,16 @@ def apply_abundance(
         if not 0 < mean < math.inf:
             raise SbmlMarkovError(
                 f"The abundance of {name!r} cannot be set: the source's solution has none of it. "
-                f"Name another species, or use {option('system_size')}."
+                f"Name another species, or use {option('system_size')}.",
+                element=name,
             )
         index = next(i for i, g in enumerate(reactions.groups) if name in (*g.species, *g.sinks))
         other, size = fixed.setdefault(index, (name, significant(count / mean, 4)))
         if not math.isclose(size, count / mean, rel_tol=0.01):
             raise SbmlMarkovError(
                 f"Reactions turn {other} and {name} into one another, so the abundance of {other} "
-                f"already makes that of {name} {size * mean:.4g}. Give one of them."
+                f"already makes that of {name} {size * mean:.4g}. Give one of them.",
+                element=name,
             )
     first, (name, size) = next(iter(fixed.items()))
     if moves_all:
