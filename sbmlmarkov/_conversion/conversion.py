@@ -23,14 +23,16 @@ from .response.curves import Levels, ResponseCurve, read_curves, sides_of
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Conversion:
+    """A converted network, with its source, its promoters and all that was assumed on the way."""
+
     source: Network
-    counted: CountedNetwork  # a chain that starts stationary starts at its states' mean counts
+    counted: CountedNetwork  # a stationary start is written as the states' mean counts
     promoters: tuple[Promoter, ...]
     skipped: tuple[Skipped, ...]
     options: Options
     pilot: Pilot
     model_notes: tuple[str, ...]  # the assumptions that hold for every run
-    rounding_notes: tuple[str, ...]  # a run has its own, for its method and parameters
+    rounding_notes: tuple[str, ...]  # for the default run; each run makes its own
     warnings: tuple[str, ...]
     promoter_reactions: Mapping[str, str]  # the kind of each reaction that a promoter added
     regulations: tuple[Regulation, ...]  # what the source says of each promoter
@@ -51,7 +53,11 @@ class Conversion:
 
     @cached_property
     def reaction_kinds(self) -> dict[str, str]:
-        """The kinds of promoters and enzymes, or else production, degradation or conversion."""
+        """The kind of each reaction, by id.
+
+        One that a promoter or an enzyme added has the kind that it was given, such as "binding".
+        Any other is a production, a degradation or a conversion, by what it changes.
+        """
         network = self.counted.network
         known = dict(self.promoter_reactions)
 
@@ -72,7 +78,7 @@ class Conversion:
         return kinds
 
     def check_overrides(self, overrides: Mapping[str, float]) -> None:
-        """Refuse values that need another conversion, and warn of curves that they spoil.
+        """Refuse overrides that need a new conversion, and warn of those that spoil a curve.
 
         The values are in the source's units. Ids of neither network are left to the caller.
         """
@@ -120,7 +126,7 @@ class Conversion:
             )
 
     def curves(self, overrides: Mapping[str, float]) -> dict[str, ResponseCurve]:
-        """Read afresh from the converted network, with these values in the source's units."""
+        """Each promoter's response curve under these overrides, which are in the source's units."""
         counted, source = self.counted, valuation_of(self.source, overrides=overrides)
         sized = source.at(counted.sizes.values)
         in_counts = {
@@ -132,6 +138,6 @@ class Conversion:
 
 
 def measure_curve_errors(conversion: Conversion) -> dict[str, float]:
-    """Each promoter's largest relative error."""
+    """The largest relative error of each promoter's stationary response, by its id."""
     curves = conversion.curves({})
     return {name: curve.errors(conversion.samples[name])[0] for name, curve in curves.items()}

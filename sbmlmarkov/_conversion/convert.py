@@ -70,7 +70,7 @@ def _checked_conversion(
     emitted: EmittedNetwork,
     counted: CountedNetwork,
 ) -> Conversion:
-    """Read each promoter back from the counted network, and compare its curve with the source's."""
+    """Assemble the result, checking each promoter's curve as the counted network has it."""
     model, options, designs = selection.model, selection.options, [gene.design for gene in paced]
     laws, owners = general_laws(counted.network), chain_of_states(counted.network)
     if options.require_mass_action and laws:
@@ -111,12 +111,13 @@ def _checked_conversion(
 
 
 def _stationary_starts(curves: Iterable[ResponseCurve]) -> dict[str, Any]:
-    """The mean count of each promoter state at the initial levels, where it is a number."""
+    """The stationary mean count of each promoter state at time 0, where that is finite."""
     means = (curve.mean_counts({}) for curve in curves if curve.chain.starts_stationary)
     return {s: n for own in means if np.isfinite(sum(own.values())) for s, n in own.items()}
 
 
 def _not_mass_action(laws: Mapping[str, Expr], options: Options) -> UnsupportedSbmlError:
+    """The error for laws that `require_mass_action` forbids, with the remedies that apply."""
     remedies = [f"leave out {option('require_mass_action')}"]
     if options.scheme == "concerted":
         remedies.insert(0, f"use {option('scheme', 'elementary')}")

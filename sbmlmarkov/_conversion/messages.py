@@ -17,6 +17,7 @@ from .selection import Selection
 
 
 def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design]) -> list[str]:
+    """A sentence for each assumption that the promoters rest on, naming those it concerns."""
     genes = {d.original.id: (d.gene_count, d.copies) for d in designs if d.gene_count}
     sentences = {
         "Binding does not use up the regulator, as a Hill term assumes: {}.": list(
@@ -52,6 +53,7 @@ def promoter_warnings(
     refused: Sequence[Skipped],
     selection: Selection,
 ) -> list[str]:
+    """Warn of refused promoters, missed tolerances and burst sizes, and a failed pilot run."""
     options, pilot = selection.options, selection.model.pilot
     wants_bursts = {design.original.id for design in designs if design.switching.burst_size}
     inexact = [p for p in promoters if p.calibrated and p.curve_error > options.tolerance]
@@ -74,6 +76,7 @@ def promoter_warnings(
 
 
 def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
+    """Warn of regulators that go below zero in the pilot run, where nothing can bind them."""
     in_pilot = evaluator(pilot.values)
     negative = {
         f"{name_of(regulator)} in {design.original.id} (to {np.nanmin(level):.2g})": None

@@ -1,4 +1,4 @@
-"""What other simulators pass over in a written model, some of them in silence."""
+"""Notes on the parts of a written model that other simulators get wrong, often in silence."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ _VISIBLE_SHARE = 0.01
 
 
 def portability_notes(network: Network) -> list[str]:
-    """What other simulators pass over, some of them in silence."""
+    """A note for each feature of the network that another tool's SSA would mishandle."""
     inline, reads_time = rule_inliner(network), dependence_on([TIME.name])
     laws = {reaction.id: inline(reaction.jump_rate) for reaction in network.reactions}
     drifting = [rule.variable for rule in network.rate_rules]
@@ -36,6 +36,7 @@ def portability_notes(network: Network) -> list[str]:
 
 
 def _is_linear_in_time(trigger: Expr) -> bool:
+    """Whether the trigger reads time only through sums, constant multiples and conditions."""
     reads_time = dependence_on([TIME.name])
     return all(
         node == TIME
@@ -47,7 +48,7 @@ def _is_linear_in_time(trigger: Expr) -> bool:
 
 
 def _fractional_inputs(network: Network, laws: Iterable[Expr]) -> list[str]:
-    """The species that laws read but no firing changes, where rounding would be visible."""
+    """The species that laws read but nothing fires on, and that rounding would move by over 1%."""
     values, read = initial_values(network), set(identifiers(*laws))
     read -= {*jumping_species(network), *(rule.variable for rule in network.rate_rules)}
     counts = {s.id: values[s.id] for s in network.species if s.id in read}

@@ -64,9 +64,9 @@ class Promoter:
     evidence: tuple[str, ...]
     notes: tuple[str, ...]
     _separation: float  # the option `separation` that would give it as much noise
-    _memory: float  # see `PacedDesign`
+    _memory: float  # its activity's correlation time, as `PacedDesign.memory`
     _curve: ResponseCurve
-    _sweeps: Mapping[str, np.ndarray]
+    _sweeps: Mapping[str, np.ndarray]  # the levels at which the curve was checked
 
     def __repr__(self) -> str:
         inputs = f" by {listing(self.regulators)}" if self.regulators else ""
@@ -89,11 +89,12 @@ class Promoter:
         return html_summary(repr(self)[1:-1], ("state", "activity"), rows, draw if swept else None)
 
     def rate_matrix(self, levels: Mapping[str, float] | None = None) -> np.ndarray:
-        """Q with `dp/dt = Q @ p`: `Q[i, j]` is the rate from state j to state i."""
+        """The matrix Q with `dp/dt = Q @ p`, so `Q[i, j]` is the rate from state j to state i."""
         rates = self._curve.rates(self._scalar_levels(levels))
         return rates.T - np.diag(rates.sum(axis=1))
 
     def stationary_distribution(self, levels: Mapping[str, float] | None = None) -> np.ndarray:
+        """The probability of each of `states` in the long run, with the levels held fixed."""
         return self._curve.stationary(self._scalar_levels(levels))
 
     def dose_response(
@@ -104,7 +105,10 @@ class Promoter:
         levels: Mapping[str, float] | None = None,
         product: str | None = None,
     ) -> DoseResponse:
-        """The converted and the source curve; by default over the range that was checked."""
+        """The stationary rate of synthesis against one regulator, converted and in the source.
+
+        By default `values` span the range over which the curve was checked.
+        """
         if values is None:
             swept = self._sweeps.get(self._checked_input(regulator), np.zeros(0))
             swept = swept[swept > 0]
@@ -126,14 +130,17 @@ class Promoter:
     def hill_coefficient(
         self, regulator: str, *, levels: Mapping[str, float] | None = None
     ) -> tuple[float, float]:
-        """ln 81 / ln(EC90 / EC10) of the converted and of the source curve; NaN if it is flat."""
+        """The effective Hill coefficients of the converted and of the source's curve.
+
+        Each is ln 81 / ln(EC90 / EC10), or NaN for a curve that is flat.
+        """
         middle = np.median(self.dose_response(regulator, levels=levels).levels)
         doses = middle * np.concatenate([[1e-12], np.geomspace(1e-8, 1e8, 2000), [1e12]])
         _, converted, source = self.dose_response(regulator, doses, levels=levels)
         return _hill_coefficient(doses, converted), _hill_coefficient(doses, source)
 
     def state_graph(self, levels: Mapping[str, float] | None = None) -> "networkx.DiGraph":
-        """Nodes have an `activity`, and edges a `rate` at the levels and its `formula`."""
+        """The chain as a graph: nodes have an `activity`, and edges a `rate` and its `formula`."""
         import networkx
 
         graph = networkx.DiGraph(name=self.id)
@@ -161,14 +168,16 @@ class Promoter:
         return plain(entries)
 
     def _swept_regulators(self) -> list[str]:
+        """The regulators for which the curve was checked at some positive level."""
         return [name for name in self.regulators if np.any(self._sweeps.get(name, 0.0) > 0)]
 
     def _middle_levels(self, regulator: str) -> dict[str, float]:
-        """The other regulators in the middle of their ranges, where none of them hides this one."""
+        """Mid-range levels of the other regulators, at which none hides this one's effect."""
         others = (n for n in self.regulators if n != regulator and len(self._sweeps.get(n, ())))
         return {name: float(np.median(self._sweeps[name])) for name in others}
 
     def _scalar_levels(self, levels: Mapping[str, float] | None) -> dict[str, Any]:
+        """Check that the user's levels are single numbers, for ids that the curve reads."""
         single = {
             self._checked_input(name): _finite_levels(name, value)
             for name, value in (levels or {}).items()
@@ -205,6 +214,7 @@ def _finite_levels(name: str, values: Any) -> np.ndarray:
 
 
 def _hill_coefficient(doses: np.ndarray, rates: np.ndarray) -> float:
+    """ln 81 / ln(EC90 / EC10) of a curve sampled at rising doses; NaN if it is flat."""
     doses, rates = doses[np.isfinite(rates)], rates[np.isfinite(rates)]
     if not rates.size or abs(rates[-1] - rates[0]) <= 1e-9 * np.abs(rates).max():
         return math.nan
@@ -216,7 +226,7 @@ def _hill_coefficient(doses: np.ndarray, rates: np.ndarray) -> float:
 def public_promoter(
     paced: PacedDesign, curve: ResponseCurve, samples: Levels, general: set[str]
 ) -> Promoter:
-    """The record that users see. `general` are the promoters that are not mass action."""
+    """Build the record that users see. `general` has the promoters that are not mass action."""
     design, switching = paced.design, paced.design.switching
     regulation, settings = design.regulation, design.settings
     sites: dict[str, float] = {}

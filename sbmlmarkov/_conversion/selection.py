@@ -27,7 +27,7 @@ class Selection:
 
     @cached_property
     def abundance(self) -> dict[str, float]:
-        """Mean molecules by id. What is set for the whole model wins over a promoter's own."""
+        """The mean counts that the user set, by id. A model-wide one wins over a promoter's."""
         abundance = dict(self.options.abundance)
         for gene in self.model.regulations:
             if count := self.settings[gene.id].abundance:
@@ -99,6 +99,7 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
 
 
 def _ids_of(regulation: Regulation) -> set[str]:
+    """The ids by which a user may refer to this gene's promoter."""
     return {regulation.id, *regulation.producers, *regulation.products}
 
 
@@ -109,7 +110,7 @@ def _promoter_named(
     network: Network,
     options: Options,
 ) -> list[Regulation]:
-    """The promoter, or none if --only or --skip has left it out."""
+    """The promoter that a config's key means, as a list that is empty if it was left out."""
     found = by_name.get(name, [])
     if exact := [regulation for regulation in found if regulation.id == name]:
         return exact
@@ -140,7 +141,7 @@ def _promoter_named(
 def _unregulated_genes(
     network: Network, chosen: Mapping[str, PromoterSettings], pilot: Pilot
 ) -> dict[str, Regulation]:
-    """For each architecture that names no promoter, the synthesis that it is to be put on."""
+    """A constitutive gene for each architecture that is set where no promoter was detected."""
     findings = find_regulation(network)
     regulated = {name for regulation in findings.promoters for name in _ids_of(regulation)}
     forcible = {name for entry in findings.skipped if entry.can_force for name in entry.sources}

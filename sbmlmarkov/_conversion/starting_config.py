@@ -81,5 +81,6 @@ def _rounded_or_one(value: float) -> float:
 
 
 def _setting(key: str, value: object, comment: str = "") -> str:
+    """A line of TOML that is commented out, with a remark after it if one is given."""
     text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value)
     return f"# {key} = {text}{comment and '  # '}{comment}"

@@ -32,14 +32,14 @@ from .whole_counts import with_whole_firings
 
 @dataclass(frozen=True, slots=True)
 class CountedNetwork:
-    """For each id in `scales`, its value here is the scale times its value in the source."""
+    """A network in molecule counts. An id in `scales` is that multiple of its source value."""
 
     network: Network
     sizes: Sizes
     scales: Mapping[str, Expr]  # in this network's symbols
     notes: tuple[str, ...]
     expansion: Expansion
-    firings: Mapping[str, tuple[str, ...]]  # see `whole_firings`
+    firings: Mapping[str, tuple[str, ...]]  # the parts of reactions with fractional stoichiometry
 
 
 def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
@@ -56,9 +56,11 @@ def count_molecules(
     power_laws: Collection[str] = (),
     enzyme_tolerance: float | None = None,
 ) -> CountedNetwork:
-    """The states of chains and the rates of their transitions are taken to be in counts already.
+    """Turn a network into one-way reactions between whole molecules, each with a propensity.
 
-    Enzymes are expanded if `enzyme_tolerance` is given.
+    The states of chains and the rates of their transitions are taken to be in counts already. The
+    reactions in `power_laws` keep X^n as it is. Enzymes are expanded if `enzyme_tolerance` is
+    given.
     """
     network = model.network
     concentrations = kept_concentrations(network)
@@ -87,7 +89,7 @@ def count_molecules(
 def one_way_network(
     model: NetworkWithBalances, sizes: Sizes, pilot: Pilot, whole_numbers: Collection[str] = ()
 ) -> tuple[Network, list[str]]:
-    """The reactions that would fire, still in the source's units."""
+    """The one-way reactions that would fire, still in the source's units, and notes on them."""
     model = with_transfers(replace(model, network=with_rate_rules(model.network, sizes.continuous)))
     signs = Signs(model.network, pilot.values, whole_numbers)
     balances = {*model.balances.values(), *model.transfers}
@@ -98,7 +100,7 @@ def one_way_network(
 def _uncountable_notes(
     network: Network, values: Mapping[str, float], sizes: Sizes, pilot: Pilot
 ) -> list[str]:
-    """What does not behave as a number of molecules."""
+    """Notes on species that go negative, and on rate rules that `sizes` gives no reason for."""
     courses = {**values, **pilot.values}
     negative = [name for name in jumping_species(network) if goes_negative(courses[name])]
     continuous = [r.variable for r in network.rate_rules if r.variable not in sizes.continuous]

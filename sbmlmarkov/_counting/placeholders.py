@@ -15,7 +15,7 @@ from .._support.errors import listing
 
 
 def hold_placeholders(model: RegulatedModel) -> RegulatedModel:
-    """The model with each such species held constant, in its network and in its pilot run."""
+    """The model with its placeholder reactants held constant, in network and pilot run alike."""
     network, pilot = model.network, model.pilot
     regulated = {name for gene in model.regulations for name in gene.producers}
     negative = [s for s in network.species if not s.boundary and goes_negative(pilot.values[s.id])]

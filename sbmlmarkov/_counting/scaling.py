@@ -42,7 +42,7 @@ def kept_concentrations(network: Network) -> set[str]:
 def species_scales(
     network: Network, sizes: Sizes, concentrations: Collection[str]
 ) -> dict[str, Expr]:
-    """The new value over the old, for each species where that is not 1."""
+    """The factor from each species' value in the source to its new one, where that is not 1."""
     states = chain_of_states(network)
     scales = {
         s.id: sizes.symbol_of(s.id) * (ONE if s.id in concentrations else volume_of(network, s.id))
@@ -55,7 +55,7 @@ def species_scales(
 def in_molecules(
     network: Network, sizes: Sizes, scales: Mapping[str, Expr], concentrations: Collection[str]
 ) -> Network:
-    """The same dynamics, with species in molecules and rates in firings per time."""
+    """The network with the same dynamics, but species in molecules and rates in firings."""
     if scales:
         network = network.rewritten(_count_rewriter(scales))
 
@@ -106,7 +106,7 @@ def in_molecules(
 
 
 def _count_rewriter(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
-    """A function that restates a formula in the new units."""
+    """A function that restates a formula, putting count / scale in place of each species."""
     old_values = {name: product(symbol(name), over=scale) for name, scale in scales.items()}
 
     def restate(node: Expr) -> Expr | None:

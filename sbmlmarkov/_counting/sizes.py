@@ -20,6 +20,7 @@ class Sizes:
     Species that no reaction turns into one another can differ in size with the same ODE.
     """
 
+    # Defaults are factories, since a class attribute would hide the value in `DeferredSizes`.
     system_size: float  # of every species that is not in `own`
     origin: str = field(default_factory=str)  # a sentence on where the system size came from
     own: Mapping[str, float] = field(default_factory=dict)
@@ -44,7 +45,7 @@ class Sizes:
 
     @cached_property
     def values(self) -> dict[str, float]:
-        """Each size by the id of its parameter."""
+        """The value of each size's parameter, by its id."""
         return {name: float(size) for size, name in self.ids.items()}
 
     def added_to(self, network: Network) -> Network:
@@ -58,7 +59,7 @@ class Sizes:
 
     @cached_property
     def by_size(self) -> dict[float, list[str]]:
-        """The species that have a size of their own."""
+        """The species that have a size of their own, grouped by that size."""
         species: dict[float, list[str]] = {}
         for name, size in self.own.items():
             species.setdefault(size, []).append(name)

@@ -44,7 +44,7 @@ def with_whole_firings(
 
 
 def fractional_starts(names: Collection[str], values: Mapping[str, float]) -> dict[str, float]:
-    """Those of the counts that are not whole, by more than a rounding error."""
+    """The initial values of those named that are not whole, by more than a rounding error."""
     starts = {name: values[name] for name in names if math.isfinite(values.get(name, math.nan))}
     return {n: v for n, v in starts.items() if abs(v - round(v)) > 1e-9 * max(abs(v), 1e-3)}
 
@@ -52,7 +52,7 @@ def fractional_starts(names: Collection[str], values: Mapping[str, float]) -> di
 def rounding_notes(
     network: Network, counts: Collection[str], values: Mapping[str, float]
 ) -> list[str]:
-    """What runs do to keep these species whole."""
+    """Notes on how runs round these species where a start or an event gives a fraction."""
     starts = [f"{name} ({value:.8g})" for name, value in fractional_starts(counts, values).items()]
     assigned = _fractional_after_events(network, counts, values)
     sentences = {
@@ -65,7 +65,7 @@ def rounding_notes(
 
 
 def whole_count_notes(network: Network) -> tuple[str, ...]:
-    """`rounding_notes` for all that is counted, and how written models differ."""
+    """The `rounding_notes` of every counted species, and a note on how written models differ."""
     counts, values = _counted_species(network), initial_values(network)
     notes = rounding_notes(network, counts, values)
     assigned = _fractional_after_events(network, counts, values)
@@ -100,6 +100,7 @@ def starting_at(network: Network, counts: Mapping[str, float]) -> Network:
 
 
 def _counted_species(network: Network) -> list[str]:
+    """The species that reactions change, other than the states of promoters."""
     states = chain_of_states(network)
     return [name for name in jumping_species(network) if name not in states]
 
@@ -128,7 +129,10 @@ def _fractional_after_events(
 
 
 def _with_remainders(network: Network, names: Collection[str]) -> Network:
-    """Rounding to the nearest would be biased: half of one molecule would be one for ever."""
+    """Make events round these species down, and carry the remainder over to the next event.
+
+    Rounding to the nearest would be biased: half of one molecule would be one for ever.
+    """
     taken = network.taken_ids()
     remainders = {name: claim_id(f"{name}_remainder", taken) for name in names}
 

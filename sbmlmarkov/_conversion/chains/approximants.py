@@ -10,15 +10,16 @@ from functools import lru_cache
 
 import numpy as np
 
-_EXTRA_SITES = 14
-_ROUNDS = 12
+_EXTRA_SITES = 14  # tried beyond the fewest that could hold the powers
+_ROUNDS = 12  # of reweighting
 
 
 def fit_powers(
     exponents: tuple[float, ...], grid: np.ndarray, shares: np.ndarray, budget: float
 ) -> np.ndarray:
-    """The coefficients `[exponent, degree]`, on the fewest sites that keep within the budget.
+    """Fit a polynomial to each power, on the fewest sites whose error is within `budget`.
 
+    The result is the coefficients as `[exponent, degree]`, or the best found if none is within it.
     `shares[0, exponent, point, case]` is the probability of the states with that exponent, and
     `shares[1]` their share of the output, at each point of the grid and in each of some cases.
     """
@@ -31,6 +32,7 @@ def fit_powers(
 def _cached_fit(
     exponents: tuple[float, ...], grid_bytes: bytes, share_bytes: bytes, budget: float
 ) -> np.ndarray:
+    """Do the work of `fit_powers`, with the arrays as bytes so that they can be a cache's key."""
     grid = np.frombuffer(grid_bytes)
     shares = np.exp(np.frombuffer(share_bytes, np.float32).astype(float))
     shares = shares.reshape(2, len(exponents), len(grid), -1)
@@ -48,7 +50,11 @@ def _cached_fit(
 def _fit_on_sites(
     sites: int, exponents: np.ndarray, grid: np.ndarray, shares: np.ndarray
 ) -> tuple[float, np.ndarray]:
-    """Linearised least squares, reweighted towards the smallest largest error (Lawson)."""
+    """Fit polynomials of one degree, and return their largest error and their coefficients.
+
+    This is linearised least squares, reweighted towards the minimax fit (Lawson, 1961). It suits up
+    to a few tens of sites.
+    """
     from scipy.optimize import nnls
 
     # The empty state is the source's empty state and the full one its full one, so that the curve
@@ -98,6 +104,6 @@ def _fit_on_sites(
 
 
 def _strongest_cases(effects: np.ndarray) -> np.ndarray:
-    """At each point, the case in which each exponent matters most."""
+    """At each point, the effects in those cases in which some exponent matters most."""
     cases = np.abs(effects).argmax(axis=2).T[None, :, 1:]
     return np.take_along_axis(effects, cases, axis=2)

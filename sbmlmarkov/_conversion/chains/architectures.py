@@ -46,7 +46,7 @@ class _GateInput:
 
 
 class PromoterConstants:
-    """Gives new parameters unique ids, and evaluates formulas of those and the source's ids."""
+    """The constants that designs add, with unique ids. `evaluate` knows these and the source's."""
 
     def __init__(self, network: Network, initial: Mapping[str, float]) -> None:
         self._taken, self._values = network.taken_ids(), dict(initial)
@@ -68,12 +68,13 @@ class ArchitectureBuilder:
         self._constants, self._evaluate = constants, constants.evaluate
 
     def add_parameter(self, suffix: str, value: float, meaning: str) -> Expr:
+        """Add a parameter whose id starts with the promoter's, and return its symbol."""
         label = f"{meaning} of the promoter of {self._name}"
         self.parameters.append(self._constants.add(f"{self._name}_{suffix}", value, label))
         return symbol(self.parameters[-1].id)
 
     def with_gate(self, regulation: Regulation, thresholds: Thresholds) -> Regulation:
-        """The regulation with the chosen sites and gate, between the source's extreme rates."""
+        """The regulation with the user's sites and logic, spanning the source's range of rates."""
         settings, inputs = self._settings, self._gate_inputs(regulation, thresholds)
         check_state_count(math.prod(len(entry.occupancy) for entry in inputs))
         table = self._truth_table(inputs)
@@ -97,6 +98,7 @@ class ArchitectureBuilder:
     def with_explicit_chain(
         self, regulation: Regulation, chain: ExplicitChain, copies: int, sizes: Sizes
     ) -> tuple[Regulation, Subchain]:
+        """Build the chain that the user gave state by state, and the regulation that reads it."""
         labels = list(map(_as_id, chain.states))
         place = {state: index for index, state in enumerate(chain.states)}
         transitions = []
@@ -129,7 +131,7 @@ class ArchitectureBuilder:
     def with_chromatin(
         self, regulation: Regulation, subchains: Sequence[Subchain], rates: Chromatin
     ) -> tuple[Regulation, Subchain]:
-        """The machine to add after the others, and the outputs silenced in its closed state."""
+        """The regulation silenced in closed chromatin, and the open/closed subchain to append."""
         if any(t.transcribes for subchain in subchains for t in subchain.transitions):
             raise self._fault(
                 "Chromatin cannot close a transition that transcribes. Add a closed state to "
@@ -151,13 +153,14 @@ class ArchitectureBuilder:
         return replace(regulation, outputs=outputs), Subchain(states, (close, reopen))
 
     def _firings_per_unit(self, producer: str, sizes: Sizes) -> Expr:
-        """How many firings one unit of a reaction's law or of a rate rule is."""
+        """The factor that takes a producer's law from the source's units to firings per time."""
         reaction = self._network.reactions_by_id.get(producer)
         if reaction is None:
             return sizes.symbol_of(producer) * volume_of(self._network, producer)
         return sizes.symbol_of(next(iter(self._network.changes(reaction)), ""))
 
     def _activity_range(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
+        """An output's lowest and highest activity. The lowest of an unregulated one is 0."""
         activities = list(output.activities.values())
         states = math.prod(len(regulation.groups[group].weights) for group in output.groups)
         if len(activities) < states or not output.groups:
@@ -165,6 +168,7 @@ class ArchitectureBuilder:
         return min(activities, key=self._evaluate), max(activities, key=self._evaluate)
 
     def _gate_inputs(self, regulation: Regulation, thresholds: Thresholds) -> list[_GateInput]:
+        """A site group for each regulator. A co-repressor joins that of the activator it caps."""
         known = {name_of(regulator): regulator for regulator in thresholds}
         bindings = dict(self._settings.regulators)
         bindings |= {name: Binding() for name in known if name not in bindings}
@@ -210,6 +214,7 @@ class ArchitectureBuilder:
         return inputs
 
     def _regulator(self, name: str, known: Mapping[str, Regulator]) -> Regulator:
+        """A regulator for an id that the settings name and the source's law does not."""
         if name not in self._network.quantities:
             hint = suggestion(name, [*known, *self._network.species_by_id])
             raise self._fault(f"The model has no species {name!r} to regulate it.{hint}")
@@ -229,7 +234,7 @@ class ArchitectureBuilder:
         return found.expression
 
     def _truth_table(self, inputs: Sequence[_GateInput]) -> _Activities:
-        """The share of the highest rate, by which inputs are bound."""
+        """The share of the highest rate by row. A row has a 1 for each input that is bound."""
         settings, rows = self._settings, list(itertools.product((0, 1), repeat=len(inputs)))
         names = listing((entry.name for entry in inputs), 20)
         if settings.truth_table:
@@ -262,7 +267,11 @@ class ArchitectureBuilder:
 def _identical_sites(
     regulator: Regulator, constant: Expr, q: Expr, binding: Binding, cap: _Cap | None
 ) -> tuple[SiteGroup, list[Expr]]:
-    """States (k, m): k of n sites bound, and m of those capped by the co-repressor."""
+    """The site group of a regulator with n like sites, and how far each state counts as bound.
+
+    State (k, m) has k sites bound, and m of those capped by the co-repressor. `constant` is the
+    dissociation constant, and `q` the cooperativity.
+    """
     n = binding.sites or 1
     check_state_count((n + 1) * (n + 2) // 2 if cap else n + 1)
     weights, occupancy = [], []
@@ -282,7 +291,7 @@ def _identical_sites(
 
 
 def _gate_output(table: Mapping[tuple[int, ...], Expr], shares: Sequence[Expr]) -> Expr:
-    """The table, interpolated linearly in each input that is partly bound."""
+    """The truth table's value, interpolated linearly in each input that is partly bound."""
     terms = (
         sympy.Mul(value, *(x if bound else 1 - x for bound, x in zip(row, shares, strict=True)))
         for row, value in table.items()
@@ -292,6 +301,7 @@ def _gate_output(table: Mapping[tuple[int, ...], Expr], shares: Sequence[Expr]) 
 
 
 def _effect_in_table(table: Mapping[tuple[int, ...], Expr], place: int) -> str:
+    """Whether binding the input at `place` raises the table's value, lowers it, or does both."""
     gains = [table[(*row[:place], 1, *row[place + 1 :])] - table[row] for row in table]
     return "activates" if min(gains) >= 0 else "represses" if max(gains) <= 0 else "mixed"
 

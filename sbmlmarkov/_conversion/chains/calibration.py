@@ -26,7 +26,7 @@ from .subchain import (
 )
 
 _POINTS_PER_DECADE = 12
-_CASES = 24
+_CASES = 24  # sets of levels of the other regulators at which a fit is judged
 
 
 def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulation:
@@ -70,7 +70,7 @@ def calibrated_subchains(
     scheme: str,
     tolerance: float,
 ) -> list[Subchain]:
-    """One machine for each group. Those that cannot be exact share half of the tolerance."""
+    """Build a subchain for each site group. The inexact ones share half of the tolerance."""
     stepwise = [
         _ladder_regulators(group) if scheme == "elementary" else [] for group in regulation.groups
     ]
@@ -94,23 +94,28 @@ def calibrated_subchains(
 
 
 def _ladder_regulators(group: SiteGroup) -> list[Regulator]:
-    """Only molecules gain from a ladder. Any other step would stay general however it was cut."""
+    """The regulators that are molecules. No ladder could make another's binding mass action."""
     return [r for r in axes_of(group) if r.kind in (RegulatorKind.SPECIES, RegulatorKind.POOL)]
 
 
 def _needs_calibration(group: SiteGroup, stepwise: list[Regulator]) -> bool:
+    """Whether some link of the group is not a single binding, so that a ladder is inexact."""
     if not stepwise or _is_heat_bath(group):
         return False
     return any(abs(sum(upper) - sum(lower)) != 1 for lower, upper in edges_of(bound_counts(group)))
 
 
 def _is_heat_bath(group: SiteGroup) -> bool:
+    """Whether the group has no binding to model: it is a sigmoid, or has no empty state."""
     is_sigmoid = any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes_of(group))
     return is_sigmoid or bool(group.weights[0].powers)
 
 
 def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
-    """Each state is entered at twice the switching rate times its probability, which is bounded."""
+    """A subchain that enters each state at twice the switching rate times its probability.
+
+    These are heat-bath rates (Glauber, 1963), which stay bounded however large a weight gets.
+    """
     check_state_count(len(group.weights))
     axes = axes_of(group)
     weights = [
@@ -138,6 +143,10 @@ def _approximant(
     budget: float,
     evaluate: Evaluate,
 ) -> Approximant:
+    """Fit polynomials to one regulator's fractional powers in the site group at `index`.
+
+    The error is judged on the promoter's outputs, at a sample of the other regulators' levels.
+    """
     group, threshold = regulation.groups[index], thresholds[index][regulator]
     own = np.array(bound_counts(group))[:, axes_of(group).index(regulator)]
     exponents = tuple(sorted(set(own.tolist())))
@@ -174,7 +183,7 @@ def _approximant(
 
 
 def _background_levels(thresholds: list[Threshold]) -> list[np.ndarray]:
-    """Levels of the other regulators, a third of them at the ends of their ranges."""
+    """Random levels across each threshold's range, a third of them at its ends."""
     places = np.random.default_rng(0).uniform(-0.25, 1.25, (len(thresholds), _CASES)).clip(0, 1)
     ranges = [threshold.range for threshold in thresholds]
     return [low * (high / low) ** row for (low, high), row in zip(ranges, places, strict=True)]
@@ -183,6 +192,7 @@ def _background_levels(thresholds: list[Threshold]) -> list[np.ndarray]:
 def _probabilities(
     group: SiteGroup, levels: Mapping[Regulator, np.ndarray], evaluate: Evaluate
 ) -> np.ndarray:
+    """The probability of each state of the group, as `[state, point, case]`."""
     terms = (
         np.log([[evaluate(w.coefficient)]]) + sum(n * np.log(levels[r]) for r, n in w.powers)
         for w in group.weights

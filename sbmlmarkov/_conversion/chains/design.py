@@ -1,4 +1,4 @@
-"""Deciding one promoter's states and steps, from what was found and what the user chose."""
+"""Deciding each promoter's states and transitions, from its regulation and its settings."""
 
 import itertools
 import math
@@ -36,10 +36,13 @@ from .switching_rate import SwitchingRate, switching_rates
 
 @dataclass(frozen=True, slots=True)
 class Design:
-    """A promoter before its states have ids. Machine i stands for group i of the outputs."""
+    """A promoter's states and transitions before they have ids.
 
-    original: Regulation  # as the source has it
-    regulation: Regulation  # as it is built
+    An output's `groups` index `subchains`, and a state of the promoter is one state of each.
+    """
+
+    original: Regulation  # as detection found it
+    regulation: Regulation  # with the user's architecture, if there is one
     settings: PromoterSettings
     scheme: str
     subchains: tuple[Subchain, ...]
@@ -48,11 +51,11 @@ class Design:
     ranges: dict[Regulator, Range]  # where each regulator matters
     copies: int
     gene_count: GeneCount | None  # the factor of its law from which the copies were read
-    activities: tuple[dict[JointState, Expr], ...]  # of each output, by the machines' states
+    activities: tuple[dict[JointState, Expr], ...]  # of each output, by joint state
 
     @property
     def valid_ranges(self) -> dict[Regulator, Range]:
-        """The levels outside which the curve may leave its tolerance."""
+        """For each regulator that has one, the range outside which the curve may be off."""
         ranges: dict[Regulator, Range] = {}
         for subchain in self.subchains:
             for regulator, (low, high) in subchain.valid_ranges.items():
@@ -63,6 +66,8 @@ class Design:
 
 @dataclass(frozen=True)
 class Designs:
+    """The promoters that could be designed, and the reasons for those that could not."""
+
     built: tuple[Design, ...]
     refused: tuple[Skipped, ...]
 
@@ -81,6 +86,8 @@ def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
 
 
 class _Designer:
+    """Designs promoters one at a time, and keeps the ids of their parameters distinct."""
+
     def __init__(self, selection: Selection, sizes: Sizes) -> None:
         model, network = selection.model, selection.model.network
         self._selection, self._sizes = selection, sizes
@@ -95,7 +102,7 @@ class _Designer:
         settings, options = self._selection.settings[original.id], self._selection.options
         count = None if settings.copies or settings.chain else self._counts.get(original.id)
         copies = count.copies(self._stated) if count else settings.copies or 1
-        # No ladder can bind a negative level, but one step at an even power of it is exact.
+        # No ladder can bind a negative level, but one binding at an even power of it is exact.
         is_signed = NEGATIVE in map(self._sizes.continuous.get, original.effects)
         default = "concerted" if is_signed and not settings.chain else options.scheme
         scheme, network = settings.scheme or default, self._selection.model.network
@@ -161,7 +168,10 @@ class _Designer:
 def _activity(
     output: Output, subchains: Sequence[Subchain], joint: JointState, evaluate: Evaluate
 ) -> Expr:
-    """An intermediate state takes the lower activity of its ends, which keeps the tails right."""
+    """An output's activity in one joint state of the subchains.
+
+    A state inside a ladder takes the lower activity of its two ends, which keeps the tails right.
+    """
 
     def mixed(blends: Sequence[Blend]) -> Expr:
         terms = (

@@ -1,4 +1,4 @@
-"""Writing promoters into a network: a species for each state and a reaction for each step."""
+"""Writing promoters into a network: a species for each state, a reaction for each transition."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -42,9 +42,11 @@ _GENE, _TRANSCRIPTION = 243, 183  # SBO terms
 
 @dataclass(frozen=True, slots=True)
 class EmittedNetwork:
+    """A network with its promoters written in, before it is changed to molecule counts."""
+
     model: NetworkWithBalances
-    kinds: Mapping[str, str]  # of the new reactions
-    power_laws: frozenset[str]
+    kinds: Mapping[str, str]  # the kind of each new reaction, by id
+    power_laws: frozenset[str]  # concerted bindings, in which X^2 must not become X (X - 1)
 
 
 def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]) -> EmittedNetwork:
@@ -65,6 +67,8 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
 
 
 class _Emitter:
+    """Collects the species and reactions of the designs, which `network` adds to the source's."""
+
     def __init__(
         self, model: NetworkWithBalances, designs: Sequence[Design], source: Valuation
     ) -> None:
@@ -112,6 +116,7 @@ class _Emitter:
             self._replace_producer(design, producer, states)
 
     def _add_states(self, design: Design) -> dict[JointState, str]:
+        """Add a species for each of a promoter's states, and return their ids."""
         name, settings = design.regulation.id, design.settings
         labels, states = {}, {}
         for joint in joint_states(design.subchains):
@@ -161,6 +166,7 @@ class _Emitter:
             self.power_laws.add(identifier)
 
     def _sequestered(self, design: Design, transition: SubchainTransition) -> Iterator[Participant]:
+        """The regulator molecules that a transition takes from the free pool or gives back."""
         fault = "its sites do not bind one by one" if transition.kind == "switching" else ""
         for regulator, count in transition.bound:
             species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
@@ -181,6 +187,7 @@ class _Emitter:
             )
 
     def _transcripts(self, design: Design, producer: str) -> list[Participant]:
+        """The products that a transcribing transition makes in place of this producer."""
         reaction = self._reactions.get(self._balances.get(producer, producer))
         changes = {} if reaction is None else self._base.changes(reaction)
         if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
@@ -194,6 +201,7 @@ class _Emitter:
     def _replace_producer(
         self, design: Design, producer: str, states: Mapping[JointState, str]
     ) -> None:
+        """Replace a producer's law by its unregulated remainder and a term per active state."""
         remainder = design.regulation.remainders.get(producer, ZERO)
         rates = list(self._synthesis_rates(design, producer, states))
         old = self._reactions.get(self._balances.get(producer, producer))
@@ -221,7 +229,10 @@ class _Emitter:
     def _synthesis_rates(
         self, design: Design, producer: str, states: Mapping[JointState, str]
     ) -> Iterator[tuple[str, Expr, bool]]:
-        """State, rate and direction. Outputs that differ by a constant factor are one reaction."""
+        """Yield each state's id, its rate of synthesis, and whether that runs backward.
+
+        Outputs that differ only by a constant factor are added up, so as to be one reaction.
+        """
         pairs = zip(design.regulation.outputs, design.activities, strict=True)
         outputs = [(output, own) for output, own in pairs if output.producer == producer]
         # The copies share the source's rate, but each has the rates that a chain states.

@@ -1,4 +1,4 @@
-"""From the lattice of a group of sites to binding and unbinding steps in detailed balance."""
+"""From the lattice of a site group to binding and unbinding transitions in detailed balance."""
 
 import math
 from collections import Counter
@@ -22,6 +22,8 @@ from .subchain import State, Subchain, SubchainTransition, check_state_count
 
 @dataclass(frozen=True, slots=True)
 class _Link:
+    """Two neighbouring states, with a binding from the lower and an unbinding from the upper."""
+
     lower: BoundCounts
     upper: BoundCounts
     off: float  # the unbinding rate, over the switching rate
@@ -29,17 +31,20 @@ class _Link:
 
 @dataclass(frozen=True, slots=True)
 class Axes:
+    """The regulators that are the coordinates of a lattice, and how each of them binds."""
+
     regulators: tuple[Regulator, ...]
     thresholds: Thresholds
     stepwise: Collection[Regulator]  # those that bind one molecule at a time
     fitted: Collection[Regulator]  # those whose fractional powers were replaced
 
     def gains(self, lower: BoundCounts, upper: BoundCounts) -> dict[Regulator, float]:
+        """How many more of each regulator are bound at `upper`, for those that differ."""
         triples = zip(self.regulators, lower, upper, strict=False)
         return {regulator: round(high - low, 10) for regulator, low, high in triples if high != low}
 
     def ladder_points(self, lower: BoundCounts, upper: BoundCounts) -> list[BoundCounts]:
-        """The states between two, with several regulators binding in turn."""
+        """The states of the ladder between two points, with several regulators binding in turn."""
         gains = self.gains(lower, upper)
         check_state_count(sum(gap for r, gap in gains.items() if r in self.stepwise))
         moves = [
@@ -59,6 +64,8 @@ class Axes:
 
 
 class LadderBuilder:
+    """Turns a lattice into a subchain, with a ladder wherever an edge binds several molecules."""
+
     def __init__(
         self, lattice: Mapping[BoundCounts, LatticeState], axes: Axes, evaluate: Evaluate
     ) -> None:
@@ -66,7 +73,7 @@ class LadderBuilder:
         self._nodes = dict(lattice)  # with the intermediate states that have been added
 
     def subchain(self, rate: Expr, budget: float) -> Subchain:
-        """`budget` is the relative error that the intermediate states of ladders may add."""
+        """Build the subchain. `budget` is the relative error that ladders' inner states may add."""
         axes, nodes = self._axes, self._nodes
         edges = [(*edge, axes.ladder_points(*edge)) for edge in edges_of(list(self._lattice))]
         ladders_at = Counter(end for *ends, path in edges if path for end in ends)
@@ -93,7 +100,7 @@ class LadderBuilder:
         return Subchain(states, transitions, sites, ranges)
 
     def _unbinding_multiplicity(self, lower: BoundCounts, upper: BoundCounts) -> float:
-        """How many molecules could leave in a single binding's reverse; 1 for a concerted step."""
+        """How many bound molecules could leave to go down an edge; 1 if the edge is concerted."""
         axis, *others = (axis for axis, count in enumerate(upper) if count != lower[axis])
         if others or not math.isclose(upper[axis] - lower[axis], 1):
             return 1.0
@@ -103,6 +110,7 @@ class LadderBuilder:
     def _add_ladder(
         self, lower: BoundCounts, path: list[BoundCounts], upper: BoundCounts, budget: float
     ) -> list[_Link]:
+        """Add states along `path`, rare enough to keep within `budget`, and return their links."""
         axes, evaluate = self._axes, self._evaluate
         bottom, top, gains = self._lattice[lower], self._lattice[upper], axes.gains(lower, upper)
         ratio = product(top.coefficient, over=bottom.coefficient)
@@ -134,7 +142,7 @@ class LadderBuilder:
         return [_Link(*pair, conductance / w) for pair, w in zip(pairs, weights, strict=True)]
 
     def _with_one_site_relaxation(self, links: list[_Link], regulator: Regulator) -> list[_Link]:
-        """Give each run of steps along a fitted axis the relaxation rate of a single site."""
+        """Give each run of links along a fitted axis the relaxation rate of a single site."""
         axes, axis = self._axes, self._axes.regulators.index(regulator)
         along = [link for link in links if list(axes.gains(link.lower, link.upper)) == [regulator]]
         runs: dict[BoundCounts, list[_Link]] = {}  # by the point that each has reached
@@ -151,6 +159,7 @@ class LadderBuilder:
     def _transitions(
         self, link: _Link, order: Mapping[BoundCounts, int], rate: Expr
     ) -> Iterator[SubchainTransition]:
+        """Yield a link's binding and unbinding. Each species of a pool gets its own binding."""
         bound, nodes = tuple(self._axes.gains(link.lower, link.upper).items()), self._nodes
         off = product(number(link.off), rate)
         on = product(off, nodes[link.upper].coefficient, over=nodes[link.lower].coefficient)
@@ -167,7 +176,7 @@ class LadderBuilder:
 
 
 def state_label(point: BoundCounts, regulators: tuple[Regulator, ...]) -> str:
-    """Each regulator and how many of it are bound, as in `Gal4_2_Gal80_1` or `PZ2`."""
+    """Name a state by each regulator and how many of it are bound, as in `Gal4_2_Gal80_1`."""
     names = [name_of(regulator).partition("+")[0] for regulator in regulators]
     return "_".join(
         f"{name}{'_' if name[-1].isdigit() else ''}{count:.3g}".replace(".", "p").replace("+", "")
@@ -176,7 +185,7 @@ def state_label(point: BoundCounts, regulators: tuple[Regulator, ...]) -> str:
 
 
 def level_power(regulator: Regulator, exponent: float) -> Expr:
-    """Clamped where a negative level would give a negative rate, or under a root no rate."""
+    """A regulator's level to a power, clamped at 0 where the rate could be negative or NaN."""
     level = regulator.expression
     # A species is left bare, so that its binding stays mass action.
     is_signed = regulator.is_signed and regulator.kind is not RegulatorKind.SPECIES

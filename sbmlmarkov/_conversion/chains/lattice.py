@@ -23,21 +23,27 @@ Thresholds = Mapping[Regulator, Threshold]
 
 @dataclass(frozen=True, slots=True)
 class LatticeState:
+    """A point's weight without the regulators' levels, and what its activity is taken from."""
+
     coefficient: Expr
-    ends: tuple[Blend, ...]
+    ends: tuple[Blend, ...]  # as in `State`
 
 
 @dataclass(frozen=True, slots=True)
 class Approximant:
+    """The polynomials that stand for one regulator's fractional powers."""
+
     threshold: Threshold
     polynomials: Mapping[float, np.ndarray]  # in level over threshold, by the exponent replaced
 
 
 def axes_of(group: SiteGroup) -> tuple[Regulator, ...]:
+    """The regulators of a site group, in the order of the lattice's coordinates."""
     return tuple(dict.fromkeys(r for weight in group.weights for r, _ in weight.powers))
 
 
 def bound_counts(group: SiteGroup) -> list[BoundCounts]:
+    """The point of each state of a site group, which is its exponent of each regulator."""
     axes = axes_of(group)
     return [
         tuple(round(dict(weight.powers).get(axis, 0.0), 10) for axis in axes)
@@ -48,7 +54,10 @@ def bound_counts(group: SiteGroup) -> list[BoundCounts]:
 def lattice_of(
     group: SiteGroup, approximants: Mapping[Regulator, Approximant], evaluate: Evaluate
 ) -> dict[BoundCounts, LatticeState]:
-    """The group's own states, with the fractional powers multiplied out."""
+    """The states of a site group by point, with fractional powers replaced by polynomials.
+
+    Terms that land on one point become one state, which is a blend of those they came from.
+    """
     counts = bound_counts(group)
     if not approximants:
         states = (LatticeState(w.coefficient, unblended(s)) for s, w in enumerate(group.weights))
@@ -78,13 +87,17 @@ def lattice_of(
 
 
 def _polynomial_terms(fit: Approximant | None, exponent: float) -> Sequence[tuple[float, float]]:
+    """The (degree, coefficient) pairs that stand for a power, or itself if it was not fitted."""
     if fit is None:
         return [(exponent, 1.0)]
     return [(float(n), significant(c, 8)) for n, c in enumerate(fit.polynomials[exponent]) if c > 0]
 
 
 def edges_of(points: Sequence[BoundCounts]) -> list[tuple[BoundCounts, BoundCounts]]:
-    """Neighbours along one axis, then the shortest steps that join what those leave apart."""
+    """The (lower, upper) pairs that connect a lattice's points.
+
+    They are the neighbours along each axis, and then an edge from below to each part left apart.
+    """
     ordered = sorted(points, key=lambda point: (sum(point), point))
     edges = []
     for axis in range(len(ordered[0])):
@@ -107,5 +120,5 @@ def edges_of(points: Sequence[BoundCounts]) -> list[tuple[BoundCounts, BoundCoun
 
 
 def line_of(point: BoundCounts, axis: int) -> BoundCounts:
-    """What the points that differ only along an axis have in common."""
+    """A point without one coordinate, which names the line through it along that axis."""
     return point[:axis] + point[axis + 1 :]

@@ -15,12 +15,14 @@ _FAST_EXCHANGE = 100  # times a product's rate of renewal
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SwitchingRate:
+    """A promoter's switching rate, where it came from, and what pacing needs to change it."""
+
     rate: float
-    origin: str  # a sentence
+    origin: str  # a sentence on where the rate came from
     is_default: bool  # whether the user left the rate open
-    burst_size: float | None  # that the user wants, if that is how the rate is set
-    turnover: float  # the fastest of its products'
-    product: str  # the main one
+    burst_size: float | None  # the burst size that the user asked for, if any
+    turnover: float  # the highest turnover rate among its products
+    product: str  # the main product
     product_turnover: float
     parameter: str = ""  # its id in the network; empty if the settings state every rate
 

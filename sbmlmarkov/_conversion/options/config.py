@@ -1,4 +1,4 @@
-"""Options as a TOML file."""
+"""Reading the options of a conversion from a TOML file and from keywords."""
 
 import os
 import re
@@ -51,6 +51,7 @@ def read_options(
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
+    """Parse a config in whatever encoding and line endings an editor saved it with."""
     try:
         data = path.expanduser().read_bytes()
     except (OSError, ValueError) as error:
@@ -71,7 +72,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _check_key_placement(table: Mapping[str, Any]) -> None:
-    """Name the likely slip where a known key stands in the wrong table."""
+    """Refuse a key that is misspelt or stands in the wrong table, and name the likely slip."""
     general = [entry.name for entry in fields(Options)]
     particular = [entry.name for entry in fields(PromoterSettings)]
     for key in table:

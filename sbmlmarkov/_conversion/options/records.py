@@ -62,6 +62,7 @@ _DEFAULT_SHAPE = (1.0, "threshold", 1)
 
 
 def settings_error(promoter: str, message: str) -> SbmlMarkovError:
+    """An error in the settings of one promoter, headed by their key in a config."""
     return SbmlMarkovError(f"promoters.{promoter}: {message}", element=promoter)
 
 
@@ -85,6 +86,8 @@ class Chromatin:
 
 @dataclass(frozen=True, kw_only=True)
 class TransitionSettings:
+    """One transition of an `ExplicitChain`, between two states given by name."""
+
     source: str
     target: str
     rate: float
@@ -182,16 +185,18 @@ class PromoterSettings:
 
     @property
     def sets_gate(self) -> bool:
+        """Whether the user chose the regulators' sites, or the logic that combines them."""
         return bool(self.regulators or self.logic or self.truth_table)
 
     @property
     def has_architecture(self) -> bool:
+        """Whether the promoter follows the user's description and not the source's curve."""
         return bool(self.sets_gate or self.chromatin or self.chain)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Nested settings may be given as plain mappings with the same keys."""
+    """The choices for a whole conversion. Nested settings may be given as plain mappings."""
 
     separation: float | None = None
     switching_rate: float | None = None
@@ -221,7 +226,7 @@ class Options:
             raise wrong("tolerance", self.tolerance, expected)
 
     def with_ids(self, names: Names) -> "Options":
-        """With an id for each name that was given in place of one."""
+        """These options, with the id put in wherever the user gave an element's name."""
         return replace(
             self,
             only=tuple(map(names.id_of, self.only)),
@@ -232,5 +237,6 @@ class Options:
 
 
 def _unreached(states: tuple[str, ...], links: list[tuple[str, str]]) -> list[str]:
+    """The states to which no path of (origin, target) links leads from the first."""
     reached = reachable(states[:1], lambda state: (end for start, end in links if start == state))
     return [state for state in states if state not in reached]

@@ -28,8 +28,8 @@ from .promoter_noise import PromoterNoise
 
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
 _USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
-_WORTH_PACING = 1.2  # times the wanted noise
-_LARGEST_REDUCTION = 30  # for the behaviour's sake
+_WORTH_PACING = 1.2  # a promoter is sped up only above this multiple of its target noise
+_LARGEST_REDUCTION = 30  # the most by which noise is cut to keep the model's behaviour
 _ROUNDS = 6
 # Pacing stops where a promoter's jumps are beyond both of these.
 _MOST_JUMPS = 1e6  # over the pilot run
@@ -51,9 +51,11 @@ class Bursts:
 
 @dataclass(frozen=True, slots=True)
 class PacedDesign:
+    """A design with its final switching rates, and the noise that those give."""
+
     design: Design
     bursts: Bursts
-    separation: float  # at which it would have as much noise without pacing
+    separation: float  # the separation at which it would have as much noise without pacing
     memory: float  # the correlation time of its activity times its switching rate; inf if not paced
 
 
@@ -87,6 +89,8 @@ def pace_promoters(
 
 
 class _PromoterPacer:
+    """Adjusts one promoter's speeds, which are a factor on both rates of each of its links."""
+
     def __init__(
         self, model: RegulatedModel, design: Design, sizes: Sizes, constants: Mapping[str, float]
     ) -> None:
@@ -96,7 +100,7 @@ class _PromoterPacer:
         self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
         self.is_adjustable = switching.is_default and not design.settings.has_architecture
         in_pilot = evaluator(pilot.values)
-        # By source: the amount of each species that one unit of its law makes.
+        # By producer: the amount of each species that one unit of its law makes.
         self._yields: dict[str, dict[str, float]] = {}
         for name in design.original.producers:
             reaction = network.reactions_by_id.get(name)
@@ -113,6 +117,7 @@ class _PromoterPacer:
         self._unpaced_noise = self._main_noise()
 
     def pace(self) -> None:
+        """Meet the user's burst size, or else the usual noise if the rate was left open."""
         if self._switching.burst_size:
             self._set_burst_size(self._switching.burst_size)
         elif self.is_adjustable:
@@ -120,6 +125,7 @@ class _PromoterPacer:
             self._speed_up(targets, "to give the noise of a gene that is on half of the time")
 
     def lower_noise_by(self, factor: float) -> None:
+        """Speed up links until each producer's noise has fallen by this factor."""
         targets = {s: self._mean_noise(s) / factor for s in self._yields}
         self._speed_up(targets, "so that the behaviour survives its noise")
 
@@ -127,6 +133,7 @@ class _PromoterPacer:
         return float(self._noise.jump_frequency @ self._speeds)
 
     def noise_terms(self) -> list[NoiseTerm]:
+        """The promoter's noise at its present speeds, for the linear noise approximation."""
         copies = self._design.copies
         return [
             NoiseTerm(made, self._noise.noise(producer, self._speeds).course / copies)
@@ -134,6 +141,7 @@ class _PromoterPacer:
         ]
 
     def result(self) -> PacedDesign:
+        """Write the speeds into the design, as a new switching rate and a factor for each link."""
         design, switching = self._design, replace(self._switching, origin=self._origin)
         if (self._speeds != 1).any():
             # The mean passage through a ladder follows the harmonic mean of its links' speeds.
@@ -155,12 +163,13 @@ class _PromoterPacer:
         return PacedDesign(replace(design, switching=switching), self._bursts(), separation, memory)
 
     def _speed_up(self, targets: Mapping[str, float], purpose: str) -> None:
+        """Lower each producer's noise to its target, and record `purpose` as the reason."""
         for producer, target in targets.items():
             if self._lower_noise_to(producer, target):
                 self._origin = f"It was raised from {self._switching.rate:.3g}, {purpose}."
 
     def _usual_noise(self, producer: str) -> float:
-        """The noise of a half-on gene with the same mean, or with a mean of one molecule."""
+        """The noise of a half-on gene with this gene's mean, or one molecule if that is more."""
         turnover = self._switching.turnover
         rates = [abs(self._noise.mean_rate(producer))]
         made = {n: abs(by) for n, by in self._yields[producer].items() if by and n in self._amounts}
@@ -170,12 +179,12 @@ class _PromoterPacer:
         return 2 * _USUAL_NOISE * max(rates) ** 2 / turnover
 
     def _lower_noise_to(self, producer: str, target: float) -> bool:
-        """Speed up the cheapest links. Each round meets the target at less cost than the last."""
+        """Speed up the cheapest links to meet a target noise, and return whether any changed."""
         start, noise = self._speeds, self._noise.noise(producer, self._speeds)
         if not 0 < target * _WORTH_PACING < noise.mean:
             return False
         costs = self._noise.jump_frequency * start
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS):  # each round meets the target at less cost than the last
             before, shares = self._speeds, noise.by_link * self._speeds / start
             self._speeds = start * cheapest_factors(shares, costs, target)
             if np.allclose(self._speeds, before, rtol=0.05):
@@ -188,6 +197,7 @@ class _PromoterPacer:
         return bool((self._speeds != start).any())
 
     def _set_burst_size(self, burst_size: float) -> None:
+        """Change the speeds, up or down, so that the main product has this burst size."""
         if not (now := self._bursts().burst_size) > 0:
             self._origin += " No burst size applies, as the gene never switches in the pilot run."
             return
@@ -198,7 +208,7 @@ class _PromoterPacer:
         self._origin = f"That gives bursts of {burst_size:g} molecules."
 
     def _main_noise(self, turnover: float = 0.0) -> float:
-        """Of one copy with the gene's whole rate, in amounts of the main product."""
+        """The noise in the main product's synthesis, for one copy with the gene's whole rate."""
         name = self._switching.product
         deviations = (
             abs(made[name]) * math.sqrt(max(self._mean_noise(producer, turnover), 0.0))
@@ -211,6 +221,7 @@ class _PromoterPacer:
         return self._noise.noise(producer, self._speeds, turnover).mean
 
     def _bursts(self) -> Bursts:
+        """The main product's mean count, bursts and added CV at the present speeds."""
         design, name = self._design, self._switching.product
         turnover = self._switching.product_turnover
         yields = {producer: made[name] for producer, made in self._yields.items() if name in made}
@@ -230,6 +241,7 @@ class _PromoterPacer:
         return Bursts(size * amount, float(burst_size), float(frequency), float(cv))
 
     def _with_rates(self, rate: float, factors: list[float]) -> Design:
+        """The design with this switching rate, and each link's rates times its factor."""
         design, links, subchains = self._design, self._noise.links, []
         for index, subchain in enumerate(design.subchains):
             transitions = tuple(

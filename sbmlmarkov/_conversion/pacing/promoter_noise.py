@@ -24,22 +24,25 @@ from ..chains.design import Design
 from ..chains.subchain import joint_states
 
 _MOST_TIMES, _FEWEST_TIMES = 96, 8
-_MOST_WORK = 2e8  # moments times the cube of the number of states
+_MOST_WORK = 2e8  # sampled times, times the cube of the number of states
 
-LinkKey = tuple[int, int, int]  # a machine, and the lower and the higher of two of its states
+LinkKey = tuple[int, int, int]  # a subchain's index, and two of its states in rising order
 
 
 @dataclass(frozen=True, slots=True)
 class SynthesisNoise:
-    """Of one source of one promoter that has the gene's whole rate, in the units of its law."""
+    """The noise S of one producer in its law's units, if one copy had the gene's whole rate."""
 
     course: np.ndarray  # S at each of the pilot's times
     mean: float
-    by_link: np.ndarray  # the shares of the mean
+    by_link: np.ndarray  # each link's part of the mean
 
 
 class PromoterNoise:
-    """Each method takes `speeds`, a factor on both rates of each link."""
+    """Works out one promoter's noise at a sample of the pilot run's times.
+
+    It solves a dense linear system at each time, which suits up to some hundreds of states.
+    """
 
     def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
         sizes = [len(subchain.states) for subchain in design.subchains]
@@ -81,23 +84,25 @@ class PromoterNoise:
             own = finite_or_zero(stationary_distribution(matrix)).T
             self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
         self._origins, self._targets, self._link_of, transcribes = np.array(edges, int).T
-        self._rates = np.array(rates).T  # (moment, edge)
+        self._rates = np.array(rates).T  # (time, edge)
         self._fluxes = self._stationary[:, self._origins] * self._rates
         self._transcribing = self._rates * transcribes
-        self.jump_frequency = self._by_link(self._fluxes)  # the mean jumps in a unit of time
+        self.jump_frequency = self._by_link(self._fluxes)  # of each link, averaged over time
 
     def mean_rate(self, producer: str) -> float:
         return float(self._weights @ (self._stationary * self._synthesis(producer)).sum(axis=1))
 
     def rate_variance(self, producer: str) -> float:
+        """The variance of a producer's rate over the promoter's states, averaged over time."""
         made = self._synthesis(producer)
         excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
         return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
 
     def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> SynthesisNoise:
-        """With a `turnover`, the noise as a product that decays at that rate averages it.
+        """The noise of a producer's rate, with both rates of each link multiplied by `speeds`.
 
-        The product's variance then gains the mean noise over twice the turnover.
+        With a `turnover` it is the noise that is left after averaging by a product that decays at
+        that rate. The product's variance then gains the mean noise over twice the turnover.
         """
         rates, p, size = self._rates * speeds[self._link_of], self._stationary, self._states
         matrix = np.zeros((len(p), size, size))
@@ -125,16 +130,18 @@ class PromoterNoise:
         )
 
     def _synthesis(self, producer: str) -> np.ndarray:
+        """A producer's rate as `[time, state]`, with the transitions that transcribe included."""
         made = self._made[producer].copy()
         np.add.at(made.T, self._origins, self._transcribing.T)
         return made
 
     def _by_link(self, by_edge: np.ndarray) -> np.ndarray:
+        """Average values of `[time, edge]` over time, and add up the edges of each link."""
         return np.bincount(self._link_of, self._weights @ finite_or_zero(by_edge), len(self.links))
 
 
 def _sample_times(rates: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Indices of the pilot's times, half of them where the gene is on, and their weights."""
+    """Choose indices of the pilot's times, half of them where the gene is on, with weights."""
     density = 1 + sum(rate / (rate.mean() or math.inf) for rate in rates) / len(rates)
     mass = np.cumsum(density)
     ends = np.unique(np.searchsorted(mass, np.arange(1, count) * mass[-1] / count) + 1)

@@ -25,18 +25,19 @@ from ..._support.numbers import significant
 Levels = Mapping[str, Any]
 RateTerms = Sequence[tuple[Expr, Expr]]  # each a rate, and what one unit of it does to the product
 
-_MOST_RATES = 2_000_000  # held at once
+_MOST_RATES = 2_000_000  # entries of rate matrices held in memory at once
 
 
 @dataclass(frozen=True, slots=True)
 class NetworkPair:
-    """The two networks' values, and how levels in the source's units carry over."""
+    """The source's and the converted network's values, and the scales between their units."""
 
     source: Valuation
     converted: Valuation
     scales: Mapping[str, Expr]
 
     def converted_at(self, levels: Levels) -> Point:
+        """The converted network's values at levels that are given in the source's units."""
         unscaled = self.converted.at(levels)
         scales = {name: unscaled.evaluate(self.scales.get(name, ONE)) for name in levels}
         return self.converted.at({name: level * scales[name] for name, level in levels.items()})
@@ -44,7 +45,7 @@ class NetworkPair:
 
 @dataclass(frozen=True, slots=True)
 class Flux:
-    """The regulated rate of change of one product."""
+    """The regulated rate of change of one product, as each of the two networks has it."""
 
     source: RateTerms
     converted: RateTerms
@@ -53,9 +54,14 @@ class Flux:
 
 @dataclass(frozen=True, slots=True)
 class ResponseCurve:
+    """One promoter's rate of synthesis as a function of `levels` in the source's units.
+
+    Levels may be arrays that broadcast, and results then have their shape as the last axes.
+    """
+
     chain: Chain
-    transitions: Sequence[tuple[int, int, Expr]]
-    fluxes: Mapping[str, Flux]
+    transitions: Sequence[tuple[int, int, Expr]]  # origin, target and the reaction's rate
+    fluxes: Mapping[str, Flux]  # by product
     networks: NetworkPair
 
     def inputs(self) -> list[str]:
@@ -67,7 +73,7 @@ class ResponseCurve:
         return [name for name in dict.fromkeys(read) if name in self.networks.source.initial]
 
     def rates(self, levels: Levels) -> np.ndarray:
-        """`[from, to, ...]`, for one copy of the promoter."""
+        """The transition rates of one copy of the promoter, as `[origin, target, ...]`."""
         point = self.networks.converted_at(levels)
         point.update(dict.fromkeys(self.chain.states, 1.0))
         size = len(self.chain.states)
@@ -77,6 +83,7 @@ class ResponseCurve:
         return rates
 
     def stationary(self, levels: Levels) -> np.ndarray:
+        """The stationary probabilities as `[state, ...]`, solved in parts to bound the memory."""
         shape, most = _shape(levels), max(_MOST_RATES // len(self.chain.states) ** 2, 1)
         if math.prod(shape) <= most:
             return stationary_distribution(self.rates(levels))
@@ -93,7 +100,10 @@ class ResponseCurve:
         return dict(zip(self.chain.states, counts, strict=True))
 
     def responses(self, levels: Levels) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """By product: the stationary rate, the source's, and the size of the source's terms."""
+        """For each product: its stationary rate, the source's rate, and the source's gross rate.
+
+        The last is the sum of the terms' absolute values, against which errors are measured.
+        """
         source, converted = self.networks.source.at(levels), self.networks.converted_at(levels)
         converted.update(self.mean_counts(levels))
         zero = np.zeros(_shape(levels))
@@ -138,6 +148,7 @@ class ResponseCurve:
 def sides_of(
     source: Valuation, counted: CountedNetwork, overrides: Mapping[str, float] | None = None
 ) -> NetworkPair:
+    """Pair the two networks' values. `overrides` are for the converted one, in its units."""
     added = {p.id for p in counted.network.parameters if p.id not in source.initial}
     converted = valuation_of(counted.network, derived=added, overrides=overrides)
     return NetworkPair(source, converted, counted.scales)
@@ -146,7 +157,10 @@ def sides_of(
 def read_curves(
     source: Network, counted: CountedNetwork, regulations: Iterable[Regulation], pair: NetworkPair
 ) -> dict[str, ResponseCurve]:
-    """The `regulations` are the source's own, whatever architecture took their place."""
+    """Read each promoter's curve from the counted network's reactions and rate rules.
+
+    `regulations` are as detection found them, whatever architecture took their place.
+    """
     network = counted.network
     owners = chain_of_states(network)
     places = {state: place for chain in network.chains for place, state in enumerate(chain.states)}

@@ -14,7 +14,11 @@ _PILOT_POINTS, _SWEEP_POINTS = 16, 96
 
 
 def sample_levels(design: Design, model: RegulatedModel) -> dict[str, np.ndarray]:
-    """Points of the pilot run, and sweeps of whatever the regulators are made of."""
+    """The levels at which to check a curve, as an array for each id that it reads.
+
+    The first points are taken from the pilot run, and the rest sweep the regulators' ranges. Points
+    outside a range that the design was fitted to are dropped.
+    """
     regulation, ranges, pilot, source = design.original, design.ranges, model.pilot, model.valuation
     spans: dict[str, Range] = {}
     for regulator, (low, high) in ranges.items():
@@ -50,6 +54,6 @@ def sample_levels(design: Design, model: RegulatedModel) -> dict[str, np.ndarray
 
 @cache
 def _latin_hypercube(count: int) -> np.ndarray:
-    """A Latin hypercube in the unit cube."""
+    """Points that spread evenly over `count` dimensions, as `[dimension, point]` from 0 to 1."""
     even = np.tile(np.linspace(0, 1, _SWEEP_POINTS), (count, 1))
     return np.random.default_rng(0).permuted(even, axis=1)

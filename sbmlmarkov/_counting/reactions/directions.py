@@ -19,7 +19,10 @@ from .signs import ForwardReverse, Signs, split_by_sign
 def split_directions(
     network: Network, signs: Signs, balances: Collection[str]
 ) -> tuple[Network, list[str]]:
-    """Split each law that can be negative. `balances` are whole rate equations, split by term."""
+    """Split each law that can be negative into one-way reactions, and give notes on that.
+
+    The reactions in `balances` stand for rate rules, and become a reaction for each term.
+    """
     taken = network.taken_ids()
     inline = rule_inliner(network)
     reactions: list[Reaction] = []
@@ -57,7 +60,7 @@ def split_directions(
 def _are_two_reactions(
     parts: ForwardReverse, changes: dict[str, Expr], inline: Callable[[Expr], Expr], signs: Signs
 ) -> bool:
-    """Whether each term reads something that it uses up, as a real reaction's rate would."""
+    """Whether the forward and the reverse term each read what they use up, as real rates do."""
     if 0 in parts:
         return True
     used = [name for name, change in changes.items() if change.could_extract_minus_sign()]
@@ -74,6 +77,7 @@ def _are_two_reactions(
 def _reactions_by_direction(
     reaction: Reaction, parts: ForwardReverse, taken: set[str], signs: Signs
 ) -> Iterable[Reaction]:
+    """Yield a reaction's forward and reverse parts, leaving out one whose rate is 0."""
     forward, reverse = parts
     # A law is kept as it is written, unless only its regrouped form shows that it needs a clamp.
     is_regrouped = signs.may_round_below_zero(forward) > signs.may_round_below_zero(reaction.rate)
@@ -91,6 +95,7 @@ def _reactions_by_direction(
 def _reactions_by_term(
     reaction: Reaction, parts: ForwardReverse, taken: set[str], signs: Signs
 ) -> Iterable[Reaction]:
+    """Yield a one-way reaction, with a new id, for each term of either direction."""
     forward = replace(reaction, reversible=False, label=Label())
     for way, rate in zip((forward, _reversed(forward, ZERO)), parts, strict=True):
         for term in _separate_terms(rate, signs):
@@ -99,7 +104,7 @@ def _reactions_by_term(
 
 
 def _separate_terms(rate: Expr, signs: Signs) -> list[Expr]:
-    """The terms of a rate, if each is a rate by itself."""
+    """A rate multiplied out into terms if none can be negative, and otherwise the whole rate."""
     sums = [factor for factor in sympy.Mul.make_args(rate) if factor.is_Add]
     if len(sums) == 1 and signs.varies(sums[0]):
         terms = [term * (rate / sums[0]) for term in sums[0].args]

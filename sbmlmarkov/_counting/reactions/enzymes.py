@@ -34,6 +34,8 @@ _ENZYME, _COMPLEX = 252, 253  # SBO terms
 
 @dataclass(frozen=True, slots=True)
 class Enzyme:
+    """One molecule of enzyme that was added to stand for a saturating term."""
+
     reaction: str  # the one-way reaction whose law, or a term of whose law, it stands for
     catalysis: str  # the reaction whose stationary rate is that term
     states: tuple[str, ...]  # species whose counts add up to 1; the free enzyme is the first
@@ -44,8 +46,10 @@ class Enzyme:
 
 @dataclass(frozen=True, slots=True)
 class Expansion:
+    """What `expand_enzymes` did to a network."""
+
     enzymes: tuple[Enzyme, ...] = ()
-    # What fires in place of each
+    # The ids of the reactions that stand for the terms of each expanded reaction.
     parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def notes(self) -> list[str]:
@@ -61,6 +65,7 @@ class Expansion:
         return notes_on(sentences)
 
     def warnings(self, tolerance: float, system_size: float) -> list[str]:
+        """Warn of enzymes that hold enough of their substrate to change the dynamics."""
         depleting = [enzyme for enzyme in self.enzymes if enzyme.held_share > 5 * tolerance]
         if not depleting:
             return []
@@ -76,7 +81,10 @@ class Expansion:
 def expand_enzymes(
     network: Network, scales: Mapping[str, Expr], pilot: Pilot, tolerance: float
 ) -> tuple[Network, Expansion]:
-    """Rewrite each law of a network in counts, if all of its terms can then be elementary."""
+    """Rewrite each saturating law as mass action, if all of its terms can then be elementary.
+
+    The network must be in counts already.
+    """
     expander = _Expander(network, scales, pilot, tolerance)
     transitions = transition_ids(network)
     reactions = [
@@ -95,13 +103,17 @@ def expand_enzymes(
 
 @dataclass(frozen=True, slots=True)
 class _EnzymeCycle:
+    """One way to fire a term: what the enzyme binds, and what it then reacts with."""
+
     term: SaturatingTerm
-    partners: tuple[str, ...]  # the species in the law of the last step, beside the enzyme
-    ligand: str = ""  # what the enzyme has bound in that step
+    partners: tuple[str, ...]  # the species in the law of the catalysis, beside the enzyme
+    ligand: str = ""  # what the enzyme has bound during catalysis
     holds: bool = False  # whether that is a molecule taken from the free pool
 
 
 class _Expander:
+    """Rewrites reactions one at a time, and collects the species and parameters that they need."""
+
     def __init__(
         self, network: Network, scales: Mapping[str, Expr], pilot: Pilot, tolerance: float
     ) -> None:
@@ -122,6 +134,7 @@ class _Expander:
         self._in_pilot = evaluator(ChainMap(pilot.values, values))
 
     def expand(self, reaction: Reaction) -> list[Reaction]:
+        """The elementary reactions that stand for this one, or itself if there are none."""
         law = self._inline(reaction.rate)
         terms = saturating_terms(law, self._amounts, self._varies, self._evaluate)
         changes = self._network.changes(reaction)
@@ -147,7 +160,10 @@ class _Expander:
         return reactions
 
     def _best_cycle(self, term: SaturatingTerm, used: Mapping[str, int]) -> _EnzymeCycle | None:
-        """The best way to fire the term in steps of order 2 or less, if there is any."""
+        """The best way to fire a term by reactions of order 2 or less, if there is any.
+
+        `used` has the number of molecules of each species that one firing consumes.
+        """
 
         def fits(cycle: _EnzymeCycle) -> bool:
             present = (*cycle.partners, cycle.ligand) if cycle.holds else cycle.partners
@@ -175,7 +191,10 @@ class _Expander:
     def _cycle_reactions(
         self, reaction: Reaction, cycle: _EnzymeCycle, reaction_id: str
     ) -> list[Reaction]:
-        """`reaction` has the rate of the last step, but for the enzyme and its coefficient."""
+        """Add an enzyme for one term, and return its bindings, unbindings and catalysis.
+
+        `reaction` has the rate of the catalysis, but for the enzyme and its coefficient.
+        """
         coefficients = dict(cycle.term.denominator)
         ligands = sorted(filter(None, coefficients), key=lambda name: name != cycle.ligand)
         states = {"": self._add_state(f"E_{reaction.id}", reaction_id, "", ligands[0])}
@@ -220,6 +239,7 @@ class _Expander:
         return [*steps, catalysis]
 
     def _add_state(self, wanted: str, reaction_id: str, ligand: str, neighbour: str) -> str:
+        """Add the free enzyme, or its complex with `ligand`, in the compartment of `neighbour`."""
         name = claim_id(wanted, self._taken)
         label = Label(f"enzyme of {reaction_id}", sbo=_ENZYME)
         if ligand:
@@ -229,7 +249,7 @@ class _Expander:
         return name
 
     def _add_unbinding_rate(self, enzyme: str, cycle: _EnzymeCycle, reaction_id: str) -> Expr:
-        """Fast beside catalysis, and beside the changes of whatever the enzyme only reads."""
+        """Add an unbinding rate that outpaces catalysis and changes in what the enzyme reads."""
         coefficients = {name: self._evaluate(a) for name, a in cycle.term.denominator}
         saturating = cycle.ligand or next((n for n in cycle.partners if coefficients.get(n)), "")
         highest = self._evaluate(cycle.term.constant) / coefficients[saturating]
@@ -251,11 +271,13 @@ class _Expander:
         return symbol(name)
 
     def _held_share(self, cycle: _EnzymeCycle) -> float:
+        """The substrate that the enzyme holds at the substrate's peak, as a share of that peak."""
         coefficients = dict(cycle.term.denominator)
         constant = self._evaluate(coefficients[""]) / self._evaluate(coefficients[cycle.ligand])
         return float(1 / (constant + peak_of(self._count_course(cycle.ligand))))
 
     def _count_course(self, name: str) -> Any:
+        """A species' course in the pilot run, in molecules."""
         return np.maximum(self._pilot.values[name] * self._in_pilot(self._scales.get(name, ONE)), 0)
 
     def _peak_count(self, name: str) -> float:

@@ -29,7 +29,10 @@ _LARGE = sympy.Float(1e15)  # no count is larger
 def with_propensities(
     network: Network, values: Mapping[str, float], power_laws: Collection[str]
 ) -> Network:
-    """Only the signs of `values` matter. In `power_laws`, X^2 is not a pair of molecules."""
+    """Give each reaction a law for whole molecules: mass action if it can be, or else guarded.
+
+    Only the signs of `values` matter. In the reactions of `power_laws`, X^2 is not X (X - 1).
+    """
     writer = _PropensityWriter(network, values)
     reactions = tuple(
         (reaction.id not in power_laws and writer.as_mass_action(reaction))
@@ -42,7 +45,7 @@ def with_propensities(
 
 
 def propensity_notes(network: Network) -> list[str]:
-    """Which laws `with_propensities` made differ from the source's at low counts."""
+    """Notes on the laws that `with_propensities` made differ from the source's at low counts."""
     read, states = mass_action_reader(network), chain_of_states(network)
     changed = [
         reaction
@@ -61,6 +64,8 @@ def propensity_notes(network: Network) -> list[str]:
 
 
 class _PropensityWriter:
+    """Rewrites laws one at a time, and collects in `constants` the rate constants that it adds."""
+
     def __init__(self, network: Network, values: Mapping[str, float]) -> None:
         self.constants: list[Parameter] = []
         self._network = network
@@ -135,7 +140,7 @@ class _PropensityWriter:
         return replace(reaction, propensity=propensity)
 
     def _constant_parameter(self, constant: Expr, reaction: Reaction) -> Expr:
-        """A parameter for the constant. The reactions of one promoter share equal ones."""
+        """A rate constant as one number or symbol. The reactions of a promoter share equal ones."""
         if constant.is_Number or (constant.is_Symbol and constant.name not in self._amounts):
             return constant
         first = reaction.reactants[0].species if reaction.reactants else ""
@@ -153,7 +158,10 @@ class _PropensityWriter:
         )
 
     def _monomial(self, law: Expr) -> tuple[list[Expr], dict[str, int], bool] | None:
-        """The constant factors, each species' order, and whether the law says X (X - 1)."""
+        """Read a law as its constant factors, each species' order, and whether it says X (X - 1).
+
+        The result is None for a law that is not mass action.
+        """
         factors = sympy.Mul.make_args(law)
         constants: list[Expr] = []
         fixed_species: list[Expr] = []
@@ -185,6 +193,8 @@ class _PropensityWriter:
         return constants, orders, is_paired
 
     def _vanishes_without(self, law: Expr, name: str) -> bool:
+        """Whether the law is 0 when the species is, whatever values parameters are given later."""
+
         # A constant that is 0 now may be given another value later, unless it is a number.
         def value(node: Expr) -> float:
             return self._evaluate(node) or (0.0 if node.is_Number else -1.0)
@@ -200,7 +210,7 @@ class _PropensityWriter:
         )
 
     def _has_floor(self, node: Expr) -> bool:
-        """Whether it stays above zero at all counts. A sum is trusted to, if one term does."""
+        """Whether a formula is above zero at all counts. A sum is trusted to if one term does."""
         if (node.is_Add and any(map(self._has_floor, node.args))) or self._is_positive(node):
             return True
         if node.is_Mul and all(map(self._has_floor, node.args)):

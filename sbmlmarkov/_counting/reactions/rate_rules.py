@@ -28,6 +28,8 @@ from .shared_terms import shared_terms
 
 @dataclass(frozen=True, slots=True)
 class NetworkWithBalances:
+    """A network in which some rate rules have become reactions, called their balances."""
+
     network: Network
     balances: Mapping[str, str]  # by variable: the reaction that stands for its rate rule
     notes: tuple[str, ...] = ()
@@ -100,7 +102,7 @@ def with_transfers(model: NetworkWithBalances) -> NetworkWithBalances:
 
 
 def transfer_name(reactants: Iterable[Participant], products: Iterable[Participant]) -> str:
-    """Such as `A_to_B`, `A_gain` or `A_loss`."""
+    """An id for a reaction that is made from rate rules, such as `A_to_B` or `A_loss`."""
     before, after = ("_".join(part.species for part in side) for side in (reactants, products))
     if before and after:
         return f"{before}_to_{after}"

@@ -19,19 +19,23 @@ LinearDenominator = tuple[tuple[str, Expr], ...]  # each species and its coeffic
 
 @dataclass(frozen=True, slots=True)
 class SaturatingTerm:
+    """A constant times a product of species, over a linear denominator if it has one."""
+
     constant: Expr
     species: tuple[str, ...] = ()  # each as often as its power
     denominator: LinearDenominator = ()
 
 
 class _OtherFormError(Exception):
+    """The law is not a sum of saturating terms."""
+
     pass
 
 
 def saturating_terms(
     law: Expr, amounts: Collection[str], varies: Callable[[Expr], bool], evaluate: Evaluate
 ) -> list[SaturatingTerm]:
-    """The terms, with no negative constant among them, or none if the law has another form."""
+    """Read a law as saturating terms with no negative constant; empty if it has another form."""
 
     def read(node: Expr) -> list[SaturatingTerm]:
         if not varies(node) and 0 <= evaluate(node) < math.inf:
@@ -61,6 +65,7 @@ def saturating_terms(
 
 
 def _multiply_out(factors: list[list[SaturatingTerm]]) -> list[SaturatingTerm]:
+    """The terms of a product of sums. No term may come to have two denominators."""
     if math.prod(map(len, factors)) > _MOST_TERMS:
         raise _OtherFormError
     terms = []

@@ -29,7 +29,10 @@ class SharedTerms:
 
 
 def shared_terms(network: Network, rates: Mapping[str, Expr]) -> SharedTerms:
-    """`rates` are the right-hand sides of the rules, all in substance per time."""
+    """Find the reactions that rate rules share, and what is left of each rule without them.
+
+    `rates` has the right-hand side of each variable's rule, in substance per time.
+    """
     varies = dependence_on(varying_ids(network))
     split = _term_splitter(network, varies)
     table: dict[Expr, _Coefficients] = {}
@@ -83,7 +86,7 @@ def _term_splitter(
     }
 
     def is_sum_of_fluxes(factor: Expr) -> bool:
-        """False for `total - X` and `1 - Hill`, which are one quantity each."""
+        """Whether to multiply a sum out. `total - X` and `1 - Hill` are one quantity each."""
         is_difference = len({term.could_extract_minus_sign() for term in factor.args}) > 1
         return not is_difference or all(map(varies, factor.args))
 
@@ -108,7 +111,7 @@ def _term_splitter(
 
 
 def _coefficient_and_formula(term: Expr) -> tuple[Expr, Expr]:
-    """A term's number and the rest, with `(X - total)` turned into `(total - X)`."""
+    """Split a term into its number and the rest, with `X - 5` turned into `-(5 - X)`."""
     coefficient, formula = term.as_coeff_Mul()
     factors = list(sympy.Mul.make_args(formula))
     for index, factor in enumerate(factors):

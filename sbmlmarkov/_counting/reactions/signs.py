@@ -31,16 +31,17 @@ _SAMPLES = 512
 
 
 def split_by_sign(law: Expr) -> ForwardReverse:
+    """A law's positive and negative parts, for one that has no separate opposed terms."""
     return call("max", law, ZERO), call("max", -law, ZERO)
 
 
 class Signs:
-    """Reads signs off the structure of a formula, and those of constants off their values."""
+    """Splits laws into forward and reverse terms, by their form and their constants' values."""
 
     def __init__(
         self, network: Network, courses: Mapping[str, Any], whole_numbers: Collection[str] = ()
     ) -> None:
-        """`whole_numbers` are the species for which X (X - 1) is never negative."""
+        """`courses` are the pilot run's. For `whole_numbers`, X (X - 1) is never negative."""
         self._values = initial_values(network)
         self._evaluate = evaluator(self._values)
         self.varies = dependence_on(varying_ids(network))
@@ -61,13 +62,13 @@ class Signs:
             self.split(symbol(rule.variable))
 
     def split(self, law: Expr) -> ForwardReverse | None:
-        """The two terms, or None where only the value can tell the direction."""
+        """A law's forward and reverse terms, or None if only its value can tell its direction."""
         if law not in self._known:
             self._known[law] = self._split_uncached(law)
         return self._known[law]
 
     def split_relaxation(self, law: Expr) -> ForwardReverse | None:
-        """The terms of `k (target - X)`, which `split` takes for what is left of a total."""
+        """Split a law `k (target - X)`, which `split` takes for what is left of a total."""
         varying = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
         if len(varying) != 1 or not self._is_remainder(varying[0]):
             return None
@@ -84,7 +85,7 @@ class Signs:
         return vanishing({name}, self.varies, self._evaluate)(law)
 
     def may_round_below_zero(self, law: Expr) -> bool:
-        """Whether the law's sign hangs on a difference such as `1 - Hill`."""
+        """Whether rounding could make the law negative, through a difference like `1 - Hill`."""
 
         def signed_operands(node: Expr) -> Sequence[Expr]:
             return () if is_condition(node) or is_call(node, *_NEVER_NEGATIVE) else children(node)
@@ -93,6 +94,7 @@ class Signs:
         return bool(clamped) and not clamped.isdisjoint(reachable([law], signed_operands))
 
     def _signed_ids(self, network: Network, courses: Mapping[str, Any]) -> set[str]:
+        """The ids that may be negative: at the start, by a rate rule, or after an event."""
         signed = {name for name, value in self._values.items() if value < 0}
         for rule in network.rate_rules:
             if rule.variable in courses:
@@ -136,6 +138,7 @@ class Signs:
         return (law, ZERO) if self._is_non_negative_function(law) else None
 
     def _is_non_negative_function(self, law: Expr) -> bool:
+        """Whether a power, a condition or a function call can never be negative."""
         if law.is_Pow:
             # A fractional power of a negative number is not a number, so it is not negative.
             is_odd = self.varies(law.exp) or self._evaluate(law.exp) % 2 == 1
@@ -149,7 +152,7 @@ class Signs:
         return is_call(law, "max") and any(map(self.is_never_negative, law.operands))
 
     def _is_remainder(self, law: Expr) -> bool:
-        """`total - X - 2 Y` is the amount of an unlisted species, not two opposed processes."""
+        """Whether a sum is like `total - X - 2 Y`: an unlisted species, not two opposed rates."""
         if not law.is_Add:
             return False
         varying = [term.as_coeff_Mul() for term in law.args if self.varies(term)]
@@ -162,6 +165,7 @@ class Signs:
         )
 
     def _split_product(self, law: Expr) -> ForwardReverse | None:
+        """Split a product, which is possible if at most one factor has terms of both signs."""
         plain, differences = [], []
         for factor in law.args:
             count = completes_falling_factorial(factor, law.args)
@@ -182,7 +186,7 @@ class Signs:
         return forward, reverse
 
     def _split_input(self, law: Expr) -> ForwardReverse | None:
-        """A sum that reads no molecules, such as a window of light, is one process at a time."""
+        """Split a sum that reads no molecules, such as a window of light, if it has one sign."""
         parts = None if self._is_remainder(law) else self._split_sum(law, law.args)
         if parts is not None and 0 in parts:
             return parts
@@ -212,6 +216,7 @@ class Signs:
         return terms
 
     def _split_sum(self, law: Expr, terms: Sequence[Expr] = ()) -> ForwardReverse | None:
+        """Split a sum. A loss that the gains always cover stays in the forward term."""
         terms = terms or self._with_inputs_joined(law)
         known = [parts for term in terms if (parts := self.split(term)) is not None]
         unknown = [term for term in terms if self.split(term) is None]

@@ -13,6 +13,7 @@ from .groups import ReactionFluxes
 
 
 def check_abundance(network: Network, abundance: Mapping[str, float], known: list[str]) -> None:
+    """Refuse an abundance for any id that is not among the `known` countable variables."""
     for name in abundance:
         if name not in known:
             exists = name in network.quantities
@@ -31,7 +32,10 @@ def apply_abundance(
     abundance: Mapping[str, float],
     moves_all: bool,
 ) -> tuple[Sizes, list[float]]:
-    """Each named species sets the size of its group. The others follow the first in proportion."""
+    """Size the group of each species in `abundance`, and return the sizes and each group's.
+
+    With `moves_all` the other groups, and the system size, follow the first in proportion.
+    """
     fixed: dict[int, tuple[str, float]] = {}
     for name, count in abundance.items():
         mean = float(reactions.amounts[name].mean()) if name in reactions.amounts else 0.0

@@ -32,9 +32,9 @@ from .stated_size import stated_size, whole_number_size
 from .turnover import idle_capacities
 
 TYPICAL_COUNT = 100
-_FARTHEST_THRESHOLD = 1000  # below its regulator's peak, for it to say anything of the size
+_FARTHEST_THRESHOLD = 1000  # a threshold this many times below its regulator's peak is ignored
 _WIDEST_SHARING = 5  # a group may have this many times the molecules it needs, to share a size
-_LARGEST_RAISE = 100  # for the behaviour's sake; a model that needs more is at the edge of a basin
+_LARGEST_RAISE = 100  # to keep the behaviour; a model that needs more is at a basin's edge
 _MOST_JUMPS = 3e6  # in one run of the pilot's length
 _WEAKEST_WHILE_OFF = 1e-4  # a smaller amount beside a gene that is off is taken for off too
 _NOT_LEVELS = (RegulatorKind.OPAQUE, RegulatorKind.EXPONENTIAL)
@@ -89,7 +89,7 @@ def given_size(system_size: float) -> Sizes:
 
 
 def disturbance_by_molecules(model: RegulatedModel, sizes: Sizes) -> float:
-    """How far whole molecules disturb the gene products, in units of what the behaviour bears."""
+    """The noise that whole molecules give the gene products, over what the behaviour bears."""
     countable = countable_variables(model.network, model.pilot.values, made=model.products)
     groups = _reaction_fluxes(model, sizes, countable, has_sinks=True).groups
     noise = model.linear_noise.disturbances([group.noise_terms for group in groups])
@@ -98,7 +98,7 @@ def disturbance_by_molecules(model: RegulatedModel, sizes: Sizes) -> float:
 
 
 def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
-    """A warning of the species that the source makes, but never a whole molecule of."""
+    """Warn of the species that the source makes, but never a whole molecule of."""
     evaluate = evaluator(ChainMap(dict(counted.sizes.values), pilot.values))
     peaks = {
         name: peak_of(pilot.values[name] * evaluate(counted.scales.get(name, ONE)))
@@ -118,6 +118,7 @@ def scarcity_warnings(counted: CountedNetwork, pilot: Pilot) -> tuple[str, ...]:
 def _reaction_fluxes(
     model: RegulatedModel, sizes: Sizes, countable: set[str], *, has_sinks: bool
 ) -> ReactionFluxes:
+    """The source's one-way reactions along the pilot run, with those of counted rate rules."""
     balanced = rules_to_reactions(model.network, countable - sizes.continuous.keys())
     network, _ = one_way_network(balanced, sizes, model.pilot)
     return ReactionFluxes(network, model.pilot, model.products, has_sinks)
@@ -158,7 +159,10 @@ def _conventional_size(
 def _adjust_sizes(
     sizes: Sizes, reactions: ReactionFluxes, model: RegulatedModel, capacities: Mapping[str, float]
 ) -> tuple[Sizes, list[float]]:
-    """Move the conventional size, or give groups their own, as far as the model needs."""
+    """Raise or lower the conventional size as the model needs, and return each group's too.
+
+    Groups get sizes of their own only where one for all would be too large or too costly.
+    """
     groups, base = reactions.groups, sizes.system_size
     regulating = {name for gene in model.regulations for name in (*gene.effects, *gene.products)}
     of_genes = [g for g in groups if any(name in regulating for name in g.species)]
@@ -190,6 +194,7 @@ def _adjust_sizes(
     wanted = np.array([_round_size(size, base) for size in wanted])
 
     def is_served_by(size: float) -> np.ndarray:
+        """Which groups can take this size: it is enough for them, and not far too much."""
         highest = np.where(jumps * size > _MOST_JUMPS, 2, _WIDEST_SHARING) * wanted
         return np.asarray((wanted <= size) & ((size <= highest) | (jumps == 0)))
 
@@ -206,6 +211,7 @@ def _adjust_sizes(
 
 
 def _with_system_size(sizes: Sizes, size: float) -> Sizes:
+    """The sizes with a new system size, and the reason for the change added to its origin."""
     if size == sizes.system_size:
         return sizes
     why = (
@@ -218,7 +224,7 @@ def _with_system_size(sizes: Sizes, size: float) -> Sizes:
 
 
 def _round_size(size: float, base: float) -> float:
-    """The base if it is that size, or else the next round number."""
+    """Round a size up to a round number, unless it is `base`."""
     if math.isclose(size, base):
         return base
     return significant(round_up(size * (1 - 1e-9), (1, 1.5, 2, 3, 5, 7)), 2)
@@ -227,6 +233,7 @@ def _round_size(size: float, base: float) -> float:
 def _with_group_sizes(
     network: Network, sizes: Sizes, groups: Sequence[SizeGroup], by_group: Sequence[float]
 ) -> Sizes:
+    """The sizes with an entry for each species whose group differs from the system size."""
     if all(size == sizes.system_size for size in by_group):
         return sizes
     candidates: dict[str, set[float]] = {}

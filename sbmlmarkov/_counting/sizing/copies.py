@@ -33,7 +33,7 @@ class GeneCount:
     varies: bool
 
     def copies(self, stated: Sizes | None) -> int:
-        """Only units turn an amount into molecules. Without them, a whole number is a count."""
+        """The number of promoters: by the `stated` size, or else the amount if it is a count."""
         if stated and self.is_species:
             count = self.amount * stated.system_size
         else:
@@ -42,7 +42,7 @@ class GeneCount:
 
 
 def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
-    """By promoter, for those whose every term has such a factor."""
+    """The copy number of each promoter whose every term has one as a factor, by promoter id."""
     network, pilot, reactions = model.network, model.pilot, model.network.reactions_by_id
     in_pilot, counts = evaluator(pilot.values), {}
     for regulation in model.regulations:
@@ -68,6 +68,7 @@ def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
 
 
 def _counts_genes(quantity: Species | Parameter, *, is_fixed: bool, is_catalyst: bool) -> bool:
+    """Whether a factor of a law is a number of genes, judged by its name and its role."""
     description = vocabulary.describe(quantity.id, quantity.label)
     if isinstance(quantity, Parameter):
         return bool(vocabulary.COPY_NUMBER.in_name(description))

@@ -24,7 +24,7 @@ FEWEST_AT_PEAK = 20  # molecules of a gene's product, and of a group's most abun
 COUNTS_FROM = 1000  # a level this high is a number of molecules already
 _FEWEST_AT_START = 5
 _NEGLIGIBLE_START = 1e-4  # of the group's highest peak
-_LARGEST_BIAS = 0.1  # that whole molecules may give a flux
+_LARGEST_BIAS = 0.1  # the share by which whole molecules may shift a mean flux
 _TRIED_FACTORS = 2.0 ** np.arange(14)
 _SAMPLED_TIMES = 48
 
@@ -41,7 +41,7 @@ class SizeGroup:
 
 
 class ReactionFluxes:
-    """The source's reactions along the pilot run. Each must run one way."""
+    """A network of one-way reactions along the pilot run, from which its groups are sized."""
 
     def __init__(
         self, network: Network, pilot: Pilot, products: Collection[str], has_sinks: bool
@@ -71,6 +71,7 @@ class ReactionFluxes:
 
     @cached_property
     def groups(self) -> list[SizeGroup]:
+        """The sets of species that reactions turn into one another, which must share a size."""
         used = {name for own in self._changes.values() for name, by in own.items() if by < 0}
         needed = read_by_laws(self._network) | used | set(self._products)
         needed = needed if self._has_sinks else set(self.amounts)
@@ -95,14 +96,14 @@ class ReactionFluxes:
         return groups
 
     def size_from_large_levels(self, group: SizeGroup) -> float:
-        """The size that makes levels in the thousands counts, or 0 if the group has none."""
+        """The size at which levels in the thousands are counts, or 0 if the group has none."""
         large = (n for n in group.species if peak_of(self._pilot.values[n]) >= COUNTS_FROM)
         return max((1 / peak_of(self._volumes[name]) for name in large), default=0.0)
 
     def least_size(self, group: SizeGroup, capacities: Mapping[str, float]) -> float:
         """The size below which whole molecules are too coarse for the group.
 
-        `capacities` has the amount that a product could reach, for each gene that is off in the run.
+        `capacities` has the amount that each product could reach, if its gene is off in the run.
         """
         highest = max(group.peak, *(capacities.get(name, 0.0) for name in group.species))
         sizes = [self.size_from_large_levels(group), FEWEST_AT_PEAK / (highest or np.inf)]
@@ -121,7 +122,7 @@ class ReactionFluxes:
 
     @cached_property
     def _biased_laws(self) -> dict[str, list[tuple[str, Expr]]]:
-        """By species, the laws that read it other than by mass action, which has no bias."""
+        """For each species, the laws whose mean its noise can shift: all but mass action."""
         inline, laws = rule_inliner(self._network), dict[str, list[tuple[str, Expr]]]()
         for reaction in self._network.reactions:
             law = inline(reaction.rate)
@@ -132,7 +133,7 @@ class ReactionFluxes:
 
     @cached_property
     def _throughputs(self) -> dict[str, float]:
-        """By species: the mean flux through it."""
+        """The mean flux through each species, which is the larger of its gains and its losses."""
         gains, losses = dict.fromkeys(self.amounts, 0.0), dict.fromkeys(self.amounts, 0.0)
         for reaction, changes in self._changes.items():
             flux = float(self._fluxes[reaction].mean())
@@ -141,7 +142,7 @@ class ReactionFluxes:
         return {name: max(gains[name], losses[name]) for name in gains}
 
     def _unbiased_size(self, name: str, reaction: str, law: Expr, least: float) -> float:
-        """The size from which Poisson scatter in one species hardly moves the mean of a law."""
+        """The size from `least` up at which a species' Poisson noise hardly moves a law's mean."""
         changes = self._changes[reaction]
         throughputs = [self._throughputs[other] / abs(by) for other, by in changes.items() if by]
         allowed = _LARGEST_BIAS * min(throughputs, default=0.0)

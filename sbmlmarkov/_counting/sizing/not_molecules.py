@@ -72,7 +72,7 @@ def not_molecules(
 
 
 def can_be_continuous(network: Network, name: str) -> bool:
-    """A rate rule for a concentration would miss its dilution in a volume that changes."""
+    """Whether a rate rule can stand for it. One would miss dilution in a changing volume."""
     species = network.species_by_id.get(name)
     return not species or species.is_amount or species.compartment not in varying_ids(network)
 

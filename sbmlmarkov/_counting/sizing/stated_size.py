@@ -60,7 +60,7 @@ def whole_number_size(model: RegulatedModel, names: Sequence[str]) -> Sizes | No
 def _starts_and_peaks(
     network: Network, names: Sequence[str], pilot: Pilot
 ) -> tuple[list[float], list[float]]:
-    """At the start, and at the peaks of those that are ever there."""
+    """The variables' amounts at time 0, and the peak amounts of those that are ever present."""
     values = initial_values(network)
     evaluate = evaluator(values)
     volumes = {name: float(evaluate(volume_of(network, name))) for name in names}
@@ -76,6 +76,7 @@ def _substance_unit(network: Network, name: str) -> tuple[UnitFactor, ...]:
 
 
 def _magnitude(unit: tuple[UnitFactor, ...], bases: dict[tuple[str, int], float]) -> float | None:
+    """A unit's value, given that of each (kind, exponent) in `bases`; None for any other."""
     if len(unit) != 1:
         return None
     factor = unit[0]

@@ -11,11 +11,11 @@ from ..._network.expressions import evaluator
 from ..._network.operators import ONE
 from ..._network.values import volume_of
 
-_OFF = 1e-5  # of the most that a gene can make
+_OFF = 1e-5  # a gene is off if its product stays under this share of what it could reach
 
 
 def turnover_rates(model: RegulatedModel) -> dict[str, float]:
-    """By product; 0 if nothing removes it."""
+    """The rate at which each gene product is removed, per unit of it; 0 if nothing removes it."""
     laws = _unregulated_laws(model)
     found = {name: _turnover(name, laws.get(name, []), model) for name in model.products}
     return {name: turnover if turnover > 0 else 0.0 for name, turnover in found.items()}
@@ -69,7 +69,10 @@ def idle_capacities(model: RegulatedModel) -> dict[str, float]:
 
 
 def _unregulated_laws(model: RegulatedModel) -> dict[str, list[tuple[Expr, Expr]]]:
-    """By variable: each rate that changes it, and the factor that takes it to its own units."""
+    """For each variable, the rates that change it, each with its factor to the variable's units.
+
+    A producer counts only by what is left of its law without the regulated terms.
+    """
     network = model.network
     remainders = {name: law for r in model.regulations for name, law in r.remainders.items()}
     laws: dict[str, list[tuple[Expr, Expr]]] = {}
@@ -83,7 +86,7 @@ def _unregulated_laws(model: RegulatedModel) -> dict[str, list[tuple[Expr, Expr]
 
 
 def _turnover(name: str, laws: list[tuple[Expr, Expr]], model: RegulatedModel) -> float:
-    """The flux that the product's presence drives out, over its level, averaged over the pilot."""
+    """A product's mean loss over its mean level, where loss is what its presence does to rates."""
     pilot, valuation = model.pilot, model.valuation
     leaves = valuation.leaves(expression for pair in laws for expression in pair)
     levels = {leaf: pilot.values[leaf] for leaf in leaves}
