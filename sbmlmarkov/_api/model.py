@@ -29,7 +29,7 @@ class Model(ModelBase):
 
     def __init__(self, source: Network) -> None:
         self._source = source
-        self._counted: dict[float | None, Problem] = {}
+        self._problems_by_size: dict[float | None, Problem] = {}
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -59,15 +59,15 @@ class Model(ModelBase):
             raise SbmlMarkovError(
                 f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first."
             )
-        if size not in self._counted:
+        if size not in self._problems_by_size:
             value, origin = sizes.system_size, sizes.origin
             note = f"The system size is {value:.6g} molecules per unit of substance. {origin}"
             problem = Problem.in_counts(self._source, sizes, self._pilot, notes=(note,))
             assert problem.counted is not None
             for message in scarcity_warnings(problem.counted, self._pilot):
                 warn(message)
-            self._counted[size] = problem
-        return self._counted[size]
+            self._problems_by_size[size] = problem
+        return self._problems_by_size[size]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._source,)

@@ -162,16 +162,16 @@ class ModelBase(ABC):
             return
         with connected(each[0]["scheduler"]) as cluster:
             if each[0].get("runs", 1) == 1:
-                packed = pickle.dumps(self)
-                jobs = ((packed, method, options | {"scheduler": None}) for options in each)
-                yield from cluster.map(_simulate_packed, jobs)
+                pickled = pickle.dumps(self)
+                jobs = ((pickled, method, options | {"scheduler": None}) for options in each)
+                yield from cluster.map(_simulate_pickled, jobs)
             else:
                 shared = {"scheduler": cluster.client}
                 yield from (self.simulate(method, **options | shared) for options in each)
 
 
-_unpacked = lru_cache(maxsize=1)(pickle.loads)
+_unpickle_model = lru_cache(maxsize=1)(pickle.loads)
 
 
-def _simulate_packed(model: bytes, method: str, options: dict[str, Any]) -> Result:
-    return _unpacked(model).simulate(method, **options)
+def _simulate_pickled(model: bytes, method: str, options: dict[str, Any]) -> Result:
+    return _unpickle_model(model).simulate(method, **options)

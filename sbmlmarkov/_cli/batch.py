@@ -6,7 +6,7 @@ from pathlib import Path
 from . import common
 
 _MOST_SHOWN = 8
-_PASSED_ON = (
+_API_OPTIONS = (
     *("search", "curated", "validate", "budget", "jobs", "timeout", "memory", "scheduler"),
     *("omit_readouts", "force"),
 )
@@ -50,13 +50,13 @@ def run(arguments: argparse.Namespace) -> int:
             folder,
             check=not arguments.no_check,
             export=common.split_ids(arguments.export) or (),
-            **{name: getattr(arguments, name) for name in _PASSED_ON},
+            **{name: getattr(arguments, name) for name in _API_OPTIONS},
             **common.given_options(arguments),
         )
     except KeyboardInterrupt:
         common.tell("The same command goes on from here.")
         raise
-    terminal.show(terminal.plain(tally(rows), "bold"))
+    terminal.show(terminal.styled(tally(rows), "bold"))
     troubled = [
         (row.model, f"{row.status}: {row.reason}")
         for row in rows

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 DONE, FAILED, UNUSABLE, NOTHING_TO_CONVERT = range(4)
 
 
-def _abundance(text: str) -> tuple[str, float]:
+def _parse_abundance(text: str) -> tuple[str, float]:
     name, _, count = text.partition("=")
     try:
         return name.strip(), float(count)
@@ -51,7 +51,7 @@ _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
         "the behaviour)",
     },
     "abundance": {
-        "type": _abundance,
+        "type": _parse_abundance,
         "action": "append",
         "metavar": "ID=N",
         "help": "or the mean number of molecules of a species; repeatable",
@@ -192,12 +192,12 @@ def output_folder(
     named = (conversion.source.id or "model") if arguments.model == "-" else arguments.model
     folder = Path(arguments.output or f"{stem_of(named)}_markov")
     for name in (*FILES, *extras):
-        spare_inputs(folder / name, arguments)
+        refuse_replacing_inputs(folder / name, arguments)
     check_folder(folder, extras, force=arguments.force)
     return folder
 
 
-def spare_inputs(output: str | Path, arguments: argparse.Namespace) -> None:
+def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:
     for name in filter(None, (arguments.model, arguments.config)):
         if Path(output).is_file() and Path(name).is_file() and Path(output).samefile(name):
             raise SbmlMarkovError(f"Writing {output} would replace an input. Choose another name.")

@@ -75,7 +75,7 @@ def _add_dwell_times(model: _Add, output: _Add) -> None:
     )
     model(
         "--factors",
-        type=_names,
+        type=_parse_names,
         action="extend",
         metavar="A,B,...",
         help="the factors' columns in the order of binding (default: all with numbers)",
@@ -83,7 +83,7 @@ def _add_dwell_times(model: _Add, output: _Add) -> None:
     model("--gene-column", metavar="COLUMN", help="the column of gene names")
     model(
         "--scale",
-        type=_scale,
+        type=_parse_scale,
         action="append",
         metavar="COLUMN=X",
         help="multiply a column by X, to bring libraries to one scale; can be repeated",
@@ -97,7 +97,7 @@ def _add_dwell_times(model: _Add, output: _Add) -> None:
     )
     model("--penalty", type=float, metavar="WEIGHT", help="of the two penalties (default: 0.001)")
     output("--gene", metavar="NAME", help="the gene to show in full, and to save as a model")
-    _add_models(output)
+    _add_sbml_outputs(output)
     output(
         "--decay-rate",
         dest="mrna_decay_rate",
@@ -118,7 +118,7 @@ def _add_dose_response(model: _Add, output: _Add) -> None:
     model("--error", metavar="COLUMN", help="a column of standard errors to weight the points by")
     model(
         "--sites",
-        type=_site_counts,
+        type=_parse_sites,
         metavar="N",
         help="the number of sites, or numbers to compare, as in 2,4 or 1-8 (default: 1-6)",
     )
@@ -146,7 +146,7 @@ def _add_counts(model: _Add, output: _Add) -> None:
     model("--frequency", metavar="COLUMN", help="in a histogram, the number of cells")
     model("--copies", type=int, metavar="N", help="copies of the gene in a cell (default: 1)")
     model("--capture", type=float, metavar="P", help="share of molecules counted (default: 1)")
-    _add_models(output)
+    _add_sbml_outputs(output)
     output(
         "--regulated-by",
         metavar="ROLE",
@@ -154,7 +154,7 @@ def _add_counts(model: _Add, output: _Add) -> None:
     )
 
 
-def _add_models(output: _Add) -> None:
+def _add_sbml_outputs(output: _Add) -> None:
     output("--sbml", metavar="FILE", help="save the chain as an SBML model")
     output(
         "--averaged-sbml",
@@ -163,11 +163,11 @@ def _add_models(output: _Add) -> None:
     )
 
 
-def _names(text: str) -> list[str]:
+def _parse_names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
-def _scale(text: str) -> tuple[str, float]:
+def _parse_scale(text: str) -> tuple[str, float]:
     name, _, factor = text.rpartition("=")
     try:
         if name:
@@ -177,7 +177,7 @@ def _scale(text: str) -> tuple[str, float]:
     raise argparse.ArgumentTypeError(f"{text!r} is not of the form COLUMN=X, as in Msn2=2.5")
 
 
-def _site_counts(text: str) -> list[int]:
+def _parse_sites(text: str) -> list[int]:
     try:
         spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
     except ValueError:
@@ -191,15 +191,15 @@ def run(arguments: argparse.Namespace) -> int:
     from .._support.files import replacing, write_atomically
 
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    _check(given)
+    _check_options(given)
     fit = _fit(given)
     summary, chain = str(fit), fit
     if arguments.fit_kind == "dwell-times":
-        chain = _gene(fit, given)
+        chain = _chosen_gene(fit, given)
         summary += f"\n\n{chain}" if chain else ""
 
     decay = {"decay_rate": given["mrna_decay_rate"]} if "mrna_decay_rate" in given else {}
-    settings = _picked(given, "regulated_by")
+    settings = _subset(given, "regulated_by")
     if "regulator_id" in given:
         settings["regulator"] = given["regulator_id"]
     models: dict[str, Callable[[], str]] = {
@@ -207,7 +207,7 @@ def run(arguments: argparse.Namespace) -> int:
         "averaged_sbml": lambda: chain.to_sbml(averaged=True, **decay),
         "write_config": lambda: chain.to_config(given.get("promoter", "mRNA"), **settings),
     }
-    paths = _picked(given, *_OUTPUTS)
+    paths = _subset(given, *_OUTPUTS)
     # No file takes its place until all of them are written.
     with ExitStack() as stack:
         for name, path in paths.items():
@@ -225,15 +225,15 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _check(given: dict[str, Any]) -> None:
+def _check_options(given: dict[str, Any]) -> None:
     """Refuse before the fit, which can take a while."""
     from .._fitting.record import refuse_overwriting, result_format
     from .._support.plotting import check_picture_path
 
     for name, needed in _NEEDS.items():
-        if name in given and not _picked(given, *needed):
+        if name in given and not _subset(given, *needed):
             raise SbmlMarkovError(f"{_flag(name)} has no effect without {_flag(needed[0])}.")
-    paths = _picked(given, *_OUTPUTS).values()
+    paths = _subset(given, *_OUTPUTS).values()
     for path in paths:
         refuse_overwriting(given["table"], path)
     if len(set(map(os.path.realpath, paths))) < len(paths):
@@ -249,14 +249,14 @@ def _fit(given: dict[str, Any]) -> Any:
     from .._fitting.dose_response.fit import fit_dose_response
     from .._fitting.dwell_times.fit import fit_dwell_times
 
-    table, reading = given["table"], _picked(given, "sheet", "decimal", "encoding")
+    table, reading = given["table"], _subset(given, "sheet", "decimal", "encoding")
     if given["fit_kind"] == "counts":
-        options = _picked(given, "column", "frequency", "decay_rate", "copies", "capture")
+        options = _subset(given, "column", "frequency", "decay_rate", "copies", "capture")
         return fit_counts(table, **options, **reading)
     if given["fit_kind"] == "dose-response":
-        options = _picked(given, "regulator", "expression", "error", "sites", "activity", "noise")
+        options = _subset(given, "regulator", "expression", "error", "sites", "activity", "noise")
         return fit_dose_response(table, **options, **reading)
-    options = _picked(
+    options = _subset(
         given, "factors", "gene_column", "background", "elongation_rate", "polymerase", "penalty"
     )
     scales = dict(given.get("scale", ()))
@@ -265,12 +265,12 @@ def _fit(given: dict[str, Any]) -> Any:
     return fit_dwell_times(table, scales=scales, **options, **reading)
 
 
-def _gene(fit: Any, given: dict[str, Any]) -> Any:
+def _chosen_gene(fit: Any, given: dict[str, Any]) -> Any:
     if "gene" in given:
         return fit[given["gene"]]
     if len(fit) == 1:
         return fit.genes[0]
-    for name in _picked(given, "sbml", "averaged_sbml", "write_config"):
+    for name in _subset(given, "sbml", "averaged_sbml", "write_config"):
         raise SbmlMarkovError(
             f"{_flag(name)} takes one gene's chain, and the table has {len(fit)} genes. Choose "
             f"with --gene, as in --gene {fit.genes[0].name}."
@@ -278,7 +278,7 @@ def _gene(fit: Any, given: dict[str, Any]) -> Any:
     return None
 
 
-def _picked(given: dict[str, Any], *names: str) -> dict[str, Any]:
+def _subset(given: dict[str, Any], *names: str) -> dict[str, Any]:
     return {name: given[name] for name in names if name in given}
 
 

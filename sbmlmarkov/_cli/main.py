@@ -66,7 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("SBMLMARKOV_DEBUG"):
             raise
-        common.tell(_unexpected(error))
+        common.tell(_describe_unexpected(error))
         return common.UNUSABLE if isinstance(error, OSError | MemoryError) else _OUR_FAULT
     finally:
         show_progress("auto")
@@ -121,7 +121,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
         common.tell(f"warning: {message}")
 
 
-def _unexpected(error: Exception) -> str:
+def _describe_unexpected(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "error: There is not enough memory. Ask for fewer runs or points."
     if isinstance(error, OSError):

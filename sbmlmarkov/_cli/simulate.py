@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .._simulation.results.result import Result
     from .._simulation.results.scan import Scan
 
-_PASSED_ON = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt", "langevin")
+_API_OPTIONS = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt", "langevin")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,8 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--runs", type=int, default=1, metavar="N", help="default 1")
     add("--seed", type=int, metavar="S", help="default: drawn, and printed")
     add("--original", action="store_true", help="ssa of the model as it is, with no promoters")
-    add("--set", type=_setting, action="append", metavar="ID=X", help="change a value; repeatable")
-    add("--scan", type=_values, metavar="ID=X,Y,...", help="simulate at each of these values")
+    add(
+        "--set",
+        type=_parse_setting,
+        action="append",
+        metavar="ID=X",
+        help="change a value; repeatable",
+    )
+    add("--scan", type=_parse_values, metavar="ID=X,Y,...", help="simulate at each of these values")
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help=".csv or .npz (default: CSV to standard output)")
@@ -45,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--jump-log", metavar="FILE.csv", help="write every jump")
 
     add = parser.add_argument_group("method").add_argument
-    add("--dt", type=_step, help="the step of stepped (or 'adaptive'), or of Langevin noise")
+    add("--dt", type=_parse_dt, help="the step of stepped (or 'adaptive'), or of Langevin noise")
     add("--discrete", action="extend", nargs="+", metavar="ID", help="what jumps in multiscale")
     add("--langevin", action="store_true", help="add noise to what flows in multiscale")
     add("--rtol", type=float, metavar="X", help="relative tolerance of the flow")
@@ -55,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_conversion_options(parser)
 
 
-def _values(text: str) -> tuple[str, list[float]]:
+def _parse_values(text: str) -> tuple[str, list[float]]:
     name, _, numbers = text.partition("=")
     try:
         return name.strip(), [float(number) for number in numbers.split(",")]
@@ -63,14 +69,14 @@ def _values(text: str) -> tuple[str, list[float]]:
         raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
 
 
-def _setting(text: str) -> tuple[str, float]:
-    name, (value, *more) = _values(text)
+def _parse_setting(text: str) -> tuple[str, float]:
+    name, (value, *more) = _parse_values(text)
     if more:
         raise argparse.ArgumentTypeError(f"{text!r} has several values; --scan takes those")
     return name, value
 
 
-def _step(text: str) -> float | str:
+def _parse_dt(text: str) -> float | str:
     try:
         return text if text == "adaptive" else float(text)
     except ValueError:
@@ -80,7 +86,7 @@ def _step(text: str) -> float | str:
 def run(arguments: argparse.Namespace) -> int:
     from .._simulation.settings import Settings
 
-    options = {name: getattr(arguments, name) for name in _PASSED_ON}
+    options = {name: getattr(arguments, name) for name in _API_OPTIONS}
     options |= {
         "parameters": dict(arguments.set or ()),
         "discrete": common.split_ids(arguments.discrete),
@@ -90,7 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
     Settings(method=arguments.method, **options)  # refuses early
     _check_outputs(arguments)
     conversion_options = common.options_of(arguments)
-    model = _model(arguments, conversion_options)
+    model = _model_to_simulate(arguments, conversion_options)
     if model is None:
         return common.NOTHING_TO_CONVERT
     options["discrete"] = common.split_ids(arguments.discrete, model._source.names.ids)
@@ -98,9 +104,9 @@ def run(arguments: argparse.Namespace) -> int:
     options["system_size"] = conversion_options.system_size
     if arguments.scan:
         scan = model.scan(arguments.method, *arguments.scan, **options)
-        _deliver(arguments, scan.results[0], scan)
+        _write_outputs(arguments, scan.results[0], scan)
     else:
-        _deliver(arguments, model.simulate(arguments.method, **options), None)
+        _write_outputs(arguments, model.simulate(arguments.method, **options), None)
     return common.DONE
 
 
@@ -123,11 +129,11 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     if len(set(paths)) < len(paths):
         raise SbmlMarkovError("Two outputs have the same name. Change one.")
     for path in paths:
-        common.spare_inputs(path, arguments)
+        common.refuse_replacing_inputs(path, arguments)
         check_writable(Path(path).parent)
 
 
-def _model(arguments: argparse.Namespace, options: "Options") -> "ModelBase | None":
+def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "ModelBase | None":
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
     from .._report.summary import noise_settings, nothing_converted
@@ -153,7 +159,7 @@ def _model(arguments: argparse.Namespace, options: "Options") -> "ModelBase | No
     return MarkovModel(conversion) if conversion.options.abundance else Model(conversion.source)
 
 
-def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
+def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
     from .._support.files import csv_text, replacing, write_atomically
     from .._support.plotting import offscreen_axes, save_picture
 
@@ -170,9 +176,9 @@ def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None
         result.save(arguments.output)
     elif arguments.output and arguments.output != "-":
         with replacing(arguments.output) as temporary, temporary.open("wb") as file:
-            file.writelines(map(str.encode, _csv(result, scan)))
+            file.writelines(map(str.encode, _csv_parts(result, scan)))
     elif arguments.output or not arguments.plot:
-        sys.stdout.writelines(_csv(result, scan))
+        sys.stdout.writelines(_csv_parts(result, scan))
     if arguments.jump_log:
         rows = result.jumps.tolist()
         write_atomically(arguments.jump_log, csv_text(("run", "time", "reaction"), rows))
@@ -190,14 +196,14 @@ def _deliver(arguments: argparse.Namespace, result: "Result", scan: "Scan | None
             print(common.printable(f"Wrote {path}."), file=sys.stderr)
 
 
-def _csv(result: "Result", scan: "Scan | None") -> Iterator[str]:
+def _csv_parts(result: "Result", scan: "Scan | None") -> Iterator[str]:
     import numpy as np
 
-    from .._simulation.results.storage import csv_parts, table
+    from .._simulation.results.storage import csv_parts, long_table
 
     if scan is None:
-        return csv_parts(table(result._recording))
-    tables: list[dict[str, Any]] = [table(each._recording) for each in scan.results]
+        return csv_parts(long_table(result._recording))
+    tables: list[dict[str, Any]] = [long_table(each._recording) for each in scan.results]
     for value, columns in zip(scan.values, tables, strict=True):
         columns[f"{scan.parameter} (scanned)"] = np.full(columns["time"].shape, value)
     return csv_parts({name: np.vstack([t[name] for t in tables]) for name in tables[0]})

@@ -28,7 +28,7 @@ MOST_ROWS = 30
 _STATUS_STYLES = {"passed": "green", "failed": "bold red", "finding": "cyan", "not run": "yellow"}
 
 
-def plain(text: str, style: str = "") -> Text:
+def styled(text: str, style: str = "") -> Text:
     return Text(printable(for_people(text)), style)
 
 
@@ -52,14 +52,14 @@ def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     if console.is_terminal and sum(longest) + 3 * (len(header) - 1) > console.width:
         for first, *others in cells:
             facts = (f"{title}: {cell}" for title, cell in zip(header[1:], others, strict=True))
-            show(plain(first, "bold"), plain("; ".join(facts)))
+            show(styled(first, "bold"), styled("; ".join(facts)))
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, word in zip(columns, longest, strict=True):
         is_words = console.is_terminal and max(map(len, column)) == word
-        table.add_column(plain(column[0]), overflow="fold", no_wrap=is_words)
+        table.add_column(styled(column[0]), overflow="fold", no_wrap=is_words)
     for row in cells:
-        table.add_row(*map(plain, row))
+        table.add_row(*map(styled, row))
     show(table)
 
 
@@ -69,37 +69,37 @@ def show_section(title: str, entries: Iterable[tuple[str | Text, str]]) -> None:
     for _ in range(3):
         grid.add_column(overflow="fold")
     for label, text in entries:
-        grid.add_row(" ", label if isinstance(label, Text) else plain(label), plain(text))
+        grid.add_row(" ", label if isinstance(label, Text) else styled(label), styled(text))
     if grid.row_count:
-        show(plain(""))
-        show(plain(title, "bold"))
+        show(styled(""))
+        show(styled(title, "bold"))
         show(grid)
 
 
 def show_conversion(conversion: Conversion, reactions: Sequence[Reaction]) -> None:
     source, promoters = conversion.source, conversion.promoters
-    show(plain(source.label.name or source.id or "Model", "bold"))
+    show(styled(source.label.name or source.id or "Model", "bold"))
     if not promoters:
-        show(plain(nothing_converted(conversion.skipped)))
+        show(styled(nothing_converted(conversion.skipped)))
         show_skipped(conversion, "Near misses")
         return
     elementary = sum(reaction.elementary for reaction in reactions)
     show(
-        plain(
+        styled(
             f"{len(promoters):,} promoter{'s' * (len(promoters) > 1)}; {len(reactions):,} "
             f"reactions, {elementary:,} of them elementary"
         )
     )
-    show(plain(""))
+    show(styled(""))
     show_table(PROMOTER_COLUMNS, map(promoter_row, promoters[:MOST_ROWS]))
     if len(promoters) > MOST_ROWS:
-        show(plain(f"and {len(promoters) - MOST_ROWS:,} more; `inspect --json` lists them all"))
+        show(styled(f"and {len(promoters) - MOST_ROWS:,} more; `inspect --json` lists them all"))
     if not all(promoter.elementary for promoter in promoters[:MOST_ROWS]):
-        show(plain("* has reactions that are not elementary"))
-    show(plain(""))
+        show(styled("* has reactions that are not elementary"))
+    show(styled(""))
     show_table(BURST_COLUMNS, map(burst_row, promoters[:MOST_ROWS]))
     if any(name in source.names.labels for p in promoters for name in (*p.products, *p.regulators)):
-        show(plain(NAMES_NOTE))
+        show(styled(NAMES_NOTE))
     show_skipped(conversion, "Left as they are")
     sentences = (*noise_settings(conversion), *conversion.assumptions)
     show_section("Assumptions", (("-", sentence) for sentence in sentences))
@@ -117,17 +117,17 @@ def show_skipped(conversion: Conversion, title: str) -> None:
 
 def show_checks(report: Report) -> None:
     entries = (
-        (plain(check.status, _STATUS_STYLES[check.status]), f"{check.name}: {check.summary}")
+        (styled(check.status, _STATUS_STYLES[check.status]), f"{check.name}: {check.summary}")
         for check in report.checks
     )
     show_section("Checks", entries)
 
 
 def show_verdict(report: Report) -> None:
-    show(plain(""))
-    show(plain(report.summary, "bold"))
+    show(styled(""))
+    show(styled(report.summary, "bold"))
 
 
 def show_files(paths: Sequence[Path]) -> None:
-    show(plain(""))
+    show(styled(""))
     show(Text(printable(f"Wrote {paths[0].parent}: {', '.join(path.name for path in paths)}")))

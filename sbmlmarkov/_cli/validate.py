@@ -60,16 +60,18 @@ def run(arguments: argparse.Namespace) -> int:
     terminal.show_conversion(conversion, reaction_list(conversion))
     problem = Problem.converted(conversion)
     # The studies go first, so that a mistyped species is refused before the long work.
-    studies = _studies(problem, effort, arguments)
+    studies = _run_studies(problem, effort, arguments)
     report = validate(problem, **asdict(effort))
     report = replace(report, checks=(*report.checks, *studies))
     written = write_folder(folder, problem, report, force=arguments.force)
-    _show(report)
+    _show_report(report)
     terminal.show_files(written)
     return common.DONE if report.passed else common.FAILED
 
 
-def _studies(problem: "Problem", effort: "Effort", arguments: argparse.Namespace) -> list["Check"]:
+def _run_studies(
+    problem: "Problem", effort: "Effort", arguments: argparse.Namespace
+) -> list["Check"]:
     from .._validation.studies.noise_split import split_noise
     from .._validation.studies.step_size import study_step_size
     from .._validation.studies.sweep import sweep_switching_rate
@@ -84,14 +86,14 @@ def _studies(problem: "Problem", effort: "Effort", arguments: argparse.Namespace
     return checks
 
 
-def _show(report: "Report") -> None:
+def _show_report(report: "Report") -> None:
     from .._validation.report import cells
     from . import terminal
 
     terminal.show_checks(report)
     for check in report.checks:
         if check.table and (check.question == "study" or check.name == "behaviour"):
-            terminal.show(terminal.plain(""))
-            terminal.show(terminal.plain(f"{check.name}: {check.values['variable']}", "bold"))
+            terminal.show(terminal.styled(""))
+            terminal.show(terminal.styled(f"{check.name}: {check.values['variable']}", "bold"))
             terminal.show_table(*cells(check.table))
     terminal.show_verdict(report)

@@ -15,33 +15,35 @@ from .._network.operators import STEPWISE, call, is_call, is_condition, number, 
 _ROUNDING = number(1e-14)
 
 
-def up_to_rounding(trigger: Expr, drifts: Callable[[Expr], bool]) -> Expr:
+def with_tolerant_equalities(trigger: Expr, drifts: Callable[[Expr], bool]) -> Expr:
     """`drifts` tells whether a formula reads the time or a state that flows."""
 
-    def widened(node: Expr) -> Expr | None:
+    def add_tolerance(node: Expr) -> Expr | None:
         if not (is_call(node, "eq", "neq") and drifts(node) and _has_steps(node)):
             return None
         left, right = map(rewrite, node.operands)
-        is_near = call("leq", call("abs", left - right), _ROUNDING * (_size(left) + _size(right)))
+        is_near = call(
+            "leq", call("abs", left - right), _ROUNDING * (_magnitude(left) + _magnitude(right))
+        )
         return is_near if node.name == "eq" else call("not", is_near)
 
-    rewrite = rewriter(widened)
+    rewrite = rewriter(add_tolerance)
     return rewrite(trigger)
 
 
-def passing_symbol(index: int) -> Expr:
+def passing_flag(index: int) -> Expr:
     return symbol(f"<passing {index}>")
 
 
-def with_passings(triggers: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:
-    """The triggers, in which equality k holds while `passing_symbol(k)` does, and the sides."""
+def with_passing_flags(triggers: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:
+    """The triggers, in which equality k holds while `passing_flag(k)` does, and the sides."""
     places: dict[tuple[Expr, ...], int] = {}
 
     def passing(node: Expr) -> Expr | None:
         if not is_call(node, "eq", "neq") or _has_steps(node):
             return None
         place = places.setdefault(node.operands, len(places))
-        holds = call("or", call("eq", *node.operands), passing_symbol(place))
+        holds = call("or", call("eq", *node.operands), passing_flag(place))
         return holds if node.name == "eq" else call("not", holds)
 
     rewritten = list(map(rewriter(passing), triggers))
@@ -53,8 +55,8 @@ def _has_steps(equality: Expr) -> bool:
     return any(is_call(node, "piecewise", *STEPWISE) or is_condition(node) for node in inside)
 
 
-def _size(side: Expr) -> Expr:
+def _magnitude(side: Expr) -> Expr:
     """What its rounding error is proportional to."""
     if side.is_Add:
-        return sympy.Add(*map(_size, side.args))
-    return _size(side.operands[0]) if is_call(side, "rem") else call("abs", side)
+        return sympy.Add(*map(_magnitude, side.args))
+    return _magnitude(side.operands[0]) if is_call(side, "rem") else call("abs", side)

@@ -43,14 +43,14 @@ def run_pilot(
     values = initial_values(network, overrides)
     try:
         with np.errstate(all="ignore"):
-            return _pilot(without_delays(network), values, horizon)
+            return _solve_pilot(without_delays(network), values, horizon)
     except (SbmlMarkovError, RunError) as error:
         times = np.array([0.0, _DEFAULT_HORIZON])
         failure = error.cause if isinstance(error, RunError) else str(error)
         return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, failure)
 
 
-def _pilot(network: Network, values: dict[str, float], horizon: float | None) -> Pilot:
+def _solve_pilot(network: Network, values: dict[str, float], horizon: float | None) -> Pilot:
     system = lower(network)
     start = system.start(values)
     atol = starting_atol(start[: system.flowing], 1e-10)
@@ -58,13 +58,14 @@ def _pilot(network: Network, values: dict[str, float], horizon: float | None) ->
     integrator = Integrator(system, values, start, last, rtol=1e-5, atol=atol, explicit=True)
     size = max(len(system.states), len(system.flows), 1)
     last_input = _last_timed_input(integrator, last)
-    times, states, failure = _explore(
+    times, states, failure = _record_steps(
         integrator, min(max(10**7 // size, 300), 8000), last_input, horizon
     )
     if len(times) == 1:
         raise SbmlMarkovError(failure)
     horizon = min(
-        horizon or round_up(max(_horizon(times, states), 1.5 * last_input), _ROUND_TIMES), times[-1]
+        horizon or round_up(max(_choose_horizon(times, states), 1.5 * last_input), _ROUND_TIMES),
+        times[-1],
     )
     grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
@@ -84,7 +85,7 @@ def _last_timed_input(integrator: Integrator, end: float) -> float:
     return 0.0
 
 
-def _explore(
+def _record_steps(
     integrator: Integrator, budget: int, last_input: float, horizon: float | None
 ) -> tuple[np.ndarray, np.ndarray, str]:
     times, states, failure = [0.0], [integrator.state], ""
@@ -121,7 +122,7 @@ def _oscillation_span(times: np.ndarray, states: np.ndarray) -> float:
     return float(np.median(spans)) if spans else 0.0
 
 
-def _horizon(times: np.ndarray, states: np.ndarray) -> float:
+def _choose_horizon(times: np.ndarray, states: np.ndarray) -> float:
     if span := _oscillation_span(times, states):
         return span
     moving = np.ptp(states, axis=0) > 1e-4 * np.abs(states).max(axis=0)

@@ -81,7 +81,7 @@ def find_roots(system: System) -> Roots:
     ]
     triggers = [event.trigger for event in system.events]
     roots = [root for root in _roots_in(rates, follows_clocks) if follows_clocks(root)]
-    roots = list(map(_silencer(rates, reads_state), roots))
+    roots = list(map(_root_masker(rates, reads_state), roots))
     of_triggers = dict.fromkeys(_roots_in(map(_as_condition, triggers), follows_clocks))
     roots = [root for root in dict.fromkeys([*of_triggers, *roots]) if system.varies(root)]
     pausing = tuple(filter(reads_state, roots))
@@ -108,7 +108,7 @@ def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool
     return any(map(drifts, formulas))
 
 
-def _silencer(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callable[[Expr], Expr]:
+def _root_masker(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callable[[Expr], Expr]:
     """A function that holds a mark at 0 while no timed `piecewise` chooses its formula.
 
     An input that ramps up as a fast sine would otherwise stop the solver all the time.
@@ -118,7 +118,7 @@ def _silencer(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callabl
     @cache
     def visit(node: Expr, condition: Expr) -> None:
         if is_call(node, "sin", "cos", "tan"):
-            uses.setdefault(next(_turning_points(node)), set()).add(condition)
+            uses.setdefault(next(_turning_point_roots(node)), set()).add(condition)
         parts = children(node)
         is_timed = is_call(node, "piecewise") and not any(map(reads_state, parts[1::2]))
         for place, part in enumerate(parts):
@@ -151,10 +151,10 @@ def _roots_in(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) 
                 if not is_condition(operand):
                     yield from (call("lt", operand, ZERO), call("leq", operand, ZERO))
         elif follows_clocks(node):
-            yield from _turning_points(node)
+            yield from _turning_point_roots(node)
 
 
-def _turning_points(node: Expr) -> Iterator[Expr]:
+def _turning_point_roots(node: Expr) -> Iterator[Expr]:
     """Between these an input is monotonic, so that no pulse fits unseen inside one step."""
     if is_call(node, "sin", "cos", "tan"):
         yield call("floor", divide(node.operands[0], number(math.pi / 2)))

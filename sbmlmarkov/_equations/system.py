@@ -21,7 +21,7 @@ from .._network.network import Event, Network, Reaction
 from .._network.operators import ONE, TIME, ZERO, call, divide, is_call, symbol
 from .._network.values import dependency_order, varying_ids
 from .._support.errors import UnsupportedSbmlError
-from .equalities import up_to_rounding
+from .equalities import with_tolerant_equalities
 
 _AMOUNT = "<amount>"
 
@@ -150,17 +150,19 @@ class _Lowering:
         self._network = network
         varying = varying_ids(network)
         self._varies = dependence_on(varying)
-        ruled = {rule.variable for rule in network.assignment_rules}
-        rated = {rule.variable for rule in network.rate_rules}
+        by_assignment = {rule.variable for rule in network.assignment_rules}
+        by_rate_rule = {rule.variable for rule in network.rate_rules}
         self.starts: dict[str, Expr] = {}
         self._volumes: dict[str, Expr] = {}  # of each concentration that is held as an amount
-        self._diluted: dict[str, Expr] = {}  # of each that a rate rule keeps a concentration
+        self._rate_rule_volumes: dict[
+            str, Expr
+        ] = {}  # of each that a rate rule keeps a concentration
         for name in network.quantities:
-            if name not in varying or name in ruled:
+            if name not in varying or name in by_assignment:
                 continue
             species = network.species_by_id.get(name)
             if species and not species.is_amount and species.compartment in varying:
-                held = self._diluted if name in rated else self._volumes
+                held = self._rate_rule_volumes if name in by_rate_rule else self._volumes
                 held[name] = symbol(species.compartment)
             self.starts[self._state(name)] = symbol(name) * self._volumes.get(name, ONE)
 
@@ -234,14 +236,14 @@ class _Lowering:
         # What stays in place has the first claim on the molecules.
         portions.sort(key=lambda portion: portion.origin != portion.target)
         afterwards = substituter(dict(updates))
-        for name, compartment in self._diluted.items():
+        for name, compartment in self._rate_rule_volumes.items():
             volume = self.in_states(compartment)
             if afterwards(volume) != volume:
                 amount = sympy.Mul(updates.get(name, symbol(name)), volume)
                 updates[name] = divide(amount, afterwards(volume))
         return LoweredEvent(
             event=event,
-            trigger=up_to_rounding(self.in_states(event.trigger), drifts),
+            trigger=with_tolerant_equalities(self.in_states(event.trigger), drifts),
             delay=ZERO if event.delay is None else self.in_states(event.delay),
             priority=None if event.priority is None else self.in_states(event.priority),
             values=tuple(values),

@@ -12,7 +12,7 @@ from .._detection.regulation import Regulation, name_of
 from .._network.operators import TIME
 from .._network.valuation import Point, valuation_of
 from .._support.errors import listing
-from .methods.traffic import stretches
+from .methods.averages import stretches
 from .problem import Problem
 from .results.recording import Recording
 from .settings import Settings
@@ -26,16 +26,19 @@ _TOLERANCES = 5
 _NEGLIGIBLE = 1e-3  # of the highest rate in the run
 
 
-def broken_premises(
+def premise_warnings(
     problem: Problem, settings: Settings, recording: Recording, abundant: Collection[str] = ()
 ) -> list[str]:
     """A sentence for each. `abundant` are the species that flow because they were to be many."""
     if settings.watcher is not None:  # a check that runs many variants, and judges them itself
         return []
-    return [*_scarce_flows(recording, abundant), *_left_ranges(problem, settings, recording)]
+    return [
+        *_scarce_flow_warnings(recording, abundant),
+        *_calibration_warnings(problem, settings, recording),
+    ]
 
 
-def _scarce_flows(recording: Recording, abundant: Collection[str]) -> list[str]:
+def _scarce_flow_warnings(recording: Recording, abundant: Collection[str]) -> list[str]:
     def is_scarce(name: str) -> bool:
         counts = recording.held_amount(name)[:_MOST_RUNS, 1:]
         return bool(np.mean((counts > _ABSENT) & (counts < _SCARCE)) > _OFTEN)
@@ -48,7 +51,7 @@ def _scarce_flows(recording: Recording, abundant: Collection[str]) -> list[str]:
     ]
 
 
-def _left_ranges(problem: Problem, settings: Settings, recording: Recording) -> list[str]:
+def _calibration_warnings(problem: Problem, settings: Settings, recording: Recording) -> list[str]:
     conversion = problem.conversion
     if conversion is None or not any(p.fitted_range for p in conversion.promoters):
         return []
@@ -65,10 +68,12 @@ def _left_ranges(problem: Problem, settings: Settings, recording: Recording) -> 
         leaves = source.leaves(output.term for output in regulation.outputs)
         for course in courses:
             levels = {name: course[name] for name in (TIME.name, *leaves) if name in source.varying}
-            stray, is_above = _stray(promoter, regulation, source.at(levels))
+            violation, is_above = _range_violation(promoter, regulation, source.at(levels))
             tolerance = conversion.options.tolerance
-            if stray and (rates := _wrong_rate(curves()[promoter.id], levels, tolerance, is_above)):
-                faults.setdefault(promoter.id, f"{promoter.id} ({stray}, and {rates})")
+            if violation and (
+                rates := _worst_rate_error(curves()[promoter.id], levels, tolerance, is_above)
+            ):
+                faults.setdefault(promoter.id, f"{promoter.id} ({violation}, and {rates})")
     if not faults:
         return []
     return [
@@ -86,24 +91,26 @@ class _Sampled(dict[str, Any]):
 
     def __missing__(self, name: str) -> Any:
         is_time = name == TIME.name
-        return self._recording.time if is_time else self._recording.shown(name)[:_MOST_RUNS]
+        return (
+            self._recording.time if is_time else self._recording.in_source_units(name)[:_MOST_RUNS]
+        )
 
 
-def _stray(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[str, bool]:
+def _range_violation(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[str, bool]:
     """How a regulator left its range, if one did, and whether upwards."""
     regulators = {r for group in regulation.groups for w in group.weights for r, _ in w.powers}
-    stray = ""
+    violation = ""
     for regulator in sorted(regulators, key=name_of):
         low, high = promoter.fitted_range.get(name := name_of(regulator), (0.0, np.inf))
         level = np.asarray(point.evaluate(regulator.expression))
         if level.max() > high:
             return f"{name} reached {level.max():.3g}, above {high:.3g}", True
         if (below := level[(level > 0) & (level < low)]).size:
-            stray = f"{name} fell to {below.min():.3g}, below {low:.3g}"
-    return stray, False
+            violation = f"{name} fell to {below.min():.3g}, below {low:.3g}"
+    return violation, False
 
 
-def _wrong_rate(
+def _worst_rate_error(
     curve: ResponseCurve, levels: Mapping[str, Any], tolerance: float, is_above: bool
 ) -> str:
     """The mean rate of synthesis in the stretch where it is most wrong, if that matters.

@@ -109,7 +109,7 @@ class Problem:
     def courses_until(self, t_end: float, parameters: Mapping[str, float]) -> dict[str, Any]:
         """The source's solution for the run that is really made, as far as a pilot run gets."""
         assert self.pilot is not None
-        overrides = self._of_source(parameters)
+        overrides = self._source_overrides(parameters)
         if not overrides and 0.1 * self.pilot.horizon <= t_end <= self.pilot.horizon:
             early = self.pilot.times <= t_end
             return {n: v[early] if np.ndim(v) else v for n, v in self.pilot.values.items()}
@@ -125,7 +125,7 @@ class Problem:
         assert self.pilot is not None
         if not system.flowing:
             return np.zeros(0)
-        is_usual = not self._of_source(parameters)
+        is_usual = not self._source_overrides(parameters)
         courses = self.pilot.values if is_usual else self.courses_until(t_end, parameters)
         evaluate = evaluator(self._in_counts(courses, parameters))
         peaks = [
@@ -134,14 +134,14 @@ class Problem:
         ]
         return np.array([peak or np.inf for peak in peaks])
 
-    def _of_source(self, parameters: Mapping[str, float]) -> dict[str, float]:
+    def _source_overrides(self, parameters: Mapping[str, float]) -> dict[str, float]:
         overrides = self.overrides(parameters)
         return {name: value for name, value in overrides.items() if name in self.source.quantities}
 
     def _in_counts(
         self, courses: Mapping[str, Any], parameters: Mapping[str, float]
     ) -> dict[str, Any]:
-        levels: dict[str, Any] = {**self._values(self.overrides(parameters)), **courses}
+        levels: dict[str, Any] = {**self._initial_values(self.overrides(parameters)), **courses}
         evaluate = evaluator(levels)
         return levels | {name: levels[name] * evaluate(s) for name, s in self.scales.items()}
 
@@ -180,20 +180,20 @@ class Problem:
             raise SbmlMarkovError(
                 f"The system size is not a parameter. Use {option('system_size')}."
             )
-        return self._values(overrides)
+        return self._initial_values(overrides)
 
     def overrides(self, parameters: Mapping[str, float]) -> dict[str, float]:
         """The parameters by the ids that they set."""
-        return {self._settable(name): value for name, value in parameters.items()}
+        return {self._settable_id(name): value for name, value in parameters.items()}
 
-    def _values(self, overrides: Mapping[str, float]) -> dict[str, float]:
+    def _initial_values(self, overrides: Mapping[str, float]) -> dict[str, float]:
         if not overrides:
             return self._default_values
         evaluate = evaluator(self._default_values | initial_values(self.source, overrides))
         scaled = {n: value * evaluate(self.scales.get(n, ONE)) for n, value in overrides.items()}
         return initial_values(self.network, scaled)
 
-    def _settable(self, name: str) -> str:
+    def _settable_id(self, name: str) -> str:
         network = self.network
         known = {p.local_name: p.id for p in network.parameters if p.local_name}
         known |= {identifier: identifier for identifier in network.quantities}

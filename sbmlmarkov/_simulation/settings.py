@@ -53,7 +53,7 @@ class Settings(RunSettings):
         checks.apply(self, partial(whole, least=0), "seed")
         checks.apply(self, lambda key, dt: dt if dt == ADAPTIVE else positive(key, dt), "dt")
         checks.apply(self, lambda key, ids: [ids] if isinstance(ids, str) else ids, "discrete")
-        checks.apply(self, _numbers, "parameters")
+        checks.apply(self, _checked_parameters, "parameters")
         super().__post_init__()
         self._refuse_what_would_be_ignored()
 
@@ -96,7 +96,7 @@ class Settings(RunSettings):
             )
 
 
-def _numbers(key: str, parameters: Any) -> dict[str, float]:
+def _checked_parameters(key: str, parameters: Any) -> dict[str, float]:
     if not hasattr(parameters, "items"):
         raise wrong(key, parameters, "a mapping of ids to numbers")
     for name, value in parameters.items():

@@ -13,7 +13,7 @@ from .._support.progress import task
 from .ensembles.stochastic import simulate_runs
 from .methods.automatic import Costs
 from .methods.partitions import MethodSetup
-from .premises import broken_premises
+from .premises import premise_warnings
 from .problem import Problem
 from .results.memory import require_memory
 from .results.recording import Columns, Recording
@@ -41,7 +41,7 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
     )
     if settings.is_deterministic:
         solved = replace(header, columns=_solve(problem, settings, header.time))
-        return Result(solved.warned(broken_premises(problem, settings, solved)))
+        return Result(solved.with_warnings(premise_warnings(problem, settings, solved)))
 
     return Result(simulate_runs(problem, settings, header, setup))
 

@@ -69,7 +69,7 @@ class Cluster:
         """Of all workers, as of a moment ago. A user who waits for the first is told so."""
         now = time.monotonic()
         if now - self._counted_at > _SECONDS_BETWEEN_COUNTS:
-            with self._reaching_scheduler():
+            with self._guard_connection():
                 self._threads, self._counted_at = sum(self.client.nthreads().values()), now
         if self._threads:
             self._warn_at = now + _QUIET_SECONDS
@@ -87,7 +87,7 @@ class Cluster:
         # Dask learns how long tasks take by the first part of their keys.
         key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
         call = pickle.dumps(_PickledCall(function, arguments))
-        with self._reaching_scheduler():
+        with self._guard_connection():
             future = self.client.submit(pickle.loads, call, key=key)
         self._unfetched.add(future)
         return future
@@ -98,7 +98,7 @@ class Cluster:
 
         self._unfetched.remove(future)
         try:
-            with self._reaching_scheduler():
+            with self._guard_connection():
                 while not future.done():
                     self.threads()  # which tells of a wait for workers
                     time.sleep(SECONDS_BETWEEN_POLLS)
@@ -133,7 +133,7 @@ class Cluster:
 
     def check_releases(self) -> None:
         """Dask supports only a cluster whose every part has the client's packages."""
-        with self._reaching_scheduler():
+        with self._guard_connection():
             try:
                 on_scheduler = self.client.run_on_scheduler(resolve_name, _VERSION_NAME)
             except (ImportError, AttributeError) as error:
@@ -155,7 +155,7 @@ class Cluster:
             future.release()
 
     @contextmanager
-    def _reaching_scheduler(self) -> Iterator[None]:
+    def _guard_connection(self) -> Iterator[None]:
         from distributed.comm import CommClosedError
 
         try:

@@ -22,7 +22,7 @@ def for_people(text: str) -> str:
 
 
 @contextmanager
-def _set(variable: ContextVar[Any], value: object) -> Iterator[None]:
+def set_temporarily(variable: ContextVar[Any], value: object) -> Iterator[None]:
     token = variable.set(value)
     try:
         yield
@@ -32,7 +32,7 @@ def _set(variable: ContextVar[Any], value: object) -> Iterator[None]:
 
 def renaming(rename: Callable[[str], str] = str) -> Any:
     """A context, or a decorator, inside which `for_people` applies `rename`."""
-    return _set(_rename, rename)
+    return set_temporarily(_rename, rename)
 
 
 def rename_from_now(rename: Callable[[str], str]) -> None:
@@ -42,7 +42,7 @@ def rename_from_now(rename: Callable[[str], str]) -> None:
 
 def wording_for(*, terminal: bool) -> Any:
     """A context, or a decorator, inside which `option` gives flags, or else Python keywords."""
-    return _set(in_terminal, terminal)
+    return set_temporarily(in_terminal, terminal)
 
 
 def flag(keyword: str) -> str:

@@ -38,7 +38,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """
     target = Path(path)
     try:
-        with _staged(target) as temporary:
+        with _temporary_for(target) as temporary:
             yield temporary
     except BrokenPipeError:
         raise  # the reader has had enough, as with `| head`: the command line ends quietly
@@ -64,17 +64,17 @@ def check_writable(folder: Path) -> None:
         raise SbmlMarkovError(f"Cannot write in {folder}: {nearest} {cause}. Choose another.")
 
 
-def _staged(target: Path) -> AbstractContextManager[Path]:
+def _temporary_for(target: Path) -> AbstractContextManager[Path]:
     if target.is_dir():
         raise IsADirectoryError("it is a folder")
     # /dev/stdout can be a link to a regular file that the shell holds open.
     if _DESCRIPTOR.fullmatch(str(target)) or (target.exists() and not target.is_file()):
-        return _copied_into(target)
-    return _renamed_to(Path(os.path.realpath(target)))
+        return _copy_when_done(target)
+    return _rename_when_done(Path(os.path.realpath(target)))
 
 
 @contextmanager
-def _renamed_to(target: Path) -> Iterator[Path]:
+def _rename_when_done(target: Path) -> Iterator[Path]:
     with suppress(FileExistsError):  # a file is in the way, and `touch` says so more clearly
         target.parent.mkdir(parents=True, exist_ok=True)
     temporary = target.with_name(f".{uuid.uuid4().hex}.part{target.suffix[:_LONGEST_SUFFIX]}")
@@ -90,13 +90,13 @@ def _renamed_to(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _copied_into(stream: Path) -> Iterator[Path]:
+def _copy_when_done(stream: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         temporary = Path(folder, stream.name)
         temporary.touch()
         yield temporary
-        with temporary.open("rb") as source, stream.open("ab") as sink:
-            shutil.copyfileobj(source, sink)
+        with temporary.open("rb") as staged, stream.open("ab") as sink:
+            shutil.copyfileobj(staged, sink)
 
 
 def cache_folder(name: str) -> Path:
@@ -114,12 +114,12 @@ def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     for row in (header, *rows):
         line = io.StringIO()
         # With its own line end, CRLF, the writer quotes a lone carriage return too.
-        csv.writer(line).writerow(map(_inert, row))
+        csv.writer(line).writerow(map(_escape_formula, row))
         lines.append(line.getvalue().removesuffix("\r\n") + "\n")
     return "".join(lines)
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell
     is_formula = cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@"))

@@ -39,7 +39,9 @@ class _Display:
         if self.mode == "off" or not is_read:
             return
         self._finished.clear()
-        self._thread = threading.Thread(target=self._bars if is_terminal else self._lines)
+        self._thread = threading.Thread(
+            target=self._draw_bars if is_terminal else self._print_lines
+        )
         self._thread.daemon = True
         self._thread.start()
 
@@ -49,7 +51,7 @@ class _Display:
             self._thread.join()
             self._thread = None
 
-    def _bars(self) -> None:
+    def _draw_bars(self) -> None:
         if self._finished.wait(_QUIET_SECONDS):
             return
         from rich import console, progress
@@ -76,7 +78,7 @@ class _Display:
                     bars.update(shown[key], description=task.title, total=total)
                     bars.update(shown[key], completed=task.share)
 
-    def _lines(self) -> None:
+    def _print_lines(self) -> None:
         pause = 3.0
         while not self._finished.wait(pause):
             shown = [

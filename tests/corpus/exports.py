@@ -22,7 +22,7 @@ from sbmlmarkov._network.expressions import identifiers, nodes
 from sbmlmarkov._network.firings import jumping_species
 from sbmlmarkov._network.operators import TIME, is_call
 from sbmlmarkov._network.values import rule_inliner
-from sbmlmarkov._simulation.methods.traffic import Traffic
+from sbmlmarkov._simulation.methods.averages import TimeAverages
 from tests import peers
 from tests.conversion.peer import consistency_errors, unit_warnings
 from tests.corpus.behaviour import chosen
@@ -44,8 +44,8 @@ LIMIT = 4.5  # standard errors; there are some 5,000 comparisons
 
 def jumps_until(model, t_end, parameters):
     problem = model._converted
-    traffic = Traffic(problem.network, problem.counts_until(t_end, parameters), ())
-    return t_end * sum(traffic.flux.values())
+    averages = TimeAverages(problem.network, problem.counts_until(t_end, parameters), ())
+    return t_end * sum(averages.flux.values())
 
 
 def affordable_time(model):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from sympy import Expr
 
 from ..._network.operators import ZERO
-from ..equalities import passing_symbol, with_passings
+from ..equalities import passing_flag, with_passing_flags
 from ..roots import LATEST, Roots, highest, may_change
 from ..system import System, value_symbol
 from .printing import Constants, function_code, state_names
@@ -16,7 +16,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
     declared = [lowered.event for lowered in events]
     most_values = max((len(lowered.values) for lowered in events), default=0)
     values = [value_symbol(k) for k in range(most_values)]
-    triggers, sides = with_passings([lowered.trigger for lowered in events])
+    triggers, sides = with_passing_flags([lowered.trigger for lowered in events])
     equalities = len(sides) // 2
 
     def function(
@@ -62,7 +62,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
             [*map(highest, flowing), LATEST],
         ),
         *function("sides", sides, exact=True),
-        *function("triggers", triggers, map(passing_symbol, range(equalities))),
+        *function("triggers", triggers, map(passing_flag, range(equalities))),
         *function("delays", (lowered.delay for lowered in events)),
         *function("priorities", (ZERO if a.priority is None else a.priority for a in events)),
     ]

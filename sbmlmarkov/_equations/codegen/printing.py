@@ -109,10 +109,10 @@ def class_code(name: str, body: Iterable[str]) -> list[str]:
 
 
 def defined_class(body: Iterable[str]) -> Any:
-    return _executed(class_code("Generated", body))["Generated"]
+    return _run_code(class_code("Generated", body))["Generated"]
 
 
-def _executed(lines: Iterable[str]) -> dict[str, Any]:
+def _run_code(lines: Iterable[str]) -> dict[str, Any]:
     namespace = dict(vars(functions))
     exec(compile("\n".join(lines), "<formulas>", "exec"), namespace)
     return namespace
@@ -123,7 +123,7 @@ def numeric_function(
 ) -> Callable[[Any, Any], list[Any]]:
     """A function of time and the states, each a numpy scalar or array."""
     constants = Constants()
-    function = _executed(function_code("formulas", formulas, state_names(states), constants))
+    function = _run_code(function_code("formulas", formulas, state_names(states), constants))
     return partial(function["formulas"], p=tuple(constants.values(values)))
 
 
@@ -160,11 +160,11 @@ class _Printer:
         for index, (template, rank, operands) in enumerate(self._operations):
             parts = []
             for position, operand in enumerate(operands):
-                text, own = code[operand]
+                text, operand_rank = code[operand]
                 # Floating-point sums and products keep their order, from left to right.
                 leads = position == 0 and rank in (_SUM, _PRODUCT)
-                bare = rank == _ATOM or own > rank or (own == rank and leads)
-                is_logical = rank == _RELATION and own == _RELATION
+                bare = rank == _ATOM or operand_rank > rank or (operand_rank == rank and leads)
+                is_logical = rank == _RELATION and operand_rank == _RELATION
                 parts.append(text if bare and not is_logical else f"({text})")
             text = template.format(*parts)
             is_long = len(text) > _LONGEST_TERM and index not in results
@@ -204,10 +204,10 @@ class _Printer:
         if node.is_Pow:
             return self._power(node, exact)
         if is_condition(node):
-            return self._emit("np.where({}, 1.0, 0.0)", self._truth(node))
+            return self._emit("np.where({}, 1.0, 0.0)", self._condition(node))
         return self._call(node, exact or node.name in STEPWISE)
 
-    def _gathered(self, operation: Any, operands: Iterable[Expr]) -> list[Expr]:
+    def _constants_first(self, operation: Any, operands: Iterable[Expr]) -> list[Expr]:
         """The operands with the constant ones joined into the first."""
         operands = list(operands)
         fixed = [operand for operand in operands if not self._varies(operand)]
@@ -215,11 +215,11 @@ class _Printer:
         return [joined(operation, fixed), *varying] if fixed else varying
 
     def _sum(self, node: Expr, exact: bool) -> int:
-        terms = self._gathered(sympy.Add, node.args)
-        terms.sort(key=_is_negated)
+        terms = self._constants_first(sympy.Add, node.args)
+        terms.sort(key=_has_minus_sign)
         total = self.number(terms[0], exact)
         for term in terms[1:]:
-            sign, term = ("-", -term) if _is_negated(term) else ("+", term)
+            sign, term = ("-", -term) if _has_minus_sign(term) else ("+", term)
             total = self._infix(sign, total, self.number(term, exact))
         return total
 
@@ -229,7 +229,9 @@ class _Printer:
             above += [factor for factor in factors if not self._varies(factor)]
 
         def product(side: list[Expr]) -> int:
-            printed = (self.number(f, exact) for f in self._gathered(sympy.Mul, side or [ONE]))
+            printed = (
+                self.number(f, exact) for f in self._constants_first(sympy.Mul, side or [ONE])
+            )
             return reduce(partial(self._infix, "*"), printed)
 
         return self._infix("/", product(above), product(below)) if below else product(above)
@@ -242,14 +244,16 @@ class _Printer:
             return self._emit("np.sqrt(np.maximum({}, 0.0))", base)
         return self._emit("power({}, {})", base, self.number(node.exp, exact))
 
-    def _truth(self, node: Expr) -> int:
+    def _condition(self, node: Expr) -> int:
         if not self._varies(node):
             value = self._emit("spread({}, t)", self.number(node, True))
             return self._infix("!=", value, self._emit("0.0"))
         if is_call(node, "not"):
-            return self._emit("np.logical_not({})", self._truth(node.operands[0]))
+            return self._emit("np.logical_not({})", self._condition(node.operands[0]))
         if is_call(node, *CONNECTIVES):
-            return reduce(partial(self._infix, _SIGNS[node.name]), map(self._truth, node.operands))
+            return reduce(
+                partial(self._infix, _SIGNS[node.name]), map(self._condition, node.operands)
+            )
         if is_call(node, *RELATIONS):
             return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
         return self._infix("!=", self.number(node, True), self._emit("0.0"))
@@ -262,7 +266,7 @@ class _Printer:
         if name == "piecewise":
             result = self.number(operands[-1], exact)
             for value, condition in zip(operands[-3::-2], operands[-2::-2], strict=True):
-                chosen = self._truth(condition), self.number(value, exact)
+                chosen = self._condition(condition), self.number(value, exact)
                 result = self._emit("np.where({}, {}, {})", *chosen, result)
             return result
         printed = [self.number(operand, exact) for operand in operands]
@@ -276,6 +280,6 @@ class _Printer:
         return reduce(partial(self._emit, function + "({}, {})"), printed)
 
 
-def _is_negated(term: Expr) -> bool:
+def _has_minus_sign(term: Expr) -> bool:
     leader = term.args[0] if term.is_Mul else term
     return bool((leader.is_Rational or leader.is_Float) and leader < 0)

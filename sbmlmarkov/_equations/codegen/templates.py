@@ -33,7 +33,7 @@ def group_by_shape(formulas: Iterable[Expr], system: System) -> list[Template]:
     templates: dict[Shape, Template] = {}
     for position, formula in enumerate(formulas):
         states, constants = dict[int, int](), list[Expr]()
-        shape, _ = shape_of((formula, False), partial(_describe, system, states, constants))
+        shape, _ = shape_of((formula, False), partial(_split_node, system, states, constants))
         if shape not in templates:
             templates[shape] = Template(_formula_of(shape))
         templates[shape].members.append(position)
@@ -42,7 +42,7 @@ def group_by_shape(formulas: Iterable[Expr], system: System) -> list[Template]:
     return list(templates.values())
 
 
-def _describe(
+def _split_node(
     system: System, states: dict[int, int], constants: list[Expr], part: tuple[Expr, bool]
 ) -> tuple[Hashable, list[tuple[Expr, bool]]]:
     """A leaf, or the function that builds the node, and its operands. Leaves fill the slots.

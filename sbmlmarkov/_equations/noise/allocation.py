@@ -12,10 +12,10 @@ def cheapest_factors(noises: np.ndarray, costs: np.ndarray, target: float) -> np
         return np.ones(len(noises))
     merits = np.sqrt(noises / np.maximum(costs, 1e-12 * costs.max() + 1e-300))
     order = np.argsort(-merits)[: np.count_nonzero(merits)]
-    raised = np.cumsum(noises[order] / merits[order])
-    left = np.append(np.cumsum(noises[order][::-1])[-2::-1], 0.0)
+    cumulative = np.cumsum(noises[order] / merits[order])
+    remaining = np.append(np.cumsum(noises[order][::-1])[-2::-1], 0.0)
     with np.errstate(divide="ignore"):
-        scales = np.where(left < target, raised / (target - left), np.inf)
+        scales = np.where(remaining < target, cumulative / (target - remaining), np.inf)
     # The best choice raises the fewest for which the next would still be under 1.
     is_enough = np.append(scales[:-1] * merits[order][1:] <= 1, True)
     return np.maximum(scales[is_enough.argmax()] * merits, 1.0)

@@ -26,7 +26,7 @@ _MOST_VARIABLES = 120
 _MOST_STEPS, _FEWEST_STEPS = 100, 16
 _MOST_WORK = 3e7  # steps times sources times the cube of the number of variables
 
-NoiseSources = Sequence[Sequence[NoiseTerm]]
+NoiseGroups = Sequence[Sequence[NoiseTerm]]
 
 
 class LinearNoise:
@@ -41,24 +41,24 @@ class LinearNoise:
         courses = {name: np.atleast_1d(self._pilot.values[name]) for name in self._products}
         return [name for name, own in courses.items() if np.isfinite(own).all() and is_cycling(own)]
 
-    def disturbances(self, sources: NoiseSources) -> np.ndarray:
+    def disturbances(self, groups: NoiseGroups) -> np.ndarray:
         """As (risk, source): a row for the cycle, or rows for levels and forks, or none."""
-        none = np.zeros((0, len(sources)))
-        if not (self.is_feasible and sources):
+        none = np.zeros((0, len(groups)))
+        if not (self.is_feasible and groups):
             return none
         with np.errstate(all="ignore"):
             if not 0 < (size := len(self._linearised.places)) <= _MOST_VARIABLES:
                 return none
-            steps = int(np.clip(_MOST_WORK / (len(sources) * size**3), _FEWEST_STEPS, _MOST_STEPS))
+            steps = int(np.clip(_MOST_WORK / (len(groups) * size**3), _FEWEST_STEPS, _MOST_STEPS))
             places = (self._linearised.places.get(name) for name in self.cycling)
             # In a volume that changes, a concentration may cycle while its amount does not.
             cycling = [
                 i for i in places if i is not None and is_cycling(self._linearised.courses[i])
             ]
             rows = (
-                self._of_cycle(sources, steps, cycling)
+                self._cycle_disturbances(groups, steps, cycling)
                 if cycling
-                else self._of_path(sources, steps)
+                else self._path_disturbances(groups, steps)
             )
         # The approximation breaks down where a variance overflows.
         return np.maximum(rows[np.isfinite(rows).all(axis=1)], 0.0)
@@ -67,12 +67,12 @@ class LinearNoise:
     def _linearised(self) -> Linearised:
         return Linearised(self._network, self._pilot, self._products)
 
-    def _of_cycle(self, sources: NoiseSources, steps: int, places: list[int]) -> np.ndarray:
+    def _cycle_disturbances(self, groups: NoiseGroups, steps: int, places: list[int]) -> np.ndarray:
         linearised, times = self._linearised, self._pilot.times
         period = np.median([cycle_of(times, course)[1] for course in linearised.courses[places]])
         length = min(round(_CYCLES * period / times[1]), len(times) - 1)
         edges = np.unique(len(times) - 1 - np.linspace(length, 0, steps + 1).round().astype(int))
-        covariances = linearised.covariances(sources, edges, linearised.jacobians(edges))
+        covariances = linearised.covariances(groups, edges, linearised.jacobians(edges))
         variances = np.array([own[:, places, places] for own, _ in covariances])
         weights = np.diff(edges) * (times[edges[1:]] > times[-1] - period)
         weights, courses = weights / weights.sum(), linearised.courses[places][:, edges[1:]].T
@@ -81,7 +81,7 @@ class LinearNoise:
         # A shift in phase looks largest in a product that spikes, so the typical one counts.
         return shares[[np.argsort(shares.sum(axis=1))[(len(places) - 1) // 2]]]
 
-    def _of_path(self, sources: NoiseSources, steps: int) -> np.ndarray:
+    def _path_disturbances(self, groups: NoiseGroups, steps: int) -> np.ndarray:
         linearised, times = self._linearised, self._pilot.times
         places = [place for name, place in linearised.places.items() if name in self._products]
         # Half of the steps go where the solution moves.
@@ -92,9 +92,9 @@ class LinearNoise:
         jacobians, variances, risks = linearised.jacobians(edges), [], []
         forks = _forks(jacobians, np.diff(times[edges]))
         if forks is None:
-            return np.zeros((0, len(sources)))
+            return np.zeros((0, len(groups)))
         inherited, end = np.zeros(0), -1
-        for step, (own, propagator) in enumerate(linearised.covariances(sources, edges, jacobians)):
+        for step, (own, propagator) in enumerate(linearised.covariances(groups, edges, jacobians)):
             variances.append(own[:, places, places])
             # Only the noise that a fork magnifies counts there, not what comes and goes meanwhile.
             if step in forks:

@@ -38,22 +38,22 @@ class Linearised:
         """A variable that no rate reads is left out, unless it is `wanted`."""
         self._network, self._pilot = network, pilot
         self._system = system = lower(without_delays(network))
-        self._visited = evaluator(pilot.values)
-        self._states = self._rows([self._visited(start) for start in system.starts])
+        self._along_pilot = evaluator(pilot.values)
+        self._states = self._rows([self._along_pilot(start) for start in system.starts])
         read = set(identifiers(*(flow.rate for flow in system.flows)))
         flowing = system.states[: system.flowing]
-        self._kept = [i for i, s in enumerate(flowing) if s in read or id_of(s) in wanted]
-        self.places = {id_of(flowing[index]): place for place, index in enumerate(self._kept)}
-        peaks = np.abs(self._states[self._kept]).max(axis=1, initial=0.0)
+        self._kept_rows = [i for i, s in enumerate(flowing) if s in read or id_of(s) in wanted]
+        self.places = {id_of(flowing[index]): place for place, index in enumerate(self._kept_rows)}
+        peaks = np.abs(self._states[self._kept_rows]).max(axis=1, initial=0.0)
         self._scales = np.where(peaks > 0, peaks, 1.0)
-        self.courses = self._states[self._kept] / self._scales[:, None]
+        self.courses = self._states[self._kept_rows] / self._scales[:, None]
         values = initial_values(network)
         self._evaluate = evaluator(values)
         self._rates = numeric_function((f.rate for f in system.flows), system.states, values)
 
     def jacobians(self, edges: np.ndarray) -> np.ndarray:
         """In the middle of each step, by differences."""
-        kept, size = self._kept, len(self._kept)
+        kept, size = self._kept_rows, len(self._kept_rows)
         around = [(edges[:-1] + edges[1:]) // 2, (edges[:-1] + edges[1:] + 1) // 2]
         states, times = self._states[:, around].mean(axis=1), self._pilot.times[around].mean(axis=0)
         nudges = 1e-6 * np.abs(states[kept]) + 1e-12 * self._scales[:, None]
@@ -69,12 +69,12 @@ class Linearised:
         return finite_or_zero(np.moveaxis(jacobians, 2, 0) * self._scales / self._scales[:, None])
 
     def covariances(
-        self, sources: Sequence[Sequence[NoiseTerm]], edges: np.ndarray, jacobians: np.ndarray
+        self, groups: Sequence[Sequence[NoiseTerm]], edges: np.ndarray, jacobians: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """After each step: what each source has built since the first edge, and `exp(J step)`."""
-        size = len(self._kept)
-        diffusions = np.zeros((len(edges) - 1, len(sources), size, size))
-        for index, terms in enumerate(sources):
+        size = len(self._kept_rows)
+        diffusions = np.zeros((len(edges) - 1, len(groups), size, size))
+        for index, terms in enumerate(groups):
             for term in terms:
                 names = [name for name in term.changes if name in self.places]
                 places = np.array([self.places[name] for name in names], int)
@@ -87,20 +87,20 @@ class Linearised:
                 diffusions[:, index, places[:, None], places] += finite_or_zero(added)
         covariances, lengths = np.zeros(diffusions.shape[1:]), np.diff(self._pilot.times[edges])
         for jacobian, diffusion, length in zip(jacobians, diffusions, lengths, strict=True):
-            propagator, added = _step(jacobian, diffusion, length)
+            propagator, added = _propagate(jacobian, diffusion, length)
             covariances = propagator @ covariances @ propagator.T + added
             yield covariances, propagator
 
     def _volume(self, name: str) -> Any:
         """What an amount is divided by to give the state."""
         is_held_as_amount = name not in self._system.index
-        return 1.0 if is_held_as_amount else self._visited(volume_of(self._network, name))
+        return 1.0 if is_held_as_amount else self._along_pilot(volume_of(self._network, name))
 
     def _rows(self, values: list[Any]) -> np.ndarray:
         return finite_or_zero(as_rows(values, len(self._pilot.times)))
 
 
-def _step(
+def _propagate(
     jacobian: np.ndarray, diffusion: np.ndarray, length: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """`exp(J length)`, and the covariance that builds up meanwhile.

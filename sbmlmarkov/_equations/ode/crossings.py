@@ -15,7 +15,7 @@ from ..._runtime.events.timetable import as_rows, first_change
 _DEGREE = 12
 _NODES = np.polynomial.chebyshev.chebpts2(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _DEGREE)).T
-_BENDS = np.array([4 * k**2 * (k**2 - 1) / 3 for k in range(_DEGREE + 1)])
+_CURVATURES = np.array([4 * k**2 * (k**2 - 1) / 3 for k in range(_DEGREE + 1)])
 _SHARES = (_NODES + 1) / 2
 _ROUNDING = 1e-15
 
@@ -42,13 +42,17 @@ class Crossings:
         """The step from this time and state, ended at the first change if there is one."""
         length = step.end - time
         path = step.at(time + length * _SHARES)[: self._flowing]
-        bend = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _BENDS
+        curvature = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _CURVATURES
         baseline = self._root_values(time, state)
-        suspects = self._may_change(time, step.end, *self._hull(state, step.state, bend)) != 0
-        suspects |= self._changed(step.end, step.state, baseline)
-        if suspects[self._model.pausing_roots :].any():
-            suspects &= ~(self._resting(time, state) & self._resting(step.end, step.state))
-        if not suspects.any():
+        candidates = (
+            self._may_change(time, step.end, *self._state_bounds(state, step.state, curvature)) != 0
+        )
+        candidates |= self._changed_roots(step.end, step.state, baseline)
+        if candidates[self._model.pausing_roots :].any():
+            candidates &= ~(
+                self._resting_roots(time, state) & self._resting_roots(step.end, step.state)
+            )
+        if not candidates.any():
             return None
 
         # The last change may flicker on into the very start of this step.
@@ -57,34 +61,36 @@ class Crossings:
 
         def states(times: np.ndarray) -> np.ndarray:
             """An interpolant misses the start by a little, which would undo the last change."""
-            moved = step.at(times) - first
-            moved += (first - state[:, None]) * (times - time) / length
-            moved[np.abs(moved) < _ROUNDING * np.abs(first)] = 0.0
-            return np.where(times == step.end, step.state[:, None], state[:, None] + moved)
+            shift = step.at(times) - first
+            shift += (first - state[:, None]) * (times - time) / length
+            shift[np.abs(shift) < _ROUNDING * np.abs(first)] = 0.0
+            return np.where(times == step.end, step.state[:, None], state[:, None] + shift)
 
         def has_changed(times: np.ndarray) -> np.ndarray:
-            return self._changed(times, states(times), baseline[:, None])[suspects].any(axis=0)
+            return self._changed_roots(times, states(times), baseline[:, None])[candidates].any(
+                axis=0
+            )
 
         def may_change(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
-            bends = bend[:, None] * ((highs - lows) / length) ** 2
-            hull = self._hull(states(lows), states(highs), bends)
-            return self._may_change(lows, highs, *hull)[suspects] * (highs > clear)
+            curvatures = curvature[:, None] * ((highs - lows) / length) ** 2
+            bounds = self._state_bounds(states(lows), states(highs), curvatures)
+            return self._may_change(lows, highs, *bounds)[candidates] * (highs > clear)
 
         end = first_change(np.unique([time, clear, step.end]), has_changed, may_change)
         return SolverStep(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
 
-    def _rows(self, function: Formulas, t: Any, x: Any) -> np.ndarray:
+    def _evaluate(self, function: Formulas, t: Any, x: Any) -> np.ndarray:
         values = function(np.float64(t), x, self._p)
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
     def _root_values(self, t: Any, x: np.ndarray) -> np.ndarray:
-        return self._rows(self._model.root_values, t, x)
+        return self._evaluate(self._model.root_values, t, x)
 
     def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
         box = [*lows, *highs[: self._flowing], np.float64(end)]
-        return self._rows(self._model.roots_may_change, start, box)
+        return self._evaluate(self._model.roots_may_change, start, box)
 
-    def _changed(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
+    def _changed_roots(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
         changed = differs(self._root_values(t, x), baseline)
         if changed.any():
             changed &= differs(self._root_values(t, self._without_noise(x)), baseline)
@@ -100,12 +106,14 @@ class Crossings:
         flowing[(flowing < 0) & (flowing > -self._atol)] = 0.0
         return cleaned
 
-    def _hull(self, first: np.ndarray, last: np.ndarray, bend: np.ndarray) -> list[np.ndarray]:
+    def _state_bounds(
+        self, first: np.ndarray, last: np.ndarray, curvature: np.ndarray
+    ) -> list[np.ndarray]:
         """The least and the most of each state between two times, from its second derivative."""
-        bounds = path_bounds(first[: self._flowing], last[: self._flowing], bend / 2)
+        bounds = path_bounds(first[: self._flowing], last[: self._flowing], curvature / 2)
         return [self._without_noise(np.concatenate([b, first[self._flowing :]])) for b in bounds]
 
-    def _resting(self, time: float, state: np.ndarray) -> np.ndarray:
+    def _resting_roots(self, time: float, state: np.ndarray) -> np.ndarray:
         """The driven switches that are within the tolerance of their edge. See `Roots`."""
         bounds = resting_bounds(state[: self._flowing], self._rtol, self._atol)
         lows, highs = (np.concatenate([bound, state[self._flowing :]]) for bound in bounds)

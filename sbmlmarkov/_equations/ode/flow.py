@@ -26,7 +26,7 @@ class Flow:
         self.work = 0  # in evaluations of the slopes
         self._system, self._values = system, values
         self._evaluate = evaluator(values)
-        self._movable: dict[frozenset[str], np.ndarray] = {}
+        self._masks: dict[frozenset[str], np.ndarray] = {}
         entries = [
             (self._evaluate(change), system.index[state], column)
             for column, flow in enumerate(system.flows)
@@ -54,26 +54,28 @@ class Flow:
             entries.append(as_rows(gradient, len(group.members)).ravel())
         # The slope of a fractional power is infinite at 0.
         finite = np.nan_to_num(np.concatenate(entries), nan=0.0, posinf=0.0, neginf=0.0)
-        by_rate = sparse.csr_array((finite, self._places), (len(self._system.flows), len(x)))
+        by_rate = sparse.csr_array(
+            (finite, self._gradient_indices), (len(self._system.flows), len(x))
+        )
         return (self._stoichiometry @ by_rate)[:, : self._system.flowing]
 
     def can_move(self, x: np.ndarray) -> np.ndarray:
         """For each flowing state, 0 if it stays at 0 until the next event, and otherwise 1."""
         states = self._system.states
         zeros = frozenset(states[index] for index in np.flatnonzero(x == 0))
-        if zeros not in self._movable:
+        if zeros not in self._masks:
             lasting = lasting_zeros(self._system, zeros, self._evaluate)
             moves = [state not in lasting for state in states[: self._system.flowing]]
-            self._movable[zeros] = np.array(moves, float)
-        return self._movable[zeros]
+            self._masks[zeros] = np.array(moves, float)
+        return self._masks[zeros]
 
     @cached_property
-    def _groups(self) -> list["_Group"]:
-        shapes = group_by_shape((flow.rate for flow in self._system.flows), self._system)
-        return [_Group(shape, self._evaluate) for shape in shapes]
+    def _groups(self) -> list["_RateGroup"]:
+        templates = group_by_shape((flow.rate for flow in self._system.flows), self._system)
+        return [_RateGroup(template, self._evaluate) for template in templates]
 
     @cached_property
-    def _places(self) -> tuple[np.ndarray, np.ndarray]:
+    def _gradient_indices(self) -> tuple[np.ndarray, np.ndarray]:
         rows = [np.tile(group.members, len(group.states)) for group in self._groups]
         return np.concatenate(rows), np.concatenate([g.states.ravel() for g in self._groups])
 
@@ -84,22 +86,22 @@ class Flow:
         return rates
 
 
-class _Group:
-    def __init__(self, shape: Template, evaluate: Callable[..., Any]) -> None:
-        self._shape = shape
-        self.members = np.array(shape.members)
-        self.states = np.array(shape.states, dtype=int).T
-        self._constants = list(np.array([list(map(evaluate, c)) for c in shape.constants]).T)
+class _RateGroup:
+    def __init__(self, template: Template, evaluate: Callable[..., Any]) -> None:
+        self._template = template
+        self.members = np.array(template.members)
+        self.states = np.array(template.states, dtype=int).T
+        self._constants = list(np.array([list(map(evaluate, c)) for c in template.constants]).T)
 
     def operands(self, x: np.ndarray) -> list[np.ndarray]:
         return [*x[self.states], *self._constants]
 
     @cached_property
     def rate(self) -> Callable[..., list[Any]]:
-        return numeric_function([self._shape.formula], self._shape.slots, {})
+        return numeric_function([self._template.formula], self._template.slots, {})
 
     @cached_property
     def gradient(self) -> Callable[..., list[Any]]:
-        template, slots = self._shape.formula, self._shape.slots
+        template, slots = self._template.formula, self._template.slots
         formulas = [derivative(template, slot) for slot in slots[: len(self.states)]]
         return numeric_function(formulas, slots, {})

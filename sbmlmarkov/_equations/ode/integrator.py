@@ -65,7 +65,7 @@ class Integrator:
             self._solvers = [integrate.RK23] if explicit else self._solvers[1:]
         self._first_solver = 0
         self.time, self.state, self._restarts = 0.0, start.copy(), 0
-        self._settle()
+        self._fire_events()
 
     @property
     def work(self) -> int:
@@ -75,7 +75,7 @@ class Integrator:
     def steps(self, end: float) -> Iterator[SolverStep]:
         """Go on to `end`, events there included. Call this with numpy's warnings off."""
         longest = (end - self.time) / 200 if self._reads_time else np.inf
-        pace = StallDetector(np.array([self.time]), end, _MOST_STEPS)
+        detector = StallDetector(np.array([self.time]), end, _MOST_STEPS)
         attempt, stalls = self._first_solver, 0  # in a row
         while self.time < end:
             discontinuity = min(
@@ -86,13 +86,13 @@ class Integrator:
                 (min(discontinuity, end), discontinuity, longest),
             )
             try:
-                for step in self._segment(method, *bounds):
+                for step in self._steps_to_crossing(method, *bounds):
                     yield step
                     self.time, self.state = step.end, step.state
-                    pace.steps[0] += 1
-                    if pace.steps[0] < pace.steps_between_checks:
+                    detector.steps[0] += 1
+                    if detector.steps[0] < detector.steps_between_checks:
                         continue
-                    stride, stalls = pace.check(0, self.time), 0
+                    stride, stalls = detector.check(0, self.time), 0
                     if method is integrate.LSODA and self._bdf_outruns(stride, bounds):
                         # LSODA starts afresh after each event, and would creep again.
                         self._first_solver = self._solvers.index(integrate.BDF)
@@ -102,9 +102,9 @@ class Integrator:
                 attempt, stalls = attempt + 1, stalls + isinstance(error, RunError)
                 if len(self._solvers) <= max(attempt, stalls):
                     raise RunError(0, self.time, *self._diagnosis()) from None
-            pace.steps[0] += _WORK_OF_A_RESTART
+            detector.steps[0] += _WORK_OF_A_RESTART
             self._restarts += 1
-            self._settle()
+            self._fire_events()
 
     def _bdf_outruns(self, stride: float, bounds: tuple[float, float, float]) -> bool:
         """LSODA can miss that a system is stiff, and creep on with its explicit method."""
@@ -114,11 +114,11 @@ class Integrator:
                 reached = step.end
         return reached - self.time > 10 * _TRIAL_STEPS * stride
 
-    def _settle(self) -> None:
+    def _fire_events(self) -> None:
         self.state = self.state.copy()
         self._queue.settle(_ONLY_RUN, np.array([self.time]), self.state[:, None])
 
-    def _segment(
+    def _steps_to_crossing(
         self, method: Any, stop: float, discontinuity: float, longest: float
     ) -> Iterator[SolverStep]:
         for step in self._smooth_steps(method, stop, discontinuity, longest):
@@ -132,20 +132,20 @@ class Integrator:
     ) -> Iterator[SolverStep]:
         flowing, start = self._system.flowing, self.state
         if not flowing or stop - self.time <= max(FLICKER * stop, 1e-29):
-            yield self._instant(stop)
+            yield self._euler_step(stop)
             return
         held, moves = start[flowing:], self._flow.can_move(start)
         # At a switch the formulas already have their next values.
         latest = np.nextafter(discontinuity, -np.inf)
 
-        def whole(y: np.ndarray) -> np.ndarray:
+        def full_state(y: np.ndarray) -> np.ndarray:
             return np.concatenate([y * moves, held]) if len(held) else y * moves
 
         def rhs(t: float, y: np.ndarray) -> np.ndarray:
-            return self._flow.rhs(min(t, latest), whole(y))
+            return self._flow.rhs(min(t, latest), full_state(y))
 
         def jacobian(t: float, y: np.ndarray) -> Any:
-            matrix = self._flow.jacobian(min(t, latest), whole(y))
+            matrix = self._flow.jacobian(min(t, latest), full_state(y))
             matrix.data *= moves[matrix.indices]
             return matrix.toarray() if flowing <= _MOST_FOR_DENSE else matrix.tocsc()
 
@@ -161,9 +161,9 @@ class Integrator:
         solver = method(rhs, self.time, start[:flowing].copy(), stop, **options)
         while solver.status == "running":
             _take_step(solver)
-            yield SolverStep(solver.t, whole(solver.y), at)
+            yield SolverStep(solver.t, full_state(solver.y), at)
 
-    def _instant(self, stop: float) -> SolverStep:
+    def _euler_step(self, stop: float) -> SolverStep:
         """One Euler step, over a time that is too short for a solver."""
         begin, start, rates = self.time, self.state, np.zeros(len(self.state))
         if self._system.flowing:

@@ -19,8 +19,8 @@ def lasting_zeros(
     flows = [flow for flow in system.flows if any(state in zeros for state, _ in flow.changes)]
     while True:
         vanishes = vanishing(zeros, system.varies, evaluate)
-        raised = {state for flow in flows if not vanishes(flow.rate) for state, _ in flow.changes}
-        if zeros.isdisjoint(raised):
+        changing = {state for flow in flows if not vanishes(flow.rate) for state, _ in flow.changes}
+        if zeros.isdisjoint(changing):
             return zeros
-        zeros -= raised
+        zeros -= changing
         flows = [flow for flow in flows if any(state in zeros for state, _ in flow.changes)]

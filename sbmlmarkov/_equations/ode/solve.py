@@ -49,7 +49,7 @@ def solve_system(
     def solve(tolerance: Any, most_steps: float) -> tuple[np.ndarray, int]:
         with np.errstate(all="ignore"):
             integrator = Integrator(system, values, start, times[-1], rtol=rtol, atol=tolerance)
-            return _sampled(integrator, times, most_steps, progress)
+            return _sample_solution(integrator, times, most_steps, progress)
 
     tolerance = starting_atol(start[: system.flowing]) if atol is None else atol
     try:
@@ -73,7 +73,7 @@ def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
     return max(atol * min(float(np.median(sizes)), 1.0), _SMALLEST_ATOL) if sizes else atol
 
 
-def _sampled(
+def _sample_solution(
     integrator: Integrator,
     times: np.ndarray,
     most_steps: float,

@@ -16,7 +16,7 @@ from ..._support.cluster import connected
 from ..._support.computer import usable_cores
 from ..._support.progress import task
 from ..settings import Settings, Watcher
-from .failures import explained
+from .failures import explain_failure
 from .forecast import Forecast
 from .plan import Plan
 
@@ -69,7 +69,7 @@ def _run_here(
     try:
         yield from run_chunks(simulator, runs, size, threads, storage, watch)
     except RunError as error:
-        raise explained(error, plan, program) from None
+        raise explain_failure(error, plan, program) from None
 
 
 def _run_on_cluster(
@@ -77,13 +77,13 @@ def _run_on_cluster(
 ) -> Iterator[Finished]:
     """Each chunk is run in parts, so that no thread of the cluster is left out."""
     with connected(scheduler) as cluster:
-        packed, runs = pickle.dumps(plan), plan.settings.runs
+        pickled, runs = pickle.dumps(plan), plan.settings.runs
 
         def jobs() -> Iterator[tuple[bytes, range]]:
             for start in range(0, runs, size):
                 threads, end = max(cluster.threads(), _FEWEST_PARTS), min(start + size, runs)
                 step = chunk_size(program.layout, plan.settings, threads)
-                yield from ((packed, range(at, end)[:step]) for at in range(start, end, step))
+                yield from ((pickled, range(at, end)[:step]) for at in range(start, end, step))
 
         parts = []
         for part in cluster.map(_remote_chunk, jobs()):
@@ -95,13 +95,13 @@ def _run_on_cluster(
                 parts = []
 
 
-def _remote_chunk(packed: bytes, runs: range) -> Finished:
+def _remote_chunk(pickled: bytes, runs: range) -> Finished:
     require_numba()
-    (chunk,) = _run_here(*_unpacked(packed), runs, len(runs), 1)
+    (chunk,) = _run_here(*_unpickle_plan(pickled), runs, len(runs), 1)
     return chunk
 
 
 @lru_cache(maxsize=2)
-def _unpacked(packed: bytes) -> tuple[Plan, Program]:
-    plan = pickle.loads(packed)
+def _unpickle_plan(pickled: bytes) -> tuple[Plan, Program]:
+    plan = pickle.loads(pickled)
     return plan, build_program(plan.network, plan.setup.partition)

@@ -14,7 +14,7 @@ from ..._support.errors import SimulationError
 from .plan import Plan
 
 
-def explained(error: RunError, plan: Plan, program: Program) -> SimulationError:
+def explain_failure(error: RunError, plan: Plan, program: Program) -> SimulationError:
     """The user's error. A kernel tells only that a run failed, so the cause is looked for here."""
     if error.cause in (BAD_HAZARD_CAUSE, STALL_CAUSE) and error.state is not None:
         state = dict(zip(program.system.states, error.state, strict=True))

@@ -17,7 +17,7 @@ from ..._runtime.driver.simulator import DEFAULT_ATOL
 from ..._support.display import option
 from ..._support.errors import listing, warn
 from ..methods.partitions import MethodSetup, promoter_reactions, setup_for
-from ..premises import broken_premises
+from ..premises import premise_warnings
 from ..problem import Problem
 from ..results.memory import require_memory
 from ..results.recording import Columns, JumpLog, Recording
@@ -45,22 +45,24 @@ def simulate_runs(
         peaks=problem.peaks(program.system, settings.t_end, settings.parameters),
         logged=jumping if settings.log_jumps else None,
     )
-    notes = dict.fromkeys((*header.notes, *setup.notes, *_rounding(plan.network, program, values)))
+    notes = dict.fromkeys(
+        (*header.notes, *setup.notes, *_report_rounding(plan.network, program, values))
+    )
     # A promoter that flows is in no single state, and has no jumps to tell its stays.
     promoters = {
         name: own if jumping.issuperset(own.transitions) else replace(own, transitions={})
         for name, own in header.promoters.items()
     }
     header = replace(header, notes=tuple(notes), promoters=promoters)
-    check = partial(broken_premises, problem, settings, abundant=setup.abundant)
+    check = partial(premise_warnings, problem, settings, abundant=setup.abundant)
     if settings.statistics_only:
-        return _statistics(plan, program, settings, header, check)
+        return _run_for_statistics(plan, program, settings, header, check)
     shape = (settings.runs, settings.points, len(program.system.states))
     require_memory(shape)
     samples = np.empty(shape)
     chunks = [chunk[1:] for chunk in run_plan(plan, program, settings, samples)]
     states = [part for _, own in chunks for part in own]
-    again = replace(
+    replay_plan = replace(
         plan, settings=replace(plan.settings, points=2), logged=promoter_reactions(problem)
     )
     recording = replace(
@@ -68,15 +70,15 @@ def simulate_runs(
         columns=_columns(plan, program, samples),
         mean_jumps=sum(part.jumps for part in states) / settings.runs,
         log=_jump_log([log for log, _ in chunks], program) if settings.log_jumps else None,
-        replay=partial(_replayed, again),
+        replay=partial(_replay_log, replay_plan),
     )
     repairs = np.concatenate([part.repairs for part in states])
-    return recording.warned(
+    return recording.with_warnings(
         [*repair_notes(program.layout, repairs, settings.runs), *check(recording)]
     )
 
 
-def _replayed(plan: Plan) -> JumpLog:
+def _replay_log(plan: Plan) -> JumpLog:
     """The same runs again, for their log. A pickled result can do this on another computer."""
     require_numba()
     program = build_program(plan.network, plan.setup.partition)
@@ -93,7 +95,7 @@ def _columns(plan: Plan, program: Program, samples: np.ndarray) -> Columns:
     )
 
 
-def _statistics(
+def _run_for_statistics(
     plan: Plan,
     program: Program,
     settings: Settings,
@@ -110,7 +112,7 @@ def _statistics(
         broken += check(part) if chunk.runs.start == 0 else []
         count, total = len(chunk.samples), chunk.runs.stop
         for index, name in enumerate(header.ids):
-            values = part.shown(name)
+            values = part.in_source_units(name)
             shift = values.mean(axis=0) - means[index]
             squares[index] += count * (values.var(axis=0) + shift**2 * chunk.runs.start / total)
             means[index] += shift * count / total
@@ -119,7 +121,7 @@ def _statistics(
     moments = dict(zip(header.ids, np.stack([means, deviations], axis=1), strict=True))
     recording = replace(header, moments=moments, mean_jumps=jumps / settings.runs)
     notes = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
-    return recording.warned([*notes, *broken])
+    return recording.with_warnings([*notes, *broken])
 
 
 def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
@@ -135,7 +137,7 @@ def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
     return JumpLog(rows[:, 0].astype(np.int32), rows[:, 1].copy(), reactions, tuple(ids))
 
 
-def _rounding(network: Network, program: Program, values: Mapping[str, float]) -> list[str]:
+def _report_rounding(network: Network, program: Program, values: Mapping[str, float]) -> list[str]:
     states = chain_of_states(network)
     counts = (id_of(program.system.states[row]) for row in program.layout.counted)
     species = [name for name in counts if name in network.species_by_id and name not in states]

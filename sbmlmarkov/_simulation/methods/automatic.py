@@ -14,8 +14,8 @@ from ..._network.operators import Call
 from ..._support.errors import listing
 from ..problem import Problem
 from ..settings import Settings
+from .averages import TimeAverages
 from .partitions import LOW_COPY, MethodSetup, exact_partition, promoter_reactions
-from .traffic import Traffic
 
 # Nominal seconds are about those of one core of a slow processor. A new one takes a sixth of them.
 AFFORDABLE_SECONDS = 0.3  # for one run
@@ -45,9 +45,9 @@ class Costs:
         self._transitions = {name: set(own.transitions) for name, own in problem.promoters.items()}
         self._exact = exact_partition(problem, "ssa")
         self._program = problem.program(self._exact)
-        self._work = 0 if self._program.layout.is_tabled else _work(self._program)
+        self._rate_work = 0 if self._program.layout.is_tabled else _rate_work(self._program)
         levels = problem.counts_until(settings.t_end, settings.parameters)
-        self._traffic = Traffic(problem.network, levels, self._switching)
+        self._averages = TimeAverages(problem.network, levels, self._switching)
 
     def choose(self) -> MethodChoice:
         best = self._choice(
@@ -72,7 +72,7 @@ class Costs:
         The last promoter always jumps, so that the runs stay stochastic.
         """
         switches = {
-            name: sum(self._traffic.switches[reaction] for reaction in reactions)
+            name: sum(self._averages.switches[reaction] for reaction in reactions)
             for name, reactions in self._transitions.items()
         }
         busiest = sorted(switches, key=switches.__getitem__, reverse=True)
@@ -81,15 +81,16 @@ class Costs:
             cheapest = self._with_flow(set(), averaged)
             if not averaged or cheapest.seconds <= AFFORDABLE_SECONDS:
                 if averaged:  # with nothing averaged and every species discrete, it is ssa
-                    yield self._with_flow(set(self._traffic.count), averaged)
+                    yield self._with_flow(set(self._averages.count), averaged)
                 yield from (
-                    self._with_flow(own, averaged) for own in _fewer_and_fewer(self._traffic)
+                    self._with_flow(own, averaged)
+                    for own in _shrinking_discrete_sets(self._averages)
                 )
             yield cheapest
 
     def _with_flow(self, discrete: set[str], averaged: list[str]) -> MethodChoice:
         method = "hybrid" if self._switching and not discrete and not averaged else "multiscale"
-        flowing = listing(name for name in self._traffic.count if name not in discrete)
+        flowing = listing(name for name in self._averages.count if name not in discrete)
         note = (
             f"The method auto chose {method}, since a run of ssa has about "
             f"{self._jumps(self._exact.jumping):.0e} jumps. These species flow, and have no noise "
@@ -98,7 +99,7 @@ class Costs:
         if averaged:
             note += f" These promoters switch too often, and are averaged: {listing(averaged)}."
         switching = self._switching.difference(*(self._transitions[name] for name in averaged))
-        return self._choice(method, switching | self._traffic.jumping(discrete), note)
+        return self._choice(method, switching | self._averages.jumping(discrete), note)
 
     def like(self, choice: MethodChoice) -> MethodChoice:
         """The choice that was made for the same reactions with other constants."""
@@ -110,7 +111,7 @@ class Costs:
         has_flow = self._program.has_flow or bool(flowing)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
         # A stiff flow takes short explicit steps, unless implicit ones cost less.
-        stable_steps = self._t_end * self._traffic.fastest_turnover(flowing - self._switching)
+        stable_steps = self._t_end * self._averages.fastest_turnover(flowing - self._switching)
         stable_steps = stable_steps / _STABLE_STEP + self._jumps(flowing & self._switching)
         is_stiff = stable_steps > _IMPLICIT_COST * steps
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
@@ -120,7 +121,7 @@ class Costs:
         return MethodChoice(method, setup, flowing, seconds, averaged)
 
     def _jumps(self, jumping: frozenset[str]) -> float:
-        fluxes = ChainMap(self._traffic.flux, self._traffic.switches)
+        fluxes = ChainMap(self._averages.flux, self._averages.switches)
         return self._t_end * sum(flux for name, flux in fluxes.items() if name in jumping)
 
     def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
@@ -131,11 +132,11 @@ class Costs:
         size = self._program.layout.size + averaged_transitions
         if self._program.layout.is_tabled or size > MOST_STRAIGHT_PROCESSES:
             return 15e-9 * size if has_flow else 300e-9
-        work = self._work + _WORK_OF_A_TRANSITION * averaged_transitions
+        work = self._rate_work + _WORK_OF_A_TRANSITION * averaged_transitions
         return (20 + 0.9 * work if has_flow else 0.35 * work) * 1e-9
 
 
-def _work(program: Program) -> int:
+def _rate_work(program: Program) -> int:
     """The arithmetic in all rates, in additions."""
     system, work = program.system, 0
     processes = (*system.jumps, *system.flows)
@@ -149,24 +150,24 @@ def _work(program: Program) -> int:
     return work + sum(2 + len(process.changes) for process in processes)
 
 
-def _fewer_and_fewer(traffic: Traffic) -> Iterator[set[str]]:
+def _shrinking_discrete_sets(averages: TimeAverages) -> Iterator[set[str]]:
     """Sets of discrete species. In each, those of the next busiest reaction go over to flow."""
-    discrete = set(traffic.count)
+    discrete = set(averages.count)
     users: dict[str, list[str]] = {}
-    for reaction, changes in traffic.changes.items():
+    for reaction, changes in averages.changes.items():
         for name in (name for name, by in changes.items() if by < 0):
             users.setdefault(name, []).append(reaction)
-    busiest = sorted(traffic.flux, key=traffic.flux.__getitem__, reverse=True)
+    busiest = sorted(averages.flux, key=averages.flux.__getitem__, reverse=True)
     # Each set takes a pass over the reactions, so a large model moves many species at a time.
     at_once = 1 + len(busiest) // 200
     for place, reaction in enumerate(busiest, start=1):
-        queue, before = list(traffic.changes[reaction]), len(discrete)
+        queue, before = list(averages.changes[reaction]), len(discrete)
         while queue:
             if (name := queue.pop()) in discrete:
                 discrete.remove(name)
                 # A jump cannot take a whole molecule from a flow that holds a fraction of one.
-                for user in users.get(name, ()) if traffic.count[name] < LOW_COPY else ():
-                    queue += traffic.changes[user]
+                for user in users.get(name, ()) if averages.count[name] < LOW_COPY else ():
+                    queue += averages.changes[user]
         is_due = len(discrete) < before if at_once == 1 else place % at_once == 0
         if is_due or not discrete:
             yield set(discrete)

@@ -12,7 +12,7 @@ from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..problem import Problem
 from ..settings import ADAPTIVE, Settings
-from .traffic import Traffic, by_stretch
+from .averages import TimeAverages, by_stretch
 
 LOW_COPY = 100  # molecules, on average
 _AFFORDABLE_JUMPS = 3e6  # in one run
@@ -98,23 +98,25 @@ def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
 def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str]) -> MethodSetup:
     assert problem.pilot is not None
     levels = problem.counts_until(settings.t_end, settings.parameters)
-    traffic = Traffic(problem.network, levels, switching)
-    stretches = [Traffic(problem.network, stretch, switching) for stretch in by_stretch(levels)]
+    averages = TimeAverages(problem.network, levels, switching)
+    stretches = [
+        TimeAverages(problem.network, stretch, switching) for stretch in by_stretch(levels)
+    ]
     horizon = min(problem.pilot.horizon, settings.t_end)
-    fast, abundant = traffic.fast_pairs(horizon), tuple[str, ...]()
+    fast, abundant = averages.fast_pairs(horizon), tuple[str, ...]()
     if settings.discrete is None:
-        scarce = _scarce(traffic, stretches, settings.t_end)
-        abundant = tuple(name for name in traffic.count if name not in scarce)
-        discrete, notes = _able_to_jump(scarce, traffic, fast)
+        scarce = _scarce_species(averages, stretches, settings.t_end)
+        abundant = tuple(name for name in averages.count if name not in scarce)
+        discrete, notes = _able_to_jump(scarce, averages, fast)
     else:
-        discrete, notes = _chosen(settings.discrete, traffic, problem.network), []
-    jumping = traffic.jumping(discrete)
-    flowing = [name for name in traffic.count if name not in discrete]
+        discrete, notes = _checked_discrete(settings.discrete, averages, problem.network), []
+    jumping = averages.jumping(discrete)
+    flowing = [name for name in averages.count if name not in discrete]
     notes[:0] = [
-        f"Discrete species: {listing(n for n in traffic.count if n in discrete) or 'none'}. "
+        f"Discrete species: {listing(n for n in averages.count if n in discrete) or 'none'}. "
         f"Continuous species: {listing(flowing) or 'none'}."
     ]
-    noisy = traffic.changes.keys() - jumping - fast if settings.langevin else set()
+    noisy = averages.changes.keys() - jumping - fast if settings.langevin else set()
     if not noisy:
         return MethodSetup(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
     turnover = max(*(stretch.fastest_turnover(noisy) for stretch in stretches), 10 / horizon)
@@ -124,46 +126,50 @@ def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str])
     return MethodSetup(partition, dt, tuple(notes), abundant=abundant)
 
 
-def _scarce(traffic: Traffic, stretches: list[Traffic], t_end: float) -> set[str]:
+def _scarce_species(
+    averages: TimeAverages, stretches: list[TimeAverages], t_end: float
+) -> set[str]:
     """The species that are few on average, or in some stretch if their jumps are affordable."""
-    jumps = dict.fromkeys(traffic.count, 0.0)
-    for reaction, changes in traffic.changes.items():
+    jumps = dict.fromkeys(averages.count, 0.0)
+    for reaction, changes in averages.changes.items():
         for name in changes:
-            jumps[name] += t_end * traffic.flux[reaction]
+            jumps[name] += t_end * averages.flux[reaction]
     return {
         name
-        for name in traffic.count
-        for own in (stretches if jumps[name] < _AFFORDABLE_JUMPS else [traffic])
+        for name in averages.count
+        for own in (stretches if jumps[name] < _AFFORDABLE_JUMPS else [averages])
         if own.count[name] < LOW_COPY
     }
 
 
-def _able_to_jump(scarce: set[str], traffic: Traffic, fast: set[str]) -> tuple[set[str], list[str]]:
-    blurred = scarce & {species for name in fast for species in traffic.changes[name]}
+def _able_to_jump(
+    scarce: set[str], averages: TimeAverages, fast: set[str]
+) -> tuple[set[str], list[str]]:
+    must_flow = scarce & {species for name in fast for species in averages.changes[name]}
     # A jump cannot take a whole molecule from a flow that holds a fraction of one.
     while fresh := {
         species
-        for own in traffic.changes.values()
-        if any(by < 0 and name in blurred for name, by in own.items())
+        for own in averages.changes.values()
+        if any(by < 0 and name in must_flow for name, by in own.items())
         for species in own
-        if species in scarce - blurred
+        if species in scarce - must_flow
     }:
-        blurred |= fresh
+        must_flow |= fresh
     note = (
-        f"{listing(sorted(blurred))} flow though they are scarce, because fast reversible "
+        f"{listing(sorted(must_flow))} flow though they are scarce, because fast reversible "
         "reactions change them."
     )
-    return scarce - blurred, [note] if blurred else []
+    return scarce - must_flow, [note] if must_flow else []
 
 
-def _chosen(names: Collection[str], traffic: Traffic, network: Network) -> set[str]:
+def _checked_discrete(names: Collection[str], averages: TimeAverages, network: Network) -> set[str]:
     for name in names:
-        if name not in traffic.count:
+        if name not in averages.count:
             cause = (
                 "no reaction changes it" if name in network.quantities else "there is no such id"
             )
             raise SbmlMarkovError(
                 f"{name!r} cannot be discrete: {cause}."
-                + (suggestion(name, traffic.count) or f" Choose among {listing(traffic.count)}.")
+                + (suggestion(name, averages.count) or f" Choose among {listing(averages.count)}.")
             )
     return set(names)

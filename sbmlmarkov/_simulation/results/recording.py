@@ -63,7 +63,7 @@ class Recording:
     log: JumpLog | None = None
     replay: Callable[[], JumpLog] | None = None  # the same runs again, logging the promoters
 
-    def warned(self, sentences: list[str]) -> "Recording":
+    def with_warnings(self, sentences: list[str]) -> "Recording":
         """Warn of each sentence, and keep it with the result."""
         for sentence in sentences:
             warn(sentence)
@@ -81,7 +81,7 @@ class Recording:
         is_scaled = unit.held_in_molecules and not unit.is_promoter_state
         return held / (self.sizes.of(name) if is_scaled else 1.0)
 
-    def shown(self, name: str) -> np.ndarray:
+    def in_source_units(self, name: str) -> np.ndarray:
         """In the units that the id has in the source's equations."""
         if name not in self.units:
             return np.array(self.columns[name], float)

@@ -80,11 +80,11 @@ class Result:
         return iter(self.ids)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self._recording.shown(self._with_runs(name))
+        return self._recording.in_source_units(self._id_with_runs(name))
 
     def amount(self, species: str) -> np.ndarray:
         """In the source model's unit of substance."""
-        recording, species = self._recording, self._species(species)
+        recording, species = self._recording, self._species_id(species)
         return recording.in_source_substance(species, recording.held_amount(species))
 
     def concentration(self, species: str) -> np.ndarray:
@@ -92,7 +92,7 @@ class Result:
 
     def counts(self, species: str) -> np.ndarray:
         """In molecules; whole numbers wherever the species jumps."""
-        species = self._species(species)
+        species = self._species_id(species)
         held = self._recording.held_amount(species)
         is_counted = self._recording.units[species].held_in_molecules
         return held * (1.0 if is_counted else self._recording.sizes.of(species))
@@ -151,12 +151,14 @@ class Result:
     def to_pandas(self) -> Any:
         """A row for each run and time, and a column for each id."""
         pandas = optional_module("pandas", "frames", "to_pandas()")
-        return pandas.DataFrame({k: v.ravel() for k, v in storage.table(self._recording).items()})
+        return pandas.DataFrame(
+            {k: v.ravel() for k, v in storage.long_table(self._recording).items()}
+        )
 
     def to_xarray(self) -> Any:
         """A Dataset over `run` and `time`."""
         xarray = optional_module("xarray", "frames", "to_xarray()")
-        columns = storage.table(self._recording)
+        columns = storage.long_table(self._recording)
         del columns["time"]
         runs = columns.pop("run")[:, 0] if self.seed is not None and "run" in columns else [0]
         variables = {name: (("run", "time"), values) for name, values in columns.items()}
@@ -190,12 +192,14 @@ class Result:
             if suffix == ".npz":
                 storage.write_archive(self._recording, file)
             else:
-                file.writelines(map(str.encode, storage.csv_parts(storage.table(self._recording))))
+                file.writelines(
+                    map(str.encode, storage.csv_parts(storage.long_table(self._recording)))
+                )
 
     def __reduce__(self) -> tuple[Any, ...]:
         file = io.BytesIO()
         storage.write_archive(self._recording, file)
-        return _unpickled, (file.getvalue(), self._recording.replay)
+        return _unpickle_result, (file.getvalue(), self._recording.replay)
 
     def __repr__(self) -> str:
         runs = "" if self.seed is None else f", {self.runs:,} runs, seed {self.seed}"
@@ -233,7 +237,7 @@ class Result:
             name if not isinstance(name, str) or name in self else self._recording.names.id_of(name)
         )
 
-    def _with_runs(self, name: str) -> str:
+    def _id_with_runs(self, name: str) -> str:
         name = self._id(name)
         if not isinstance(name, str) or name not in self:
             hint = suggestion(name, self.ids) or f" It has {listing(self.ids)}."
@@ -244,8 +248,8 @@ class Result:
             )
         return name
 
-    def _species(self, name: str) -> str:
-        if (name := self._with_runs(name)) not in self._recording.units:
+    def _species_id(self, name: str) -> str:
+        if (name := self._id_with_runs(name)) not in self._recording.units:
             raise SbmlMarkovError(f"{name!r} is not a species. Use result[{name!r}].")
         return name
 
@@ -271,5 +275,5 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     return Result(storage.read_archive(path))
 
 
-def _unpickled(archive: bytes, replay: Callable[[], JumpLog] | None = None) -> Result:
+def _unpickle_result(archive: bytes, replay: Callable[[], JumpLog] | None = None) -> Result:
     return Result(replace(storage.read_archive(io.BytesIO(archive)), replay=replay))

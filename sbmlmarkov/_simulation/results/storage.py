@@ -17,11 +17,11 @@ from ..._support.files import csv_text
 from .recording import JumpLog, PromoterStates, Recording, Unit
 
 FORMAT_VERSION = 2  # 1 has no `own_sizes`
-_PLAIN = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
+_JSON_FIELDS = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
 _ROWS_AT_ONCE = 20_000
 
 
-def table(recording: Recording) -> dict[str, np.ndarray]:
+def long_table(recording: Recording) -> dict[str, np.ndarray]:
     """The columns of a long table, each as (runs, points). An id that is taken gains a `_`."""
     shape = (1 if recording.moments else recording.runs, len(recording.time))
     columns = {"time": np.broadcast_to(recording.time, shape)}
@@ -35,7 +35,7 @@ def table(recording: Recording) -> dict[str, np.ndarray]:
         title = name
         while title in columns or (title != name and title in recording.ids):
             title += "_"
-        columns[title] = recording.shown(name)
+        columns[title] = recording.in_source_units(name)
     return columns
 
 
@@ -50,7 +50,7 @@ def csv_parts(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
 
 def write_archive(recording: Recording, file: IO[bytes]) -> None:
     constant = sorted(recording.columns.keys() - set(recording.ids))
-    about = {name: getattr(recording, name) for name in _PLAIN} | {
+    about = {name: getattr(recording, name) for name in _JSON_FIELDS} | {
         "format_version": FORMAT_VERSION,
         "system_size": recording.sizes.system_size,
         "own_sizes": dict(recording.sizes.own),
@@ -65,7 +65,7 @@ def write_archive(recording: Recording, file: IO[bytes]) -> None:
         if recording.moments:
             arrays[f"moments_{index}"] = recording.moments[name]
         else:
-            arrays[f"column_{index}"] = _narrowest(recording.columns[name])
+            arrays[f"column_{index}"] = _in_smallest_dtype(recording.columns[name])
     if log := recording.log:
         arrays |= {"log_runs": log.runs, "log_times": log.times, "log_reactions": log.reactions}
     np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
@@ -80,7 +80,7 @@ def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
                     f"{file} has format version {about['format_version']}, and this release reads "
                     f"up to {FORMAT_VERSION}. Upgrade sbmlmarkov."
                 )
-            return _recording(about, arrays)
+            return _recording_from(about, arrays)
     except OSError as error:
         raise SbmlMarkovError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
@@ -89,8 +89,8 @@ def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
         ) from None
 
 
-def _recording(about: dict[str, Any], arrays: Any) -> Recording:
-    plain = {name: about[name] for name in _PLAIN}
+def _recording_from(about: dict[str, Any], arrays: Any) -> Recording:
+    plain = {name: about[name] for name in _JSON_FIELDS}
     plain |= {"notes": tuple(about["notes"]), "ids": tuple(about["ids"])}
     sizes = Sizes(about["system_size"], own=about.get("own_sizes", {}))
     recording = Recording(
@@ -117,7 +117,7 @@ def _recording(about: dict[str, Any], arrays: Any) -> Recording:
     return replace(recording, columns=columns, log=log)
 
 
-def _narrowest(values: np.ndarray) -> np.ndarray:
+def _in_smallest_dtype(values: np.ndarray) -> np.ndarray:
     if ((values >= 0) & (values < 2**32) & (values == np.floor(values))).all():
         return values.astype(np.min_scalar_type(int(values.max())))
     return np.ascontiguousarray(values)

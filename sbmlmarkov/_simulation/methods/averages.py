@@ -24,7 +24,7 @@ def by_stretch(levels: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         yield {name: level[part] if np.ndim(level) else level for name, level in levels.items()}
 
 
-class Traffic:
+class TimeAverages:
     """Means over time, without the reactions in `switching`. `levels` has every quantity."""
 
     def __init__(
