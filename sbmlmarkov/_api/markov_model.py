@@ -27,12 +27,10 @@ from .._support.progress import task
 from .._validation.report import Check, Report
 from .._validation.running.effort import Effort
 from .model import load
-from .model_base import ModelBase, showing_names
+from .model_base import NOTEBOOK_ROWS, ModelBase, showing_names
 
 if TYPE_CHECKING:
     import networkx
-
-_MOST_ROWS = 30
 
 
 class MarkovModel(ModelBase):
@@ -217,7 +215,7 @@ class MarkovModel(ModelBase):
 
     @showing_names
     def _repr_html_(self) -> str:
-        rows = map(promoter_row, self.promoters[:_MOST_ROWS])
+        rows = map(promoter_row, self.promoters[:NOTEBOOK_ROWS])
         return html_summary(repr(self)[1:-1], PROMOTER_COLUMNS, rows)
 
 

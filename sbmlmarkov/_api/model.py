@@ -19,9 +19,7 @@ from .._support.errors import SbmlMarkovError, warn
 from .._support.html import html_summary
 from .._support.numbers import positive
 from .._support.progress import task
-from .model_base import ModelBase, showing_names
-
-_MOST_ROWS = 30
+from .model_base import NOTEBOOK_ROWS, ModelBase, showing_names
 
 
 class Model(ModelBase):
@@ -82,10 +80,8 @@ class Model(ModelBase):
     def _repr_html_(self) -> str:
         laws = [(reaction.id, reaction.rate) for reaction in self._source.reactions]
         laws += [(f"d {rule.variable} / dt", rule.expression) for rule in self._source.rate_rules]
-        rows = [
-            (name, self._source.names.in_formula(infix(law))[:200])
-            for name, law in laws[:_MOST_ROWS]
-        ]
+        with_names = self._source.names.in_formula
+        rows = [(name, with_names(infix(law))[:200]) for name, law in laws[:NOTEBOOK_ROWS]]
         return html_summary(repr(self)[1:-1], ("reaction", "rate"), rows)
 
 

@@ -22,6 +22,7 @@ from .._support.display import renaming
 from .._support.errors import SbmlMarkovError
 from .._support.progress import task
 
+NOTEBOOK_ROWS = 30
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -141,10 +142,8 @@ class ModelBase(ABC):
         if levels.ndim != 1 or not len(levels):
             raise SbmlMarkovError(f"The values for {parameter!r} must be a list of numbers.")
         names = self._source.names
-        parameter, others = (
-            names.id_of(parameter),
-            names.by_id(options.pop("parameters", None) or {}),
-        )
+        parameter = names.id_of(parameter)
+        others = names.by_id(options.pop("parameters", None) or {})
         if options.get("seed") is None:
             options["seed"] = secrets.randbits(48)
         each = [options | {"parameters": {**others, parameter: level}} for level in levels]

@@ -56,20 +56,20 @@ def run(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         common.tell("The same command goes on from here.")
         raise
-    terminal.show(terminal.styled(tally(rows), "bold"))
+    terminal.show_line(tally(rows), "bold")
     troubled = [
         (row.model, f"{row.status}: {row.reason}")
         for row in rows
         if row.status not in ("converted", "no_promoters") or row.verdict == "failed"
     ]
-    rest = f" ({SUMMARY} has {len(troubled) - _MOST_SHOWN:,} more)" * (len(troubled) > _MOST_SHOWN)
-    terminal.show_section(f"Problems{rest}", troubled[:_MOST_SHOWN])
     noisy = [
-        (r.model, r.reason)
-        for r in rows
-        if r.verdict == "passed" and r.under_noise in ("lost", "unclear")
+        (row.model, row.reason)
+        for row in rows
+        if row.verdict == "passed" and row.under_noise in ("lost", "unclear")
     ]
-    rest = f" ({SUMMARY} has {len(noisy) - _MOST_SHOWN:,} more)" * (len(noisy) > _MOST_SHOWN)
-    terminal.show_section(f"Findings under noise{rest}", noisy[:_MOST_SHOWN])
+    for title, entries in (("Problems", troubled), ("Findings under noise", noisy)):
+        hidden = len(entries) - _MOST_SHOWN
+        rest = f" ({SUMMARY} has {hidden:,} more)" if hidden > 0 else ""
+        terminal.show_section(title + rest, entries[:_MOST_SHOWN])
     terminal.show_files([folder / SUMMARY, folder / INDEX])
     return common.FAILED if any(row.verdict == "failed" for row in rows) else common.DONE

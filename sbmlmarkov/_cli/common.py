@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._support.display import flag, for_people, rename_from_now
 from .._support.errors import SbmlMarkovError, warn
+from .._support.progress import task
 
 if TYPE_CHECKING:
     from .._conversion.conversion import Conversion
@@ -160,7 +161,6 @@ def options_of(arguments: argparse.Namespace) -> "Options":
 def read_model(arguments: argparse.Namespace) -> "Network":
     from .._locate import locate_model
     from .._sbml.read.network import read_network
-    from .._support.progress import task
 
     with task("Reading the model"):
         network = read_network(locate_model(arguments.model))
@@ -170,7 +170,6 @@ def read_model(arguments: argparse.Namespace) -> "Network":
 
 def convert_model(arguments: argparse.Namespace, options: "Options | None" = None) -> "Conversion":
     from .._conversion.convert import convert_network
-    from .._support.progress import task
 
     options, network = options or options_of(arguments), read_model(arguments)
     only, skip = (split_ids(words, network.names.ids) for words in (arguments.only, arguments.skip))

@@ -36,6 +36,6 @@ def run(arguments: argparse.Namespace) -> int:
     written = write_folder(folder, problem, report, force=arguments.force, extras=extras)
     if report is not None:
         terminal.show_checks(report)
-        terminal.show_verdict(report)
+        terminal.show_heading(report.summary)
     terminal.show_files(written)
     return common.DONE if report is None or report.passed else common.FAILED

@@ -4,11 +4,13 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from .._support.display import flag
 from .._support.errors import SbmlMarkovError
+from .._support.files import replacing, write_atomically
+from .._support.plotting import check_picture_path
 
 _OUTPUTS = ("output", "plot", "sbml", "averaged_sbml", "write_config")
 
@@ -169,11 +171,9 @@ def _parse_names(text: str) -> list[str]:
 
 def _parse_scale(text: str) -> tuple[str, float]:
     name, _, factor = text.rpartition("=")
-    try:
+    with suppress(ValueError):
         if name:
             return name, float(factor)
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"{text!r} is not of the form COLUMN=X, as in Msn2=2.5")
 
 
@@ -188,8 +188,6 @@ def _parse_sites(text: str) -> list[int]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._support.files import replacing, write_atomically
-
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     _check_options(given)
     fit = _fit(given)
@@ -228,7 +226,6 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_options(given: dict[str, Any]) -> None:
     """Refuse before the fit, which can take a while."""
     from .._fitting.record import refuse_overwriting, result_format
-    from .._support.plotting import check_picture_path
 
     for name, needed in _NEEDS.items():
         if name in given and not _subset(given, *needed):

@@ -2,18 +2,18 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from .._support.errors import SbmlMarkovError
+from .._support.files import write_atomically
 from . import common
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument(
-        "--json", action="store_true", help="print the conversion part of report.json"
-    )
-    form.add_argument(
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--json", action="store_true", help="print the conversion part of report.json")
+    add(
         "--write-config",
         nargs="?",
         const="-",
@@ -50,10 +50,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _write_new(name: str, text: str) -> None:
-    from pathlib import Path
-
-    from .._support.files import write_atomically
-
     if name == "-":
         sys.stdout.write(text)
     elif Path(name).is_file():

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from .._support.display import flag
 from .._support.errors import SbmlMarkovError, listing, warn
+from .._support.files import check_writable, csv_text, replacing, write_atomically
+from .._support.plotting import check_picture_path, offscreen_axes, save_picture
 from . import common
 
 if TYPE_CHECKING:
@@ -33,13 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="default: drawn, and printed")
     add("--original", action="store_true", help="ssa of the model as it is, with no promoters")
     add(
-        "--set",
-        type=_parse_setting,
-        action="append",
-        metavar="ID=X",
-        help="change a value; repeatable",
+        "--set", type=_parse_set, action="append", metavar="ID=X", help="change a value; repeatable"
     )
-    add("--scan", type=_parse_values, metavar="ID=X,Y,...", help="simulate at each of these values")
+    add("--scan", type=_parse_scan, metavar="ID=X,Y,...", help="simulate at each of these values")
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help=".csv or .npz (default: CSV to standard output)")
@@ -61,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_conversion_options(parser)
 
 
-def _parse_values(text: str) -> tuple[str, list[float]]:
+def _parse_scan(text: str) -> tuple[str, list[float]]:
     name, _, numbers = text.partition("=")
     try:
         return name.strip(), [float(number) for number in numbers.split(",")]
@@ -69,8 +67,8 @@ def _parse_values(text: str) -> tuple[str, list[float]]:
         raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
 
 
-def _parse_setting(text: str) -> tuple[str, float]:
-    name, (value, *more) = _parse_values(text)
+def _parse_set(text: str) -> tuple[str, float]:
+    name, (value, *more) = _parse_scan(text)
     if more:
         raise argparse.ArgumentTypeError(f"{text!r} has several values; --scan takes those")
     return name, value
@@ -111,9 +109,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    from .._support.files import check_writable
-    from .._support.plotting import check_picture_path
-
     suffix = Path(arguments.output or "").suffix.lower()
     if suffix not in ("", ".csv", ".txt", ".npz"):
         raise SbmlMarkovError(
@@ -160,9 +155,6 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
 
 
 def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
-    from .._support.files import csv_text, replacing, write_atomically
-    from .._support.plotting import offscreen_axes, save_picture
-
     results = scan.results if scan else (result,)
     for sentence in dict.fromkeys(note for each in results for note in each.assumptions):
         holds = [sentence in each.assumptions for each in results]

@@ -44,6 +44,15 @@ def show(*parts: object) -> None:
     print("\n".join(line.rstrip() for line in capture.get().splitlines()), flush=True)
 
 
+def show_line(text: str = "", style: str = "") -> None:
+    show(styled(text, style))
+
+
+def show_heading(text: str) -> None:
+    show_line()
+    show_line(text, "bold")
+
+
 def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     """On a terminal too narrow for its words, a paragraph for each row."""
     cells, console = [list(map(for_people, row)) for row in rows], Console()
@@ -71,35 +80,32 @@ def show_section(title: str, entries: Iterable[tuple[str | Text, str]]) -> None:
     for label, text in entries:
         grid.add_row(" ", label if isinstance(label, Text) else styled(label), styled(text))
     if grid.row_count:
-        show(styled(""))
-        show(styled(title, "bold"))
+        show_heading(title)
         show(grid)
 
 
 def show_conversion(conversion: Conversion, reactions: Sequence[Reaction]) -> None:
     source, promoters = conversion.source, conversion.promoters
-    show(styled(source.label.name or source.id or "Model", "bold"))
+    show_line(source.label.name or source.id or "Model", "bold")
     if not promoters:
-        show(styled(nothing_converted(conversion.skipped)))
+        show_line(nothing_converted(conversion.skipped))
         show_skipped(conversion, "Near misses")
         return
     elementary = sum(reaction.elementary for reaction in reactions)
-    show(
-        styled(
-            f"{len(promoters):,} promoter{'s' * (len(promoters) > 1)}; {len(reactions):,} "
-            f"reactions, {elementary:,} of them elementary"
-        )
+    show_line(
+        f"{len(promoters):,} promoter{'s' * (len(promoters) > 1)}; {len(reactions):,} "
+        f"reactions, {elementary:,} of them elementary"
     )
-    show(styled(""))
+    show_line()
     show_table(PROMOTER_COLUMNS, map(promoter_row, promoters[:MOST_ROWS]))
     if len(promoters) > MOST_ROWS:
-        show(styled(f"and {len(promoters) - MOST_ROWS:,} more; `inspect --json` lists them all"))
+        show_line(f"and {len(promoters) - MOST_ROWS:,} more; `inspect --json` lists them all")
     if not all(promoter.elementary for promoter in promoters[:MOST_ROWS]):
-        show(styled("* has reactions that are not elementary"))
-    show(styled(""))
+        show_line("* has reactions that are not elementary")
+    show_line()
     show_table(BURST_COLUMNS, map(burst_row, promoters[:MOST_ROWS]))
     if any(name in source.names.labels for p in promoters for name in (*p.products, *p.regulators)):
-        show(styled(NAMES_NOTE))
+        show_line(NAMES_NOTE)
     show_skipped(conversion, "Left as they are")
     sentences = (*noise_settings(conversion), *conversion.assumptions)
     show_section("Assumptions", (("-", sentence) for sentence in sentences))
@@ -123,11 +129,6 @@ def show_checks(report: Report) -> None:
     show_section("Checks", entries)
 
 
-def show_verdict(report: Report) -> None:
-    show(styled(""))
-    show(styled(report.summary, "bold"))
-
-
 def show_files(paths: Sequence[Path]) -> None:
-    show(styled(""))
+    show_line()
     show(Text(printable(f"Wrote {paths[0].parent}: {', '.join(path.name for path in paths)}")))

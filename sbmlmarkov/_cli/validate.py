@@ -23,19 +23,16 @@ _STUDIES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
     common.add_folder_options(parser)
-    parser.add_argument(
-        "--budget", type=float, default=60.0, metavar="SECONDS", help="time to spend (default 60)"
-    )
-    parser.add_argument("--t-end", type=float, metavar="T", help="default: from a pilot run")
-    parser.add_argument("--runs", type=int, metavar="N", help="default: what the budget allows")
-    parser.add_argument("--seed", type=int, default=1, metavar="S", help="default 1")
-    parser.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
-    studies = parser.add_argument_group("further studies, each with a budget of its own")
+    add = parser.add_argument
+    add("--budget", type=float, default=60.0, metavar="SECONDS", help="time to spend (default 60)")
+    add("--t-end", type=float, metavar="T", help="default: from a pilot run")
+    add("--runs", type=int, metavar="N", help="default: what the budget allows")
+    add("--seed", type=int, default=1, metavar="S", help="default 1")
+    add("--threads", type=int, metavar="N", help="default: one for each core")
+    add = parser.add_argument_group("further studies, each with a budget of its own").add_argument
     for name, purpose in _STUDIES.items():
-        studies.add_argument(flag(name), action="store_true", help=purpose)
-    studies.add_argument(
-        "--species", metavar="ID", help="what they follow (default: what shows the behaviour best)"
-    )
+        add(flag(name), action="store_true", help=purpose)
+    add("--species", metavar="ID", help="what they follow (default: what shows the behaviour best)")
     common.add_conversion_options(parser)
 
 
@@ -93,7 +90,6 @@ def _show_report(report: "Report") -> None:
     terminal.show_checks(report)
     for check in report.checks:
         if check.table and (check.question == "study" or check.name == "behaviour"):
-            terminal.show(terminal.styled(""))
-            terminal.show(terminal.styled(f"{check.name}: {check.values['variable']}", "bold"))
+            terminal.show_heading(f"{check.name}: {check.values['variable']}")
             terminal.show_table(*cells(check.table))
-    terminal.show_verdict(report)
+    terminal.show_heading(report.summary)

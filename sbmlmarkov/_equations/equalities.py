@@ -22,9 +22,8 @@ def with_tolerant_equalities(trigger: Expr, drifts: Callable[[Expr], bool]) -> E
         if not (is_call(node, "eq", "neq") and drifts(node) and _has_steps(node)):
             return None
         left, right = map(rewrite, node.operands)
-        is_near = call(
-            "leq", call("abs", left - right), _ROUNDING * (_magnitude(left) + _magnitude(right))
-        )
+        tolerance = _ROUNDING * (_magnitude(left) + _magnitude(right))
+        is_near = call("leq", call("abs", left - right), tolerance)
         return is_near if node.name == "eq" else call("not", is_near)
 
     rewrite = rewriter(add_tolerance)

@@ -24,7 +24,7 @@ _LAST_DECADE = 9
 _WORK_IN_A_STEP = 4  # as `Integrator.work` counts it
 _PERIODS = 8  # shown by the horizon of an oscillator
 _DEFAULT_HORIZON = 100.0
-_ROUND_TIMES = (1, 1.5, 2, 3, 4, 5, 6, 8)
+_LEADS = (1, 1.5, 2, 3, 4, 5, 6, 8)  # a horizon is one of these times a power of ten
 _SETTLED = 0.02  # of its range, how near a state is to its last value
 
 
@@ -58,15 +58,12 @@ def _solve_pilot(network: Network, values: dict[str, float], horizon: float | No
     integrator = Integrator(system, values, start, last, rtol=1e-5, atol=atol, explicit=True)
     size = max(len(system.states), len(system.flows), 1)
     last_input = _last_timed_input(integrator, last)
-    times, states, failure = _record_steps(
-        integrator, min(max(10**7 // size, 300), 8000), last_input, horizon
-    )
+    budget = min(max(10**7 // size, 300), 8000)
+    times, states, failure = _record_steps(integrator, budget, last_input, horizon)
     if len(times) == 1:
         raise SbmlMarkovError(failure)
-    horizon = min(
-        horizon or round_up(max(_choose_horizon(times, states), 1.5 * last_input), _ROUND_TIMES),
-        times[-1],
-    )
+    horizon = horizon or round_up(max(_choose_horizon(times, states), 1.5 * last_input), _LEADS)
+    horizon = min(horizon, times[-1])
     grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
     varying = varying_values(network, system, values, grid, sampled.reshape(-1, len(grid)))

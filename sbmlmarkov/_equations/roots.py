@@ -76,9 +76,7 @@ def find_roots(system: System) -> Roots:
     def follows_clocks(node: Expr) -> bool:
         return reads_clock(node) and not reads_driven(node)
 
-    rates = [
-        process.rate for process in (*system.flows, *system.jumps) if reads_clock(process.rate)
-    ]
+    rates = [p.rate for p in (*system.flows, *system.jumps) if reads_clock(p.rate)]
     triggers = [event.trigger for event in system.events]
     roots = [root for root in _roots_in(rates, follows_clocks) if follows_clocks(root)]
     roots = list(map(_root_masker(rates, reads_state), roots))

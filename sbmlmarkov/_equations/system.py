@@ -154,9 +154,7 @@ class _Lowering:
         by_rate_rule = {rule.variable for rule in network.rate_rules}
         self.starts: dict[str, Expr] = {}
         self._volumes: dict[str, Expr] = {}  # of each concentration that is held as an amount
-        self._rate_rule_volumes: dict[
-            str, Expr
-        ] = {}  # of each that a rate rule keeps a concentration
+        self._rate_rule_volumes: dict[str, Expr] = {}  # of each that has a rate rule
         for name in network.quantities:
             if name not in varying or name in by_assignment:
                 continue

@@ -1,6 +1,6 @@
 """Telling when runs have left what was assumed before they began."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import Any
 
@@ -32,10 +32,8 @@ def premise_warnings(
     """A sentence for each. `abundant` are the species that flow because they were to be many."""
     if settings.watcher is not None:  # a check that runs many variants, and judges them itself
         return []
-    return [
-        *_scarce_flow_warnings(recording, abundant),
-        *_calibration_warnings(problem, settings, recording),
-    ]
+    scarce = _scarce_flow_warnings(recording, abundant)
+    return [*scarce, *_calibration_warnings(problem, settings, recording)]
 
 
 def _scarce_flow_warnings(recording: Recording, abundant: Collection[str]) -> list[str]:
@@ -55,24 +53,27 @@ def _calibration_warnings(problem: Problem, settings: Settings, recording: Recor
     conversion = problem.conversion
     if conversion is None or not any(p.fitted_range for p in conversion.promoters):
         return []
-    overrides = problem.overrides(settings.parameters)
+    overrides, tolerance = problem.overrides(settings.parameters), conversion.options.tolerance
     source = valuation_of(conversion.source, overrides=overrides)
     curves = cache(lambda: conversion.curves(overrides))
-    courses: list[Mapping[str, Any]] = [_Sampled(recording)]
+
+    def recorded(name: str) -> np.ndarray:
+        return recording.time if name == TIME.name else recording.in_source_units(name)[:_MOST_RUNS]
+
+    courses: list[Callable[[str], Any]] = [recorded]
     if settings.points < _FEWEST_POINTS:
-        courses.append(problem.courses_until(settings.t_end, settings.parameters))
+        courses.append(problem.courses_until(settings.t_end, settings.parameters).__getitem__)
     faults: dict[str, str] = {}
     for promoter, regulation in zip(conversion.promoters, conversion.regulations, strict=True):
         if not (promoter.fitted_range and promoter.calibrated):
             continue
         leaves = source.leaves(output.term for output in regulation.outputs)
         for course in courses:
-            levels = {name: course[name] for name in (TIME.name, *leaves) if name in source.varying}
+            levels = {name: course(name) for name in (TIME.name, *leaves) if name in source.varying}
             violation, is_above = _range_violation(promoter, regulation, source.at(levels))
-            tolerance = conversion.options.tolerance
-            if violation and (
-                rates := _worst_rate_error(curves()[promoter.id], levels, tolerance, is_above)
-            ):
+            if not violation:
+                continue
+            if rates := _worst_rate_error(curves()[promoter.id], levels, tolerance, is_above):
                 faults.setdefault(promoter.id, f"{promoter.id} ({violation}, and {rates})")
     if not faults:
         return []
@@ -81,19 +82,6 @@ def _calibration_warnings(problem: Problem, settings: Settings, recording: Recor
         f"{listing(faults.values(), 3)}. Convert with the concerted scheme, which is exact at "
         "every level, or put these values into the source model and convert again."
     ]
-
-
-class _Sampled(dict[str, Any]):
-    """The first runs in the source's units, as (run, point)."""
-
-    def __init__(self, recording: Recording) -> None:
-        self._recording = recording
-
-    def __missing__(self, name: str) -> Any:
-        is_time = name == TIME.name
-        return (
-            self._recording.time if is_time else self._recording.in_source_units(name)[:_MOST_RUNS]
-        )
 
 
 def _range_violation(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[str, bool]:

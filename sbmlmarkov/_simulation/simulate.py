@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from .._equations.codegen.printing import Constants
 from .._equations.system import lower
 from .._kernels.program import drawn_chains
@@ -15,14 +13,13 @@ from .methods.automatic import Costs
 from .methods.partitions import MethodSetup
 from .premises import premise_warnings
 from .problem import Problem
-from .results.memory import require_memory
-from .results.recording import Columns, Recording
+from .results.recording import Columns, Recording, require_memory
 from .results.result import Result
 from .settings import Settings
 
 
 def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = None) -> Result:
-    require_memory((1, settings.points, len(problem.ids)))
+    require_memory(1, settings.points, len(problem.ids))
     if settings.method == "auto":
         choice = Costs(problem, settings).choose()
         settings, setup = replace(settings, method=choice.method), choice.setup
@@ -40,32 +37,24 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
         names=problem.source.names,
     )
     if settings.is_deterministic:
-        solved = replace(header, columns=_solve(problem, settings, header.time))
+        solved = replace(header, columns=_solve(problem, settings))
         return Result(solved.with_warnings(premise_warnings(problem, settings, solved)))
-
     return Result(simulate_runs(problem, settings, header, setup))
 
 
-def _solve(problem: Problem, settings: Settings, times: np.ndarray) -> Columns:
+def _solve(problem: Problem, settings: Settings) -> Columns:
     from .._equations.ode.solve import DEFAULT_RTOL, solve_system
 
     network, values = problem.network, problem.values(settings.parameters)
     system, constants = lower(network), Constants()
-    start = system.start(values)
+    start, times = system.start(values), settings.times
     chains = drawn_chains(network, system, constants, chain_transitions(network))
     distributions = chain_distributions(chains, constants.values(values))
     for chain, weights in zip(chains, distributions, strict=True):
         start[chain.rows] = chain.copies * weights
     with task(f"Solving ({settings.method})") as shown:
         rtol, atol = settings.rtol or DEFAULT_RTOL, settings.atol
-        states = solve_system(
-            system,
-            values,
-            start,
-            times,
-            rtol=rtol,
-            atol=atol,
-            progress=settings.progress(shown.update),
-        )
+        progress = settings.progress(shown.update)
+        states = solve_system(system, values, start, times, rtol=rtol, atol=atol, progress=progress)
     rates = {} if problem.counted else {r.id: r.rate for r in network.reactions}
     return Columns(system, values, times, states[None], network.quantities, rates)

@@ -161,9 +161,8 @@ class Cluster:
         try:
             yield
         except Exception as error:
-            if self.client.status == "running" and not isinstance(
-                error, CancelledError | CommClosedError
-            ):
+            is_lost = isinstance(error, CancelledError | CommClosedError)
+            if self.client.status == "running" and not is_lost:
                 raise
             raise SbmlMarkovError(
                 "The connection to the Dask scheduler was lost, or it cancelled the work. Check "

@@ -9,8 +9,9 @@ import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
+Value = TypeVar("Value")
 _rename = ContextVar[Callable[[str], str]]("rename", default=str)
 in_terminal = ContextVar("in_terminal", default=False)
 _UNLIKE_FLAGS = {"folder": "-o", "log_jumps": "--jump-log", "scales": "--scale"}
@@ -22,10 +23,10 @@ def for_people(text: str) -> str:
 
 
 @contextmanager
-def set_temporarily(variable: ContextVar[Any], value: object) -> Iterator[None]:
+def set_temporarily(variable: ContextVar[Any], value: Value) -> Iterator[Value]:
     token = variable.set(value)
     try:
-        yield
+        yield value
     finally:
         variable.reset(token)
 

@@ -2,13 +2,14 @@
 
 import difflib
 import re
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from .display import for_people
+from .display import for_people, set_temporarily
 
 _held = ContextVar[list[str] | None]("held", default=None)
 # A full stop in quotes or brackets is part of a name, or of another library's message.
@@ -60,27 +61,19 @@ class SbmlMarkovWarning(UserWarning):
     """The work went on, but something about its result needs a look."""
 
 
-@contextmanager
-def held_warnings() -> Iterator[list[str]]:
+def held_warnings() -> AbstractContextManager[list[str]]:
     """Collect this thread's warnings in place of giving them."""
-    messages: list[str] = []
-    token = _held.set(messages)
-    try:
-        yield messages
-    finally:
-        _held.reset(token)
+    return set_temporarily(_held, [])
 
 
 def warn(message: str) -> None:
     """Warn at the first line of the call stack that is not ours."""
-    import inspect
-
     if (held := _held.get()) is not None:
         held.append(message)
         return
     package = str(Path(__file__).parents[1])
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back
     warnings.warn(for_people(message), SbmlMarkovWarning, stacklevel=level)
 

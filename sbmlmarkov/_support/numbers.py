@@ -32,9 +32,8 @@ def non_negative(name: str, value: Any) -> float:
 
 def whole(name: str, value: Any, least: int = 1, *, most: float = math.inf) -> int:
     if not (is_number(value) and value == int(value) and least <= plain_number(value) <= most):
-        raise wrong(
-            name, value, f"a whole number from {least} up" + f" to {most}" * (most < math.inf)
-        )
+        limit = f" to {most}" if most < math.inf else ""
+        raise wrong(name, value, f"a whole number from {least} up{limit}")
     return int(value)
 
 

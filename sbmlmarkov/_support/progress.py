@@ -39,10 +39,8 @@ class _Display:
         if self.mode == "off" or not is_read:
             return
         self._finished.clear()
-        self._thread = threading.Thread(
-            target=self._draw_bars if is_terminal else self._print_lines
-        )
-        self._thread.daemon = True
+        draw = self._draw_bars if is_terminal else self._print_lines
+        self._thread = threading.Thread(target=draw, daemon=True)
         self._thread.start()
 
     def close(self) -> None:

@@ -31,10 +31,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
         return ["", *function_code(title, formulas, names, constants, exact=exact)]
 
     targets = [[system.index[state] for state, _ in lowered.updates] for lowered in events]
-    counted = [
-        [system.index[state] for state, _ in lowered.updates if state in system.counted]
-        for lowered in events
-    ]
+    counted = [[row for row in rows if system.states[row] in system.counted] for rows in targets]
     portions = [
         [(system.index[part.origin], system.index[part.target]) for part in lowered.portions]
         for lowered in events

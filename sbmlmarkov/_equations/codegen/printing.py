@@ -123,8 +123,8 @@ def numeric_function(
 ) -> Callable[[Any, Any], list[Any]]:
     """A function of time and the states, each a numpy scalar or array."""
     constants = Constants()
-    function = _run_code(function_code("formulas", formulas, state_names(states), constants))
-    return partial(function["formulas"], p=tuple(constants.values(values)))
+    code = function_code("formulas", formulas, state_names(states), constants)
+    return partial(_run_code(code)["formulas"], p=tuple(constants.values(values)))
 
 
 def scalar_function(
@@ -207,9 +207,8 @@ class _Printer:
             return self._emit("np.where({}, 1.0, 0.0)", self._condition(node))
         return self._call(node, exact or node.name in STEPWISE)
 
-    def _constants_first(self, operation: Any, operands: Iterable[Expr]) -> list[Expr]:
+    def _constants_first(self, operation: Any, operands: Sequence[Expr]) -> list[Expr]:
         """The operands with the constant ones joined into the first."""
-        operands = list(operands)
         fixed = [operand for operand in operands if not self._varies(operand)]
         varying = [operand for operand in operands if self._varies(operand)]
         return [joined(operation, fixed), *varying] if fixed else varying
@@ -229,10 +228,8 @@ class _Printer:
             above += [factor for factor in factors if not self._varies(factor)]
 
         def product(side: list[Expr]) -> int:
-            printed = (
-                self.number(f, exact) for f in self._constants_first(sympy.Mul, side or [ONE])
-            )
-            return reduce(partial(self._infix, "*"), printed)
+            ordered = self._constants_first(sympy.Mul, side or [ONE])
+            return reduce(partial(self._infix, "*"), (self.number(f, exact) for f in ordered))
 
         return self._infix("/", product(above), product(below)) if below else product(above)
 
@@ -251,9 +248,8 @@ class _Printer:
         if is_call(node, "not"):
             return self._emit("np.logical_not({})", self._condition(node.operands[0]))
         if is_call(node, *CONNECTIVES):
-            return reduce(
-                partial(self._infix, _SIGNS[node.name]), map(self._condition, node.operands)
-            )
+            conditions = map(self._condition, node.operands)
+            return reduce(partial(self._infix, _SIGNS[node.name]), conditions)
         if is_call(node, *RELATIONS):
             return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
         return self._infix("!=", self.number(node, True), self._emit("0.0"))

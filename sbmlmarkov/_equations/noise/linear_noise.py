@@ -55,11 +55,10 @@ class LinearNoise:
             cycling = [
                 i for i in places if i is not None and is_cycling(self._linearised.courses[i])
             ]
-            rows = (
-                self._cycle_disturbances(groups, steps, cycling)
-                if cycling
-                else self._path_disturbances(groups, steps)
-            )
+            if cycling:
+                rows = self._cycle_disturbances(groups, steps, cycling)
+            else:
+                rows = self._path_disturbances(groups, steps)
         # The approximation breaks down where a variance overflows.
         return np.maximum(rows[np.isfinite(rows).all(axis=1)], 0.0)
 
@@ -106,9 +105,8 @@ class LinearNoise:
         # This is the squared CV for a steady level, and does not grow with the quiet after a pulse.
         courses = np.abs(linearised.courses[places])
         means = courses.mean(axis=1)
-        weights = (
-            np.diff(edges)[:, None] / edges[-1] * 2 / (means * (means + courses[:, edges[1:]].T))
-        )
+        durations = np.diff(edges)[:, None] / edges[-1]
+        weights = durations * 2 / (means * (means + courses[:, edges[1:]].T))
         return np.vstack([np.einsum("tp,tsp->ps", weights, variances) / _LEVEL_LIMIT, *risks])
 
 

@@ -44,14 +44,12 @@ class Crossings:
         path = step.at(time + length * _SHARES)[: self._flowing]
         curvature = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _CURVATURES
         baseline = self._root_values(time, state)
-        candidates = (
-            self._may_change(time, step.end, *self._state_bounds(state, step.state, curvature)) != 0
-        )
+        bounds = self._state_bounds(state, step.state, curvature)
+        candidates = self._may_change(time, step.end, *bounds) != 0
         candidates |= self._changed_roots(step.end, step.state, baseline)
         if candidates[self._model.pausing_roots :].any():
-            candidates &= ~(
-                self._resting_roots(time, state) & self._resting_roots(step.end, step.state)
-            )
+            resting = self._resting_roots(time, state) & self._resting_roots(step.end, step.state)
+            candidates &= ~resting
         if not candidates.any():
             return None
 
@@ -67,9 +65,8 @@ class Crossings:
             return np.where(times == step.end, step.state[:, None], state[:, None] + shift)
 
         def has_changed(times: np.ndarray) -> np.ndarray:
-            return self._changed_roots(times, states(times), baseline[:, None])[candidates].any(
-                axis=0
-            )
+            changed = self._changed_roots(times, states(times), baseline[:, None])
+            return changed[candidates].any(axis=0)
 
         def may_change(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
             curvatures = curvature[:, None] * ((highs - lows) / length) ** 2

@@ -44,14 +44,12 @@ def derivative(formula: Expr, name: str) -> Expr:
         if node.is_Add:
             return sympy.Add(*map(differentiate, node.args))
         if node.is_Mul:
-            factors = node.args
-            return sympy.Add(
-                *(
-                    sympy.Mul(*factors[:index], differentiate(factor), *factors[index + 1 :])
-                    for index, factor in enumerate(factors)
-                    if depends(factor)
-                )
+            terms = (
+                sympy.Mul(*node.args[:index], differentiate(factor), *node.args[index + 1 :])
+                for index, factor in enumerate(node.args)
+                if depends(factor)
             )
+            return sympy.Add(*terms)
         if node.is_Pow:
             by_base = node.exp * power(node.base, node.exp - 1) * differentiate(node.base)
             if not depends(node.exp):
@@ -67,9 +65,8 @@ def _derivative_of_call(node: Call, differentiate: Callable[[Expr], Expr]) -> Ex
     if name in _DERIVATIVES:
         return _DERIVATIVES[name](operands[0]) * differentiate(operands[0])
     if name == "piecewise":
-        return call(
-            name, *(o if index % 2 else differentiate(o) for index, o in enumerate(operands))
-        )
+        parts = (o if index % 2 else differentiate(o) for index, o in enumerate(operands))
+        return call(name, *parts)
     if name in ("min", "max"):
         cases = [part for o in operands[:-1] for part in (differentiate(o), call("eq", o, node))]
         return call("piecewise", *cases, differentiate(operands[-1]))

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._network.expressions import evaluator
+from ..._network.expressions import evaluator, vanishing
 from ..._runtime.events.timetable import as_rows
 from ..codegen.printing import numeric_function, scalar_function
 from ..codegen.templates import Template, group_by_shape
+from ..courses import finite_or_zero
 from ..system import System
 from .derivatives import derivative
-from .lasting_zeros import lasting_zeros
 
 # Beyond this many flows, one array operation for each shape beats scalar code.
 _MOST_SCALAR_FLOWS = 300
@@ -53,10 +53,8 @@ class Flow:
             gradient = group.gradient(np.float64(t), group.operands(x))
             entries.append(as_rows(gradient, len(group.members)).ravel())
         # The slope of a fractional power is infinite at 0.
-        finite = np.nan_to_num(np.concatenate(entries), nan=0.0, posinf=0.0, neginf=0.0)
-        by_rate = sparse.csr_array(
-            (finite, self._gradient_indices), (len(self._system.flows), len(x))
-        )
+        finite, shape = finite_or_zero(np.concatenate(entries)), (len(self._system.flows), len(x))
+        by_rate = sparse.csr_array((finite, self._gradient_indices), shape)
         return (self._stoichiometry @ by_rate)[:, : self._system.flowing]
 
     def can_move(self, x: np.ndarray) -> np.ndarray:
@@ -64,10 +62,25 @@ class Flow:
         states = self._system.states
         zeros = frozenset(states[index] for index in np.flatnonzero(x == 0))
         if zeros not in self._masks:
-            lasting = lasting_zeros(self._system, zeros, self._evaluate)
+            lasting = self._lasting_zeros(zeros)
             moves = [state not in lasting for state in states[: self._system.flowing]]
             self._masks[zeros] = np.array(moves, float)
         return self._masks[zeros]
+
+    def _lasting_zeros(self, zeros: frozenset[str]) -> frozenset[str]:
+        """The largest part of `zeros` on which every flow that changes one of them vanishes.
+
+        A solver's linear algebra leaks rounding errors into these. Where 0 is unstable, as in a
+        cascade that has no stimulus, the errors grow into a response that the model does not have.
+        """
+        flows = list(self._system.flows)
+        while True:
+            flows = [flow for flow in flows if any(state in zeros for state, _ in flow.changes)]
+            vanishes = vanishing(zeros, self._system.varies, self._evaluate)
+            changing = {state for f in flows if not vanishes(f.rate) for state, _ in f.changes}
+            if zeros.isdisjoint(changing):
+                return zeros
+            zeros -= changing
 
     @cached_property
     def _groups(self) -> list["_RateGroup"]:
@@ -102,6 +115,6 @@ class _RateGroup:
 
     @cached_property
     def gradient(self) -> Callable[..., list[Any]]:
-        template, slots = self._template.formula, self._template.slots
-        formulas = [derivative(template, slot) for slot in slots[: len(self.states)]]
+        formula, slots = self._template.formula, self._template.slots
+        formulas = [derivative(formula, slot) for slot in slots[: len(self.states)]]
         return numeric_function(formulas, slots, {})

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import integrate
@@ -31,6 +31,12 @@ _WORK_OF_A_RESTART = 20
 _TRIAL_STEPS = 200
 _MOST_STEPS = 2e7
 _JUST_FIRED = 1e-6  # as a share of the time
+
+
+class _Segment(NamedTuple):
+    stop: float
+    discontinuity: float
+    max_step: float
 
 
 class _SolverError(Exception):
@@ -78,22 +84,19 @@ class Integrator:
         detector = StallDetector(np.array([self.time]), end, _MOST_STEPS)
         attempt, stalls = self._first_solver, 0  # in a row
         while self.time < end:
-            discontinuity = min(
-                self.timetable.after(np.array([self.time]))[0], self._queue.next_due(_ONLY_RUN)[0]
-            )
-            method, bounds = (
-                self._solvers[attempt],
-                (min(discontinuity, end), discontinuity, longest),
-            )
+            timed_root = self.timetable.after(np.array([self.time]))[0]
+            discontinuity = min(timed_root, self._queue.next_due(_ONLY_RUN)[0])
+            segment = _Segment(min(discontinuity, end), discontinuity, longest)
+            method = self._solvers[attempt]
             try:
-                for step in self._steps_to_crossing(method, *bounds):
+                for step in self._steps_to_crossing(method, segment):
                     yield step
                     self.time, self.state = step.end, step.state
                     detector.steps[0] += 1
                     if detector.steps[0] < detector.steps_between_checks:
                         continue
                     stride, stalls = detector.check(0, self.time), 0
-                    if method is integrate.LSODA and self._bdf_outruns(stride, bounds):
+                    if method is integrate.LSODA and self._bdf_outruns(stride, segment):
                         # LSODA starts afresh after each event, and would creep again.
                         self._first_solver = self._solvers.index(integrate.BDF)
                         raise _SolverError
@@ -106,11 +109,11 @@ class Integrator:
             self._restarts += 1
             self._fire_events()
 
-    def _bdf_outruns(self, stride: float, bounds: tuple[float, float, float]) -> bool:
+    def _bdf_outruns(self, stride: float, segment: _Segment) -> bool:
         """LSODA can miss that a system is stiff, and creep on with its explicit method."""
         reached = self.time
         with suppress(_SolverError):
-            for step in islice(self._smooth_steps(integrate.BDF, *bounds), _TRIAL_STEPS):
+            for step in islice(self._smooth_steps(integrate.BDF, segment), _TRIAL_STEPS):
                 reached = step.end
         return reached - self.time > 10 * _TRIAL_STEPS * stride
 
@@ -118,25 +121,21 @@ class Integrator:
         self.state = self.state.copy()
         self._queue.settle(_ONLY_RUN, np.array([self.time]), self.state[:, None])
 
-    def _steps_to_crossing(
-        self, method: Any, stop: float, discontinuity: float, longest: float
-    ) -> Iterator[SolverStep]:
-        for step in self._smooth_steps(method, stop, discontinuity, longest):
+    def _steps_to_crossing(self, method: Any, segment: _Segment) -> Iterator[SolverStep]:
+        for step in self._smooth_steps(method, segment):
             if self._crossings and (cut := self._crossings.cut(self.time, self.state, step)):
                 yield cut
                 return
             yield step
 
-    def _smooth_steps(
-        self, method: Any, stop: float, discontinuity: float, longest: float
-    ) -> Iterator[SolverStep]:
-        flowing, start = self._system.flowing, self.state
+    def _smooth_steps(self, method: Any, segment: _Segment) -> Iterator[SolverStep]:
+        flowing, start, stop = self._system.flowing, self.state, segment.stop
         if not flowing or stop - self.time <= max(FLICKER * stop, 1e-29):
             yield self._euler_step(stop)
             return
         held, moves = start[flowing:], self._flow.can_move(start)
         # At a switch the formulas already have their next values.
-        latest = np.nextafter(discontinuity, -np.inf)
+        latest = np.nextafter(segment.discontinuity, -np.inf)
 
         def full_state(y: np.ndarray) -> np.ndarray:
             return np.concatenate([y * moves, held]) if len(held) else y * moves
@@ -155,7 +154,7 @@ class Integrator:
 
         if not np.isfinite([*start[:flowing], *rhs(self.time, start[:flowing])]).all():
             raise _SolverError
-        options = {"max_step": longest, **self._tolerances}
+        options = {"max_step": segment.max_step, **self._tolerances}
         if flowing >= _FEWEST_FOR_JACOBIAN and method is not integrate.RK23:
             options["jac"] = jacobian
         solver = method(rhs, self.time, start[:flowing].copy(), stop, **options)

@@ -40,9 +40,9 @@ def solve_system(
     start: np.ndarray,
     times: np.ndarray,
     *,
-    rtol: float = DEFAULT_RTOL,
-    atol: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    rtol: float,
+    atol: float | None,
+    progress: Callable[[float], None],
 ) -> np.ndarray:
     """The states as (time, state). Without `atol`, it is fitted to the size of each state."""
 
@@ -74,10 +74,7 @@ def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
 
 
 def _sample_solution(
-    integrator: Integrator,
-    times: np.ndarray,
-    most_steps: float,
-    progress: Callable[[float], None] | None,
+    integrator: Integrator, times: np.ndarray, most_steps: float, progress: Callable[[float], None]
 ) -> tuple[np.ndarray, int]:
     samples = np.empty((len(times), len(integrator.state)))
     done = count = 0
@@ -88,8 +85,7 @@ def _sample_solution(
             if times[done] == integrator.time:
                 samples[done] = integrator.state
             done = upto
-        if progress:
-            progress(step.end / times[-1])
+        progress(step.end / times[-1])
         if count > most_steps:
             raise RunError(0, step.end, "too many steps")
     samples[done:] = integrator.state

@@ -35,10 +35,9 @@ def run_plan(
     size = chunk_size(program.layout, plan.settings, 8 if settings.statistics_only else threads)
     with task(f"Simulating ({settings.method})") as shown:
         if settings.scheduler is None:
-            progress, runs = settings.progress(shown.update), range(settings.runs)
-            yield from _run_here(
-                plan, program, runs, size, threads, storage, progress, settings.watcher
-            )
+            progress, watcher = settings.progress(shown.update), settings.watcher
+            runs = range(settings.runs)
+            yield from _run_here(plan, program, runs, size, threads, storage, progress, watcher)
             return
         for chunk in _run_on_cluster(plan, program, settings.scheduler, size, shown.update):
             if storage is not None:

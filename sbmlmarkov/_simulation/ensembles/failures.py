@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._equations.system import System, id_of
+from ..._equations.system import id_of
 from ..._kernels.program import Program
 from ..._network.chains import transition_ids
 from ..._network.expressions import evaluator, identifiers
@@ -18,28 +18,23 @@ def explain_failure(error: RunError, plan: Plan, program: Program) -> Simulation
     """The user's error. A kernel tells only that a run failed, so the cause is looked for here."""
     if error.cause in (BAD_HAZARD_CAUSE, STALL_CAUSE) and error.state is not None:
         state = dict(zip(program.system.states, error.state, strict=True))
-        repaired = {name for title in program.layout.repaired_laws for name in title.split(", ")}
-        known, is_hazard = (
-            {**plan.values, **state, TIME.name: error.time},
-            error.cause != STALL_CAUSE,
-        )
-        error.element, error.cause = _diagnosis(
-            plan.network, program.system, known, repaired, is_hazard
-        )
+        values = {**plan.values, **state, TIME.name: error.time}
+        error.element, error.cause = _diagnosis(plan.network, program, values, error.cause)
     return SimulationError(error.message(plan.settings.seed), element=error.element)
 
 
 def _diagnosis(
-    network: Network, system: System, values: dict[str, float], repaired: set[str], is_hazard: bool
+    network: Network, program: Program, values: dict[str, float], cause: str
 ) -> tuple[str, str]:
     """The id at fault, and a clause that says what is wrong with it."""
-    evaluate = evaluator(values)
+    system, evaluate = program.system, evaluator(values)
     for state in system.states:
         if not np.isfinite(values[state]):
             return id_of(state), f"'{id_of(state)}' is {values[state]}. Check what sets it"
     laws = {reaction.id: system.in_states(reaction.jump_rate) for reaction in network.reactions}
     laws |= {rule.variable: system.in_states(rule.expression) for rule in network.rate_rules}
     rates = {name: float(evaluate(law)) for name, law in laws.items()}
+    repaired = {name for title in program.layout.repaired_laws for name in title.split(", ")}
     rates |= {name: 0.0 for name in repaired & rates.keys() if not rates[name] >= 0}
 
     def levels(name: str) -> str:
@@ -52,7 +47,7 @@ def _diagnosis(
                 f"the rate of '{name}' is {rate}{levels(name)}. Check it for a division by zero, "
                 f"and raise {option('system_size')} if the divisor is a count"
             )
-    if is_hazard and rates:
+    if cause == BAD_HAZARD_CAUSE and rates:
         name = min(rates, key=lambda name: rates[name])
         remedy = "Write its two directions as two reactions, or keep its law from going negative"
         if name in transition_ids(network):

@@ -1,6 +1,7 @@
 """Telling early that a stochastic job will take hours, or cannot end at all."""
 
 import time
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -60,13 +61,11 @@ class Forecast:
         system = lower(plan.network)
         times, states = [0.0], [system.start(plan.values)]
         with np.errstate(all="ignore"):
-            try:
+            with suppress(RunError):  # if the runs get that far, they will say why they stop
                 integrator = Integrator(system, plan.values, states[0], t_end, rtol=1e-3, atol=1e-6)
                 for step in islice(integrator.steps(t_end), _MOST_STEPS):
                     times.append(step.end)
                     states.append(step.state)
-            except RunError:
-                pass  # if the runs get that far, they will say why they stop
             columns = dict(zip(system.states, np.array(states).T, strict=True))
             evaluate = evaluator({**plan.values, **columns, TIME.name: np.array(times)})
             jumping = (r for r in plan.network.reactions if r.id in plan.setup.partition.jumping)

@@ -37,6 +37,7 @@ class Plan:
                 return NOT_LOGGED
             return program.system.index.get(channel.selector or "", NO_SELECTOR)
 
+        selectors = [selector(channel) for channel in program.channels]
         return Simulator(
             settings=self.settings,
             layout=program.layout,
@@ -45,8 +46,6 @@ class Plan:
             p=program.constants.values(self.values),
             peaks=self.peaks,
             dt=self.setup.dt,
-            selectors=None
-            if self.logged is None
-            else index_table([*map(selector, program.channels)]),
+            selectors=None if self.logged is None else index_table(selectors),
             starts_stiff=self.setup.is_stiff,
         )

@@ -1,6 +1,6 @@
 """Ensembles of stochastic runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,6 @@ from ..._equations.system import id_of
 from ..._kernels.numba_support import require_numba
 from ..._kernels.program import Program, build_program
 from ..._network.chains import chain_of_states
-from ..._network.network import Network
 from ..._runtime.driver.ensemble import repair_notes
 from ..._runtime.driver.simulator import DEFAULT_ATOL
 from ..._support.display import option
@@ -19,8 +18,7 @@ from ..._support.errors import listing, warn
 from ..methods.partitions import MethodSetup, promoter_reactions, setup_for
 from ..premises import premise_warnings
 from ..problem import Problem
-from ..results.memory import require_memory
-from ..results.recording import Columns, JumpLog, Recording
+from ..results.recording import Columns, JumpLog, Recording, require_memory
 from ..settings import Settings
 from .execution import run_plan
 from .plan import Plan
@@ -45,9 +43,7 @@ def simulate_runs(
         peaks=problem.peaks(program.system, settings.t_end, settings.parameters),
         logged=jumping if settings.log_jumps else None,
     )
-    notes = dict.fromkeys(
-        (*header.notes, *setup.notes, *_report_rounding(plan.network, program, values))
-    )
+    notes = dict.fromkeys((*header.notes, *setup.notes, *_report_rounding(plan, program)))
     # A promoter that flows is in no single state, and has no jumps to tell its stays.
     promoters = {
         name: own if jumping.issuperset(own.transitions) else replace(own, transitions={})
@@ -58,7 +54,7 @@ def simulate_runs(
     if settings.statistics_only:
         return _run_for_statistics(plan, program, settings, header, check)
     shape = (settings.runs, settings.points, len(program.system.states))
-    require_memory(shape)
+    require_memory(*shape)
     samples = np.empty(shape)
     chunks = [chunk[1:] for chunk in run_plan(plan, program, settings, samples)]
     states = [part for _, own in chunks for part in own]
@@ -73,9 +69,8 @@ def simulate_runs(
         replay=partial(_replay_log, replay_plan),
     )
     repairs = np.concatenate([part.repairs for part in states])
-    return recording.with_warnings(
-        [*repair_notes(program.layout, repairs, settings.runs), *check(recording)]
-    )
+    notes_on_repairs = repair_notes(program.layout, repairs, settings.runs)
+    return recording.with_warnings([*notes_on_repairs, *check(recording)])
 
 
 def _replay_log(plan: Plan) -> JumpLog:
@@ -103,7 +98,7 @@ def _run_for_statistics(
     check: Callable[[Recording], list[str]],
 ) -> Recording:
     """Means and deviations, merged chunk by chunk (Chan, Golub and LeVeque, 1979)."""
-    require_memory((4, settings.points, len(header.ids)))
+    require_memory(4, settings.points, len(header.ids))
     means, squares = np.zeros((2, len(header.ids), settings.points))
     jumps, repairs, broken = 0.0, [], []
     for chunk in run_plan(plan, program, settings):
@@ -137,8 +132,8 @@ def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
     return JumpLog(rows[:, 0].astype(np.int32), rows[:, 1].copy(), reactions, tuple(ids))
 
 
-def _report_rounding(network: Network, program: Program, values: Mapping[str, float]) -> list[str]:
-    states = chain_of_states(network)
+def _report_rounding(plan: Plan, program: Program) -> list[str]:
+    network, values, states = plan.network, plan.values, chain_of_states(plan.network)
     counts = (id_of(program.system.states[row]) for row in program.layout.counted)
     species = [name for name in counts if name in network.species_by_id and name not in states]
     starts = fractional_starts(species, values)

@@ -12,6 +12,7 @@ from ..._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
 from ..._network.expressions import nodes
 from ..._network.operators import Call
 from ..._support.errors import listing
+from ..._support.graphs import reachable
 from ..problem import Problem
 from ..settings import Settings
 from .averages import TimeAverages
@@ -50,19 +51,16 @@ class Costs:
         self._averages = TimeAverages(problem.network, levels, self._switching)
 
     def choose(self) -> MethodChoice:
-        best = self._choice(
-            "ssa", self._exact.jumping, "The method auto chose ssa, which is exact."
-        )
+        note = "The method auto chose ssa, which is exact."
+        best = self._choice("ssa", self._exact.jumping, note)
         for other in self._cheaper_choices() if best.seconds > AFFORDABLE_SECONDS else ():
             if best.seconds <= _BEARABLE_SECONDS and len(other.averaged) > len(best.averaged):
                 break
             if other.seconds <= AFFORDABLE_SECONDS:
                 return other
             # Where nothing is affordable, a less exact method has to be clearly cheaper.
-            if (
-                other.seconds < best.seconds / 2
-                or other.seconds <= _BEARABLE_SECONDS < best.seconds
-            ):
+            becomes_bearable = other.seconds <= _BEARABLE_SECONDS < best.seconds
+            if other.seconds < best.seconds / 2 or becomes_bearable:
                 best = other
         return best
 
@@ -82,10 +80,8 @@ class Costs:
             if not averaged or cheapest.seconds <= AFFORDABLE_SECONDS:
                 if averaged:  # with nothing averaged and every species discrete, it is ssa
                     yield self._with_flow(set(self._averages.count), averaged)
-                yield from (
-                    self._with_flow(own, averaged)
-                    for own in _shrinking_discrete_sets(self._averages)
-                )
+                for discrete in _shrinking_discrete_sets(self._averages):
+                    yield self._with_flow(discrete, averaged)
             yield cheapest
 
     def _with_flow(self, discrete: set[str], averaged: list[str]) -> MethodChoice:
@@ -153,22 +149,19 @@ def _rate_work(program: Program) -> int:
 def _shrinking_discrete_sets(averages: TimeAverages) -> Iterator[set[str]]:
     """Sets of discrete species. In each, those of the next busiest reaction go over to flow."""
     discrete = set(averages.count)
-    users: dict[str, list[str]] = {}
-    for reaction, changes in averages.changes.items():
-        for name in (name for name, by in changes.items() if by < 0):
-            users.setdefault(name, []).append(reaction)
+
+    def dragged_along(name: str) -> set[str]:
+        # A jump cannot take a whole molecule from a flow that holds a fraction of one.
+        is_scarce = averages.count[name] < LOW_COPY
+        return discrete.intersection(averages.changed_with(name) if is_scarce else ())
+
     busiest = sorted(averages.flux, key=averages.flux.__getitem__, reverse=True)
     # Each set takes a pass over the reactions, so a large model moves many species at a time.
     at_once = 1 + len(busiest) // 200
     for place, reaction in enumerate(busiest, start=1):
-        queue, before = list(averages.changes[reaction]), len(discrete)
-        while queue:
-            if (name := queue.pop()) in discrete:
-                discrete.remove(name)
-                # A jump cannot take a whole molecule from a flow that holds a fraction of one.
-                for user in users.get(name, ()) if averages.count[name] < LOW_COPY else ():
-                    queue += averages.changes[user]
-        is_due = len(discrete) < before if at_once == 1 else place % at_once == 0
+        leaving = reachable(discrete.intersection(averages.changes[reaction]), dragged_along)
+        discrete.difference_update(leaving)
+        is_due = bool(leaving) if at_once == 1 else place % at_once == 0
         if is_due or not discrete:
             yield set(discrete)
         if not discrete:

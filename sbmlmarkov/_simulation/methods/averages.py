@@ -38,6 +38,10 @@ class TimeAverages:
         }
         self.flux = {r.id: abs(mean_of(evaluate(r.rate))) for r in reactions}
         self.count = {name: mean_of(levels[name]) for own in self.changes.values() for name in own}
+        self._consumers: dict[str, list[str]] = {}
+        for reaction, changes in self.changes.items():
+            for species in (name for name, by in changes.items() if by < 0):
+                self._consumers.setdefault(species, []).append(reaction)
         self.switches = {
             r.id: mean_of(evaluate(r.rate)) for r in network.reactions if r.id in switching
         }
@@ -45,6 +49,10 @@ class TimeAverages:
     def jumping(self, discrete: Collection[str]) -> set[str]:
         """The reactions that change a discrete species."""
         return {name for name, own in self.changes.items() if any(s in discrete for s in own)}
+
+    def changed_with(self, species: str) -> list[str]:
+        """The species that are changed by any reaction that consumes this one."""
+        return [other for name in self._consumers.get(species, ()) for other in self.changes[name]]
 
     def fast_pairs(self, horizon: float) -> set[str]:
         """Reactions that undo each other many times for each thing that else happens."""

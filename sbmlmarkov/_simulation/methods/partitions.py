@@ -10,6 +10,7 @@ from ..._kernels.program import Partition
 from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
+from ..._support.graphs import reachable
 from ..problem import Problem
 from ..settings import ADAPTIVE, Settings
 from .averages import TimeAverages, by_stretch
@@ -99,36 +100,38 @@ def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str])
     assert problem.pilot is not None
     levels = problem.counts_until(settings.t_end, settings.parameters)
     averages = TimeAverages(problem.network, levels, switching)
-    stretches = [
-        TimeAverages(problem.network, stretch, switching) for stretch in by_stretch(levels)
-    ]
+    parts = [TimeAverages(problem.network, stretch, switching) for stretch in by_stretch(levels)]
     horizon = min(problem.pilot.horizon, settings.t_end)
     fast, abundant = averages.fast_pairs(horizon), tuple[str, ...]()
+    forced: list[str] = []
     if settings.discrete is None:
-        scarce = _scarce_species(averages, stretches, settings.t_end)
+        scarce = _scarce_species(averages, parts, settings.t_end)
         abundant = tuple(name for name in averages.count if name not in scarce)
-        discrete, notes = _able_to_jump(scarce, averages, fast)
+        forced = _forced_to_flow(scarce, averages, fast)
+        discrete = scarce.difference(forced)
     else:
-        discrete, notes = _checked_discrete(settings.discrete, averages, problem.network), []
+        discrete = _checked_discrete(settings.discrete, averages, problem.network)
     jumping = averages.jumping(discrete)
-    flowing = [name for name in averages.count if name not in discrete]
-    notes[:0] = [
+    notes = [
         f"Discrete species: {listing(n for n in averages.count if n in discrete) or 'none'}. "
-        f"Continuous species: {listing(flowing) or 'none'}."
+        f"Continuous species: {listing(n for n in averages.count if n not in discrete) or 'none'}."
     ]
+    if forced:
+        notes.append(
+            f"{listing(sorted(forced))} flow though they are scarce, because fast reversible "
+            "reactions change them."
+        )
     noisy = averages.changes.keys() - jumping - fast if settings.langevin else set()
     if not noisy:
         return MethodSetup(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
-    turnover = max(*(stretch.fastest_turnover(noisy) for stretch in stretches), 10 / horizon)
+    turnover = max(*(part.fastest_turnover(noisy) for part in parts), 10 / horizon)
     dt = float(settings.dt or _TURNOVER_IN_A_NOISE_STEP / turnover)
     notes.append(f"Langevin noise is added every {dt:.3g} time units (dt), except to fast pairs.")
     partition = Partition(switching | jumping, noisy=frozenset(noisy))
     return MethodSetup(partition, dt, tuple(notes), abundant=abundant)
 
 
-def _scarce_species(
-    averages: TimeAverages, stretches: list[TimeAverages], t_end: float
-) -> set[str]:
+def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], t_end: float) -> set[str]:
     """The species that are few on average, or in some stretch if their jumps are affordable."""
     jumps = dict.fromkeys(averages.count, 0.0)
     for reaction, changes in averages.changes.items():
@@ -137,37 +140,22 @@ def _scarce_species(
     return {
         name
         for name in averages.count
-        for own in (stretches if jumps[name] < _AFFORDABLE_JUMPS else [averages])
+        for own in (parts if jumps[name] < _AFFORDABLE_JUMPS else [averages])
         if own.count[name] < LOW_COPY
     }
 
 
-def _able_to_jump(
-    scarce: set[str], averages: TimeAverages, fast: set[str]
-) -> tuple[set[str], list[str]]:
-    must_flow = scarce & {species for name in fast for species in averages.changes[name]}
+def _forced_to_flow(scarce: set[str], averages: TimeAverages, fast: set[str]) -> list[str]:
+    starts = scarce & {species for name in fast for species in averages.changes[name]}
     # A jump cannot take a whole molecule from a flow that holds a fraction of one.
-    while fresh := {
-        species
-        for own in averages.changes.values()
-        if any(by < 0 and name in must_flow for name, by in own.items())
-        for species in own
-        if species in scarce - must_flow
-    }:
-        must_flow |= fresh
-    note = (
-        f"{listing(sorted(must_flow))} flow though they are scarce, because fast reversible "
-        "reactions change them."
-    )
-    return scarce - must_flow, [note] if must_flow else []
+    return reachable(starts, lambda name: scarce.intersection(averages.changed_with(name)))
 
 
 def _checked_discrete(names: Collection[str], averages: TimeAverages, network: Network) -> set[str]:
     for name in names:
         if name not in averages.count:
-            cause = (
-                "no reaction changes it" if name in network.quantities else "there is no such id"
-            )
+            is_known = name in network.quantities
+            cause = "no reaction changes it" if is_known else "there is no such id"
             raise SbmlMarkovError(
                 f"{name!r} cannot be discrete: {cause}."
                 + (suggestion(name, averages.count) or f" Choose among {listing(averages.count)}.")

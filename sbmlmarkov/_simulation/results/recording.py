@@ -1,6 +1,6 @@
 """The data of a result."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +12,11 @@ from ..._equations.system import System
 from ..._network.expressions import identifiers
 from ..._network.names import Names
 from ..._network.operators import symbol
-from ..._support.errors import warn
+from ..._support.computer import usable_memory
+from ..._support.display import option
+from ..._support.errors import SbmlMarkovError, warn
+
+_ALWAYS_FITS = 2**27
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +46,19 @@ class JumpLog:
     times: np.ndarray
     reactions: np.ndarray  # indices into `ids`
     ids: tuple[str, ...]
+
+    def dwell_times(self, promoter: PromoterStates, labels: Sequence[str]) -> dict[str, np.ndarray]:
+        """The complete stays under each label, where `labels` has one for each state."""
+        names = list(dict.fromkeys(labels))
+        entered = np.full(len(self.ids), -1)
+        for index, reaction in enumerate(self.ids):
+            origin, target = promoter.transitions.get(reaction, (0, 0))
+            if labels[origin] != labels[target]:
+                entered[index] = names.index(labels[target])
+        own = entered[self.reactions] >= 0
+        runs, times, kinds = self.runs[own], self.times[own], entered[self.reactions[own]]
+        is_complete, lengths = runs[1:] == runs[:-1], np.diff(times)
+        return {name: lengths[is_complete & (kinds[:-1] == i)] for i, name in enumerate(names)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,43 +106,50 @@ class Recording:
         return values / self.volume(name) if unit.held_as_amount > unit.shown_as_amount else values
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Columns(Mapping[str, np.ndarray]):
     """Each quantity as (runs, points), worked out from the sampled states when it is asked for.
 
     The `rates` of reactions can be asked for too, but are not listed.
     """
 
-    def __init__(
-        self,
-        system: System,
-        values: Mapping[str, float],
-        times: np.ndarray,
-        samples: np.ndarray,
-        ids: Mapping[str, object],
-        rates: Mapping[str, Expr] | None = None,
-    ) -> None:
-        self._system, self._values, self._times = system, values, times
-        self._samples, self._ids, self._rates = samples, ids, rates or {}
+    system: System
+    initial: Mapping[str, float]
+    times: np.ndarray
+    samples: np.ndarray
+    ids: Collection[str]
+    rates: Mapping[str, Expr] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        system, shape = self._system, self._samples.shape[:2]
+        system, shape = self.system, self.samples.shape[:2]
         if name in system.index:
-            return self._samples[:, :, system.index[name]]
+            return self.samples[:, :, system.index[name]]
         if name not in self:
             raise KeyError(name)
-        formula = system.in_states(self._rates.get(name, symbol(name)))
-        if name in self._ids and not system.varies(formula):
-            return np.broadcast_to(self._values[name], shape)
+        formula = system.in_states(self.rates.get(name, symbol(name)))
+        if name in self.ids and not system.varies(formula):
+            return np.broadcast_to(self.initial[name], shape)
         read = [state for state in identifiers(formula) if state in system.index]
-        function = numeric_function([formula], read, self._values)
+        function = numeric_function([formula], read, self.initial)
         with np.errstate(all="ignore"):
-            return np.broadcast_to(function(self._times, [self[s] for s in read])[0], shape)
+            return np.broadcast_to(function(self.times, [self[s] for s in read])[0], shape)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._ids or name in self._rates
+        return name in self.ids or name in self.rates
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._ids)
+        return iter(self.ids)
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self.ids)
+
+
+def require_memory(runs: int, points: int, states: int) -> None:
+    """For an array of (runs, points, states), and room to work on two of its columns."""
+    needed = 8 * runs * points * (states + 2)
+    if needed > _ALWAYS_FITS and needed > (free := usable_memory()):
+        raise SbmlMarkovError(
+            f"{runs:,} runs of {points:,} points need {needed / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:,.1f} GB is free. Ask for fewer points or runs, or keep only the mean "
+            f"and deviation ({option('statistics_only', True)})."
+        )

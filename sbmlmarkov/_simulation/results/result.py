@@ -17,14 +17,13 @@ from ..._support.extras import optional_module
 from ..._support.files import replacing
 from ..._support.html import html_summary
 from ..._support.plotting import draw_course, new_axes
-from . import dwell, storage
+from . import storage
 from .recording import JumpLog, PromoterStates, Recording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PLOTTED = 8
-SUFFIXES = (".csv", ".npz")
 
 
 class Result:
@@ -137,7 +136,7 @@ class Result:
         if by not in ("state", "activity"):
             raise SbmlMarkovError(f"by is {by!r}. Give 'state' or 'activity'.")
         kinds = ["active" if activity >= 0.5 else "inactive" for activity in own.activities]
-        return dwell.dwell_times(self._promoter_log, own, own.states if by == "state" else kinds)
+        return self._promoter_log.dwell_times(own, own.states if by == "state" else kinds)
 
     @cached_property
     def jumps(self) -> np.recarray:
@@ -151,9 +150,8 @@ class Result:
     def to_pandas(self) -> Any:
         """A row for each run and time, and a column for each id."""
         pandas = optional_module("pandas", "frames", "to_pandas()")
-        return pandas.DataFrame(
-            {k: v.ravel() for k, v in storage.long_table(self._recording).items()}
-        )
+        columns = storage.long_table(self._recording)
+        return pandas.DataFrame({name: values.ravel() for name, values in columns.items()})
 
     def to_xarray(self) -> Any:
         """A Dataset over `run` and `time`."""
@@ -186,15 +184,14 @@ class Result:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `.csv`, or a compact `.npz` that `load_result` reads back."""
         suffix = Path(path).suffix.lower()
-        if suffix not in SUFFIXES:
+        if suffix not in (".csv", ".npz"):
             raise SbmlMarkovError(f"Cannot tell the format of {path}. End it in .csv or .npz.")
         with replacing(path) as temporary, temporary.open("wb") as file:
             if suffix == ".npz":
                 storage.write_archive(self._recording, file)
             else:
-                file.writelines(
-                    map(str.encode, storage.csv_parts(storage.long_table(self._recording)))
-                )
+                columns = storage.long_table(self._recording)
+                file.writelines(map(str.encode, storage.csv_parts(columns)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         file = io.BytesIO()
@@ -226,16 +223,13 @@ class Result:
         return recording.replay()
 
     def _plotted_ids(self) -> list[str]:
-        units = self._recording.units
-        names = [
-            name for name in self.ids if name not in units or not units[name].is_promoter_state
-        ]
+        states = {name for name, unit in self._recording.units.items() if unit.is_promoter_state}
+        names = [name for name in self.ids if name not in states]
         return [name for name in names[:200] if np.ptp(self.mean(name)) > 0][:_MOST_PLOTTED]
 
     def _id(self, name: str) -> str:
-        return (
-            name if not isinstance(name, str) or name in self else self._recording.names.id_of(name)
-        )
+        is_id = not isinstance(name, str) or name in self
+        return name if is_id else self._recording.names.id_of(name)
 
     def _id_with_runs(self, name: str) -> str:
         name = self._id(name)
