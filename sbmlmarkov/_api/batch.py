@@ -58,11 +58,13 @@ def batch(
     if validate and not check:
         raise SbmlMarkovError(
             f"{option('validate', True)} and {option('check', False)} contradict each other. Give "
-            "one."
+            "one.",
+            element="validate",
         )
     if jobs is not None and scheduler is not None:
         raise SbmlMarkovError(
-            f"A cluster runs one model on each of its threads. Leave out {option('jobs')}."
+            f"A cluster runs one model on each of its threads. Leave out {option('jobs')}.",
+            element="jobs",
         )
     checking: Checking = "full" if validate else "quick" if check else "none"
     budget = positive("budget", budget) if validate else 0.0
@@ -83,10 +85,11 @@ def batch(
     if not found:
         cause = "No model was named" if search is None else f"Nothing was found for {search!r}"
         raise SbmlMarkovError(
-            f"{cause}. Give files, folders, ids, {option('search')} or {option('curated')}."
+            f"{cause}. Give files, folders, ids, {option('search')} or {option('curated')}.",
+            element="inputs" if search is None else "search",
         )
     if all(entry.fault for entry in found):
-        raise SbmlMarkovError(f"{found[0].text}: {found[0].fault}")
+        raise SbmlMarkovError(f"{found[0].text}: {found[0].fault}", element=found[0].text)
     return run_batch(
         found, Path(folder), recipe, limits, jobs=jobs, scheduler=scheduler, force=force
     )

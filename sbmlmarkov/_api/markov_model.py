@@ -69,7 +69,7 @@ class MarkovModel(ModelBase):
         if name not in known and (name := self._source.names.id_of(name)) not in known:
             ids = listing(promoter.id for promoter in self.promoters) or "none"
             hint = suggestion(name, known) or f" The promoters are: {ids}."
-            raise UnknownIdError(f"The model has no promoter {name!r}.{hint}")
+            raise UnknownIdError(f"The model has no promoter {name!r}.{hint}", element=name)
         return known[name]
 
     def to_sbml(self) -> str:
@@ -198,7 +198,8 @@ class MarkovModel(ModelBase):
         if system_size is not None and system_size != self.system_size:
             raise SbmlMarkovError(
                 f"This model was converted at a system size of {self.system_size:g}. Convert it "
-                f"again with {option('system_size', system_size)}."
+                f"again with {option('system_size', system_size)}.",
+                element="system_size",
             )
         if method == "ode":
             return Problem(self._source, self._conversion.sizes)

@@ -55,7 +55,8 @@ class Model(ModelBase):
             return Problem(self._source, sizes)
         if method not in ("ssa", "auto"):
             raise SbmlMarkovError(
-                f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first."
+                f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first.",
+                element="method",
             )
         if size not in self._problems_by_size:
             value, origin = sizes.system_size, sizes.origin

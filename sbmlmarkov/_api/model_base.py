@@ -140,7 +140,9 @@ class ModelBase(ABC):
         except (TypeError, ValueError):
             levels = np.empty(0)
         if levels.ndim != 1 or not len(levels):
-            raise SbmlMarkovError(f"The values for {parameter!r} must be a list of numbers.")
+            raise SbmlMarkovError(
+                f"The values for {parameter!r} must be a list of numbers.", element="values"
+            )
         names = self._source.names
         parameter = names.id_of(parameter)
         others = names.by_id(options.pop("parameters", None) or {})

@@ -199,4 +199,6 @@ def output_folder(
 def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:
     for name in filter(None, (arguments.model, arguments.config)):
         if Path(output).is_file() and Path(name).is_file() and Path(output).samefile(name):
-            raise SbmlMarkovError(f"Writing {output} would replace an input. Choose another name.")
+            raise SbmlMarkovError(
+                f"Writing {output} would replace an input. Choose another name.", element=output
+            )

@@ -229,7 +229,8 @@ def _check_options(given: dict[str, Any]) -> None:
 
     for name, needed in _NEEDS.items():
         if name in given and not _subset(given, *needed):
-            raise SbmlMarkovError(f"{_flag(name)} has no effect without {_flag(needed[0])}.")
+            message = f"{_flag(name)} has no effect without {_flag(needed[0])}."
+            raise SbmlMarkovError(message, element=name.removeprefix("mrna_"))
     paths = _subset(given, *_OUTPUTS).values()
     for path in paths:
         refuse_overwriting(given["table"], path)
@@ -258,7 +259,9 @@ def _fit(given: dict[str, Any]) -> Any:
     )
     scales = dict(given.get("scale", ()))
     if len(scales) < len(given.get("scale", ())):
-        raise SbmlMarkovError("--scale names a column twice. Give each column one factor.")
+        raise SbmlMarkovError(
+            "--scale names a column twice. Give each column one factor.", element="scales"
+        )
     return fit_dwell_times(table, scales=scales, **options, **reading)
 
 
@@ -270,7 +273,8 @@ def _chosen_gene(fit: Any, given: dict[str, Any]) -> Any:
     for name in _subset(given, "sbml", "averaged_sbml", "write_config"):
         raise SbmlMarkovError(
             f"{_flag(name)} takes one gene's chain, and the table has {len(fit)} genes. Choose "
-            f"with --gene, as in --gene {fit.genes[0].name}."
+            f"with --gene, as in --gene {fit.genes[0].name}.",
+            element=name,
         )
     return None
 

@@ -53,7 +53,9 @@ def _write_new(name: str, text: str) -> None:
     if name == "-":
         sys.stdout.write(text)
     elif Path(name).is_file():
-        raise SbmlMarkovError(f"{name} exists and may hold your settings. Choose another name.")
+        raise SbmlMarkovError(
+            f"{name} exists and may hold your settings. Choose another name.", element=name
+        )
     else:
         write_atomically(name, text)
         print(f"Wrote {name}. Use it with --config.")

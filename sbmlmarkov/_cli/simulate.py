@@ -112,14 +112,17 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     suffix = Path(arguments.output or "").suffix.lower()
     if suffix not in ("", ".csv", ".txt", ".npz"):
         raise SbmlMarkovError(
-            f"Cannot save a result as {arguments.output}. End it in .csv or .npz."
+            f"Cannot save a result as {arguments.output}. End it in .csv or .npz.",
+            element=arguments.output,
         )
     if arguments.scan and (suffix == ".npz" or arguments.jump_log):
-        raise SbmlMarkovError("A scan is saved as CSV, and without a log of jumps. Change -o.")
+        raise SbmlMarkovError(
+            "A scan is saved as CSV, and without a log of jumps. Change -o.", element="scan"
+        )
     if arguments.plot:
         check_picture_path(arguments.plot)
     elif arguments.show:
-        raise SbmlMarkovError("--show chooses what to plot. Add --plot FILE.")
+        raise SbmlMarkovError("--show chooses what to plot. Add --plot FILE.", element="show")
     paths = [path for path in (arguments.output, arguments.plot, arguments.jump_log) if path]
     if len(set(paths)) < len(paths):
         raise SbmlMarkovError("Two outputs have the same name. Change one.")
@@ -134,7 +137,9 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
     from .._report.summary import noise_settings, nothing_converted
 
     if arguments.original and arguments.method not in ("ode", "ssa", "auto"):
-        raise SbmlMarkovError("--original has no promoters, so it takes --method ode, ssa or auto.")
+        raise SbmlMarkovError(
+            "--original has no promoters, so it takes --method ode, ssa or auto.", element="method"
+        )
     if arguments.original or arguments.method == "ode":
         if unused := sorted(common.given_options(arguments).keys() - {"system_size", "config"}):
             flags = listing(map(flag, unused))

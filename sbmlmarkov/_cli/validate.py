@@ -48,7 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.budget, arguments.t_end, arguments.runs, arguments.seed, arguments.threads
     )
     if arguments.species and not any(getattr(arguments, name) for name in _STUDIES):
-        raise SbmlMarkovError("--species needs a study. Add --step-size, --noise-split or --sweep.")
+        raise SbmlMarkovError(
+            "--species needs a study. Add --step-size, --noise-split or --sweep.", element="species"
+        )
     conversion = common.convert_model(arguments)
     if not conversion.promoters:
         terminal.show_conversion(conversion, ())

@@ -176,9 +176,10 @@ class Problem:
         overrides = self.overrides(parameters)
         if self.conversion:
             self.conversion.check_overrides(overrides)
-        elif self.counted and not overrides.keys().isdisjoint(self.counted.sizes.values):
+        elif self.counted and (sizes := overrides.keys() & self.counted.sizes.values):
             raise SbmlMarkovError(
-                f"The system size is not a parameter. Use {option('system_size')}."
+                f"The system size is not a parameter. Use {option('system_size')}.",
+                element=min(sizes),
             )
         return self._initial_values(overrides)
 
@@ -208,11 +209,13 @@ class Problem:
         if any(rule.variable == known[name] for rule in network.assignment_rules):
             raise SbmlMarkovError(
                 f"{name!r} is set by an assignment rule, so a value for it would have no effect. "
-                "Set what the rule reads."
+                "Set what the rule reads.",
+                element=name,
             )
         if any(name in chain.states for chain in network.chains):
             raise SbmlMarkovError(
                 f"{name!r} is the state of a promoter. Set the promoter's initial_state in the "
-                "config."
+                "config.",
+                element=name,
             )
         return known[name]

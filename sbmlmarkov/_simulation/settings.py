@@ -101,5 +101,7 @@ def _checked_parameters(key: str, parameters: Any) -> dict[str, float]:
         raise wrong(key, parameters, "a mapping of ids to numbers")
     for name, value in parameters.items():
         if not (is_number(value) or isinstance(plain_number(value), bool)):
-            raise SbmlMarkovError(f"The value for {name!r} is {value!r}. Give a finite number.")
+            raise SbmlMarkovError(
+                f"The value for {name!r} is {value!r}. Give a finite number.", element=name
+            )
     return {str(name): float(value) for name, value in parameters.items()}

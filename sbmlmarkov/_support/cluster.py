@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from .._version import VERSION
-from .display import in_terminal, wording_for
+from .display import in_terminal, option, wording_for
 from .errors import SbmlMarkovError, held_warnings, warn
 from .extras import optional_module
 
@@ -37,8 +37,9 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
     is_ours = isinstance(scheduler, str)
     if not is_ours and not isinstance(scheduler, distributed.Client):
         raise SbmlMarkovError(
-            f"scheduler is {scheduler!r}. Give an address such as 'tcp://host:8786', or a "
-            "distributed.Client."
+            f"{option('scheduler')} is {scheduler!r}. Give an address such as 'tcp://host:8786', "
+            "or a distributed.Client.",
+            element="scheduler",
         )
     client = scheduler
     if is_ours:
@@ -46,7 +47,8 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
             client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise SbmlMarkovError(
-                f"No Dask scheduler answers at {scheduler} ({error}). Check the address."
+                f"No Dask scheduler answers at {scheduler} ({error}). Check the address.",
+                element="scheduler",
             ) from None
     cluster = Cluster(client)
     try:
@@ -166,7 +168,8 @@ class Cluster:
                 raise
             raise SbmlMarkovError(
                 "The connection to the Dask scheduler was lost, or it cancelled the work. Check "
-                "the cluster, and try again."
+                "the cluster, and try again.",
+                element="scheduler",
             ) from error
 
 

@@ -45,7 +45,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     except OSError as error:
         raise SbmlMarkovError(
             f"Cannot write {target}: {error.strerror or error}. Choose a file in a folder that "
-            "you can write to and that has room."
+            "you can write to and that has room.",
+            element=target,
         ) from error
 
 
@@ -61,7 +62,9 @@ def check_writable(folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         cause = "may not be written to" if nearest.is_dir() else "is not a folder"
-        raise SbmlMarkovError(f"Cannot write in {folder}: {nearest} {cause}. Choose another.")
+        raise SbmlMarkovError(
+            f"Cannot write in {folder}: {nearest} {cause}. Choose another.", element=folder
+        )
 
 
 def _temporary_for(target: Path) -> AbstractContextManager[Path]:

@@ -38,7 +38,9 @@ def draw_course(ax: Any, time: Any, mean: Any, band: Sequence[Any] | None, label
 
 def check_picture_path(path: str | os.PathLike[str]) -> None:
     if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
-        raise SbmlMarkovError(f"Cannot tell the format of {path}. End it in .png, .svg or .pdf.")
+        raise SbmlMarkovError(
+            f"Cannot tell the format of {path}. End it in .png, .svg or .pdf.", element=path
+        )
 
 
 def save_picture(figure: Any, path: str | os.PathLike[str]) -> None:

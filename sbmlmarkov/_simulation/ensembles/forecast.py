@@ -76,10 +76,12 @@ class Forecast:
         if jumps[-1] > _MOST_JUMPS:
             when = int(np.argmax(jumps > _MOST_JUMPS)) + 1
             largest = int(np.argmax(np.abs(states[when])))
+            name = id_of(system.states[largest])
             raise SimulationError(
                 f"Run 0 (seed {plan.settings.seed}) and the others would never end: by time "
                 f"{times[when]:.3g} they need over {_MOST_JUMPS:.0e} jumps each, with "
-                f"'{id_of(system.states[largest])}' near {states[when][largest]:.3g} molecules. "
-                f"Lower {option('system_size')} or {option('t_end')}, or choose hybrid."
+                f"'{name}' near {states[when][largest]:.3g} molecules. "
+                f"Lower {option('system_size')} or {option('t_end')}, or choose hybrid.",
+                element=name,
             )
         return float(jumps[-1] * t_end / times[-1])

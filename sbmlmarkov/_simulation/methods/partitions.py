@@ -158,6 +158,7 @@ def _checked_discrete(names: Collection[str], averages: TimeAverages, network: N
             cause = "no reaction changes it" if is_known else "there is no such id"
             raise SbmlMarkovError(
                 f"{name!r} cannot be discrete: {cause}."
-                + (suggestion(name, averages.count) or f" Choose among {listing(averages.count)}.")
+                + (suggestion(name, averages.count) or f" Choose among {listing(averages.count)}."),
+                element=name,
             )
     return set(names)

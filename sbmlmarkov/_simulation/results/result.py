@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support.display import renaming
+from ..._support.display import option, renaming
 from ..._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion
 from ..._support.extras import optional_module
 from ..._support.files import replacing
@@ -111,7 +111,9 @@ class Result:
     def quantile(self, name: str, q: ArrayLike) -> np.ndarray:
         levels = np.asarray(q, float)
         if not ((levels >= 0) & (levels <= 1)).all():
-            raise SbmlMarkovError(f"q is {q!r}. Give fractions from 0 to 1, such as 0.95.")
+            raise SbmlMarkovError(
+                f"q is {q!r}. Give fractions from 0 to 1, such as 0.95.", element="q"
+            )
         return np.quantile(self[name], levels, axis=0)
 
     def occupancy(self, promoter: str) -> np.ndarray:
@@ -134,7 +136,7 @@ class Result:
         """
         own = self._single_copy(promoter)
         if by not in ("state", "activity"):
-            raise SbmlMarkovError(f"by is {by!r}. Give 'state' or 'activity'.")
+            raise SbmlMarkovError(f"by is {by!r}. Give 'state' or 'activity'.", element="by")
         kinds = ["active" if activity >= 0.5 else "inactive" for activity in own.activities]
         return self._promoter_log.dwell_times(own, own.states if by == "state" else kinds)
 
@@ -143,7 +145,10 @@ class Result:
         """Every jump, with the fields `run`, `time` and `reaction`. Needs `log_jumps=True`."""
         log = self._recording.log
         if log is None:
-            raise SbmlMarkovError("No jumps were logged. Simulate with log_jumps=True.")
+            raise SbmlMarkovError(
+                f"No jumps were logged. Simulate with {option('log_jumps', True)}.",
+                element="log_jumps",
+            )
         columns: Any = [log.runs, log.times, np.array(log.ids, object)[log.reactions]]
         return np.rec.fromarrays(columns, formats="i4,f8,O", names=["run", "time", "reaction"])
 
@@ -185,7 +190,9 @@ class Result:
         """Write `.csv`, or a compact `.npz` that `load_result` reads back."""
         suffix = Path(path).suffix.lower()
         if suffix not in (".csv", ".npz"):
-            raise SbmlMarkovError(f"Cannot tell the format of {path}. End it in .csv or .npz.")
+            raise SbmlMarkovError(
+                f"Cannot tell the format of {path}. End it in .csv or .npz.", element=path
+            )
         with replacing(path) as temporary, temporary.open("wb") as file:
             if suffix == ".npz":
                 storage.write_archive(self._recording, file)
@@ -219,7 +226,10 @@ class Result:
         if recording.log is not None:
             return recording.log
         if recording.replay is None:
-            raise SbmlMarkovError("This result holds no jumps. Simulate with log_jumps=True.")
+            raise SbmlMarkovError(
+                f"This result holds no jumps. Simulate with {option('log_jumps', True)}.",
+                element="log_jumps",
+            )
         return recording.replay()
 
     def _plotted_ids(self) -> list[str]:
@@ -238,20 +248,22 @@ class Result:
             raise UnknownIdError(f"The result has no id {name!r}.{hint}", element=name)
         if self._recording.moments:
             raise SbmlMarkovError(
-                "This result holds only mean() and std(). Simulate without statistics_only."
+                "This result holds only mean() and std(). Simulate without "
+                f"{option('statistics_only')}.",
+                element="statistics_only",
             )
         return name
 
     def _species_id(self, name: str) -> str:
         if (name := self._id_with_runs(name)) not in self._recording.units:
-            raise SbmlMarkovError(f"{name!r} is not a species. Use result[{name!r}].")
+            raise SbmlMarkovError(f"{name!r} is not a species. Use result[{name!r}].", element=name)
         return name
 
     def _promoter(self, name: str) -> PromoterStates:
         known, name = self._recording.promoters, self._id(name)
         if name not in known:
             hint = suggestion(name, known) or f" Its promoters are: {listing(known) or 'none'}."
-            raise UnknownIdError(f"The result has no promoter {name!r}.{hint}")
+            raise UnknownIdError(f"The result has no promoter {name!r}.{hint}", element=name)
         return known[name]
 
     def _single_copy(self, name: str) -> PromoterStates:
@@ -259,7 +271,8 @@ class Result:
         if own.copies > 1 or self.seed is None or not own.transitions:
             raise SbmlMarkovError(
                 f"The promoter {name} is in no single state: that takes one gene copy and a "
-                "method in which it jumps. Use occupancy()."
+                "method in which it jumps. Use occupancy().",
+                element=name,
             )
         return own
 

@@ -78,14 +78,18 @@ def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
             if about["format_version"] > FORMAT_VERSION:
                 raise SbmlMarkovError(
                     f"{file} has format version {about['format_version']}, and this release reads "
-                    f"up to {FORMAT_VERSION}. Upgrade sbmlmarkov."
+                    f"up to {FORMAT_VERSION}. Upgrade sbmlmarkov.",
+                    element=file,
                 )
             return _recording_from(about, arrays)
     except OSError as error:
-        raise SbmlMarkovError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+        raise SbmlMarkovError(
+            f"Cannot read {file}: {error.strerror}. Check the path.", element=file
+        ) from None
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise SbmlMarkovError(
-            f"{file} is not a whole result of sbmlmarkov. Only one saved as .npz loads back."
+            f"{file} is not a whole result of sbmlmarkov. Only one saved as .npz loads back.",
+            element=file,
         ) from None
 
 
