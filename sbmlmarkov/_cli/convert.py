@@ -35,7 +35,6 @@ def run(arguments: argparse.Namespace) -> int:
         report = quick_check(problem)
     written = write_folder(folder, problem, report, force=arguments.force, extras=extras)
     if report is not None:
-        terminal.show_checks(report)
-        terminal.show_heading(report.summary)
+        terminal.show_report(report)
     terminal.show_files(written)
     return common.DONE if report is None or report.passed else common.FAILED

@@ -21,7 +21,7 @@ from .._report.summary import (
 )
 from .._support.display import for_people
 from .._support.errors import listing
-from .._validation.report import Report
+from .._validation.report import Report, cells
 from .common import printable
 
 MOST_ROWS = 30
@@ -55,11 +55,11 @@ def show_heading(text: str) -> None:
 
 def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     """On a terminal too narrow for its words, a paragraph for each row."""
-    cells, console = [list(map(for_people, row)) for row in rows], Console()
-    columns = list(zip(header, *cells, strict=True))
+    texts, console = [list(map(for_people, row)) for row in rows], Console()
+    columns = list(zip(header, *texts, strict=True))
     longest = [max(map(len, " ".join(column).split()), default=0) for column in columns]
     if console.is_terminal and sum(longest) + 3 * (len(header) - 1) > console.width:
-        for first, *others in cells:
+        for first, *others in texts:
             facts = (f"{title}: {cell}" for title, cell in zip(header[1:], others, strict=True))
             show(styled(first, "bold"), styled("; ".join(facts)))
         return
@@ -67,7 +67,7 @@ def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     for column, word in zip(columns, longest, strict=True):
         is_words = console.is_terminal and max(map(len, column)) == word
         table.add_column(styled(column[0]), overflow="fold", no_wrap=is_words)
-    for row in cells:
+    for row in texts:
         table.add_row(*map(styled, row))
     show(table)
 
@@ -121,12 +121,17 @@ def show_skipped(conversion: Conversion, title: str) -> None:
     show_section(title, entries)
 
 
-def show_checks(report: Report) -> None:
+def show_report(report: Report, *, with_tables: bool = False) -> None:
     entries = (
         (styled(check.status, _STATUS_STYLES[check.status]), f"{check.name}: {check.summary}")
         for check in report.checks
     )
     show_section("Checks", entries)
+    for check in report.checks if with_tables else ():
+        if check.table and (check.question == "study" or check.name == "behaviour"):
+            show_heading(f"{check.name}: {check.values['variable']}")
+            show_table(*cells(check.table))
+    show_heading(report.summary)
 
 
 def show_files(paths: Sequence[Path]) -> None:

@@ -2,16 +2,10 @@
 
 import argparse
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING
 
 from .._support.display import flag
 from .._support.errors import SbmlMarkovError
 from . import common
-
-if TYPE_CHECKING:
-    from .._simulation.problem import Problem
-    from .._validation.report import Check, Report
-    from .._validation.running.effort import Effort
 
 _STUDIES = {
     "step_size": "find the largest dt that the method stepped can take",
@@ -42,6 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
     from .._simulation.problem import Problem
     from .._validation.full import validate
     from .._validation.running.effort import Effort
+    from .._validation.studies.noise_split import split_noise
+    from .._validation.studies.step_size import study_step_size
+    from .._validation.studies.sweep import sweep_switching_rate
     from . import terminal
 
     effort = Effort(
@@ -59,39 +56,16 @@ def run(arguments: argparse.Namespace) -> int:
     terminal.show_conversion(conversion, reaction_list(conversion))
     problem = Problem.converted(conversion)
     # The studies go first, so that a mistyped species is refused before the long work.
-    studies = _run_studies(problem, effort, arguments)
+    studies = []
+    if arguments.step_size:
+        studies.append(study_step_size(problem, arguments.species, effort))
+    if arguments.noise_split:
+        studies.append(split_noise(problem, arguments.species, effort))
+    if arguments.sweep:
+        studies.append(sweep_switching_rate(problem, arguments.species, None, effort))
     report = validate(problem, **asdict(effort))
     report = replace(report, checks=(*report.checks, *studies))
     written = write_folder(folder, problem, report, force=arguments.force)
-    _show_report(report)
+    terminal.show_report(report, with_tables=True)
     terminal.show_files(written)
     return common.DONE if report.passed else common.FAILED
-
-
-def _run_studies(
-    problem: "Problem", effort: "Effort", arguments: argparse.Namespace
-) -> list["Check"]:
-    from .._validation.studies.noise_split import split_noise
-    from .._validation.studies.step_size import study_step_size
-    from .._validation.studies.sweep import sweep_switching_rate
-
-    checks, species = [], arguments.species
-    if arguments.step_size:
-        checks.append(study_step_size(problem, species, effort))
-    if arguments.noise_split:
-        checks.append(split_noise(problem, species, effort))
-    if arguments.sweep:
-        checks.append(sweep_switching_rate(problem, species, None, effort))
-    return checks
-
-
-def _show_report(report: "Report") -> None:
-    from .._validation.report import cells
-    from . import terminal
-
-    terminal.show_checks(report)
-    for check in report.checks:
-        if check.table and (check.question == "study" or check.name == "behaviour"):
-            terminal.show_heading(f"{check.name}: {check.values['variable']}")
-            terminal.show_table(*cells(check.table))
-    terminal.show_heading(report.summary)
