@@ -46,7 +46,7 @@ class MarkovModel(ModelBase):
 
     @property
     def skipped(self) -> tuple[Skipped, ...]:
-        """The terms that look like promoters and were left, each with `sources` and `reason`."""
+        """The terms that look like promoters but were skipped, each with `sources` and `reason`."""
         return self._conversion.skipped
 
     @cached_property
@@ -55,7 +55,7 @@ class MarkovModel(ModelBase):
 
     @property
     def system_size(self) -> float:
-        """Molecules per unit of substance, but for species that `assumptions` gives their own."""
+        """Molecules per unit of substance. `assumptions` names any species with its own size."""
         return self._conversion.system_size
 
     @property
@@ -73,7 +73,7 @@ class MarkovModel(ModelBase):
         return known[name]
 
     def to_sbml(self) -> str:
-        """SBML Level 3 Version 2, as in `markov.xml`."""
+        """The model as the text of SBML Level 3 Version 2, as in `markov.xml`."""
         return markov_sbml(self._conversion)
 
     def export(self, format: str, *, omit_readouts: bool = False) -> str:
@@ -90,10 +90,11 @@ class MarkovModel(ModelBase):
         return reaction_arrays(portable_network(self._conversion), self.reactions)
 
     def regulatory_graph(self) -> "networkx.DiGraph":
-        """Nodes have a `kind`, "gene" or "regulator", and edges an `effect`.
+        """A directed graph of the genes and their regulators.
 
-        That is "activates", "represses" or "mixed" on a gene, and "makes" from a gene to the
-        nearest regulator that its product leads to. `Promoter.state_graph` has a gene's states.
+        A node's `kind` is "gene" or "regulator". An edge's `effect` is "activates", "represses" or
+        "mixed" on a gene, and "makes" from a gene to the nearest regulator that its product leads
+        to. `Promoter.state_graph` has a gene's states.
         """
         return regulatory_graph(self._conversion)
 

@@ -31,7 +31,7 @@ class Model(ModelBase):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """A sentence for each gap in the file that reading filled."""
+        """A sentence for each thing that the file leaves out, and what was assumed in its place."""
         return self._source.assumptions
 
     @cached_property

@@ -27,7 +27,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def showing_names(method: Method) -> Method:
-    """Whatever the method shows or warns of has the model's names for ids that say nothing."""
+    """Decorate a method so that its warnings and displays use the model's names for opaque ids."""
 
     @wraps(method)
     def wrapped(self: "ModelBase", /, *arguments: Any, **options: Any) -> Any:
@@ -157,7 +157,7 @@ class ModelBase(ABC):
         return Scan(parameter, levels, tuple(results))
 
     def _simulate_each(self, method: str, each: list[dict[str, Any]]) -> Iterator[Result]:
-        """A cluster shares out the runs of each ensemble or, if there is but one, the values."""
+        """Yield a result for each set of options. On a cluster, single runs go in parallel."""
         if each[0].get("scheduler") is None:
             yield from (self.simulate(method, **options) for options in each)
             return

@@ -87,7 +87,7 @@ _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def printable(text: str) -> str:
-    """Text that may come from a model, with nothing in it for a terminal to obey."""
+    """The text with spaces for control characters, so that a model cannot command the terminal."""
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
 
 
@@ -135,7 +135,7 @@ def add_export_options(parser: argparse.ArgumentParser) -> None:
 
 
 def split_ids(words: list[str] | None, names: Collection[str] = ()) -> list[str] | None:
-    """Ids that are separated by spaces, commas or both. A model's `names` may hold either."""
+    """Split the words into ids at spaces and commas, but keep whole any that is among `names`."""
     return words and [
         name
         for word in words
@@ -152,7 +152,7 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def options_of(arguments: argparse.Namespace) -> "Options":
-    """Call this once: the config may be a pipe."""
+    """Read the conversion options from the flags and config. Call it once: that may be a pipe."""
     from .._conversion.options.config import read_options
 
     return read_options(**given_options(arguments))
@@ -184,7 +184,7 @@ def convert_model(arguments: argparse.Namespace, options: "Options | None" = Non
 def output_folder(
     arguments: argparse.Namespace, conversion: "Conversion", extras: Collection[str] = ()
 ) -> Path:
-    """Checked, so that a refusal comes before the long work."""
+    """The folder to write to. It is checked here, so that a refusal comes before the long work."""
     from .._locate import stem_of
     from .._report.folder import FILES, check_folder
 

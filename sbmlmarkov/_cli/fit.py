@@ -14,7 +14,7 @@ from .._support.plotting import check_picture_path
 
 _OUTPUTS = ("output", "plot", "sbml", "averaged_sbml", "write_config")
 
-# Each of these options has an effect only with one of those after it.
+# An option on the left has an effect only together with one of those on its right.
 _NEEDS = {
     "promoter": ("write_config",),
     "regulated_by": ("write_config",),
@@ -224,7 +224,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_options(given: dict[str, Any]) -> None:
-    """Refuse before the fit, which can take a while."""
+    """Refuse idle options and unusable output names before the fit, which can take a while."""
     from .._fitting.record import refuse_overwriting, result_format
 
     for name, needed in _NEEDS.items():
@@ -266,6 +266,7 @@ def _fit(given: dict[str, Any]) -> Any:
 
 
 def _chosen_gene(fit: Any, given: dict[str, Any]) -> Any:
+    """The fit of the gene that --gene names, or of the only one; None if none is needed."""
     if "gene" in given:
         return fit[given["gene"]]
     if len(fit) == 1:

@@ -33,7 +33,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        """Without the usage, which would bury the message."""
+        """Exit with the message alone. The usage, which argparse adds, would bury it."""
         stop = "" if message.endswith((".", "?")) else "."
         self.exit(common.UNUSABLE, f"error: {message}{stop} See `{self.prog} --help`.\n")
 

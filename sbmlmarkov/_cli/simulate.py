@@ -132,6 +132,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "ModelBase | None":
+    """The original or converted model; None if the method needs promoters and there are none."""
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
     from .._report.summary import noise_settings, nothing_converted
@@ -160,6 +161,7 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
 
 
 def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:
+    """Print the notes, and write the table, jump log and plot. Of a scan, `result` is the first."""
     results = scan.results if scan else (result,)
     for sentence in dict.fromkeys(note for each in results for note in each.assumptions):
         holds = [sentence in each.assumptions for each in results]

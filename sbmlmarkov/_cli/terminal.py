@@ -54,7 +54,7 @@ def show_heading(text: str) -> None:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
-    """On a terminal too narrow for its words, a paragraph for each row."""
+    """Print a table or, on a terminal too narrow for its words, a paragraph for each row."""
     texts, console = [list(map(for_people, row)) for row in rows], Console()
     columns = list(zip(header, *texts, strict=True))
     longest = [max(map(len, " ".join(column).split()), default=0) for column in columns]
@@ -73,7 +73,7 @@ def show_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
 
 
 def show_section(title: str, entries: Iterable[tuple[str | Text, str]]) -> None:
-    """A heading, then each label with its text wrapped beside it."""
+    """Print a heading, then each label with its text beside it; nothing if there are no entries."""
     grid = Table.grid(padding=(0, 1))
     for _ in range(3):
         grid.add_column(overflow="fold")

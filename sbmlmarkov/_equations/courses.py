@@ -1,4 +1,4 @@
-"""What kind of thing the course of one variable over time is."""
+"""Classifying and measuring a course: the values of one variable over time."""
 
 from typing import Any, Literal
 
@@ -7,17 +7,17 @@ import numpy as np
 Kind = Literal["oscillation", "damped oscillation", "bistability", "pulse", "settling"]
 
 _LEAST_SWING = 0.2  # of the mean
-_SETTLED = 0.1  # how near a swing is to the last ones
+_SETTLED = 0.1  # how far a full swing may differ from the late ones, as a share of them
 
 
 def is_cycling(course: np.ndarray) -> bool:
-    """Whether it oscillates by enough of its level to be seen in a cell."""
+    """Whether the course oscillates lastingly, and by enough of its level to be seen in a cell."""
     late = course[len(course) // 2 :]
     return bool(np.ptp(late) > _LEAST_SWING * abs(late.mean())) and kind_of(course) == "oscillation"
 
 
 def cycle_of(times: np.ndarray, course: np.ndarray) -> tuple[float, float]:
-    """When an oscillation has reached its cycle, and its period."""
+    """The time of an oscillation's first peak of full height, and its period."""
     # The horizon may cut the last fall short.
     peaks, troughs = (np.array(points[:-1]) for points in turning_points(course, 0.01))
     swings = course[peaks] - course[troughs]
@@ -27,6 +27,7 @@ def cycle_of(times: np.ndarray, course: np.ndarray) -> tuple[float, float]:
 
 
 def kind_of(course: np.ndarray) -> Kind:
+    """Classify an evenly sampled course by its peaks. One course never shows "bistability"."""
     if np.ptp(course) <= 1e-3 * np.abs(course).max():
         return "settling"
     peaks, troughs = turning_points(course, 0.01)
@@ -40,7 +41,7 @@ def kind_of(course: np.ndarray) -> Kind:
 
 
 def turning_points(course: np.ndarray, share: float) -> tuple[list[int], list[int]]:
-    """Peaks, and the trough after each, that stand out by a share of the whole range."""
+    """The indices of the peaks that stand out by a share of the range, and of the next troughs."""
     least, peaks, troughs = share * np.ptp(course), [], []
     levels, extreme, is_rising = course.tolist(), 0, False
     for index, level in enumerate(levels):
@@ -59,12 +60,13 @@ def turning_points(course: np.ndarray, share: float) -> tuple[list[int], list[in
 
 
 def peak_of(trajectory: Any) -> float:
+    """The largest finite value, or 0 if none is positive."""
     values = np.atleast_1d(trajectory)
     return float(values.max(initial=0.0, where=np.isfinite(values)))
 
 
 def goes_negative(trajectory: Any) -> bool:
-    """Whether it falls below zero by more than an integrator's error."""
+    """Whether a course, or a constant, falls below zero by more than an integrator's error."""
     if np.ndim(trajectory) == 0:
         return bool(trajectory < 0)
     lowest = np.fmin.reduce(trajectory)

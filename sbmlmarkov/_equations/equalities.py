@@ -16,7 +16,10 @@ _ROUNDING = number(1e-14)
 
 
 def with_tolerant_equalities(trigger: Expr, drifts: Callable[[Expr], bool]) -> Expr:
-    """`drifts` tells whether a formula reads the time or a state that flows."""
+    """The trigger, with each equality that has a step function in it holding up to rounding.
+
+    That applies only where `drifts` is true: where it reads the time or a state that flows.
+    """
 
     def add_tolerance(node: Expr) -> Expr | None:
         if not (is_call(node, "eq", "neq") and drifts(node) and _has_steps(node)):
@@ -35,7 +38,10 @@ def passing_flag(index: int) -> Expr:
 
 
 def with_passing_flags(triggers: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:
-    """The triggers, in which equality k holds while `passing_flag(k)` does, and the sides."""
+    """Rewrite the triggers so that equality k also holds while `passing_flag(k)` is set.
+
+    Returns the new triggers, and the left and right side of each equality in one flat list.
+    """
     places: dict[tuple[Expr, ...], int] = {}
 
     def passing(node: Expr) -> Expr | None:
@@ -55,7 +61,7 @@ def _has_steps(equality: Expr) -> bool:
 
 
 def _magnitude(side: Expr) -> Expr:
-    """What its rounding error is proportional to."""
+    """A formula for the magnitude to which the rounding error of `side` is proportional."""
     if side.is_Add:
         return sympy.Add(*map(_magnitude, side.args))
     return _magnitude(side.operands[0]) if is_call(side, "rem") else call("abs", side)

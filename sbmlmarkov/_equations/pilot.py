@@ -25,7 +25,7 @@ _WORK_IN_A_STEP = 4  # as `Integrator.work` counts it
 _PERIODS = 8  # shown by the horizon of an oscillator
 _DEFAULT_HORIZON = 100.0
 _LEADS = (1, 1.5, 2, 3, 4, 5, 6, 8)  # a horizon is one of these times a power of ten
-_SETTLED = 0.02  # of its range, how near a state is to its last value
+_SETTLED = 0.02  # how near its last value a settled state is, as a share of its range
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,10 @@ class Pilot:
 def run_pilot(
     network: Network, overrides: Mapping[str, float] | None = None, *, horizon: float | None = None
 ) -> Pilot:
-    """With a `horizon`, the run goes that far if its work allows."""
+    """Solve the network roughly, up to a horizon that is chosen here unless it is given.
+
+    It stops sooner if its work runs out. A solver's failure is recorded in the result, not raised.
+    """
     values = initial_values(network, overrides)
     try:
         with np.errstate(all="ignore"):
@@ -72,7 +75,7 @@ def _solve_pilot(network: Network, values: dict[str, float], horizon: float | No
 
 
 def _last_timed_input(integrator: Integrator, end: float) -> float:
-    """When the last timed input comes, unless they go on for ever."""
+    """The time of the last timed discontinuity, or 0 if there is none or they keep coming."""
     time = 0.0
     for _ in range(30):
         following = integrator.timetable.after(np.array([time]))[0]
@@ -85,6 +88,10 @@ def _last_timed_input(integrator: Integrator, end: float) -> float:
 def _record_steps(
     integrator: Integrator, budget: int, last_input: float, horizon: float | None
 ) -> tuple[np.ndarray, np.ndarray, str]:
+    """The times and states of the solver's steps, and the cause if it failed.
+
+    It stops at the horizon, when the budget of steps is spent, or once the model oscillates.
+    """
     times, states, failure = [0.0], [integrator.state], ""
     try:
         for end in [horizon] if horizon else np.logspace(0, _LAST_DECADE, 3 * _LAST_DECADE + 1):
@@ -120,6 +127,7 @@ def _oscillation_span(times: np.ndarray, states: np.ndarray) -> float:
 
 
 def _choose_horizon(times: np.ndarray, states: np.ndarray) -> float:
+    """A time that shows the behaviour: several periods, or until most states have settled."""
     if span := _oscillation_span(times, states):
         return span
     moving = np.ptp(states, axis=0) > 1e-4 * np.abs(states).max(axis=0)

@@ -1,4 +1,4 @@
-"""Where a solver has to stop: the formulas whose change of value marks a switch."""
+"""Root functions: the formulas whose change of value marks a discontinuity, where solvers stop."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -29,20 +29,20 @@ from .system import System
 
 LATEST = symbol("<latest time>")
 
-_MOST_DRIVEN = 200  # each is bounded at every step
+_MOST_DRIVEN = 200  # root functions; each costs a bound at every step
 
 
 @dataclass(frozen=True)
 class Roots:
-    """Formulas whose value changes where a trigger, or the branch of a rate, may.
+    """A system's root functions, which change value where a trigger or a rate's branch may.
 
-    A driven switch is a rate's switch on a state that the flow itself drives, so it may chatter for
-    ever. A step that both starts and ends at its edge leaves it to error control.
+    A driven one picks a rate's branch by a state that the flow itself drives, so it may chatter for
+    ever. A step that both starts and ends on the point of its changing leaves it to error control.
     """
 
     timed: tuple[Expr, ...]  # of time alone, so their changes are known in advance
     pausing: tuple[Expr, ...]  # of the state, so they are looked for in each step
-    triggers: int  # how many of the watched, at their start, belong to the triggers of events
+    triggers: int  # how many of `pausing`, from the first, belong to the triggers of events
     driven: tuple[Expr, ...]
     drift: bool  # whether any that reads the state can change between jumps and events
 
@@ -52,11 +52,12 @@ class Roots:
 
 
 def highest(state: str) -> Expr:
+    """The symbol for the upper end of a state's range. See `may_change`."""
     return symbol(f"{state}<highest>")
 
 
 def may_change(roots: Iterable[Expr], flowing: Iterable[str]) -> list[Expr]:
-    """For each switch, the condition that it may change while time and states are in a range.
+    """For each root function, the condition that it may change while time and states span a range.
 
     Their own symbols stand for the lower ends, and `LATEST` and `highest` for the upper ones.
     """
@@ -66,6 +67,10 @@ def may_change(roots: Iterable[Expr], flowing: Iterable[str]) -> list[Expr]:
 
 
 def find_roots(system: System) -> Roots:
+    """Collect the root functions of the system's triggers and rates.
+
+    A flowing state is driven if its rates read a flowing state. Any other, like time, is a clock.
+    """
     reads_state = dependence_on(system.states)
     flowing = system.states[: system.flowing]
     reads_flow = dependence_on(flowing)
@@ -95,7 +100,7 @@ def find_roots(system: System) -> Roots:
 
 
 def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool:
-    """Whether any of the formulas can change between two timed switches, for a fixed state."""
+    """Whether, at a fixed state, any formula can change between two timed discontinuities."""
     reads_time, reads_state = dependence_on([TIME.name]), dependence_on(system.states)
 
     def drifts(node: Expr) -> bool:
@@ -107,7 +112,7 @@ def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool
 
 
 def _root_masker(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Callable[[Expr], Expr]:
-    """A function that holds a mark at 0 while no timed `piecewise` chooses its formula.
+    """A function that holds a sine's root function at 0 while a timed `piecewise` skips the sine.
 
     An input that ramps up as a fast sine would otherwise stop the solver all the time.
     """
@@ -136,6 +141,7 @@ def _as_condition(node: Expr) -> Expr:
 
 
 def _roots_in(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) -> Iterator[Expr]:
+    """Yield root functions for the comparisons and steps, and for the turning points of inputs."""
     for node in nodes(*formulas):
         if is_call(node, "lt", "leq", "floor", "ceil", "quotient"):
             yield node
@@ -153,7 +159,7 @@ def _roots_in(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) 
 
 
 def _turning_point_roots(node: Expr) -> Iterator[Expr]:
-    """Between these an input is monotonic, so that no pulse fits unseen inside one step."""
+    """Yield root functions that change where an input turns, so that no step skips a pulse."""
     if is_call(node, "sin", "cos", "tan"):
         yield call("floor", divide(node.operands[0], number(math.pi / 2)))
     elif is_call(node, "min", "max"):

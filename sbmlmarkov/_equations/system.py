@@ -30,7 +30,7 @@ Changes = tuple[tuple[str, Expr], ...]
 
 @dataclass(frozen=True, slots=True)
 class Process:
-    """Adds `changes` to the states: at each firing for a jump, times the rate for a flow."""
+    """A lowered reaction or rule. A jump adds `changes` at each firing, a flow times its rate."""
 
     id: str
     rate: Expr
@@ -43,13 +43,13 @@ class Portion:
 
     origin: str
     target: str
-    count: Expr  # of the origin; both read as an update does
+    count: Expr  # of the origin; this and `share` read the same symbols as `updates`
     share: Expr
 
 
 @dataclass(frozen=True, slots=True)
 class LoweredEvent:
-    """An event. `updates` read the state before it, and `values` as `value_symbol(k)`."""
+    """An event in terms of states. `updates` read the old state, and `values[k]` by its symbol."""
 
     event: Event
     trigger: Expr
@@ -62,17 +62,17 @@ class LoweredEvent:
 
 @dataclass(frozen=True)
 class System:
-    """Every formula here reads time, states and constants only."""
+    """A network as states, flows, jumps and events. Its rates read time, states and constants."""
 
     states: tuple[str, ...]  # those that flow come first
-    flowing: int
+    flowing: int  # how many states flow
     counted: frozenset[str]  # the states that are whole numbers of molecules
     flows: tuple[Process, ...]
     jumps: tuple[Process, ...]
     laws: tuple[Expr, ...]  # the rates as the model states them, without guards on reactants
     events: tuple[LoweredEvent, ...]
-    starts: tuple[Expr, ...]  # of each state, in the network's ids
-    in_states: Callable[[Expr], Expr]  # rewrites a formula of the network
+    starts: tuple[Expr, ...]  # the initial value of each state, in the network's ids
+    in_states: Callable[[Expr], Expr]  # rewrites a formula of the network in terms of the states
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -87,10 +87,12 @@ class System:
 
 
 def value_symbol(index: int) -> Expr:
+    """The symbol by which an event's updates read the entry `index` of its `values`."""
     return symbol(f"<value {index}>")
 
 
 def id_of(state: str) -> str:
+    """The network's id for a state. A concentration that is held as an amount has a suffix."""
     return state.removesuffix(_AMOUNT)
 
 
@@ -146,6 +148,11 @@ def _refuse_delays(network: Network) -> None:
 
 
 class _Lowering:
+    """Chooses a network's states, and rewrites its reactions and events in terms of them.
+
+    A concentration in a varying compartment is held as an amount, unless it has a rate rule.
+    """
+
     def __init__(self, network: Network) -> None:
         self._network = network
         varying = varying_ids(network)
@@ -196,6 +203,7 @@ class _Lowering:
         return changes
 
     def flows(self, reaction: Reaction) -> list[Process]:
+        """One flow for the reaction's constant changes, and one for each change that varies."""
         rate, fixed, flows = self.in_states(reaction.rate), [], []
         for name, change in self._changes(reaction):
             if self._varies(change):

@@ -1,4 +1,4 @@
-"""Telling when runs have left what was assumed before they began."""
+"""Warning, after a simulation, that its runs broke an assumption of the method or conversion."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
@@ -29,7 +29,7 @@ _NEGLIGIBLE = 1e-3  # of the highest rate in the run
 def premise_warnings(
     problem: Problem, settings: Settings, recording: Recording, abundant: Collection[str] = ()
 ) -> list[str]:
-    """A sentence for each. `abundant` are the species that flow because they were to be many."""
+    """A warning for each broken assumption. `abundant` species were assumed to be numerous."""
     if settings.watcher is not None:  # a check that runs many variants, and judges them itself
         return []
     scarce = _scarce_flow_warnings(recording, abundant)
@@ -50,6 +50,7 @@ def _scarce_flow_warnings(recording: Recording, abundant: Collection[str]) -> li
 
 
 def _calibration_warnings(problem: Problem, settings: Settings, recording: Recording) -> list[str]:
+    """A warning if regulators left their calibrated range, and a rate of synthesis went wrong."""
     conversion = problem.conversion
     if conversion is None or not any(p.fitted_range for p in conversion.promoters):
         return []
@@ -85,7 +86,7 @@ def _calibration_warnings(problem: Problem, settings: Settings, recording: Recor
 
 
 def _range_violation(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[str, bool]:
-    """How a regulator left its range, if one did, and whether upwards."""
+    """A clause on a regulator outside its calibrated range, or "", and whether it was above."""
     regulators = {r for group in regulation.groups for w in group.weights for r, _ in w.powers}
     violation = ""
     for regulator in sorted(regulators, key=name_of):
@@ -101,7 +102,7 @@ def _range_violation(promoter: Promoter, regulation: Regulation, point: Point) -
 def _worst_rate_error(
     curve: ResponseCurve, levels: Mapping[str, Any], tolerance: float, is_above: bool
 ) -> str:
-    """The mean rate of synthesis in the stretch where it is most wrong, if that matters.
+    """A clause on the mean rate of synthesis where it is most wrong, or "" if that is harmless.
 
     A regulator that dies away leaves any range, but by then its gene makes next to nothing.
     """

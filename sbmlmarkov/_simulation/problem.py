@@ -33,6 +33,8 @@ _MOST_RATES = 1_000_000  # of one chain, held at once
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A network ready to simulate, and its source. `parameters` are in the source's units."""
+
     source: Network
     sizes: Sizes
     counted: CountedNetwork | None = None  # None to simulate the source in its own units
@@ -51,7 +53,7 @@ class Problem:
     def in_counts(
         cls, source: Network, sizes: Sizes, pilot: Pilot, *, notes: tuple[str, ...] = ()
     ) -> "Problem":
-        """The source with its own rate laws as propensities."""
+        """The problem of the source in molecule counts, with its own rate laws as propensities."""
         held = hold_placeholders(RegulatedModel(source, (), pilot))
         counted = to_counts(held.network, sizes, held.pilot)
         counted = replace(counted, notes=(*notes, *counted.notes))
@@ -73,7 +75,7 @@ class Problem:
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
-        """What a result shows unless it is asked for something else."""
+        """The ids that a result lists: every species, and each other quantity that varies."""
         varying, network = varying_ids(self.network), self.network
         others = (name for name in network.quantities if name not in network.species_by_id)
         return (*network.species_by_id, *filter(varying.__contains__, others))
@@ -107,7 +109,7 @@ class Problem:
         }
 
     def courses_until(self, t_end: float, parameters: Mapping[str, float]) -> dict[str, Any]:
-        """The source's solution for the run that is really made, as far as a pilot run gets."""
+        """The source's courses up to `t_end` with these parameters, as far as a pilot run gets."""
         assert self.pilot is not None
         overrides = self._source_overrides(parameters)
         if not overrides and 0.1 * self.pilot.horizon <= t_end <= self.pilot.horizon:
@@ -121,7 +123,7 @@ class Problem:
         return courses
 
     def peaks(self, system: System, t_end: float, parameters: Mapping[str, float]) -> np.ndarray:
-        """The largest size of each flowing state along the source's solution, or else infinity."""
+        """The largest magnitude of each flowing state in a pilot run; infinite if unknown or 0."""
         assert self.pilot is not None
         if not system.flowing:
             return np.zeros(0)
@@ -141,6 +143,7 @@ class Problem:
     def _in_counts(
         self, courses: Mapping[str, Any], parameters: Mapping[str, float]
     ) -> dict[str, Any]:
+        """The source's courses in molecules, with initial values for all other quantities."""
         levels: dict[str, Any] = {**self._initial_values(self.overrides(parameters)), **courses}
         evaluate = evaluator(levels)
         return levels | {name: levels[name] * evaluate(s) for name, s in self.scales.items()}
@@ -184,7 +187,7 @@ class Problem:
         return self._initial_values(overrides)
 
     def overrides(self, parameters: Mapping[str, float]) -> dict[str, float]:
-        """The parameters by the ids that they set."""
+        """The parameters keyed by the ids that they set. One that cannot be set is refused."""
         return {self._settable_id(name): value for name, value in parameters.items()}
 
     def _initial_values(self, overrides: Mapping[str, float]) -> dict[str, float]:

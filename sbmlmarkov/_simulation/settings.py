@@ -19,7 +19,7 @@ DEFAULT_POINTS = RunSettings.points
 
 @dataclass(frozen=True)
 class Watcher:
-    """For a caller with a limit on time. Either function raises to stop the work."""
+    """Callbacks by which a caller with a time limit follows a simulation, and raises to stop it."""
 
     progress: Callable[[float], None]  # is told the share that is done
     before_compiling: Callable[[], None] = lambda: None
@@ -62,6 +62,8 @@ class Settings(RunSettings):
         return self.method in DETERMINISTIC
 
     def progress(self, show: Callable[[float], None]) -> Callable[[float], None]:
+        """A callback that passes the share that is done to `show`, and to the watcher if any."""
+
         def update(share: float) -> None:
             show(share)
             if self.watcher:

@@ -1,4 +1,4 @@
-"""From a subject and settings to a result."""
+"""From a problem and settings to a result."""
 
 from dataclasses import replace
 
@@ -43,6 +43,7 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
 
 
 def _solve(problem: Problem, settings: Settings) -> Columns:
+    """Solve the ODE, with stationary promoters starting at their stationary distribution."""
     from .._equations.ode.solve import DEFAULT_RTOL, solve_system
 
     network, values = problem.network, problem.values(settings.parameters)

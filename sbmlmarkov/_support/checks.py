@@ -12,7 +12,7 @@ Record = TypeVar("Record")
 
 
 def apply(settings: Any, check: Validator, *keys: str) -> None:
-    """Check fields of a frozen record. None passes where it is the default."""
+    """Check and tidy fields of a frozen record in place. None passes where it is the default."""
     for key in keys:
         value = getattr(settings, key)
         if value is not None or getattr(type(settings), key, MISSING) is not None:
@@ -36,6 +36,8 @@ def names(key: str, value: Any) -> tuple[str, ...]:
 
 
 def one_of(*choices: str) -> Validator:
+    """A check for one of the choices, in any case. It returns the choice as it is spelt here."""
+
     def check(key: str, value: Any) -> str:
         for choice in choices:
             if isinstance(value, str) and value.strip().casefold() == choice.casefold():
@@ -68,6 +70,8 @@ def table_of(check_item: Validator) -> Validator:
 
 
 def record(kind: type) -> Validator:
+    """A check for an instance of the dataclass `kind`, or a mapping from which to build one."""
+
     def check(key: str, value: Any) -> Any:
         if isinstance(value, kind):
             return value
@@ -80,7 +84,7 @@ def record(kind: type) -> Validator:
 
 
 def record_from(kind: type[Record], given: Mapping[str, Any]) -> Record:
-    """The record with the keys of a mapping, or an error that names the wrong or missing key."""
+    """Build a dataclass from a mapping, and refuse an unknown or missing key by name."""
     known = {entry.name: entry for entry in fields(kind)}  # type: ignore[arg-type]
     for key in given:
         if key not in known:

@@ -27,12 +27,12 @@ _INSTALL = f"Install sbmlmarkov[cluster]=={VERSION} on the scheduler and on ever
 
 
 class DeadWorkersError(SbmlMarkovError):
-    """One task's failure. Any other error of a cluster would befall every task."""
+    """Workers died on one task. Unlike a cluster's other errors, it leaves other tasks possible."""
 
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator["Cluster"]:
-    """The cluster at a scheduler's address, or that of the caller's client, which is left open."""
+    """Connect to a scheduler's address for the block, or use a Dask client and leave it open."""
     distributed = optional_module("distributed", "cluster", "Running on a cluster")
     is_ours = isinstance(scheduler, str)
     if not is_ours and not isinstance(scheduler, distributed.Client):
@@ -61,6 +61,8 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
 
 
 class Cluster:
+    """A Dask client whose failures become our errors, and whose tasks pass their warnings back."""
+
     def __init__(self, client: Any) -> None:
         self.client = client
         self._unfetched: set[Any] = set()
@@ -68,7 +70,7 @@ class Cluster:
         self._warn_at = time.monotonic() + _QUIET_SECONDS
 
     def threads(self) -> int:
-        """Of all workers, as of a moment ago. A user who waits for the first is told so."""
+        """The number of threads on all workers. It warns if there have been none for a while."""
         now = time.monotonic()
         if now - self._counted_at > _SECONDS_BETWEEN_COUNTS:
             with self._guard_connection():
@@ -85,7 +87,10 @@ class Cluster:
         return max(_TASKS_PER_THREAD * self.threads(), _FEWEST_TASKS)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A worker dies of a task that it cannot unpickle, so the unpickling is the task."""
+        """Start `function(*arguments)` on a worker, and return its future.
+
+        A worker dies of a task that it cannot unpickle, so the unpickling is made the task.
+        """
         # Dask learns how long tasks take by the first part of their keys.
         key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
         call = pickle.dumps(_PickledCall(function, arguments))
@@ -95,14 +100,14 @@ class Cluster:
         return future
 
     def result(self, future: Any) -> Any:
-        """The task's warnings are given here, since nobody reads a worker's log."""
+        """Wait for a task's result. Its warnings are given here, as nobody reads a worker's log."""
         from distributed import KilledWorker
 
         self._unfetched.remove(future)
         try:
             with self._guard_connection():
                 while not future.done():
-                    self.threads()  # which tells of a wait for workers
+                    self.threads()  # warns if there are no workers
                     time.sleep(SECONDS_BETWEEN_POLLS)
                 result, messages = future.result()
         except KilledWorker as error:
@@ -121,7 +126,7 @@ class Cluster:
         return result
 
     def map(self, function: Callable[..., Any], jobs: Iterable[tuple]) -> Iterator[Any]:
-        """The results in order. They are fetched one at a time, and a lost worker's are redone."""
+        """Yield `function(*job)` for each job in order, with a bounded number under way."""
         under_way: deque[Any] = deque()
         for job in jobs:
             while len(under_way) >= self.capacity():
@@ -134,7 +139,7 @@ class Cluster:
             yield self.result(under_way.popleft())
 
     def check_releases(self) -> None:
-        """Dask supports only a cluster whose every part has the client's packages."""
+        """Refuse a cluster whose scheduler or workers lack this release of sbmlmarkov."""
         with self._guard_connection():
             try:
                 on_scheduler = self.client.run_on_scheduler(resolve_name, _VERSION_NAME)

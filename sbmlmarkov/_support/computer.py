@@ -1,4 +1,4 @@
-"""What this computer has to offer."""
+"""The cores and memory that this process may use."""
 
 import os
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def usable_cores() -> int:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """For many small matrices. On a busy computer, threads make their algebra ten times as slow."""
+    """Keep BLAS to one thread. On a busy computer, more make small matrices ten times as slow."""
     from threadpoolctl import threadpool_limits
 
     with threadpool_limits(1, user_api="blas"):
@@ -24,7 +24,7 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def usable_memory() -> int:
-    """In bytes."""
+    """The bytes that are free, within the limits of the container and of the process."""
     import psutil
 
     limits = [psutil.virtual_memory().available]

@@ -18,5 +18,5 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def as_utf8_or_windows(data: bytes) -> str:
-    """Each byte that is not UTF-8 is read as Windows-1252, so that a stray one spoils no other."""
+    """Decode as UTF-8, and read each byte that is not valid there as Windows-1252."""
     return data.decode(errors="surrogateescape").translate(_AS_WINDOWS)

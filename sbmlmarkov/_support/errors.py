@@ -52,7 +52,7 @@ class SimulationError(SbmlMarkovError):
 
 
 class UnknownIdError(SbmlMarkovError, KeyError):
-    """Also a `KeyError`, as `result[id]` should raise."""
+    """A model or result has no such id. It is also a `KeyError`, as `result[id]` should raise."""
 
     __str__ = Exception.__str__
 

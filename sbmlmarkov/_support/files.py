@@ -68,6 +68,7 @@ def check_writable(folder: Path) -> None:
 
 
 def _temporary_for(target: Path) -> AbstractContextManager[Path]:
+    """A context that yields a temporary file, and puts its content at `target` on success."""
     if target.is_dir():
         raise IsADirectoryError("it is a folder")
     # /dev/stdout can be a link to a regular file that the shell holds open.

@@ -7,7 +7,7 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 def reachable(starts: Iterable[Node], following: Callable[[Node], Iterable[Node]]) -> list[Node]:
-    """The starts, and all that they lead to, each once and the nearest first."""
+    """The starts and all nodes that `following` leads to from them, in breadth-first order."""
     found = list(dict.fromkeys(starts))
     seen = set(found)
     for node in found:

@@ -23,7 +23,7 @@ def tag(name: str, *children: object, **attributes: Any) -> Markup:
 
 
 def joined(parts: Iterable[object]) -> Markup:
-    """The parts one after another. Plain text gets names for its ids, and a limit on its length."""
+    """Concatenate the parts. Any that is not `Markup` is escaped, and goes through `shortened`."""
     return Markup().join(
         part if isinstance(part, Markup) else verbatim(shortened(str(part), _LONGEST_TEXT))
         for part in parts
@@ -31,12 +31,12 @@ def joined(parts: Iterable[object]) -> Markup:
 
 
 def verbatim(text: str) -> Markup:
-    """Text in which an id stays an id."""
+    """Escape text for HTML, without putting the model's names in place of ids."""
     return escape(_CONTROLS.sub(" ", text))
 
 
 def shortened(text: str, most: int) -> str:
-    """Names take the place of ids first, as half an id would not be known."""
+    """The text with names in place of ids, and then cut to at most `most` characters."""
     text = for_people(text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
@@ -53,7 +53,7 @@ def html_summary(
     rows: Iterable[Iterable[object]],
     draw: Callable[[Any], object] | None = None,
 ) -> str:
-    """A title, a table and perhaps a plot, for a notebook."""
+    """HTML for a notebook: a title, a table, and what `draw` plots on the axes that it is given."""
     parts = [tag("p", tag("b", title)), plain_table(header, rows)]
     if draw:
         ax, picture = offscreen_axes(), io.BytesIO()

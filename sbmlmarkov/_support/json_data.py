@@ -10,7 +10,7 @@ import numpy as np
 
 
 def plain(value: Any) -> Any:
-    """Dicts, lists and Python's own scalars, with None for a number that is not finite."""
+    """The value as JSON can hold it: dicts, lists and scalars, with None for NaN and infinity."""
     if is_dataclass(value):
         return {entry.name: plain(getattr(value, entry.name)) for entry in fields(value)}
     if isinstance(value, Mapping):

@@ -38,12 +38,12 @@ def whole(name: str, value: Any, least: int = 1, *, most: float = math.inf) -> i
 
 
 def plain_number(value: Any) -> Any:
-    """Python's own number for a scalar of NumPy or the like, or an array without dimensions."""
+    """A NumPy scalar, or an array without dimensions, as a Python number. All else is unchanged."""
     return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
 
 
 def is_number(value: Any) -> bool:
-    """A finite one, and not a truth value."""
+    """Whether the value is a finite real number, and not a bool."""
     value = plain_number(value)
     is_real = isinstance(value, Real) and not isinstance(value, bool)
     return is_real and abs(value) <= sys.float_info.max

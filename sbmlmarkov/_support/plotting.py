@@ -25,11 +25,12 @@ def offscreen_axes() -> Any:
 
 
 def plot_text(text: str) -> str:
-    """matplotlib reads what stands between dollar signs as a formula."""
+    """Escape dollar signs, between which matplotlib would read a formula."""
     return text.replace("$", r"\$")
 
 
 def draw_course(ax: Any, time: Any, mean: Any, band: Sequence[Any] | None, label: str) -> None:
+    """Draw a mean as a line, and shade the `band` of (lower, upper) values around it."""
     (line,) = ax.plot(time, mean, label=plot_text(label), linewidth=1.4)
     if band is not None:
         ax.fill_between(time, *band, color=line.get_color(), alpha=0.2, linewidth=0)

@@ -94,12 +94,13 @@ _display = _Display()
 
 
 def show_progress(mode: str) -> None:
-    """Progress is shown to people ("auto"), in a log too ("always"), or not at all ("off")."""
+    """Set where progress is shown: "auto" (terminals and notebooks), "always" or "off"."""
     _display.mode = mode
 
 
 @contextmanager
 def task(title: str) -> Iterator[Task]:
+    """Show the block as work in progress, if it takes long and runs on the main thread."""
     current = Task(for_people(title))
     if threading.current_thread() is not threading.main_thread():
         yield current

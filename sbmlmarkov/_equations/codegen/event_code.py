@@ -1,4 +1,4 @@
-"""The body of the class that gives the runtime a system's events and switches."""
+"""Generating the class that gives the runtime a system's events and root functions."""
 
 from collections.abc import Iterable, Sequence
 
@@ -12,6 +12,7 @@ from .printing import Constants, function_code, state_names
 
 
 def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
+    """The lines of the body of a class that implements `EventModel` for this system."""
     events, flowing = system.events, system.states[: system.flowing]
     declared = [lowered.event for lowered in events]
     most_values = max((len(lowered.values) for lowered in events), default=0)
@@ -26,7 +27,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
         states: Sequence[str] = system.states,
         exact: bool = False,
     ) -> list[str]:
-        """In its `x`, the `further` symbols follow the states."""
+        """The lines of one function, in whose `x` the `further` symbols follow the states."""
         names = state_names([*states, *(symbol.name for symbol in further)])
         return ["", *function_code(title, formulas, names, constants, exact=exact)]
 

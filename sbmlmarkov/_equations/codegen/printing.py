@@ -42,13 +42,13 @@ class Constants:
         self._starts: dict[tuple[Expr, ...], int] = {}
 
     def place(self, *formulas: Expr) -> int:
-        """The index of the first of the formulas, which are kept side by side."""
+        """The index in `p` of the first of the formulas, which are added side by side if new."""
         if formulas not in self._starts:
             self._starts[formulas] = self.place_apart(*formulas)
         return self._starts[formulas]
 
     def place_apart(self, *formulas: Expr) -> int:
-        """The same, in entries of their own even if equal formulas have some.
+        """Like `place`, but always in new entries, even if equal formulas have some already.
 
         Rates of synthesis that are one constant at a system size of 1 are several at any other.
         Kept apart, they give the same code at every size, which spares a compile.
@@ -66,27 +66,29 @@ class Constants:
 
 
 def table(state: Expr, entries: Iterable[Expr]) -> Expr:
-    """The constant among `entries` whose index is the value of `state`."""
+    """A formula that looks up the constant among `entries` whose index is the value of `state`."""
     return Call(sympy.core.symbol.Str("table"), state, *entries)
 
 
 def joined(operation: Any, operands: Sequence[Expr]) -> Expr:
+    """The unevaluated sum or product of the operands, or the operand if there is only one."""
     return operands[0] if len(operands) == 1 else operation(*operands, evaluate=False)
 
 
 def print_formulas(
     formulas: Iterable[Expr], names: Mapping[str, str], constants: Constants, *, exact: bool = False
 ) -> tuple[list[str], list[str]]:
-    """Statements that name shared terms, and the code of each formula.
+    """Code for the formulas: statements that name shared terms, and an expression for each.
 
-    `names` has the code for each symbol that varies, time included. `exact` formulas are rounded as
-    they would be inside a relation.
+    `names` has the code for each symbol that varies, time included. In `exact` formulas a division
+    by a constant stays a division, as it does inside a relation, where rounding matters.
     """
     printer = _Printer(names, constants)
     return printer.render([printer.whole_formula(formula, exact) for formula in formulas])
 
 
 def state_names(states: Iterable[str]) -> dict[str, str]:
+    """The code for time and each state: `t`, `x[0]`, `x[1]` and so on."""
     return {TIME.name: "t"} | {state: f"x[{index}]" for index, state in enumerate(states)}
 
 
@@ -121,7 +123,7 @@ def _run_code(lines: Iterable[str]) -> dict[str, Any]:
 def numeric_function(
     formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
 ) -> Callable[[Any, Any], list[Any]]:
-    """A function of time and the states, each a numpy scalar or array."""
+    """Compile the formulas to a function of time and the states, each a numpy scalar or array."""
     constants = Constants()
     code = function_code("formulas", formulas, state_names(states), constants)
     return partial(_run_code(code)["formulas"], p=tuple(constants.values(values)))
@@ -130,7 +132,7 @@ def numeric_function(
 def scalar_function(
     formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
 ) -> Callable[[Any, np.ndarray], list[Any]]:
-    """The same for one state. Python's floats are the faster, but have no infinite results."""
+    """Like `numeric_function`, for one state vector: on Python's floats, or numpy if they raise."""
     function: Any = numeric_function(formulas, states, values)
     p = [float(constant) for constant in function.keywords["p"]]
 
@@ -144,7 +146,7 @@ def scalar_function(
 
 
 class _Printer:
-    """Numbers each distinct operation once, then writes those used once into their users."""
+    """Gives each distinct operation an index, which most methods return. `render` writes them."""
 
     def __init__(self, names: Mapping[str, str], constants: Constants) -> None:
         self._names, self._constants = names, constants
@@ -153,6 +155,7 @@ class _Printer:
         self._printed: dict[tuple[Expr, bool], int] = {}
 
     def render(self, results: list[int]) -> tuple[list[str], list[str]]:
+        """The statements and the code of each result. Shared or long terms get a variable."""
         uses = Counter(operand for _, _, operands in self._operations for operand in operands)
         uses.update(results)
         statements: list[str] = []
@@ -181,11 +184,13 @@ class _Printer:
         return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
 
     def whole_formula(self, formula: Expr, exact: bool) -> int:
+        """Add a top-level formula. A constant, unless a bare number, gets its own entry of `p`."""
         if self._varies(formula) or formula.is_Number:
             return self.number(formula, exact)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")
 
     def number(self, node: Expr, exact: bool) -> int:
+        """Add a node as a numeric value, in which a condition is 1 or 0."""
         if (node, exact) not in self._printed:
             self._printed[node, exact] = self._number(node, exact)
         return self._printed[node, exact]

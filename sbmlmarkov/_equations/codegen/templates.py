@@ -16,6 +16,8 @@ _STATE, _CONSTANT = "state", "constant"
 
 @dataclass
 class Template:
+    """A formula with slots for states and constants, and what each member puts in the slots."""
+
     formula: Expr  # in time and in the symbols of `slots`
     members: list[int] = field(default_factory=list)  # positions among the formulas
     states: list[list[int]] = field(default_factory=list)  # for each member, by slot
@@ -45,10 +47,11 @@ def group_by_shape(formulas: Iterable[Expr], system: System) -> list[Template]:
 def _split_node(
     system: System, states: dict[int, int], constants: list[Expr], part: tuple[Expr, bool]
 ) -> tuple[Hashable, list[tuple[Expr, bool]]]:
-    """A leaf, or the function that builds the node, and its operands. Leaves fill the slots.
+    """Split a node into its head and its operands, for `shape_of`.
 
-    The constants of a sum or a product share one slot, unless it is `exact`: inside a step
-    function, where their rounding matters.
+    A state or a constant becomes a slot, and is recorded in `states` or `constants`. The constants
+    of a sum or a product share one slot, except in a step function (`exact`), where rounding
+    matters.
     """
     node, exact = part
     if node == TIME or (exact and node.is_Rational):

@@ -16,6 +16,6 @@ def cheapest_factors(noises: np.ndarray, costs: np.ndarray, target: float) -> np
     remaining = np.append(np.cumsum(noises[order][::-1])[-2::-1], 0.0)
     with np.errstate(divide="ignore"):
         scales = np.where(remaining < target, cumulative / (target - remaining), np.inf)
-    # The best choice raises the fewest for which the next would still be under 1.
+    # The best choice raises the fewest factors that leave the next one at or under 1.
     is_enough = np.append(scales[:-1] * merits[order][1:] <= 1, True)
     return np.maximum(scales[is_enough.argmax()] * merits, 1.0)

@@ -1,7 +1,7 @@
-"""How far each source of noise disturbs the model's behaviour, judged without sampling.
+"""How far each origin of noise disturbs the model's behaviour, judged without sampling.
 
 A disturbance is a variance from the linear noise approximation, in units of what the behaviour
-bears. So a source's share falls in proportion as its molecules grow in number or its promoter
+bears. So it falls in proportion as the molecules at its origin grow in number or the promoter
 speeds up. The limits were set on the labelled gene models of BioModels.
 """
 
@@ -15,7 +15,7 @@ from ..courses import cycle_of, is_cycling
 from ..pilot import Pilot
 from .linearised import Linearised, NoiseTerm
 
-# What promoters, and what molecules, may each add.
+# The most noise that promoters may add. Molecules may add as much again.
 _LEVEL_LIMIT = 0.12  # to the squared CV of a product
 _CYCLE_LIMIT = 0.2  # to the variance of a product, over the variance that its cycle has
 _FORK_LIMIT = 0.01  # to the variance of a product after a fork, over its squared peak
@@ -24,12 +24,14 @@ _CYCLES = 1.5  # over which noise builds up; it is measured over the last
 _LEAST_GROWTH, _MOST_GROWTH = 1.0, 40.0  # of a fork: the logarithm of how far it spreads paths
 _MOST_VARIABLES = 120
 _MOST_STEPS, _FEWEST_STEPS = 100, 16
-_MOST_WORK = 3e7  # steps times sources times the cube of the number of variables
+_MOST_WORK = 3e7  # steps times groups times the cube of the number of variables
 
 NoiseGroups = Sequence[Sequence[NoiseTerm]]
 
 
 class LinearNoise:
+    """Estimates the noise in the gene products along a pilot run, for up to 120 variables."""
+
     def __init__(self, network: Network, pilot: Pilot, products: Sequence[str]) -> None:
         self._network, self._pilot, self._products = network, pilot, products
         variables = len(network.species) + len(network.rate_rules)
@@ -42,7 +44,11 @@ class LinearNoise:
         return [name for name, own in courses.items() if np.isfinite(own).all() and is_cycling(own)]
 
     def disturbances(self, groups: NoiseGroups) -> np.ndarray:
-        """As (risk, source): a row for the cycle, or rows for levels and forks, or none."""
+        """How far each group of noise terms disturbs the behaviour, as (risk, group).
+
+        An oscillator has one row. Any other model has one for each product's level, and one for
+        each product at each fork (see `_forks`). There are no rows where the approximation fails.
+        """
         none = np.zeros((0, len(groups)))
         if not (self.is_feasible and groups):
             return none
@@ -67,6 +73,7 @@ class LinearNoise:
         return Linearised(self._network, self._pilot, self._products)
 
     def _cycle_disturbances(self, groups: NoiseGroups, steps: int, places: list[int]) -> np.ndarray:
+        """One row: a typical product's variance over the last period, relative to its cycle's."""
         linearised, times = self._linearised, self._pilot.times
         period = np.median([cycle_of(times, course)[1] for course in linearised.courses[places]])
         length = min(round(_CYCLES * period / times[1]), len(times) - 1)
@@ -81,6 +88,7 @@ class LinearNoise:
         return shares[[np.argsort(shares.sum(axis=1))[(len(places) - 1) // 2]]]
 
     def _path_disturbances(self, groups: NoiseGroups, steps: int) -> np.ndarray:
+        """The rows of a model that does not oscillate: the products' levels, and then the forks."""
         linearised, times = self._linearised, self._pilot.times
         places = [place for name, place in linearised.places.items() if name in self._products]
         # Half of the steps go where the solution moves.
@@ -111,7 +119,7 @@ class LinearNoise:
 
 
 def _forks(jacobians: np.ndarray, lengths: np.ndarray) -> dict[int, int] | None:
-    """The middle and the last step of each stretch in which nearby paths part.
+    """Find the forks: stretches in which nearby paths part. Maps their middle to their last step.
 
     There a real eigenvalue is positive, as while a switch settles on a side. A cell that noise
     takes over the ridge never comes back, however quiet it is later. None means that the solution

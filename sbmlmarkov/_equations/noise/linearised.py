@@ -30,8 +30,9 @@ class NoiseTerm:
 
 
 class Linearised:
-    """Each variable is in units of its peak. `edges` are indices of the pilot's times, and a step
-    goes from one edge to the next.
+    """The Jacobians and covariances along a pilot run, with each variable in units of its peak.
+
+    `edges` are indices of the pilot's times, and a step goes from one edge to the next.
     """
 
     def __init__(self, network: Network, pilot: Pilot, wanted: Collection[str]) -> None:
@@ -52,7 +53,7 @@ class Linearised:
         self._rates = numeric_function((f.rate for f in system.flows), system.states, values)
 
     def jacobians(self, edges: np.ndarray) -> np.ndarray:
-        """In the middle of each step, by differences."""
+        """The Jacobian in the middle of each step, by differences, as (step, row, column)."""
         kept, size = self._kept_rows, len(self._kept_rows)
         around = [(edges[:-1] + edges[1:]) // 2, (edges[:-1] + edges[1:] + 1) // 2]
         states, times = self._states[:, around].mean(axis=1), self._pilot.times[around].mean(axis=0)
@@ -71,7 +72,7 @@ class Linearised:
     def covariances(
         self, groups: Sequence[Sequence[NoiseTerm]], edges: np.ndarray, jacobians: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """After each step: what each source has built since the first edge, and `exp(J step)`."""
+        """After each step, yield each group's covariance since edge 0, and `exp(J step)`."""
         size = len(self._kept_rows)
         diffusions = np.zeros((len(edges) - 1, len(groups), size, size))
         for index, terms in enumerate(groups):

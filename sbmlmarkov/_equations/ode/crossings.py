@@ -1,4 +1,4 @@
-"""Finding, inside one step of a solver, the first change of a switch that reads the state."""
+"""Finding the first change of a root function of the state inside one step of a solver."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class SolverStep:
 
 
 class Crossings:
-    """`model` is the class of `event_code`. States are one vector, or (state, time)."""
+    """Watches the root functions of the state. States are one vector, or (state, time)."""
 
     def __init__(
         self, model: EventModel, p: np.ndarray, flowing: int, rtol: float, atol: Any
@@ -39,7 +39,7 @@ class Crossings:
         self._rtol, self._atol = rtol, atol
 
     def cut(self, time: float, state: np.ndarray, step: SolverStep) -> SolverStep | None:
-        """The step from this time and state, ended at the first change if there is one."""
+        """The step from this time and state, cut short where a root function changes; else None."""
         length = step.end - time
         path = step.at(time + length * _SHARES)[: self._flowing]
         curvature = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _CURVATURES
@@ -58,7 +58,7 @@ class Crossings:
         first = step.at(np.array([time]))
 
         def states(times: np.ndarray) -> np.ndarray:
-            """An interpolant misses the start by a little, which would undo the last change."""
+            """The interpolant, made to meet the start: a miss could undo the last change."""
             shift = step.at(times) - first
             shift += (first - state[:, None]) * (times - time) / length
             shift[np.abs(shift) < _ROUNDING * np.abs(first)] = 0.0
@@ -84,17 +84,19 @@ class Crossings:
         return self._evaluate(self._model.root_values, t, x)
 
     def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        """Whether each root function may change while time and states are within these bounds."""
         box = [*lows, *highs[: self._flowing], np.float64(end)]
         return self._evaluate(self._model.roots_may_change, start, box)
 
     def _changed_roots(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
+        """Which root functions differ from `baseline`, both with and without the solver's noise."""
         changed = differs(self._root_values(t, x), baseline)
         if changed.any():
             changed &= differs(self._root_values(t, self._without_noise(x)), baseline)
         return changed
 
     def _without_noise(self, x: np.ndarray) -> np.ndarray:
-        """A state that is below zero by less than `atol` is noise, and sets off nothing.
+        """The states, with 0 for each that is below zero by less than `atol`.
 
         Otherwise an event that puts a dying species back to zero would fire without end.
         """
@@ -106,12 +108,12 @@ class Crossings:
     def _state_bounds(
         self, first: np.ndarray, last: np.ndarray, curvature: np.ndarray
     ) -> list[np.ndarray]:
-        """The least and the most of each state between two times, from its second derivative."""
+        """Lower and upper bounds on each state between two times, from its second derivative."""
         bounds = path_bounds(first[: self._flowing], last[: self._flowing], curvature / 2)
         return [self._without_noise(np.concatenate([b, first[self._flowing :]])) for b in bounds]
 
     def _resting_roots(self, time: float, state: np.ndarray) -> np.ndarray:
-        """The driven switches that are within the tolerance of their edge. See `Roots`."""
+        """Which driven root functions are within the tolerance of changing. See `Roots`."""
         bounds = resting_bounds(state[: self._flowing], self._rtol, self._atol)
         lows, highs = (np.concatenate([bound, state[self._flowing :]]) for bound in bounds)
         resting = self._may_change(time, time, lows, highs) != 0

@@ -32,7 +32,7 @@ _DERIVATIVES: dict[str, Callable[[Expr], Expr]] = {
 
 
 def derivative(formula: Expr, name: str) -> Expr:
-    """Steps and factorials count as flat: a solver needs only an approximate Jacobian."""
+    """The partial derivative by `name`. It is approximate: steps and factorials count as flat."""
     depends = dependence_on([name])
 
     @cache

@@ -23,7 +23,7 @@ _RHS_CALLS_IN_A_JACOBIAN = 20
 
 class Flow:
     def __init__(self, system: System, values: Mapping[str, float]) -> None:
-        self.work = 0  # in evaluations of the slopes
+        self.work = 0  # in evaluations of the right-hand side
         self._system, self._values = system, values
         self._evaluate = evaluator(values)
         self._masks: dict[frozenset[str], np.ndarray] = {}
@@ -42,7 +42,7 @@ class Flow:
             self.rates = scalar_function((f.rate for f in system.flows), system.states, values)
 
     def rhs(self, t: float, x: np.ndarray) -> np.ndarray:
-        """Of the flowing states; `x` holds all states."""
+        """The time derivative of the flowing states. `x` holds all states."""
         self.work += 1
         return np.asarray(self._changes.dot(np.array(self.rates(np.float64(t), x), float)))
 
@@ -89,6 +89,7 @@ class Flow:
 
     @cached_property
     def _gradient_indices(self) -> tuple[np.ndarray, np.ndarray]:
+        """The flow and the state of each entry of the groups' concatenated gradients."""
         rows = [np.tile(group.members, len(group.states)) for group in self._groups]
         return np.concatenate(rows), np.concatenate([g.states.ravel() for g in self._groups])
 
@@ -100,6 +101,8 @@ class Flow:
 
 
 class _RateGroup:
+    """The flows whose rates share a template, evaluated together in array operations."""
+
     def __init__(self, template: Template, evaluate: Callable[..., Any]) -> None:
         self._template = template
         self.members = np.array(template.members)

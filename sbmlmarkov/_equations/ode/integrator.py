@@ -1,4 +1,4 @@
-"""Stepping a system with SciPy's solvers, from switch to switch and from event to event."""
+"""Stepping a system with SciPy's solvers, and restarting at each discontinuity and event."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -34,6 +34,8 @@ _JUST_FIRED = 1e-6  # as a share of the time
 
 
 class _Segment(NamedTuple):
+    """The limits of one start of a solver. It runs to `stop`, at or before the discontinuity."""
+
     stop: float
     discontinuity: float
     max_step: float
@@ -44,7 +46,11 @@ class _SolverError(Exception):
 
 
 class Integrator:
-    """`horizon` is the latest time that it will be asked to reach."""
+    """Advances a system's ODE from time 0, to `horizon` at the latest, and fires its events.
+
+    It tries LSODA, BDF and Radau in turn. Above 600 states it skips LSODA, whose matrices are
+    dense, or uses RK23 alone if `explicit` is set.
+    """
 
     def __init__(
         self,
@@ -75,14 +81,14 @@ class Integrator:
 
     @property
     def work(self) -> int:
-        """So far, in evaluations of the slopes."""
+        """The work done so far, in evaluations of the right-hand side."""
         return self._flow.work + _WORK_OF_A_RESTART * self._restarts
 
     def steps(self, end: float) -> Iterator[SolverStep]:
-        """Go on to `end`, events there included. Call this with numpy's warnings off."""
+        """Yield each step up to `end`, and fire the events there. Turn numpy's warnings off."""
         longest = (end - self.time) / 200 if self._reads_time else np.inf
         detector = StallDetector(np.array([self.time]), end, _MOST_STEPS)
-        attempt, stalls = self._first_solver, 0  # in a row
+        attempt, stalls = self._first_solver, 0  # stalls in a row
         while self.time < end:
             timed_root = self.timetable.after(np.array([self.time]))[0]
             discontinuity = min(timed_root, self._queue.next_due(_ONLY_RUN)[0])
@@ -110,7 +116,7 @@ class Integrator:
             self._fire_events()
 
     def _bdf_outruns(self, stride: float, segment: _Segment) -> bool:
-        """LSODA can miss that a system is stiff, and creep on with its explicit method."""
+        """Whether BDF's steps are ten times as long as LSODA's, which can miss stiffness."""
         reached = self.time
         with suppress(_SolverError):
             for step in islice(self._smooth_steps(integrate.BDF, segment), _TRIAL_STEPS):
@@ -129,12 +135,13 @@ class Integrator:
             yield step
 
     def _smooth_steps(self, method: Any, segment: _Segment) -> Iterator[SolverStep]:
+        """Yield the steps of one solver over the segment, without looking for root crossings."""
         flowing, start, stop = self._system.flowing, self.state, segment.stop
         if not flowing or stop - self.time <= max(FLICKER * stop, 1e-29):
             yield self._euler_step(stop)
             return
         held, moves = start[flowing:], self._flow.can_move(start)
-        # At a switch the formulas already have their next values.
+        # At a discontinuity the formulas already have their next values.
         latest = np.nextafter(segment.discontinuity, -np.inf)
 
         def full_state(y: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ _SMALLEST_ATOL = 1e-40
 def varying_values(
     network: Network, system: System, values: Mapping[str, float], times: Any, states: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Each quantity that varies, from the states as (state, time)."""
+    """The course of each quantity that varies, by id, from the states as (state, time)."""
     found = dict(zip(system.states, states, strict=True))
     varying = varying_ids(network)
     derived = [name for name in network.quantities if name in varying and name not in found]
@@ -44,7 +44,10 @@ def solve_system(
     atol: float | None,
     progress: Callable[[float], None],
 ) -> np.ndarray:
-    """The states as (time, state). Without `atol`, it is fitted to the size of each state."""
+    """Solve the ODE, and return the states as (time, state).
+
+    Without `atol`, it is solved again with tighter tolerances if some states stay very small.
+    """
 
     def solve(tolerance: Any, most_steps: float) -> tuple[np.ndarray, int]:
         with np.errstate(all="ignore"):
@@ -68,7 +71,7 @@ def solve_system(
 
 
 def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
-    """Smaller than `atol` where the whole model is in small units, such as moles in a cell."""
+    """The absolute tolerance: `atol`, scaled down if the initial values are typically below 1."""
     sizes = [abs(value) for value in start if 0 < abs(value) < np.inf]
     return max(atol * min(float(np.median(sizes)), 1.0), _SMALLEST_ATOL) if sizes else atol
 
@@ -76,6 +79,7 @@ def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
 def _sample_solution(
     integrator: Integrator, times: np.ndarray, most_steps: float, progress: Callable[[float], None]
 ) -> tuple[np.ndarray, int]:
+    """Integrate to the last time. Returns the states as (time, state), and a count of steps."""
     samples = np.empty((len(times), len(integrator.state)))
     done = count = 0
     for count, step in enumerate(integrator.steps(times[-1])):

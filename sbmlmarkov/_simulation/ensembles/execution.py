@@ -28,7 +28,7 @@ def run_plan(
 ) -> Iterator[Finished]:
     """Yield the runs chunk by chunk, in order, with their samples in `storage` if that is given.
 
-    `settings` say where they run, and who watches.
+    `settings` has the scheduler and the watcher, which the plan's own settings lack.
     """
     threads = 1 if settings.scheduler is not None else settings.threads or usable_cores()
     # Running statistics round by chunk, so there the chunks must not depend on the workers.
@@ -55,6 +55,7 @@ def _run_here(
     progress: Callable[[float], None] = lambda share: None,
     watcher: Watcher | None = None,
 ) -> Iterator[Finished]:
+    """Compile the kernel, and yield the `runs` in chunks of `size` from this process's threads."""
     simulator = plan.simulator(program, watcher)
     with task("Compiling"):
         simulator.kernel(width_for(len(runs), program.layout), simulator.starts_stiff)
@@ -74,7 +75,7 @@ def _run_here(
 def _run_on_cluster(
     plan: Plan, program: Program, scheduler: Any, size: int, progress: Callable[[float], None]
 ) -> Iterator[Finished]:
-    """Each chunk is run in parts, so that no thread of the cluster is left out."""
+    """Yield chunks of `size` runs, each joined from smaller tasks that keep all workers busy."""
     with connected(scheduler) as cluster:
         pickled, runs = pickle.dumps(plan), plan.settings.runs
 

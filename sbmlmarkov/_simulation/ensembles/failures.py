@@ -15,7 +15,7 @@ from .plan import Plan
 
 
 def explain_failure(error: RunError, plan: Plan, program: Program) -> SimulationError:
-    """The user's error. A kernel tells only that a run failed, so the cause is looked for here."""
+    """The user's error for a failed run. A kernel gives no id, so one is sought here."""
     if error.cause in (BAD_HAZARD_CAUSE, STALL_CAUSE) and error.state is not None:
         state = dict(zip(program.system.states, error.state, strict=True))
         values = {**plan.values, **state, TIME.name: error.time}

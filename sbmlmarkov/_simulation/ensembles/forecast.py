@@ -24,7 +24,7 @@ _MOST_STEPS = 5000
 
 
 class Forecast:
-    """A job that ends within the trial pays nothing for a forecast."""
+    """Watches a job's progress, and warns if it will take hours. It costs a short job nothing."""
 
     def __init__(self, plan: Plan, runs: int) -> None:
         self._plan, self._runs = plan, runs
@@ -33,6 +33,7 @@ class Forecast:
         self._has_warned = False
 
     def update(self, share: float, jumps: float) -> None:
+        """Forecast from the jumps so far once the trial is over, and later from the share done."""
         last, self._updated = self._updated, time.monotonic()
         if is_compiling():  # the implicit kernel, for runs that turned out stiff
             return
@@ -54,7 +55,7 @@ class Forecast:
             )
 
     def _expected_jumps(self) -> float:
-        """Of one run, along the deterministic solution."""
+        """The jumps in one run, estimated along the ODE's solution. Raises if they are endless."""
         from ..._equations.ode.integrator import Integrator
 
         plan, t_end = self._plan, self._plan.settings.t_end

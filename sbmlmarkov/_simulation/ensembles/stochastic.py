@@ -27,7 +27,7 @@ from .plan import Plan
 def simulate_runs(
     problem: Problem, settings: Settings, header: Recording, setup: MethodSetup | None = None
 ) -> Recording:
-    """Simulate an ensemble, and return `header` with its data and its notes added.
+    """Simulate an ensemble, and return the empty recording `header` with data and notes added.
 
     A `setup` that is given takes the place of the one that the method would make.
     """
@@ -74,7 +74,7 @@ def simulate_runs(
 
 
 def _replay_log(plan: Plan) -> JumpLog:
-    """The same runs again, for their log. A pickled result can do this on another computer."""
+    """Make the same runs again, and return their jump log. It works on another computer too."""
     require_numba()
     program = build_program(plan.network, plan.setup.partition)
     return _jump_log([chunk.log for chunk in run_plan(plan, program, plan.settings)], program)
@@ -97,7 +97,7 @@ def _run_for_statistics(
     header: Recording,
     check: Callable[[Recording], list[str]],
 ) -> Recording:
-    """Means and deviations, merged chunk by chunk (Chan, Golub and LeVeque, 1979)."""
+    """Record only means and deviations, merged chunk by chunk (Chan, Golub and LeVeque, 1979)."""
     require_memory(4, settings.points, len(header.ids))
     means, squares = np.zeros((2, len(header.ids), settings.points))
     jumps, repairs, broken = 0.0, [], []
@@ -120,6 +120,7 @@ def _run_for_statistics(
 
 
 def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
+    """Join the kernels' logs, with rows of (run, time, channel, state), and name the reactions."""
     rows = np.concatenate(logs)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     ids: dict[str, int] = {}
@@ -133,6 +134,7 @@ def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
 
 
 def _report_rounding(plan: Plan, program: Program) -> list[str]:
+    """Notes on initial counts that are not whole. It also warns of those under half a molecule."""
     network, values, states = plan.network, plan.values, chain_of_states(plan.network)
     counts = (id_of(program.system.states[row]) for row in program.layout.counted)
     species = [name for name in counts if name in network.species_by_id and name not in states]

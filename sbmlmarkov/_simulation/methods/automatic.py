@@ -31,6 +31,8 @@ _MOST_AVERAGED = 50  # promoters in a model; in a larger one no few of them make
 
 @dataclass(frozen=True)
 class MethodChoice:
+    """A method that `auto` considers, with its partition and its estimated cost."""
+
     method: str
     setup: MethodSetup
     flowing: frozenset[str]  # reactions
@@ -39,7 +41,7 @@ class MethodChoice:
 
 
 class Costs:
-    """What one run of the settings would take by each method."""
+    """Estimates how long one run takes under each partition, and chooses one for `auto`."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._t_end, self._switching = settings.t_end, promoter_reactions(problem)
@@ -51,6 +53,7 @@ class Costs:
         self._averages = TimeAverages(problem.network, levels, self._switching)
 
     def choose(self) -> MethodChoice:
+        """The most exact choice that is affordable or, if there is none, a clearly cheaper one."""
         note = "The method auto chose ssa, which is exact."
         best = self._choice("ssa", self._exact.jumping, note)
         for other in self._cheaper_choices() if best.seconds > AFFORDABLE_SECONDS else ():
@@ -65,8 +68,9 @@ class Costs:
         return best
 
     def _cheaper_choices(self) -> Iterator[MethodChoice]:
-        """From the most exact on. A promoter is averaged only where no flow of species is enough.
+        """Yield the alternatives to `ssa`, from the most exact to the least.
 
+        Species go over to flow first, and then the busiest promoters, which are thereby averaged.
         The last promoter always jumps, so that the runs stay stochastic.
         """
         switches = {
@@ -85,6 +89,7 @@ class Costs:
             yield cheapest
 
     def _with_flow(self, discrete: set[str], averaged: list[str]) -> MethodChoice:
+        """The choice in which just the `discrete` species, and promoters not `averaged`, jump."""
         method = "hybrid" if self._switching and not discrete and not averaged else "multiscale"
         flowing = listing(name for name in self._averages.count if name not in discrete)
         note = (
@@ -98,11 +103,12 @@ class Costs:
         return self._choice(method, switching | self._averages.jumping(discrete), note)
 
     def like(self, choice: MethodChoice) -> MethodChoice:
-        """The choice that was made for the same reactions with other constants."""
+        """The same partition as in a choice made for other constants, with its cost here."""
         flowing = choice.flowing & self._exact.jumping
         return self._choice(choice.method, self._exact.jumping - flowing, *choice.setup.notes)
 
     def _choice(self, method: str, jumping: frozenset[str], note: str) -> MethodChoice:
+        """The choice in which these reactions jump, with an estimate of its cost and stiffness."""
         flowing, steps = self._exact.jumping - jumping, self._jumps(jumping)
         has_flow = self._program.has_flow or bool(flowing)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
@@ -121,7 +127,7 @@ class Costs:
         return self._t_end * sum(flux for name, flux in fluxes.items() if name in jumping)
 
     def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
-        """With a flow, each jump takes a step of the integrator.
+        """The nominal cost of a jump, which takes a step of the integrator if there is a flow.
 
         A promoter that jumps is a few processes, but one that flows has one for each transition.
         """
@@ -133,7 +139,7 @@ class Costs:
 
 
 def _rate_work(program: Program) -> int:
-    """The arithmetic in all rates, in additions."""
+    """The cost of evaluating all rates and their changes once, counted in additions."""
     system, work = program.system, 0
     processes = (*system.jumps, *system.flows)
     for node in filter(system.varies, nodes(*(process.rate for process in processes))):
@@ -147,7 +153,7 @@ def _rate_work(program: Program) -> int:
 
 
 def _shrinking_discrete_sets(averages: TimeAverages) -> Iterator[set[str]]:
-    """Sets of discrete species. In each, those of the next busiest reaction go over to flow."""
+    """Yield ever smaller sets of discrete species, as those of the busiest reactions go to flow."""
     discrete = set(averages.count)
 
     def dragged_along(name: str) -> set[str]:

@@ -15,17 +15,21 @@ _STRETCHES = 5
 
 
 def stretches(points: int) -> list[np.ndarray]:
-    """The points of a run in a few equal parts, so that a mean hides no lasting change."""
+    """Split the points' indices into a few equal parts, so that means show lasting changes."""
     return np.array_split(np.arange(points), min(_STRETCHES, points))
 
 
 def by_stretch(levels: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the courses in `levels`, cut to each of their `stretches` in turn."""
     for part in stretches(len(levels[TIME.name])):
         yield {name: level[part] if np.ndim(level) else level for name, level in levels.items()}
 
 
 class TimeAverages:
-    """Means over time, without the reactions in `switching`. `levels` has every quantity."""
+    """The mean count of each species and flux of each reaction, over the courses in `levels`.
+
+    The promoters' transitions, `switching`, are left out of all but `switches`, their own fluxes.
+    """
 
     def __init__(
         self, network: Network, levels: Mapping[str, Any], switching: Collection[str]
@@ -55,7 +59,7 @@ class TimeAverages:
         return [other for name in self._consumers.get(species, ()) for other in self.changes[name]]
 
     def fast_pairs(self, horizon: float) -> set[str]:
-        """Reactions that undo each other many times for each thing that else happens."""
+        """The reactions that, with their reverse, far outpace other changes of some species."""
         by_change = {frozenset(own.items()): name for name, own in self.changes.items()}
         reverse = {
             name: by_change.get(frozenset((species, -by) for species, by in own.items()))
@@ -75,6 +79,7 @@ class TimeAverages:
         }
 
     def fastest_turnover(self, reactions: Collection[str]) -> float:
+        """The highest rate, per molecule, at which these reactions consume any species."""
         losses = dict.fromkeys(self.count, 0.0)
         for name in reactions:
             for species, by in self.changes[name].items():

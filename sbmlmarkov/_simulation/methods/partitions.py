@@ -25,11 +25,13 @@ _TURNOVER_IN_A_NOISE_STEP = 0.02
 
 @dataclass(frozen=True)
 class MethodSetup:
+    """What a method comes to for one problem: its partition, fixed step and notes for the user."""
+
     partition: Partition
-    dt: float = np.inf  # between ticks; 0 to adapt
+    dt: float = np.inf  # the fixed step; 0 to adapt it
     notes: tuple[str, ...] = ()
-    is_stiff: bool = False  # whether the flow is known to be, before any run finds out
-    abundant: tuple[str, ...] = ()  # the species that flow because they are to be many
+    is_stiff: bool = False  # whether the flow is known to be stiff before any run
+    abundant: tuple[str, ...] = ()  # the species that flow because they are expected to be numerous
 
 
 def setup_for(problem: Problem, settings: Settings, values: Mapping[str, float]) -> MethodSetup:
@@ -46,7 +48,7 @@ def setup_for(problem: Problem, settings: Settings, values: Mapping[str, float])
 
 
 def exact_partition(problem: Problem, method: str) -> Partition:
-    """That of `ssa` or of `hybrid`, which take no settings."""
+    """The partition of `ssa`, where all jumps, or of `hybrid`, where only promoters do."""
     every = frozenset(reaction.id for reaction in problem.network.reactions)
     return Partition(every if method == "ssa" else promoter_reactions(problem))
 
@@ -56,6 +58,7 @@ def promoter_reactions(problem: Problem) -> frozenset[str]:
 
 
 def default_dt(problem: Problem, values: Mapping[str, float]) -> float:
+    """The default fixed step of `stepped`: a small share of the fastest promoter's time scale."""
     promoters = problem.conversion.promoters if problem.conversion else ()
     rates = [
         values[p.switching_rate_id] if p.switching_rate_id else -p.rate_matrix().min()
@@ -67,7 +70,7 @@ def default_dt(problem: Problem, values: Mapping[str, float]) -> float:
 
 
 def _dt_for_run(problem: Problem, settings: Settings, values: Mapping[str, float]) -> float:
-    """Shorter than the default where the parameters make regulators bind faster."""
+    """`default_dt`, shortened in proportion if changed parameters make promoters relax faster."""
     dt = default_dt(problem, values)
     if not settings.parameters:
         return dt
@@ -79,7 +82,7 @@ def _dt_for_run(problem: Problem, settings: Settings, values: Mapping[str, float
 
 
 def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
-    """The rate at which a promoter's activity begins to forget its value, in any stretch."""
+    """The highest initial decay rate of the autocorrelation of any promoter's activity."""
     rates = [0.0]
     for stretch in by_stretch(levels):
         evaluate, reactions = evaluator(stretch), problem.network.reactions_by_id
@@ -97,6 +100,7 @@ def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
 
 
 def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str]) -> MethodSetup:
+    """Set up `multiscale`: promoters and scarce or chosen species jump, and the rest flows."""
     assert problem.pilot is not None
     levels = problem.counts_until(settings.t_end, settings.parameters)
     averages = TimeAverages(problem.network, levels, switching)
@@ -146,6 +150,7 @@ def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], t_end: fl
 
 
 def _forced_to_flow(scarce: set[str], averages: TimeAverages, fast: set[str]) -> list[str]:
+    """The scarce species that cannot jump, because they depend on the `fast` reactions' flow."""
     starts = scarce & {species for name in fast for species in averages.changes[name]}
     # A jump cannot take a whole molecule from a flow that holds a fraction of one.
     return reachable(starts, lambda name: scarce.intersection(averages.changed_with(name)))

@@ -40,7 +40,7 @@ class PromoterStates:
 
 @dataclass(frozen=True, slots=True)
 class JumpLog:
-    """Ordered by run and time."""
+    """The logged jumps of an ensemble, as parallel arrays ordered by run and then by time."""
 
     runs: np.ndarray
     times: np.ndarray
@@ -48,7 +48,7 @@ class JumpLog:
     ids: tuple[str, ...]
 
     def dwell_times(self, promoter: PromoterStates, labels: Sequence[str]) -> dict[str, np.ndarray]:
-        """The complete stays under each label, where `labels` has one for each state."""
+        """The lengths of a promoter's whole stays, by label. `labels` has one for each state."""
         names = list(dict.fromkeys(labels))
         entered = np.full(len(self.ids), -1)
         for index, reaction in enumerate(self.ids):
@@ -63,6 +63,8 @@ class JumpLog:
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
+    """The data behind a `Result`. Its columns are as the simulation held them: see `Unit`."""
+
     method: str
     runs: int
     seed: int | None
@@ -75,7 +77,7 @@ class Recording:
     promoters: Mapping[str, PromoterStates]
     names: Names = field(default_factory=Names)
     columns: Mapping[str, np.ndarray] = field(default_factory=dict)  # as held; (runs, points)
-    moments: Mapping[str, np.ndarray] = field(default_factory=dict)  # or mean and deviation only
+    moments: Mapping[str, np.ndarray] = field(default_factory=dict)  # statistics_only: mean and sd
     mean_jumps: float = 0.0
     log: JumpLog | None = None
     replay: Callable[[], JumpLog] | None = None  # the same runs again, logging the promoters
@@ -94,12 +96,13 @@ class Recording:
         return held if self.units[name].held_as_amount else held * self.volume(name)
 
     def in_source_substance(self, name: str, held: np.ndarray) -> np.ndarray:
+        """A species' values as they are held, converted to the source's unit of substance."""
         unit = self.units[name]
         is_scaled = unit.held_in_molecules and not unit.is_promoter_state
         return held / (self.sizes.of(name) if is_scaled else 1.0)
 
     def in_source_units(self, name: str) -> np.ndarray:
-        """In the units that the id has in the source's equations."""
+        """A quantity as (runs, points), in the units that its id has in the source's equations."""
         if name not in self.units:
             return np.array(self.columns[name], float)
         unit, values = self.units[name], self.in_source_substance(name, self.columns[name])
@@ -145,7 +148,7 @@ class Columns(Mapping[str, np.ndarray]):
 
 
 def require_memory(runs: int, points: int, states: int) -> None:
-    """For an array of (runs, points, states), and room to work on two of its columns."""
+    """Refuse an array of (runs, points, states) unless it fits in memory with two more columns."""
     needed = 8 * runs * points * (states + 2)
     if needed > _ALWAYS_FITS and needed > (free := usable_memory()):
         raise SbmlMarkovError(

@@ -65,6 +65,7 @@ class Result:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
+        """A sentence for each assumption, choice and warning that bears on this result."""
         return self._recording.notes
 
     @property
@@ -82,7 +83,7 @@ class Result:
         return self._recording.in_source_units(self._id_with_runs(name))
 
     def amount(self, species: str) -> np.ndarray:
-        """In the source model's unit of substance."""
+        """The amount in the source model's unit of substance, as (runs, points)."""
         recording, species = self._recording, self._species_id(species)
         return recording.in_source_substance(species, recording.held_amount(species))
 
@@ -90,14 +91,14 @@ class Result:
         return self.amount(species) / self._recording.volume(self._id(species))
 
     def counts(self, species: str) -> np.ndarray:
-        """In molecules; whole numbers wherever the species jumps."""
+        """The number of molecules, as (runs, points); whole wherever the species jumps."""
         species = self._species_id(species)
         held = self._recording.held_amount(species)
         is_counted = self._recording.units[species].held_in_molecules
         return held * (1.0 if is_counted else self._recording.sizes.of(species))
 
     def mean(self, name: str) -> np.ndarray:
-        """Over the runs, at each time."""
+        """The mean over the runs, at each time."""
         if (name := self._id(name)) in self._recording.moments:
             return self._recording.moments[name][0].copy()
         return self[name].mean(axis=0)
@@ -109,6 +110,7 @@ class Result:
         return self[name].std(axis=0, ddof=min(self.runs - 1, 1))
 
     def quantile(self, name: str, q: ArrayLike) -> np.ndarray:
+        """The quantile `q`, from 0 to 1, over the runs at each time. Several give a row each."""
         levels = np.asarray(q, float)
         if not ((levels >= 0) & (levels <= 1)).all():
             raise SbmlMarkovError(
@@ -153,7 +155,7 @@ class Result:
         return np.rec.fromarrays(columns, formats="i4,f8,O", names=["run", "time", "reaction"])
 
     def to_pandas(self) -> Any:
-        """A row for each run and time, and a column for each id."""
+        """A DataFrame with a row for each run and time, and a column for each id."""
         pandas = optional_module("pandas", "frames", "to_pandas()")
         columns = storage.long_table(self._recording)
         return pandas.DataFrame({name: values.ravel() for name, values in columns.items()})
@@ -169,7 +171,7 @@ class Result:
         return xarray.Dataset(variables, {"run": runs, "time": self.time}, about)
 
     def plot(self, ids: str | Sequence[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Means, with a band from the 10th to the 90th percentile of the runs."""
+        """Plot the means, with a band from the 10th to the 90th percentile of the runs."""
         names = [ids] if isinstance(ids, str) else ids or self._plotted_ids()
         ax = ax or new_axes()
         for name in names:
@@ -242,6 +244,7 @@ class Result:
         return name if is_id else self._recording.names.id_of(name)
 
     def _id_with_runs(self, name: str) -> str:
+        """Like `_id`, but refuses an unknown id, and a result that kept only statistics."""
         name = self._id(name)
         if not isinstance(name, str) or name not in self:
             hint = suggestion(name, self.ids) or f" It has {listing(self.ids)}."
@@ -267,6 +270,7 @@ class Result:
         return known[name]
 
     def _single_copy(self, name: str) -> PromoterStates:
+        """The promoter, which is refused unless each run has it in one state at a time."""
         own = self._promoter(name)
         if own.copies > 1 or self.seed is None or not own.transitions:
             raise SbmlMarkovError(

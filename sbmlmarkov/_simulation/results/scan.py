@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Scan:
-    """One result for each value. All share a seed, so their differences are not sampling noise."""
+    """A result for each value of a parameter. They share a seed, which makes them comparable."""
 
     parameter: str
     values: np.ndarray
     results: tuple[Result, ...]
 
     def mean(self, name: str) -> np.ndarray:
-        """Over the runs, as (values, points); `[:, -1]` is the dose response at the end."""
+        """The mean over the runs, as (values, points); `[:, -1]` is the final dose response."""
         return np.array([result.mean(name) for result in self.results])
 
     def std(self, name: str) -> np.ndarray:
@@ -35,7 +35,7 @@ class Scan:
         return pandas.concat(tables, keys=self.values, names=[self.parameter, None]).droplevel(1)
 
     def plot(self, name: str, *, ax: "Axes | None" = None) -> "Axes":
-        """The mean at the end time, with a band of one standard deviation."""
+        """Plot the final mean against the parameter, with a band of one standard deviation."""
         ax, order = ax or new_axes(), np.argsort(self.values)
         values, mean, deviation = self.values[order], self.mean(name), self.std(name)
         mean, deviation = mean[order, -1], deviation[order, -1]

@@ -16,13 +16,13 @@ from ..._support.errors import SbmlMarkovError
 from ..._support.files import csv_text
 from .recording import JumpLog, PromoterStates, Recording, Unit
 
-FORMAT_VERSION = 2  # 1 has no `own_sizes`
+FORMAT_VERSION = 2  # version 1 has no `own_sizes`
 _JSON_FIELDS = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
 _ROWS_AT_ONCE = 20_000
 
 
 def long_table(recording: Recording) -> dict[str, np.ndarray]:
-    """The columns of a long table, each as (runs, points). An id that is taken gains a `_`."""
+    """The columns of a long table, each as (runs, points). An id such as `time` gains a `_`."""
     shape = (1 if recording.moments else recording.runs, len(recording.time))
     columns = {"time": np.broadcast_to(recording.time, shape)}
     if recording.moments:
@@ -40,6 +40,7 @@ def long_table(recording: Recording) -> dict[str, np.ndarray]:
 
 
 def csv_parts(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
+    """Yield the CSV text of a `long_table` in pieces, so that it is never all in memory."""
     yield csv_text(columns, [])
     runs, points = next(iter(columns.values())).shape
     step = max(_ROWS_AT_ONCE // points, 1)
