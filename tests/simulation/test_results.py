@@ -87,7 +87,7 @@ def test_a_scan_changes_values_without_compiling(monkeypatch):
         ({"t_end": float("nan")}, "t_end is nan"),
         ({"points": 1}, "points is 1"),
         ({"seed": -1}, "seed is -1"),
-        ({"method": "ode"}, "runs=2 has no meaning"),
+        ({"method": "ode"}, "runs=16 has no meaning"),
         ({"dt": 0.1}, "dt=0.1 has no meaning for the method 'ssa'"),
         ({"parameters": {"Vmx": 1}}, "Did you mean 'Vmax'"),
         ({"parameters": {"d": "fast"}}, "The value for 'd'"),
