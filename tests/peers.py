@@ -220,7 +220,7 @@ def rebop_ssa(model):
     exported = portable_network(model._conversion)
     network = plain_network(exported, "rebop", has_functions=True, omit_readouts=True)
     simulator = rebop.Gillespie()
-    for step in network.steps:
+    for step in network.reactions:
         reactants, products = (
             list(Counter(side).elements()) for side in (step.reactants, step.products)
         )

@@ -29,11 +29,11 @@ def regulatory_graph(conversion: Conversion) -> "networkx.DiGraph":
 def regulators_made(conversion: Conversion, promoters: Sequence[Promoter]) -> dict[str, list[str]]:
     """For each of these promoters, the nearest of their regulators that its products lead to."""
     regulators = dict.fromkeys(name for promoter in promoters for name in promoter.regulators)
-    links = _links(conversion)
-    return {p.id: _nearest(p.products, links, regulators) for p in promoters}
+    links = _production_links(conversion)
+    return {p.id: _nearest_goals(p.products, links, regulators) for p in promoters}
 
 
-def _links(conversion: Conversion) -> dict[str, list[str]]:
+def _production_links(conversion: Conversion) -> dict[str, list[str]]:
     """From each id to what it helps to make, other than through a promoter."""
     source, links = conversion.source, dict[str, list[str]]()
     regulated = {name for promoter in conversion.promoters for name in promoter.sources}
@@ -53,7 +53,7 @@ def _links(conversion: Conversion) -> dict[str, list[str]]:
     return links
 
 
-def _nearest(
+def _nearest_goals(
     starts: Sequence[str], links: Mapping[str, list[str]], goals: Mapping[str, None]
 ) -> list[str]:
     """The goals that the fewest links lead to."""

@@ -87,8 +87,8 @@ def kernel_file(problem: Problem) -> str:
             numba=versions["numba"],
             imports=textwrap.indent(imports, "    "),
         ),
-        _values(problem),
-        *(_method(problem, method.title(), program) for method, program in programs.items()),
+        _values_code(problem),
+        *(_method_class(problem, method.title(), program) for method, program in programs.items()),
         _SIMULATE.format(horizon=horizon),
         algorithms,
         f'if __name__ == "__main__":\n    command_line(simulate, {horizon!r})\n',
@@ -106,13 +106,13 @@ def _value_names(problem: Problem) -> dict[str, str]:
     return names | {TIME.name: "t"}
 
 
-def _with_numbers(body: list[str], numbers: Constants) -> list[str]:
+def _with_constants_line(body: list[str], numbers: Constants) -> list[str]:
     """The printer puts a number that has no literal, such as infinity, in `p`."""
     listed = ", ".join(f'float("{value}")' for value in numbers.values({})[:-PADDING])
     return [f"t, p = np.float64(0.0), np.array([{listed}])", *body]
 
 
-def _values(problem: Problem) -> str:
+def _values_code(problem: Problem) -> str:
     assert problem.conversion is not None and problem.counted is not None
     network, names, numbers = problem.network, _value_names(problem), Constants()
     definitions = initial_definitions(network)
@@ -136,14 +136,16 @@ def _values(problem: Problem) -> str:
             *stated,
             "}",
             "# Changing these would take another conversion, or have no effect.",
-            *_assignment("FIXED", sorted(fixed)),
+            *_assignment_lines("FIXED", sorted(fixed)),
             "",
-            *function("initial_values(given)", _with_numbers([*body, "return values"], numbers)),
+            *function(
+                "initial_values(given)", _with_constants_line([*body, "return values"], numbers)
+            ),
         ]
     )
 
 
-def _method(problem: Problem, title: str, program: Program) -> str:
+def _method_class(problem: Problem, title: str, program: Program) -> str:
     system, constants, numbers = program.system, program.constants.copy(), Constants()
     shown = (system.in_states(symbol(name)) for name in problem.ids)
     outputs = function_code("outputs", shown, state_names(system.states), constants)
@@ -159,20 +161,20 @@ def _method(problem: Problem, title: str, program: Program) -> str:
     fields = (
         f"    {line}"
         for name, value in program.layout._asdict().items()
-        for line in _assignment(name, value, "=", ",")
+        for line in _assignment_lines(name, value, "=", ",")
     )
     return "\n".join(
         class_code(
             title,
             [
-                *_assignment("ids", list(problem.ids)),
-                *_assignment("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
+                *_assignment_lines("ids", list(problem.ids)),
+                *_assignment_lines("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
                 *function("layout()", ["return Layout(", *fields, ")"]),
                 "",
                 *class_code("Model", program.model_code),
                 "",
                 *class_code("Events", program.event_code),
-                *function("constants(values)", _with_numbers(body, numbers)),
+                *function("constants(values)", _with_constants_line(body, numbers)),
                 "",
                 *outputs,
             ],
@@ -180,10 +182,10 @@ def _method(problem: Problem, title: str, program: Program) -> str:
     )
 
 
-def _assignment(name: str, value: object, sign: str = " = ", end: str = "") -> Iterable[str]:
+def _assignment_lines(name: str, value: object, sign: str = " = ", end: str = "") -> Iterable[str]:
     """Lines break only after a comma between items, never inside a text."""
     line = f"{name}{sign}"
-    for piece in _pieces(value):
+    for piece in _unbreakable_pieces(value):
         if len(line) + len(piece) > 88 and line.endswith(", "):
             yield line.rstrip()
             line = "    "
@@ -191,14 +193,14 @@ def _assignment(name: str, value: object, sign: str = " = ", end: str = "") -> I
     yield line + end
 
 
-def _pieces(value: object) -> Iterator[str]:
+def _unbreakable_pieces(value: object) -> Iterator[str]:
     if not isinstance(value, list) or not value:
         yield ascii(value)
         return
     for index, item in enumerate(value):
         opening, closing = "[" * (index == 0), "]" if index == len(value) - 1 else ", "
         if isinstance(item, list) and len(item) > 12:
-            first, *middle, last = _pieces(item)
+            first, *middle, last = _unbreakable_pieces(item)
             yield from (opening + first, *middle, last + closing)
         else:
             yield opening + ascii(item) + closing

@@ -22,17 +22,17 @@ _LAWS_OF_TOOLS = ("BioscrapeAnnotation", "BioCRNpylerAnnotation")
 
 def markov_sbml(conversion: Conversion) -> str:
     network = with_literal_powers(written_network(conversion))
-    network = with_units(_counting_in_copasi(network), conversion)
+    network = with_units(_with_item_substance(network), conversion)
     label = replace(
         network.label,
         sbo=_FRAMEWORKS.get(network.label.sbo, network.label.sbo),
-        annotation=_derived(network.label.annotation),
+        annotation=_as_derived_model(network.label.annotation),
     )
     reactions = tuple(replace(r, label=_without_law(r.label)) for r in network.reactions)
     return to_sbml(replace(network, label=label, reactions=reactions))
 
 
-def _counting_in_copasi(network: Network) -> Network:
+def _with_item_substance(network: Network) -> Network:
     """COPASI takes laws for propensities only if a unit with the id `substance` is one item.
 
     Otherwise it corrects `X (X - 1)` for pairs once more. The source's unit of that id is renamed.
@@ -53,9 +53,9 @@ def _counting_in_copasi(network: Network) -> Network:
     )
 
 
-def _derived(annotation: str) -> str:
+def _as_derived_model(annotation: str) -> str:
     """What the source is, this model is derived from. And it is no ODE model."""
-    if (root := _parsed(annotation)) is None:
+    if (root := _parse_annotation(annotation)) is None:
         return annotation
     for item in root.getElementsByTagNameNS(_RDF, "li"):
         if _ODE_MODEL.search(item.getAttributeNS(_RDF, "resource")):
@@ -72,14 +72,14 @@ def _without_law(label: Label) -> Label:
     """Some tools run the law in an annotation of their own, which is that of the source."""
     if not any(tag in label.annotation for tag in _LAWS_OF_TOOLS):
         return label
-    if (root := _parsed(label.annotation)) is not None:
+    if (root := _parse_annotation(label.annotation)) is not None:
         for tag in _LAWS_OF_TOOLS:
             for element in root.getElementsByTagNameNS("*", tag):
                 _remove(element)
     return replace(label, annotation=root.toxml() if root else "")
 
 
-def _parsed(annotation: str) -> Any:
+def _parse_annotation(annotation: str) -> Any:
     try:
         return minidom.parseString(annotation).documentElement
     except (ExpatError, UnicodeError):

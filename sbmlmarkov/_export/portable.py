@@ -24,7 +24,7 @@ def portable_network(conversion: Conversion) -> Network:
         likeliest = max(chain.states, key=values.__getitem__)
         counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
     network = _with_real_powers(with_whole_counts(starting_at(network, counts)), values)
-    return _without_nested_choices(_with_lasting_triggers(network, values))
+    return _without_nested_piecewise(_with_lasting_triggers(network, values))
 
 
 def written_network(conversion: Conversion) -> Network:
@@ -91,18 +91,18 @@ def _with_lasting_triggers(network: Network, values: Mapping[str, float]) -> Net
     return replace(network, events=tuple(map(lasting, network.events)))
 
 
-def _without_nested_choices(network: Network) -> Network:
+def _without_nested_piecewise(network: Network) -> Network:
     """libRoadRunner cannot compile two `piecewise` that read a rule which depends on another."""
-    choosing: set[str] = set()
+    piecewise_rules: set[str] = set()
     for rule in network.assignment_rules:
         if any(
-            is_call(node, "piecewise") or (node.is_Symbol and node.name in choosing)
+            is_call(node, "piecewise") or (node.is_Symbol and node.name in piecewise_rules)
             for node in nodes(rule.expression)
         ):
-            choosing.add(rule.variable)
-    if not choosing:
+            piecewise_rules.add(rule.variable)
+    if not piecewise_rules:
         return network
-    inline = rule_inliner(network, choosing)
+    inline = rule_inliner(network, piecewise_rules)
     return network.rewritten(
         rewriter(lambda node: inline(node) if is_call(node, "piecewise") else None)
     )

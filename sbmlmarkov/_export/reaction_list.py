@@ -31,7 +31,7 @@ class Reaction:
     elementary: bool  # mass action of order 2 or less
 
     def __repr__(self) -> str:
-        sides = (_side(side) or "nothing" for side in (self.reactants, self.products))
+        sides = (_side_text(side) or "nothing" for side in (self.reactants, self.products))
         return f"<Reaction {self.id}: {' -> '.join(sides)} at {self.propensity}>"
 
 
@@ -39,7 +39,7 @@ def reaction_list(conversion: Conversion) -> tuple[Reaction, ...]:
     network = conversion.counted.network
     evaluate, read = evaluator(initial_values(network)), mass_action_reader(network)
 
-    def counted(side: Iterable[Participant]) -> dict[str, float]:
+    def stoichiometries(side: Iterable[Participant]) -> dict[str, float]:
         counts: dict[str, float] = {}
         for part in side:
             counts[part.species] = counts.get(part.species, 0) + evaluate(part.stoichiometry)
@@ -55,8 +55,8 @@ def reaction_list(conversion: Conversion) -> tuple[Reaction, ...]:
         reactions.append(
             Reaction(
                 id=reaction.id,
-                reactants=counted(reaction.reactants),
-                products=counted([*kept, *filterfalse(is_fixed, reaction.products)]),
+                reactants=stoichiometries(reaction.reactants),
+                products=stoichiometries([*kept, *filterfalse(is_fixed, reaction.products)]),
                 rate_constant=None if form is None else float(evaluate(form.constant)),
                 propensity=infix(reaction.jump_rate),
                 kind=conversion.reaction_kinds[reaction.id],
@@ -69,7 +69,14 @@ def reaction_list(conversion: Conversion) -> tuple[Reaction, ...]:
 def reactions_csv(reactions: Iterable[Reaction]) -> str:
     rows = (
         (
-            *(r.id, _side(r.reactants), _side(r.products), r.rate_constant, r.propensity, r.kind),
+            *(
+                r.id,
+                _side_text(r.reactants),
+                _side_text(r.products),
+                r.rate_constant,
+                r.propensity,
+                r.kind,
+            ),
             str(r.elementary).lower(),
         )
         for r in reactions
@@ -77,5 +84,5 @@ def reactions_csv(reactions: Iterable[Reaction]) -> str:
     return csv_text(_COLUMNS, rows)
 
 
-def _side(counts: Mapping[str, float]) -> str:
+def _side_text(counts: Mapping[str, float]) -> str:
     return " + ".join(name if count == 1 else f"{count} {name}" for name, count in counts.items())

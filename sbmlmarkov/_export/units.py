@@ -38,15 +38,15 @@ _SAME_AS_OPERANDS = ("abs", "floor", "ceil", "min", "max", "rem")
 _SIZE_UNITS: dict[float | None, str] = {3: "volume", 2: "area", 1: "length"}
 
 
-class _Open(Enum):
+class _NoUnit(Enum):
     FREE = "made of numbers, which can take any unit"
     UNKNOWN = "it reads something whose unit the source leaves out"
 
 
 def with_units(network: Network, conversion: Conversion) -> Network:
     """`network` is the conversion's, as it is written."""
-    units = _Units(network, conversion)
-    fit, of, time = units.fitted, units.of_id, units.time
+    units = _UnitInference(network, conversion)
+    fit, of, time = units.with_unit, units.unit_of, units.time
 
     def rules(old: tuple[Rule, ...], per: Dimension = NO_DIMENSION) -> tuple[Rule, ...]:
         return tuple(replace(r, expression=fit(r.expression, of(r.variable, per))) for r in old)
@@ -94,36 +94,36 @@ def with_units(network: Network, conversion: Conversion) -> Network:
     return replace(measured, units=replace(network.units, definitions=tuple(units.definitions)))
 
 
-class _Units:
+class _UnitInference:
     def __init__(self, network: Network, conversion: Conversion) -> None:
         self._network, self.definitions = network, vetted_definitions(network.units)
         self._by_name = {unit.id: Dimension.of(unit.factors) for unit in self.definitions}
         self._names = {NO_DIMENSION: "dimensionless", _ITEM: "item"}
         for name, unit in self._by_name.items():
             self._names.setdefault(unit, name)
-        self._time = self._named(network.units.time)
+        self._time = self._unit_named(network.units.time)
         self.time = self._time or NO_DIMENSION  # laws must agree with each other all the same
-        self._natural: dict[Expr, Dimension | _Open] = {}
-        self._fitted: dict[tuple[Expr, Dimension | None], Expr] = {}
+        self._natural: dict[Expr, Dimension | _NoUnit] = {}
+        self._with_unit_cache: dict[tuple[Expr, Dimension | None], Expr] = {}
 
         fresh = {
             name
             for name, quantity in network.quantities.items()
             if name not in conversion.source.quantities
-            and not (isinstance(quantity, Species) or self._declared(quantity))
+            and not (isinstance(quantity, Species) or self._declared_unit(quantity))
         }
-        substance = self._named(conversion.source.units.extent) or _ITEM
+        substance = self._unit_named(conversion.source.units.extent) or _ITEM
         self.new = dict.fromkeys(conversion.counted.sizes.values, _ITEM / substance)
-        open_ = fresh - self.new.keys()
-        while solved := dict(self._solutions(open_)):
+        unsolved = fresh - self.new.keys()
+        while solved := dict(self._inferred_units(unsolved)):
             self.new |= solved
-            open_ -= solved.keys()
+            unsolved -= solved.keys()
             self._natural.clear()
-        self.new |= dict.fromkeys(sorted(open_), NO_DIMENSION)
+        self.new |= dict.fromkeys(sorted(unsolved), NO_DIMENSION)
         self._natural.clear()
 
-    def of_id(self, name: str, per: Dimension = NO_DIMENSION) -> Dimension | None:
-        unit = self.new.get(name) or self._declared(self._network.quantities[name])
+    def unit_of(self, name: str, per: Dimension = NO_DIMENSION) -> Dimension | None:
+        unit = self.new.get(name) or self._declared_unit(self._network.quantities[name])
         return unit and unit / per
 
     def name_of(self, unit: Dimension) -> str:
@@ -133,7 +133,7 @@ class _Units:
                 for sign in (1, -1)
             )
             wanted = "_".join(filter(None, (above, below and "per", below)))
-            if is_base_unit(wanted) and unit == self._named(wanted):
+            if is_base_unit(wanted) and unit == self._unit_named(wanted):
                 return wanted
             taken = {*self._by_name, *[wanted] * is_base_unit(wanted)}
             self._names[unit] = name = claim_id(wanted, taken)
@@ -145,20 +145,20 @@ class _Units:
         base = self._names.get(Dimension((replace(factor, exponent=1.0),)), factor.kind)
         return base + f"{abs(factor.exponent):g}".replace(".", "p") * (abs(factor.exponent) != 1)
 
-    def _named(self, name: str) -> Dimension | None:
+    def _unit_named(self, name: str) -> Dimension | None:
         is_base = bool(name) and is_base_unit(name)
         return Dimension.of([UnitFactor(name)]) if is_base else self._by_name.get(name)
 
-    def _declared(self, quantity: Quantity) -> Dimension | None:
+    def _declared_unit(self, quantity: Quantity) -> Dimension | None:
         if isinstance(quantity, Species):
-            size = NO_DIMENSION if quantity.is_amount else self.of_id(quantity.compartment)
+            size = NO_DIMENSION if quantity.is_amount else self.unit_of(quantity.compartment)
             return size and _ITEM / size
         if isinstance(quantity, Compartment) and not quantity.units:
             kind = _SIZE_UNITS.get(quantity.dimensions)
-            return self._named(getattr(self._network.units, kind)) if kind else None
-        return self._named(quantity.units)
+            return self._unit_named(getattr(self._network.units, kind)) if kind else None
+        return self._unit_named(quantity.units)
 
-    def _solutions(self, open_: set[str]) -> Iterator[tuple[str, Dimension]]:
+    def _inferred_units(self, unsolved: set[str]) -> Iterator[tuple[str, Dimension]]:
         """The unit of each open parameter that is the only open factor of a law or a constant."""
         network = self._network
         uses = [(r.jump_rate, _ITEM / self.time) for r in network.reactions]
@@ -166,60 +166,62 @@ class _Units:
         # The shortest formulas say most about a parameter, and the last solution wins.
         for formula, unit in sorted(uses, key=lambda use: -len(use[0].args)):
             factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(formula)]
-            unknown = [(b, n) for b, n in factors if self._unit(b**n) is _Open.UNKNOWN]
-            if len(unknown) == 1 and getattr(unknown[0][0], "name", "") in open_:
+            unknown = [(b, n) for b, n in factors if self._natural_unit(b**n) is _NoUnit.UNKNOWN]
+            if len(unknown) == 1 and getattr(unknown[0][0], "name", "") in unsolved:
                 (base, exponent), known = unknown[0], (b**n for b, n in factors)
                 if exponent in (1, -1):
-                    yield base.name, (unit / self._product(known)) ** int(exponent)
+                    yield base.name, (unit / self._product_unit(known)) ** int(exponent)
 
-    def _product(self, factors: Iterator[Expr]) -> Dimension:
-        units = map(self._unit, factors)
+    def _product_unit(self, factors: Iterator[Expr]) -> Dimension:
+        units = map(self._natural_unit, factors)
         return reduce(mul, (unit for unit in units if isinstance(unit, Dimension)), NO_DIMENSION)
 
-    def _unit(self, node: Expr) -> Dimension | _Open:
+    def _natural_unit(self, node: Expr) -> Dimension | _NoUnit:
         """The unit that a formula has by itself."""
         if node not in self._natural:
-            self._natural[node] = self._unit_of(node)
+            self._natural[node] = self._find_natural_unit(node)
         return self._natural[node]
 
-    def _unit_of(self, node: Expr) -> Dimension | _Open:
+    def _find_natural_unit(self, node: Expr) -> Dimension | _NoUnit:
         if node.is_Symbol:
-            return (self._time if node == TIME else self.of_id(node.name)) or _Open.UNKNOWN
+            return (self._time if node == TIME else self.unit_of(node.name)) or _NoUnit.UNKNOWN
         if not node.args:
-            return _Open.FREE
-        if alike := _alike(node):
-            return self._common(alike)
+            return _NoUnit.FREE
+        if alike := _same_unit_operands(node):
+            return self._common_unit(alike)
         if node.is_Pow:
-            base, exponent = self._unit(node.base), self._whole_exponent(node.exp)
-            if base is _Open.UNKNOWN:
+            base, exponent = self._natural_unit(node.base), self._whole_exponent(node.exp)
+            if base is _NoUnit.UNKNOWN:
                 return base
             return base**exponent if isinstance(base, Dimension) and exponent else NO_DIMENSION
         if not node.is_Mul:
             return NO_DIMENSION
-        is_unknown = _Open.UNKNOWN in map(self._unit, node.args)
-        return _Open.UNKNOWN if is_unknown else self._product(iter(node.args))
+        is_unknown = _NoUnit.UNKNOWN in map(self._natural_unit, node.args)
+        return _NoUnit.UNKNOWN if is_unknown else self._product_unit(iter(node.args))
 
-    def _common(self, parts: tuple[Expr, ...]) -> Dimension | _Open:
+    def _common_unit(self, parts: tuple[Expr, ...]) -> Dimension | _NoUnit:
         """A term that is a bare symbol has no number to adjust it, so it decides."""
-        units = [self._unit(part) for part in sorted(parts, key=lambda part: not part.is_Symbol)]
+        units = [
+            self._natural_unit(part) for part in sorted(parts, key=lambda part: not part.is_Symbol)
+        ]
         known = (unit for unit in units if isinstance(unit, Dimension))
-        return next(known, _Open.UNKNOWN if _Open.UNKNOWN in units else _Open.FREE)
+        return next(known, _NoUnit.UNKNOWN if _NoUnit.UNKNOWN in units else _NoUnit.FREE)
 
     def _whole_exponent(self, exponent: Expr) -> int | None:
         quantity = self._network.quantities.get(getattr(exponent, "name", ""))
         value = quantity.initial if quantity else exponent
         return int(value) if value is not None and value.is_Integer else None
 
-    def _own(self, unit: Dimension | _Open) -> Dimension | None:
+    def _definite(self, unit: Dimension | _NoUnit) -> Dimension | None:
         if isinstance(unit, Dimension):
             return unit
-        return NO_DIMENSION if unit is _Open.FREE else None
+        return NO_DIMENSION if unit is _NoUnit.FREE else None
 
-    def fitted(self, node: Expr, unit: Dimension | None) -> Expr:
+    def with_unit(self, node: Expr, unit: Dimension | None) -> Expr:
         """The formula with this unit, or with its own if that is None."""
-        if (node, unit) not in self._fitted:
-            self._fitted[node, unit] = self._fit(node, unit)
-        return self._fitted[node, unit]
+        if (node, unit) not in self._with_unit_cache:
+            self._with_unit_cache[node, unit] = self._with_unit(node, unit)
+        return self._with_unit_cache[node, unit]
 
     def condition(self, node: Expr) -> Expr:
         if node.is_Number:
@@ -227,26 +229,26 @@ class _Units:
         node = node if is_condition(node) else call("neq", node, ZERO)
         if node.name not in RELATIONS:
             return with_children(node, map(self.condition, node.operands))
-        unit = self._own(self._common(node.operands))
-        return with_children(node, (self.fitted(side, unit) for side in node.operands))
+        unit = self._definite(self._common_unit(node.operands))
+        return with_children(node, (self.with_unit(side, unit) for side in node.operands))
 
-    def _fit(self, node: Expr, unit: Dimension | None) -> Expr:
-        natural = self._unit(node)
+    def _with_unit(self, node: Expr, unit: Dimension | None) -> Expr:
+        natural = self._natural_unit(node)
         if is_condition(node):
-            return self.fitted(call("piecewise", ONE, node, ZERO), unit)
-        if alike := _alike(node):
-            if is_call(node, "piecewise") and _Open.UNKNOWN in map(self._unit, alike):
+            return self.with_unit(call("piecewise", ONE, node, ZERO), unit)
+        if alike := _same_unit_operands(node):
+            if is_call(node, "piecewise") and _NoUnit.UNKNOWN in map(self._natural_unit, alike):
                 unit = None  # libSBML takes a branch with a unit to differ from one without
             elif isinstance(natural, Dimension):
                 unit = unit or natural
-            return self._fit_operands(node, unit)
+            return self._with_operand_units(node, unit)
         number, rest = node.as_coeff_Mul() if node.args else (node, ONE)
         number, rest = (ONE, node) if node.is_Symbol else (number, rest)
         factors = [factor for factor in sympy.Mul.make_args(rest) if factor != 1]
         own = sympy.Mul(*map(self._with_own_unit, factors))
-        if natural is _Open.UNKNOWN or (unit is None and not factors):
+        if natural is _NoUnit.UNKNOWN or (unit is None and not factors):
             return number * own
-        missing = unit / self._product(iter(factors)) if unit else NO_DIMENSION
+        missing = unit / self._product_unit(iter(factors)) if unit else NO_DIMENSION
         has_numerator = any(not (f.is_Pow and f.exp.could_extract_minus_sign()) for f in factors)
         if abs(number) == 1 and missing == NO_DIMENSION and has_numerator:
             return number * own
@@ -259,30 +261,32 @@ class _Units:
             measured /= NumberWithUnit(float(bottom), "dimensionless")
         return (-1 if value < 0 else 1) * measured * own
 
-    def _fit_operands(self, node: Expr, unit: Dimension | None) -> Expr:
+    def _with_operand_units(self, node: Expr, unit: Dimension | None) -> Expr:
         def operand(place: int, part: Expr) -> Expr:
             if place % 2 and is_call(node, "piecewise"):
                 return self.condition(part)
-            return self.fitted(part, self._time if place and is_call(node, "delay") else unit)
+            return self.with_unit(part, self._time if place and is_call(node, "delay") else unit)
 
         return with_children(node, starmap(operand, enumerate(children(node))))
 
     def _with_own_unit(self, node: Expr) -> Expr:
         if node.is_Symbol:
             return node
-        if is_condition(node) or _alike(node):
-            return self.fitted(node, self._own(self._unit(node)))
+        if is_condition(node) or _same_unit_operands(node):
+            return self.with_unit(node, self._definite(self._natural_unit(node)))
         if not node.is_Pow:
-            return with_children(node, (self.fitted(part, NO_DIMENSION) for part in children(node)))
+            return with_children(
+                node, (self.with_unit(part, NO_DIMENSION) for part in children(node))
+            )
         is_whole = self._whole_exponent(node.exp) is not None
-        base = self.fitted(
-            node.base, self._own(self._unit(node.base)) if is_whole else NO_DIMENSION
+        base = self.with_unit(
+            node.base, self._definite(self._natural_unit(node.base)) if is_whole else NO_DIMENSION
         )
-        exponent = node.exp if node.exp.is_Number else self.fitted(node.exp, NO_DIMENSION)
+        exponent = node.exp if node.exp.is_Number else self.with_unit(node.exp, NO_DIMENSION)
         return sympy.Pow(base, exponent)
 
 
-def _alike(node: Expr) -> tuple[Expr, ...]:
+def _same_unit_operands(node: Expr) -> tuple[Expr, ...]:
     """The operands that have the unit of the result, if it has theirs."""
     if node.is_Add or is_call(node, *_SAME_AS_OPERANDS):
         return children(node)

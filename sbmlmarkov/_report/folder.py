@@ -37,7 +37,7 @@ def write_folder(
     check_folder(folder, extras or (), force=force)
     with task("Writing"):
         contents = folder_contents(problem, report, extras or {})
-        outdated = _unedited(folder).keys() - contents.keys()
+        outdated = _unedited_files(folder).keys() - contents.keys()
         place_files(folder, contents)
         for name in outdated:
             (folder / name).unlink()
@@ -102,7 +102,7 @@ def check_folder(folder: Path, extras: Collection[str] = (), *, force: bool = Fa
 
 
 def _own_files(folder: Path) -> list[str]:
-    return [*_unedited(folder), REPORT] if is_output(folder) else []
+    return [*_unedited_files(folder), REPORT] if is_output(folder) else []
 
 
 def _recorded_files(folder: Path) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def _recorded_files(folder: Path) -> dict[str, Any]:
         return {}
 
 
-def _unedited(folder: Path) -> dict[str, Any]:
+def _unedited_files(folder: Path) -> dict[str, Any]:
     return {
         name: digest
         for name, digest in _recorded_files(folder).items()

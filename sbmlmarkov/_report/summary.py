@@ -9,7 +9,7 @@ from .._detection.regulation import Skipped
 from .._network.network import Network
 from .._support.display import option
 from .._support.errors import listing
-from .._validation.report import shown
+from .._validation.report import as_text
 
 PROMOTER_COLUMNS = ("gene", "regulators", "logic", "sites", "states", "curve error")
 BURST_COLUMNS = ("gene", "mean molecules", "burst size", "burst frequency", "CV added")
@@ -21,7 +21,7 @@ NAMES_NOTE = "Names are shown for ids that say nothing. Options take either; fil
 _EFFECT_SIGNS = {"activates": " (+)", "represses": " (-)", "mixed": " (+/-)"}
 
 
-def titled(source: Network, identifier: str) -> str:
+def heading_for(source: Network, identifier: str) -> str:
     """For a heading, which has room for the name beside an id that says something."""
     quantity = source.quantities.get(identifier)
     name = quantity.label.name if quantity and identifier not in source.names.labels else ""
@@ -51,7 +51,7 @@ def burst_row(promoter: Promoter) -> tuple[str, ...]:
         promoter.burst_frequency,
         promoter.added_cv,
     )
-    return promoter.id, *(shown(number if math.isfinite(number) else None) for number in numbers)
+    return promoter.id, *(as_text(number if math.isfinite(number) else None) for number in numbers)
 
 
 def nothing_converted(skipped: Sequence[Skipped]) -> str:

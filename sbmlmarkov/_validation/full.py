@@ -14,8 +14,8 @@ from .checks.ensembles import (
     check_promoter_noise,
     check_without_ssa,
 )
-from .checks.under_noise import Allowance
-from .inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA, Inquiry
+from .checks.under_noise import WorkLimit
+from .collector import MEAN_FIELD, SOURCE, SOURCE_SSA, CheckCollector
 from .measuring.behaviour import Behaviour
 from .measuring.bistability import behaviour_of
 from .report import Check, Report
@@ -36,42 +36,48 @@ def validate(problem: Problem, **options: Any) -> Report:
     """The options are the fields of `Effort`."""
     effort = Effort(**options)
     runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
-    inquiry, clock = Inquiry(runner), runner.budget
-    with task("Validating") as shown:
+    collector, clock = CheckCollector(runner), runner.budget
+    with task("Validating") as progress:
         horizon = t_end or runner.conversion.pilot.horizon
-        inquiry.ask_about_conversion(horizon, 0.5 * clock.left, by_design="failed")
+        collector.add_conversion_checks(horizon, 0.5 * clock.left, by_design="failed")
         behaviour = behaviour_of(runner, 0.1 * clock.left)
-        inquiry.ask_about_mean_field(behaviour, t_end or behaviour.t_end, 0.25 * clock.left)
+        collector.add_mean_field_check(behaviour, t_end or behaviour.t_end, 0.25 * clock.left)
         share = _SHARE_UNDER_NOISE * clock.left
-        allowance = Allowance(
+        limit = WorkLimit(
             runs=runs or _RUNS_UNDER_NOISE,
             nominal_seconds=share * (runner.threads or 1),
             seconds=2 * share,
         )
-        inquiry.ask_about_noise(behaviour, horizon, allowance)
-        t_end = _stochastic_horizon(inquiry, behaviour, t_end)
+        collector.add_noise_check(behaviour, horizon, limit)
+        t_end = _stochastic_horizon(collector, behaviour, t_end)
         for title in _SHARES:
-            shown.update(1 - max(clock.left, 0) / clock.seconds)
-            if title not in inquiry.reasons:
-                simulation = partial(_ensemble, inquiry, title, t_end, runs or _MOST_RUNS)
-                inquiry.keep(title, inquiry.ensembles, simulation)
-                if title in _CHEAP_METHODS and "ssa" in inquiry.ensembles:
-                    inquiry.attempt(title, "methods", partial(_method, inquiry, title))
-        done = {check.name for check in inquiry.checks}
+            progress.update(1 - max(clock.left, 0) / clock.seconds)
+            if title not in collector.reasons:
+                simulation = partial(_run_ensemble, collector, title, t_end, runs or _MOST_RUNS)
+                collector.try_simulation(title, collector.ensembles, simulation)
+                if title in _CHEAP_METHODS and "ssa" in collector.ensembles:
+                    collector.add_check(title, "methods", partial(_check_method, collector, title))
+        done = {check.name for check in collector.checks}
         for method in (method for method in _CHEAP_METHODS if method not in done):
-            inquiry.attempt(method, "methods", partial(_method, inquiry, method))
-        inquiry.attempt("promoter noise", "switching", partial(_promoter_noise, inquiry))
-        inquiry.attempt("behaviour", "switching", partial(_behaviour, inquiry, behaviour))
-        return inquiry.report(behaviour, t_end, _cheapest(inquiry))
+            collector.add_check(method, "methods", partial(_check_method, collector, method))
+        collector.add_check(
+            "promoter noise", "switching", partial(_check_promoter_noise, collector)
+        )
+        collector.add_check(
+            "behaviour", "switching", partial(_check_behaviour, collector, behaviour)
+        )
+        return collector.report(behaviour, t_end, _fastest_passing_method(collector))
 
 
-def _stochastic_horizon(inquiry: Inquiry, behaviour: Behaviour, given: float | None) -> float:
+def _stochastic_horizon(
+    collector: CheckCollector, behaviour: Behaviour, given: float | None
+) -> float:
     """Shorter if SSA is slow, and longer to see a switch flip. It may rule SSA out."""
-    runner, t_end = inquiry.runner, given or behaviour.t_end
-    if MEAN_FIELD not in inquiry.solutions:
+    runner, t_end = collector.runner, given or behaviour.t_end
+    if MEAN_FIELD not in collector.solutions:
         return t_end
     remedy = f"Lower {option('system_size')} or {option('t_end')}, or raise {option('budget')}."
-    workload = Workload(runner.problem, inquiry.solutions[MEAN_FIELD], remedy)
+    workload = Workload(runner.problem, collector.solutions[MEAN_FIELD], remedy)
     seconds = 0.7 * _SHARES["ssa"] * runner.budget.seconds * (runner.threads or 1)
     reason = ""
     for runs, first, last in (
@@ -79,18 +85,18 @@ def _stochastic_horizon(inquiry: Inquiry, behaviour: Behaviour, given: float | N
         (FEWEST_REFERENCE_RUNS, given or t_end / 2, given or t_end / 5),
     ):
         try:
-            return workload.longest(first, seconds / runs, shortest=last)
+            return workload.longest_horizon(first, seconds / runs, shortest=last)
         except NotRunError as error:
             reason = reason or str(error)
-    inquiry.reasons.update({"ssa": reason, SOURCE_SSA: reason})
+    collector.reasons.update({"ssa": reason, SOURCE_SSA: reason})
     return t_end
 
 
-def _ensemble(inquiry: Inquiry, title: str, t_end: float, runs: int) -> Ensemble:
-    runner, problem = inquiry.runner, inquiry.runner.problem
-    conversion, ssa = runner.conversion, inquiry.ensembles.get("ssa")
+def _run_ensemble(collector: CheckCollector, title: str, t_end: float, runs: int) -> Ensemble:
+    runner, problem = collector.runner, collector.runner.problem
+    conversion, ssa = runner.conversion, collector.ensembles.get("ssa")
     if title == SOURCE_SSA:
-        inquiry.need("ssa", inquiry.ensembles)
+        collector.require("ssa", collector.ensembles)
         runner.budget.require(1.0, title)
         problem = Problem.in_counts(conversion.source, conversion.sizes, conversion.pilot)
     method = "ssa" if title == SOURCE_SSA else title
@@ -105,8 +111,8 @@ def _ensemble(inquiry: Inquiry, title: str, t_end: float, runs: int) -> Ensemble
     return runner.ensemble(title, settings, _SHARES[title] * left, problem=problem)
 
 
-def _method(inquiry: Inquiry, method: str) -> Check:
-    ensembles, watched = inquiry.ensembles, inquiry.runner.watched
+def _check_method(collector: CheckCollector, method: str) -> Check:
+    ensembles, observables = collector.ensembles, collector.runner.observables
     if (
         "ssa" not in ensembles
         and method != "multiscale"
@@ -114,24 +120,26 @@ def _method(inquiry: Inquiry, method: str) -> Check:
     ):
         own, other = ensembles[method], ensembles["multiscale"]
         if other.runs >= FEWEST_REFERENCE_RUNS:
-            return check_without_ssa(method, own, other, watched, inquiry.reasons["ssa"])
-    ssa = inquiry.need("ssa", ensembles)
-    return check_method(method, inquiry.need(method, ensembles), ssa, watched, is_timed=True)
+            return check_without_ssa(method, own, other, observables, collector.reasons["ssa"])
+    ssa = collector.require("ssa", ensembles)
+    return check_method(
+        method, collector.require(method, ensembles), ssa, observables, is_timed=True
+    )
 
 
-def _promoter_noise(inquiry: Inquiry) -> Check:
-    ssa, source = (inquiry.need(title, inquiry.ensembles) for title in ("ssa", SOURCE_SSA))
-    return check_promoter_noise(ssa, source, inquiry.runner.watched)
+def _check_promoter_noise(collector: CheckCollector) -> Check:
+    ssa, source = (collector.require(title, collector.ensembles) for title in ("ssa", SOURCE_SSA))
+    return check_promoter_noise(ssa, source, collector.runner.observables)
 
 
-def _behaviour(inquiry: Inquiry, behaviour: Behaviour) -> Check:
-    inquiry.need(SOURCE, inquiry.solutions)
+def _check_behaviour(collector: CheckCollector, behaviour: Behaviour) -> Check:
+    collector.require(SOURCE, collector.solutions)
     if not behaviour.variable:
         raise NotRunError("No variable of the model changes.")
-    return check_behaviour(behaviour, inquiry.courses(behaviour.variable))
+    return check_behaviour(behaviour, collector.courses(behaviour.variable))
 
 
-def _cheapest(inquiry: Inquiry) -> str | None:
-    compared = [c for c in inquiry.checks if c.question == "methods" and c.status != "not run"]
+def _fastest_passing_method(collector: CheckCollector) -> str | None:
+    compared = [c for c in collector.checks if c.question == "methods" and c.status != "not run"]
     speeds = {"ssa": 1.0} | {c.name: c.values["speed_up"] for c in compared if c.passed}
     return max(speeds, key=speeds.__getitem__) if compared else None

@@ -11,9 +11,9 @@ from .._simulation.settings import Settings
 from .._support.numbers import significant
 from .._support.progress import task
 from .checks.ensembles import check_method
-from .checks.under_noise import Allowance
-from .inquiry import MEAN_FIELD, Inquiry
-from .measuring.behaviour import Behaviour, detect
+from .checks.under_noise import WorkLimit
+from .collector import MEAN_FIELD, CheckCollector
+from .measuring.behaviour import Behaviour, behaviour_in_pilot
 from .report import Check, Report
 from .running.budget import Budget, NotRunError
 from .running.runner import LANES, POINTS, Runner
@@ -22,47 +22,50 @@ from .running.workload import Workload
 _SEED = 1
 _CYCLES = 2.5  # after the first, or after the approach to the cycle
 _FEWEST_RUNS, _MOST_RUNS = 64, 256
-# Nominal seconds, as `Workload` and `Odometer` count them.
+# Nominal seconds, as `Workload` and `NominalClock` count them.
 _USUAL_SSA, _LONGEST_SSA, _LONGEST_SOLUTION = 0.25, 3.0, 3.0
 _RUNAWAY = 20.0  # seconds of processor time, for runs that do far more than the mean field
-_UNDER_NOISE = Allowance(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
+_NOISE_LIMIT = WorkLimit(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
 _REMEDY = "The command `validate` allows more."
 
 
 def quick_check(problem: Problem) -> Report:
     """A user's own architecture is what was asked for, so here it is no more than a finding."""
     runner = Runner(problem, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
-    inquiry, behaviour = Inquiry(runner), detect(runner.conversion, runner.watched)
-    t_end = _horizon(behaviour)
+    collector, behaviour = (
+        CheckCollector(runner),
+        behaviour_in_pilot(runner.conversion, runner.observables),
+    )
+    t_end = _short_horizon(behaviour)
     with task("Checking"):
-        inquiry.ask_about_conversion(t_end, 2 * _LONGEST_SOLUTION, by_design="finding")
-        inquiry.ask_about_mean_field(behaviour, t_end, _LONGEST_SOLUTION)
-        inquiry.ask_about_noise(behaviour, runner.conversion.pilot.horizon, _UNDER_NOISE)
-        inquiry.attempt("hybrid", "methods", lambda: _hybrid_against_ssa(inquiry, t_end))
-        return inquiry.report(behaviour, t_end)
+        collector.add_conversion_checks(t_end, 2 * _LONGEST_SOLUTION, by_design="finding")
+        collector.add_mean_field_check(behaviour, t_end, _LONGEST_SOLUTION)
+        collector.add_noise_check(behaviour, runner.conversion.pilot.horizon, _NOISE_LIMIT)
+        collector.add_check("hybrid", "methods", lambda: _hybrid_against_ssa(collector, t_end))
+        return collector.report(behaviour, t_end)
 
 
-def _horizon(behaviour: Behaviour) -> float:
+def _short_horizon(behaviour: Behaviour) -> float:
     if not behaviour.period:
         return behaviour.t_end
     enough = max(behaviour.settled_at, behaviour.period) + _CYCLES * behaviour.period
     return min(significant(enough, 2), behaviour.t_end)
 
 
-def _hybrid_against_ssa(inquiry: Inquiry, t_end: float) -> Check:
-    runner, ensembles = inquiry.runner, inquiry.ensembles
-    workload = Workload(runner.problem, inquiry.need(MEAN_FIELD, inquiry.solutions), _REMEDY)
+def _hybrid_against_ssa(collector: CheckCollector, t_end: float) -> Check:
+    runner, ensembles = collector.runner, collector.ensembles
+    workload = Workload(runner.problem, collector.require(MEAN_FIELD, collector.solutions), _REMEDY)
     try:
-        t_end = workload.longest(t_end, _USUAL_SSA / _FEWEST_RUNS, shortest=t_end / 2)
+        t_end = workload.longest_horizon(t_end, _USUAL_SSA / _FEWEST_RUNS, shortest=t_end / 2)
     except NotRunError:
-        t_end = workload.longest(t_end / 2, _LONGEST_SSA / _FEWEST_RUNS, shortest=t_end / 5)
+        t_end = workload.longest_horizon(t_end / 2, _LONGEST_SSA / _FEWEST_RUNS, shortest=t_end / 5)
     runs = min(max(_USUAL_SSA / workload.seconds(t_end), _FEWEST_RUNS), _MOST_RUNS)
     half = LANES * int(runs / (2 * LANES))
     for method, count in (("ssa", 2 * half), ("hybrid", half)):
         settings = Settings(method=method, t_end=t_end, points=POINTS, runs=count)
         ensembles[method] = runner.ensemble(method, settings, _RUNAWAY)
     check = check_method(
-        "hybrid", ensembles["hybrid"], ensembles["ssa"], runner.watched, is_timed=False
+        "hybrid", ensembles["hybrid"], ensembles["ssa"], runner.observables, is_timed=False
     )
     advice = " Simulate with ssa, or let `validate` look for a cheaper method that agrees."
     return replace(check, summary=check.summary + advice * (check.values["verdict"] == "differs"))

@@ -10,7 +10,7 @@ from .._support.errors import UnknownIdError, listing, suggestion
 from .._support.html import html_summary
 from .._support.json_data import plain
 
-Status = Literal["passed", "failed", "finding", "not run"]
+CheckStatus = Literal["passed", "failed", "finding", "not run"]
 Question = Literal["conversion", "noise", "switching", "methods", "study"]
 
 UNDER_NOISE = "under noise"
@@ -30,7 +30,7 @@ class Check:
 
     name: str
     question: Question
-    status: Status
+    status: CheckStatus
     summary: str
     values: Mapping[str, Any] = field(default_factory=dict)  # what was measured
     table: Sequence[Mapping[str, Any]] = ()  # the same in detail; every row has the same keys
@@ -76,7 +76,7 @@ class Report:
     def summary(self) -> str:
         """Whether the equations are right, and whether the behaviour survives the noise."""
 
-        def named(status: Status) -> str:
+        def named(status: CheckStatus) -> str:
             own = (c for c in self.checks if c.question == "conversion" and c.status == status)
             return listing(check.name for check in own)
 
@@ -154,10 +154,10 @@ class Report:
 def cells(table: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:
     """A check's table as a header and rows of text."""
     header = [key.replace("_", " ") for key in table[0]] if table else []
-    return header, [[shown(value) for value in row.values()] for row in table]
+    return header, [[as_text(value) for value in row.values()] for row in table]
 
 
-def shown(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

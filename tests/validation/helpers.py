@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from sbmlmarkov._network.operators import number
 from sbmlmarkov._simulation.problem import Problem
-from sbmlmarkov._validation.inquiry import Inquiry
-from sbmlmarkov._validation.measuring.behaviour import detect
+from sbmlmarkov._validation.collector import CheckCollector
+from sbmlmarkov._validation.measuring.behaviour import behaviour_in_pilot
 from sbmlmarkov._validation.running.budget import Budget
 from sbmlmarkov._validation.running.runner import Runner
 
@@ -24,11 +24,14 @@ def runner_of(conversion):
 
 def deterministic_report(conversion, t_end=None):
     """All the checks that need no kernel."""
-    inquiry = Inquiry(runner_of(conversion))
-    behaviour, t_end = detect(conversion, inquiry.runner.watched), t_end or conversion.pilot.horizon
-    inquiry.ask_about_conversion(t_end, AMPLE, by_design="failed")
-    inquiry.ask_about_mean_field(behaviour, t_end, AMPLE)
-    return inquiry.report(behaviour, t_end)
+    collector = CheckCollector(runner_of(conversion))
+    behaviour, t_end = (
+        behaviour_in_pilot(conversion, collector.runner.observables),
+        t_end or conversion.pilot.horizon,
+    )
+    collector.add_conversion_checks(t_end, AMPLE, by_design="failed")
+    collector.add_mean_field_check(behaviour, t_end, AMPLE)
+    return collector.report(behaviour, t_end)
 
 
 def with_network(conversion, **changes):

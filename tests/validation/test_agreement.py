@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from sbmlmarkov._validation.measuring.agreement import compare
+from sbmlmarkov._validation.measuring.agreement import compare_ensembles
+from sbmlmarkov._validation.running.observables import Observables
 from sbmlmarkov._validation.running.runner import WINDOWS, Ensemble
-from sbmlmarkov._validation.running.watched import Watched
 
 TIMES = np.linspace(0, 1, 97)
-WATCHED = Watched(("x",), 0, ("x",), (), ("g",), {})
+OBSERVABLES = Observables(("x",), 0, ("x",), (), ("g",), {})
 
 
 def ensemble(values, on=None):
@@ -27,7 +27,7 @@ def normal(seed, runs, mean=100.0, deviation=10.0):
 
 
 def row(own, reference):
-    (found,) = compare(ensemble(own), ensemble(reference), WATCHED).variables
+    (found,) = compare_ensembles(ensemble(own), ensemble(reference), OBSERVABLES).variables
     return found
 
 
@@ -59,7 +59,7 @@ def test_many_runs_agree_and_few_runs_are_not_rewarded():
     ],
 )
 def test_each_criterion_sees_its_own_fault(own, criterion):
-    broken = compare(ensemble(own), ensemble(normal(2, 2048)), WATCHED).broken
+    broken = compare_ensembles(ensemble(own), ensemble(normal(2, 2048)), OBSERVABLES).broken
     assert broken["x"][0].startswith(criterion)
 
 
@@ -79,6 +79,6 @@ def test_a_solvers_rounding_is_not_noise():
 def test_state_agreement_is_kappa_of_the_closest_pairing(on, kappa):
     draws = np.random.default_rng(3).random((3072, WINDOWS))
     own = ensemble(normal(1, 1024), draws[:1024] < on)
-    agreement = compare(own, ensemble(normal(2, 2048), draws[1024:] < 0.5), WATCHED)
+    agreement = compare_ensembles(own, ensemble(normal(2, 2048), draws[1024:] < 0.5), OBSERVABLES)
     assert agreement.promoters["g"] == pytest.approx(kappa, abs=3 * 2 * np.sqrt(0.5 / 1024))
     assert bool(agreement.broken) == (kappa < 0.7)

@@ -11,7 +11,7 @@ from sbmlmarkov._cli.main import main
 from sbmlmarkov._simulation.results.result import Result
 from sbmlmarkov._validation.quick import quick_check
 from sbmlmarkov._validation.running import budget, runner
-from sbmlmarkov._validation.studies.noise_split import sources_of_noise
+from sbmlmarkov._validation.studies.noise_split import reaction_groups
 from tests.helpers import converted, telegraph, telegraph_sbml
 from tests.validation.helpers import AMPLE, promoter_cv2
 
@@ -122,7 +122,7 @@ def test_the_noise_split_has_the_closed_form():
 
 
 def test_the_repressilators_reactions_fall_into_the_four_sources():
-    groups = sources_of_noise(sbmlmarkov.convert("repressilator")._converted)
+    groups = reaction_groups(sbmlmarkov.convert("repressilator")._converted)
     assert list(groups) == ["promoter", "transcription", "translation", "decay"]
     assert (len(groups["translation"]), len(groups["decay"])) == (3, 6)
 

@@ -11,7 +11,7 @@ from sbmlmarkov._cli.main import main
 from sbmlmarkov._simulation.methods.partitions import exact_partition
 from sbmlmarkov._validation.measuring.behaviour import Behaviour
 from sbmlmarkov._validation.measuring.departures import (
-    Measured,
+    Departure,
     compare_with_source,
     needs_more_runs,
 )
@@ -124,7 +124,7 @@ def test_a_trial_with_more_molecules_needs_no_second_kernel():
     [([1.1], False), ([1.45], True), ([1.55], True), ([0.65], True), ([1.55, 1.7], False)],
 )
 def test_only_a_measure_near_its_limit_gets_more_runs(means, is_in_doubt):
-    assert needs_more_runs([Measured("mean", "x", 1.0, m, 0.05) for m in means]) == is_in_doubt
+    assert needs_more_runs([Departure("mean", "x", 1.0, m, 0.05) for m in means]) == is_in_doubt
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_only_a_measure_near_its_limit_gets_more_runs(means, is_in_doubt):
     ],
 )
 def test_a_measure_near_its_limit_is_not_called_kept(measure, noisy, error, verdict):
-    assert Measured(measure, "x", 1.0, noisy, error).verdict == verdict
+    assert Departure(measure, "x", 1.0, noisy, error).verdict == verdict
 
 
 def test_cells_that_flip_move_the_level_of_a_switch():
@@ -172,5 +172,5 @@ def test_a_driven_cycle_keeps_its_period_beside_slow_noise(driven_at, verdict):
 
 
 def test_an_unclear_measure_shows_why_it_is_unclear():
-    assert "4.6 (standard error 0.9) against" in str(Measured("width", "x", 4.9, 4.6, 0.9))
-    assert "standard error" not in str(Measured("width", "x", 4.9, 40, 0.9))
+    assert "4.6 (standard error 0.9) against" in str(Departure("width", "x", 4.9, 4.6, 0.9))
+    assert "standard error" not in str(Departure("width", "x", 4.9, 40, 0.9))

@@ -17,8 +17,8 @@ def bionetgen_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
         "functions": [f"{name}() {formula}" for name, formula in network.functions.items()],
         "species": [f"{name}() {count}" for name, count in network.counts.items()],
         "reactions": [
-            f"{side(step.reactants)} {side(step.products)} {step.rate} #{step.id}"
-            for step in network.steps
+            f"{side(reaction.reactants)} {side(reaction.products)} {reaction.rate} #{reaction.id}"
+            for reaction in network.reactions
         ],
         "groups": [f"{name} {number}" for name, number in index.items()],
     }

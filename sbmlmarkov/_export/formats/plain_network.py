@@ -61,7 +61,7 @@ class PlainNetwork:
     counts: Mapping[str, int]
     constants: Mapping[str, float]
     functions: Mapping[str, str]  # in BioNetGen's notation, each after those that it reads
-    steps: tuple[PlainReaction, ...]
+    reactions: tuple[PlainReaction, ...]
     changes: tuple[str, ...] = ()  # a sentence for each way in which it differs from its source
 
 
@@ -72,9 +72,9 @@ def plain_network(
 
     A read-out is an assignment rule that no reaction depends on.
     """
-    builder = _Builder(network, has_functions)
-    steps = tuple(filter(None, map(builder.step, network.reactions)))
-    readouts = builder.readouts_beyond_the_format()
+    builder = _PlainNetworkBuilder(network, has_functions)
+    reactions = tuple(filter(None, map(builder.plain_reaction, network.reactions)))
+    readouts = builder.unwritable_readouts()
     obstacles = {
         "events": [event.id for event in network.events],
         "rate rules": [rule.variable for rule in network.rate_rules],
@@ -91,7 +91,7 @@ def plain_network(
             f"{title} cannot hold this model's {'; '.join(found)}.{remedies} SBML and Antimony "
             "hold the whole model."
         )
-    plain = builder.finished(steps)
+    plain = builder.build(reactions)
     changes = [f"The {title} file omits the read-outs {', '.join(readouts)}."] if readouts else []
     if renamed := [f"{old} is {new}" for old, new in builder.names.items() if old != new]:
         changes.append(f"Some ids are reserved, so in the {title} file {', '.join(renamed)}.")
@@ -106,7 +106,7 @@ _REMEDIES = {
 }
 
 
-class _Builder:
+class _PlainNetworkBuilder:
     def __init__(self, network: Network, has_functions: bool) -> None:
         self.obstacles: dict[str, list[str]] = {}
         self.names: dict[str, str] = {}
@@ -136,7 +136,7 @@ class _Builder:
             elif species.id in moving:
                 self._refuse("species that are not whole numbers of molecules", species.id)
 
-    def step(self, reaction: Reaction) -> PlainReaction | None:
+    def plain_reaction(self, reaction: Reaction) -> PlainReaction | None:
         changes = self._network.changes(reaction)
         if any(self._varies(n) or not _is_whole(abs(self._evaluate(n))) for n in changes.values()):
             self._refuse("fractional or varying stoichiometries", reaction.id)
@@ -145,10 +145,10 @@ class _Builder:
         form = self._read(reaction)
         if form is None or any(part.species in self._rules for part in reaction.reactants):
             reactants = {name: -change for name, change in net.items() if change < 0}
-            rate = self._function(reaction, reactants)
+            rate = self._add_function(reaction, reactants)
         else:
             reactants, constant = self._mass_action(reaction.reactants, form.constant)
-            rate = self._constant(reaction, constant)
+            rate = self._add_constant(reaction, constant)
         if rate is None:
             return None
         after = {n: reactants.get(n, 0) + net.get(n, 0) for n in (*reactants, *net)}
@@ -156,36 +156,36 @@ class _Builder:
             reaction.id, reactants, {n: count for n, count in after.items() if count}, rate
         )
 
-    def readouts_beyond_the_format(self) -> list[str]:
+    def unwritable_readouts(self) -> list[str]:
         needed = set(identifiers(*(reaction.jump_rate for reaction in self._network.reactions)))
         for name in reversed(self._rules):
             if name in needed:
                 needed.update(identifiers(self._rules[name]))
         return [name for name in self._rules if name in self._unwritable and name not in needed]
 
-    def finished(self, steps: tuple[PlainReaction, ...]) -> PlainNetwork:
+    def build(self, reactions: tuple[PlainReaction, ...]) -> PlainNetwork:
         read = identifiers(*self._functions.values())
         fixed = [n for n in read if n not in self._counts and n not in self._functions]
         constants = {name: self._values[name] for name in fixed} | self._constants
         spelt = substituter(
-            {n: symbol(self._name(n) + "()" * (n in self._functions)) for n in read}
+            {n: symbol(self._safe_name(n) + "()" * (n in self._functions)) for n in read}
         )
 
         def named(table: Mapping[str, object], convert: Callable = lambda value: value) -> dict:
-            return {self._name(name): convert(value) for name, value in table.items()}
+            return {self._safe_name(name): convert(value) for name, value in table.items()}
 
         return PlainNetwork(
             counts=named(self._counts),
             constants=named(constants),
-            functions=named(self._functions, lambda formula: _text(spelt(formula))),
-            steps=tuple(
+            functions=named(self._functions, lambda formula: _formula_text(spelt(formula))),
+            reactions=tuple(
                 replace(
-                    step,
-                    reactants=named(step.reactants),
-                    products=named(step.products),
-                    rate=self._name(step.rate),
+                    reaction,
+                    reactants=named(reaction.reactants),
+                    products=named(reaction.products),
+                    rate=self._safe_name(reaction.rate),
                 )
-                for step in steps
+                for reaction in reactions
             ),
         )
 
@@ -201,7 +201,7 @@ class _Builder:
                 constant *= symbol(part.species) ** part.stoichiometry
         return reactants, constant
 
-    def _constant(self, reaction: Reaction, constant: Expr) -> str | None:
+    def _add_constant(self, reaction: Reaction, constant: Expr) -> str | None:
         value = float(self._evaluate(constant))
         if not 0 <= value < math.inf:
             self._refuse("rate constants that are negative or not finite", reaction.id)
@@ -211,10 +211,10 @@ class _Builder:
         self._constants[name] = value
         return name
 
-    def _function(self, reaction: Reaction, reactants: Mapping[str, int]) -> str | None:
+    def _add_function(self, reaction: Reaction, reactants: Mapping[str, int]) -> str | None:
         """The reader multiplies by the reactants, so the function is the law without them."""
         law = reaction.jump_rate
-        if _only_asks_for(reaction, reactants):
+        if _is_only_guarded(reaction, reactants):
             law = reaction.rate  # the reader's product does that
         if not self._can_write(law) or max(reactants.values(), default=1) > 1:
             self._refuse(_GENERAL, reaction.id)
@@ -238,7 +238,7 @@ class _Builder:
             return False
         return bool(node.args) or node.is_Symbol or math.isfinite(self._evaluate(node))
 
-    def _name(self, identifier: str) -> str:
+    def _safe_name(self, identifier: str) -> str:
         if identifier not in self.names:
             is_free = not (identifier.lower() in _RESERVED or keyword.iskeyword(identifier))
             wanted = f"{identifier}_" if identifier[0] != "_" else f"x{identifier}"
@@ -250,7 +250,7 @@ class _Builder:
         self.obstacles.setdefault(kind, []).append(identifier)
 
 
-def _only_asks_for(reaction: Reaction, reactants: Mapping[str, int]) -> bool:
+def _is_only_guarded(reaction: Reaction, reactants: Mapping[str, int]) -> bool:
     """Whether the propensity is the rate with a guard on some of these species."""
     law = reaction.jump_rate
     if is_call(law, "piecewise") and law.operands[2:] == (ZERO,):
@@ -261,7 +261,7 @@ def _only_asks_for(reaction: Reaction, reactants: Mapping[str, int]) -> bool:
     return bool(factors & ramps) and factors - ramps == own
 
 
-def _text(formula: Expr) -> str:
+def _formula_text(formula: Expr) -> str:
     def as_if(node: Expr) -> Expr | None:
         if not is_call(node, "piecewise"):
             return None

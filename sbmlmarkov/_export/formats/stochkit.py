@@ -7,42 +7,44 @@ from .plain_network import PlainNetwork, PlainReaction
 
 
 def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
-    model = _filled(
+    model = _with_children(
         Element("Model"),
         Description="\n".join(remarks),
-        NumberOfReactions=len(network.steps),
+        NumberOfReactions=len(network.reactions),
         NumberOfSpecies=len(network.counts),
     )
     parameters = SubElement(model, "ParametersList")
     for name, value in network.constants.items():
-        _filled(SubElement(parameters, "Parameter"), Id=name, Expression=value)
+        _with_children(SubElement(parameters, "Parameter"), Id=name, Expression=value)
     reactions = SubElement(model, "ReactionsList")
-    for step in network.steps:
-        reaction = _filled(SubElement(reactions, "Reaction"), Id=step.id, **_law(step))
-        for title, counts in (("Reactants", step.reactants), ("Products", step.products)):
-            side = SubElement(reaction, title)
+    for reaction in network.reactions:
+        element = _with_children(
+            SubElement(reactions, "Reaction"), Id=reaction.id, **_law_fields(reaction)
+        )
+        for title, counts in (("Reactants", reaction.reactants), ("Products", reaction.products)):
+            side = SubElement(element, title)
             for name, count in counts.items():
                 SubElement(side, "SpeciesReference", id=name, stoichiometry=str(count))
     species = SubElement(model, "SpeciesList")
     for name, count in network.counts.items():
-        _filled(SubElement(species, "Species"), Id=name, InitialPopulation=count)
+        _with_children(SubElement(species, "Species"), Id=name, InitialPopulation=count)
     indent(model)
     return tostring(model, encoding="unicode") + "\n"
 
 
-def _law(step: PlainReaction) -> dict[str, str]:
+def _law_fields(reaction: PlainReaction) -> dict[str, str]:
     """Readers differ on whether the rate of `2 X -> Y` is halved, so that law is spelt out."""
-    if sum(step.reactants.values()) == len(step.reactants) <= 2:
-        return {"Type": "mass-action", "Rate": step.rate}
+    if sum(reaction.reactants.values()) == len(reaction.reactants) <= 2:
+        return {"Type": "mass-action", "Rate": reaction.rate}
     factors = [
         f"({name}-{taken})" if taken else name
-        for name, count in step.reactants.items()
+        for name, count in reaction.reactants.items()
         for taken in range(count)
     ]
-    return {"Type": "customized", "PropensityFunction": "*".join([step.rate, *factors])}
+    return {"Type": "customized", "PropensityFunction": "*".join([reaction.rate, *factors])}
 
 
-def _filled(element: Element, **children: object) -> Element:
+def _with_children(element: Element, **children: object) -> Element:
     for name, value in children.items():
         SubElement(element, name).text = str(value)
     return element

@@ -54,15 +54,17 @@ class _Axis:
             math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1
         )
         values = 10**marks if self.is_log else marks
-        return [(at, _number(value)) for at, value in zip(self.place(values), values, strict=True)]
+        return [
+            (at, _tick_label(value)) for at, value in zip(self.place(values), values, strict=True)
+        ]
 
 
 def chart(lines: Sequence[Line], x_label: str, title: str, *, is_log: bool = False) -> Markup:
     """The vertical axis includes 0. Points that are not finite are left out."""
     heights = [line.y for line in lines] + [n.band.ravel() for n in lines if n.band is not None]
     xs, ys = np.concatenate([line.x for line in lines]), np.concatenate([[0.0], *heights])
-    x = _axis(np.log10(xs) if is_log else xs, _LEFT, _RIGHT, is_log)
-    y = _axis(ys * 1.03, _BOTTOM, _TOP)
+    x = _axis_over(np.log10(xs) if is_log else xs, _LEFT, _RIGHT, is_log)
+    y = _axis_over(ys * 1.03, _BOTTOM, _TOP)
     parts = [
         tag("path", d=_path(x, y, np.r_[n.x, n.x[::-1]], np.r_[n.band[0], n.band[1, ::-1]]),
             fill=n.pen.colour, fill_opacity="0.18")
@@ -77,7 +79,7 @@ def chart(lines: Sequence[Line], x_label: str, title: str, *, is_log: bool = Fal
         parts.append(tag("text", label, x=_LEFT - 6, y=at + 4, text_anchor="end"))
         parts.append(tag("path", d=f"M{_LEFT} {at:.1f}h-3", stroke=GREY))
     parts.append(tag("path", d=f"M{_LEFT} {_TOP}V{_BOTTOM}", stroke=GREY))
-    return svg(_WIDTH, _HEIGHT, title, *parts, _horizontal(x, x_label, _BOTTOM))
+    return svg(_WIDTH, _HEIGHT, title, *parts, _x_axis(x, x_label, _BOTTOM))
 
 
 def legend(pens: Iterable[Pen]) -> Markup:
@@ -117,11 +119,11 @@ def heat_map(
         )
         for i, name in list(enumerate(rows))[:: math.ceil(13 / pitch)]
     )
-    axis = _horizontal(_Axis(0.0, t_end, left, _RIGHT), x_label, _TOP + height)
+    axis = _x_axis(_Axis(0.0, t_end, left, _RIGHT), x_label, _TOP + height)
     return svg(_WIDTH, height + 44, title, image, *labels, axis)
 
 
-def _axis(values: np.ndarray, start: float, end: float, is_log: bool = False) -> _Axis:
+def _axis_over(values: np.ndarray, start: float, end: float, is_log: bool = False) -> _Axis:
     known = values[np.abs(values) < 1e300]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     if high - low <= max(1e-9 * abs(high), 1e-300):
@@ -129,7 +131,7 @@ def _axis(values: np.ndarray, start: float, end: float, is_log: bool = False) ->
     return _Axis(low, high, start, end, is_log)
 
 
-def _horizontal(x: _Axis, label: str, y: float) -> Markup:
+def _x_axis(x: _Axis, label: str, y: float) -> Markup:
     parts = [tag("path", d=f"M{x.start} {y}H{x.end}", stroke=GREY)]
     for at, text in x.ticks():
         parts.append(tag("path", d=f"M{at:.1f} {y}v3", stroke=GREY))
@@ -146,7 +148,7 @@ def _path(x: _Axis, y: _Axis, xs: np.ndarray, ys: np.ndarray) -> Markup:
     return Markup("M" * int(known.any()) + " ".join(f"{a:.1f} {b:.1f}" for a, b in points))
 
 
-def _number(value: float) -> str:
+def _tick_label(value: float) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e5:
         return f"{value + 0.0:,.5g}"
     lead, exponent = f"{value:.2e}".split("e")

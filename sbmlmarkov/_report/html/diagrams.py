@@ -23,10 +23,10 @@ _MOST_STATES = 48
 _LONGEST_STATE_NAME = 7
 _EFFECT_COLOURS = {"activates": GREEN, "represses": VERMILION, "mixed": ORANGE, "makes": GREY}
 
-Node = tuple[str, str]  # "gene" or "regulator", and the id
+_Vertex = tuple[str, str]  # "gene" or "regulator", and the id
 
 
-def state_names(promoter: Promoter) -> tuple[list[str], str]:
+def state_labels(promoter: Promoter) -> tuple[list[str], str]:
     """Short names, and a clause that explains them if they are only the bound counts."""
     names = [state.removeprefix(f"P_{promoter.id}_") for state in promoter.states]
     regulators = sorted((n.partition("+")[0] for n in promoter.sites), key=len, reverse=True)
@@ -43,7 +43,7 @@ def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Mark
     """States are in columns, by the number of steps from the first."""
     if len(promoter.states) > _MOST_STATES:
         return note(f"{len(promoter.states)} states are too many to draw. See reactions.csv.")
-    columns = _columns(len(promoter.states), transitions)
+    columns = _state_columns(len(promoter.states), transitions)
     pitch, tallest = max(340 / max(len(columns), 2), 46), max(map(len, columns))
     width, height = max(pitch * len(columns), 340), max(54 * tallest + 10, 120)
     places = {
@@ -55,14 +55,14 @@ def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Mark
         for y, state in enumerate(column)
     }
     parts = []
-    for step in transitions:
-        start, end = places[step.origin], places[step.target]
+    for transition in transitions:
+        start, end = places[transition.origin], places[transition.target]
         along = (end - start) / abs(end - start)
         ends = start + along * (14 + 2.5j), end - along * (15 - 2.5j)
-        hint = tag("title", shortened(f"{step.reaction}: {infix(step.rate)}", 200))
+        hint = tag("title", shortened(f"{transition.reaction}: {infix(transition.rate)}", 200))
         parts.append(tag("g", hint, _arrow(*ends, 0.0, GREY, "arrow")))
     for state, (name, activity) in enumerate(
-        zip(state_names(promoter)[0], promoter.activities, strict=True)
+        zip(state_labels(promoter)[0], promoter.activities, strict=True)
     ):
         x, y = places[state].real, places[state].imag
         hint = tag("title", f"{promoter.states[state]}: activity {activity:.3g}")
@@ -72,7 +72,7 @@ def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Mark
     return svg(width, height, f"The states of {promoter.id}", *parts)
 
 
-def regulatory_graph(conversion: Conversion) -> tuple[Markup, int]:
+def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
     """The picture, and how many genes it shows."""
     promoters: list[Promoter] = []
     regulators: dict[str, None] = {}
@@ -83,12 +83,12 @@ def regulatory_graph(conversion: Conversion) -> tuple[Markup, int]:
         promoters, regulators = [*promoters, promoter], wider
     if not regulators:
         return Markup(), 0
-    made, edges = regulators_made(conversion, promoters), dict[tuple[Node, Node], str]()
+    made, edges = regulators_made(conversion, promoters), dict[tuple[_Vertex, _Vertex], str]()
     for promoter in promoters:
         gene = ("gene", promoter.id)
         edges |= {(("regulator", name), gene): how for name, how in promoter.regulators.items()}
         edges |= {(gene, ("regulator", name)): "makes" for name in made[promoter.id]}
-    nodes = _in_walking_order([("gene", p.id) for p in promoters], list(edges))
+    nodes = _depth_first([("gene", p.id) for p in promoters], list(edges))
     across, down = max(24 * len(nodes), 130), max(13 * len(nodes), 50)
     turns = (cmath.exp(2j * math.pi * index / len(nodes)) for index in range(len(nodes)))
     centre = complex(across + 70, down + 22)
@@ -113,7 +113,7 @@ def regulatory_graph(conversion: Conversion) -> tuple[Markup, int]:
     return svg(2 * centre.real, 2 * centre.imag, "The regulatory graph", *parts), len(promoters)
 
 
-def _columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
+def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
     columns, seen = [[0]], {0}
     while fresh := sorted({t.target for t in transitions if t.origin in columns[-1]} - seen):
         columns.append(fresh)
@@ -121,9 +121,9 @@ def _columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
     return columns + [[state] for state in range(count) if state not in seen]
 
 
-def _in_walking_order(genes: list[Node], edges: list[tuple[Node, Node]]) -> list[Node]:
+def _depth_first(genes: list[_Vertex], edges: list[tuple[_Vertex, _Vertex]]) -> list[_Vertex]:
     """Depth first, so that a loop of regulation is drawn as a ring."""
-    order: dict[Node, None] = {}
+    order: dict[_Vertex, None] = {}
     stack = [*(origin for origin, _ in edges), *reversed(genes)]
     while stack:
         if (node := stack.pop()) not in order:

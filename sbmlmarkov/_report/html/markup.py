@@ -11,16 +11,19 @@ MOST_ROWS = 60
 
 def table(header: Sequence[str], rows: Sequence[Iterable[object]], most: int = MOST_ROWS) -> Markup:
     return joined(
-        [tag("div", plain_table(header, rows[:most]), class_="table"), more(len(rows) - most)]
+        [
+            tag("div", plain_table(header, rows[:most]), class_="table"),
+            _overflow_note(len(rows) - most),
+        ]
     )
 
 
 def bullets(sentences: Sequence[str]) -> Markup:
     items = (tag("li", sentence) for sentence in sentences[:MOST_ROWS])
-    return joined([tag("ul", *items), more(len(sentences) - MOST_ROWS)])
+    return joined([tag("ul", *items), _overflow_note(len(sentences) - MOST_ROWS)])
 
 
-def more(count: int) -> Markup:
+def _overflow_note(count: int) -> Markup:
     return note(f"{count:,} more are in report.json.") if count > 0 else Markup()
 
 

@@ -12,7 +12,7 @@ from ..._validation.report import Report
 from ..._version import VERSION
 from ..summary import NAMES_NOTE, noise_settings, nothing_converted
 from . import results
-from .diagrams import regulatory_graph
+from .diagrams import regulation_diagram
 from .markup import bullets, note, section, table
 from .promoters import burst_parts, promoter_parts
 from .style import STYLE
@@ -46,22 +46,22 @@ def _page(conversion: Conversion, report: Report | None) -> str:
             f"A Markovian promoter model with {count:,} promoter{'s' * (count != 1)} and "
             f"{reactions:,} reactions, made by sbmlmarkov {VERSION}.{seed}"
         ),
-        _verdict(conversion, report),
+        _verdict_banner(conversion, report),
         *(results.cell_parts(source, report._exhibits) if report and report._exhibits else ()),
         *burst_parts(conversion),
         section("Warnings", bullets(conversion.warnings) if conversion.warnings else ""),
         section("Assumptions", bullets([*noise_settings(conversion), *conversion.assumptions])),
         section("Checks", *(results.check_parts(report) if report else ())),
         section("Promoters", *promoter_parts(conversion)),
-        section("Left as they are", _skipped(conversion)),
+        section("Left as they are", _skipped_list(conversion)),
         section("Regulatory graph", *_graph_parts(conversion)),
     ]
-    if report and (exhibits := report._exhibits):
+    if report and (plot_data := report._exhibits):
         body += [
-            section("Time courses", *results.course_parts(source, exhibits)),
-            section("Distributions", *results.distribution_parts(source, exhibits)),
-            section("Promoter states", *results.occupancy_parts(conversion, exhibits)),
-            section("Timings", *results.timing_parts(exhibits)),
+            section("Time courses", *results.course_parts(source, plot_data)),
+            section("Distributions", *results.distribution_parts(source, plot_data)),
+            section("Promoter states", *results.occupancy_parts(conversion, plot_data)),
+            section("Timings", *results.timing_parts(plot_data)),
         ]
     if labels := source.names.labels:
         rows = [(label, verbatim(identifier)) for identifier, label in labels.items()]
@@ -71,7 +71,7 @@ def _page(conversion: Conversion, report: Report | None) -> str:
     return f"<!doctype html>\n{page}\n"
 
 
-def _verdict(conversion: Conversion, report: Report | None) -> Markup:
+def _verdict_banner(conversion: Conversion, report: Report | None) -> Markup:
     if not conversion.promoters:
         status, word, sentence = "not-run", "No promoter.", nothing_converted(conversion.skipped)
     elif report is None:
@@ -84,13 +84,13 @@ def _verdict(conversion: Conversion, report: Report | None) -> Markup:
     return tag("div", tag("b", word), " ", sentence, id="verdict", class_=status)
 
 
-def _skipped(conversion: Conversion) -> Markup:
+def _skipped_list(conversion: Conversion) -> Markup:
     sentences = [f"{listing(entry.sources)}: {entry.reason}" for entry in conversion.skipped]
     return bullets(sentences) if sentences else Markup()
 
 
 def _graph_parts(conversion: Conversion) -> Iterator[Markup]:
-    picture, shown = regulatory_graph(conversion)
+    picture, shown = regulation_diagram(conversion)
     if picture:
         total = len(conversion.promoters)
         yield note(

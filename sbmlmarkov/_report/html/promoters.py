@@ -14,9 +14,16 @@ from ..._network.expressions import children
 from ..._network.infix import infix
 from ..._support.errors import listing
 from ..._support.html import joined, tag
-from ..summary import BURST_COLUMNS, BURST_NOTE, PROMOTER_COLUMNS, burst_row, promoter_row, titled
+from ..summary import (
+    BURST_COLUMNS,
+    BURST_NOTE,
+    PROMOTER_COLUMNS,
+    burst_row,
+    heading_for,
+    promoter_row,
+)
 from .charts import Line, Pen, chart, legend
-from .diagrams import state_diagram, state_names
+from .diagrams import state_diagram, state_labels
 from .markup import bullets, figure, gallery, note, table
 from .style import INK, ORANGE
 
@@ -48,25 +55,25 @@ def promoter_parts(conversion: Conversion) -> Iterator[Markup]:
     for promoter, regulation in zip(
         promoters[:_MOST_IN_DETAIL], conversion.regulations, strict=False
     ):
-        yield _card(conversion, promoter, regulation, transitions[promoter.id])
+        yield _promoter_card(conversion, promoter, regulation, transitions[promoter.id])
     if len(promoters) > _MOST_IN_DETAIL:
         yield note(f"The first {_MOST_IN_DETAIL} of {len(promoters):,} promoters are drawn.")
 
 
-def _card(
+def _promoter_card(
     conversion: Conversion,
     promoter: Promoter,
     regulation: Regulation,
     transitions: Sequence[Transition],
 ) -> Markup:
-    title, names = titled(conversion.source, promoter.id), conversion.source.names
+    title, names = heading_for(conversion.source, promoter.id), conversion.source.names
     rate = f" Switching rate {promoter.switching_rate:.3g}." if promoter.switching_rate else ""
     about = (
         f"Replaces {listing(promoter.sources)}, and makes {listing(promoter.products)}.{rate} "
         f"{promoter.switching_rate_origin}"
     )
     formulas = (
-        tag("pre", f"{output.producer}: {names.in_formula(_formula(output.term))}")
+        tag("pre", f"{output.producer}: {names.in_formula(_formula_text(output.term))}")
         for output in regulation.outputs[:_MOST_FORMULAS]
     )
     rest = len(regulation.outputs) - _MOST_FORMULAS
@@ -76,7 +83,7 @@ def _card(
     ]
     reasons = bullets([*promoter.evidence, *promoter.notes, *ranges])
     states = figure(
-        f"{len(promoter.states)} states{state_names(promoter)[1]}",
+        f"{len(promoter.states)} states{state_labels(promoter)[1]}",
         state_diagram(promoter, transitions),
     )
     return tag(
@@ -85,12 +92,12 @@ def _card(
         tag("p", about),
         *formulas,
         note(f"It has {rest} more terms.") if rest > 0 else "",
-        gallery([states, *_curves(conversion, promoter)]),
+        gallery([states, *_curve_figures(conversion, promoter)]),
         tag("details", tag("summary", "Why this is taken for a promoter"), reasons),
     )
 
 
-def _curves(conversion: Conversion, promoter: Promoter) -> Iterator[Markup]:
+def _curve_figures(conversion: Conversion, promoter: Promoter) -> Iterator[Markup]:
     known = promoter._curve.inputs()
     samples = conversion.samples[promoter.id]
     swept = {n: own[own > 0] for n, own in samples.items() if n in known and (own > 0).any()}
@@ -109,7 +116,7 @@ def _curves(conversion: Conversion, promoter: Promoter) -> Iterator[Markup]:
             yield figure(caption, joined([chart(lines, name, caption, is_log=True), legend(_PENS)]))
 
 
-def _formula(expression: Expr) -> str:
+def _formula_text(expression: Expr) -> str:
     stack = [expression]
     for _ in range(_LARGEST_FORMULA):
         stack += children(stack.pop())

@@ -8,12 +8,12 @@ from markupsafe import Markup
 from ..._conversion.conversion import Conversion
 from ..._network.network import Network
 from ..._support.html import joined, tag
-from ..._validation.inquiry import MEAN_FIELD, SOURCE, SOURCE_SSA
-from ..._validation.report import QUESTIONS, Check, Report, cells, shown
-from ..._validation.running.exhibits import Course, Exhibits
-from ..summary import titled
+from ..._validation.collector import MEAN_FIELD, SOURCE, SOURCE_SSA
+from ..._validation.report import QUESTIONS, Check, Report, as_text, cells
+from ..._validation.running.plot_data import CourseSummary, PlotData
+from ..summary import heading_for
 from .charts import Line, Pen, chart, heat_map, legend
-from .diagrams import state_names
+from .diagrams import state_labels
 from .markup import figure, gallery, note, table
 from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY
 
@@ -43,11 +43,11 @@ def check_parts(report: Report) -> Iterator[Markup]:
     for question, title in QUESTIONS.items():
         if checks := [check for check in report.checks if check.question == question]:
             yield tag("h3", title)
-            yield from map(_check, checks)
+            yield from map(_check_block, checks)
             yield note(_MEANINGS[question]) if question in _MEANINGS else Markup()
 
 
-def _check(check: Check) -> Markup:
+def _check_block(check: Check) -> Markup:
     parts = [tag("b", check.name), ": ", check.summary]
     if check.table and (check.question == "study" or check.name == "behaviour"):
         parts.append(table(*cells(check.table)))
@@ -57,8 +57,8 @@ def _check(check: Check) -> Markup:
     return tag("div", status, tag("div", *parts), class_="check")
 
 
-def cell_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
-    if not (cells := exhibits.cells):
+def cell_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
+    if not (cells := plot_data.single_runs):
         return
     pens = [Pen(f"cell {n}", colour) for n, colour in enumerate((BLUE, ORANGE, GREEN), start=1)]
 
@@ -68,7 +68,7 @@ def cell_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
         ]
         lines.append(Line(_PENS[SOURCE], cells.times, cells.source[name]))
         return figure(
-            titled(source, name), chart(lines, _time_label(source), f"Single cells: {name}")
+            heading_for(source, name), chart(lines, _time_label(source), f"Single cells: {name}")
         )
 
     about = note(f"Single cells by {cells.method} beside the source's ODE, in the source's units.")
@@ -77,10 +77,10 @@ def cell_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
     )
 
 
-def course_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
-    if not exhibits.courses:
+def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
+    if not plot_data.courses:
         return
-    time, methods = _time_label(source), next(iter(exhibits.courses.values()))
+    time, methods = _time_label(source), next(iter(plot_data.courses.values()))
     banded = [title for title in ("ssa", "hybrid", "multiscale") if title in methods][:2]
     drawn = [
         title for title in _PENS if title in (*banded, MEAN_FIELD, SOURCE) and title in methods
@@ -89,13 +89,13 @@ def course_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
     yield note(f"Values are in the source model's units.{bands}")
     yield legend(_PENS[title] for title in drawn)
 
-    def plot(name: str, courses: Mapping[str, Course]) -> Markup:
+    def plot(name: str, courses: Mapping[str, CourseSummary]) -> Markup:
         lines = [Line(_PENS[t], courses[t].times, courses[t].mean, courses[t].band) for t in drawn]
-        return figure(titled(source, name), chart(lines, time, f"The course of {name}"))
+        return figure(heading_for(source, name), chart(lines, time, f"The course of {name}"))
 
-    yield gallery(plot(name, courses) for name, courses in exhibits.courses.items())
+    yield gallery(plot(name, courses) for name, courses in plot_data.courses.items())
     if banded:
-        name = next(iter(exhibits.courses))
+        name = next(iter(plot_data.courses))
         yield tag("h3", f"Single runs of {name}")
         yield gallery(
             figure(
@@ -107,14 +107,16 @@ def course_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
         )
 
 
-def distribution_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
+def distribution_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
     figures, methods = [], []
-    for name, courses in exhibits.courses.items():
+    for name, courses in plot_data.courses.items():
         samples = {
             t: own.late[np.isfinite(own.late)] for t, own in courses.items() if own.late is not None
         }
         if samples and all(sample.size for sample in samples.values()):
-            edges = _edges(np.concatenate(list(samples.values())), exhibits.molecule.get(name, 0.0))
+            edges = _bin_edges(
+                np.concatenate(list(samples.values())), plot_data.one_molecule.get(name, 0.0)
+            )
             lines = [
                 Line(
                     _PENS[t],
@@ -124,38 +126,38 @@ def distribution_parts(source: Network, exhibits: Exhibits) -> Iterator[Markup]:
                 for t, own in samples.items()
             ]
             picture = chart(lines, name, f"The distribution of {name}")
-            figures.append(figure(titled(source, name), picture))
+            figures.append(figure(heading_for(source, name), picture))
             methods = list(samples)
     if figures:
         yield note("The share of samples in each bin, from the second half of the runs.")
         yield joined([legend(_PENS[title] for title in methods), gallery(figures)])
 
 
-def occupancy_parts(conversion: Conversion, exhibits: Exhibits) -> Iterator[Markup]:
+def occupancy_parts(conversion: Conversion, plot_data: PlotData) -> Iterator[Markup]:
     time = _time_label(conversion.source)
     figures = [
         figure(
-            p.id + state_names(p)[1],
+            p.id + state_labels(p)[1],
             heat_map(
                 shares.T,
-                state_names(p)[0],
-                exhibits.occupancy_end,
+                state_labels(p)[0],
+                plot_data.occupancy_end,
                 time,
                 f"The states of {p.id} over time",
             ),
         )
         for p in conversion.promoters
-        if (shares := exhibits.occupancies.get(p.id)) is not None
+        if (shares := plot_data.occupancies.get(p.id)) is not None
     ]
     if figures:
-        method = exhibits.occupancy_method
+        method = plot_data.occupancy_method
         yield note(f"The probability of each state by {method}, from white (0) to dark blue (1).")
         yield gallery(figures)
 
 
-def timing_parts(exhibits: Exhibits) -> Iterator[Markup]:
+def timing_parts(plot_data: PlotData) -> Iterator[Markup]:
     totals: dict[str, np.ndarray] = {}
-    for timing in exhibits.timings:
+    for timing in plot_data.timings:
         own = np.array([timing.runs, timing.compiling, timing.running])
         totals[timing.work] = totals.get(timing.work, 0.0) + own
     rows = [
@@ -164,7 +166,7 @@ def timing_parts(exhibits: Exhibits) -> Iterator[Markup]:
             f"{runs:,.0f}",
             f"{compiling:.1f}",
             f"{running:.2f}",
-            shown(1e3 * running / runs if runs else None),
+            as_text(1e3 * running / runs if runs else None),
         )
         for work, (runs, compiling, running) in totals.items()
     ]
@@ -172,7 +174,7 @@ def timing_parts(exhibits: Exhibits) -> Iterator[Markup]:
         yield table(("work", "runs", "compiling (s)", "running (s)", "a run (ms)"), rows)
 
 
-def _edges(values: np.ndarray, molecule: float) -> np.ndarray:
+def _bin_edges(values: np.ndarray, molecule: float) -> np.ndarray:
     """Each bin holds the same number of whole counts, or a count would make a comb."""
     low, high = np.quantile(values, [0.001, 0.995])
     width = max((high - low) / _BINS, 1e-3 * abs(high)) or molecule or 1.0

@@ -2,18 +2,18 @@
 
 from ..._conversion.conversion import Conversion, measure_curve_errors
 from ..._support.errors import listing
-from ..report import Check, Status
+from ..report import Check, CheckStatus
 
-ROUNDING = 1.001  # what a calibration that just meets the tolerance may be over it
+TOLERANCE_SLACK = 1.001  # what a calibration that just meets the tolerance may be over it
 
 
-def check_curves(conversion: Conversion, *, by_design: Status) -> Check:
+def check_curves(conversion: Conversion, *, by_design: CheckStatus) -> Check:
     """`by_design` is the status where only the user's own architectures miss the source."""
     errors, tolerance = measure_curve_errors(conversion), conversion.options.tolerance
-    off = [p for p in conversion.promoters if not errors[p.id] <= tolerance * ROUNDING]
+    off = [p for p in conversion.promoters if not errors[p.id] <= tolerance * TOLERANCE_SLACK]
     largest = max(errors.values(), default=0.0)
     named = listing(f"{p.id} ({percent(errors[p.id])})" for p in off)
-    status: Status
+    status: CheckStatus
     if not errors:
         status, summary = "not run", "No promoter was converted."
     elif not off:

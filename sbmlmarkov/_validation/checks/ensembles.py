@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 
 from ..._support.errors import listing
-from ..measuring.agreement import Agreement, compare
+from ..measuring.agreement import Agreement, compare_ensembles
 from ..measuring.behaviour import Behaviour
 from ..measuring.measures import measure, standard_errors
-from ..report import Check, Status, shown
+from ..report import Check, CheckStatus, as_text
 from ..running.budget import NotRunError
+from ..running.observables import Observables
 from ..running.runner import Ensemble
-from ..running.watched import Watched
 
 FEWEST_REFERENCE_RUNS = 32
 
 
 def check_method(
-    method: str, ensemble: Ensemble, ssa: Ensemble, watched: Watched, *, is_timed: bool
+    method: str, ensemble: Ensemble, ssa: Ensemble, observables: Observables, *, is_timed: bool
 ) -> Check:
     """Without timing, the check is the same on every machine."""
-    agreement = _compared(ensemble, ssa, watched)
+    agreement = _agreement(ensemble, ssa, observables)
     speed_up = ssa.seconds_per_run / max(ensemble.seconds_per_run, 1e-9)
     pace = f", at {speed_up:.3g} times its speed" if is_timed else ""
-    status, summary = _described(agreement, watched, method, f"SSA{pace}")
-    values = _values(agreement, ssa) | ({"speed_up": speed_up} if is_timed else {})
+    status, summary = _describe_agreement(agreement, observables, method, f"SSA{pace}")
+    values = _headline_values(agreement, ssa) | ({"speed_up": speed_up} if is_timed else {})
     return Check(
         name=method,
         question="methods",
@@ -37,32 +37,34 @@ def check_method(
 
 
 def check_without_ssa(
-    method: str, ensemble: Ensemble, multiscale: Ensemble, watched: Watched, reason: str
+    method: str, ensemble: Ensemble, multiscale: Ensemble, observables: Observables, reason: str
 ) -> Check:
     """The next best comparison, which cannot show that a method stands in for SSA."""
-    agreement = _compared(ensemble, multiscale, watched)
-    _, summary = _described(agreement, watched, method, "multiscale")
+    agreement = _agreement(ensemble, multiscale, observables)
+    _, summary = _describe_agreement(agreement, observables, method, "multiscale")
     return Check(
         name=method,
         question="methods",
         status="not run",
         summary=f"{reason} Meanwhile, {summary}",
-        values=_values(agreement, multiscale) | {"reference": "multiscale"},
+        values=_headline_values(agreement, multiscale) | {"reference": "multiscale"},
         table=agreement.variables,
     )
 
 
-def check_promoter_noise(ssa: Ensemble, with_hill_terms: Ensemble, watched: Watched) -> Check:
-    agreement = _compared(ssa, with_hill_terms, watched)
-    status, summary = _described(
-        agreement, watched, "SSA with promoters", "SSA with the source's rate laws"
+def check_promoter_noise(
+    ssa: Ensemble, with_hill_terms: Ensemble, observables: Observables
+) -> Check:
+    agreement = _agreement(ssa, with_hill_terms, observables)
+    status, summary = _describe_agreement(
+        agreement, observables, "SSA with promoters", "SSA with the source's rate laws"
     )
     return Check(
         name="promoter noise",
         question="switching",
         status=status,
         summary=summary,
-        values=_values(agreement, with_hill_terms),
+        values=_headline_values(agreement, with_hill_terms),
         table=agreement.variables,
     )
 
@@ -80,7 +82,7 @@ def check_behaviour(
         measured[title] = {n: {"value": v, "standard_error": errors.get(n)} for n, v in own.items()}
     last = next((row for row in table if row["method"] == "ssa"), table[0])
     figures = [
-        f"{name} {shown(value)}" for name, value in list(last.items())[2:] if np.isfinite(value)
+        f"{name} {as_text(value)}" for name, value in list(last.items())[2:] if np.isfinite(value)
     ]
     return Check(
         name="behaviour",
@@ -93,7 +95,7 @@ def check_behaviour(
     )
 
 
-def _compared(ensemble: Ensemble, reference: Ensemble, watched: Watched) -> Agreement:
+def _agreement(ensemble: Ensemble, reference: Ensemble, observables: Observables) -> Agreement:
     if reference.runs < FEWEST_REFERENCE_RUNS:
         raise NotRunError(
             f"Only {reference.runs} runs of the reference fitted in the time, and two ensembles "
@@ -105,12 +107,18 @@ def _compared(ensemble: Ensemble, reference: Ensemble, watched: Watched) -> Agre
         n for e in (ensemble, reference) for n, v in e.values.items() if not np.isfinite(v).all()
     ]:
         raise NotRunError(f"{listing(dict.fromkeys(bad))} is not a finite number in some runs.")
-    return compare(ensemble, reference, watched)
+    return compare_ensembles(ensemble, reference, observables)
 
 
-def _described(agreement: Agreement, watched: Watched, one: str, other: str) -> tuple[Status, str]:
+def _describe_agreement(
+    agreement: Agreement, observables: Observables, one: str, other: str
+) -> tuple[CheckStatus, str]:
     compared = len(agreement.variables)
-    scope = f", {compared} of {compared + watched.left_out} variables" if watched.left_out else ""
+    scope = (
+        f", {compared} of {compared + observables.left_out} variables"
+        if observables.left_out
+        else ""
+    )
     basis = f"({agreement.runs} runs each{scope})"
     if agreement.broken:
         faults = (f"{name} ({', '.join(own[:2])})" for name, own in agreement.broken.items())
@@ -123,7 +131,7 @@ def _described(agreement: Agreement, watched: Watched, one: str, other: str) -> 
     return "passed", f"{one} agrees with {other} {basis}."
 
 
-def _values(agreement: Agreement, reference: Ensemble) -> dict[str, object]:
+def _headline_values(agreement: Agreement, reference: Ensemble) -> dict[str, object]:
     rows = agreement.variables
     farthest = max(rows, key=lambda row: row["distance"])
     correlations = [row["correlation"] for row in rows if np.isfinite(row["correlation"])]

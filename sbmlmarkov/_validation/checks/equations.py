@@ -18,16 +18,16 @@ from ..._network.operators import ONE, TIME, ZERO, symbol
 from ..._network.valuation import Point, valuation_of
 from ..._simulation.results.result import Result
 from ..._support.errors import listing
-from ..report import Check, Status
-from ..running.watched import free_variables
-from .curves import ROUNDING, percent
+from ..report import Check, CheckStatus
+from ..running.observables import free_variables
+from .curves import TOLERANCE_SLACK, percent
 
 _ARITHMETIC = 1e-7  # relative to the largest term
 _MOST_MOMENTS = 334
 _MOST_WORK = 2e7  # moments times the cubes of the numbers of states
 
 
-def check_equations(conversion: Conversion, *, by_design: Status) -> Check:
+def check_equations(conversion: Conversion, *, by_design: CheckStatus) -> Check:
     pilot = conversion.pilot
     work = sum(len(promoter.states) ** 3 + 100 for promoter in conversion.promoters) + 1
     count = min(int(np.clip(_MOST_WORK / work, 12, _MOST_MOMENTS)), len(pilot.times))
@@ -37,15 +37,15 @@ def check_equations(conversion: Conversion, *, by_design: Status) -> Check:
         for name in (TIME.name, *free_variables(conversion.source))
     }
     # A moment can fall on the very edge of a switch, where rounding decides.
-    faults = dict(_Comparison(conversion, levels, None).faults(excused=min(count // 10, 1)))
-    designed = {
+    faults = dict(_EquationComparison(conversion, levels, None).faults(excused=min(count // 10, 1)))
+    own_designs = {
         f"the rate of change of {name}"
         for promoter in conversion.promoters
         if not promoter.calibrated
         for name in promoter._curve.fluxes
     }
     if faults:
-        status = by_design if faults.keys() <= designed else "failed"
+        status = by_design if faults.keys() <= own_designs else "failed"
         named = listing(f"{what} ({percent(gap)})" for what, gap in faults.items())
         summary = f"With the promoters at equilibrium, these differ from the source's: {named}."
     else:
@@ -70,12 +70,12 @@ def satisfies_source(conversion: Conversion, solution: Result) -> bool:
         return False
     levels = {name: solution[name][0] for name in free_variables(conversion.source)}
     states = {name: solution[name][0] for name in chain_of_states(conversion.counted.network)}
-    comparison = _Comparison(conversion, levels | {TIME.name: solution.time}, states)
+    comparison = _EquationComparison(conversion, levels | {TIME.name: solution.time}, states)
     # Just after a step of an input, even a fast promoter lags.
     return not any(comparison.faults(excused=len(solution.time) // 20))
 
 
-class _Comparison:
+class _EquationComparison:
     def __init__(
         self, conversion: Conversion, levels: Mapping[str, Any], states: Mapping[str, Any] | None
     ) -> None:
@@ -107,13 +107,13 @@ class _Comparison:
             wanted = np.float64(self._sides.source.initial[name])
             found = start[name] / start.evaluate(self._scale(name))
             yield f"the initial value of {name}", wanted, found, 0.0, abs(wanted)
-        for what, old, new, scale in self._formulas():
+        for what, old, new, scale in self._formula_pairs():
             wanted = self._source.evaluate(old)
             found = self._converted.evaluate(new) / self._converted.evaluate(scale)
             terms = old.args if old.is_Add else (old,)
             yield what, wanted, found, 0.0, sum(abs(self._source.evaluate(t)) for t in terms)
 
-    def _formulas(self) -> Iterator[tuple[str, Expr, Expr, Expr]]:
+    def _formula_pairs(self) -> Iterator[tuple[str, Expr, Expr, Expr]]:
         source, missing = self._conversion.source, ZERO * np.nan
         for rule in source.assignment_rules:
             name = rule.variable
@@ -143,10 +143,10 @@ class _Comparison:
                     abs(self._source.evaluate(a) * self._source.evaluate(b)) for a, b in flux.source
                 )
                 regulated[name] = sum(sizes, regulated.get(name, self._zero))
-        old = _terms(conversion.source, self._source, set())
-        new = _terms(self._network, self._converted, transition_ids(self._network))
+        old = _rate_terms(conversion.source, self._source, set())
+        new = _rate_terms(self._network, self._converted, transition_ids(self._network))
         ruled = {rule.variable for rule in conversion.source.rate_rules}
-        coupled = _coupled(self._network, _added_species(conversion))
+        coupled = _changed_by_readers_of(self._network, _added_species(conversion))
         for name in free_variables(conversion.source):
             if name in coupled:
                 continue
@@ -156,7 +156,7 @@ class _Comparison:
             size = np.fmax(sum(map(abs, wanted), self._zero), sum(map(abs, terms), self._zero))
             # Far below its peak a term hardly matters, and may be outside the calibrated range.
             peak = np.max(own[np.isfinite(own)], initial=0.0)
-            allowed = conversion.options.tolerance * ROUNDING * (own + 0.1 * peak)
+            allowed = conversion.options.tolerance * TOLERANCE_SLACK * (own + 0.1 * peak)
             what = f"the rate of change of {name}"
             yield what, sum(wanted, self._zero), sum(terms, self._zero), allowed, np.fmax(size, own)
 
@@ -171,7 +171,7 @@ def _stationary_counts(
     return counts
 
 
-def _terms(network: Network, point: Point, skipped: set[str]) -> dict[str, list[Any]]:
+def _rate_terms(network: Network, point: Point, skipped: set[str]) -> dict[str, list[Any]]:
     """By variable: what each reaction or rule adds to it in a unit of time."""
     terms = {rule.variable: [point.evaluate(rule.expression)] for rule in network.rate_rules}
     for reaction in network.reactions:
@@ -189,7 +189,7 @@ def _added_species(conversion: Conversion) -> set[str]:
     return {species.id for species in network.species if species.id not in known}
 
 
-def _coupled(network: Network, species: set[str]) -> set[str]:
+def _changed_by_readers_of(network: Network, species: set[str]) -> set[str]:
     reactions = network.reactions if species else ()
     reading = (r for r in reactions if not species.isdisjoint(identifiers(r.rate)))
     return {name for reaction in reading for name in network.changes(reaction)}

@@ -24,14 +24,14 @@ class Remedy:
     changes: dict[str, Any]  # to the options, as keywords of `convert`
     drops_own_rates: bool = False  # those that the config gives single promoters
 
-    def typed(self) -> str:
+    def as_typed(self) -> str:
         """The changes as the reader would type them."""
         return options(self.changes) + ", and no rates for single promoters" * self.drops_own_rates
 
     @wording_for(terminal=True)
     def flags(self) -> str:
         """The changes as the command takes them, which is how `report.json` stores them."""
-        return self.typed()
+        return self.as_typed()
 
     def options(self, given: Options) -> Options:
         if self.cause != "molecules":

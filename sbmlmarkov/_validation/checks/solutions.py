@@ -10,9 +10,9 @@ from ..._support.display import option
 from ..._support.errors import listing
 from ..measuring.behaviour import Behaviour
 from ..measuring.measures import MAIN_MEASURES, measure
-from ..report import Check, Status
+from ..report import Check, CheckStatus
+from ..running.observables import free_variables
 from ..running.runner import Runner, window_starts
-from ..running.watched import free_variables
 from .curves import percent
 from .equations import satisfies_source
 
@@ -24,13 +24,13 @@ _SWITCHES_IN_A_RUN = 1e5  # at the least, however slow the rate that the user ch
 
 
 @dataclass(frozen=True)
-class Gap:
+class SolutionGap:
     size: float  # the mean over the worst window of time, as a share of the variable's peak
     variable: str
-    parts_at: float  # the start of the first window that is over `LARGEST_GAP`
+    diverges_at: float  # the start of the first window that is over `LARGEST_GAP`
 
 
-def gap_between(source: Result, converted: Result, names: list[str]) -> Gap:
+def gap_between(source: Result, converted: Result, names: list[str]) -> SolutionGap:
     """Time may stretch by 1%, so that a period within 1% does not add up to a gap in phase."""
     times = source.time[source.time <= source.time[-1] / _STRETCHES[-1]]
     starts = window_starts(len(times))
@@ -47,11 +47,11 @@ def gap_between(source: Result, converted: Result, names: list[str]) -> Gap:
     best = gaps[gaps.max(axis=(1, 2)).argmin()]
     first = (best.max(axis=0) > LARGEST_GAP).argmax()
     variable = names[best.max(axis=1).argmax()] if names else ""
-    return Gap(float(best.max()), variable, float(times[starts[first]]))
+    return SolutionGap(float(best.max()), variable, float(times[starts[first]]))
 
 
 def check_fast_limit(
-    runner: Runner, source: Result, equations: Check, seconds: float, *, by_design: Status
+    runner: Runner, source: Result, equations: Check, seconds: float, *, by_design: CheckStatus
 ) -> Check:
     conversion, t_end = runner.conversion, float(source.time[-1])
     names, limit = (
@@ -71,10 +71,10 @@ def check_fast_limit(
         gap = gap_between(source, fast, names)
 
     apart = (
-        f"With fast switching the solution leaves the source's from time {gap.parts_at:.3g} on, by "
-        f"up to {percent(gap.size)} of the peak of {gap.variable}"
+        f"With fast switching the solution leaves the source's from time {gap.diverges_at:.3g} on, "
+        f"by up to {percent(gap.size)} of the peak of {gap.variable}"
     )
-    status: Status
+    status: CheckStatus
     if gap.size <= limit:
         status = "passed"
         summary = (

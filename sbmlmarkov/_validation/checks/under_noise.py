@@ -24,22 +24,22 @@ from ..measuring.behaviour import Behaviour
 from ..measuring.departures import (
     LEVEL_LIMIT,
     PERIOD_LIMIT,
-    Measured,
-    Verdict,
+    Departure,
+    NoiseVerdict,
     compare_with_source,
     needs_more_runs,
     verdict_of,
 )
 from ..report import UNDER_NOISE, Check
 from ..running.budget import NotRunError
-from ..running.exhibits import Cells
+from ..running.plot_data import SingleRuns
 from ..running.runner import LANES, Runner
 from .remedies import Remedy, faster_promoters, more_molecules
 
 _POINTS = 1001
 _MOST_PRODUCTS = 100
 _TRIAL_RUNS = 16
-_NOTHING = 1e-4  # molecules, on average
+_NEGLIGIBLE_COUNT = 1e-4  # molecules, on average
 _SHOWN_VARIABLES, _SHOWN_CELLS = 4, 3
 _IDLE = "no gene makes anything, and none does in the source"
 _CAUSES = {
@@ -50,7 +50,7 @@ _CAUSES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Allowance:
+class WorkLimit:
     """How much work the check may do. Nominal seconds are those of `Costs`."""
 
     runs: int
@@ -59,23 +59,23 @@ class Allowance:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _RemedyTrial:
     remedy: Remedy
     gap: float  # the largest, in units of its limit
 
 
 def check_under_noise(
-    runner: Runner, behaviour: Behaviour, t_end: float, allowance: Allowance
-) -> tuple[Check, Cells]:
-    comparison = _Comparison(runner, behaviour, t_end, allowance)
+    runner: Runner, behaviour: Behaviour, t_end: float, limit: WorkLimit
+) -> tuple[Check, SingleRuns]:
+    comparison = _NoiseComparison(runner, behaviour, t_end, limit)
     choice = comparison.costs(runner.problem).choose()
-    runs, measured = comparison.sampled(runner.problem, choice, UNDER_NOISE, allowance.runs)
+    runs, departures = comparison.sample(runner.problem, choice, UNDER_NOISE, limit.runs)
     made = len(next(iter(runs.values())))
-    verdict, worst = verdict_of(measured), sorted(measured, key=lambda entry: -entry.gap)
-    trials = comparison.trials(choice) if verdict == "lost" else []
+    verdict, worst = verdict_of(departures), sorted(departures, key=lambda entry: -entry.gap)
+    trials = comparison.try_remedies(choice) if verdict == "lost" else []
     cause = _cause(trials, worst[0].gap)
     is_idle = not any(own.any() for own in (*comparison.source.values(), *runs.values()))
-    finding = _IDLE if is_idle else _finding(verdict, worst)
+    finding = _IDLE if is_idle else _describe_departures(verdict, worst)
     advice = _advice(trials, cause, runner.conversion) if verdict == "lost" else ""
     left_out = len(comparison.all_products) - len(comparison.products)
     scope = f", for the first {len(comparison.products)} products" * (left_out > 0)
@@ -104,24 +104,24 @@ def check_under_noise(
                 for t in trials
             ],
         },
-        table=[_row(entry, runs[entry.variable]) for entry in measured],
+        table=[_departure_row(entry, runs[entry.variable]) for entry in departures],
     )
     names = list(dict.fromkeys([*(m.variable for m in worst if m.verdict == "lost"), *runs]))
-    cells = Cells(
+    single_runs = SingleRuns(
         method=choice.method,
         times=comparison.times,
         source={name: comparison.source[name] for name in names[:_SHOWN_VARIABLES]},
         runs={name: runs[name][:_SHOWN_CELLS].copy() for name in names[:_SHOWN_VARIABLES]},
     )
-    return check, cells
+    return check, single_runs
 
 
-class _Comparison:
+class _NoiseComparison:
     def __init__(
-        self, runner: Runner, behaviour: Behaviour, t_end: float, allowance: Allowance
+        self, runner: Runner, behaviour: Behaviour, t_end: float, limit: WorkLimit
     ) -> None:
         conversion, self._runner = runner.conversion, runner
-        self._behaviour, self._allowance = behaviour, allowance
+        self._behaviour, self._limit = behaviour, limit
         self._settings = Settings(method="auto", t_end=t_end, points=_POINTS)
         self.times = self._settings.times
         made = dict.fromkeys(
@@ -137,35 +137,37 @@ class _Comparison:
             self.source = {name: pilot.values[name] for name in names}
         else:
             solved = runner.solve(
-                "the source ODE", runner.source, t_end, allowance.seconds, points=_POINTS
+                "the source ODE", runner.source, t_end, limit.seconds, points=_POINTS
             )
             self.source = {name: solved[name][0] for name in names}
 
     def costs(self, problem: Problem) -> Costs:
         reactions = len(problem.network.reactions)
-        self._runner.require_preparation(reactions, self._allowance.seconds, UNDER_NOISE)
+        self._runner.require_preparation(reactions, self._limit.seconds, UNDER_NOISE)
         try:
             return Costs(problem, self._settings)
         except SbmlMarkovError as error:
             raise NotRunError(str(error)) from None
 
-    def sampled(
+    def sample(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int
-    ) -> tuple[dict[str, np.ndarray], list[Measured]]:
+    ) -> tuple[dict[str, np.ndarray], list[Departure]]:
         """Runs and their measures, with three times as many more if those are too near a limit."""
-        runs = self._runs(problem, choice, title, wanted)
-        if needs_more_runs(measured := self.measured(runs)):
+        runs = self._run_ensemble(problem, choice, title, wanted)
+        if needs_more_runs(departures := self._compare(runs)):
             with suppress(NotRunError):
-                more = self._runs(problem, choice, f"{title}, more runs", 3 * wanted, effort=3)
+                more = self._run_ensemble(
+                    problem, choice, f"{title}, more runs", 3 * wanted, effort=3
+                )
                 runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
-                measured = self.measured(runs)
-        return runs, measured
+                departures = self._compare(runs)
+        return runs, departures
 
-    def _runs(
+    def _run_ensemble(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int, effort: float = 1.0
     ) -> dict[str, np.ndarray]:
         """By variable, as many of the wanted runs as the allowance has room for."""
-        room = effort * self._allowance.nominal_seconds / max(choice.seconds, 1e-9)
+        room = effort * self._limit.nominal_seconds / max(choice.seconds, 1e-9)
         if room < LANES / 4:
             raise NotRunError(
                 f"A run to time {self.times[-1]:g} would take about {choice.seconds:.2g} s by any "
@@ -176,7 +178,7 @@ class _Comparison:
         ensemble = self._runner.ensemble(
             title,
             settings,
-            self._allowance.seconds,
+            self._limit.seconds,
             problem=problem,
             setup=choice.setup,
             only=tuple(self.source),
@@ -185,8 +187,8 @@ class _Comparison:
             raise NotRunError(f"{listing(bad)} is not a finite number in some runs.")
         return dict(ensemble.values)
 
-    def measured(self, runs: Mapping[str, np.ndarray]) -> list[Measured]:
-        measured = compare_with_source(
+    def _compare(self, runs: Mapping[str, np.ndarray]) -> list[Departure]:
+        departures = compare_with_source(
             self._behaviour, self.products, self.times, self.source, runs
         )
         # A gene that is off in the source and in every run agrees, though the ratio is 0.
@@ -194,21 +196,21 @@ class _Comparison:
             replace(m, source=0.0)
             if m.measure == "mean"
             and not m.noisy
-            and m.source * self._molecules(m.variable) < _NOTHING
+            and m.source * self._size_of(m.variable) < _NEGLIGIBLE_COUNT
             else m
-            for m in measured
+            for m in departures
         ]
 
-    def _molecules(self, name: str) -> float:
+    def _size_of(self, name: str) -> float:
         """In one unit of the variable."""
-        return 1 / self._runner.watched.molecule.get(name, 1e-300)
+        return 1 / self._runner.observables.one_molecule.get(name, 1e-300)
 
-    def trials(self, choice: MethodChoice) -> list[_Trial]:
-        conversion, trials = self._runner.conversion, list[_Trial]()
+    def try_remedies(self, choice: MethodChoice) -> list[_RemedyTrial]:
+        conversion, trials = self._runner.conversion, list[_RemedyTrial]()
 
         def closes(remedy: Remedy) -> bool:
             with suppress(SbmlMarkovError):  # it could not be run, so nothing is said of it
-                trials.append(self._trial(remedy, choice))
+                trials.append(self._try_remedy(remedy, choice))
                 return trials[-1].gap <= 1
             return False
 
@@ -220,9 +222,9 @@ class _Comparison:
             closes(faster[-1] + more[-1])
         return trials
 
-    def _trial(self, remedy: Remedy, choice: MethodChoice) -> _Trial:
+    def _try_remedy(self, remedy: Remedy, choice: MethodChoice) -> _RemedyTrial:
         conversion = self._runner.conversion
-        self._runner.budget.require(1.0, remedy.typed())
+        self._runner.budget.require(1.0, remedy.as_typed())
         options = remedy.options(conversion.options)
         problem = Problem.converted(convert_network(conversion.source, options, conversion.pilot))
         costs = self.costs(problem)
@@ -230,23 +232,23 @@ class _Comparison:
         chosen = costs.like(choice) if remedy.cause == "promoters" else costs.choose()
         if len(chosen.averaged) > len(choice.averaged):
             raise NotRunError("It would take promoter noise away as well.")
-        measured = self.sampled(problem, chosen, f"a trial of {remedy.typed()}", _TRIAL_RUNS)[1]
-        return _Trial(remedy, max(entry.gap for entry in measured))
+        departures = self.sample(problem, chosen, f"a trial of {remedy.as_typed()}", _TRIAL_RUNS)[1]
+        return _RemedyTrial(remedy, max(entry.gap for entry in departures))
 
 
-def _finding(verdict: Verdict, measured: list[Measured]) -> str:
-    """`measured` has the largest gap first."""
+def _describe_departures(verdict: NoiseVerdict, departures: list[Departure]) -> str:
+    """`departures` has the largest gap first."""
     if verdict != "kept":
-        return listing((str(entry) for entry in measured if entry.verdict == verdict), 2)
-    farthest = max(max(m.ratio, 1 / m.ratio) for m in measured if m.measure == "mean")
+        return listing((str(entry) for entry in departures if entry.verdict == verdict), 2)
+    farthest = max(max(m.ratio, 1 / m.ratio) for m in departures if m.measure == "mean")
     others = (
-        f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}" for m in measured if m.measure != "mean"
+        f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}" for m in departures if m.measure != "mean"
     )
     levels = f"every gene product's mean is within {farthest:.2f} times the source's"
     return "; ".join([levels, *others])
 
 
-def _cause(trials: list[_Trial], gap: float) -> str | None:
+def _cause(trials: list[_RemedyTrial], gap: float) -> str | None:
     """What the closing trial removed, or else what the one that got nearest did."""
     if closing := [trial.remedy.cause for trial in trials if trial.gap <= 1]:
         return closing[0]
@@ -254,9 +256,9 @@ def _cause(trials: list[_Trial], gap: float) -> str | None:
     return nearest.remedy.cause if nearest and nearest.gap < 0.7 * gap else None
 
 
-def _advice(trials: list[_Trial], cause: str | None, conversion: Conversion) -> str:
-    closing = [trial.remedy.typed() for trial in trials if trial.gap <= 1]
-    tried = " or ".join(trial.remedy.typed() for trial in trials)
+def _advice(trials: list[_RemedyTrial], cause: str | None, conversion: Conversion) -> str:
+    closing = [trial.remedy.as_typed() for trial in trials if trial.gap <= 1]
+    tried = " or ".join(trial.remedy.as_typed() for trial in trials)
     if cause and closing:
         return f" {_CAUSES[cause]}. This was tried and closes the gap: {' or '.join(closing)}."
     if cause:
@@ -283,7 +285,7 @@ def _other_cause(conversion: Conversion) -> str:
     return "The source may start at the edge between two behaviours, where any noise decides."
 
 
-def _row(entry: Measured, runs: np.ndarray) -> dict[str, object]:
+def _departure_row(entry: Departure, runs: np.ndarray) -> dict[str, object]:
     level = abs(runs.mean())
     return {
         "measure": entry.measure,

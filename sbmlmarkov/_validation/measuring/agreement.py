@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..running.observables import Observables
 from ..running.runner import WINDOWS, Ensemble, window_starts
-from ..running.watched import Watched
 
 LEAST_CORRELATION = 0.95
 LARGEST_CV_GAP = 0.2
@@ -57,20 +57,24 @@ class _Halves:
         return [own[: self.runs].mean(axis=0, keepdims=True), *halves]
 
 
-def compare(ensemble: Ensemble, reference: Ensemble, watched: Watched) -> Agreement:
+def compare_ensembles(
+    ensemble: Ensemble, reference: Ensemble, observables: Observables
+) -> Agreement:
     halves = _Halves(ensemble.runs, reference.runs)
     rows, kappas, broken, unsure = [], {}, {}, []
     with np.errstate(all="ignore"):
         for name, values in ensemble.values.items():
-            molecule = watched.molecule.get(name, 0.0)
-            row, faults, is_shown = _variable(halves, values, reference.values[name], molecule)
+            molecule = observables.one_molecule.get(name, 0.0)
+            row, faults, is_shown = _compare_variable(
+                halves, values, reference.values[name], molecule
+            )
             verdict = "differs" if faults else "agrees" if is_shown else "too few runs"
             rows.append({"variable": name, **row, "verdict": verdict})
             broken[name] = faults
             unsure += [name] if verdict == "too few runs" else []
         for name in (own for own in ensemble.occupancies if own in reference.occupancies):
             sides = ensemble.window_occupancies[name], reference.window_occupancies[name]
-            discord = _statistic(_discord, halves.means(*sides))
+            discord = _statistic(_state_disagreement, halves.means(*sides))
             kappas[name], title = 1 - discord.value, f"the promoter of {name}"
             if kappas[name] <= LEAST_STATE_AGREEMENT and discord.is_beyond_chance:
                 broken[title] = [f"state agreement {kappas[name]:.2f}"]
@@ -79,7 +83,7 @@ def compare(ensemble: Ensemble, reference: Ensemble, watched: Watched) -> Agreem
     return Agreement(halves.runs, rows, kappas, {n: f for n, f in broken.items() if f}, unsure)
 
 
-def _variable(
+def _compare_variable(
     halves: _Halves, own: np.ndarray, reference: np.ndarray, molecule: float
 ) -> tuple[dict[str, float], list[str], bool]:
     """The measures, the criteria that are broken, and whether all are shown to be met."""
@@ -98,7 +102,7 @@ def _variable(
     is_noisy = max(deviations[0][0], deviations[1].mean()) > 3 * floor
     if is_noisy:
         histograms = _histograms(own[: halves.runs], reference, max(molecule, floor))
-        distance = _statistic(_distance, halves.means(*histograms))
+        distance = _statistic(_kolmogorov_distance, halves.means(*histograms))
     else:
         distance = _Statistic(0.0, 0.0, False)
     excess = np.sqrt(max(distance.value**2 - distance.baseline**2, 0.0))
@@ -145,13 +149,13 @@ def _decorrelation(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return 1 - np.nan_to_num((one * other).sum(axis=1) / norms)
 
 
-def _distance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _kolmogorov_distance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Kolmogorov's, as the root mean square over the windows."""
     largest = np.abs(np.cumsum(one - other, axis=-1)).max(axis=-1)
     return np.sqrt((largest**2).mean(axis=-1))
 
 
-def _discord(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _state_disagreement(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """1 - Cohen's kappa of the closest pairing of two ensembles' states, window by window."""
     disagreement = 1 - np.minimum(one, other).sum(axis=-1).mean(axis=-1)
     by_chance = 1 - (one.mean(axis=1) * other.mean(axis=1)).sum(axis=-1)

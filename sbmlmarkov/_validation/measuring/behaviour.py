@@ -7,7 +7,7 @@ import numpy as np
 from ..._conversion.conversion import Conversion
 from ..._equations.courses import Kind, cycle_of, kind_of, turning_points
 from ..._support.numbers import significant
-from ..running.watched import Watched
+from ..running.observables import Observables
 
 _BY_RANK: tuple[Kind, ...] = ("oscillation", "damped oscillation", "pulse", "settling")
 _HORIZONS_TO_SEE_SWITCHES = 50
@@ -29,16 +29,18 @@ class Behaviour:
         return self.t_end * (_HORIZONS_TO_SEE_SWITCHES if self.kind == "bistability" else 1)
 
 
-def detect(conversion: Conversion, watched: Watched) -> Behaviour:
+def behaviour_in_pilot(conversion: Conversion, observables: Observables) -> Behaviour:
     """From the source's pilot run, which cannot show a second stable state."""
     pilot, found = conversion.pilot, []
-    for name in (*watched.regulators, *watched.products) or watched.variables:
+    for name in (*observables.regulators, *observables.products) or observables.variables:
         course = np.broadcast_to(pilot.values[name], pilot.times.shape)
         if np.isfinite(course).all():
             kind = kind_of(course)
             # A cycle is cleanest in a regulator, and a response is read from a product.
-            preferred = watched.products if kind == "settling" else watched.regulators
-            swing = (np.ptp(course) + 1e-3 * abs(course[-1])) / watched.molecule.get(name, np.inf)
+            preferred = observables.products if kind == "settling" else observables.regulators
+            swing = (np.ptp(course) + 1e-3 * abs(course[-1])) / observables.one_molecule.get(
+                name, np.inf
+            )
             found.append((_BY_RANK.index(kind), name not in preferred, -swing, name, kind, course))
     if not found:
         return Behaviour("settling", "", pilot.horizon)

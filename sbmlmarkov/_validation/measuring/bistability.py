@@ -13,7 +13,7 @@ from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..running.budget import NotRunError
 from ..running.runner import Runner
-from .behaviour import Behaviour, detect
+from .behaviour import Behaviour, behaviour_in_pilot
 
 _MOST_GENES = 4
 _PUSHES = (0.0, 30.0)  # factors on a gene's expression
@@ -21,36 +21,36 @@ _HORIZONS = 5  # the first under the push, and the rest to settle
 
 
 def behaviour_of(runner: Runner, seconds: float) -> Behaviour:
-    behaviour = detect(runner.conversion, runner.watched)
+    behaviour = behaviour_in_pilot(runner.conversion, runner.observables)
     if behaviour.kind in ("pulse", "settling"):
         with suppress(NotRunError):
-            return _second_state(runner, seconds) or behaviour
+            return _find_bistability(runner, seconds) or behaviour
     return behaviour
 
 
-def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
+def _find_bistability(runner: Runner, seconds: float) -> Behaviour | None:
     """Silence or boost each gene for a while, and see whether the model comes back.
 
     Other initial values would do too, but they change conserved totals.
     """
-    conversion, watched = runner.conversion, runner.watched
+    conversion, observables = runner.conversion, runner.observables
     horizon, genes = conversion.pilot.horizon, conversion.regulations[:_MOST_GENES]
-    if not watched.regulators:
+    if not observables.regulators:
         return None
-    network, factors = _pushed(conversion.source, genes, horizon)
+    network, factors = _with_expression_factors(conversion.source, genes, horizon)
     problem, each = Problem(network, runner.problem.sizes), seconds / (1 + 2 * len(genes))
 
-    def settled(parameters: dict[str, float]) -> dict[str, float]:
+    def final_levels(parameters: dict[str, float]) -> dict[str, float]:
         title, t_end = "the search for stable states", _HORIZONS * horizon
         solution = runner.solve(title, problem, t_end, 2 * each, parameters=parameters, points=51)
-        return _final_levels(solution, watched.regulators)
+        return _resting_levels(solution, observables.regulators)
 
-    usual = settled({})
+    usual = final_levels({})
     for push in _PUSHES:
         for factor in factors:
-            other = settled({factor: push})
+            other = final_levels({factor: push})
             apart = {
-                name: abs(level - other[name]) / watched.molecule.get(name, 1.0)
+                name: abs(level - other[name]) / observables.one_molecule.get(name, 1.0)
                 for name, level in usual.items()
                 if name in other
                 and abs(level - other[name]) > 0.5 * max(abs(level), abs(other[name]))
@@ -61,7 +61,7 @@ def _second_state(runner: Runner, seconds: float) -> Behaviour | None:
     return None
 
 
-def _final_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
+def _resting_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
     """Nothing, unless all have come to rest."""
     late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
     is_at_rest = all(
@@ -71,7 +71,7 @@ def _final_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
     return {name: float(course[-1]) for name, course in late.items()} if is_at_rest else {}
 
 
-def _pushed(
+def _with_expression_factors(
     source: Network, genes: tuple[Regulation, ...], until: float
 ) -> tuple[Network, list[str]]:
     """The source with a parameter for each gene that multiplies its expression at first."""

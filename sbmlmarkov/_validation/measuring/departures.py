@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from ..._equations.courses import is_cycling
-from ..report import shown
+from ..report import as_text
 from .behaviour import Behaviour
 from .measures import jackknife, measure, period_of
 
-Verdict = Literal["kept", "unclear", "lost"]
+NoiseVerdict = Literal["kept", "unclear", "lost"]
 
 LEVEL_LIMIT = 1.5  # times the source's, either way
 PERIOD_LIMIT = 0.15
@@ -29,7 +29,7 @@ _OF_THE_MEAN_COURSE = {
 
 
 @dataclass(frozen=True, slots=True)
-class Measured:
+class Departure:
     """One measure of one variable, in the source's solution and under noise."""
 
     measure: str
@@ -57,7 +57,7 @@ class Measured:
         return math.log(self.ratio) / math.log(self.limits[self.ratio > 1])
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> NoiseVerdict:
         if self.gap > 1:
             return "lost"
         (low, high), reach = self.limits, _DEVIATIONS * self.standard_error / abs(self.source or 1)
@@ -73,20 +73,22 @@ class Measured:
     def __str__(self) -> str:
         what = f"the {self.measure} of {self.variable}"
         if math.isnan(self.noisy):
-            return f"{what}, {shown(self.source)} in the source, is gone"
+            return f"{what}, {as_text(self.source)} in the source, is gone"
         is_imprecise = self.verdict == "unclear" and math.isfinite(self.standard_error)
         error = f" (standard error {self.standard_error:.2g})" * is_imprecise
-        return f"{what} is {shown(self.noisy)}{error} against the source's {shown(self.source)}"
+        return f"{what} is {as_text(self.noisy)}{error} against the source's {as_text(self.source)}"
 
 
-def verdict_of(measured: Sequence[Measured]) -> Verdict:
-    verdicts = {entry.verdict for entry in measured}
+def verdict_of(departures: Sequence[Departure]) -> NoiseVerdict:
+    verdicts = {entry.verdict for entry in departures}
     return "lost" if "lost" in verdicts else "unclear" if "unclear" in verdicts else "kept"
 
 
-def needs_more_runs(measured: Sequence[Measured]) -> bool:
+def needs_more_runs(departures: Sequence[Departure]) -> bool:
     """Among many measures one may cross its limit by chance, so a narrow loss is in doubt too."""
-    return verdict_of(measured) != "kept" and not any(entry.is_clearly_lost for entry in measured)
+    return verdict_of(departures) != "kept" and not any(
+        entry.is_clearly_lost for entry in departures
+    )
 
 
 def compare_with_source(
@@ -95,35 +97,37 @@ def compare_with_source(
     times: np.ndarray,
     source: Mapping[str, np.ndarray],
     runs: Mapping[str, np.ndarray],
-) -> list[Measured]:
+) -> list[Departure]:
     """The behaviour's measures, and then each product's mean over time and runs."""
-    measured = _of_behaviour(behaviour, times, source, runs) if behaviour.variable else []
+    departures = _behaviour_departures(behaviour, times, source, runs) if behaviour.variable else []
     for name in products:
         # Of something that swings about zero, only the size has a mean to compare with.
         course, means = np.abs(source[name]), np.abs(runs[name]).mean(axis=1)
         error = float(means.std(ddof=1) / math.sqrt(len(means)))
-        measured.append(Measured("mean", name, float(course.mean()), float(means.mean()), error))
-    return measured
+        departures.append(Departure("mean", name, float(course.mean()), float(means.mean()), error))
+    return departures
 
 
-def _of_behaviour(
+def _behaviour_departures(
     behaviour: Behaviour,
     times: np.ndarray,
     source: Mapping[str, np.ndarray],
     runs: Mapping[str, np.ndarray],
-) -> list[Measured]:
-    def taken(name: str, statistics: Callable[[np.ndarray], dict[str, float]]) -> list[Measured]:
+) -> list[Departure]:
+    def departures_of(
+        name: str, statistics: Callable[[np.ndarray], dict[str, float]]
+    ) -> list[Departure]:
         wanted, found = statistics(source[name][None]), statistics(runs[name])
         errors = jackknife(statistics, runs[name])
         return [
-            Measured(key, name, value, found[key], errors[key])
+            Departure(key, name, value, found[key], errors[key])
             for key, value in wanted.items()
             if math.isfinite(value)
         ]
 
-    def period(name: str) -> list[Measured]:
+    def period(name: str) -> list[Departure]:
         expected = period_of(times, source[name][None])
-        return taken(name, lambda some: {"period": period_of(times, some, expected)})
+        return departures_of(name, lambda some: {"period": period_of(times, some, expected)})
 
     cycling = [name for name, course in source.items() if is_cycling(course)][:_MOST_CYCLING]
     periods = [entry for name in cycling for entry in period(name)]
@@ -140,4 +144,8 @@ def _of_behaviour(
         return {key: measures[key] for key in keys}
 
     floor = _NEGLIGIBLE_LEVEL * np.abs(source[name]).max()
-    return [m for m in taken(name, of_mean) if m.measure != "final level" or abs(m.source) > floor]
+    return [
+        m
+        for m in departures_of(name, of_mean)
+        if m.measure != "final level" or abs(m.source) > floor
+    ]

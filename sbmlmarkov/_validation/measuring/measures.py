@@ -81,10 +81,10 @@ def period_of(times: np.ndarray, runs: np.ndarray, expected: float = math.nan) -
         )
         if low < near < high and rise > later / 2:
             first = near
-    return _summit(times, correlation, first) - float(times[0])
+    return _peak_time(times, correlation, first) - float(times[0])
 
 
-def _sides(runs: np.ndarray, low: float, high: float) -> np.ndarray:
+def _hysteresis_states(runs: np.ndarray, low: float, high: float) -> np.ndarray:
     """1 from when a run is above `high` until it is below `low`, then -1; 0 before either."""
     side = (runs > high).astype(np.int8) - (runs < low)
     latest = np.maximum.accumulate(np.where(side != 0, np.arange(runs.shape[1]), 0), axis=1)
@@ -100,28 +100,28 @@ def _oscillation(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> M
     is_late = times >= np.clip(behaviour.settled_at, 0.2 * times[-1], 0.5 * times[-1])
     times, runs = times[is_late], runs[:, is_late]
     level = runs.mean()
-    sides = _sides(runs, level - 0.5 * (level - np.quantile(runs[:, ::4], 0.1)), level)
+    sides = _hysteresis_states(runs, level - 0.5 * (level - np.quantile(runs[:, ::4], 0.1)), level)
     run, before = np.nonzero(np.diff(sides, axis=1) == 2)
     share = (level - runs[run, before]) / (runs[run, before + 1] - runs[run, before])
     rises = times[before] + share * (times[1] - times[0])
     is_whole = run[1:] == run[:-1]
     periods, starts, flat = np.diff(rises)[is_whole], run * len(times) + before, runs.ravel()
     if not periods.size:
-        return dict.fromkeys(_OF_CYCLES, math.nan)
+        return dict.fromkeys(_CYCLE_MEASURES, math.nan)
     swings = (np.maximum.reduceat(flat, starts) - np.minimum.reduceat(flat, starts))[:-1][is_whole]
     coherence = abs(np.exp(2j * np.pi * periods / periods.mean()).mean())
     found = periods.mean(), periods.std(), swings.mean(), swings.std() / swings.mean(), coherence
-    return dict(zip(_OF_CYCLES, found, strict=True))
+    return dict(zip(_CYCLE_MEASURES, found, strict=True))
 
 
-_OF_CYCLES = ("period", "period jitter", "amplitude", "amplitude CV", "phase coherence")
+_CYCLE_MEASURES = ("period", "period jitter", "amplitude", "amplitude CV", "phase coherence")
 
 
-def _damping(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
+def _damped_oscillation(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
     """Of the mean, since noise keeps single runs ringing."""
     course = runs.mean(axis=0)
     peaks, troughs = turning_points(course, 0.02)
-    when = [_summit(times, course, peak) for peak in peaks[:2]] + [math.nan] * 2
+    when = [_peak_time(times, course, peak) for peak in peaks[:2]] + [math.nan] * 2
     drops = [*(course[peaks[:2]] - course[troughs[:2]]), np.float64("nan"), np.float64("nan")]
     return {
         "first peak time": when[0],
@@ -131,7 +131,7 @@ def _damping(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measu
     }
 
 
-def _summit(times: np.ndarray, course: np.ndarray, peak: int) -> float:
+def _peak_time(times: np.ndarray, course: np.ndarray, peak: int) -> float:
     """The vertex of the parabola through a peak and its neighbours."""
     left, middle, right = course[peak - 1 : peak + 2]
     shift = np.nan_to_num(0.5 * (left - right) / (left - 2 * middle + right))
@@ -140,7 +140,7 @@ def _summit(times: np.ndarray, course: np.ndarray, peak: int) -> float:
 
 def _bistability(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
     low, high = behaviour.levels
-    sides = _sides(runs, low + 0.1 * (high - low), low + 0.7 * (high - low))
+    sides = _hysteresis_states(runs, low + 0.1 * (high - low), low + 0.7 * (high - low))
     step, changes = times[1] - times[0], np.diff(sides, axis=1)
     falls, rises = np.float64((changes == -2).sum()), np.float64((changes == 2).sum())
     # Time in a state over the exits from it, which the stays that the end cuts off do not bias.
@@ -181,7 +181,7 @@ def _settling(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Meas
 
 _MEASURES: Mapping[Kind, Callable[[Behaviour, np.ndarray, np.ndarray], Measures]] = {
     "oscillation": _oscillation,
-    "damped oscillation": _damping,
+    "damped oscillation": _damped_oscillation,
     "bistability": _bistability,
     "pulse": _pulse,
     "settling": _settling,

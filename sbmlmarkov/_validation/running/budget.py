@@ -68,7 +68,7 @@ class Stopwatch:
         return self.processor_seconds
 
 
-class Odometer:
+class NominalClock:
     """Nominal seconds of a solver, read once in each of its steps: the same on every machine."""
 
     def __init__(self, terms: int) -> None:

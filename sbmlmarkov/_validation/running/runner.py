@@ -24,14 +24,14 @@ from ..._simulation.settings import Settings, Watcher
 from ..._simulation.simulate import simulate
 from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning
 from ..._support.progress import task
-from .budget import Budget, NotRunError, Odometer, OutOfTimeError, Stopwatch
-from .watched import Watched, watched_of
+from .budget import Budget, NominalClock, NotRunError, OutOfTimeError, Stopwatch
+from .observables import Observables, choose_observables
 
 POINTS = 401
 LANES = 16
 WINDOWS = 8  # stretches of time, within which samples are pooled
 
-_MOST_BYTES_IN_A_BATCH = 2**27
+_MOST_BYTES_IN_A_ROUND = 2**27
 _GROWTH = 3
 _SECONDS_TO_PREPARE_A_REACTION = 0.002  # work that cannot be stopped
 
@@ -71,8 +71,8 @@ class Runner:
         return self.problem.conversion
 
     @cached_property
-    def watched(self) -> Watched:
-        return watched_of(self.conversion)
+    def observables(self) -> Observables:
+        return choose_observables(self.conversion)
 
     @cached_property
     def source(self) -> Problem:
@@ -85,10 +85,10 @@ class Runner:
         clock, method = Stopwatch(), "mean-field" if problem.conversion else "ode"
         options = {"points": POINTS, "rtol": 1e-6 if problem is self.source else 1e-5} | options
         terms = len(problem.network.reactions) + len(problem.network.rate_rules)
-        meter = Odometer(terms) if self.is_reproducible else clock
-        watch = Watcher(self._watch(meter.read, seconds, title, projects=False))
+        meter = NominalClock(terms) if self.is_reproducible else clock
+        watch = Watcher(self._time_guard(meter.read, seconds, title, gives_up_early=False))
         try:
-            return _simulated(
+            return _simulate_quietly(
                 title, problem, Settings(method=method, t_end=t_end, **options), watch
             )
         finally:
@@ -105,31 +105,31 @@ class Runner:
         only: tuple[str, ...] = (),
     ) -> Ensemble:
         """As many of the runs as fit, or for a reproducible runner all or none."""
-        problem, kept = problem or self.problem, self.watched
+        problem, kept = problem or self.problem, self.observables
         kept = replace(kept, variables=only, promoters=()) if only else kept
         self.require_preparation(len(problem.network.reactions), seconds, title)
-        setup, processes, compiling = self._compiled(title, problem, settings, setup)
+        setup, processes, compiling = self._compile(title, problem, settings, setup)
         clock, parts, done = Stopwatch(is_compiling), list[Ensemble](), 0
-        largest = max(_MOST_BYTES_IN_A_BATCH // (8 * settings.points * len(problem.ids)), LANES)
+        largest = max(_MOST_BYTES_IN_A_ROUND // (8 * settings.points * len(problem.ids)), LANES)
         read = clock.read_processor if self.is_reproducible else clock.read
         try:
             while done < settings.runs:
-                count = min(largest, self._fitting(done, clock, seconds)) // LANES * LANES
+                count = min(largest, self._runs_that_fit(done, clock, seconds)) // LANES * LANES
                 if count <= 0:
                     break
                 runs = min(int(count), LANES * math.ceil((settings.runs - done) / LANES))
                 # Each method has its own streams, as the statistics take ensembles to be unrelated.
                 seed = np.random.SeedSequence([self.seed, len(parts), *title.encode()])
-                batch = replace(
+                this_round = replace(
                     settings, runs=runs, seed=int(seed.generate_state(1)[0]), threads=self.threads
                 )
                 # A run that turns out to be stiff takes a second kernel.
                 gate = partial(self.budget.require_compile, processes, f"{title} for stiff runs")
-                watch = Watcher(self._watch(read, seconds, title), gate)
+                watch = Watcher(self._time_guard(read, seconds, title), gate)
                 before = clock.processor_seconds
-                result = _simulated(title, problem, batch, watch, setup)
+                result = _simulate_quietly(title, problem, this_round, watch, setup)
                 clock.read()
-                parts.append(_reduced(result, problem, kept, clock.processor_seconds - before))
+                parts.append(_as_ensemble(result, problem, kept, clock.processor_seconds - before))
                 done += runs
         except OutOfTimeError:
             if not parts or self.is_reproducible:
@@ -138,9 +138,9 @@ class Runner:
             clock.read()
             self.budget.longest_compile = max(self.budget.longest_compile, clock.compiling)
             self.timings.append(Timing(title, done, compiling + clock.compiling, clock.seconds))
-        return _joined(parts)
+        return _concatenate(parts)
 
-    def _fitting(self, done: int, clock: Stopwatch, seconds: float) -> float:
+    def _runs_that_fit(self, done: int, clock: Stopwatch, seconds: float) -> float:
         """The runs of the next batch. Batches grow, so that few runs are lost when time is up."""
         if self.is_reproducible:
             return math.inf
@@ -153,7 +153,7 @@ class Runner:
         if _SECONDS_TO_PREPARE_A_REACTION * reactions > min(seconds, self.budget.left):
             raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
 
-    def _compiled(
+    def _compile(
         self, title: str, problem: Problem, settings: Settings, setup: MethodSetup | None
     ) -> tuple[MethodSetup, int, float]:
         """The split, the size of its kernel, and the seconds that compiling took."""
@@ -175,15 +175,17 @@ class Runner:
             self.budget.longest_compile = max(self.budget.longest_compile, seconds)
         return setup, processes, seconds
 
-    def _watch(
-        self, read: Callable[[], float], seconds: float, title: str, *, projects: bool = True
+    def _time_guard(
+        self, read: Callable[[], float], seconds: float, title: str, *, gives_up_early: bool = True
     ) -> Callable[[float], None]:
         start = read()
 
         def watch(share: float) -> None:
             spent = read()
             is_hopeless = spent - start > 0.25 * seconds and spent - start > 3 * share * seconds
-            if share < 1 and (spent > seconds or self.budget.left < 0 or projects & is_hopeless):
+            if share < 1 and (
+                spent > seconds or self.budget.left < 0 or gives_up_early & is_hopeless
+            ):
                 raise self.budget.exceeded(title)
 
         return watch
@@ -193,7 +195,7 @@ def window_starts(points: int) -> np.ndarray:
     return np.arange(WINDOWS) * points // WINDOWS
 
 
-def _simulated(
+def _simulate_quietly(
     title: str,
     problem: Problem,
     settings: Settings,
@@ -216,7 +218,7 @@ def _as_not_run(title: str) -> Iterator[None]:
         raise NotRunError(f"Cannot run {title}. {error}") from None
 
 
-def _reduced(result: Result, problem: Problem, kept: Watched, seconds: float) -> Ensemble:
+def _as_ensemble(result: Result, problem: Problem, kept: Observables, seconds: float) -> Ensemble:
     promoters = {n: problem.promoters[n] for n in kept.promoters if problem.promoters}
     starts = window_starts(len(result.time))
     lengths = np.diff([*starts, len(result.time)])
@@ -236,7 +238,7 @@ def _reduced(result: Result, problem: Problem, kept: Watched, seconds: float) ->
     )
 
 
-def _joined(parts: list[Ensemble]) -> Ensemble:
+def _concatenate(parts: list[Ensemble]) -> Ensemble:
     first, runs = parts[0], sum(part.runs for part in parts)
     return Ensemble(
         times=first.times,

@@ -29,7 +29,7 @@ class Workload:
         """Of one run on one core."""
         return self.jumps(t_end) * self._seconds_per_jump + 1e-6
 
-    def longest(self, t_end: float, seconds_per_run: float, *, shortest: float) -> float:
+    def longest_horizon(self, t_end: float, seconds_per_run: float, *, shortest: float) -> float:
         """The longest horizon up to `t_end` that a run can have."""
         for horizon in np.geomspace(t_end, shortest, 24):
             if self.seconds(horizon) <= seconds_per_run:

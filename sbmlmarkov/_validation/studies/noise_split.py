@@ -14,16 +14,16 @@ from ..measuring.measures import jackknife, late_moments
 from ..report import Check
 from ..running.budget import NotRunError
 from ..running.effort import Effort
-from .study import Findings, Study, conducted
+from .study import Study, StudyResult, run_study
 
 _MOST_RUNS = 2048
 
 
 def split_noise(problem: Problem, species: str | None, effort: Effort) -> Check:
-    return conducted("noise split", problem, species, effort, _MOST_RUNS, _conduct)
+    return run_study("noise split", problem, species, effort, _MOST_RUNS, _split)
 
 
-def sources_of_noise(problem: Problem) -> dict[str, frozenset[str]]:
+def reaction_groups(problem: Problem) -> dict[str, frozenset[str]]:
     """Every reaction, in one of five groups. Empty groups are left out."""
     assert problem.conversion is not None
     network, kinds = problem.network, problem.conversion.reaction_kinds
@@ -58,9 +58,9 @@ def _synthesis(conversion: Conversion) -> set[str]:
     return {name for name, kind in conversion.reaction_kinds.items() if kind == "synthesis"}
 
 
-def _conduct(study: Study) -> Findings:
+def _split(study: Study) -> StudyResult:
     """The groups jump one after another, so the parts add up to the noise of SSA."""
-    groups = sources_of_noise(study.runner.problem)
+    groups = reaction_groups(study.runner.problem)
     rows: list[dict[str, Any]] = []
     jumping, missing, before, doubt = frozenset[str](), "", 0.0, 0.0
     for index, (title, reactions) in enumerate(groups.items()):
@@ -74,7 +74,7 @@ def _conduct(study: Study) -> Findings:
             missing = f" This leaves out {listing(list(groups)[index:])}. {error}"
             break
         runs = ensemble.values[study.variable]
-        total, error_of_total = _noise(runs)["CV2"], jackknife(_noise, runs)["CV2"]
+        total, error_of_total = _squared_cv(runs)["CV2"], jackknife(_squared_cv, runs)["CV2"]
         rows.append(
             {
                 "source": title,
@@ -96,6 +96,6 @@ def _conduct(study: Study) -> Findings:
     return summary + missing, {"cv": np.sqrt(before), "shares": shares}, table
 
 
-def _noise(runs: np.ndarray) -> dict[str, float]:
+def _squared_cv(runs: np.ndarray) -> dict[str, float]:
     mean, variance = late_moments(runs)
     return {"CV2": variance / mean**2 if mean else 0.0}

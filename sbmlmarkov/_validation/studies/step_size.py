@@ -15,7 +15,7 @@ from ..report import Check
 from ..running.budget import NotRunError
 from ..running.effort import Effort
 from ..running.runner import Ensemble
-from .study import Findings, Study, conducted
+from .study import Study, StudyResult, run_study
 
 LIMITS = (0.01, 0.02)  # for the two main measures, such as period and amplitude
 
@@ -25,7 +25,7 @@ _DEVIATIONS = 2.0
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _StepTrial:
     dt: float
     ensemble: Ensemble
     errors: np.ndarray  # relative, of the main measures
@@ -40,20 +40,20 @@ class _Trial:
 
 
 def study_step_size(problem: Problem, species: str | None, effort: Effort) -> Check:
-    return conducted("step size", problem, species, effort, _MOST_RUNS, _conduct)
+    return run_study("step size", problem, species, effort, _MOST_RUNS, _try_steps)
 
 
-def _conduct(study: Study) -> Findings:
+def _try_steps(study: Study) -> StudyResult:
     exact = study.ensemble("hybrid", 0.2, "hybrid")
-    wanted, spread = _measured(study, exact)
+    wanted, spread = _main_measures(study, exact)
     usable = np.isfinite(wanted) & (wanted != 0)
     names = np.array(MAIN_MEASURES[study.behaviour.kind])[usable].tolist()
     if not names:
         raise NotRunError(
             f"Under hybrid, {study.variable} shows nothing to measure. Raise {option('t_end')}."
         )
-    trials, limits, cut = list[_Trial](), np.array(LIMITS)[usable], ""
-    for dt in _steps(study):
+    trials, limits, cut = list[_StepTrial](), np.array(LIMITS)[usable], ""
+    for dt in _candidate_steps(study):
         try:
             ensemble = study.ensemble(f"stepped at dt = {dt:g}", 0.25, "stepped", dt=dt)
         except NotRunError as error:
@@ -61,10 +61,10 @@ def _conduct(study: Study) -> Findings:
                 raise
             cut = f" {error}"
             break
-        found, own_spread = _measured(study, ensemble)
+        found, own_spread = _main_measures(study, ensemble)
         errors = found[usable] / wanted[usable] - 1
         uncertainties = np.hypot(spread, own_spread)[usable] / np.abs(wanted[usable])
-        trials.append(_Trial(dt, ensemble, errors, uncertainties, limits))
+        trials.append(_StepTrial(dt, ensemble, errors, uncertainties, limits))
         # Errors of opposite sign can cancel at one step, so a second one has to confirm it.
         if len(trials) > 1 and trials[-1].is_within and trials[-2].is_within:
             break
@@ -74,11 +74,11 @@ def _conduct(study: Study) -> Findings:
     return (
         _summary(study, names, trials, best) + cut,
         values,
-        [_row(t, names, exact) for t in trials],
+        [_trial_row(t, names, exact) for t in trials],
     )
 
 
-def _steps(study: Study) -> Iterator[float]:
+def _candidate_steps(study: Study) -> Iterator[float]:
     """1 and 3 times the powers of ten, falling to a tenth of the default."""
     problem = study.runner.problem
     coarsest = study.t_end / _FEWEST_STEPS
@@ -88,7 +88,7 @@ def _steps(study: Study) -> Iterator[float]:
         yield from (dt for dt in steps if finest <= dt <= coarsest)
 
 
-def _measured(study: Study, ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray]:
+def _main_measures(study: Study, ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray]:
     given = study.behaviour, ensemble.times, ensemble.values[study.variable]
     values, errors, names = (
         measure(*given),
@@ -98,7 +98,9 @@ def _measured(study: Study, ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray]
     return np.array([values[name] for name in names]), np.array([errors[name] for name in names])
 
 
-def _summary(study: Study, names: list[str], trials: list[_Trial], best: _Trial | None) -> str:
+def _summary(
+    study: Study, names: list[str], trials: list[_StepTrial], best: _StepTrial | None
+) -> str:
     pairs = zip(names, trials[0].limits, strict=True)
     goal = " and ".join(f"the {name} within {percent(limit)}" for name, limit in pairs)
     goal = f"{goal} of hybrid's, for {study.variable}"
@@ -113,7 +115,7 @@ def _summary(study: Study, names: list[str], trials: list[_Trial], best: _Trial 
     return f"dt = {best.dt:g} is the largest step tried that keeps {goal}.{doubt}"
 
 
-def _row(trial: _Trial, names: list[str], exact: Ensemble) -> dict[str, object]:
+def _trial_row(trial: _StepTrial, names: list[str], exact: Ensemble) -> dict[str, object]:
     row: dict[str, object] = {"dt": trial.dt, "runs": trial.ensemble.runs}
     for name, error, uncertainty in zip(names, trial.errors, trial.uncertainties, strict=True):
         row |= {f"{name} error": error, f"{name} standard error": uncertainty}

@@ -48,16 +48,16 @@ class Study:
         return self.runner.ensemble(title, settings, seconds, setup=setup, only=(self.variable,))
 
 
-Findings = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, table
+StudyResult = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, table
 
 
-def conducted(
+def run_study(
     name: str,
     problem: Problem,
     species: str | None,
     effort: Effort,
     most_runs: int,
-    conduct: Callable[[Study], Findings],
+    investigate: Callable[[Study], StudyResult],
 ) -> Check:
     runner = effort.runner(problem)
     if not runner.conversion.promoters:
@@ -76,7 +76,7 @@ def conducted(
         try:
             if not behaviour.variable:
                 raise NotRunError("No variable of the model changes.")
-            summary, values, table = conduct(
+            summary, values, table = investigate(
                 Study(runner, behaviour, t_end, effort.runs or most_runs)
             )
         except NotRunError as error:

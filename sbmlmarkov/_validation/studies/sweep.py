@@ -9,11 +9,11 @@ from ..._simulation.problem import Problem
 from ..._support.errors import SbmlMarkovError, listing
 from ..._support.numbers import positive
 from ..measuring.measures import late_moments, measure
-from ..report import Check, shown
+from ..report import Check, as_text
 from ..running.budget import NotRunError
 from ..running.effort import FEWEST_RUNS, Effort
 from ..running.workload import Workload
-from .study import Findings, Study, conducted
+from .study import Study, StudyResult, run_study
 
 _FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 _MOST_RUNS = 1024
@@ -28,17 +28,17 @@ def sweep_switching_rate(
     )
     if len(checked) < 2:
         raise SbmlMarkovError(f"factors is {factors!r}. Give two or more, such as [0.1, 1, 10].")
-    return conducted(
-        "switching rate", problem, species, effort, _MOST_RUNS, partial(_conduct, checked)
+    return run_study(
+        "switching rate", problem, species, effort, _MOST_RUNS, partial(_sweep, checked)
     )
 
 
-def _conduct(factors: list[float], study: Study) -> Findings:
+def _sweep(factors: list[float], study: Study) -> StudyResult:
     promoters = study.runner.conversion.promoters
     rates = {p.switching_rate_id: p.switching_rate for p in promoters if p.switching_rate}
     if not rates:
         raise NotRunError("No promoter has a switching rate: their settings state every rate.")
-    method, table, missing = _method(study, len(factors)), list[dict[str, float]](), ""
+    method, table, missing = _affordable_method(study, len(factors)), list[dict[str, float]](), ""
     for index, factor in enumerate(factors):
         title, share = f"{method} at {factor:g} times the rate", 0.9 / (len(factors) - index)
         parameters = {name: factor * rate for name, rate in rates.items()}
@@ -58,13 +58,13 @@ def _conduct(factors: list[float], study: Study) -> Findings:
     slow, fast = table[0], table[-1]
     summary = (
         f"From {slow['factor']:g} to {fast['factor']:g} times the switching rate, the mean of "
-        f"{study.variable} goes from {shown(slow['mean'])} to {shown(fast['mean'])} and its CV "
-        f"from {shown(slow['CV'])} to {shown(fast['CV'])}, by {method}."
+        f"{study.variable} goes from {as_text(slow['mean'])} to {as_text(fast['mean'])} and its CV "
+        f"from {as_text(slow['CV'])} to {as_text(fast['CV'])}, by {method}."
     )
     return summary + missing, {"method": method}, table
 
 
-def _method(study: Study, ensembles: int) -> str:
+def _affordable_method(study: Study, ensembles: int) -> str:
     """SSA where there is time for it."""
     runner = study.runner
     left, horizon = runner.budget.left, min(study.t_end, study.behaviour.t_end)

@@ -13,7 +13,7 @@ _LATE_SAMPLES = 4000
 
 
 @dataclass(frozen=True)
-class Course:
+class CourseSummary:
     times: np.ndarray
     mean: np.ndarray
     band: np.ndarray | None = None  # the 10th and the 90th percentile
@@ -22,7 +22,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Cells:
+class SingleRuns:
     """A few single runs beside the source's solution, by variable."""
 
     method: str
@@ -32,10 +32,10 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Exhibits:
-    cells: Cells | None
-    courses: Mapping[str, Mapping[str, Course]]  # by variable, then by method
-    molecule: Mapping[str, float]
+class PlotData:
+    single_runs: SingleRuns | None
+    courses: Mapping[str, Mapping[str, CourseSummary]]  # by variable, then by method
+    one_molecule: Mapping[str, float]
     occupancy_method: str
     occupancy_end: float
     occupancies: Mapping[str, np.ndarray]  # by promoter: (point, state)
@@ -46,11 +46,11 @@ def shown_variables(first: str, variables: Sequence[str]) -> list[str]:
     return [name for name in dict.fromkeys([first, *variables]) if name][:_MOST_SHOWN]
 
 
-def course_of(found: Result | Ensemble, name: str) -> Course:
+def summarise_course(found: Result | Ensemble, name: str) -> CourseSummary:
     if isinstance(found, Result):
-        return Course(found.time, found[name][0])
+        return CourseSummary(found.time, found[name][0])
     runs = found.values[name]
     late = runs[:, runs.shape[1] // 2 :].ravel()
     sample = late[np.random.default_rng(0).integers(len(late), size=_LATE_SAMPLES)]
     band = np.quantile(runs, [0.1, 0.9], axis=0)
-    return Course(found.times, runs.mean(axis=0), band, runs[0].copy(), sample)
+    return CourseSummary(found.times, runs.mean(axis=0), band, runs[0].copy(), sample)

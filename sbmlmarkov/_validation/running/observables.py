@@ -11,11 +11,11 @@ from ..._network.network import Network
 from ..._network.operators import ONE
 from ..._network.values import varying_ids
 
-MOST_WATCHED = 24
+_MOST_OBSERVABLES = 24
 
 
 @dataclass(frozen=True)
-class Watched:
+class Observables:
     """Ensembles are large, so they keep only these: products and regulators before the rest."""
 
     variables: tuple[str, ...]
@@ -23,7 +23,7 @@ class Watched:
     products: tuple[str, ...]
     regulators: tuple[str, ...]  # without inputs that only time or events set
     promoters: tuple[str, ...]
-    molecule: dict[str, float]  # one molecule in the source's units, for each counted variable
+    one_molecule: dict[str, float]  # one molecule in the source's units, for each counted variable
 
 
 def free_variables(network: Network) -> list[str]:
@@ -32,22 +32,22 @@ def free_variables(network: Network) -> list[str]:
     return [name for name in network.quantities if name in varying and name not in ruled]
 
 
-def watched_of(conversion: Conversion) -> Watched:
+def choose_observables(conversion: Conversion) -> Observables:
     source, counted = conversion.source, conversion.counted
     moving = dict.fromkeys([*jumping_species(source), *(r.variable for r in source.rate_rules)])
-    promoters = conversion.promoters[: MOST_WATCHED // 2]
+    promoters = conversion.promoters[: _MOST_OBSERVABLES // 2]
     products = [name for p in promoters for name in p.products if name in moving]
     regulators = [name for p in promoters for name in p.regulators if name in moving]
-    variables = tuple(dict.fromkeys([*products, *regulators, *moving]))[:MOST_WATCHED]
+    variables = tuple(dict.fromkeys([*products, *regulators, *moving]))[:_MOST_OBSERVABLES]
     evaluate = evaluator(dict(counted.sizes.values) | _pilot_values(conversion))
     is_counted = set(jumping_species(counted.network))
-    return Watched(
+    return Observables(
         variables=variables,
         left_out=len(moving) - len(variables),
         products=tuple(name for name in variables if name in products),
         regulators=tuple(name for name in variables if name in regulators),
         promoters=tuple(p.id for p in promoters),
-        molecule={
+        one_molecule={
             name: float(1 / np.mean(evaluate(counted.scales.get(name, ONE))))
             for name in variables
             if name in is_counted
