@@ -15,6 +15,7 @@ import numpy as np
 
 import sbmlmarkov
 from sbmlmarkov._export.formats.plain_network import plain_network
+from sbmlmarkov._export.formats.request import ExportRequest
 from sbmlmarkov._export.portable import portable_network
 from sbmlmarkov._network.values import initial_values
 from sbmlmarkov._simulation.methods.partitions import promoter_reactions
@@ -218,7 +219,9 @@ def rebop_ssa(model):
     import rebop
 
     exported = portable_network(model._conversion)
-    network = plain_network(exported, "rebop", has_functions=True, omit_readouts=True)
+    network = plain_network(
+        ExportRequest(exported, "rebop", omit_readouts=True), has_functions=True
+    )
     simulator = rebop.Gillespie()
     for step in network.reactions:
         reactants, products = (

@@ -1,6 +1,5 @@
 """The reactions of a converted model as matrices."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -65,8 +64,6 @@ def reaction_arrays(network: Network, reactions: Sequence[Reaction]) -> Reaction
         reactions=tuple(reaction.id for reaction in reactions),
         stoichiometry=matrix(r.products for r in reactions) - reactants,
         reactants=reactants,
-        rate_constants=np.array(
-            [math.nan if r.rate_constant is None else r.rate_constant for r in reactions]
-        ),
+        rate_constants=np.array([r.rate_constant for r in reactions], dtype=float),  # None is NaN
         initial_counts=np.array([values[name] for name in rows]) * volumes,
     )

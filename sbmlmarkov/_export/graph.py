@@ -1,6 +1,6 @@
 """Who regulates whom."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._conversion.conversion import Conversion
@@ -28,7 +28,7 @@ def regulatory_graph(conversion: Conversion) -> "networkx.DiGraph":
 
 def regulators_made(conversion: Conversion, promoters: Sequence[Promoter]) -> dict[str, list[str]]:
     """For each of these promoters, the nearest of their regulators that its products lead to."""
-    regulators = dict.fromkeys(name for promoter in promoters for name in promoter.regulators)
+    regulators = {name for promoter in promoters for name in promoter.regulators}
     links = _production_links(conversion)
     return {p.id: _nearest_goals(p.products, links, regulators) for p in promoters}
 
@@ -39,14 +39,11 @@ def _production_links(conversion: Conversion) -> dict[str, list[str]]:
     regulated = {name for promoter in conversion.promoters for name in promoter.sources}
     rules = (*source.assignment_rules, *source.rate_rules)
     laws = [(rule.expression, [rule.variable]) for rule in rules if rule.variable not in regulated]
-    laws += [
-        (
-            r.rate,
-            [name for name, by in source.changes(r).items() if r.reversible or not by.is_negative],
-        )
-        for r in source.reactions
-        if r.id not in regulated
-    ]
+    for reaction in source.reactions:
+        if reaction.id not in regulated:
+            changes = source.changes(reaction).items()
+            made = [name for name, by in changes if reaction.reversible or not by.is_negative]
+            laws.append((reaction.rate, made))
     for law, made in laws:
         for name in identifiers(law) if made else ():
             links.setdefault(name, []).extend(made)
@@ -54,13 +51,12 @@ def _production_links(conversion: Conversion) -> dict[str, list[str]]:
 
 
 def _nearest_goals(
-    starts: Sequence[str], links: Mapping[str, list[str]], goals: Mapping[str, None]
+    starts: Sequence[str], links: dict[str, list[str]], goals: set[str]
 ) -> list[str]:
     """The goals that the fewest links lead to."""
-    front, seen = list(starts), set(starts)
-    while front and not any(name in goals for name in front):
-        front = [
-            n for n in dict.fromkeys(n for m in front for n in links.get(m, ())) if n not in seen
-        ]
-        seen.update(front)
-    return [name for name in front if name in goals]
+    layer, seen = list(starts), set(starts)
+    while layer and not any(name in goals for name in layer):
+        following = dict.fromkeys(other for name in layer for other in links.get(name, ()))
+        layer = [name for name in following if name not in seen]
+        seen.update(layer)
+    return [name for name in layer if name in goals]

@@ -31,7 +31,7 @@ from .._support.errors import UnsupportedSbmlError
 from .._support.numbers import significant
 from .._version import VERSION
 
-_HEAD = '''"""Simulation kernels written by sbmlmarkov {version}. They need numpy and numba only.
+_HEAD = '''"""Simulation kernels written by sbmlmarkov {sbmlmarkov}. They need numpy and numba only.
 
     python kernel.py --method ssa --t-end {horizon:g} --runs 100 --seed 1 > runs.csv
 
@@ -80,13 +80,7 @@ def kernel_file(problem: Problem) -> str:
     versions = {"sbmlmarkov": VERSION, "python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in ("numpy", "numba", "llvmlite")}
     sections = [
-        _HEAD.format(
-            version=VERSION,
-            horizon=horizon,
-            versions=versions,
-            numba=versions["numba"],
-            imports=textwrap.indent(imports, "    "),
-        ),
+        _HEAD.format(horizon=horizon, versions=versions, imports=imports, **versions),
         _values_code(problem),
         *(_method_class(problem, method.title(), program) for method, program in programs.items()),
         _SIMULATE.format(horizon=horizon),
@@ -126,23 +120,19 @@ def _values_code(problem: Problem) -> str:
             statements, (result,) = print_formulas([formula], names, numbers)
             body += [*statements, f"values.setdefault({name!a}, {result})"]
     fixed = {name for found in problem.conversion.regulations for name in found.exponent_ids}
-    fixed |= {rule.variable for rule in network.assignment_rules} | set(
-        problem.counted.sizes.values
-    )
+    fixed |= {rule.variable for rule in network.assignment_rules}
+    fixed |= set(problem.counted.sizes.values)
     fixed |= {state for chain in network.chains for state in chain.states}
-    return "\n".join(
-        [
-            "PARAMETERS = {",
-            *stated,
-            "}",
-            "# Changing these would take another conversion, or have no effect.",
-            *_assignment_lines("FIXED", sorted(fixed)),
-            "",
-            *function(
-                "initial_values(given)", _with_constants_line([*body, "return values"], numbers)
-            ),
-        ]
-    )
+    lines = [
+        "PARAMETERS = {",
+        *stated,
+        "}",
+        "# Changing these would take another conversion, or have no effect.",
+        *_assignment_lines("FIXED", sorted(fixed)),
+        "",
+        *function("initial_values(given)", _with_constants_line([*body, "return values"], numbers)),
+    ]
+    return "\n".join(lines)
 
 
 def _method_class(problem: Problem, title: str, program: Program) -> str:
@@ -151,35 +141,27 @@ def _method_class(problem: Problem, title: str, program: Program) -> str:
     outputs = function_code("outputs", shown, state_names(system.states), constants)
     statements, results = print_formulas(constants.formulas, _value_names(problem), numbers)
     listed = [f"    {result},  # p[{index}]" for index, result in enumerate(results)]
-    body = [
-        *statements,
-        "return [",
-        *listed,
-        f"] + [0.0] * {PADDING}  # `lookup` reads past a table",
-    ]
+    padding = f"] + [0.0] * {PADDING}  # `lookup` reads past a table"
+    body = _with_constants_line([*statements, "return [", *listed, padding], numbers)
     peaks = problem.peaks(system, math.inf, {})
     fields = (
         f"    {line}"
         for name, value in program.layout._asdict().items()
         for line in _assignment_lines(name, value, "=", ",")
     )
-    return "\n".join(
-        class_code(
-            title,
-            [
-                *_assignment_lines("ids", list(problem.ids)),
-                *_assignment_lines("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
-                *function("layout()", ["return Layout(", *fields, ")"]),
-                "",
-                *class_code("Model", program.model_code),
-                "",
-                *class_code("Events", program.event_code),
-                *function("constants(values)", _with_constants_line(body, numbers)),
-                "",
-                *outputs,
-            ],
-        )
-    )
+    members = [
+        *_assignment_lines("ids", list(problem.ids)),
+        *_assignment_lines("peaks", [significant(min(peak, 1.0), 2) for peak in peaks]),
+        *function("layout()", ["return Layout(", *fields, ")"]),
+        "",
+        *class_code("Model", program.model_code),
+        "",
+        *class_code("Events", program.event_code),
+        *function("constants(values)", body),
+        "",
+        *outputs,
+    ]
+    return "\n".join(class_code(title, members))
 
 
 def _assignment_lines(name: str, value: object, sign: str = " = ", end: str = "") -> Iterable[str]:
@@ -229,9 +211,8 @@ def _runtime_code() -> tuple[str, str]:
         about = textwrap.indent(ast.get_docstring(tree) or "", "# ", lambda line: True)
         code = "\n".join(text.splitlines()[last:]).strip()
         bodies[path.stem] = f"# {'-' * 98}\n{about}\n\n{code}".replace("# \n", "#\n")
-    imports = [
-        *sorted(plain),
-        *(f"from {m} import {', '.join(sorted(named[m]))}" for m in sorted(named)),
-    ]
+    imports = sorted(plain)
+    imports += [f"from {m} import {', '.join(sorted(named[m]))}" for m in sorted(named)]
     order = TopologicalSorter(needs).static_order()
-    return "\n".join(imports), "\n\n\n".join(bodies[name] for name in order)
+    indented = textwrap.indent("\n".join(imports), "    ")
+    return indented, "\n\n\n".join(bodies[name] for name in order)

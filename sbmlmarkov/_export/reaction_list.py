@@ -67,20 +67,11 @@ def reaction_list(conversion: Conversion) -> tuple[Reaction, ...]:
 
 
 def reactions_csv(reactions: Iterable[Reaction]) -> str:
-    rows = (
-        (
-            *(
-                r.id,
-                _side_text(r.reactants),
-                _side_text(r.products),
-                r.rate_constant,
-                r.propensity,
-                r.kind,
-            ),
-            str(r.elementary).lower(),
-        )
-        for r in reactions
-    )
+    rows = []
+    for r in reactions:
+        sides = _side_text(r.reactants), _side_text(r.products)
+        elementary = str(r.elementary).lower()
+        rows.append((r.id, *sides, r.rate_constant, r.propensity, r.kind, elementary))
     return csv_text(_COLUMNS, rows)
 
 

@@ -5,10 +5,11 @@ each number in a formula the one that balances it. Where no number stands to do 
 a rate of synthesis times the count of a promoter's state needs `1 per item`. No value changes.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from enum import Enum
-from functools import reduce
+from functools import cache, reduce
 from itertools import starmap
 from operator import mul
 from typing import Any
@@ -103,8 +104,8 @@ class _UnitInference:
             self._names.setdefault(unit, name)
         self._time = self._unit_named(network.units.time)
         self.time = self._time or NO_DIMENSION  # laws must agree with each other all the same
-        self._natural: dict[Expr, Dimension | _NoUnit] = {}
-        self._with_unit_cache: dict[tuple[Expr, Dimension | None], Expr] = {}
+        # Formulas share their parts, so each part is worked out once.
+        self._natural_unit, self.with_unit = cache(self._find_natural_unit), cache(self._with_unit)
 
         fresh = {
             name
@@ -118,9 +119,9 @@ class _UnitInference:
         while solved := dict(self._inferred_units(unsolved)):
             self.new |= solved
             unsolved -= solved.keys()
-            self._natural.clear()
+            self._natural_unit.cache_clear()
         self.new |= dict.fromkeys(sorted(unsolved), NO_DIMENSION)
-        self._natural.clear()
+        self._natural_unit.cache_clear()
 
     def unit_of(self, name: str, per: Dimension = NO_DIMENSION) -> Dimension | None:
         unit = self.new.get(name) or self._declared_unit(self._network.quantities[name])
@@ -172,15 +173,9 @@ class _UnitInference:
                 if exponent in (1, -1):
                     yield base.name, (unit / self._product_unit(known)) ** int(exponent)
 
-    def _product_unit(self, factors: Iterator[Expr]) -> Dimension:
+    def _product_unit(self, factors: Iterable[Expr]) -> Dimension:
         units = map(self._natural_unit, factors)
         return reduce(mul, (unit for unit in units if isinstance(unit, Dimension)), NO_DIMENSION)
-
-    def _natural_unit(self, node: Expr) -> Dimension | _NoUnit:
-        """The unit that a formula has by itself."""
-        if node not in self._natural:
-            self._natural[node] = self._find_natural_unit(node)
-        return self._natural[node]
 
     def _find_natural_unit(self, node: Expr) -> Dimension | _NoUnit:
         if node.is_Symbol:
@@ -197,13 +192,12 @@ class _UnitInference:
         if not node.is_Mul:
             return NO_DIMENSION
         is_unknown = _NoUnit.UNKNOWN in map(self._natural_unit, node.args)
-        return _NoUnit.UNKNOWN if is_unknown else self._product_unit(iter(node.args))
+        return _NoUnit.UNKNOWN if is_unknown else self._product_unit(node.args)
 
     def _common_unit(self, parts: tuple[Expr, ...]) -> Dimension | _NoUnit:
         """A term that is a bare symbol has no number to adjust it, so it decides."""
-        units = [
-            self._natural_unit(part) for part in sorted(parts, key=lambda part: not part.is_Symbol)
-        ]
+        symbols_first = sorted(parts, key=lambda part: not part.is_Symbol)
+        units = [self._natural_unit(part) for part in symbols_first]
         known = (unit for unit in units if isinstance(unit, Dimension))
         return next(known, _NoUnit.UNKNOWN if _NoUnit.UNKNOWN in units else _NoUnit.FREE)
 
@@ -212,24 +206,13 @@ class _UnitInference:
         value = quantity.initial if quantity else exponent
         return int(value) if value is not None and value.is_Integer else None
 
-    def _definite(self, unit: Dimension | _NoUnit) -> Dimension | None:
-        if isinstance(unit, Dimension):
-            return unit
-        return NO_DIMENSION if unit is _NoUnit.FREE else None
-
-    def with_unit(self, node: Expr, unit: Dimension | None) -> Expr:
-        """The formula with this unit, or with its own if that is None."""
-        if (node, unit) not in self._with_unit_cache:
-            self._with_unit_cache[node, unit] = self._with_unit(node, unit)
-        return self._with_unit_cache[node, unit]
-
     def condition(self, node: Expr) -> Expr:
         if node.is_Number:
             return node
         node = node if is_condition(node) else call("neq", node, ZERO)
         if node.name not in RELATIONS:
             return with_children(node, map(self.condition, node.operands))
-        unit = self._definite(self._common_unit(node.operands))
+        unit = _definite(self._common_unit(node.operands))
         return with_children(node, (self.with_unit(side, unit) for side in node.operands))
 
     def _with_unit(self, node: Expr, unit: Dimension | None) -> Expr:
@@ -242,18 +225,17 @@ class _UnitInference:
             elif isinstance(natural, Dimension):
                 unit = unit or natural
             return self._with_operand_units(node, unit)
-        number, rest = node.as_coeff_Mul() if node.args else (node, ONE)
-        number, rest = (ONE, node) if node.is_Symbol else (number, rest)
+        number, rest = node.as_coeff_Mul() if node.args or node.is_Symbol else (node, ONE)
         factors = [factor for factor in sympy.Mul.make_args(rest) if factor != 1]
         own = sympy.Mul(*map(self._with_own_unit, factors))
         if natural is _NoUnit.UNKNOWN or (unit is None and not factors):
             return number * own
-        missing = unit / self._product_unit(iter(factors)) if unit else NO_DIMENSION
+        missing = unit / self._product_unit(factors) if unit else NO_DIMENSION
         has_numerator = any(not (f.is_Pow and f.exp.could_extract_minus_sign()) for f in factors)
         if abs(number) == 1 and missing == NO_DIMENSION and has_numerator:
             return number * own
         value = constant_value(number)
-        if value != value:
+        if math.isnan(value):
             return node
         top, bottom = (number.p, number.q) if number.is_Rational else (value, 1)
         measured = NumberWithUnit(abs(float(top)), self.name_of(missing))
@@ -273,17 +255,20 @@ class _UnitInference:
         if node.is_Symbol:
             return node
         if is_condition(node) or _same_unit_operands(node):
-            return self.with_unit(node, self._definite(self._natural_unit(node)))
+            return self.with_unit(node, _definite(self._natural_unit(node)))
         if not node.is_Pow:
-            return with_children(
-                node, (self.with_unit(part, NO_DIMENSION) for part in children(node))
-            )
+            return self._with_operand_units(node, NO_DIMENSION)
         is_whole = self._whole_exponent(node.exp) is not None
-        base = self.with_unit(
-            node.base, self._definite(self._natural_unit(node.base)) if is_whole else NO_DIMENSION
-        )
+        unit = _definite(self._natural_unit(node.base)) if is_whole else NO_DIMENSION
+        base = self.with_unit(node.base, unit)
         exponent = node.exp if node.exp.is_Number else self.with_unit(node.exp, NO_DIMENSION)
         return sympy.Pow(base, exponent)
+
+
+def _definite(unit: Dimension | _NoUnit) -> Dimension | None:
+    if isinstance(unit, Dimension):
+        return unit
+    return NO_DIMENSION if unit is _NoUnit.FREE else None
 
 
 def _same_unit_operands(node: Expr) -> tuple[Expr, ...]:

@@ -37,7 +37,7 @@ def write_folder(
     check_folder(folder, extras or (), force=force)
     with task("Writing"):
         contents = folder_contents(problem, report, extras or {})
-        outdated = _unedited_files(folder).keys() - contents.keys()
+        outdated = set(_unedited_files(folder)) - contents.keys()
         place_files(folder, contents)
         for name in outdated:
             (folder / name).unlink()
@@ -113,12 +113,12 @@ def _recorded_files(folder: Path) -> dict[str, Any]:
         return {}
 
 
-def _unedited_files(folder: Path) -> dict[str, Any]:
-    return {
-        name: digest
+def _unedited_files(folder: Path) -> list[str]:
+    return [
+        name
         for name, digest in _recorded_files(folder).items()
         if Path(name).name == name
         and (folder / name).is_file()
         and os.access(folder / name, os.R_OK)
         and hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest
-    }
+    ]

@@ -77,19 +77,15 @@ def noise_settings(conversion: Conversion) -> list[str]:
     """The two numbers that the file does not hold."""
     rates = {p.id: p.switching_rate for p in conversion.promoters if p.switching_rate}
     size = f"Molecules per unit of substance ({option('system_size')}, {option('abundance')})"
-    sentences = [f"{size}: {conversion.system_size:.6g}. {conversion.sizes.origin}"]
-    if rates:
-        values = listing(f"{rate:.3g} for {name}" for name, rate in rates.items())
-        if len(set(rates.values())) == 1:
-            values = f"{max(rates.values()):.3g}"
-        first = next(promoter for promoter in conversion.promoters if promoter.switching_rate)
-        origins = {promoter.switching_rate_origin for promoter in conversion.promoters}
-        origin = first.switching_rate_origin
-        if len(origins) > 1:
-            origin = f"For {first.id}, {origin[0].lower()}{origin[1:]}"
-        sentences.insert(
-            0,
-            f"Switching rate per unit of time ({option('switching_rate')}, "
-            f"{option('burst_size')}): {values}. {origin}",
-        )
-    return sentences
+    size += f": {conversion.system_size:.6g}. {conversion.sizes.origin}"
+    if not rates:
+        return [size]
+    values = listing(f"{rate:.3g} for {name}" for name, rate in rates.items())
+    if len(set(rates.values())) == 1:
+        values = f"{max(rates.values()):.3g}"
+    first = next(promoter for promoter in conversion.promoters if promoter.switching_rate)
+    origin = first.switching_rate_origin
+    if any(promoter.switching_rate_origin != origin for promoter in conversion.promoters):
+        origin = f"For {first.id}, {origin[0].lower()}{origin[1:]}"
+    rate = f"Switching rate per unit of time ({option('switching_rate')}, {option('burst_size')})"
+    return [f"{rate}: {values}. {origin}", size]

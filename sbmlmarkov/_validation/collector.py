@@ -1,7 +1,7 @@
 """The steps that the quick check and the full validation share."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -14,96 +14,82 @@ from .checks.under_noise import WorkLimit, check_under_noise
 from .measuring.behaviour import Behaviour
 from .report import QUESTIONS, UNDER_NOISE, Check, CheckStatus, Question, Report
 from .running.budget import NotRunError
-from .running.plot_data import PlotData, SingleRuns, shown_variables, summarise_course
+from .running.plot_data import PlotData, SingleRuns, summarise_course
 from .running.runner import Ensemble, Runner
 
 SOURCE, MEAN_FIELD, SOURCE_SSA = "source ODE", "mean-field", "source SSA"
+_MOST_PLOTTED = 8  # variables
 
 Simulation = TypeVar("Simulation", Result, Ensemble)
 
 
-@dataclass(frozen=True)
-class CheckCollector:
-    """Collects checks, and the simulations behind them or the reasons why there are none."""
+class Simulations(dict[str, Simulation]):
+    """Results by title. Looking up one that could not be made raises `NotRunError` with why."""
 
-    runner: Runner
-    checks: list[Check] = field(default_factory=list)
-    solutions: dict[str, Result] = field(default_factory=dict)
-    ensembles: dict[str, Ensemble] = field(default_factory=dict)
-    reasons: dict[str, str] = field(default_factory=dict)
-    single_runs: list[SingleRuns] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.reasons: dict[str, str] = {}
 
-    def add_check(self, name: str, question: Question, check: Callable[[], Check]) -> None:
+    def __missing__(self, title: str) -> Simulation:
+        raise NotRunError(self.reasons[title])
+
+    def require(self, title: str) -> None:
+        if title not in self:
+            raise NotRunError(self.reasons[title])
+
+    def attempt(self, title: str, simulate: Callable[..., Simulation], *arguments: object) -> None:
+        self.pop(title, None)
         try:
-            self.checks.append(check())
-        except NotRunError as error:
-            skipped = Check(name=name, question=question, status="not run", summary=str(error))
-            self.checks.append(skipped)
-
-    def try_simulation(
-        self, title: str, store: dict[str, Simulation], simulation: Callable[[], Simulation]
-    ) -> None:
-        store.pop(title, None)
-        try:
-            store[title] = simulation()
+            self[title] = simulate(*arguments)
         except NotRunError as error:
             self.reasons[title] = str(error)
 
-    def require(self, title: str, store: dict[str, Simulation]) -> Simulation:
-        if title not in store:
-            raise NotRunError(self.reasons[title])
-        return store[title]
 
-    def add_conversion_checks(
-        self, t_end: float, seconds: float, *, by_design: CheckStatus
-    ) -> None:
-        runner, conversion = self.runner, self.runner.conversion
-        equations = check_equations(conversion, by_design=by_design)
-        self.checks.extend([check_curves(conversion, by_design=by_design), equations])
-        self.solve_source(t_end, seconds / 2)
-        self.add_check(
-            "fast limit",
-            "conversion",
-            lambda: check_fast_limit(
-                runner,
-                self.require(SOURCE, self.solutions),
-                equations,
-                seconds,
-                by_design=by_design,
-            ),
-        )
+class CheckCollector:
+    """Collects checks, and the simulations behind them or the reasons why there are none."""
 
-    def solve_source(self, t_end: float, seconds: float) -> None:
-        runner, known = self.runner, self.solutions.get(SOURCE)
-        if SOURCE not in self.reasons and (known is None or known.time[-1] != t_end):
-            self.try_simulation(
-                SOURCE,
-                self.solutions,
-                lambda: runner.solve("the source ODE", runner.source, t_end, seconds),
-            )
+    def __init__(self, runner: Runner) -> None:
+        self.runner = runner
+        self.checks: list[Check] = []
+        self.solutions, self.ensembles = Simulations[Result](), Simulations[Ensemble]()
+        self._single_runs: SingleRuns | None = None
+
+    @contextmanager
+    def or_not_run(self, name: str, question: Question) -> Iterator[None]:
+        try:
+            yield
+        except NotRunError as error:
+            self.add(Check(name=name, question=question, status="not run", summary=str(error)))
+
+    def add(self, *checks: Check) -> None:
+        self.checks += checks
+
+    def add_conversion_checks(self, t_end: float, seconds: float, by_design: CheckStatus) -> None:
+        equations = check_equations(self.runner.conversion, by_design=by_design)
+        self.add(check_curves(self.runner.conversion, by_design=by_design), equations)
+        self._solve_source(t_end, seconds / 2)
+        with self.or_not_run("fast limit", "conversion"):
+            source = self.solutions[SOURCE]
+            self.add(check_fast_limit(self.runner, source, equations, seconds, by_design=by_design))
+
+    def _solve_source(self, t_end: float, seconds: float) -> None:
+        known = self.solutions.get(SOURCE)
+        if SOURCE not in self.solutions.reasons and (known is None or known.time[-1] != t_end):
+            self.solutions.attempt(SOURCE, self.runner.solve_source, t_end, seconds)
 
     def add_mean_field_check(self, behaviour: Behaviour, t_end: float, seconds: float) -> None:
-        runner, solutions = self.runner, self.solutions
-        self.solve_source(t_end, seconds / 2)
-
-        def solve() -> Result:
-            self.require(SOURCE, solutions)
-            return runner.solve(MEAN_FIELD, runner.problem, t_end, seconds, atol=1e-8)
-
-        def check() -> Check:
-            both = (self.require(title, solutions) for title in (SOURCE, MEAN_FIELD))
-            return check_mean_field(runner.conversion, next(both), next(both), behaviour)
-
-        self.try_simulation(MEAN_FIELD, solutions, solve)
-        self.add_check(MEAN_FIELD, "switching", check)
+        self._solve_source(t_end, seconds / 2)
+        if SOURCE in self.solutions:
+            self.solutions.attempt(MEAN_FIELD, self.runner.solve_mean_field, t_end, seconds)
+        else:
+            self.solutions.reasons[MEAN_FIELD] = self.solutions.reasons[SOURCE]
+        with self.or_not_run(MEAN_FIELD, "switching"):
+            source, mean_field = self.solutions[SOURCE], self.solutions[MEAN_FIELD]
+            self.add(check_mean_field(self.runner.conversion, source, mean_field, behaviour))
 
     def add_noise_check(self, behaviour: Behaviour, t_end: float, limit: WorkLimit) -> None:
-        def check() -> Check:
-            found, single_runs = check_under_noise(self.runner, behaviour, t_end, limit)
-            self.single_runs.append(single_runs)
-            return found
-
-        self.add_check(UNDER_NOISE, "noise", check)
+        with self.or_not_run(UNDER_NOISE, "noise"):
+            check, self._single_runs = check_under_noise(self.runner, behaviour, t_end, limit)
+            self.add(check)
 
     def courses(self, name: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         solved = {title: (own.time, own[name]) for title, own in self.solutions.items()}
@@ -121,9 +107,10 @@ class CheckCollector:
 
     def _plot_data(self, behaviour: Behaviour) -> PlotData:
         observables, found = self.runner.observables, self.solutions | self.ensembles
+        names = [n for n in dict.fromkeys([behaviour.variable, *observables.variables]) if n]
         courses = {
             name: {title: summarise_course(own, name) for title, own in found.items()}
-            for name in shown_variables(behaviour.variable, observables.variables)
+            for name in names[:_MOST_PLOTTED]
             if found
         }
         method = next((t for t in ("ssa", "multiscale", "hybrid", MEAN_FIELD) if t in found), "")
@@ -132,13 +119,5 @@ class CheckCollector:
             end, occupancies = best.times[-1], dict(best.occupancies)
         elif best:
             end, occupancies = best.time[-1], {n: best.occupancy(n) for n in observables.promoters}
-        single_runs = next(iter(self.single_runs), None)
-        return PlotData(
-            single_runs,
-            courses,
-            observables.one_molecule,
-            method,
-            end,
-            occupancies,
-            self.runner.timings,
-        )
+        molecules, timings = observables.one_molecule, self.runner.timings
+        return PlotData(self._single_runs, courses, molecules, method, end, occupancies, timings)

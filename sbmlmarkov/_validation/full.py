@@ -1,6 +1,5 @@
 """The full comparison, within a budget of time."""
 
-from functools import partial
 from typing import Any
 
 from .._simulation.problem import Problem
@@ -37,6 +36,7 @@ def validate(problem: Problem, **options: Any) -> Report:
     effort = Effort(**options)
     runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
     collector, clock = CheckCollector(runner), runner.budget
+    ensembles = collector.ensembles
     with task("Validating") as progress:
         horizon = t_end or runner.conversion.pilot.horizon
         collector.add_conversion_checks(horizon, 0.5 * clock.left, by_design="failed")
@@ -52,20 +52,19 @@ def validate(problem: Problem, **options: Any) -> Report:
         t_end = _stochastic_horizon(collector, behaviour, t_end)
         for title in _SHARES:
             progress.update(1 - max(clock.left, 0) / clock.seconds)
-            if title not in collector.reasons:
-                simulation = partial(_run_ensemble, collector, title, t_end, runs or _MOST_RUNS)
-                collector.try_simulation(title, collector.ensembles, simulation)
-                if title in _CHEAP_METHODS and "ssa" in collector.ensembles:
-                    collector.add_check(title, "methods", partial(_check_method, collector, title))
-        done = {check.name for check in collector.checks}
-        for method in (method for method in _CHEAP_METHODS if method not in done):
-            collector.add_check(method, "methods", partial(_check_method, collector, method))
-        collector.add_check(
-            "promoter noise", "switching", partial(_check_promoter_noise, collector)
-        )
-        collector.add_check(
-            "behaviour", "switching", partial(_check_behaviour, collector, behaviour)
-        )
+            if title not in ensembles.reasons:
+                ensembles.attempt(title, _run_ensemble, collector, title, t_end, runs or _MOST_RUNS)
+                if title in _CHEAP_METHODS and "ssa" in ensembles:
+                    with collector.or_not_run(title, "methods"):
+                        collector.add(_check_method(collector, title))
+        for method in _CHEAP_METHODS if "ssa" not in ensembles else ():
+            with collector.or_not_run(method, "methods"):
+                collector.add(_check_method(collector, method))
+        with collector.or_not_run("promoter noise", "switching"):
+            ssa, source_ssa = ensembles["ssa"], ensembles[SOURCE_SSA]
+            collector.add(check_promoter_noise(ssa, source_ssa, runner.observables))
+        with collector.or_not_run("behaviour", "switching"):
+            collector.add(_check_behaviour(collector, behaviour))
         return collector.report(behaviour, t_end, _fastest_passing_method(collector))
 
 
@@ -88,7 +87,7 @@ def _stochastic_horizon(
             return workload.longest_horizon(first, seconds / runs, shortest=last)
         except NotRunError as error:
             reason = reason or str(error)
-    collector.reasons.update({"ssa": reason, SOURCE_SSA: reason})
+    collector.ensembles.reasons.update({"ssa": reason, SOURCE_SSA: reason})
     return t_end
 
 
@@ -96,7 +95,7 @@ def _run_ensemble(collector: CheckCollector, title: str, t_end: float, runs: int
     runner, problem = collector.runner, collector.runner.problem
     conversion, ssa = runner.conversion, collector.ensembles.get("ssa")
     if title == SOURCE_SSA:
-        collector.require("ssa", collector.ensembles)
+        collector.ensembles.require("ssa")
         runner.budget.require(1.0, title)
         problem = Problem.in_counts(conversion.source, conversion.sizes, conversion.pilot)
     method = "ssa" if title == SOURCE_SSA else title
@@ -113,27 +112,16 @@ def _run_ensemble(collector: CheckCollector, title: str, t_end: float, runs: int
 
 def _check_method(collector: CheckCollector, method: str) -> Check:
     ensembles, observables = collector.ensembles, collector.runner.observables
-    if (
-        "ssa" not in ensembles
-        and method != "multiscale"
-        and {method, "multiscale"} <= set(ensembles)
-    ):
-        own, other = ensembles[method], ensembles["multiscale"]
-        if other.runs >= FEWEST_REFERENCE_RUNS:
-            return check_without_ssa(method, own, other, observables, collector.reasons["ssa"])
-    ssa = collector.require("ssa", ensembles)
-    return check_method(
-        method, collector.require(method, ensembles), ssa, observables, is_timed=True
-    )
-
-
-def _check_promoter_noise(collector: CheckCollector) -> Check:
-    ssa, source = (collector.require(title, collector.ensembles) for title in ("ssa", SOURCE_SSA))
-    return check_promoter_noise(ssa, source, collector.runner.observables)
+    if "ssa" not in ensembles and method != "multiscale" and method in ensembles:
+        multiscale, reason = ensembles.get("multiscale"), ensembles.reasons["ssa"]
+        if multiscale and multiscale.runs >= FEWEST_REFERENCE_RUNS:
+            return check_without_ssa(method, ensembles[method], multiscale, observables, reason)
+    ssa = ensembles["ssa"]
+    return check_method(method, ensembles[method], ssa, observables, is_timed=True)
 
 
 def _check_behaviour(collector: CheckCollector, behaviour: Behaviour) -> Check:
-    collector.require(SOURCE, collector.solutions)
+    collector.solutions.require(SOURCE)
     if not behaviour.variable:
         raise NotRunError("No variable of the model changes.")
     return check_behaviour(behaviour, collector.courses(behaviour.variable))

@@ -32,16 +32,15 @@ _REMEDY = "The command `validate` allows more."
 def quick_check(problem: Problem) -> Report:
     """A user's own architecture is what was asked for, so here it is no more than a finding."""
     runner = Runner(problem, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
-    collector, behaviour = (
-        CheckCollector(runner),
-        behaviour_in_pilot(runner.conversion, runner.observables),
-    )
+    collector = CheckCollector(runner)
+    behaviour = behaviour_in_pilot(runner.conversion, runner.observables)
     t_end = _short_horizon(behaviour)
     with task("Checking"):
         collector.add_conversion_checks(t_end, 2 * _LONGEST_SOLUTION, by_design="finding")
         collector.add_mean_field_check(behaviour, t_end, _LONGEST_SOLUTION)
         collector.add_noise_check(behaviour, runner.conversion.pilot.horizon, _NOISE_LIMIT)
-        collector.add_check("hybrid", "methods", lambda: _hybrid_against_ssa(collector, t_end))
+        with collector.or_not_run("hybrid", "methods"):
+            collector.add(_hybrid_against_ssa(collector, t_end))
         return collector.report(behaviour, t_end)
 
 
@@ -54,7 +53,7 @@ def _short_horizon(behaviour: Behaviour) -> float:
 
 def _hybrid_against_ssa(collector: CheckCollector, t_end: float) -> Check:
     runner, ensembles = collector.runner, collector.ensembles
-    workload = Workload(runner.problem, collector.require(MEAN_FIELD, collector.solutions), _REMEDY)
+    workload = Workload(runner.problem, collector.solutions[MEAN_FIELD], _REMEDY)
     try:
         t_end = workload.longest_horizon(t_end, _USUAL_SSA / _FEWEST_RUNS, shortest=t_end / 2)
     except NotRunError:
@@ -64,8 +63,7 @@ def _hybrid_against_ssa(collector: CheckCollector, t_end: float) -> Check:
     for method, count in (("ssa", 2 * half), ("hybrid", half)):
         settings = Settings(method=method, t_end=t_end, points=POINTS, runs=count)
         ensembles[method] = runner.ensemble(method, settings, _RUNAWAY)
-    check = check_method(
-        "hybrid", ensembles["hybrid"], ensembles["ssa"], runner.observables, is_timed=False
-    )
+    hybrid, ssa = ensembles["hybrid"], ensembles["ssa"]
+    check = check_method("hybrid", hybrid, ssa, runner.observables, is_timed=False)
     advice = " Simulate with ssa, or let `validate` look for a cheaper method that agrees."
     return replace(check, summary=check.summary + advice * (check.values["verdict"] == "differs"))

@@ -80,21 +80,18 @@ class Report:
             own = (c for c in self.checks if c.question == "conversion" and c.status == status)
             return listing(check.name for check in own)
 
+        notes = f" {self._noise_sentences()}"
         if not self.passed:
-            return (
-                f"The conversion does not reproduce the source. Failed: {named('failed')}. "
-                + self._noise_sentences()
-            )
+            failed = named("failed")
+            return f"The conversion does not reproduce the source. Failed: {failed}.{notes}"
         rest = {"See the findings": named("finding"), "Not checked": named("not run")}
         doubts = "".join(f" {title}: {names}." for title, names in rest.items() if names)
-        verdict = (
-            f"No fault was found in the equations.{doubts}"
-            if doubts
-            else "The equations are right."
-        )
-        if not doubts and self._under_noise == "kept":
+        if doubts:
+            verdict = f"No fault was found in the equations.{doubts}"
+        elif self._under_noise == "kept":
             verdict = "The conversion reproduces the source. Its equations are right."
-        notes = f" {self._noise_sentences()}"
+        else:
+            verdict = "The equations are right."
         if self.recommended_method == "ssa":
             notes += " No cheaper method was shown to stand in for ssa."
         elif self.recommended_method:

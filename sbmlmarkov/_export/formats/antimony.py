@@ -1,7 +1,6 @@
 """The model in Antimony, translated from our SBML by Antimony's own library."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,25 +9,23 @@ from ..._sbml.write.document import to_sbml
 from ..._support.errors import UnsupportedSbmlError
 from ..._support.extras import optional_module
 from ..portable import with_literal_powers
+from .request import ExportRequest
 
 
 def antimony_library() -> Any:
     return optional_module("antimony", "antimony", "The Antimony export")
 
 
-def antimony_text(network: Network, remarks: Sequence[str]) -> tuple[str, list[str]]:
-    """The text, and a sentence for each way in which it differs from the network."""
-    antimony = antimony_library()
+def antimony_text(request: ExportRequest) -> tuple[str, list[str]]:
+    antimony, network = antimony_library(), request.network
     if antimony.loadSBMLString(to_sbml(_with_names_only(with_literal_powers(network)))) < 0:
         raise _refusal(antimony)
     text = antimony.getAntimonyString(None)
     if antimony.loadAntimonyString(text) < 0:
         raise _refusal(antimony)
     words = set(re.findall(r"\w+", re.sub(r'".*"|//.*', "", text)))
-    renamed = [f"{name} is {name}_" for name in network.quantities if name not in words]
-    changes = [f"Some ids are reserved, so in the Antimony file {', '.join(renamed)}."]
-    changes = changes if renamed else []
-    return "".join(f"// {remark}\n" for remark in (*remarks, *changes)) + text, changes
+    changes = request.renaming_notes({n: f"{n}_" for n in network.quantities if n not in words})
+    return "".join(f"// {remark}\n" for remark in (*request.remarks, *changes)) + text, changes
 
 
 def _refusal(antimony: Any) -> UnsupportedSbmlError:

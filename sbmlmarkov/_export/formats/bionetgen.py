@@ -1,12 +1,14 @@
 """A BioNetGen network file, `.net`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 
-from .plain_network import PlainNetwork
+from .plain_network import plain_network
+from .request import ExportRequest
 
 
-def bionetgen_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
+def bionetgen_text(request: ExportRequest) -> tuple[str, list[str]]:
     """BioNetGen counts pairs as we do: `2 X -> Y` fires at `k X (X - 1)`."""
+    network = plain_network(request, has_functions=True)
     index = {name: number for number, name in enumerate(network.counts, 1)}
 
     def side(counts: Mapping[str, int]) -> str:
@@ -22,12 +24,9 @@ def bionetgen_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
         ],
         "groups": [f"{name} {number}" for name, number in index.items()],
     }
-    lines = [f"# {remark}" for remark in remarks]
+    lines = [f"# {remark}" for remark in (*request.remarks, *network.changes)]
     for title, entries in blocks.items():
         if entries:
-            lines += [f"begin {title}", *_numbered(entries), f"end {title}"]
-    return "\n".join(lines) + "\n"
-
-
-def _numbered(entries: Iterable[str]) -> list[str]:
-    return [f"{number:>5} {entry}" for number, entry in enumerate(entries, 1)]
+            numbered = (f"{number:>5} {entry}" for number, entry in enumerate(entries, 1))
+            lines += [f"begin {title}", *numbered, f"end {title}"]
+    return "\n".join(lines) + "\n", network.changes

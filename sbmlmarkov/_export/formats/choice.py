@@ -1,6 +1,6 @@
 """The formats beside SBML that a converted model can be written in."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ..._conversion.conversion import Conversion
@@ -10,12 +10,36 @@ from ..._version import VERSION
 from ..portable import written_network
 from .antimony import antimony_library, antimony_text
 from .bionetgen import bionetgen_text
-from .plain_network import plain_network
+from .request import ExportRequest
 from .stochkit import stochkit_text
 
-FILE_NAMES = {"antimony": "markov.ant", "bionetgen": "markov.net", "stochkit": "stochkit.xml"}
 
-_ALIASES = {"ant": "antimony", "net": "bionetgen", "bng": "bionetgen"}
+@dataclass(frozen=True)
+class ExportFormat:
+    title: str
+    file_name: str
+    aliases: tuple[str, ...]
+    # Returns the text, and a sentence for each way in which it differs from the network.
+    write: Callable[[ExportRequest], tuple[str, list[str]]]
+    holds_rate_rules: bool = False
+    require_library: Callable[[], object] = lambda: None  # raises if one is not installed
+
+
+FORMATS = {
+    "antimony": ExportFormat(
+        "Antimony",
+        "markov.ant",
+        ("ant",),
+        antimony_text,
+        holds_rate_rules=True,
+        require_library=antimony_library,
+    ),
+    "bionetgen": ExportFormat("BioNetGen", "markov.net", ("net", "bng"), bionetgen_text),
+    "stochkit": ExportFormat("StochKit", "stochkit.xml", (), stochkit_text),
+}
+FILE_NAMES = {name: entry.file_name for name, entry in FORMATS.items()}
+
+_BY_ALIAS = {alias: name for name, entry in FORMATS.items() for alias in (name, *entry.aliases)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,14 +54,14 @@ def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = Fals
     formats = set()
     for word in () if names is None else words:
         name = str(word).lower().removeprefix(".")
-        if _ALIASES.get(name, name) not in FILE_NAMES:
+        if name not in _BY_ALIAS:
             raise SbmlMarkovError(
-                f"There is no export format {word!r}.{suggestion(name, FILE_NAMES)} The formats "
-                f"are {listing(FILE_NAMES)}; SBML is always written."
+                f"There is no export format {word!r}.{suggestion(name, FORMATS)} The formats "
+                f"are {listing(FORMATS)}; SBML is always written."
             )
-        formats.add(_ALIASES.get(name, name))
-    if "antimony" in formats:
-        antimony_library()
+        formats.add(_BY_ALIAS[name])
+    for name in formats:
+        FORMATS[name].require_library()
     return Exports(tuple(sorted(formats)), bool(omit_readouts))
 
 
@@ -50,28 +74,22 @@ def exported_files(conversion: Conversion, exports: Exports) -> dict[str, str]:
 
 
 def exported_text(conversion: Conversion, name: str, omit_readouts: bool) -> str:
-    if name != "antimony" and conversion.sizes.continuous:
+    entry = FORMATS[name]
+    if not entry.holds_rate_rules and conversion.sizes.continuous:
         warn(
-            f"{FILE_NAMES[name]} can hold no rate rules, so unlike markov.xml it counts "
+            f"{entry.file_name} can hold no rate rules, so unlike markov.xml it counts "
             f"{listing(conversion.sizes.continuous)} as molecules, and its sizes may differ."
         )
         source, options, pilot = conversion.source, conversion.options, conversion.pilot
         conversion = convert_network(source, options, pilot, counts_all=True)
     network = written_network(conversion)
-    remarks = [
+    remarks = (
         f"Written by sbmlmarkov {VERSION}. Species are in molecules, at "
         f"{conversion.system_size:.6g} to the source's unit of substance.",
         *conversion.sizes.notes(),
         "Each promoter starts in its most probable state.",
-    ]
-    if name == "antimony":
-        text, changes = antimony_text(network, remarks)
-    else:
-        is_net = name == "bionetgen"
-        title, write = ("BioNetGen", bionetgen_text) if is_net else ("StochKit", stochkit_text)
-        plain = plain_network(network, title, has_functions=is_net, omit_readouts=omit_readouts)
-        changes = list(plain.changes)
-        text = write(plain, [*remarks, *changes])
+    )
+    text, changes = entry.write(ExportRequest(network, entry.title, remarks, omit_readouts))
     for sentence in changes:
         warn(sentence)
     return text

@@ -34,6 +34,8 @@ from ..._network.operators import (
 from ..._network.values import initial_values, varying_ids
 from ..._support.display import option
 from ..._support.errors import UnsupportedSbmlError, listing
+from ..._support.graphs import reachable
+from .request import ExportRequest
 
 # The functions that are spelt and mean the same in SBML and in BioNetGen.
 _SHARED_FUNCTIONS = "exp ln log10 abs sin cos tan sinh cosh tanh min max"
@@ -62,16 +64,15 @@ class PlainNetwork:
     constants: Mapping[str, float]
     functions: Mapping[str, str]  # in BioNetGen's notation, each after those that it reads
     reactions: tuple[PlainReaction, ...]
-    changes: tuple[str, ...] = ()  # a sentence for each way in which it differs from its source
+    changes: list[str]  # a sentence for each way in which it differs from the converted model
 
 
-def plain_network(
-    network: Network, title: str, *, has_functions: bool, omit_readouts: bool
-) -> PlainNetwork:
+def plain_network(request: ExportRequest, *, has_functions: bool) -> PlainNetwork:
     """Refuses all that the format called `title` cannot hold.
 
     A read-out is an assignment rule that no reaction depends on.
     """
+    network, title = request.network, request.title
     builder = _PlainNetworkBuilder(network, has_functions)
     reactions = tuple(filter(None, map(builder.plain_reaction, network.reactions)))
     readouts = builder.unwritable_readouts()
@@ -79,7 +80,7 @@ def plain_network(
         "events": [event.id for event in network.events],
         "rate rules": [rule.variable for rule in network.rate_rules],
         **builder.obstacles,
-        _READOUTS: [] if omit_readouts else readouts,
+        _READOUTS: [] if request.omit_readouts else readouts,
     }
     if found := [f"{kind} ({listing(ids)})" for kind, ids in obstacles.items() if ids]:
         remedies = "".join(
@@ -91,11 +92,9 @@ def plain_network(
             f"{title} cannot hold this model's {'; '.join(found)}.{remedies} SBML and Antimony "
             "hold the whole model."
         )
+    omitted = [f"The {title} file omits the read-outs {', '.join(readouts)}."] if readouts else []
     plain = builder.build(reactions)
-    changes = [f"The {title} file omits the read-outs {', '.join(readouts)}."] if readouts else []
-    if renamed := [f"{old} is {new}" for old, new in builder.names.items() if old != new]:
-        changes.append(f"Some ids are reserved, so in the {title} file {', '.join(renamed)}.")
-    return replace(plain, changes=tuple(changes))
+    return replace(plain, changes=omitted + request.renaming_notes(builder.names))
 
 
 _GENERAL = "general rate laws"
@@ -152,24 +151,21 @@ class _PlainNetworkBuilder:
         if rate is None:
             return None
         after = {n: reactants.get(n, 0) + net.get(n, 0) for n in (*reactants, *net)}
-        return PlainReaction(
-            reaction.id, reactants, {n: count for n, count in after.items() if count}, rate
-        )
+        products = {name: count for name, count in after.items() if count}
+        return PlainReaction(reaction.id, reactants, products, rate)
 
     def unwritable_readouts(self) -> list[str]:
-        needed = set(identifiers(*(reaction.jump_rate for reaction in self._network.reactions)))
-        for name in reversed(self._rules):
-            if name in needed:
-                needed.update(identifiers(self._rules[name]))
+        reads = {name: identifiers(formula) for name, formula in self._rules.items()}
+        in_laws = identifiers(*(reaction.jump_rate for reaction in self._network.reactions))
+        needed = set(reachable(in_laws, lambda name: reads.get(name, ())))
         return [name for name in self._rules if name in self._unwritable and name not in needed]
 
     def build(self, reactions: tuple[PlainReaction, ...]) -> PlainNetwork:
         read = identifiers(*self._functions.values())
         fixed = [n for n in read if n not in self._counts and n not in self._functions]
         constants = {name: self._values[name] for name in fixed} | self._constants
-        spelt = substituter(
-            {n: symbol(self._safe_name(n) + "()" * (n in self._functions)) for n in read}
-        )
+        spellings = {n: self._safe_name(n) + "()" * (n in self._functions) for n in read}
+        spelt = substituter({name: symbol(spelling) for name, spelling in spellings.items()})
 
         def named(table: Mapping[str, object], convert: Callable = lambda value: value) -> dict:
             return {self._safe_name(name): convert(value) for name, value in table.items()}
@@ -187,6 +183,7 @@ class _PlainNetworkBuilder:
                 )
                 for reaction in reactions
             ),
+            changes=[],
         )
 
     def _mass_action(
@@ -240,10 +237,12 @@ class _PlainNetworkBuilder:
 
     def _safe_name(self, identifier: str) -> str:
         if identifier not in self.names:
-            is_free = not (identifier.lower() in _RESERVED or keyword.iskeyword(identifier))
-            wanted = f"{identifier}_" if identifier[0] != "_" else f"x{identifier}"
-            keeps = is_free and identifier[0] != "_"
-            self.names[identifier] = identifier if keeps else claim_id(wanted, self._taken)
+            name = identifier
+            if identifier.startswith("_"):
+                name = claim_id(f"x{identifier}", self._taken)
+            elif identifier.lower() in _RESERVED or keyword.iskeyword(identifier):
+                name = claim_id(f"{identifier}_", self._taken)
+            self.names[identifier] = name
         return self.names[identifier]
 
     def _refuse(self, kind: str, identifier: str) -> None:

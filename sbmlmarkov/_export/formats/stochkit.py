@@ -1,15 +1,16 @@
 """A StochKit model, as StochKit 2 and GillesPy2 read it."""
 
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .plain_network import PlainNetwork, PlainReaction
+from .plain_network import PlainReaction, plain_network
+from .request import ExportRequest
 
 
-def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
+def stochkit_text(request: ExportRequest) -> tuple[str, list[str]]:
+    network = plain_network(request, has_functions=False)
     model = _with_children(
         Element("Model"),
-        Description="\n".join(remarks),
+        Description="\n".join([*request.remarks, *network.changes]),
         NumberOfReactions=len(network.reactions),
         NumberOfSpecies=len(network.counts),
     )
@@ -18,9 +19,8 @@ def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
         _with_children(SubElement(parameters, "Parameter"), Id=name, Expression=value)
     reactions = SubElement(model, "ReactionsList")
     for reaction in network.reactions:
-        element = _with_children(
-            SubElement(reactions, "Reaction"), Id=reaction.id, **_law_fields(reaction)
-        )
+        element = SubElement(reactions, "Reaction")
+        _with_children(element, Id=reaction.id, **_law_fields(reaction))
         for title, counts in (("Reactants", reaction.reactants), ("Products", reaction.products)):
             side = SubElement(element, title)
             for name, count in counts.items():
@@ -29,7 +29,7 @@ def stochkit_text(network: PlainNetwork, remarks: Sequence[str]) -> str:
     for name, count in network.counts.items():
         _with_children(SubElement(species, "Species"), Id=name, InitialPopulation=count)
     indent(model)
-    return tostring(model, encoding="unicode") + "\n"
+    return tostring(model, encoding="unicode") + "\n", network.changes
 
 
 def _law_fields(reaction: PlainReaction) -> dict[str, str]:

@@ -12,7 +12,7 @@ from PIL import Image
 
 from ..._support.html import joined, shortened, tag
 from ..._support.numbers import round_up
-from .markup import svg
+from .markup import svg, svg_text
 from .style import GREY
 
 _WIDTH, _HEIGHT = 340, 200
@@ -50,13 +50,10 @@ class _Axis:
     def ticks(self) -> list[tuple[float, str]]:
         step = round_up((self.high - self.low) / 5)
         step = max(step, 1.0) if self.is_log else step
-        marks = step * np.arange(
-            math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1
-        )
+        first, last = math.ceil(self.low / step), math.floor(self.high / step + 1e-9)
+        marks = step * np.arange(first, last + 1)
         values = 10**marks if self.is_log else marks
-        return [
-            (at, _tick_label(value)) for at, value in zip(self.place(values), values, strict=True)
-        ]
+        return list(zip(self.place(values), map(_tick_label, values), strict=True))
 
 
 def chart(lines: Sequence[Line], x_label: str, title: str, *, is_log: bool = False) -> Markup:
@@ -65,18 +62,17 @@ def chart(lines: Sequence[Line], x_label: str, title: str, *, is_log: bool = Fal
     xs, ys = np.concatenate([line.x for line in lines]), np.concatenate([[0.0], *heights])
     x = _axis_over(np.log10(xs) if is_log else xs, _LEFT, _RIGHT, is_log)
     y = _axis_over(ys * 1.03, _BOTTOM, _TOP)
-    parts = [
-        tag("path", d=_path(x, y, np.r_[n.x, n.x[::-1]], np.r_[n.band[0], n.band[1, ::-1]]),
-            fill=n.pen.colour, fill_opacity="0.18")
-        for n in lines
-        if n.band is not None
-    ]  # fmt: skip
+    parts = []
+    for line in lines:
+        if (band := line.band) is not None:
+            outline = _path(x, y, np.r_[line.x, line.x[::-1]], np.r_[band[0], band[1, ::-1]])
+            parts.append(tag("path", d=outline, fill=line.pen.colour, fill_opacity="0.18"))
     for line in lines:
         dashes = "5 4" if line.pen.is_dashed else None
         looks = {"fill": "none", "stroke": line.pen.colour, "stroke_width": 1.5}
         parts.append(tag("path", d=_path(x, y, line.x, line.y), stroke_dasharray=dashes, **looks))
     for at, label in y.ticks():
-        parts.append(tag("text", label, x=_LEFT - 6, y=at + 4, text_anchor="end"))
+        parts.append(svg_text(label, _LEFT - 6, at + 4, "end"))
         parts.append(tag("path", d=f"M{_LEFT} {at:.1f}h-3", stroke=GREY))
     parts.append(tag("path", d=f"M{_LEFT} {_TOP}V{_BOTTOM}", stroke=GREY))
     return svg(_WIDTH, _HEIGHT, title, *parts, _x_axis(x, x_label, _BOTTOM))
@@ -110,13 +106,7 @@ def heat_map(
     )
     pitch = height / len(rows)
     labels = (
-        tag(
-            "text",
-            shortened(name, 11),
-            x=left - 4,
-            y=_TOP + (i + 0.5) * pitch + 4,
-            text_anchor="end",
-        )
+        svg_text(shortened(name, 11), left - 4, _TOP + (i + 0.5) * pitch + 4, "end")
         for i, name in list(enumerate(rows))[:: math.ceil(13 / pitch)]
     )
     axis = _x_axis(_Axis(0.0, t_end, left, _RIGHT), x_label, _TOP + height)
@@ -135,11 +125,8 @@ def _x_axis(x: _Axis, label: str, y: float) -> Markup:
     parts = [tag("path", d=f"M{x.start} {y}H{x.end}", stroke=GREY)]
     for at, text in x.ticks():
         parts.append(tag("path", d=f"M{at:.1f} {y}v3", stroke=GREY))
-        parts.append(tag("text", text, x=at, y=y + 15, text_anchor="middle"))
-    middle = (x.start + x.end) / 2
-    return joined(
-        [*parts, tag("text", shortened(label, 44), x=middle, y=y + 31, text_anchor="middle")]
-    )
+        parts.append(svg_text(text, at, y + 15))
+    return joined([*parts, svg_text(shortened(label, 44), (x.start + x.end) / 2, y + 31)])
 
 
 def _path(x: _Axis, y: _Axis, xs: np.ndarray, ys: np.ndarray) -> Markup:

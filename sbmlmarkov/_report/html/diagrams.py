@@ -13,8 +13,8 @@ from ..._export.graph import regulators_made
 from ..._network.chains import Transition
 from ..._network.infix import infix
 from ..._support.display import for_people
-from ..._support.html import joined, shortened, tag
-from .markup import note, svg
+from ..._support.html import shortened, tag
+from .markup import note, svg, svg_text
 from .style import BLUE, GREEN, GREY, ORANGE, VERMILION
 
 MOST_GRAPH_NODES = 30
@@ -60,15 +60,14 @@ def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Mark
         along = (end - start) / abs(end - start)
         ends = start + along * (14 + 2.5j), end - along * (15 - 2.5j)
         hint = tag("title", shortened(f"{transition.reaction}: {infix(transition.rate)}", 200))
-        parts.append(tag("g", hint, _arrow(*ends, 0.0, GREY, "arrow")))
-    for state, (name, activity) in enumerate(
-        zip(state_labels(promoter)[0], promoter.activities, strict=True)
-    ):
+        parts.append(tag("g", hint, _arrow(*ends)))
+    for state, name in enumerate(state_labels(promoter)[0]):
+        activity = promoter.activities[state]
         x, y = places[state].real, places[state].imag
         hint = tag("title", f"{promoter.states[state]}: activity {activity:.3g}")
         looks = {"stroke": BLUE, "fill": BLUE, "fill_opacity": f"{activity:.2f}"}
         parts.append(tag("circle", hint, cx=x, cy=y, r=11, **looks))
-        parts.append(_label(shortened(name, int(pitch / 6.2)), complex(x, y + 20)))
+        parts.append(svg_text(shortened(name, int(pitch / 6.2)), x, y + 24))
     return svg(width, height, f"The states of {promoter.id}", *parts)
 
 
@@ -90,12 +89,9 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
         edges |= {(gene, ("regulator", name)): "makes" for name in made[promoter.id]}
     nodes = _depth_first([("gene", p.id) for p in promoters], list(edges))
     across, down = max(24 * len(nodes), 130), max(13 * len(nodes), 50)
-    turns = (cmath.exp(2j * math.pi * index / len(nodes)) for index in range(len(nodes)))
+    turns = {node: cmath.exp(2j * math.pi * index / len(nodes)) for index, node in enumerate(nodes)}
     centre = complex(across + 70, down + 22)
-    places = {
-        n: centre - complex(across * z.real, down * z.imag)
-        for n, z in zip(nodes, turns, strict=True)
-    }
+    places = {node: centre - complex(across * z.real, down * z.imag) for node, z in turns.items()}
     halves = {node: 8 + 3.5 * len(shortened(node[1], 17)) for node in nodes}
     parts = []
     for (origin, target), effect in edges.items():
@@ -103,13 +99,13 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
         bend = 0.12 if (target, origin) in edges else 0.04
         via = (start + end) / 2 + (end - start) * 1j * bend
         ends = _border(start, via, halves[origin]), _border(end, via, halves[target])
-        parts.append(_arrow(*ends, bend, _EFFECT_COLOURS[effect], effect))
+        parts.append(_arrow(*ends, bend, effect))
     for (kind, name), at in places.items():
         half = halves[kind, name]
         looks = {"rx": 2, "fill": "#dcebf7"} if kind == "gene" else {"rx": 11, "fill": "#fff"}
         box = {"x": at.real - half, "y": at.imag - 11, "width": 2 * half, "height": 22}
         parts.append(tag("rect", tag("title", f"{kind} {name}"), stroke=GREY, **box, **looks))
-        parts.append(_label(shortened(name, 17), at))
+        parts.append(svg_text(shortened(name, 17), at.real, at.imag + 4))
     return svg(2 * centre.real, 2 * centre.imag, "The regulatory graph", *parts), len(promoters)
 
 
@@ -138,37 +134,18 @@ def _border(centre: complex, towards: complex, half_width: float) -> complex:
     return centre + way / max(abs(way.real) / (half_width + 4), abs(way.imag) / 15)
 
 
-def _arrow(start: complex, end: complex, bend: float, colour: str, effect: str) -> Markup:
+def _arrow(start: complex, end: complex, bend: float = 0.0, effect: str = "") -> Markup:
+    colour = _EFFECT_COLOURS.get(effect, GREY)
     via = (start + end) / 2 + (end - start) * 1j * bend
     along = (end - via) / (abs(end - via) or 1.0)
     corners = (6j, -6j) if effect == "represses" else (-6 + 2.6j, 0, -6 - 2.6j)
     head = "M" + " ".join(_point(end + along * corner) for corner in corners)
     shaft = f"M{_point(start)}Q{_point(via)} {_point(end)}"
-    dashes = "4 3" if effect == "makes" else None
-    return joined(
-        [
-            tag(
-                "path",
-                d=shaft,
-                fill="none",
-                stroke=colour,
-                stroke_width=1.3,
-                stroke_dasharray=dashes,
-            ),
-            tag(
-                "path",
-                d=head,
-                fill=colour,
-                stroke=colour,
-                stroke_width=2 if len(corners) == 2 else 0,
-            ),
-        ]
-    )
+    looks = {"stroke_width": 1.3, "stroke_dasharray": "4 3" if effect == "makes" else None}
+    width = 2 if effect == "represses" else 0
+    line = tag("path", d=shaft, fill="none", stroke=colour, **looks)
+    return line + tag("path", d=head, fill=colour, stroke=colour, stroke_width=width)
 
 
 def _point(at: complex) -> str:
     return f"{at.real:.1f} {at.imag:.1f}"
-
-
-def _label(text: str, at: complex) -> Markup:
-    return tag("text", text, x=at.real, y=at.imag + 4, text_anchor="middle")

@@ -10,17 +10,13 @@ MOST_ROWS = 60
 
 
 def table(header: Sequence[str], rows: Sequence[Iterable[object]], most: int = MOST_ROWS) -> Markup:
-    return joined(
-        [
-            tag("div", plain_table(header, rows[:most]), class_="table"),
-            _overflow_note(len(rows) - most),
-        ]
-    )
+    visible = tag("div", plain_table(header, rows[:most]), class_="table")
+    return visible + _overflow_note(len(rows) - most)
 
 
 def bullets(sentences: Sequence[str]) -> Markup:
     items = (tag("li", sentence) for sentence in sentences[:MOST_ROWS])
-    return joined([tag("ul", *items), _overflow_note(len(sentences) - MOST_ROWS)])
+    return tag("ul", *items) + _overflow_note(len(sentences) - MOST_ROWS)
 
 
 def _overflow_note(count: int) -> Markup:
@@ -51,3 +47,7 @@ def svg(width: float, height: float, title: str, *parts: object) -> Markup:
     return tag(
         "svg", *parts, viewBox=box, role="img", aria_label=shortened(title, 200), style=style
     )
+
+
+def svg_text(text: str, x: float, y: float, anchor: str = "middle") -> Markup:
+    return tag("text", text, x=x, y=y, text_anchor=anchor)

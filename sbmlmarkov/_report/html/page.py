@@ -40,6 +40,7 @@ def _page(conversion: Conversion, report: Report | None) -> str:
     title = shortened(source.label.name or source.id or "Model", 200)
     reactions = len(conversion.counted.network.reactions)
     seed = f" The checks used seed {report.seed}." if report else ""
+    skipped = [f"{listing(entry.sources)}: {entry.reason}" for entry in conversion.skipped]
     body = [
         tag("h1", title),
         note(
@@ -53,7 +54,7 @@ def _page(conversion: Conversion, report: Report | None) -> str:
         section("Assumptions", bullets([*noise_settings(conversion), *conversion.assumptions])),
         section("Checks", *(results.check_parts(report) if report else ())),
         section("Promoters", *promoter_parts(conversion)),
-        section("Left as they are", _skipped_list(conversion)),
+        section("Left as they are", bullets(skipped) if skipped else ""),
         section("Regulatory graph", *_graph_parts(conversion)),
     ]
     if report and (plot_data := report._exhibits):
@@ -82,11 +83,6 @@ def _verdict_banner(conversion: Conversion, report: Report | None) -> Markup:
         if report.passed and report._under_noise != "kept":
             status, word = "finding", _HALF_PASSED[report._under_noise]
     return tag("div", tag("b", word), " ", sentence, id="verdict", class_=status)
-
-
-def _skipped_list(conversion: Conversion) -> Markup:
-    sentences = [f"{listing(entry.sources)}: {entry.reason}" for entry in conversion.skipped]
-    return bullets(sentences) if sentences else Markup()
 
 
 def _graph_parts(conversion: Conversion) -> Iterator[Markup]:

@@ -27,7 +27,7 @@ from .diagrams import state_diagram, state_labels
 from .markup import bullets, figure, gallery, note, table
 from .style import INK, ORANGE
 
-_MOST_IN_DETAIL, _MOST_LISTED = 16, 200
+_MOST_DRAWN, _MOST_LISTED = 16, 200
 _MOST_CURVES = _MOST_FORMULAS = 4
 _LARGEST_FORMULA = 3000  # nodes, counting a shared one each time that it is written
 _PENS = Pen("converted", ORANGE), Pen("source", INK, is_dashed=True)
@@ -52,12 +52,10 @@ def promoter_parts(conversion: Conversion) -> Iterator[Markup]:
         "the middle of its range."
     )
     transitions = chain_transitions(conversion.counted.network)
-    for promoter, regulation in zip(
-        promoters[:_MOST_IN_DETAIL], conversion.regulations, strict=False
-    ):
+    for promoter, regulation in zip(promoters[:_MOST_DRAWN], conversion.regulations, strict=False):
         yield _promoter_card(conversion, promoter, regulation, transitions[promoter.id])
-    if len(promoters) > _MOST_IN_DETAIL:
-        yield note(f"The first {_MOST_IN_DETAIL} of {len(promoters):,} promoters are drawn.")
+    if len(promoters) > _MOST_DRAWN:
+        yield note(f"The first {_MOST_DRAWN} of {len(promoters):,} promoters are drawn.")
 
 
 def _promoter_card(
@@ -82,10 +80,8 @@ def _promoter_card(
         for regulator, (low, high) in promoter.fitted_range.items()
     ]
     reasons = bullets([*promoter.evidence, *promoter.notes, *ranges])
-    states = figure(
-        f"{len(promoter.states)} states{state_labels(promoter)[1]}",
-        state_diagram(promoter, transitions),
-    )
+    caption = f"{len(promoter.states)} states{state_labels(promoter)[1]}"
+    states = figure(caption, state_diagram(promoter, transitions))
     return tag(
         "article",
         tag("h3", f"{title}: {promoter.logic}"),
@@ -108,9 +104,8 @@ def _curve_figures(conversion: Conversion, promoter: Promoter) -> Iterator[Marku
     for name in inputs[:_MOST_CURVES]:
         low, high = np.quantile(swept[name], [0.05, 1.0])
         if high > 1.01 * low:
-            levels, *rates = promoter.dose_response(
-                name, np.geomspace(low, high, 80), levels=middles
-            )
+            doses = np.geomspace(low, high, 80)
+            levels, *rates = promoter.dose_response(name, doses, levels=middles)
             lines = [Line(pen, levels, rate) for pen, rate in zip(_PENS, rates, strict=True)]
             caption = f"Synthesis against {name}"
             yield figure(caption, joined([chart(lines, name, caption, is_log=True), legend(_PENS)]))

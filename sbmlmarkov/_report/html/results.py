@@ -1,6 +1,6 @@
 """What validation found: the checks, and the simulations behind them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 from markupsafe import Markup
@@ -10,7 +10,7 @@ from ..._network.network import Network
 from ..._support.html import joined, tag
 from ..._validation.collector import MEAN_FIELD, SOURCE, SOURCE_SSA
 from ..._validation.report import QUESTIONS, Check, Report, as_text, cells
-from ..._validation.running.plot_data import CourseSummary, PlotData
+from ..._validation.running.plot_data import PlotData
 from ..summary import heading_for
 from .charts import Line, Pen, chart, heat_map, legend
 from .diagrams import state_labels
@@ -62,19 +62,14 @@ def cell_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
         return
     pens = [Pen(f"cell {n}", colour) for n, colour in enumerate((BLUE, ORANGE, GREEN), start=1)]
 
-    def plot(name: str) -> Markup:
-        lines = [
-            Line(pen, cells.times, run) for pen, run in zip(pens, cells.runs[name], strict=True)
-        ]
+    figures = []
+    for name, runs in cells.runs.items():
+        lines = [Line(pen, cells.times, run) for pen, run in zip(pens, runs, strict=True)]
         lines.append(Line(_PENS[SOURCE], cells.times, cells.source[name]))
-        return figure(
-            heading_for(source, name), chart(lines, _time_label(source), f"Single cells: {name}")
-        )
-
+        picture = chart(lines, _time_label(source), f"Single cells: {name}")
+        figures.append(figure(heading_for(source, name), picture))
     about = note(f"Single cells by {cells.method} beside the source's ODE, in the source's units.")
-    yield tag(
-        "div", about, legend([*pens, _PENS[SOURCE]]), gallery(map(plot, cells.runs)), id="cells"
-    )
+    yield tag("div", about, legend([*pens, _PENS[SOURCE]]), gallery(figures), id="cells")
 
 
 def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
@@ -82,27 +77,21 @@ def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
         return
     time, methods = _time_label(source), next(iter(plot_data.courses.values()))
     banded = [title for title in ("ssa", "hybrid", "multiscale") if title in methods][:2]
-    drawn = [
-        title for title in _PENS if title in (*banded, MEAN_FIELD, SOURCE) and title in methods
-    ]
+    drawn = [t for t in _PENS if t in methods and t in (*banded, MEAN_FIELD, SOURCE)]
     bands = " A line is the mean, and a band holds the middle 80% of the runs." if banded else ""
     yield note(f"Values are in the source model's units.{bands}")
     yield legend(_PENS[title] for title in drawn)
-
-    def plot(name: str, courses: Mapping[str, CourseSummary]) -> Markup:
+    figures = []
+    for name, courses in plot_data.courses.items():
         lines = [Line(_PENS[t], courses[t].times, courses[t].mean, courses[t].band) for t in drawn]
-        return figure(heading_for(source, name), chart(lines, time, f"The course of {name}"))
-
-    yield gallery(plot(name, courses) for name, courses in plot_data.courses.items())
+        picture = chart(lines, time, f"The course of {name}")
+        figures.append(figure(heading_for(source, name), picture))
+    yield gallery(figures)
     if banded:
-        name = next(iter(plot_data.courses))
-        yield tag("h3", f"Single runs of {name}")
+        yield tag("h3", f"Single runs of {next(iter(plot_data.courses))}")
         yield gallery(
-            figure(
-                title,
-                chart([Line(_PENS[title], own.times, own.example)], time, f"A run of {title}"),
-            )
-            for title, own in methods.items()
+            figure(t, chart([Line(_PENS[t], own.times, own.example)], time, f"A run of {t}"))
+            for t, own in methods.items()
             if own.example is not None
         )
 
@@ -110,21 +99,13 @@ def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
 def distribution_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
     figures, methods = [], []
     for name, courses in plot_data.courses.items():
-        samples = {
-            t: own.late[np.isfinite(own.late)] for t, own in courses.items() if own.late is not None
-        }
+        late = {t: own.late for t, own in courses.items() if own.late is not None}
+        samples = {title: values[np.isfinite(values)] for title, values in late.items()}
         if samples and all(sample.size for sample in samples.values()):
-            edges = _bin_edges(
-                np.concatenate(list(samples.values())), plot_data.one_molecule.get(name, 0.0)
-            )
-            lines = [
-                Line(
-                    _PENS[t],
-                    edges.repeat(2)[1:-1],
-                    np.histogram(own, edges)[0].repeat(2) / len(own),
-                )
-                for t, own in samples.items()
-            ]
+            pooled = np.concatenate(list(samples.values()))
+            edges = _bin_edges(pooled, plot_data.one_molecule.get(name, 0.0))
+            shares = {t: np.histogram(own, edges)[0] / len(own) for t, own in samples.items()}
+            lines = [Line(_PENS[t], edges.repeat(2)[1:-1], y.repeat(2)) for t, y in shares.items()]
             picture = chart(lines, name, f"The distribution of {name}")
             figures.append(figure(heading_for(source, name), picture))
             methods = list(samples)
@@ -134,21 +115,13 @@ def distribution_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]
 
 
 def occupancy_parts(conversion: Conversion, plot_data: PlotData) -> Iterator[Markup]:
-    time = _time_label(conversion.source)
-    figures = [
-        figure(
-            p.id + state_labels(p)[1],
-            heat_map(
-                shares.T,
-                state_labels(p)[0],
-                plot_data.occupancy_end,
-                time,
-                f"The states of {p.id} over time",
-            ),
-        )
-        for p in conversion.promoters
-        if (shares := plot_data.occupancies.get(p.id)) is not None
-    ]
+    time, figures = _time_label(conversion.source), []
+    for promoter in conversion.promoters:
+        if (shares := plot_data.occupancies.get(promoter.id)) is not None:
+            labels, explanation = state_labels(promoter)
+            title = f"The states of {promoter.id} over time"
+            picture = heat_map(shares.T, labels, plot_data.occupancy_end, time, title)
+            figures.append(figure(promoter.id + explanation, picture))
     if figures:
         method = plot_data.occupancy_method
         yield note(f"The probability of each state by {method}, from white (0) to dark blue (1).")
@@ -160,16 +133,10 @@ def timing_parts(plot_data: PlotData) -> Iterator[Markup]:
     for timing in plot_data.timings:
         own = np.array([timing.runs, timing.compiling, timing.running])
         totals[timing.work] = totals.get(timing.work, 0.0) + own
-    rows = [
-        (
-            work,
-            f"{runs:,.0f}",
-            f"{compiling:.1f}",
-            f"{running:.2f}",
-            as_text(1e3 * running / runs if runs else None),
-        )
-        for work, (runs, compiling, running) in totals.items()
-    ]
+    rows = []
+    for work, (runs, compiling, running) in totals.items():
+        per_run = as_text(1e3 * running / runs if runs else None)
+        rows.append((work, f"{runs:,.0f}", f"{compiling:.1f}", f"{running:.2f}", per_run))
     if rows:
         yield table(("work", "runs", "compiling (s)", "running (s)", "a run (ms)"), rows)
 
@@ -179,10 +146,8 @@ def _bin_edges(values: np.ndarray, molecule: float) -> np.ndarray:
     low, high = np.quantile(values, [0.001, 0.995])
     width = max((high - low) / _BINS, 1e-3 * abs(high)) or molecule or 1.0
     if molecule:
-        width, low = (
-            molecule * np.ceil(width / molecule),
-            molecule * (np.round(low / molecule) - 0.5),
-        )
+        width = molecule * np.ceil(width / molecule)
+        low = molecule * (np.round(low / molecule) - 0.5)
     return low + width * np.arange(np.floor((high - low) / width) + 2)
 
 

@@ -3,10 +3,8 @@
 from markupsafe import Markup
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, PINK, VERMILION, SKY = (
-    *("#0072b2", "#e69f00", "#009e73"),
-    *("#cc79a7", "#d55e00", "#56b4e9"),
-)
+BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
+PINK, VERMILION, SKY = "#cc79a7", "#d55e00", "#56b4e9"
 INK, GREY = "#1c2430", "#66707d"
 
 STYLE = Markup(f"""

@@ -4,7 +4,7 @@ Nothing is integrated, so drift of phase, chaos and a start near a separatrix ca
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Expr
@@ -75,6 +75,14 @@ def satisfies_source(conversion: Conversion, solution: Result) -> bool:
     return not any(comparison.faults(excused=len(solution.time) // 20))
 
 
+class _Pair(NamedTuple):
+    what: str
+    wanted: Any  # in the source: a number, or an array over the moments
+    found: Any  # in the converted network, in the source's units
+    size: Any  # of the terms, against which rounding is judged
+    allowed: Any = 0.0  # the gap that the calibration may leave
+
+
 class _EquationComparison:
     def __init__(
         self, conversion: Conversion, levels: Mapping[str, Any], states: Mapping[str, Any] | None
@@ -90,7 +98,7 @@ class _EquationComparison:
     def faults(self, excused: int) -> Iterator[tuple[str, float]]:
         """Each thing that differs at more than `excused` moments, with its relative gap."""
         with np.errstate(all="ignore"):
-            for what, wanted, found, allowed, size in (*self._values(), *self._rates_of_change()):
+            for what, wanted, found, size, allowed in (*self._values(), *self._rates_of_change()):
                 known = np.isfinite(wanted + size + self._zero)
                 gaps = np.nan_to_num(np.abs(found - wanted) + self._zero, nan=np.inf)
                 floor = _ARITHMETIC * np.max((size + self._zero)[known], initial=0.0)
@@ -101,17 +109,17 @@ class _EquationComparison:
     def _scale(self, name: str) -> Expr:
         return self._conversion.counted.scales.get(name, ONE)
 
-    def _values(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+    def _values(self) -> Iterator[_Pair]:
         start = self._sides.converted.at({})
         for name in free_variables(self._conversion.source):
             wanted = np.float64(self._sides.source.initial[name])
             found = start[name] / start.evaluate(self._scale(name))
-            yield f"the initial value of {name}", wanted, found, 0.0, abs(wanted)
+            yield _Pair(f"the initial value of {name}", wanted, found, abs(wanted))
         for what, old, new, scale in self._formula_pairs():
             wanted = self._source.evaluate(old)
             found = self._converted.evaluate(new) / self._converted.evaluate(scale)
             terms = old.args if old.is_Add else (old,)
-            yield what, wanted, found, 0.0, sum(abs(self._source.evaluate(t)) for t in terms)
+            yield _Pair(what, wanted, found, sum(abs(self._source.evaluate(t)) for t in terms))
 
     def _formula_pairs(self) -> Iterator[tuple[str, Expr, Expr, Expr]]:
         source, missing = self._conversion.source, ZERO * np.nan
@@ -121,27 +129,21 @@ class _EquationComparison:
         events = dict(enumerate(self._network.events))
         for index, event in enumerate(source.events):
             twin = events.get(index)
-            yield (
-                f"the trigger of {event.id}",
-                event.trigger,
-                twin.trigger if twin else missing,
-                ONE,
-            )
+            trigger = twin.trigger if twin else missing
+            yield f"the trigger of {event.id}", event.trigger, trigger, ONE
             if twin:
                 yield f"the delay of {event.id}", event.delay or ZERO, twin.delay or ZERO, ONE
                 assigned = {rule.variable: rule.expression for rule in twin.assignments}
                 for rule in event.assignments:
-                    what, new = f"{rule.variable} after {event.id}", assigned.get(rule.variable)
-                    scale = self._scale(rule.variable)
-                    yield what, rule.expression, missing if new is None else new, scale
+                    new, scale = assigned.get(rule.variable, missing), self._scale(rule.variable)
+                    yield f"{rule.variable} after {event.id}", rule.expression, new, scale
 
-    def _rates_of_change(self) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+    def _rates_of_change(self) -> Iterator[_Pair]:
         conversion, regulated = self._conversion, dict[str, Any]()
+        evaluate = self._source.evaluate
         for curve in self._curves.values():
             for name, flux in curve.fluxes.items():
-                sizes = (
-                    abs(self._source.evaluate(a) * self._source.evaluate(b)) for a, b in flux.source
-                )
+                sizes = (abs(evaluate(a) * evaluate(b)) for a, b in flux.source)
                 regulated[name] = sum(sizes, regulated.get(name, self._zero))
         old = _rate_terms(conversion.source, self._source, set())
         new = _rate_terms(self._network, self._converted, transition_ids(self._network))
@@ -157,8 +159,8 @@ class _EquationComparison:
             # Far below its peak a term hardly matters, and may be outside the calibrated range.
             peak = np.max(own[np.isfinite(own)], initial=0.0)
             allowed = conversion.options.tolerance * TOLERANCE_SLACK * (own + 0.1 * peak)
-            what = f"the rate of change of {name}"
-            yield what, sum(wanted, self._zero), sum(terms, self._zero), allowed, np.fmax(size, own)
+            totals = sum(wanted, self._zero), sum(terms, self._zero)
+            yield _Pair(f"the rate of change of {name}", *totals, np.fmax(size, own), allowed)
 
 
 def _stationary_counts(

@@ -12,7 +12,7 @@ from ..measuring.behaviour import Behaviour
 from ..measuring.measures import MAIN_MEASURES, measure
 from ..report import Check, CheckStatus
 from ..running.observables import free_variables
-from ..running.runner import Runner, window_starts
+from ..running.runner import Runner, window_means, window_starts
 from .curves import percent
 from .equations import satisfies_source
 
@@ -20,7 +20,7 @@ LARGEST_GAP = 0.05
 
 _STRETCHES = np.linspace(0.99, 1.01, 21)
 _SPEED_UP = 1e3
-_SWITCHES_IN_A_RUN = 1e5  # at the least, however slow the rate that the user chose
+_SWITCHES = 1e5  # in a run at the least, however slow the rate that the user chose
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,6 @@ def gap_between(source: Result, converted: Result, names: list[str]) -> Solution
     """Time may stretch by 1%, so that a period within 1% does not add up to a gap in phase."""
     times = source.time[source.time <= source.time[-1] / _STRETCHES[-1]]
     starts = window_starts(len(times))
-    lengths = np.diff([*starts, len(times)])
     names = [name for name in names if np.isfinite(source[name]).all()]
     gaps = np.zeros((len(_STRETCHES), max(len(names), 1), len(starts)))
     for index, name in enumerate(names):
@@ -42,7 +41,7 @@ def gap_between(source: Result, converted: Result, names: list[str]) -> Solution
         stretched = np.interp(np.outer(_STRETCHES, times), converted.time, found)
         # A variable that stays at the solver's noise has no peak to compare with.
         peak = max(np.abs(wanted).max(), 1e-6 / converted._recording.sizes.of(name))
-        gaps[:, index] = np.add.reduceat(np.abs(stretched - wanted), starts, 1) / lengths / peak
+        gaps[:, index] = window_means(np.abs(stretched - wanted)) / peak
     gaps = np.nan_to_num(gaps, nan=np.inf)
     best = gaps[gaps.max(axis=(1, 2)).argmin()]
     first = (best.max(axis=0) > LARGEST_GAP).argmax()
@@ -54,20 +53,23 @@ def check_fast_limit(
     runner: Runner, source: Result, equations: Check, seconds: float, *, by_design: CheckStatus
 ) -> Check:
     conversion, t_end = runner.conversion, float(source.time[-1])
-    names, limit = (
-        free_variables(conversion.source),
-        max(LARGEST_GAP, 5 * conversion.options.tolerance),
-    )
-    rates = _fast_rates(conversion, t_end, 1.0)
-    fast = runner.solve(
-        "the fast limit", runner.problem, t_end, seconds / 2, parameters=rates, atol=1e-8
-    )
+    names = free_variables(conversion.source)
+    limit = max(LARGEST_GAP, 5 * conversion.options.tolerance)
+
+    def solve(title: str, factor: float, **tolerances: float) -> Result:
+        rates = {
+            p.switching_rate_id: factor * max(_SPEED_UP * p.switching_rate, _SWITCHES / t_end)
+            for p in conversion.promoters
+            if p.switching_rate
+        }
+        options = {"parameters": rates, **tolerances}
+        return runner.solve(title, runner.problem, t_end, seconds / 2, **options)
+
+    fast = solve("the fast limit", 1.0, atol=1e-8)
     gap = gap_between(source, fast, names)
     chosen = [p.id for p in conversion.promoters if p.sequestration or not p.calibrated]
     if gap.size > limit and equations.passed and not chosen:
-        rates = _fast_rates(conversion, t_end, 100.0)
-        options = {"parameters": rates, "rtol": 1e-8}
-        fast = runner.solve("a faster limit", runner.problem, t_end, seconds / 2, **options)
+        fast = solve("a faster limit", 100.0, rtol=1e-8)
         gap = gap_between(source, fast, names)
 
     apart = (
@@ -114,26 +116,15 @@ def check_mean_field(
     }
     described = listing(f"{name} {change:+.1%}" for name, change in changes.items())
     detail = f" ({behaviour.variable}: {described})" if described else ""
-    is_close = gap.size <= LARGEST_GAP
-    summary = (
-        f"At the chosen switching rates the mean-field solution stays within {percent(gap.size)} "
-        f"of the source's{detail}."
-        if is_close
-        else f"At the chosen switching rates the mean-field solution differs from the source's by "
-        f"up to {percent(gap.size)} of the peak of {gap.variable}{detail}."
-    )
+    is_close, share = gap.size <= LARGEST_GAP, percent(gap.size)
+    if is_close:
+        how = f"stays within {share} of the source's"
+    else:
+        how = f"differs from the source's by up to {share} of the peak of {gap.variable}"
     return Check(
         name="mean-field",
         question="switching",
         status="passed" if is_close else "finding",
-        summary=summary,
+        summary=f"At the chosen switching rates the mean-field solution {how}{detail}.",
         values={"gap": gap.size, "variable": gap.variable, "changes": changes},
     )
-
-
-def _fast_rates(conversion: Conversion, t_end: float, factor: float) -> dict[str, float]:
-    return {
-        p.switching_rate_id: factor * max(_SPEED_UP * p.switching_rate, _SWITCHES_IN_A_RUN / t_end)
-        for p in conversion.promoters
-        if p.switching_rate
-    }

@@ -33,7 +33,7 @@ from ..measuring.departures import (
 from ..report import UNDER_NOISE, Check
 from ..running.budget import NotRunError
 from ..running.plot_data import SingleRuns
-from ..running.runner import LANES, Runner
+from ..running.runner import LANES, Runner, require_finite
 from .remedies import Remedy, faster_promoters, more_molecules
 
 _POINTS = 1001
@@ -77,8 +77,7 @@ def check_under_noise(
     is_idle = not any(own.any() for own in (*comparison.source.values(), *runs.values()))
     finding = _IDLE if is_idle else _describe_departures(verdict, worst)
     advice = _advice(trials, cause, runner.conversion) if verdict == "lost" else ""
-    left_out = len(comparison.all_products) - len(comparison.products)
-    scope = f", for the first {len(comparison.products)} products" * (left_out > 0)
+    scope = f", for the first {_MOST_PRODUCTS} products" * comparison.leaves_out_products
     basis = f"In {made} runs of {choice.method} to time {t_end:g}{scope}"
     left_out_noise = "".join(f" {note}" for note in choice.setup.notes if choice.flowing)
     closeness = ", which is too near the limit to tell" * (verdict == "unclear")
@@ -124,11 +123,10 @@ class _NoiseComparison:
         self._behaviour, self._limit = behaviour, limit
         self._settings = Settings(method="auto", t_end=t_end, points=_POINTS)
         self.times = self._settings.times
-        made = dict.fromkeys(
-            name for promoter in conversion.promoters for name in promoter.products
-        )
-        self.all_products = [name for name in made if np.ndim(conversion.pilot.values[name])]
-        self.products = self.all_products[:_MOST_PRODUCTS]
+        made = dict.fromkeys(name for p in conversion.promoters for name in p.products)
+        varying = [name for name in made if np.ndim(conversion.pilot.values[name])]
+        self.products = varying[:_MOST_PRODUCTS]
+        self.leaves_out_products = len(varying) > _MOST_PRODUCTS
         if not self.products:
             raise NotRunError(conversion.pilot.failure or "No gene's product changes.")
         names = [name for name in dict.fromkeys([behaviour.variable, *self.products]) if name]
@@ -136,14 +134,11 @@ class _NoiseComparison:
         if t_end == pilot.horizon and len(pilot.times) == _POINTS and not pilot.failure:
             self.source = {name: pilot.values[name] for name in names}
         else:
-            solved = runner.solve(
-                "the source ODE", runner.source, t_end, limit.seconds, points=_POINTS
-            )
+            solved = runner.solve_source(t_end, limit.seconds, _POINTS)
             self.source = {name: solved[name][0] for name in names}
 
     def costs(self, problem: Problem) -> Costs:
-        reactions = len(problem.network.reactions)
-        self._runner.require_preparation(reactions, self._limit.seconds, UNDER_NOISE)
+        self._runner.require_preparation(problem, self._limit.seconds, UNDER_NOISE)
         try:
             return Costs(problem, self._settings)
         except SbmlMarkovError as error:
@@ -156,9 +151,8 @@ class _NoiseComparison:
         runs = self._run_ensemble(problem, choice, title, wanted)
         if needs_more_runs(departures := self._compare(runs)):
             with suppress(NotRunError):
-                more = self._run_ensemble(
-                    problem, choice, f"{title}, more runs", 3 * wanted, effort=3
-                )
+                title = f"{title}, more runs"
+                more = self._run_ensemble(problem, choice, title, 3 * wanted, effort=3)
                 runs = {name: np.concatenate([own, more[name]]) for name, own in runs.items()}
                 departures = self._compare(runs)
         return runs, departures
@@ -175,35 +169,22 @@ class _NoiseComparison:
             )
         count = max(int(min(wanted, room)) // LANES, 1) * LANES
         settings = replace(self._settings, method=choice.method, runs=count)
+        seconds, only = self._limit.seconds, tuple(self.source)
         ensemble = self._runner.ensemble(
-            title,
-            settings,
-            self._limit.seconds,
-            problem=problem,
-            setup=choice.setup,
-            only=tuple(self.source),
+            title, settings, seconds, problem=problem, setup=choice.setup, only=only
         )
-        if bad := [name for name, own in ensemble.values.items() if not np.isfinite(own).all()]:
-            raise NotRunError(f"{listing(bad)} is not a finite number in some runs.")
+        require_finite(ensemble)
         return dict(ensemble.values)
 
     def _compare(self, runs: Mapping[str, np.ndarray]) -> list[Departure]:
-        departures = compare_with_source(
-            self._behaviour, self.products, self.times, self.source, runs
-        )
+        found = compare_with_source(self._behaviour, self.products, self.times, self.source, runs)
         # A gene that is off in the source and in every run agrees, though the ratio is 0.
-        return [
-            replace(m, source=0.0)
-            if m.measure == "mean"
-            and not m.noisy
-            and m.source * self._size_of(m.variable) < _NEGLIGIBLE_COUNT
-            else m
-            for m in departures
-        ]
+        return [replace(entry, source=0.0) if self._is_off(entry) else entry for entry in found]
 
-    def _size_of(self, name: str) -> float:
-        """In one unit of the variable."""
-        return 1 / self._runner.observables.one_molecule.get(name, 1e-300)
+    def _is_off(self, entry: Departure) -> bool:
+        molecule = self._runner.observables.one_molecule.get(entry.variable, 1e-300)
+        is_never_made = entry.measure == "mean" and not entry.noisy
+        return is_never_made and entry.source / molecule < _NEGLIGIBLE_COUNT
 
     def try_remedies(self, choice: MethodChoice) -> list[_RemedyTrial]:
         conversion, trials = self._runner.conversion, list[_RemedyTrial]()

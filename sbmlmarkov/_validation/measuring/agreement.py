@@ -64,10 +64,8 @@ def compare_ensembles(
     rows, kappas, broken, unsure = [], {}, {}, []
     with np.errstate(all="ignore"):
         for name, values in ensemble.values.items():
-            molecule = observables.one_molecule.get(name, 0.0)
-            row, faults, is_shown = _compare_variable(
-                halves, values, reference.values[name], molecule
-            )
+            theirs, molecule = reference.values[name], observables.one_molecule.get(name, 0.0)
+            row, faults, is_shown = _compare_variable(halves, values, theirs, molecule)
             verdict = "differs" if faults else "agrees" if is_shown else "too few runs"
             rows.append({"variable": name, **row, "verdict": verdict})
             broken[name] = faults
@@ -109,15 +107,11 @@ def _compare_variable(
     # A mean that hardly moves has no shape, and then SSA does not correlate with itself either.
     has_shape = means[1].std(axis=1).mean() > floor and shape.baseline < 1 - LEAST_CORRELATION
 
-    is_cv_met = abs(cv_ratio - 1) <= LARGEST_CV_GAP
+    correlation = 1 - shape.value
     criteria = (
         (f"mean {mean_ratio - 1:+.0%}", abs(mean_ratio - 1) <= LARGEST_MEAN_GAP, level),
-        (f"CV {cv_ratio - 1:+.0%}", is_cv_met, variation),
-        (
-            f"correlation {1 - shape.value:.2f}",
-            not has_shape or 1 - shape.value > LEAST_CORRELATION,
-            shape,
-        ),
+        (f"CV {cv_ratio - 1:+.0%}", abs(cv_ratio - 1) <= LARGEST_CV_GAP, variation),
+        (f"correlation {correlation:.2f}", not has_shape or correlation > LEAST_CORRELATION, shape),
         (f"distance {distance.value:.2f}", excess <= LARGEST_EXCESS_DISTANCE, distance),
     )
     faults = [text for text, is_met, found in criteria if not is_met and found.is_beyond_chance]
@@ -125,7 +119,7 @@ def _compare_variable(
     row = {
         "mean_ratio": mean_ratio,
         "cv_ratio": cv_ratio,
-        "correlation": 1 - shape.value if has_shape else np.nan,
+        "correlation": correlation if has_shape else np.nan,
         "distance": distance.value,
         "baseline_distance": distance.baseline,
     }

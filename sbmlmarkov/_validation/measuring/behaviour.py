@@ -38,9 +38,8 @@ def behaviour_in_pilot(conversion: Conversion, observables: Observables) -> Beha
             kind = kind_of(course)
             # A cycle is cleanest in a regulator, and a response is read from a product.
             preferred = observables.products if kind == "settling" else observables.regulators
-            swing = (np.ptp(course) + 1e-3 * abs(course[-1])) / observables.one_molecule.get(
-                name, np.inf
-            )
+            molecule = observables.one_molecule.get(name, np.inf)
+            swing = (np.ptp(course) + 1e-3 * abs(course[-1])) / molecule
             found.append((_BY_RANK.index(kind), name not in preferred, -swing, name, kind, course))
     if not found:
         return Behaviour("settling", "", pilot.horizon)

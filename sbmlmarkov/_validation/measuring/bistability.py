@@ -80,9 +80,8 @@ def _with_expression_factors(
     is_early = call("lt", TIME, number(until))
     for gene, factor in zip(genes, factors, strict=True):
         for output in gene.outputs:
-            term = (
-                is_early * (symbol(factor) - 1) * (-output.term if output.backward else output.term)
-            )
+            signed = -output.term if output.backward else output.term
+            term = is_early * (symbol(factor) - 1) * signed
             extra[output.producer] = extra.get(output.producer, ZERO) + term
     network = replace(
         source,

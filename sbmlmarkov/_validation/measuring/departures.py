@@ -10,9 +10,10 @@ import numpy as np
 from ..._equations.courses import is_cycling
 from ..report import as_text
 from .behaviour import Behaviour
-from .measures import jackknife, measure, period_of
+from .measures import Measures, jackknife, measure, period_of
 
 NoiseVerdict = Literal["kept", "unclear", "lost"]
+Series = Mapping[str, np.ndarray]  # by variable: (point,) for the source, (run, point) for runs
 
 LEVEL_LIMIT = 1.5  # times the source's, either way
 PERIOD_LIMIT = 0.15
@@ -86,17 +87,12 @@ def verdict_of(departures: Sequence[Departure]) -> NoiseVerdict:
 
 def needs_more_runs(departures: Sequence[Departure]) -> bool:
     """Among many measures one may cross its limit by chance, so a narrow loss is in doubt too."""
-    return verdict_of(departures) != "kept" and not any(
-        entry.is_clearly_lost for entry in departures
-    )
+    is_settled = any(entry.is_clearly_lost for entry in departures)
+    return verdict_of(departures) != "kept" and not is_settled
 
 
 def compare_with_source(
-    behaviour: Behaviour,
-    products: Sequence[str],
-    times: np.ndarray,
-    source: Mapping[str, np.ndarray],
-    runs: Mapping[str, np.ndarray],
+    behaviour: Behaviour, products: Sequence[str], times: np.ndarray, source: Series, runs: Series
 ) -> list[Departure]:
     """The behaviour's measures, and then each product's mean over time and runs."""
     departures = _behaviour_departures(behaviour, times, source, runs) if behaviour.variable else []
@@ -109,14 +105,9 @@ def compare_with_source(
 
 
 def _behaviour_departures(
-    behaviour: Behaviour,
-    times: np.ndarray,
-    source: Mapping[str, np.ndarray],
-    runs: Mapping[str, np.ndarray],
+    behaviour: Behaviour, times: np.ndarray, source: Series, runs: Series
 ) -> list[Departure]:
-    def departures_of(
-        name: str, statistics: Callable[[np.ndarray], dict[str, float]]
-    ) -> list[Departure]:
+    def departures_of(name: str, statistics: Callable[[np.ndarray], Measures]) -> list[Departure]:
         wanted, found = statistics(source[name][None]), statistics(runs[name])
         errors = jackknife(statistics, runs[name])
         return [
@@ -139,13 +130,10 @@ def _behaviour_departures(
     if behaviour.kind == "bistability":  # cells that flip move the mean's final level
         behaviour = replace(behaviour, kind="settling")
 
-    def of_mean(some: np.ndarray) -> dict[str, float]:
+    def of_mean(some: np.ndarray) -> Measures:
         measures = measure(behaviour, times, some.mean(axis=0, keepdims=True))
         return {key: measures[key] for key in keys}
 
     floor = _NEGLIGIBLE_LEVEL * np.abs(source[name]).max()
-    return [
-        m
-        for m in departures_of(name, of_mean)
-        if m.measure != "final level" or abs(m.source) > floor
-    ]
+    found = departures_of(name, of_mean)
+    return [entry for entry in found if entry.measure != "final level" or abs(entry.source) > floor]

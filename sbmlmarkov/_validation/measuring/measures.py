@@ -76,9 +76,8 @@ def period_of(times: np.ndarray, runs: np.ndarray, expected: float = math.nan) -
     if first * step > 1.5 * expected:
         low, high = (round(share * expected / step) for share in (0.75, 1.25))
         near = low + correlation[low : high + 1].argmax()
-        rise, later = (
-            correlation[b] - correlation[a:b].min() for a, b in ((0, near), (near, first))
-        )
+        rise = correlation[near] - correlation[:near].min()
+        later = correlation[first] - correlation[near:first].min()
         if low < near < high and rise > later / 2:
             first = near
     return _peak_time(times, correlation, first) - float(times[0])

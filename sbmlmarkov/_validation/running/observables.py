@@ -39,7 +39,9 @@ def choose_observables(conversion: Conversion) -> Observables:
     products = [name for p in promoters for name in p.products if name in moving]
     regulators = [name for p in promoters for name in p.regulators if name in moving]
     variables = tuple(dict.fromkeys([*products, *regulators, *moving]))[:_MOST_OBSERVABLES]
-    evaluate = evaluator(dict(counted.sizes.values) | _pilot_values(conversion))
+    # The pilot run lacks the compartment that a conversion adds to a model that has none.
+    volumes = {compartment.id: 1.0 for compartment in counted.network.compartments}
+    evaluate = evaluator({**counted.sizes.values, **volumes, **conversion.pilot.values})
     is_counted = set(jumping_species(counted.network))
     return Observables(
         variables=variables,
@@ -53,9 +55,3 @@ def choose_observables(conversion: Conversion) -> Observables:
             if name in is_counted
         },
     )
-
-
-def _pilot_values(conversion: Conversion) -> dict[str, float]:
-    """With the compartment that a conversion adds to a model that has none."""
-    added = conversion.counted.network.compartments
-    return {compartment.id: 1.0 for compartment in added} | conversion.pilot.values

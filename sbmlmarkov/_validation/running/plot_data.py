@@ -8,7 +8,6 @@ import numpy as np
 from ..._simulation.results.result import Result
 from .runner import Ensemble, Timing
 
-_MOST_SHOWN = 8
 _LATE_SAMPLES = 4000
 
 
@@ -40,10 +39,6 @@ class PlotData:
     occupancy_end: float
     occupancies: Mapping[str, np.ndarray]  # by promoter: (point, state)
     timings: Sequence[Timing]
-
-
-def shown_variables(first: str, variables: Sequence[str]) -> list[str]:
-    return [name for name in dict.fromkeys([first, *variables]) if name][:_MOST_SHOWN]
 
 
 def summarise_course(found: Result | Ensemble, name: str) -> CourseSummary:

@@ -22,7 +22,7 @@ from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..._simulation.settings import Settings, Watcher
 from ..._simulation.simulate import simulate
-from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning
+from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning, listing
 from ..._support.progress import task
 from .budget import Budget, NominalClock, NotRunError, OutOfTimeError, Stopwatch
 from .observables import Observables, choose_observables
@@ -75,22 +75,27 @@ class Runner:
         return choose_observables(self.conversion)
 
     @cached_property
-    def source(self) -> Problem:
+    def _source(self) -> Problem:
         return Problem(self.conversion.source, self.problem.sizes)
+
+    def solve_source(self, t_end: float, seconds: float, points: int = POINTS) -> Result:
+        return self.solve("the source ODE", self._source, t_end, seconds, points=points, rtol=1e-6)
+
+    def solve_mean_field(self, t_end: float, seconds: float) -> Result:
+        return self.solve("mean-field", self.problem, t_end, seconds, atol=1e-8)
 
     def solve(
         self, title: str, problem: Problem, t_end: float, seconds: float, **options: Any
     ) -> Result:
-        self.require_preparation(len(problem.network.reactions), seconds, title)
+        self.require_preparation(problem, seconds, title)
         clock, method = Stopwatch(), "mean-field" if problem.conversion else "ode"
-        options = {"points": POINTS, "rtol": 1e-6 if problem is self.source else 1e-5} | options
+        options = {"points": POINTS, "rtol": 1e-5} | options
         terms = len(problem.network.reactions) + len(problem.network.rate_rules)
         meter = NominalClock(terms) if self.is_reproducible else clock
-        watch = Watcher(self._time_guard(meter.read, seconds, title, gives_up_early=False))
+        watcher = Watcher(self._time_guard(meter.read, seconds, title, gives_up_early=False))
+        settings = Settings(method=method, t_end=t_end, watcher=watcher, **options)
         try:
-            return _simulate_quietly(
-                title, problem, Settings(method=method, t_end=t_end, **options), watch
-            )
+            return _simulate_quietly(title, problem, settings)
         finally:
             self.timings.append(Timing(title, 1, 0.0, clock.read()))
 
@@ -107,11 +112,14 @@ class Runner:
         """As many of the runs as fit, or for a reproducible runner all or none."""
         problem, kept = problem or self.problem, self.observables
         kept = replace(kept, variables=only, promoters=()) if only else kept
-        self.require_preparation(len(problem.network.reactions), seconds, title)
+        self.require_preparation(problem, seconds, title)
         setup, processes, compiling = self._compile(title, problem, settings, setup)
         clock, parts, done = Stopwatch(is_compiling), list[Ensemble](), 0
         largest = max(_MOST_BYTES_IN_A_ROUND // (8 * settings.points * len(problem.ids)), LANES)
         read = clock.read_processor if self.is_reproducible else clock.read
+        settings = replace(settings, threads=self.threads)
+        # A run that turns out to be stiff takes a second kernel.
+        gate = partial(self.budget.require_compile, processes, f"{title} for stiff runs")
         try:
             while done < settings.runs:
                 count = min(largest, self._runs_that_fit(done, clock, seconds)) // LANES * LANES
@@ -119,15 +127,12 @@ class Runner:
                     break
                 runs = min(int(count), LANES * math.ceil((settings.runs - done) / LANES))
                 # Each method has its own streams, as the statistics take ensembles to be unrelated.
-                seed = np.random.SeedSequence([self.seed, len(parts), *title.encode()])
-                this_round = replace(
-                    settings, runs=runs, seed=int(seed.generate_state(1)[0]), threads=self.threads
-                )
-                # A run that turns out to be stiff takes a second kernel.
-                gate = partial(self.budget.require_compile, processes, f"{title} for stiff runs")
-                watch = Watcher(self._time_guard(read, seconds, title), gate)
+                streams = np.random.SeedSequence([self.seed, len(parts), *title.encode()])
+                seed = int(streams.generate_state(1)[0])
+                watcher = Watcher(self._time_guard(read, seconds, title), gate)
+                this_round = replace(settings, runs=runs, seed=seed, watcher=watcher)
                 before = clock.processor_seconds
-                result = _simulate_quietly(title, problem, this_round, watch, setup)
+                result = _simulate_quietly(title, problem, this_round, setup)
                 clock.read()
                 parts.append(_as_ensemble(result, problem, kept, clock.processor_seconds - before))
                 done += runs
@@ -149,7 +154,8 @@ class Runner:
         room = min(seconds - clock.read(), self.budget.left)
         return min(_GROWTH * done, 0.9 * room * done / clock.seconds)
 
-    def require_preparation(self, reactions: int, seconds: float, title: str) -> None:
+    def require_preparation(self, problem: Problem, seconds: float, title: str) -> None:
+        reactions = len(problem.network.reactions)
         if _SECONDS_TO_PREPARE_A_REACTION * reactions > min(seconds, self.budget.left):
             raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
 
@@ -183,9 +189,8 @@ class Runner:
         def watch(share: float) -> None:
             spent = read()
             is_hopeless = spent - start > 0.25 * seconds and spent - start > 3 * share * seconds
-            if share < 1 and (
-                spent > seconds or self.budget.left < 0 or gives_up_early & is_hopeless
-            ):
+            is_over = spent > seconds or self.budget.left < 0
+            if share < 1 and (is_over or (gives_up_early and is_hopeless)):
                 raise self.budget.exceeded(title)
 
         return watch
@@ -195,16 +200,23 @@ def window_starts(points: int) -> np.ndarray:
     return np.arange(WINDOWS) * points // WINDOWS
 
 
+def window_means(values: np.ndarray) -> np.ndarray:
+    starts = window_starts(values.shape[1])
+    return np.add.reduceat(values, starts, axis=1) / np.diff([*starts, values.shape[1]])
+
+
+def require_finite(*ensembles: Ensemble) -> None:
+    bad = [n for e in ensembles for n, runs in e.values.items() if not np.isfinite(runs).all()]
+    if bad:
+        raise NotRunError(f"{listing(dict.fromkeys(bad))} is not a finite number in some runs.")
+
+
 def _simulate_quietly(
-    title: str,
-    problem: Problem,
-    settings: Settings,
-    watcher: Watcher,
-    setup: MethodSetup | None = None,
+    title: str, problem: Problem, settings: Settings, setup: MethodSetup | None = None
 ) -> Result:
     # The conversion has given the same warnings already.
     with _as_not_run(title), warnings.catch_warnings(action="ignore", category=SbmlMarkovWarning):
-        return simulate(problem, replace(settings, watcher=watcher), setup)
+        return simulate(problem, settings, setup)
 
 
 @contextmanager
@@ -220,17 +232,12 @@ def _as_not_run(title: str) -> Iterator[None]:
 
 def _as_ensemble(result: Result, problem: Problem, kept: Observables, seconds: float) -> Ensemble:
     promoters = {n: problem.promoters[n] for n in kept.promoters if problem.promoters}
-    starts = window_starts(len(result.time))
-    lengths = np.diff([*starts, len(result.time)])
     return Ensemble(
         times=result.time,
         values={name: result[name] for name in kept.variables},
         occupancies={name: result.occupancy(name) for name in promoters},
         window_occupancies={
-            name: np.stack(
-                [np.add.reduceat(result[s], starts, axis=1) / lengths for s in own.states], -1
-            )
-            / own.copies
+            name: np.stack([window_means(result[state]) for state in own.states], -1) / own.copies
             for name, own in promoters.items()
         },
         runs=result.runs,

@@ -3,6 +3,7 @@
 from collections import ChainMap
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
@@ -47,4 +48,4 @@ def _cumulative_jumps(problem: Problem, mean_field: Result) -> np.ndarray:
     rates = np.zeros((1, len(times)))
     for reaction in problem.network.reactions:
         rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
-    return np.concatenate([[0.0], np.cumsum((rates[0, 1:] + rates[0, :-1]) / 2 * np.diff(times))])
+    return cumulative_trapezoid(rates[0], times, initial=0)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._conversion.conversion import Conversion
 from ..._kernels.program import Partition
 from ..._network.expressions import identifiers
 from ..._simulation.methods.partitions import MethodSetup, promoter_reactions
@@ -14,7 +13,7 @@ from ..measuring.measures import jackknife, late_moments
 from ..report import Check
 from ..running.budget import NotRunError
 from ..running.effort import Effort
-from .study import Study, StudyResult, run_study
+from .study import Study, run_study
 
 _MOST_RUNS = 2048
 
@@ -31,18 +30,21 @@ def reaction_groups(problem: Problem) -> dict[str, frozenset[str]]:
     moving = set().union(*changed.values())
     reads = {r.id: moving.intersection(identifiers(r.rate)) for r in network.reactions}
     switching = promoter_reactions(problem)
-    makers = [name for name, kind in kinds.items() if kind == "production"]
+
+    def of_kind(*wanted: str) -> set[str]:
+        return {name for name, kind in kinds.items() if kind in wanted}
 
     def made_by(reactions: set[str]) -> set[str]:
         return {species for name in reactions for species in changed[name]}
 
+    makers = of_kind("production")
     # A leak and a constitutive gene read nothing that changes.
-    transcription = _synthesis(problem.conversion) | {name for name in makers if not reads[name]}
+    transcription = of_kind("synthesis") | {name for name in makers if not reads[name]}
     transcripts = made_by(transcription)
     transcription |= {name for name in makers if changed[name] <= transcripts}
     translation = {name for name in makers if reads[name] & transcripts} - transcription
     expressed = transcripts | made_by(translation)
-    losses = (name for name, kind in kinds.items() if kind in ("degradation", "removal"))
+    losses = of_kind("degradation", "removal")
     decay = {name for name in losses if changed[name] and changed[name] <= expressed}
     groups = {
         "promoter": switching,
@@ -54,11 +56,7 @@ def reaction_groups(problem: Problem) -> dict[str, frozenset[str]]:
     return {title: frozenset(reactions) for title, reactions in groups.items() if reactions}
 
 
-def _synthesis(conversion: Conversion) -> set[str]:
-    return {name for name, kind in conversion.reaction_kinds.items() if kind == "synthesis"}
-
-
-def _split(study: Study) -> StudyResult:
+def _split(study: Study) -> Check:
     """The groups jump one after another, so the parts add up to the noise of SSA."""
     groups = reaction_groups(study.runner.problem)
     rows: list[dict[str, Any]] = []
@@ -67,7 +65,7 @@ def _split(study: Study) -> StudyResult:
         jumping |= reactions
         share, setup = 0.7 / (len(groups) - index), MethodSetup(Partition(jumping))
         try:
-            ensemble = study.ensemble(f"the noise of {title}", share, "multiscale", setup)
+            ensemble = study.ensemble(f"the noise of {title}", share, setup, method="multiscale")
         except NotRunError as error:
             if not rows:
                 raise
@@ -93,7 +91,7 @@ def _split(study: Study) -> StudyResult:
     shares = {row["source"]: row["share"] for row in table}
     parts = ", ".join(f"{title} {share:.0%}" for title, share in shares.items())
     summary = f"The CV of {study.variable} is {np.sqrt(before):.3g}. Shares of its square: {parts}."
-    return summary + missing, {"cv": np.sqrt(before), "shares": shares}, table
+    return study.finding(summary + missing, table, cv=np.sqrt(before), shares=shares)
 
 
 def _squared_cv(runs: np.ndarray) -> dict[str, float]:

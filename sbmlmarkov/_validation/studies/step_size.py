@@ -15,7 +15,7 @@ from ..report import Check
 from ..running.budget import NotRunError
 from ..running.effort import Effort
 from ..running.runner import Ensemble
-from .study import Study, StudyResult, run_study
+from .study import Study, run_study
 
 LIMITS = (0.01, 0.02)  # for the two main measures, such as period and amplitude
 
@@ -43,8 +43,8 @@ def study_step_size(problem: Problem, species: str | None, effort: Effort) -> Ch
     return run_study("step size", problem, species, effort, _MOST_RUNS, _try_steps)
 
 
-def _try_steps(study: Study) -> StudyResult:
-    exact = study.ensemble("hybrid", 0.2, "hybrid")
+def _try_steps(study: Study) -> Check:
+    exact = study.ensemble("hybrid", 0.2, method="hybrid")
     wanted, spread = _main_measures(study, exact)
     usable = np.isfinite(wanted) & (wanted != 0)
     names = np.array(MAIN_MEASURES[study.behaviour.kind])[usable].tolist()
@@ -55,7 +55,7 @@ def _try_steps(study: Study) -> StudyResult:
     trials, limits, cut = list[_StepTrial](), np.array(LIMITS)[usable], ""
     for dt in _candidate_steps(study):
         try:
-            ensemble = study.ensemble(f"stepped at dt = {dt:g}", 0.25, "stepped", dt=dt)
+            ensemble = study.ensemble(f"stepped at dt = {dt:g}", 0.25, method="stepped", dt=dt)
         except NotRunError as error:
             if not trials:
                 raise
@@ -70,12 +70,10 @@ def _try_steps(study: Study) -> StudyResult:
             break
     settled = [t for i, t in enumerate(trials) if all(finer.is_within for finer in trials[i:])]
     best = settled[0] if settled else None
-    values = {"recommended_dt": best and best.dt, "limits": dict(zip(names, limits, strict=True))}
-    return (
-        _summary(study, names, trials, best) + cut,
-        values,
-        [_trial_row(t, names, exact) for t in trials],
-    )
+    summary = _summary(study, names, trials, best) + cut
+    table = [_trial_row(trial, names, exact) for trial in trials]
+    named_limits = dict(zip(names, limits, strict=True))
+    return study.finding(summary, table, recommended_dt=best and best.dt, limits=named_limits)
 
 
 def _candidate_steps(study: Study) -> Iterator[float]:
@@ -90,11 +88,8 @@ def _candidate_steps(study: Study) -> Iterator[float]:
 
 def _main_measures(study: Study, ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray]:
     given = study.behaviour, ensemble.times, ensemble.values[study.variable]
-    values, errors, names = (
-        measure(*given),
-        standard_errors(*given),
-        MAIN_MEASURES[study.behaviour.kind],
-    )
+    values, errors = measure(*given), standard_errors(*given)
+    names = MAIN_MEASURES[study.behaviour.kind]
     return np.array([values[name] for name in names]), np.array([errors[name] for name in names])
 
 

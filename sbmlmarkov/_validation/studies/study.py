@@ -23,6 +23,7 @@ from ..running.runner import POINTS, Ensemble, Runner
 
 @dataclass(frozen=True)
 class Study:
+    name: str
     runner: Runner
     behaviour: Behaviour
     t_end: float
@@ -33,22 +34,17 @@ class Study:
         return self.behaviour.variable
 
     def ensemble(
-        self,
-        title: str,
-        share: float,
-        method: str,
-        setup: MethodSetup | None = None,
-        **options: Any,
+        self, title: str, share: float, setup: MethodSetup | None = None, **options: Any
     ) -> Ensemble:
         """Of the one variable, in a share of the time that is left."""
-        settings = Settings(
-            method=method, t_end=self.t_end, points=POINTS, runs=self.runs, **options
-        )
+        settings = Settings(t_end=self.t_end, points=POINTS, runs=self.runs, **options)
         seconds = share * self.runner.budget.left
         return self.runner.ensemble(title, settings, seconds, setup=setup, only=(self.variable,))
 
-
-StudyResult = tuple[str, dict[str, Any], list[dict[str, Any]]]  # summary, values, table
+    def finding(self, summary: str, table: list[dict[str, Any]], **values: Any) -> Check:
+        values = {"variable": self.variable, "t_end": self.t_end, "seed": self.runner.seed} | values
+        check = Check(name=self.name, question="study", status="finding", summary=summary)
+        return replace(check, values=values, table=table)
 
 
 def run_study(
@@ -57,7 +53,7 @@ def run_study(
     species: str | None,
     effort: Effort,
     most_runs: int,
-    investigate: Callable[[Study], StudyResult],
+    investigate: Callable[[Study], Check],
 ) -> Check:
     runner = effort.runner(problem)
     if not runner.conversion.promoters:
@@ -76,12 +72,6 @@ def run_study(
         try:
             if not behaviour.variable:
                 raise NotRunError("No variable of the model changes.")
-            summary, values, table = investigate(
-                Study(runner, behaviour, t_end, effort.runs or most_runs)
-            )
+            return investigate(Study(name, runner, behaviour, t_end, effort.runs or most_runs))
         except NotRunError as error:
             return Check(name=name, question="study", status="not run", summary=str(error))
-    values = {"variable": behaviour.variable, "t_end": t_end, "seed": effort.seed} | values
-    return Check(
-        name=name, question="study", status="finding", summary=summary, values=values, table=table
-    )

@@ -13,7 +13,7 @@ from ..report import Check, as_text
 from ..running.budget import NotRunError
 from ..running.effort import FEWEST_RUNS, Effort
 from ..running.workload import Workload
-from .study import Study, StudyResult, run_study
+from .study import Study, run_study
 
 _FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 _MOST_RUNS = 1024
@@ -23,17 +23,14 @@ def sweep_switching_rate(
     problem: Problem, species: str | None, factors: Iterable[float] | None, effort: Effort
 ) -> Check:
     given = _FACTORS if factors is None else factors
-    checked = (
-        sorted({positive("A factor", f) for f in given}) if isinstance(given, Iterable) else []
-    )
+    checked = {positive("A factor", f) for f in given} if isinstance(given, Iterable) else set()
     if len(checked) < 2:
         raise SbmlMarkovError(f"factors is {factors!r}. Give two or more, such as [0.1, 1, 10].")
-    return run_study(
-        "switching rate", problem, species, effort, _MOST_RUNS, partial(_sweep, checked)
-    )
+    sweep = partial(_sweep, sorted(checked))
+    return run_study("switching rate", problem, species, effort, _MOST_RUNS, sweep)
 
 
-def _sweep(factors: list[float], study: Study) -> StudyResult:
+def _sweep(factors: list[float], study: Study) -> Check:
     promoters = study.runner.conversion.promoters
     rates = {p.switching_rate_id: p.switching_rate for p in promoters if p.switching_rate}
     if not rates:
@@ -43,7 +40,7 @@ def _sweep(factors: list[float], study: Study) -> StudyResult:
         title, share = f"{method} at {factor:g} times the rate", 0.9 / (len(factors) - index)
         parameters = {name: factor * rate for name, rate in rates.items()}
         try:
-            ensemble = study.ensemble(title, share, method, parameters=parameters)
+            ensemble = study.ensemble(title, share, method=method, parameters=parameters)
         except NotRunError as error:
             if len(table) < 2:
                 raise
@@ -61,13 +58,13 @@ def _sweep(factors: list[float], study: Study) -> StudyResult:
         f"{study.variable} goes from {as_text(slow['mean'])} to {as_text(fast['mean'])} and its CV "
         f"from {as_text(slow['CV'])} to {as_text(fast['CV'])}, by {method}."
     )
-    return summary + missing, {"method": method}, table
+    return study.finding(summary + missing, table, method=method)
 
 
 def _affordable_method(study: Study, ensembles: int) -> str:
     """SSA where there is time for it."""
     runner = study.runner
     left, horizon = runner.budget.left, min(study.t_end, study.behaviour.t_end)
-    mean_field = runner.solve("mean-field", runner.problem, horizon, 0.2 * left, atol=1e-8)
+    mean_field = runner.solve_mean_field(horizon, 0.2 * left)
     seconds = Workload(runner.problem, mean_field, "").seconds(study.t_end)
     return "ssa" if 4 * FEWEST_RUNS * ensembles * seconds < 0.5 * left else "multiscale"
