@@ -37,7 +37,8 @@ def reaction_arrays(network: Network, reactions: Sequence[Reaction]) -> Reaction
     if moving := [r.id for r in network.reactions if any(map(varies, network.changes(r).values()))]:
         raise UnsupportedSbmlError(
             f"The stoichiometry of {listing(moving)} changes with time, so no matrix holds it. "
-            "Use to_sbml()."
+            "Use to_sbml().",
+            element=moving[0] if len(moving) == 1 else "",
         )
     rules = (*network.rate_rules, *network.assignment_rules)
     beyond = {

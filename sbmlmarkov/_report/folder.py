@@ -97,7 +97,8 @@ def check_folder(folder: Path, extras: Collection[str] = (), *, force: bool = Fa
         raise SbmlMarkovError(
             f"{folder} holds {listing(foreign)}, which sbmlmarkov did not write or which changed "
             f"since. Choose another folder with {option('folder')}, or replace them with "
-            f"{option('force', True)}."
+            f"{option('force', True)}.",
+            element=folder,
         )
 
 

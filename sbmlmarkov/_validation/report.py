@@ -129,7 +129,7 @@ class Report:
         known = {check.name: check for check in self.checks}
         if name not in known:
             hint = suggestion(name, known) or f" It has {listing(known, 20)}."
-            raise UnknownIdError(f"The report has no check {name!r}.{hint}")
+            raise UnknownIdError(f"The report has no check {name!r}.{hint}", element=name)
         return known[name]
 
     def to_dict(self) -> dict[str, Any]:

@@ -87,3 +87,18 @@ def test_arrays_and_graphs():
     assert states["P_M_D0"]["P_M_D1"]["rate"] == pytest.approx(
         2 * states["P_M_D1"]["P_M_D0"]["rate"]
     )
+
+
+@pytest.mark.parametrize(
+    ("events", "form", "element"),
+    [
+        ("", "matlab", "matlab"),
+        ("dose: at (time > 1): M = 5", "stochkit", "dose"),
+        ("dose: at (time > 1): M = 5; wash: at (time > 2): M = 0", "bionetgen", ""),
+    ],
+)
+def test_a_refusal_carries_the_one_thing_at_fault(events, form, element):
+    model = converted(f"species M = 0; -> M; 9 / (1 + M); M -> ; M; {events}")
+    with pytest.raises(sbmlmarkov.SbmlMarkovError) as raised:
+        model.export(form)
+    assert raised.value.element == element

@@ -86,3 +86,10 @@ def test_kernel_py_gives_the_same_runs_with_numpy_and_numba_alone(method, tmp_pa
     theirs = np.genfromtxt(io.StringIO(done.stdout), delimiter=",", names=True)["M"]
     ours = model.simulate(method, t_end=5, points=6, runs=8, seed=3).counts("M")
     assert theirs == pytest.approx(ours.ravel(), rel=1e-6)
+
+
+def test_a_refused_folder_is_the_element_of_the_error(tmp_path):
+    (tmp_path / "markov.xml").write_text("mine")
+    with pytest.raises(sbmlmarkov.SbmlMarkovError) as raised:
+        telegraph(400).write(tmp_path)
+    assert raised.value.element == str(tmp_path)

@@ -191,3 +191,19 @@ def test_the_command_exits_with_1_for_the_ladder_of_the_paper(tmp_path):
     config.write_text("[promoters.m_lacI.regulators.CI]\nsites = 2\ncooperativity = 5\n")
     options = ["--config", str(config), "--budget", "1e-9", "-o", str(tmp_path / "out")]
     assert main(["validate", "repressilator", *options]) == 1
+
+
+@pytest.mark.parametrize(
+    ("call", "element"),
+    [
+        (lambda model: model.validate(budget=0), "budget"),
+        (lambda model: model.split_noise(species="m"), "m"),
+        (lambda model: model.sweep_switching_rate(factors=[1]), "factors"),
+        (lambda model: model.sweep_switching_rate(factors=[1, -1]), "factors"),
+        (lambda model: model.validate(budget=1e-9)["curve"], "curve"),
+    ],
+)
+def test_an_error_carries_what_is_at_fault(call, element):
+    with pytest.raises(sbmlmarkov.SbmlMarkovError) as raised:
+        call(telegraph(400))
+    assert raised.value.element == element

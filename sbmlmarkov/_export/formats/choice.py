@@ -57,7 +57,8 @@ def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = Fals
         if name not in _BY_ALIAS:
             raise SbmlMarkovError(
                 f"There is no export format {word!r}.{suggestion(name, FORMATS)} The formats "
-                f"are {listing(FORMATS)}; SBML is always written."
+                f"are {listing(FORMATS)}; SBML is always written.",
+                element=word,
             )
         formats.add(_BY_ALIAS[name])
     for name in formats:

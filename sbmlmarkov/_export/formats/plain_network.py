@@ -88,9 +88,11 @@ def plain_network(request: ExportRequest, *, has_functions: bool) -> PlainNetwor
             for kind, (keyword, effect) in _REMEDIES.items()
             if obstacles.get(kind)
         )
+        at_fault = [name for ids in obstacles.values() for name in ids]
         raise UnsupportedSbmlError(
             f"{title} cannot hold this model's {'; '.join(found)}.{remedies} SBML and Antimony "
-            "hold the whole model."
+            "hold the whole model.",
+            element=at_fault[0] if len(at_fault) == 1 else "",
         )
     omitted = [f"The {title} file omits the read-outs {', '.join(readouts)}."] if readouts else []
     plain = builder.build(reactions)

@@ -142,7 +142,7 @@ class _NoiseComparison:
         try:
             return Costs(problem, self._settings)
         except SbmlMarkovError as error:
-            raise NotRunError(str(error)) from None
+            raise NotRunError(str(error), element=error.element) from None
 
     def sample(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int

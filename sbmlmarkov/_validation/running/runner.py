@@ -227,7 +227,7 @@ def _as_not_run(title: str) -> Iterator[None]:
     except NotRunError:
         raise
     except SbmlMarkovError as error:
-        raise NotRunError(f"Cannot run {title}. {error}") from None
+        raise NotRunError(f"Cannot run {title}. {error}", element=error.element) from None
 
 
 def _as_ensemble(result: Result, problem: Problem, kept: Observables, seconds: float) -> Ensemble:

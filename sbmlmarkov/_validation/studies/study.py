@@ -62,7 +62,9 @@ def run_study(
     species = problem.source.names.id_of(species)
     if species is not None and species not in moving:
         hint = suggestion(species, moving) or f" Choose among {listing(moving)}."
-        raise UnknownIdError(f"The model has nothing that varies with the id {species!r}.{hint}")
+        raise UnknownIdError(
+            f"The model has nothing that varies with the id {species!r}.{hint}", element=species
+        )
     with task(f"Studying the {name}"):
         behaviour = behaviour_of(runner, 0.1 * runner.budget.left)
         t_end = effort.t_end or behaviour.stochastic_t_end

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._simulation.problem import Problem
+from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, listing
 from ..._support.numbers import positive
 from ..measuring.measures import late_moments, measure
@@ -23,9 +24,15 @@ def sweep_switching_rate(
     problem: Problem, species: str | None, factors: Iterable[float] | None, effort: Effort
 ) -> Check:
     given = _FACTORS if factors is None else factors
-    checked = {positive("A factor", f) for f in given} if isinstance(given, Iterable) else set()
+    try:
+        checked = {positive("A factor", f) for f in given} if isinstance(given, Iterable) else set()
+    except SbmlMarkovError as error:
+        raise SbmlMarkovError(str(error), element="factors") from None
     if len(checked) < 2:
-        raise SbmlMarkovError(f"factors is {factors!r}. Give two or more, such as [0.1, 1, 10].")
+        raise SbmlMarkovError(
+            f"{option('factors')} is {factors!r}. Give two or more, such as [0.1, 1, 10].",
+            element="factors",
+        )
     sweep = partial(_sweep, sorted(checked))
     return run_study("switching rate", problem, species, effort, _MOST_RUNS, sweep)
 
