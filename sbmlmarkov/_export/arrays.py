@@ -32,6 +32,7 @@ class ReactionArrays:
 
 
 def reaction_arrays(network: Network, reactions: Sequence[Reaction]) -> ReactionArrays:
+    """Build the matrices, with a warning about whatever part of the model they cannot hold."""
     varying = varying_ids(network)
     varies = dependence_on(varying)
     if moving := [r.id for r in network.reactions if any(map(varies, network.changes(r).values()))]:

@@ -1,4 +1,4 @@
-"""Who regulates whom."""
+"""The graph of genes and their regulators."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def regulatory_graph(conversion: Conversion) -> "networkx.DiGraph":
+    """A graph with edges from regulators to genes, and from genes to the regulators they make."""
     import networkx
 
     graph = networkx.DiGraph(name=conversion.source.id)
@@ -27,14 +28,14 @@ def regulatory_graph(conversion: Conversion) -> "networkx.DiGraph":
 
 
 def regulators_made(conversion: Conversion, promoters: Sequence[Promoter]) -> dict[str, list[str]]:
-    """For each of these promoters, the nearest of their regulators that its products lead to."""
+    """For each promoter, the regulators that its products lead to in the fewest steps."""
     regulators = {name for promoter in promoters for name in promoter.regulators}
     links = _production_links(conversion)
     return {p.id: _nearest_goals(p.products, links, regulators) for p in promoters}
 
 
 def _production_links(conversion: Conversion) -> dict[str, list[str]]:
-    """From each id to what it helps to make, other than through a promoter."""
+    """Map each id to the variables that it helps to make, other than through a promoter."""
     source, links = conversion.source, dict[str, list[str]]()
     regulated = {name for promoter in conversion.promoters for name in promoter.sources}
     rules = (*source.assignment_rules, *source.rate_rules)

@@ -70,7 +70,7 @@ _SIMULATE = '''def simulate(
 
 
 def kernel_file(problem: Problem) -> str:
-    """For a model that cannot be simulated, a file that says why."""
+    """The text of `kernel.py`. For a model that cannot be simulated, it only says why."""
     assert problem.conversion is not None
     try:
         programs = {m: problem.program(exact_partition(problem, m)) for m in ("hybrid", "ssa")}
@@ -96,17 +96,19 @@ def _literal(number: Expr) -> str:
 
 
 def _value_names(problem: Problem) -> dict[str, str]:
+    """The code that stands for each id in formulas that read the dict `values`."""
     names = {name: f"values[{name!a}]" for name in problem.network.quantities}
     return names | {TIME.name: "t"}
 
 
 def _with_constants_line(body: list[str], numbers: Constants) -> list[str]:
-    """The printer puts a number that has no literal, such as infinity, in `p`."""
+    """Start a body with `t` and `p`, which holds numbers that have no literal, such as inf."""
     listed = ", ".join(f'float("{value}")' for value in numbers.values({})[:-PADDING])
     return [f"t, p = np.float64(0.0), np.array([{listed}])", *body]
 
 
 def _values_code(problem: Problem) -> str:
+    """The code of `PARAMETERS`, `FIXED` and the function `initial_values`."""
     assert problem.conversion is not None and problem.counted is not None
     network, names, numbers = problem.network, _value_names(problem), Constants()
     definitions = initial_definitions(network)
@@ -136,6 +138,7 @@ def _values_code(problem: Problem) -> str:
 
 
 def _method_class(problem: Problem, title: str, program: Program) -> str:
+    """The code of the class that holds one method's layout, model, events and outputs."""
     system, constants, numbers = program.system, program.constants.copy(), Constants()
     shown = (system.in_states(symbol(name)) for name in problem.ids)
     outputs = function_code("outputs", shown, state_names(system.states), constants)
@@ -165,7 +168,7 @@ def _method_class(problem: Problem, title: str, program: Program) -> str:
 
 
 def _assignment_lines(name: str, value: object, sign: str = " = ", end: str = "") -> Iterable[str]:
-    """Lines break only after a comma between items, never inside a text."""
+    """The code `name = value`, broken into lines only between the items of a list."""
     line = f"{name}{sign}"
     for piece in _unbreakable_pieces(value):
         if len(line) + len(piece) > 88 and line.endswith(", "):
@@ -176,6 +179,7 @@ def _assignment_lines(name: str, value: object, sign: str = " = ", end: str = ""
 
 
 def _unbreakable_pieces(value: object) -> Iterator[str]:
+    """Split a value's literal at the places where a line may break."""
     if not isinstance(value, list) or not value:
         yield ascii(value)
         return
@@ -190,7 +194,7 @@ def _unbreakable_pieces(value: object) -> Iterator[str]:
 
 @cache
 def _runtime_code() -> tuple[str, str]:
-    """The outside imports, and every module of `_runtime` after those that it uses."""
+    """The code of `_runtime` as one text: its outside imports, and its modules in order."""
     plain, named = set[str](), dict[str, set[str]]()
     bodies, needs, stems = {}, dict[str, list[str]](), {path.stem for path in runtime_files()}
     for path in runtime_files():

@@ -33,9 +33,10 @@ def markov_sbml(conversion: Conversion) -> str:
 
 
 def _with_item_substance(network: Network) -> Network:
-    """COPASI takes laws for propensities only if a unit with the id `substance` is one item.
+    """Define the unit `substance` as one item, and rename the source's unit of that id.
 
-    Otherwise it corrects `X (X - 1)` for pairs once more. The source's unit of that id is renamed.
+    Only then does COPASI take laws for propensities. Otherwise it corrects `X (X - 1)` for pairs
+    once more.
     """
     units = network.units
     renamed = claim_id("source_substance", {unit.id for unit in units.definitions})
@@ -54,7 +55,7 @@ def _with_item_substance(network: Network) -> Network:
 
 
 def _as_derived_model(annotation: str) -> str:
-    """What the source is, this model is derived from. And it is no ODE model."""
+    """Change a model's annotation from "is" to "is derived from", and drop "ODE model"."""
     if (root := _parse_annotation(annotation)) is None:
         return annotation
     for item in root.getElementsByTagNameNS(_RDF, "li"):
@@ -69,7 +70,7 @@ def _as_derived_model(annotation: str) -> str:
 
 
 def _without_law(label: Label) -> Label:
-    """Some tools run the law in an annotation of their own, which is that of the source."""
+    """Remove a tool's own copy of the source's rate law, which it would run in place of ours."""
     if not any(tag in label.annotation for tag in _LAWS_OF_TOOLS):
         return label
     if (root := _parse_annotation(label.annotation)) is not None:

@@ -28,12 +28,12 @@ def portable_network(conversion: Conversion) -> Network:
 
 
 def written_network(conversion: Conversion) -> Network:
-    """What every export holds. Other simulators make no repairs, so its laws avoid 0/0."""
+    """The network that every export holds. Its laws avoid 0/0, which others do not repair."""
     return with_finite_laws(portable_network(conversion))
 
 
 def with_literal_powers(network: Network) -> Network:
-    """From SBML, bngsim's SSA takes a law `k X^2` for `k X (X - 1)`. It leaves `abs(X)^2` alone."""
+    """Write a law `k X^2` as `k abs(X)^2`, or bngsim's SSA would take it for `k X (X - 1)`."""
     species = {each.id for each in network.species}
     species -= {rule.variable for rule in (*network.assignment_rules, *network.rate_rules)}
 
@@ -62,7 +62,7 @@ def with_literal_powers(network: Network) -> Network:
 
 
 def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:
-    """Solvers step just below zero, where a fractional power is 0 to us and no number to others."""
+    """Clip the base of each fractional power at 0, as other solvers get NaN just below it."""
     varies, evaluate = dependence_on(varying_ids(network)), evaluator(values)
 
     def clipped(node: Expr) -> Expr | None:
@@ -77,7 +77,7 @@ def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:
 
 
 def _with_lasting_triggers(network: Network, values: Mapping[str, float]) -> Network:
-    """libRoadRunner steps over `time == 5`. Time only grows, so `time >= 5` fires just as often."""
+    """Turn a trigger `time == 5`, which libRoadRunner steps over, into `time >= 5`."""
     varies, evaluate = dependence_on(varying_ids(network)), evaluator(values)
 
     def lasting(event: Event) -> Event:
@@ -92,7 +92,10 @@ def _with_lasting_triggers(network: Network, values: Mapping[str, float]) -> Net
 
 
 def _without_nested_piecewise(network: Network) -> Network:
-    """libRoadRunner cannot compile two `piecewise` that read a rule which depends on another."""
+    """Inside each `piecewise`, inline the rules that depend on another `piecewise`.
+
+    libRoadRunner cannot compile two `piecewise` that read such a rule.
+    """
     piecewise_rules: set[str] = set()
     for rule in network.assignment_rules:
         if any(

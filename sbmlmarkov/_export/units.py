@@ -40,12 +40,14 @@ _SIZE_UNITS: dict[float | None, str] = {3: "volume", 2: "area", 1: "length"}
 
 
 class _NoUnit(Enum):
+    """Why a formula has no definite unit."""
+
     FREE = "made of numbers, which can take any unit"
     UNKNOWN = "it reads something whose unit the source leaves out"
 
 
 def with_units(network: Network, conversion: Conversion) -> Network:
-    """`network` is the conversion's, as it is written."""
+    """Give units to the new parameters and the numbers of `network`, a conversion's export."""
     units = _UnitInference(network, conversion)
     fit, of, time = units.with_unit, units.unit_of, units.time
 
@@ -96,6 +98,8 @@ def with_units(network: Network, conversion: Conversion) -> Network:
 
 
 class _UnitInference:
+    """Infers the units of the parameters that conversion adds (`new`), and balances formulas."""
+
     def __init__(self, network: Network, conversion: Conversion) -> None:
         self._network, self.definitions = network, vetted_definitions(network.units)
         self._by_name = {unit.id: Dimension.of(unit.factors) for unit in self.definitions}
@@ -124,10 +128,12 @@ class _UnitInference:
         self._natural_unit.cache_clear()
 
     def unit_of(self, name: str, per: Dimension = NO_DIMENSION) -> Dimension | None:
+        """The unit of a quantity divided by `per`, or None if it has none."""
         unit = self.new.get(name) or self._declared_unit(self._network.quantities[name])
         return unit and unit / per
 
     def name_of(self, unit: Dimension) -> str:
+        """The id of a unit. One that has none is defined, with an id like `item_per_second`."""
         if unit not in self._names:
             above, below = (
                 "_".join(self._word(f) for f in unit.factors if f.exponent * sign > 0)
@@ -143,6 +149,7 @@ class _UnitInference:
         return self._names[unit]
 
     def _word(self, factor: UnitFactor) -> str:
+        """One factor's part of a unit's id, such as `second2`."""
         base = self._names.get(Dimension((replace(factor, exponent=1.0),)), factor.kind)
         return base + f"{abs(factor.exponent):g}".replace(".", "p") * (abs(factor.exponent) != 1)
 
@@ -160,7 +167,7 @@ class _UnitInference:
         return self._unit_named(quantity.units)
 
     def _inferred_units(self, unsolved: set[str]) -> Iterator[tuple[str, Dimension]]:
-        """The unit of each open parameter that is the only open factor of a law or a constant."""
+        """Solve for each unsolved parameter that is the only unknown factor of a formula."""
         network = self._network
         uses = [(r.jump_rate, _ITEM / self.time) for r in network.reactions]
         uses += [(p.initial, self.new[p.id]) for p in network.parameters if p.id in self.new]
@@ -174,10 +181,12 @@ class _UnitInference:
                     yield base.name, (unit / self._product_unit(known)) ** int(exponent)
 
     def _product_unit(self, factors: Iterable[Expr]) -> Dimension:
+        """The product of the factors' units, leaving out those that have no definite one."""
         units = map(self._natural_unit, factors)
         return reduce(mul, (unit for unit in units if isinstance(unit, Dimension)), NO_DIMENSION)
 
     def _find_natural_unit(self, node: Expr) -> Dimension | _NoUnit:
+        """The unit that a formula has before any of its numbers is given one."""
         if node.is_Symbol:
             return (self._time if node == TIME else self.unit_of(node.name)) or _NoUnit.UNKNOWN
         if not node.args:
@@ -195,7 +204,7 @@ class _UnitInference:
         return _NoUnit.UNKNOWN if is_unknown else self._product_unit(node.args)
 
     def _common_unit(self, parts: tuple[Expr, ...]) -> Dimension | _NoUnit:
-        """A term that is a bare symbol has no number to adjust it, so it decides."""
+        """The unit that terms must share. A bare symbol decides, having no number to adjust."""
         symbols_first = sorted(parts, key=lambda part: not part.is_Symbol)
         units = [self._natural_unit(part) for part in symbols_first]
         known = (unit for unit in units if isinstance(unit, Dimension))
@@ -207,6 +216,7 @@ class _UnitInference:
         return int(value) if value is not None and value.is_Integer else None
 
     def condition(self, node: Expr) -> Expr:
+        """A condition in which the two sides of each comparison have the same unit."""
         if node.is_Number:
             return node
         node = node if is_condition(node) else call("neq", node, ZERO)
@@ -216,6 +226,7 @@ class _UnitInference:
         return with_children(node, (self.with_unit(side, unit) for side in node.operands))
 
     def _with_unit(self, node: Expr, unit: Dimension | None) -> Expr:
+        """Give units to a formula's numbers so that it has `unit`, or its own if None."""
         natural = self._natural_unit(node)
         if is_condition(node):
             return self.with_unit(call("piecewise", ONE, node, ZERO), unit)
@@ -244,6 +255,8 @@ class _UnitInference:
         return (-1 if value < 0 else 1) * measured * own
 
     def _with_operand_units(self, node: Expr, unit: Dimension | None) -> Expr:
+        """Give each operand `unit`, other than a piecewise's conditions and a delay's time."""
+
         def operand(place: int, part: Expr) -> Expr:
             if place % 2 and is_call(node, "piecewise"):
                 return self.condition(part)
@@ -252,6 +265,7 @@ class _UnitInference:
         return with_children(node, starmap(operand, enumerate(children(node))))
 
     def _with_own_unit(self, node: Expr) -> Expr:
+        """Balance one factor of a product within itself, leaving its unit as it is."""
         if node.is_Symbol:
             return node
         if is_condition(node) or _same_unit_operands(node):
@@ -266,13 +280,14 @@ class _UnitInference:
 
 
 def _definite(unit: Dimension | _NoUnit) -> Dimension | None:
+    """The unit to ask of a formula: dimensionless for mere numbers, and None if unknown."""
     if isinstance(unit, Dimension):
         return unit
     return NO_DIMENSION if unit is _NoUnit.FREE else None
 
 
 def _same_unit_operands(node: Expr) -> tuple[Expr, ...]:
-    """The operands that have the unit of the result, if it has theirs."""
+    """The operands that share the result's unit, as in a sum; none for other operations."""
     if node.is_Add or is_call(node, *_SAME_AS_OPERANDS):
         return children(node)
     return node.operands[::2] if is_call(node, "piecewise", "delay") else ()

@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 
 
 def conversion_data(conversion: Conversion, reactions: Sequence[Reaction]) -> dict[str, Any]:
-    """What `inspect --json` prints."""
+    """A conversion as plain data: what `inspect --json` prints, and `report.json` includes."""
     source, elementary = conversion.source, sum(reaction.elementary for reaction in reactions)
     return {
         "format_version": FORMAT_VERSION,

@@ -33,7 +33,7 @@ def write_folder(
     force: bool = False,
     extras: Mapping[str, str] | None = None,
 ) -> tuple[Path, ...]:
-    """`extras` are more files, by name."""
+    """Write the output files and `extras` (text by file name), and remove our outdated ones."""
     check_folder(folder, extras or (), force=force)
     with task("Writing"):
         contents = folder_contents(problem, report, extras or {})
@@ -47,7 +47,7 @@ def write_folder(
 def folder_contents(
     problem: Problem, report: Report | None, extras: Mapping[str, str]
 ) -> dict[str, bytes]:
-    """Each file by its name. The last is `REPORT`, which records the others."""
+    """The bytes of each file by its name. The last, `REPORT`, has the digests of the others."""
     conversion = problem.conversion
     assert conversion is not None
     reactions = reaction_list(conversion)
@@ -67,14 +67,14 @@ def folder_contents(
 
 
 def place_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Every file is complete before one takes its place, and the last goes first."""
+    """Write all files under temporary names, then move them into place, the last one first."""
     with ExitStack() as stack:
         for name, content in contents.items():
             stack.enter_context(replacing(folder / name)).write_bytes(content)
 
 
 def clear_folder(folder: Path) -> None:
-    """Remove what we wrote and nobody has edited. The record of that goes last."""
+    """Remove the files that we wrote and nobody has edited, and `REPORT` last."""
     for name in _own_files(folder):
         (folder / name).unlink()
 
@@ -84,12 +84,13 @@ def is_output(folder: Path) -> bool:
 
 
 def is_complete(folder: Path) -> bool:
+    """Whether every file that the folder's `REPORT` lists is there."""
     names = _recorded_files(folder)
     return bool(names) and all((folder / name).is_file() for name in names)
 
 
 def check_folder(folder: Path, extras: Collection[str] = (), *, force: bool = False) -> None:
-    """Refuse now what `write_folder` would refuse after the work."""
+    """Refuse, before any long work, a folder that is not writable or holds others' files."""
     check_writable(folder)
     ours = _own_files(folder)
     foreign = [n for n in (*FILES, *extras) if os.path.lexists(folder / n) and n not in ours]
@@ -107,6 +108,7 @@ def _own_files(folder: Path) -> list[str]:
 
 
 def _recorded_files(folder: Path) -> dict[str, Any]:
+    """The digest of each file that the folder's `REPORT` lists; empty if that is not ours."""
     try:
         data = json.loads((folder / REPORT).read_bytes())
         return dict(data["files"]) if "sbmlmarkov_version" in data else {}

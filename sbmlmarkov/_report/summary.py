@@ -22,7 +22,7 @@ _EFFECT_SIGNS = {"activates": " (+)", "represses": " (-)", "mixed": " (+/-)"}
 
 
 def heading_for(source: Network, identifier: str) -> str:
-    """For a heading, which has room for the name beside an id that says something."""
+    """An id with its name in brackets, unless the name is already shown in place of the id."""
     quantity = source.quantities.get(identifier)
     name = quantity.label.name if quantity and identifier not in source.names.labels else ""
     return identifier if name in ("", identifier) else f"{identifier} ({name})"
@@ -55,7 +55,7 @@ def burst_row(promoter: Promoter) -> tuple[str, ...]:
 
 
 def nothing_converted(skipped: Sequence[Skipped]) -> str:
-    """Why there is no promoter, and what to do about it."""
+    """A message on why the model got no promoter, and on what to do about it."""
     forcible = [source for entry in skipped if entry.can_force for source in entry.sources]
     if forcible:
         return (
@@ -74,7 +74,7 @@ def nothing_converted(skipped: Sequence[Skipped]) -> str:
 
 
 def noise_settings(conversion: Conversion) -> list[str]:
-    """The two numbers that the file does not hold."""
+    """Sentences on the switching rate and the system size, and on how each was chosen."""
     rates = {p.id: p.switching_rate for p in conversion.promoters if p.switching_rate}
     size = f"Molecules per unit of substance ({option('system_size')}, {option('abundance')})"
     size += f": {conversion.system_size:.6g}. {conversion.sizes.origin}"

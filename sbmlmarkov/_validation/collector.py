@@ -24,7 +24,7 @@ Simulation = TypeVar("Simulation", Result, Ensemble)
 
 
 class Simulations(dict[str, Simulation]):
-    """Results by title. Looking up one that could not be made raises `NotRunError` with why."""
+    """Results by title. Looking up one that failed raises `NotRunError` with the reason."""
 
     def __init__(self) -> None:
         self.reasons: dict[str, str] = {}
@@ -37,6 +37,7 @@ class Simulations(dict[str, Simulation]):
             raise NotRunError(self.reasons[title])
 
     def attempt(self, title: str, simulate: Callable[..., Simulation], *arguments: object) -> None:
+        """Store `simulate(*arguments)` under the title, or else why it could not be run."""
         self.pop(title, None)
         try:
             self[title] = simulate(*arguments)
@@ -45,7 +46,7 @@ class Simulations(dict[str, Simulation]):
 
 
 class CheckCollector:
-    """Collects checks, and the simulations behind them or the reasons why there are none."""
+    """Gathers the checks of one report, and the simulations that they share."""
 
     def __init__(self, runner: Runner) -> None:
         self.runner = runner
@@ -55,6 +56,7 @@ class CheckCollector:
 
     @contextmanager
     def or_not_run(self, name: str, question: Question) -> Iterator[None]:
+        """Record the named check as "not run" if the block raises `NotRunError`."""
         try:
             yield
         except NotRunError as error:
@@ -64,6 +66,7 @@ class CheckCollector:
         self.checks += checks
 
     def add_conversion_checks(self, t_end: float, seconds: float, by_design: CheckStatus) -> None:
+        """Add "curves", "equations" and "fast limit". See `check_curves` for `by_design`."""
         equations = check_equations(self.runner.conversion, by_design=by_design)
         self.add(check_curves(self.runner.conversion, by_design=by_design), equations)
         self._solve_source(t_end, seconds / 2)
@@ -92,6 +95,7 @@ class CheckCollector:
             self.add(check)
 
     def courses(self, name: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """The times and the (run, point) values of a variable, from each simulation."""
         solved = {title: (own.time, own[name]) for title, own in self.solutions.items()}
         return solved | {t: (own.times, own.values[name]) for t, own in self.ensembles.items()}
 

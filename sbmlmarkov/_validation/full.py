@@ -1,4 +1,4 @@
-"""The full comparison, within a budget of time."""
+"""The full validation: every check that fits in a budget of time."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ _SHARES = {"ssa": 0.25, "hybrid": 0.2, SOURCE_SSA: 0.25, "multiscale": 0.4, "ste
 
 
 def validate(problem: Problem, **options: Any) -> Report:
-    """The options are the fields of `Effort`."""
+    """Compare a model with its source, and the cheap methods with SSA. Options are `Effort`'s."""
     effort = Effort(**options)
     runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
     collector, clock = CheckCollector(runner), runner.budget
@@ -71,7 +71,10 @@ def validate(problem: Problem, **options: Any) -> Report:
 def _stochastic_horizon(
     collector: CheckCollector, behaviour: Behaviour, given: float | None
 ) -> float:
-    """Shorter if SSA is slow, and longer to see a switch flip. It may rule SSA out."""
+    """The end time for the ensembles: shorter if SSA is slow, longer to see a switch flip.
+
+    If no end time is affordable, SSA is recorded as not run, with the reason.
+    """
     runner, t_end = collector.runner, given or behaviour.t_end
     if MEAN_FIELD not in collector.solutions:
         return t_end
@@ -92,6 +95,7 @@ def _stochastic_horizon(
 
 
 def _run_ensemble(collector: CheckCollector, title: str, t_end: float, runs: int) -> Ensemble:
+    """Simulate the ensemble that has this title in `_SHARES`, within its share of the time."""
     runner, problem = collector.runner, collector.runner.problem
     conversion, ssa = runner.conversion, collector.ensembles.get("ssa")
     if title == SOURCE_SSA:
@@ -111,6 +115,7 @@ def _run_ensemble(collector: CheckCollector, title: str, t_end: float, runs: int
 
 
 def _check_method(collector: CheckCollector, method: str) -> Check:
+    """Compare a cheap method with SSA, or with multiscale if SSA could not be run."""
     ensembles, observables = collector.ensembles, collector.runner.observables
     if "ssa" not in ensembles and method != "multiscale" and method in ensembles:
         multiscale, reason = ensembles.get("multiscale"), ensembles.reasons["ssa"]

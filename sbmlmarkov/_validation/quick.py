@@ -30,7 +30,7 @@ _REMEDY = "The command `validate` allows more."
 
 
 def quick_check(problem: Problem) -> Report:
-    """A user's own architecture is what was asked for, so here it is no more than a finding."""
+    """Check a conversion in seconds. A miss by the user's own design is only a finding."""
     runner = Runner(problem, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
     collector = CheckCollector(runner)
     behaviour = behaviour_in_pilot(runner.conversion, runner.observables)
@@ -45,6 +45,7 @@ def quick_check(problem: Problem) -> Report:
 
 
 def _short_horizon(behaviour: Behaviour) -> float:
+    """The behaviour's end time, cut to a few cycles if the model oscillates."""
     if not behaviour.period:
         return behaviour.t_end
     enough = max(behaviour.settled_at, behaviour.period) + _CYCLES * behaviour.period
@@ -52,6 +53,7 @@ def _short_horizon(behaviour: Behaviour) -> float:
 
 
 def _hybrid_against_ssa(collector: CheckCollector, t_end: float) -> Check:
+    """Compare hybrid with SSA, over as long a time and as many runs as are cheap."""
     runner, ensembles = collector.runner, collector.ensembles
     workload = Workload(runner.problem, collector.solutions[MEAN_FIELD], _REMEDY)
     try:

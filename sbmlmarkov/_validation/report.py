@@ -74,7 +74,7 @@ class Report:
 
     @property
     def summary(self) -> str:
-        """Whether the equations are right, and whether the behaviour survives the noise."""
+        """Sentences on whether the equations are right and the behaviour survives the noise."""
 
         def named(status: CheckStatus) -> str:
             own = (c for c in self.checks if c.question == "conversion" and c.status == status)
@@ -102,7 +102,7 @@ class Report:
 
     @property
     def _under_noise(self) -> str:
-        """One of "kept", "lost", "unclear" and "not checked"."""
+        """The verdict of the check under noise: "kept", "lost", "unclear" or "not checked"."""
         verdicts = (c.values.get("verdict") for c in self.checks if c.name == UNDER_NOISE)
         return next(verdicts, None) or "not checked"
 
@@ -155,6 +155,7 @@ def cells(table: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]
 
 
 def as_text(value: object) -> str:
+    """A value of a table as a person reads it, with numbers rounded."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -17,6 +17,7 @@ def antimony_library() -> Any:
 
 
 def antimony_text(request: ExportRequest) -> tuple[str, list[str]]:
+    """Translate the network to Antimony, and check that Antimony can read the result."""
     antimony, network = antimony_library(), request.network
     if antimony.loadSBMLString(to_sbml(_with_names_only(with_literal_powers(network)))) < 0:
         raise _refusal(antimony)
@@ -36,7 +37,7 @@ def _refusal(antimony: Any) -> UnsupportedSbmlError:
 
 
 def _with_names_only(network: Network) -> Network:
-    """Antimony does not escape the text that it quotes, so a note could end up as code."""
+    """Strip all labels to safe names. Antimony escapes no text, so a note could become code."""
 
     def bare(element: Any) -> Any:
         name = re.sub(r'["\\`]', "'", " ".join(element.label.name.split()))

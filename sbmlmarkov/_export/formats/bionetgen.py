@@ -7,7 +7,7 @@ from .request import ExportRequest
 
 
 def bionetgen_text(request: ExportRequest) -> tuple[str, list[str]]:
-    """BioNetGen counts pairs as we do: `2 X -> Y` fires at `k X (X - 1)`."""
+    """Write a `.net` file. BioNetGen counts pairs as we do: `2 X ->` fires at `k X (X - 1)`."""
     network = plain_network(request, has_functions=True)
     index = {name: number for number, name in enumerate(network.counts, 1)}
 

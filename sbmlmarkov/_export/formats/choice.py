@@ -1,4 +1,4 @@
-"""The formats beside SBML that a converted model can be written in."""
+"""The table of export formats. A new format is a file with its writer, and an entry here."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -44,12 +44,14 @@ _BY_ALIAS = {alias: name for name, entry in FORMATS.items() for alias in (name, 
 
 @dataclass(frozen=True, slots=True)
 class Exports:
+    """The formats that a user asked for, as keys of `FORMATS`."""
+
     formats: tuple[str, ...] = ()
     omit_readouts: bool = False
 
 
 def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = False) -> Exports:
-    """Refuses, before any long work, a format that is unknown or needs what is not installed."""
+    """Resolve names of formats. One that is unknown or lacks its library is refused at once."""
     words = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     formats = set()
     for word in () if names is None else words:
@@ -75,6 +77,7 @@ def exported_files(conversion: Conversion, exports: Exports) -> dict[str, str]:
 
 
 def exported_text(conversion: Conversion, name: str, omit_readouts: bool) -> str:
+    """The model in one format, with a warning for each way in which the file differs from it."""
     entry = FORMATS[name]
     if not entry.holds_rate_rules and conversion.sizes.continuous:
         warn(

@@ -50,7 +50,7 @@ _RESERVED = frozenset(f"{_SHARED_FUNCTIONS} {_OWN_WORDS}".split())
 
 @dataclass(frozen=True, slots=True)
 class PlainReaction:
-    """Its propensity is `rate` times the falling factorials of its reactants."""
+    """A reaction whose propensity is `rate` times the falling factorials of its reactants."""
 
     id: str
     reactants: Mapping[str, int]
@@ -68,9 +68,10 @@ class PlainNetwork:
 
 
 def plain_network(request: ExportRequest, *, has_functions: bool) -> PlainNetwork:
-    """Refuses all that the format called `title` cannot hold.
+    """Reduce a network to counts, constants and reactions, or refuse what the format lacks.
 
-    A read-out is an assignment rule that no reaction depends on.
+    With `has_functions`, general laws and assignment rules become BioNetGen functions. A read-out
+    is an assignment rule that no reaction depends on.
     """
     network, title = request.network, request.title
     builder = _PlainNetworkBuilder(network, has_functions)
@@ -108,6 +109,8 @@ _REMEDIES = {
 
 
 class _PlainNetworkBuilder:
+    """Translates reactions one by one, and lists by kind the `obstacles` that it meets."""
+
     def __init__(self, network: Network, has_functions: bool) -> None:
         self.obstacles: dict[str, list[str]] = {}
         self.names: dict[str, str] = {}
@@ -138,6 +141,7 @@ class _PlainNetworkBuilder:
                 self._refuse("species that are not whole numbers of molecules", species.id)
 
     def plain_reaction(self, reaction: Reaction) -> PlainReaction | None:
+        """Translate a reaction, or record an obstacle and return None."""
         changes = self._network.changes(reaction)
         if any(self._varies(n) or not _is_whole(abs(self._evaluate(n))) for n in changes.values()):
             self._refuse("fractional or varying stoichiometries", reaction.id)
@@ -163,6 +167,7 @@ class _PlainNetworkBuilder:
         return [name for name in self._rules if name in self._unwritable and name not in needed]
 
     def build(self, reactions: tuple[PlainReaction, ...]) -> PlainNetwork:
+        """Assemble the network, with names and formulas spelt as the formats need them."""
         read = identifiers(*self._functions.values())
         fixed = [n for n in read if n not in self._counts and n not in self._functions]
         constants = {name: self._values[name] for name in fixed} | self._constants
@@ -191,7 +196,7 @@ class _PlainNetworkBuilder:
     def _mass_action(
         self, listed: tuple[Participant, ...], constant: Expr
     ) -> tuple[dict[str, int], Expr]:
-        """A fixed species that is no whole count goes into the constant."""
+        """The reactants' orders and the constant, into which any uncounted species go."""
         reactants: dict[str, int] = {}
         for part in listed:
             if part.species in self._counts:
@@ -201,6 +206,7 @@ class _PlainNetworkBuilder:
         return reactants, constant
 
     def _add_constant(self, reaction: Reaction, constant: Expr) -> str | None:
+        """Record a rate constant and return its name, or None if its value cannot be used."""
         value = float(self._evaluate(constant))
         if not 0 <= value < math.inf:
             self._refuse("rate constants that are negative or not finite", reaction.id)
@@ -211,10 +217,13 @@ class _PlainNetworkBuilder:
         return name
 
     def _add_function(self, reaction: Reaction, reactants: Mapping[str, int]) -> str | None:
-        """The reader multiplies by the reactants, so the function is the law without them."""
+        """Record a general law as a function and return its name, or None if that fails.
+
+        The simulator multiplies a function by the reactants, so the law is divided by them.
+        """
         law = reaction.jump_rate
         if _is_only_guarded(reaction, reactants):
-            law = reaction.rate  # the reader's product does that
+            law = reaction.rate  # the simulator's factor for each reactant is guard enough
         if not self._can_write(law) or max(reactants.values(), default=1) > 1:
             self._refuse(_GENERAL, reaction.id)
             return None
@@ -238,6 +247,7 @@ class _PlainNetworkBuilder:
         return bool(node.args) or node.is_Symbol or math.isfinite(self._evaluate(node))
 
     def _safe_name(self, identifier: str) -> str:
+        """The id's name in the file, which differs if it is reserved or starts with "_"."""
         if identifier not in self.names:
             name = identifier
             if identifier.startswith("_"):
@@ -252,7 +262,7 @@ class _PlainNetworkBuilder:
 
 
 def _is_only_guarded(reaction: Reaction, reactants: Mapping[str, int]) -> bool:
-    """Whether the propensity is the rate with a guard on some of these species."""
+    """Whether the propensity is just the rate, with a guard against a reactant running out."""
     law = reaction.jump_rate
     if is_call(law, "piecewise") and law.operands[2:] == (ZERO,):
         law = law.operands[0]
@@ -263,6 +273,8 @@ def _is_only_guarded(reaction: Reaction, reactants: Mapping[str, int]) -> bool:
 
 
 def _formula_text(formula: Expr) -> str:
+    """A formula in BioNetGen's notation, in which a `piecewise` is nested `if` calls."""
+
     def as_if(node: Expr) -> Expr | None:
         if not is_call(node, "piecewise"):
             return None

@@ -33,7 +33,7 @@ def stochkit_text(request: ExportRequest) -> tuple[str, list[str]]:
 
 
 def _law_fields(reaction: PlainReaction) -> dict[str, str]:
-    """Readers differ on whether the rate of `2 X -> Y` is halved, so that law is spelt out."""
+    """The XML fields of a rate law. `2 X -> Y` is spelt out, as some readers halve its rate."""
     if sum(reaction.reactants.values()) == len(reaction.reactants) <= 2:
         return {"Type": "mass-action", "Rate": reaction.rate}
     factors = [

@@ -37,6 +37,8 @@ class Line:
 
 @dataclass(frozen=True)
 class _Axis:
+    """Maps values from `low` to `high` (logarithms if `is_log`) to pixels `start` to `end`."""
+
     low: float
     high: float
     start: float
@@ -48,6 +50,7 @@ class _Axis:
         return self.start + (scaled - self.low) / (self.high - self.low) * (self.end - self.start)
 
     def ticks(self) -> list[tuple[float, str]]:
+        """The position and the label of each tick, at round values."""
         step = round_up((self.high - self.low) / 5)
         step = max(step, 1.0) if self.is_log else step
         first, last = math.ceil(self.low / step), math.floor(self.high / step + 1e-9)
@@ -57,7 +60,7 @@ class _Axis:
 
 
 def chart(lines: Sequence[Line], x_label: str, title: str, *, is_log: bool = False) -> Markup:
-    """The vertical axis includes 0. Points that are not finite are left out."""
+    """A line chart whose vertical axis includes 0. Points that are not finite are left out."""
     heights = [line.y for line in lines] + [n.band.ravel() for n in lines if n.band is not None]
     xs, ys = np.concatenate([line.x for line in lines]), np.concatenate([[0.0], *heights])
     x = _axis_over(np.log10(xs) if is_log else xs, _LEFT, _RIGHT, is_log)
@@ -89,7 +92,7 @@ def legend(pens: Iterable[Pen]) -> Markup:
 def heat_map(
     shares: np.ndarray, rows: Sequence[str], t_end: float, x_label: str, title: str
 ) -> Markup:
-    """`shares` is (row, time). The colour goes with the square root, so that rare states show."""
+    """Plot (row, time) shares. The colour goes with the square root, so that rare states show."""
     height, left = min(max(14 * len(rows), 56), 308), 76
     depth = np.sqrt(np.clip(np.nan_to_num(shares), 0, 1))[..., None]
     pixels = (_PALEST + np.round(depth * 31) / 31 * (_DARKEST - _PALEST)).astype(np.uint8)
@@ -114,6 +117,7 @@ def heat_map(
 
 
 def _axis_over(values: np.ndarray, start: float, end: float, is_log: bool = False) -> _Axis:
+    """An axis that spans the finite values, widened if they are all equal."""
     known = values[np.abs(values) < 1e300]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     if high - low <= max(1e-9 * abs(high), 1e-300):

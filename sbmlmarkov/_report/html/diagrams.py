@@ -27,7 +27,7 @@ _Vertex = tuple[str, str]  # "gene" or "regulator", and the id
 
 
 def state_labels(promoter: Promoter) -> tuple[list[str], str]:
-    """Short names, and a clause that explains them if they are only the bound counts."""
+    """Short labels for the states, and a clause for the caption if they are only bound counts."""
     names = [state.removeprefix(f"P_{promoter.id}_") for state in promoter.states]
     regulators = sorted((n.partition("+")[0] for n in promoter.sites), key=len, reverse=True)
     has_labels = any(for_people(word) != word for word in (*regulators, *names))
@@ -40,7 +40,7 @@ def state_labels(promoter: Promoter) -> tuple[list[str], str]:
 
 
 def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Markup:
-    """States are in columns, by the number of steps from the first."""
+    """Draw a promoter's states and transitions. Points are complex numbers, x + iy."""
     if len(promoter.states) > _MOST_STATES:
         return note(f"{len(promoter.states)} states are too many to draw. See reactions.csv.")
     columns = _state_columns(len(promoter.states), transitions)
@@ -72,7 +72,7 @@ def state_diagram(promoter: Promoter, transitions: Sequence[Transition]) -> Mark
 
 
 def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
-    """The picture, and how many genes it shows."""
+    """Draw genes and regulators on an ellipse. Also returns how many genes had room."""
     promoters: list[Promoter] = []
     regulators: dict[str, None] = {}
     for promoter in conversion.promoters:
@@ -110,6 +110,7 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
 
 
 def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
+    """Group the states by the fewest transitions that lead to them from the first."""
     columns, seen = [[0]], {0}
     while fresh := sorted({t.target for t in transitions if t.origin in columns[-1]} - seen):
         columns.append(fresh)
@@ -118,7 +119,7 @@ def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[i
 
 
 def _depth_first(genes: list[_Vertex], edges: list[tuple[_Vertex, _Vertex]]) -> list[_Vertex]:
-    """Depth first, so that a loop of regulation is drawn as a ring."""
+    """Order the vertices depth first, so that a loop of regulation is drawn as a ring."""
     order: dict[_Vertex, None] = {}
     stack = [*(origin for origin, _ in edges), *reversed(genes)]
     while stack:
@@ -130,11 +131,13 @@ def _depth_first(genes: list[_Vertex], edges: list[tuple[_Vertex, _Vertex]]) -> 
 
 
 def _border(centre: complex, towards: complex, half_width: float) -> complex:
+    """The point just outside a vertex's box, on the line from its centre to `towards`."""
     way = towards - centre
     return centre + way / max(abs(way.real) / (half_width + 4), abs(way.imag) / 15)
 
 
 def _arrow(start: complex, end: complex, bend: float = 0.0, effect: str = "") -> Markup:
+    """A curved arrow, with a bar for a head if it represses. `bend` is a share of its length."""
     colour = _EFFECT_COLOURS.get(effect, GREY)
     via = (start + end) / 2 + (end - start) * 1j * bend
     along = (end - via) / (abs(end - via) or 1.0)

@@ -28,7 +28,7 @@ def note(*parts: object) -> Markup:
 
 
 def section(title: str, *parts: object) -> Markup:
-    """Nothing, if it has no content."""
+    """A titled section, or nothing if it has no content."""
     content, anchor = joined(parts), title.lower().replace(" ", "-")
     return tag("section", tag("h2", title), content, id=anchor) if content else Markup()
 

@@ -64,6 +64,7 @@ def _promoter_card(
     regulation: Regulation,
     transitions: Sequence[Transition],
 ) -> Markup:
+    """One promoter's box: what it replaces, its states, its curves and the evidence for it."""
     title, names = heading_for(conversion.source, promoter.id), conversion.source.names
     rate = f" Switching rate {promoter.switching_rate:.3g}." if promoter.switching_rate else ""
     about = (
@@ -94,6 +95,7 @@ def _promoter_card(
 
 
 def _curve_figures(conversion: Conversion, promoter: Promoter) -> Iterator[Markup]:
+    """Plot the converted and the source's rate against each input, the others at their median."""
     known = promoter._curve.inputs()
     samples = conversion.samples[promoter.id]
     swept = {n: own[own > 0] for n, own in samples.items() if n in known and (own > 0).any()}

@@ -58,6 +58,7 @@ def _check_block(check: Check) -> Markup:
 
 
 def cell_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
+    """Plots of a few single runs beside the source's solution."""
     if not (cells := plot_data.single_runs):
         return
     pens = [Pen(f"cell {n}", colour) for n, colour in enumerate((BLUE, ORANGE, GREEN), start=1)]
@@ -73,6 +74,7 @@ def cell_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
 
 
 def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
+    """Plots of each variable's mean course by each method, and of one run of each."""
     if not plot_data.courses:
         return
     time, methods = _time_label(source), next(iter(plot_data.courses.values()))
@@ -97,6 +99,7 @@ def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
 
 
 def distribution_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
+    """Histograms of each variable's late values, with a line for each stochastic method."""
     figures, methods = [], []
     for name, courses in plot_data.courses.items():
         late = {t: own.late for t, own in courses.items() if own.late is not None}
@@ -115,6 +118,7 @@ def distribution_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]
 
 
 def occupancy_parts(conversion: Conversion, plot_data: PlotData) -> Iterator[Markup]:
+    """A heat map for each promoter of its states' probabilities over time."""
     time, figures = _time_label(conversion.source), []
     for promoter in conversion.promoters:
         if (shares := plot_data.occupancies.get(promoter.id)) is not None:
@@ -142,7 +146,7 @@ def timing_parts(plot_data: PlotData) -> Iterator[Markup]:
 
 
 def _bin_edges(values: np.ndarray, molecule: float) -> np.ndarray:
-    """Each bin holds the same number of whole counts, or a count would make a comb."""
+    """Histogram edges. Each bin spans equally many whole counts, or the plot would be a comb."""
     low, high = np.quantile(values, [0.001, 0.995])
     width = max((high - low) / _BINS, 1e-3 * abs(high)) or molecule or 1.0
     if molecule:

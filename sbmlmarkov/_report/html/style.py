@@ -1,4 +1,4 @@
-"""The page's looks."""
+"""The page's colours and style sheet."""
 
 from markupsafe import Markup
 

@@ -1,14 +1,17 @@
-"""Each promoter's stationary rate against the term that it replaces."""
+"""The check `curves`: each promoter's stationary rate against the term that it replaces."""
 
 from ..._conversion.conversion import Conversion, measure_curve_errors
 from ..._support.errors import listing
 from ..report import Check, CheckStatus
 
-TOLERANCE_SLACK = 1.001  # what a calibration that just meets the tolerance may be over it
+TOLERANCE_SLACK = 1.001  # rounding can put a curve that just meets the tolerance over it
 
 
 def check_curves(conversion: Conversion, *, by_design: CheckStatus) -> Check:
-    """`by_design` is the status where only the user's own architectures miss the source."""
+    """Check that each promoter's stationary rate is within the tolerance of its source term.
+
+    `by_design` is the status to give if only promoters that the user designed miss it.
+    """
     errors, tolerance = measure_curve_errors(conversion), conversion.options.tolerance
     off = [p for p in conversion.promoters if not errors[p.id] <= tolerance * TOLERANCE_SLACK]
     largest = max(errors.values(), default=0.0)
@@ -42,7 +45,7 @@ def check_curves(conversion: Conversion, *, by_design: CheckStatus) -> Check:
 
 
 def percent(share: float) -> str:
-    """A gap or a bound on one, which is never shown as less than 0.001%."""
+    """A fraction as a percentage, never shown as less than 0.001%."""
     if not share < 100:
         return "over 10,000%"
     return f"{100 * max(share, 1e-5):.2g}%" if share < 0.995 else f"{100 * share:.0f}%"

@@ -21,7 +21,7 @@ FEWEST_REFERENCE_RUNS = 32
 def check_method(
     method: str, ensemble: Ensemble, ssa: Ensemble, observables: Observables, *, is_timed: bool
 ) -> Check:
-    """Without timing, the check is the same on every machine."""
+    """Compare a cheap method with SSA. Unless `is_timed`, no result depends on the machine."""
     speed_up = ssa.seconds_per_run / max(ensemble.seconds_per_run, 1e-9)
     pace = f", at {speed_up:.3g} times its speed" if is_timed else ""
     check = _check_agreement(method, ensemble, f"SSA{pace}", ssa, observables)
@@ -31,7 +31,7 @@ def check_method(
 def check_without_ssa(
     method: str, ensemble: Ensemble, multiscale: Ensemble, observables: Observables, reason: str
 ) -> Check:
-    """The next best comparison, which cannot show that a method stands in for SSA."""
+    """Compare a method with multiscale. It counts as not run, as SSA was not, for `reason`."""
     check = _check_agreement(method, ensemble, "multiscale", multiscale, observables)
     values = {**check.values, "reference": "multiscale"}
     summary = f"{reason} Meanwhile, {check.summary}"
@@ -39,6 +39,7 @@ def check_without_ssa(
 
 
 def check_promoter_noise(ssa: Ensemble, source_ssa: Ensemble, observables: Observables) -> Check:
+    """Compare SSA with promoters against SSA with the source's own rate laws."""
     title, reference_title = "SSA with promoters", "SSA with the source's rate laws"
     check = _check_agreement(title, ssa, reference_title, source_ssa, observables)
     return replace(check, name="promoter noise", question="switching")
@@ -47,7 +48,7 @@ def check_promoter_noise(ssa: Ensemble, source_ssa: Ensemble, observables: Obser
 def check_behaviour(
     behaviour: Behaviour, courses: Mapping[str, tuple[np.ndarray, np.ndarray]]
 ) -> Check:
-    """`courses` are times and runs, by the title of the method."""
+    """Tabulate the behaviour's measures for each simulation's times and (run, point) values."""
     table: list[dict[str, Any]] = []
     measured: dict[str, dict[str, Any]] = {}
     for title, (times, runs) in courses.items():
@@ -72,6 +73,7 @@ def check_behaviour(
 def _check_agreement(
     title: str, ensemble: Ensemble, other: str, reference: Ensemble, observables: Observables
 ) -> Check:
+    """Compare an ensemble with a reference. The summary calls them `title` and `other`."""
     if reference.runs < FEWEST_REFERENCE_RUNS:
         raise NotRunError(
             f"Only {reference.runs} runs of the reference fitted in the time, and two ensembles "

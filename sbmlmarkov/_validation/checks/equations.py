@@ -28,6 +28,7 @@ _MOST_WORK = 2e7  # moments times the cubes of the numbers of states
 
 
 def check_equations(conversion: Conversion, *, by_design: CheckStatus) -> Check:
+    """Compare the converted equations with the source's at states along the pilot run."""
     pilot = conversion.pilot
     work = sum(len(promoter.states) ** 3 + 100 for promoter in conversion.promoters) + 1
     count = min(int(np.clip(_MOST_WORK / work, 12, _MOST_MOMENTS)), len(pilot.times))
@@ -36,7 +37,7 @@ def check_equations(conversion: Conversion, *, by_design: CheckStatus) -> Check:
         name: np.broadcast_to(pilot.values[name], pilot.times.shape)[moments]
         for name in (TIME.name, *free_variables(conversion.source))
     }
-    # A moment can fall on the very edge of a switch, where rounding decides.
+    # A moment can fall on the very edge of a discontinuity, where rounding decides.
     faults = dict(_EquationComparison(conversion, levels, None).faults(excused=min(count // 10, 1)))
     own_designs = {
         f"the rate of change of {name}"
@@ -76,6 +77,8 @@ def satisfies_source(conversion: Conversion, solution: Result) -> bool:
 
 
 class _Pair(NamedTuple):
+    """One quantity as the source and as the converted network give it."""
+
     what: str
     wanted: Any  # in the source: a number, or an array over the moments
     found: Any  # in the converted network, in the source's units
@@ -84,6 +87,12 @@ class _Pair(NamedTuple):
 
 
 class _EquationComparison:
+    """Evaluates both networks at the same `levels`: the source's variables at some moments.
+
+    `states` are the counts of the promoters' states at those moments; None puts them at
+    equilibrium.
+    """
+
     def __init__(
         self, conversion: Conversion, levels: Mapping[str, Any], states: Mapping[str, Any] | None
     ) -> None:
@@ -110,6 +119,7 @@ class _EquationComparison:
         return self._conversion.counted.scales.get(name, ONE)
 
     def _values(self) -> Iterator[_Pair]:
+        """The initial values, and the values of rules and of the formulas in events."""
         start = self._sides.converted.at({})
         for name in free_variables(self._conversion.source):
             wanted = np.float64(self._sides.source.initial[name])
@@ -122,6 +132,7 @@ class _EquationComparison:
             yield _Pair(what, wanted, found, sum(abs(self._source.evaluate(t)) for t in terms))
 
     def _formula_pairs(self) -> Iterator[tuple[str, Expr, Expr, Expr]]:
+        """Each rule or formula of an event as (description, source's, converted, scale)."""
         source, missing = self._conversion.source, ZERO * np.nan
         for rule in source.assignment_rules:
             name = rule.variable
@@ -139,6 +150,7 @@ class _EquationComparison:
                     yield f"{rule.variable} after {event.id}", rule.expression, new, scale
 
     def _rates_of_change(self) -> Iterator[_Pair]:
+        """Each variable's derivative. Only its regulated part may be off, by the tolerance."""
         conversion, regulated = self._conversion, dict[str, Any]()
         evaluate = self._source.evaluate
         for curve in self._curves.values():
@@ -166,6 +178,7 @@ class _EquationComparison:
 def _stationary_counts(
     curves: Mapping[str, ResponseCurve], levels: Mapping[str, Any]
 ) -> dict[str, Any]:
+    """The mean count of each promoter state, at equilibrium with the regulators' levels."""
     counts: dict[str, Any] = {}
     for curve in curves.values():
         read = {name: levels[name] for name in (TIME.name, *curve.inputs()) if name in levels}
@@ -174,7 +187,7 @@ def _stationary_counts(
 
 
 def _rate_terms(network: Network, point: Point, skipped: set[str]) -> dict[str, list[Any]]:
-    """By variable: what each reaction or rule adds to it in a unit of time."""
+    """The terms of each variable's derivative at a point, without the `skipped` reactions."""
     terms = {rule.variable: [point.evaluate(rule.expression)] for rule in network.rate_rules}
     for reaction in network.reactions:
         if reaction.id not in skipped:
@@ -185,13 +198,14 @@ def _rate_terms(network: Network, point: Point, skipped: set[str]) -> dict[str, 
 
 
 def _added_species(conversion: Conversion) -> set[str]:
-    """Those whose level no state of the source fixes, such as an enzyme's complex."""
+    """The species that conversion adds, other than promoter states, such as enzyme complexes."""
     network = conversion.counted.network
     known = {*conversion.source.quantities, *chain_of_states(network)}
     return {species.id for species in network.species if species.id not in known}
 
 
 def _changed_by_readers_of(network: Network, species: set[str]) -> set[str]:
+    """The species that are changed by a reaction whose rate reads any of `species`."""
     reactions = network.reactions if species else ()
     reading = (r for r in reactions if not species.isdisjoint(identifiers(r.rate)))
     return {name for reaction in reading for name in network.changes(reaction)}

@@ -20,9 +20,11 @@ _SOME_MORE, _MANY_MORE = 3, 10  # times the molecules
 
 @dataclass(frozen=True)
 class Remedy:
-    cause: Cause  # that it removes
+    """A change to the options of a conversion that lowers one kind of noise, or both."""
+
+    cause: Cause  # the noise that it removes
     changes: dict[str, Any]  # to the options, as keywords of `convert`
-    drops_own_rates: bool = False  # those that the config gives single promoters
+    drops_own_rates: bool = False  # whether it unsets rates that the config gives single promoters
 
     def as_typed(self) -> str:
         """The changes as the reader would type them."""
@@ -34,6 +36,7 @@ class Remedy:
         return self.as_typed()
 
     def options(self, given: Options) -> Options:
+        """The given options with the changes. Faster promoters replace any rates that were set."""
         if self.cause != "molecules":
             unset = {"switching_rate": None, "burst_size": None}
             promoters = {name: replace(own, **unset) for name, own in given.promoters.items()}  # type: ignore[arg-type]
@@ -41,13 +44,13 @@ class Remedy:
         return replace(given, **self.changes)
 
     def __add__(self, other: "Remedy") -> "Remedy":
-        """Faster promoters, and the other's sizes."""
+        """Combine this remedy's faster promoters with the other's larger counts."""
         sizes = {key: value for key, value in other.changes.items() if key != "burst_size"}
         return Remedy("both", sizes | self.changes, self.drops_own_rates)
 
 
 def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
-    """The cheaper comes first."""
+    """Remedies that make the promoters' noise negligible, the cheaper to simulate first."""
     noisy = [p for p in conversion.promoters if p.switching_rate and p.burst_size > 0]
     noises = [p.burst_size / p.mean_molecules if p.mean_molecules > 0 else 0.0 for p in noisy]
     if not any(noises):
@@ -66,7 +69,7 @@ def faster_promoters(conversion: Conversion) -> Iterator[Remedy]:
 
 
 def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
-    """The cheaper comes first."""
+    """Remedies that raise the counts of molecules, the cheaper to simulate first."""
     counts = {
         regulation.main_product: promoter.mean_molecules
         for regulation, promoter in zip(conversion.regulations, conversion.promoters, strict=True)
@@ -82,7 +85,7 @@ def more_molecules(conversion: Conversion) -> Iterator[Remedy]:
 def _with_molecules(
     conversion: Conversion, counts: dict[str, float], factor: float
 ) -> Remedy | None:
-    """`counts` are the gene products' means now."""
+    """The remedy that multiplies the gene products' mean `counts` by `factor`, if one can."""
     options, sizes = conversion.options, conversion.sizes
     changes: dict[str, Any] = {}
     has_abundance = options.abundance or any(s.abundance for s in options.promoters.values())

@@ -25,13 +25,18 @@ _SWITCHES = 1e5  # in a run at the least, however slow the rate that the user ch
 
 @dataclass(frozen=True)
 class SolutionGap:
+    """How far a converted model's solution is from the source's, in the worst variable."""
+
     size: float  # the mean over the worst window of time, as a share of the variable's peak
     variable: str
     diverges_at: float  # the start of the first window that is over `LARGEST_GAP`
 
 
 def gap_between(source: Result, converted: Result, names: list[str]) -> SolutionGap:
-    """Time may stretch by 1%, so that a period within 1% does not add up to a gap in phase."""
+    """Measure how far apart two solutions are in the named variables.
+
+    Time may stretch by 1%, so that a period within 1% does not add up to a gap in phase.
+    """
     times = source.time[source.time <= source.time[-1] / _STRETCHES[-1]]
     starts = window_starts(len(times))
     names = [name for name in names if np.isfinite(source[name]).all()]
@@ -52,6 +57,7 @@ def gap_between(source: Result, converted: Result, names: list[str]) -> Solution
 def check_fast_limit(
     runner: Runner, source: Result, equations: Check, seconds: float, *, by_design: CheckStatus
 ) -> Check:
+    """Check that the mean-field solution meets the source's when switching is made very fast."""
     conversion, t_end = runner.conversion, float(source.time[-1])
     names = free_variables(conversion.source)
     limit = max(LARGEST_GAP, 5 * conversion.options.tolerance)
@@ -104,6 +110,7 @@ def check_fast_limit(
 def check_mean_field(
     conversion: Conversion, source: Result, mean_field: Result, behaviour: Behaviour
 ) -> Check:
+    """Report how far the mean-field solution is from the source's at the chosen rates."""
     gap = gap_between(source, mean_field, free_variables(conversion.source))
     before, after = (
         measure(behaviour, result.time, result[behaviour.variable]) if behaviour.variable else {}

@@ -54,19 +54,22 @@ class WorkLimit:
     """How much work the check may do. Nominal seconds are those of `Costs`."""
 
     runs: int
-    nominal_seconds: float  # for the runs, and as much again for more of them and for each trial
-    seconds: float  # of the clock, for each ensemble
+    nominal_seconds: float  # for the first runs, and again for each trial; thrice for extra runs
+    seconds: float  # of real time, for each ensemble
 
 
 @dataclass(frozen=True)
 class _RemedyTrial:
+    """A remedy that was simulated, and the departure from the source that it left."""
+
     remedy: Remedy
-    gap: float  # the largest, in units of its limit
+    gap: float  # the largest `Departure.gap`; up to 1 is within the limits
 
 
 def check_under_noise(
     runner: Runner, behaviour: Behaviour, t_end: float, limit: WorkLimit
 ) -> tuple[Check, SingleRuns]:
+    """Check whether stochastic runs keep the source's behaviour. Also returns runs to plot."""
     comparison = _NoiseComparison(runner, behaviour, t_end, limit)
     choice = comparison.costs(runner.problem).choose()
     runs, departures = comparison.sample(runner.problem, choice, UNDER_NOISE, limit.runs)
@@ -116,6 +119,8 @@ def check_under_noise(
 
 
 class _NoiseComparison:
+    """Holds the source's solution, and compares stochastic runs of a conversion with it."""
+
     def __init__(
         self, runner: Runner, behaviour: Behaviour, t_end: float, limit: WorkLimit
     ) -> None:
@@ -147,7 +152,7 @@ class _NoiseComparison:
     def sample(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int
     ) -> tuple[dict[str, np.ndarray], list[Departure]]:
-        """Runs and their measures, with three times as many more if those are too near a limit."""
+        """Simulate runs and measure their departures, adding runs if those are near a limit."""
         runs = self._run_ensemble(problem, choice, title, wanted)
         if needs_more_runs(departures := self._compare(runs)):
             with suppress(NotRunError):
@@ -160,7 +165,7 @@ class _NoiseComparison:
     def _run_ensemble(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int, effort: float = 1.0
     ) -> dict[str, np.ndarray]:
-        """By variable, as many of the wanted runs as the allowance has room for."""
+        """Each variable's (run, point) values, for as many runs as the work limit allows."""
         room = effort * self._limit.nominal_seconds / max(choice.seconds, 1e-9)
         if room < LANES / 4:
             raise NotRunError(
@@ -187,6 +192,7 @@ class _NoiseComparison:
         return is_never_made and entry.source / molecule < _NEGLIGIBLE_COUNT
 
     def try_remedies(self, choice: MethodChoice) -> list[_RemedyTrial]:
+        """Try remedies singly until one closes the gap, and failing that both kinds at once."""
         conversion, trials = self._runner.conversion, list[_RemedyTrial]()
 
         def closes(remedy: Remedy) -> bool:
@@ -204,6 +210,7 @@ class _NoiseComparison:
         return trials
 
     def _try_remedy(self, remedy: Remedy, choice: MethodChoice) -> _RemedyTrial:
+        """Convert the source again with the remedy, and measure its largest departure."""
         conversion = self._runner.conversion
         self._runner.budget.require(1.0, remedy.as_typed())
         options = remedy.options(conversion.options)
@@ -218,7 +225,7 @@ class _NoiseComparison:
 
 
 def _describe_departures(verdict: NoiseVerdict, departures: list[Departure]) -> str:
-    """`departures` has the largest gap first."""
+    """A clause on the departures behind the verdict. They are given with the largest first."""
     if verdict != "kept":
         return listing((str(entry) for entry in departures if entry.verdict == verdict), 2)
     farthest = max(max(m.ratio, 1 / m.ratio) for m in departures if m.measure == "mean")
@@ -230,7 +237,7 @@ def _describe_departures(verdict: NoiseVerdict, departures: list[Departure]) -> 
 
 
 def _cause(trials: list[_RemedyTrial], gap: float) -> str | None:
-    """What the closing trial removed, or else what the one that got nearest did."""
+    """The noise whose removal closed the gap, or else narrowed it most and by over 30%."""
     if closing := [trial.remedy.cause for trial in trials if trial.gap <= 1]:
         return closing[0]
     nearest = min(trials, key=lambda trial: trial.gap, default=None)
@@ -238,6 +245,7 @@ def _cause(trials: list[_RemedyTrial], gap: float) -> str | None:
 
 
 def _advice(trials: list[_RemedyTrial], cause: str | None, conversion: Conversion) -> str:
+    """Sentences on why the behaviour is lost, and on which options were tried against it."""
     closing = [trial.remedy.as_typed() for trial in trials if trial.gap <= 1]
     tried = " or ".join(trial.remedy.as_typed() for trial in trials)
     if cause and closing:
@@ -255,6 +263,7 @@ def _advice(trials: list[_RemedyTrial], cause: str | None, conversion: Conversio
 
 
 def _other_cause(conversion: Conversion) -> str:
+    """A sentence that suggests a cause, for a departure that no remedy narrowed."""
     network = conversion.counted.network
     inline = rule_inliner(network)
     read = identifiers(*(inline(event.trigger) for event in network.events))

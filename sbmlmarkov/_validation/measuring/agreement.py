@@ -31,8 +31,8 @@ class Agreement:
     runs: int  # on each side
     variables: list[dict[str, Any]]  # a row each, with its "verdict"
     promoters: dict[str, float]  # the agreement of their states
-    broken: dict[str, list[str]]  # the criteria, by variable or promoter
-    unsure: list[str]
+    broken: dict[str, list[str]]  # the criteria that are not met, by variable or promoter
+    unsure: list[str]  # the variables and promoters for which the runs are too few
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class _Statistic:
 
 
 class _Halves:
-    """Weights that average over the ensemble, and over many pairs of halves of the reference."""
+    """Averages over runs: the ensemble's, and each half's in random splits of the reference."""
 
     def __init__(self, runs: int, reference_runs: int) -> None:
         self.runs = count = min(runs, reference_runs // 2)
@@ -52,7 +52,7 @@ class _Halves:
         self._halves = (places < count) / count, (places // count == 1) / count
 
     def means(self, own: np.ndarray, reference: np.ndarray) -> list[np.ndarray]:
-        """The ensemble's, then each half's, all with the splits as their first axis."""
+        """The means of the ensemble, the first halves and the second, each as (split, ...)."""
         halves = (np.tensordot(weights, reference, 1) for weights in self._halves)
         return [own[: self.runs].mean(axis=0, keepdims=True), *halves]
 
@@ -60,6 +60,7 @@ class _Halves:
 def compare_ensembles(
     ensemble: Ensemble, reference: Ensemble, observables: Observables
 ) -> Agreement:
+    """Judge each variable's mean, CV, course and distribution, and each promoter's states."""
     halves = _Halves(ensemble.runs, reference.runs)
     rows, kappas, broken, unsure = [], {}, {}, []
     with np.errstate(all="ignore"):
@@ -84,7 +85,7 @@ def compare_ensembles(
 def _compare_variable(
     halves: _Halves, own: np.ndarray, reference: np.ndarray, molecule: float
 ) -> tuple[dict[str, float], list[str], bool]:
-    """The measures, the criteria that are broken, and whether all are shown to be met."""
+    """One variable's row of measures, its broken criteria, and whether it is shown to agree."""
     means, squares = halves.means(own, reference), halves.means(own**2, reference**2)
     # Noise below this is the solver's, and is not compared.
     floor = _NEGLIGIBLE * np.abs(reference.mean(axis=0)).max() + 1e-3 * molecule + 1e-150
@@ -127,6 +128,7 @@ def _compare_variable(
 
 
 def _statistic(gap: Callable[[Any, Any], np.ndarray], sides: list[np.ndarray]) -> _Statistic:
+    """Apply a measure of `gap` to the three results of `_Halves.means`."""
     own, first, second = sides
     value, chance = float(gap(own, first).mean()), gap(second, first)
     is_beyond = value > chance.mean() + _DEVIATIONS * chance.std()
@@ -138,13 +140,14 @@ def _log_gap(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _decorrelation(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """1 minus Pearson's correlation over time of two (split, point) arrays of mean courses."""
     one, other = (course - course.mean(axis=1, keepdims=True) for course in (one, other))
     norms = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
     return 1 - np.nan_to_num((one * other).sum(axis=1) / norms)
 
 
 def _kolmogorov_distance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Kolmogorov's, as the root mean square over the windows."""
+    """The Kolmogorov distance between histograms, as the root mean square over the windows."""
     largest = np.abs(np.cumsum(one - other, axis=-1)).max(axis=-1)
     return np.sqrt((largest**2).mean(axis=-1))
 
@@ -158,7 +161,10 @@ def _state_disagreement(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _histograms(own: np.ndarray, reference: np.ndarray, grain: float) -> list[np.ndarray]:
-    """Each as (run, window, bin), in bins that hold equal shares of both together."""
+    """Histograms of both sides as (run, window, bin), with values rounded to `grain`.
+
+    A window's bins are the quantiles of both sides together.
+    """
     starts = [*window_starts(own.shape[1]), own.shape[1]]
     histograms = [np.zeros((len(side), WINDOWS, _BINS)) for side in (own, reference)]
     for window in range(WINDOWS):

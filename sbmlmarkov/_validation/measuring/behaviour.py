@@ -1,4 +1,4 @@
-"""What kind of thing a model does, and in which variable that shows best."""
+"""Classifying a model's dynamics (oscillation, pulse and so on) from its pilot run."""
 
 from dataclasses import dataclass, replace
 
@@ -11,11 +11,13 @@ from ..running.observables import Observables
 
 _BY_RANK: tuple[Kind, ...] = ("oscillation", "damped oscillation", "pulse", "settling")
 _HORIZONS_TO_SEE_SWITCHES = 50
-_PULSE_LENGTHS = 4  # shown by the horizon
+_PULSE_LENGTHS = 4  # the end time, in units of the time that a pulse takes to fall halfway
 
 
 @dataclass(frozen=True)
 class Behaviour:
+    """The kind of dynamics that a model has, and the variable that shows it best."""
+
     kind: Kind
     variable: str  # empty in a model where nothing moves
     t_end: float  # long enough to show it
@@ -25,12 +27,12 @@ class Behaviour:
 
     @property
     def stochastic_t_end(self) -> float:
-        """A switch flips only now and then."""
+        """The end time for stochastic runs: far longer for a switch, which flips rarely."""
         return self.t_end * (_HORIZONS_TO_SEE_SWITCHES if self.kind == "bistability" else 1)
 
 
 def behaviour_in_pilot(conversion: Conversion, observables: Observables) -> Behaviour:
-    """From the source's pilot run, which cannot show a second stable state."""
+    """The richest behaviour of any observable in the pilot run, which cannot show bistability."""
     pilot, found = conversion.pilot, []
     for name in (*observables.regulators, *observables.products) or observables.variables:
         course = np.broadcast_to(pilot.values[name], pilot.times.shape)

@@ -21,6 +21,7 @@ _HORIZONS = 5  # the first under the push, and the rest to settle
 
 
 def behaviour_of(runner: Runner, seconds: float) -> Behaviour:
+    """The pilot run's behaviour, or bistability if a search of `seconds` finds a second state."""
     behaviour = behaviour_in_pilot(runner.conversion, runner.observables)
     if behaviour.kind in ("pulse", "settling"):
         with suppress(NotRunError):
@@ -29,7 +30,7 @@ def behaviour_of(runner: Runner, seconds: float) -> Behaviour:
 
 
 def _find_bistability(runner: Runner, seconds: float) -> Behaviour | None:
-    """Silence or boost each gene for a while, and see whether the model comes back.
+    """Look for a second stable state by silencing or boosting each gene for a while.
 
     Other initial values would do too, but they change conserved totals.
     """
@@ -62,7 +63,7 @@ def _find_bistability(runner: Runner, seconds: float) -> Behaviour | None:
 
 
 def _resting_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
-    """Nothing, unless all have come to rest."""
+    """The final levels of the named variables, or an empty dict unless all have come to rest."""
     late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
     is_at_rest = all(
         np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes.of(name)
@@ -74,7 +75,7 @@ def _resting_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float
 def _with_expression_factors(
     source: Network, genes: tuple[Regulation, ...], until: float
 ) -> tuple[Network, list[str]]:
-    """The source with a parameter for each gene that multiplies its expression at first."""
+    """Add parameters that scale each gene's expression before `until`; also return their ids."""
     taken, extra = source.taken_ids(), dict[str, Expr]()
     factors = [claim_id("push", taken) for _ in genes]
     is_early = call("lt", TIME, number(until))

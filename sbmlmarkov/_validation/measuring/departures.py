@@ -46,13 +46,14 @@ class Departure:
 
     @property
     def limits(self) -> tuple[float, float]:
+        """The lowest and the highest ratio at which the behaviour counts as kept."""
         if self.measure == "period":
             return 1 - PERIOD_LIMIT, 1 + PERIOD_LIMIT
         return 1 / LEVEL_LIMIT, LEVEL_LIMIT
 
     @property
     def gap(self) -> float:
-        """The logarithm of the ratio, in units of that of its limit."""
+        """The size of the departure on a log scale: 0 for none, and 1 at the limit."""
         if not 0 < self.ratio < math.inf:
             return math.inf
         return math.log(self.ratio) / math.log(self.limits[self.ratio > 1])
@@ -66,6 +67,7 @@ class Departure:
 
     @property
     def is_clearly_lost(self) -> bool:
+        """Whether the measure is beyond its limit by over two standard errors, or is gone."""
         if not 1 < self.gap < math.inf:
             return self.gap > 1
         beyond = abs(self.noisy - self.source * self.limits[self.ratio > 1])
@@ -86,7 +88,7 @@ def verdict_of(departures: Sequence[Departure]) -> NoiseVerdict:
 
 
 def needs_more_runs(departures: Sequence[Departure]) -> bool:
-    """Among many measures one may cross its limit by chance, so a narrow loss is in doubt too."""
+    """Whether the verdict is in doubt. A narrow loss is, as it may be chance among many."""
     is_settled = any(entry.is_clearly_lost for entry in departures)
     return verdict_of(departures) != "kept" and not is_settled
 
@@ -94,7 +96,7 @@ def needs_more_runs(departures: Sequence[Departure]) -> bool:
 def compare_with_source(
     behaviour: Behaviour, products: Sequence[str], times: np.ndarray, source: Series, runs: Series
 ) -> list[Departure]:
-    """The behaviour's measures, and then each product's mean over time and runs."""
+    """The departures in the behaviour's measures, then in each product's overall mean."""
     departures = _behaviour_departures(behaviour, times, source, runs) if behaviour.variable else []
     for name in products:
         # Of something that swings about zero, only the size has a mean to compare with.
@@ -107,6 +109,8 @@ def compare_with_source(
 def _behaviour_departures(
     behaviour: Behaviour, times: np.ndarray, source: Series, runs: Series
 ) -> list[Departure]:
+    """The departure in the period if anything cycles, or else in the mean course's measures."""
+
     def departures_of(name: str, statistics: Callable[[np.ndarray], Measures]) -> list[Departure]:
         wanted, found = statistics(source[name][None]), statistics(runs[name])
         errors = jackknife(statistics, runs[name])

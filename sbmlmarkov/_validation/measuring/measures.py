@@ -11,7 +11,7 @@ from .behaviour import Behaviour
 
 Measures = dict[str, float]
 
-# One of timing or level, and one of size.
+# The two measures that best sum up each kind of behaviour.
 MAIN_MEASURES: Mapping[Kind, tuple[str, str]] = {
     "oscillation": ("period", "amplitude"),
     "damped oscillation": ("period", "first peak height"),
@@ -25,7 +25,7 @@ _FAINTEST_CYCLE = 0.04  # a peak of the autocorrelation that is lower is taken f
 
 
 def measure(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
-    """`runs` is (run, point)."""
+    """The measures of a behaviour by name, such as period and amplitude, of (run, point) data."""
     with np.errstate(all="ignore"):
         measures = _MEASURES[behaviour.kind](behaviour, times, runs)
     return {name: float(value) for name, value in measures.items()}
@@ -36,7 +36,7 @@ def standard_errors(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -
 
 
 def jackknife(statistics: Callable[[np.ndarray], Measures], runs: np.ndarray) -> Measures:
-    """Standard errors, from leaving out one group of runs at a time."""
+    """The standard error of each statistic, from leaving out one group of runs at a time."""
     groups = np.arange(len(runs)) % _GROUPS
     partial = [statistics(runs[groups != group]) for group in range(_GROUPS)]
     with np.errstate(all="ignore"):
@@ -53,11 +53,11 @@ def late_moments(runs: np.ndarray) -> tuple[float, float]:
 
 
 def period_of(times: np.ndarray, runs: np.ndarray, expected: float = math.nan) -> float:
-    """The first strong peak of the autocorrelation, or NaN if the runs have no cycle.
+    """The period of (run, point) data: the first strong peak of its autocorrelation, or NaN.
 
-    Unlike a count of cycles, it takes no burst for a cycle. The first quarter is left out.
-    In a driven cycle, noise can lower the first peak more than later ones. So a peak near the
-    `expected` period is taken if it rises at least half as far as the strong one.
+    Unlike a count of cycles, it takes no burst for a cycle. The first quarter is left out. In a
+    driven cycle, noise can lower the first peak more than later ones. So a peak near the `expected`
+    period is taken if it rises at least half as far as the strong one.
     """
     late = runs[:, runs.shape[1] // 4 :]
     points, step = late.shape[1], times[1] - times[0]
@@ -84,7 +84,7 @@ def period_of(times: np.ndarray, runs: np.ndarray, expected: float = math.nan) -
 
 
 def _hysteresis_states(runs: np.ndarray, low: float, high: float) -> np.ndarray:
-    """1 from when a run is above `high` until it is below `low`, then -1; 0 before either."""
+    """Label each point by the level last passed: 1 over `high`, -1 under `low`, 0 for neither."""
     side = (runs > high).astype(np.int8) - (runs < low)
     latest = np.maximum.accumulate(np.where(side != 0, np.arange(runs.shape[1]), 0), axis=1)
     return np.take_along_axis(side, latest, axis=1)
@@ -95,7 +95,7 @@ def _mean(values: np.ndarray) -> float:
 
 
 def _oscillation(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
-    """Cycle by cycle, from one rise through the mean to the next, once the cycle is reached."""
+    """Measure each cycle, from one rise through the mean to the next, after the transient."""
     is_late = times >= np.clip(behaviour.settled_at, 0.2 * times[-1], 0.5 * times[-1])
     times, runs = times[is_late], runs[:, is_late]
     level = runs.mean()
@@ -117,7 +117,7 @@ _CYCLE_MEASURES = ("period", "period jitter", "amplitude", "amplitude CV", "phas
 
 
 def _damped_oscillation(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
-    """Of the mean, since noise keeps single runs ringing."""
+    """Measure the first two peaks of the mean course, as noise keeps single runs ringing."""
     course = runs.mean(axis=0)
     peaks, troughs = turning_points(course, 0.02)
     when = [_peak_time(times, course, peak) for peak in peaks[:2]] + [math.nan] * 2
@@ -131,18 +131,19 @@ def _damped_oscillation(behaviour: Behaviour, times: np.ndarray, runs: np.ndarra
 
 
 def _peak_time(times: np.ndarray, course: np.ndarray, peak: int) -> float:
-    """The vertex of the parabola through a peak and its neighbours."""
+    """The time of a peak between samples, from the parabola through it and its neighbours."""
     left, middle, right = course[peak - 1 : peak + 2]
     shift = np.nan_to_num(0.5 * (left - right) / (left - 2 * middle + right))
     return float(times[peak] + shift * (times[1] - times[0]))
 
 
 def _bistability(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
+    """Measure a switch's two levels, the mean stay at each, and how often it flips."""
     low, high = behaviour.levels
     sides = _hysteresis_states(runs, low + 0.1 * (high - low), low + 0.7 * (high - low))
     step, changes = times[1] - times[0], np.diff(sides, axis=1)
     falls, rises = np.float64((changes == -2).sum()), np.float64((changes == 2).sum())
-    # Time in a state over the exits from it, which the stays that the end cuts off do not bias.
+    # A stay is the time in a state over the exits from it, so unfinished stays cause no bias.
     return {
         "high level": _mean(runs[sides == 1]),
         "low level": _mean(runs[sides == -1]),
@@ -153,7 +154,7 @@ def _bistability(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> M
 
 
 def _pulse(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
-    """Means of each run's own pulse. The width is the time above half of its rise."""
+    """Measure each run's pulse, and average. The width is the time above half of its rise."""
     step, heights = times[1] - times[0], runs.max(axis=1)
     above = runs - (heights + runs[:, 0])[:, None] / 2
     earlier, later = above[:, :-1], above[:, 1:]
@@ -167,6 +168,7 @@ def _pulse(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measure
 
 
 def _settling(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
+    """Measure the final level, its CV, and when the mean has gone halfway to that level."""
     level, variance = late_moments(runs)
     course = runs.mean(axis=0)
     has_moved = abs(level - course[0]) > 0.2 * abs(level)

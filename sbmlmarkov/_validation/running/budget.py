@@ -21,7 +21,7 @@ class OutOfTimeError(NotRunError):
 
 @dataclass
 class Budget:
-    """Seconds of the wall clock. A compile cannot be stopped, so one starts only if it fits."""
+    """A limit on wall-clock time for a whole validation or study."""
 
     seconds: float
     remedy: str  # a sentence for whatever does not fit
@@ -37,6 +37,7 @@ class Budget:
             raise self.exceeded(work)
 
     def require_compile(self, processes: int, work: str) -> None:
+        """Raise unless a kernel's compile is likely to fit, since one cannot be stopped."""
         guess = _FIRST_GUESS_OF_A_COMPILE + _SECONDS_TO_COMPILE_A_PROCESS * processes
         self.require(1.3 * (self.longest_compile or guess), f"compiling {work}")
 
@@ -45,7 +46,7 @@ class Budget:
 
 
 class Stopwatch:
-    """The time of one piece of work, less that of a kernel that is compiled in the middle of it."""
+    """Times one piece of work, and keeps apart the time in which a kernel is compiled."""
 
     def __init__(self, is_compiling: Callable[[], bool] = lambda: False) -> None:
         self.seconds = self.processor_seconds = self.compiling = 0.0
@@ -53,7 +54,7 @@ class Stopwatch:
         self._last = time.monotonic(), time.process_time()
 
     def read(self) -> float:
-        """Call this often: a stretch counts as compiling if either of its ends does."""
+        """The seconds so far. Call it often, as only calls notice that a compile is on."""
         now, is_compiling = (time.monotonic(), time.process_time()), self._is_compiling()
         if is_compiling or self._was_compiling:
             self.compiling += now[0] - self._last[0]
@@ -69,11 +70,12 @@ class Stopwatch:
 
 
 class NominalClock:
-    """Nominal seconds of a solver, read once in each of its steps: the same on every machine."""
+    """A clock that adds a fixed cost for each solver step, so it is the same on every machine."""
 
     def __init__(self, terms: int) -> None:
         self._seconds, self._per_step = 0.0, _SECONDS_IN_A_STEP + _SECONDS_FOR_A_TERM * terms
 
     def read(self) -> float:
+        """Count one step, and return the nominal seconds so far."""
         self._seconds += self._per_step
         return self._seconds

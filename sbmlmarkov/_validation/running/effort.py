@@ -16,6 +16,8 @@ FEWEST_RUNS = 16
 
 @dataclass(frozen=True)
 class Effort:
+    """The checked options of `validate` and of the studies."""
+
     budget: float = 60.0  # seconds, compiling included
     t_end: float | None = None
     runs: int | None = None  # in each ensemble; fewer if the budget does not allow them
@@ -29,7 +31,7 @@ class Effort:
         checks.apply(self, whole, "threads")
 
     def runner(self, problem: Problem) -> Runner:
-        """Starts the clock, keeping a little of the budget for the last statistics."""
+        """A runner whose budget starts now, less a little that is kept for the statistics."""
         seconds = self.budget - min(0.15 * self.budget, 4.0)
         clock = Budget(seconds, f"Raise {option('budget')}, or lower {option('t_end')}.")
         return Runner(problem, clock, self.seed, self.threads or usable_cores())

@@ -16,10 +16,10 @@ _MOST_OBSERVABLES = 24
 
 @dataclass(frozen=True)
 class Observables:
-    """Ensembles are large, so they keep only these: products and regulators before the rest."""
+    """The variables and promoters that ensembles keep, as keeping all would take much memory."""
 
     variables: tuple[str, ...]
-    left_out: int  # variables
+    left_out: int  # the number of variables for which there was no room
     products: tuple[str, ...]
     regulators: tuple[str, ...]  # without inputs that only time or events set
     promoters: tuple[str, ...]
@@ -27,12 +27,13 @@ class Observables:
 
 
 def free_variables(network: Network) -> list[str]:
-    """Whatever varies and is not given by a formula."""
+    """The ids that vary over time and are not set by an assignment rule."""
     varying, ruled = varying_ids(network), {rule.variable for rule in network.assignment_rules}
     return [name for name in network.quantities if name in varying and name not in ruled]
 
 
 def choose_observables(conversion: Conversion) -> Observables:
+    """Pick what to compare: gene products first, then regulators, then any other variables."""
     source, counted = conversion.source, conversion.counted
     moving = dict.fromkeys([*jumping_species(source), *(r.variable for r in source.rate_rules)])
     promoters = conversion.promoters[: _MOST_OBSERVABLES // 2]

@@ -13,6 +13,8 @@ _LATE_SAMPLES = 4000
 
 @dataclass(frozen=True)
 class CourseSummary:
+    """What is plotted of one variable in one simulation. A solution has only the mean."""
+
     times: np.ndarray
     mean: np.ndarray
     band: np.ndarray | None = None  # the 10th and the 90th percentile
@@ -32,6 +34,8 @@ class SingleRuns:
 
 @dataclass(frozen=True)
 class PlotData:
+    """All that `report.html` draws of a validation's simulations."""
+
     single_runs: SingleRuns | None
     courses: Mapping[str, Mapping[str, CourseSummary]]  # by variable, then by method
     one_molecule: Mapping[str, float]

@@ -28,11 +28,11 @@ from .budget import Budget, NominalClock, NotRunError, OutOfTimeError, Stopwatch
 from .observables import Observables, choose_observables
 
 POINTS = 401
-LANES = 16
+LANES = 16  # runs are made in multiples of this, which fill the widest SIMD vector
 WINDOWS = 8  # stretches of time, within which samples are pooled
 
 _MOST_BYTES_IN_A_ROUND = 2**27
-_GROWTH = 3
+_GROWTH = 3  # a round has at most this many times the runs of all before it
 _SECONDS_TO_PREPARE_A_REACTION = 0.002  # work that cannot be stopped
 
 
@@ -56,7 +56,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Runner:
-    """A simulation that fails or runs out of time raises `NotRunError`."""
+    """Runs simulations within a budget. One that fails or is too slow raises `NotRunError`."""
 
     problem: Problem
     budget: Budget
@@ -87,6 +87,7 @@ class Runner:
     def solve(
         self, title: str, problem: Problem, t_end: float, seconds: float, **options: Any
     ) -> Result:
+        """Solve a problem's ODE within `seconds`. The `options` are fields of `Settings`."""
         self.require_preparation(problem, seconds, title)
         clock, method = Stopwatch(), "mean-field" if problem.conversion else "ode"
         options = {"points": POINTS, "rtol": 1e-5} | options
@@ -109,7 +110,10 @@ class Runner:
         setup: MethodSetup | None = None,
         only: tuple[str, ...] = (),
     ) -> Ensemble:
-        """As many of the runs as fit, or for a reproducible runner all or none."""
+        """Simulate as many of the runs as fit in `seconds`; if reproducible, all or none.
+
+        The runs are made in rounds. `only` names the variables to keep in place of the observables.
+        """
         problem, kept = problem or self.problem, self.observables
         kept = replace(kept, variables=only, promoters=()) if only else kept
         self.require_preparation(problem, seconds, title)
@@ -146,7 +150,7 @@ class Runner:
         return _concatenate(parts)
 
     def _runs_that_fit(self, done: int, clock: Stopwatch, seconds: float) -> float:
-        """The runs of the next batch. Batches grow, so that few runs are lost when time is up."""
+        """The most runs for the next round. Rounds grow, so few are lost when time is up."""
         if self.is_reproducible:
             return math.inf
         if not done:
@@ -155,6 +159,7 @@ class Runner:
         return min(_GROWTH * done, 0.9 * room * done / clock.seconds)
 
     def require_preparation(self, problem: Problem, seconds: float, title: str) -> None:
+        """Raise if merely preparing the problem, which cannot be stopped, takes too long."""
         reactions = len(problem.network.reactions)
         if _SECONDS_TO_PREPARE_A_REACTION * reactions > min(seconds, self.budget.left):
             raise self.budget.exceeded(f"{title} of {reactions:,} reactions")
@@ -162,7 +167,7 @@ class Runner:
     def _compile(
         self, title: str, problem: Problem, settings: Settings, setup: MethodSetup | None
     ) -> tuple[MethodSetup, int, float]:
-        """The split, the size of its kernel, and the seconds that compiling took."""
+        """Compile the kernel. Returns its setup, its number of processes and the time taken."""
         started = time.monotonic()
         with _as_not_run(title):
             require_numba()
@@ -184,6 +189,11 @@ class Runner:
     def _time_guard(
         self, read: Callable[[], float], seconds: float, title: str, *, gives_up_early: bool = True
     ) -> Callable[[float], None]:
+        """A progress callback that raises once the clock `read` passes `seconds`.
+
+        With `gives_up_early`, it also raises when the progress so far shows that the work will not
+        fit.
+        """
         start = read()
 
         def watch(share: float) -> None:
@@ -201,6 +211,7 @@ def window_starts(points: int) -> np.ndarray:
 
 
 def window_means(values: np.ndarray) -> np.ndarray:
+    """Average (run, point) values within each window of time, to give (run, window)."""
     starts = window_starts(values.shape[1])
     return np.add.reduceat(values, starts, axis=1) / np.diff([*starts, values.shape[1]])
 
@@ -221,7 +232,7 @@ def _simulate_quietly(
 
 @contextmanager
 def _as_not_run(title: str) -> Iterator[None]:
-    """A simulation that fails costs only the checks that need it."""
+    """Turn an error into `NotRunError`, so that it costs only the checks that need this work."""
     try:
         yield
     except NotRunError:
@@ -231,6 +242,7 @@ def _as_not_run(title: str) -> Iterator[None]:
 
 
 def _as_ensemble(result: Result, problem: Problem, kept: Observables, seconds: float) -> Ensemble:
+    """Reduce a result, which took `seconds` of processor time, to the `kept` observables."""
     promoters = {n: problem.promoters[n] for n in kept.promoters if problem.promoters}
     return Ensemble(
         times=result.time,
@@ -259,6 +271,6 @@ def _concatenate(parts: list[Ensemble]) -> Ensemble:
             for n in first.occupancies
         },
         runs=runs,
-        # In a small batch the time is mostly that of setting it up.
+        # In a small round the time is mostly that of setting it up.
         seconds_per_run=max(parts, key=lambda part: part.runs).seconds_per_run,
     )

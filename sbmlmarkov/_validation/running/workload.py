@@ -1,4 +1,4 @@
-"""How long an SSA run can be, told before anything is compiled."""
+"""Estimating the cost of an SSA run before anything is compiled."""
 
 from collections import ChainMap
 
@@ -14,7 +14,7 @@ from .budget import NotRunError
 
 
 class Workload:
-    """From counts of jumps and not from a clock, so it is the same on every machine."""
+    """The cost of SSA, from the jumps expected along the mean-field solution and not a clock."""
 
     def __init__(self, problem: Problem, mean_field: Result, remedy: str) -> None:
         self._times, self._jumps = mean_field.time, _cumulative_jumps(problem, mean_field)
@@ -22,16 +22,16 @@ class Workload:
         self._remedy = remedy
 
     def jumps(self, t_end: float) -> float:
-        """Beyond the solution's end, at its mean pace."""
+        """The expected jumps in one run. Past the solution's end, their mean rate is used."""
         within = np.interp(t_end, self._times, self._jumps)
         return float(within * max(t_end / self._times[-1], 1.0))
 
     def seconds(self, t_end: float) -> float:
-        """Of one run on one core."""
+        """The nominal time of one run on one core."""
         return self.jumps(t_end) * self._seconds_per_jump + 1e-6
 
     def longest_horizon(self, t_end: float, seconds_per_run: float, *, shortest: float) -> float:
-        """The longest horizon up to `t_end` that a run can have."""
+        """The latest end time from `shortest` to `t_end` at which a run is cheap enough."""
         for horizon in np.geomspace(t_end, shortest, 24):
             if self.seconds(horizon) <= seconds_per_run:
                 return t_end if horizon == t_end else significant(horizon, 2)

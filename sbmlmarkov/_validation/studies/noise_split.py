@@ -23,7 +23,7 @@ def split_noise(problem: Problem, species: str | None, effort: Effort) -> Check:
 
 
 def reaction_groups(problem: Problem) -> dict[str, frozenset[str]]:
-    """Every reaction, in one of five groups. Empty groups are left out."""
+    """Sort the reactions into promoter, transcription, translation, decay and any others."""
     assert problem.conversion is not None
     network, kinds = problem.network, problem.conversion.reaction_kinds
     changed = {r.id: set(network.changes(r)) for r in network.reactions}
@@ -57,8 +57,9 @@ def reaction_groups(problem: Problem) -> dict[str, frozenset[str]]:
 
 
 def _split(study: Study) -> Check:
-    """The groups jump one after another, so the parts add up to the noise of SSA."""
+    """Let one more group of reactions jump in each ensemble, and measure the noise it adds."""
     groups = reaction_groups(study.runner.problem)
+    # In the last ensemble every reaction jumps, so the parts add up to the noise of SSA.
     rows: list[dict[str, Any]] = []
     jumping, missing, before, doubt = frozenset[str](), "", 0.0, 0.0
     for index, (title, reactions) in enumerate(groups.items()):

@@ -26,6 +26,8 @@ _DEVIATIONS = 2.0
 
 @dataclass(frozen=True)
 class _StepTrial:
+    """An ensemble of `stepped` at one step size, and its errors against `hybrid`."""
+
     dt: float
     ensemble: Ensemble
     errors: np.ndarray  # relative, of the main measures
@@ -34,7 +36,7 @@ class _StepTrial:
 
     @property
     def is_within(self) -> bool:
-        """An error that the runs cannot tell from none is within."""
+        """Whether each error is within its limit, or too small for the runs to tell from 0."""
         allowed = np.fmax(self.limits, _DEVIATIONS * self.uncertainties)
         return bool((np.abs(self.errors) <= allowed).all())
 
@@ -44,6 +46,7 @@ def study_step_size(problem: Problem, species: str | None, effort: Effort) -> Ch
 
 
 def _try_steps(study: Study) -> Check:
+    """Run `stepped` with ever smaller steps, until two in a row agree with `hybrid`."""
     exact = study.ensemble("hybrid", 0.2, method="hybrid")
     wanted, spread = _main_measures(study, exact)
     usable = np.isfinite(wanted) & (wanted != 0)
@@ -77,7 +80,7 @@ def _try_steps(study: Study) -> Check:
 
 
 def _candidate_steps(study: Study) -> Iterator[float]:
-    """1 and 3 times the powers of ten, falling to a tenth of the default."""
+    """Falling steps of 3 and 1 times the powers of ten, to a tenth of the default or less."""
     problem = study.runner.problem
     coarsest = study.t_end / _FEWEST_STEPS
     finest = min(default_dt(problem, problem.values({})) / 10, coarsest / 100)
@@ -87,6 +90,7 @@ def _candidate_steps(study: Study) -> Iterator[float]:
 
 
 def _main_measures(study: Study, ensemble: Ensemble) -> tuple[np.ndarray, np.ndarray]:
+    """The values of the behaviour's two main measures, and their standard errors."""
     given = study.behaviour, ensemble.times, ensemble.values[study.variable]
     values, errors = measure(*given), standard_errors(*given)
     names = MAIN_MEASURES[study.behaviour.kind]

@@ -23,6 +23,8 @@ from ..running.runner import POINTS, Ensemble, Runner
 
 @dataclass(frozen=True)
 class Study:
+    """The setting of one study: the variable that it follows, for how long, in how many runs."""
+
     name: str
     runner: Runner
     behaviour: Behaviour
@@ -36,7 +38,7 @@ class Study:
     def ensemble(
         self, title: str, share: float, setup: MethodSetup | None = None, **options: Any
     ) -> Ensemble:
-        """Of the one variable, in a share of the time that is left."""
+        """Simulate the studied variable within `share` of the time that is left."""
         settings = Settings(t_end=self.t_end, points=POINTS, runs=self.runs, **options)
         seconds = share * self.runner.budget.left
         return self.runner.ensemble(title, settings, seconds, setup=setup, only=(self.variable,))
@@ -55,6 +57,7 @@ def run_study(
     most_runs: int,
     investigate: Callable[[Study], Check],
 ) -> Check:
+    """Set up a study of `species`, or of the most telling variable, and `investigate` it."""
     runner = effort.runner(problem)
     if not runner.conversion.promoters:
         raise SbmlMarkovError(f"The model has no promoter, so there is no {name} to study.")

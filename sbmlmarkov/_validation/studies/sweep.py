@@ -38,6 +38,7 @@ def sweep_switching_rate(
 
 
 def _sweep(factors: list[float], study: Study) -> Check:
+    """Measure the studied variable with all switching rates multiplied by each factor."""
     promoters = study.runner.conversion.promoters
     rates = {p.switching_rate_id: p.switching_rate for p in promoters if p.switching_rate}
     if not rates:
@@ -69,7 +70,7 @@ def _sweep(factors: list[float], study: Study) -> Check:
 
 
 def _affordable_method(study: Study, ensembles: int) -> str:
-    """SSA where there is time for it."""
+    """The method to use: ssa if there is time for that many ensembles, or else multiscale."""
     runner = study.runner
     left, horizon = runner.budget.left, min(study.t_end, study.behaviour.t_end)
     mean_field = runner.solve_mean_field(horizon, 0.2 * left)
