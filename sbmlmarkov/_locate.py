@@ -46,7 +46,7 @@ def locate_model(given: Any) -> Any:
     )
 
 
-def stem_of(given: str | os.PathLike[str]) -> str:
+def output_stem(given: str | os.PathLike[str]) -> str:
     """A safe file name without extensions, for naming the outputs that are made from a model."""
     name = Path(given).name
     return safe_file_name(as_biomodels_id(name) or _EXTENSIONS.sub("", name) or name)

@@ -18,14 +18,14 @@ from .._export.graph import regulatory_graph
 from .._export.markov_sbml import markov_sbml
 from .._export.portable import portable_network
 from .._export.reaction_list import Reaction, reaction_list
-from .._report.summary import PROMOTER_COLUMNS, nothing_converted, promoter_row
+from .._report.summary import PROMOTER_COLUMNS, promoter_row, why_nothing_converted
 from .._simulation.problem import Problem
 from .._support.display import option, renaming
 from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
 from .._support.html import html_summary
 from .._support.progress import task
 from .._validation.report import Check, Report
-from .._validation.running.effort import Effort
+from .._validation.running.effort import ValidationOptions
 from .model import load
 from .model_base import NOTEBOOK_ROWS, ModelBase, showing_names
 
@@ -137,7 +137,7 @@ class MarkovModel(ModelBase):
         """
         from .._validation.studies.step_size import study_step_size
 
-        effort = Effort(budget, t_end, runs, seed, threads)
+        effort = ValidationOptions(budget, t_end, runs, seed, threads)
         return study_step_size(self._converted, species, effort)
 
     @showing_names
@@ -154,7 +154,7 @@ class MarkovModel(ModelBase):
         """The shares of a species' noise from promoters, transcription, translation and decay."""
         from .._validation.studies.noise_split import split_noise
 
-        effort = Effort(budget, t_end, runs, seed, threads)
+        effort = ValidationOptions(budget, t_end, runs, seed, threads)
         return split_noise(self._converted, species, effort)
 
     @showing_names
@@ -172,7 +172,7 @@ class MarkovModel(ModelBase):
         """Mean, noise and behaviour with all switching rates multiplied by each of `factors`."""
         from .._validation.studies.sweep import sweep_switching_rate
 
-        effort = Effort(budget, t_end, runs, seed, threads)
+        effort = ValidationOptions(budget, t_end, runs, seed, threads)
         return sweep_switching_rate(self._converted, species, factors, effort)
 
     def write(
@@ -277,7 +277,9 @@ def convert(
     with renaming(network.names.in_text), task("Converting"):
         conversion = convert_network(network, options)
         for message in (
-            conversion.warnings if conversion.promoters else [nothing_converted(conversion.skipped)]
+            conversion.warnings
+            if conversion.promoters
+            else [why_nothing_converted(conversion.skipped)]
         ):
             warn(message)
     return MarkovModel(conversion)

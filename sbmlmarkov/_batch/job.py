@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from .._conversion.options.records import Options
-from .._export.formats.choice import Exports
+from .._export.formats.choice import ExportOptions
 from .._support.display import in_terminal
 
 RowStatus = Literal["converted", "no_promoters", "invalid", "unsupported", "timeout", "failed"]
@@ -40,7 +40,7 @@ class Recipe:
     options: Options
     checking: Checking
     budget: float  # of a full validation, in seconds
-    exports: Exports
+    exports: ExportOptions
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from typing import Any
 import filelock
 
 from .._export.formats.choice import FILE_NAMES
-from .._locate import stem_of
+from .._locate import output_stem
 from .._report.folder import check_folder, clear_folder, is_complete, place_files
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
@@ -84,7 +84,7 @@ class Ledger:
         }
         taken = {name.casefold() for name in (*self._names.values(), INDEX, SUMMARY, MANIFEST)}
         for entry in inputs:
-            stem = stem_of(entry.text)
+            stem = output_stem(entry.text)
             name, count = stem, 1
             while entry.key not in self._names and name.casefold() in taken:
                 count += 1

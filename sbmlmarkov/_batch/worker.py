@@ -20,7 +20,7 @@ from .._export.formats.choice import exported_files
 from .._export.reaction_list import reaction_list
 from .._network.network import Network
 from .._report.folder import folder_contents
-from .._report.summary import nothing_converted
+from .._report.summary import why_nothing_converted
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
 from .._support.display import for_people, rename_from_now, renaming, wording_for
@@ -119,7 +119,7 @@ def _convert(job: Job) -> Outcome:
 
 
 def _without_promoters(network: Network, skipped: Sequence[Skipped]) -> Outcome:
-    reason, name = nothing_converted(skipped), network.label.name
+    reason, name = why_nothing_converted(skipped), network.label.name
     return Outcome(
         BatchRow(status="no_promoters", promoters=0, reason=reason, skipped=len(skipped), name=name)
     )

@@ -185,11 +185,11 @@ def output_folder(
     arguments: argparse.Namespace, conversion: "Conversion", extras: Collection[str] = ()
 ) -> Path:
     """The folder to write to. It is checked here, so that a refusal comes before the long work."""
-    from .._locate import stem_of
+    from .._locate import output_stem
     from .._report.folder import FILES, check_folder
 
     named = (conversion.source.id or "model") if arguments.model == "-" else arguments.model
-    folder = Path(arguments.output or f"{stem_of(named)}_markov")
+    folder = Path(arguments.output or f"{output_stem(named)}_markov")
     for name in (*FILES, *extras):
         refuse_replacing_inputs(folder / name, arguments)
     check_folder(folder, extras, force=arguments.force)

@@ -135,7 +135,7 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
     """The original or converted model; None if the method needs promoters and there are none."""
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
-    from .._report.summary import noise_settings, nothing_converted
+    from .._report.summary import noise_settings, why_nothing_converted
 
     if arguments.original and arguments.method not in ("ode", "ssa", "auto"):
         raise SbmlMarkovError(
@@ -151,7 +151,7 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
         for sentence in noise_settings(conversion):
             common.tell(sentence)
         return MarkovModel(conversion)
-    common.tell(nothing_converted(conversion.skipped))
+    common.tell(why_nothing_converted(conversion.skipped))
     if arguments.method not in ("ssa", "auto"):
         common.tell("Without promoters, use --method ode or --method ssa.")
         return None

@@ -16,8 +16,8 @@ from .._report.summary import (
     PROMOTER_COLUMNS,
     burst_row,
     noise_settings,
-    nothing_converted,
     promoter_row,
+    why_nothing_converted,
 )
 from .._support.display import for_people
 from .._support.errors import listing
@@ -88,7 +88,7 @@ def show_conversion(conversion: Conversion, reactions: Sequence[Reaction]) -> No
     source, promoters = conversion.source, conversion.promoters
     show_line(source.label.name or source.id or "Model", "bold")
     if not promoters:
-        show_line(nothing_converted(conversion.skipped))
+        show_line(why_nothing_converted(conversion.skipped))
         show_skipped(conversion, "Near misses")
         return
     elementary = sum(reaction.elementary for reaction in reactions)

@@ -35,13 +35,13 @@ def run(arguments: argparse.Namespace) -> int:
     from .._report.folder import write_folder
     from .._simulation.problem import Problem
     from .._validation.full import validate
-    from .._validation.running.effort import Effort
+    from .._validation.running.effort import ValidationOptions
     from .._validation.studies.noise_split import split_noise
     from .._validation.studies.step_size import study_step_size
     from .._validation.studies.sweep import sweep_switching_rate
     from . import terminal
 
-    effort = Effort(
+    effort = ValidationOptions(
         arguments.budget, arguments.t_end, arguments.runs, arguments.seed, arguments.threads
     )
     if arguments.species and not any(getattr(arguments, name) for name in _STUDIES):

@@ -18,7 +18,7 @@ from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
 from .portability_notes import portability_notes
 from .promoter import Promoter
-from .response.curves import Levels, ResponseCurve, read_curves, sides_of
+from .response.curves import Levels, ResponseCurve, network_pair, read_curves
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -133,7 +133,7 @@ class Conversion:
             name: value * sized.evaluate(counted.scales.get(name, ONE))
             for name, value in overrides.items()
         }
-        networks = sides_of(source, counted, in_counts)
+        networks = network_pair(source, counted, in_counts)
         return read_curves(self.source, counted, self.regulations, networks)
 
 

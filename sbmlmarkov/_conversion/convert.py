@@ -9,7 +9,7 @@ from sympy import Expr
 
 from .._counting.counts import CountedNetwork, count_molecules
 from .._counting.sizing.choice import choose_sizes, scarcity_warnings
-from .._counting.whole_counts import starting_at, whole_count_notes
+from .._counting.whole_counts import whole_count_notes, with_initial_counts
 from .._detection.regulation import Skipped
 from .._equations.pilot import Pilot
 from .._network.chains import chain_of_states
@@ -26,7 +26,7 @@ from .messages import negative_regulator_warnings, promoter_assumptions, promote
 from .options.records import Options
 from .pacing.pace import PacedDesign, pace_promoters
 from .promoter import public_promoter
-from .response.curves import ResponseCurve, read_curves, sides_of
+from .response.curves import ResponseCurve, network_pair, read_curves
 from .response.samples import sample_levels
 from .selection import Selection, select_genes
 
@@ -48,7 +48,7 @@ def convert_network(
         system_size=options.system_size,
         abundance=selection.abundance,
         counts_all=counts_all or selection.needs_counts,
-        adjusts=bool(selection.model.products),
+        adjust_to_model=bool(selection.model.products),
     )
     designs = design_promoters(selection, sizes)
     paced = pace_promoters(selection.model, sizes, designs.built)
@@ -77,13 +77,15 @@ def _checked_conversion(
         raise _not_mass_action(laws, options)
     general = {owners[name] for name in identifiers(*laws.values()) if name in owners}
     regulations = tuple(design.original for design in designs)
-    curves = read_curves(model.network, counted, regulations, sides_of(model.valuation, counted))
+    curves = read_curves(
+        model.network, counted, regulations, network_pair(model.valuation, counted)
+    )
     samples = {design.original.id: sample_levels(design, model) for design in designs}
     promoters = tuple(
         public_promoter(gene, curves[name], samples[name], general)
         for gene, name in zip(paced, samples, strict=True)
     )
-    started = starting_at(counted.network, _stationary_starts(curves.values()))
+    started = with_initial_counts(counted.network, _stationary_starts(curves.values()))
     return Conversion(
         source=model.network,
         counted=replace(counted, network=started),

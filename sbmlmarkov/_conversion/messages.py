@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._counting.notes import notes_on
-from .._detection.regulation import RegulatorKind, Skipped, name_of
+from .._detection.regulation import RegulatorKind, Skipped, regulator_name
 from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
@@ -79,7 +79,7 @@ def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list
     """Warn of regulators that go below zero in the pilot run, where nothing can bind them."""
     in_pilot = evaluator(pilot.values)
     negative = {
-        f"{name_of(regulator)} in {design.original.id} (to {np.nanmin(level):.2g})": None
+        f"{regulator_name(regulator)} in {design.original.id} (to {np.nanmin(level):.2g})": None
         for design in designs
         for group in design.regulation.groups
         for weight in group.weights

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._detection.regulation import name_of
+from .._detection.regulation import regulator_name
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.html import html_summary
 from .._support.json_data import plain
@@ -66,7 +66,7 @@ class Promoter:
     _separation: float  # the option `separation` that would give it as much noise
     _memory: float  # its activity's correlation time, as `PacedDesign.memory`
     _curve: ResponseCurve
-    _sweeps: Mapping[str, np.ndarray]  # the levels at which the curve was checked
+    _samples: Mapping[str, np.ndarray]  # the levels at which the curve was checked
 
     def __repr__(self) -> str:
         inputs = f" by {listing(self.regulators)}" if self.regulators else ""
@@ -110,7 +110,7 @@ class Promoter:
         By default `values` span the range over which the curve was checked.
         """
         if values is None:
-            swept = self._sweeps.get(self._checked_input(regulator), np.zeros(0))
+            swept = self._samples.get(self._checked_input(regulator), np.zeros(0))
             swept = swept[swept > 0]
             if not swept.size:
                 raise SbmlMarkovError(
@@ -169,12 +169,12 @@ class Promoter:
 
     def _swept_regulators(self) -> list[str]:
         """The regulators for which the curve was checked at some positive level."""
-        return [name for name in self.regulators if np.any(self._sweeps.get(name, 0.0) > 0)]
+        return [name for name in self.regulators if np.any(self._samples.get(name, 0.0) > 0)]
 
     def _middle_levels(self, regulator: str) -> dict[str, float]:
         """Mid-range levels of the other regulators, at which none hides this one's effect."""
-        others = (n for n in self.regulators if n != regulator and len(self._sweeps.get(n, ())))
-        return {name: float(np.median(self._sweeps[name])) for name in others}
+        others = (n for n in self.regulators if n != regulator and len(self._samples.get(n, ())))
+        return {name: float(np.median(self._samples[name])) for name in others}
 
     def _scalar_levels(self, levels: Mapping[str, float] | None) -> dict[str, Any]:
         """Check that the user's levels are single numbers, for ids that the curve reads."""
@@ -232,8 +232,8 @@ def public_promoter(
     sites: dict[str, float] = {}
     for subchain in design.subchains:
         for regulator, count in subchain.sites.items():
-            total = sites.get(name_of(regulator), 0) + count
-            sites[name_of(regulator)] = total if total % 1 else int(total)
+            total = sites.get(regulator_name(regulator), 0) + count
+            sites[regulator_name(regulator)] = total if total % 1 else int(total)
     error, distance = curve.errors(samples)
     has_rate = bool(switching.parameter)
     return Promoter(
@@ -256,11 +256,13 @@ def public_promoter(
         calibrated=not settings.has_architecture,
         curve_error=error,
         curve_distance=distance,
-        fitted_range={name_of(regulator): span for regulator, span in design.valid_ranges.items()},
+        fitted_range={
+            regulator_name(regulator): span for regulator, span in design.valid_ranges.items()
+        },
         evidence=regulation.evidence,
         notes=regulation.notes,
         _separation=paced.separation,
         _memory=paced.memory,
         _curve=curve,
-        _sweeps=samples,
+        _samples=samples,
     )

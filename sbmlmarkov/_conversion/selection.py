@@ -8,7 +8,7 @@ from .._counting.placeholders import hold_placeholders
 from .._counting.reactions.signs import Signs
 from .._detection.find import find_regulation
 from .._detection.regulated_model import RegulatedModel
-from .._detection.regulation import Findings, Output, Regulation, Skipped
+from .._detection.regulation import Detection, Output, Regulation, Skipped
 from .._equations.pilot import Pilot, run_pilot
 from .._network.network import Network, claim_id
 from .._network.operators import ONE
@@ -65,7 +65,7 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
         name for name, settings in enabled.items() if settings.convert and name not in unregulated
     ]
     if options.only and not only and not force:
-        findings = Findings((), ())
+        findings = Detection((), ())
     else:
         wanted = only or (force if options.only else [])
         findings = find_regulation(network, only=wanted, skip=skip, force=force)
@@ -106,7 +106,7 @@ def _ids_of(regulation: Regulation) -> set[str]:
 def _promoter_named(
     name: str,
     by_name: Mapping[str, list[Regulation]],
-    findings: Findings,
+    findings: Detection,
     network: Network,
     options: Options,
 ) -> list[Regulation]:

@@ -42,7 +42,7 @@ class CountedNetwork:
     firings: Mapping[str, tuple[str, ...]]  # the parts of reactions with fractional stoichiometry
 
 
-def to_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
+def source_in_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
     """The source in molecule counts, with its own rate laws as propensities."""
     countable = countable_variables(network, pilot.values) - sizes.continuous.keys()
     return count_molecules(rules_to_reactions(sizes.added_to(network), countable), sizes, pilot)

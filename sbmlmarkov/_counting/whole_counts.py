@@ -89,10 +89,10 @@ def with_whole_counts(network: Network) -> Network:
         whole = rounded(np.array([values[name] for name in names])[:, None], _MIDDLE_DRAW)[:, 0]
         starts |= {name: n for name, n in zip(names, whole, strict=True) if n != values[name]}
     assigned = _fractional_after_events(network, counts, values)
-    return _with_remainders(starting_at(network, starts), assigned)
+    return _with_remainders(with_initial_counts(network, starts), assigned)
 
 
-def starting_at(network: Network, counts: Mapping[str, float]) -> Network:
+def with_initial_counts(network: Network, counts: Mapping[str, float]) -> Network:
     species = (
         replace(s, initial=number(counts[s.id])) if s.id in counts else s for s in network.species
     )

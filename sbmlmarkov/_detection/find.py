@@ -8,7 +8,7 @@ from .._support.errors import SbmlMarkovError, listing, suggestion
 from .candidates import Candidate, Producer, UnreadLaw, producers_of, read_candidates
 from .judging.evidence import Evidence, Verdict
 from .promoters import Gene, genes_of, naming_product, regulation_of
-from .regulation import Findings, Skipped
+from .regulation import Detection, Skipped
 from .scope import Scope
 
 
@@ -18,7 +18,7 @@ def find_regulation(
     only: Sequence[str] = (),
     skip: Sequence[str] = (),
     force: Sequence[str] = (),
-) -> Findings:
+) -> Detection:
     """Find the promoters to convert, and say why each look-alike is left as it is.
 
     Each option takes ids of producers, promoters or products. `only` converts just these and
@@ -77,7 +77,7 @@ def find_regulation(
         for name, law in laws.items()
         if name not in reasons
     )
-    return Findings(promoters, skipped)
+    return Detection(promoters, skipped)
 
 
 def _ids(names: Sequence[str]) -> Sequence[str]:

@@ -105,12 +105,12 @@ class Skipped:
 
 
 @dataclass(frozen=True, slots=True)
-class Findings:
+class Detection:
     promoters: tuple[Regulation, ...]
     skipped: tuple[Skipped, ...]
 
 
-def name_of(regulator: Regulator) -> str:
+def regulator_name(regulator: Regulator) -> str:
     """What reports call a regulator."""
     return "+".join(regulator.ids) or "time"
 

@@ -35,16 +35,16 @@ class Threshold:
 
 
 def thresholds_of(
-    group: SiteGroup, evaluate: Evaluate, visited: Evaluate
+    group: SiteGroup, evaluate: Evaluate, in_pilot: Evaluate
 ) -> dict[Regulator, Threshold]:
     """The threshold of each regulator of a group: K for the weights 1 and `(x / K)^n`.
 
-    `evaluate` gives the value of a constant, and `visited` a formula's course in the pilot run. A
+    `evaluate` gives the value of a constant, and `in_pilot` a formula's course in the pilot run. A
     regulator that never binds in a step of its own gets its level from `balance_point`.
     """
     coefficients = {frozenset(weight.powers): weight.coefficient for weight in group.weights}
     weights = sorted(group.weights, key=lambda weight: sum(n for _, n in weight.powers))
-    peaks = {r: peak_of(visited(r.expression)) for weight in weights for r, _ in weight.powers}
+    peaks = {r: peak_of(in_pilot(r.expression)) for weight in weights for r, _ in weight.powers}
     found: dict[Regulator, Threshold] = {}
     for weight in weights:
         for regulator, exponent in weight.powers:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sympy import Expr, Mul
 
 from .._conversion.conversion import Conversion
-from .._counting.whole_counts import starting_at, with_whole_counts
+from .._counting.whole_counts import with_initial_counts, with_whole_counts
 from .._kernels.repairs import with_finite_laws
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
 from .._network.kinetics import is_monomial
@@ -23,7 +23,7 @@ def portable_network(conversion: Conversion) -> Network:
     for chain in network.chains:
         likeliest = max(chain.states, key=values.__getitem__)
         counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
-    network = _with_real_powers(with_whole_counts(starting_at(network, counts)), values)
+    network = _with_real_powers(with_whole_counts(with_initial_counts(network, counts)), values)
     return _without_nested_piecewise(_with_lasting_triggers(network, values))
 
 

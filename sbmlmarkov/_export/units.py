@@ -32,7 +32,7 @@ from .._network.network import (
     claim_id,
 )
 from .._network.operators import ONE, RELATIONS, TIME, ZERO, call, is_call, is_condition
-from .._sbml.write.vetting import is_base_unit, vetted_definitions
+from .._sbml.write.vetting import is_base_unit, valid_unit_definitions
 
 _ITEM = Dimension((UnitFactor("item"),))
 _SAME_AS_OPERANDS = ("abs", "floor", "ceil", "min", "max", "rem")
@@ -59,7 +59,7 @@ def with_units(network: Network, conversion: Conversion) -> Network:
         return formula if formula is None or formula.is_Number else fit(formula, unit)
 
     def quantity(old: Any) -> Any:
-        unit = units.name_of(units.new[old.id]) if old.id in units.new else old.units
+        unit = units.regulator_name(units.new[old.id]) if old.id in units.new else old.units
         return replace(old, initial=stated(old.initial, of(old.id)), units=unit)
 
     def side(old: tuple[Participant, ...]) -> tuple[Participant, ...]:
@@ -101,7 +101,7 @@ class _UnitInference:
     """Infers the units of the parameters that conversion adds (`new`), and balances formulas."""
 
     def __init__(self, network: Network, conversion: Conversion) -> None:
-        self._network, self.definitions = network, vetted_definitions(network.units)
+        self._network, self.definitions = network, valid_unit_definitions(network.units)
         self._by_name = {unit.id: Dimension.of(unit.factors) for unit in self.definitions}
         self._names = {NO_DIMENSION: "dimensionless", _ITEM: "item"}
         for name, unit in self._by_name.items():
@@ -132,7 +132,7 @@ class _UnitInference:
         unit = self.new.get(name) or self._declared_unit(self._network.quantities[name])
         return unit and unit / per
 
-    def name_of(self, unit: Dimension) -> str:
+    def regulator_name(self, unit: Dimension) -> str:
         """The id of a unit. One that has none is defined, with an id like `item_per_second`."""
         if unit not in self._names:
             above, below = (
@@ -249,7 +249,7 @@ class _UnitInference:
         if math.isnan(value):
             return node
         top, bottom = (number.p, number.q) if number.is_Rational else (value, 1)
-        measured = NumberWithUnit(abs(float(top)), self.name_of(missing))
+        measured = NumberWithUnit(abs(float(top)), self.regulator_name(missing))
         if bottom != 1:
             measured /= NumberWithUnit(float(bottom), "dimensionless")
         return (-1 if value < 0 else 1) * measured * own

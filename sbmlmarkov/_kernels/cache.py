@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from .._equations.codegen.printing import defined_class
+from .._equations.codegen.printing import compile_class
 from .._runtime import runtime_files
 from .._runtime.driver.simulator import Kernel
 from .._runtime.processor import processor_features
@@ -43,7 +43,7 @@ def kernel_for(code: list[str], width: int, entries: int) -> Kernel:
 
                 path = cache_folder("kernels") / name
                 if (kernel := _read(path)) is None:
-                    kernel = _stored(path, assemble(defined_class(code), name, width, entries))
+                    kernel = _stored(path, assemble(compile_class(code), name, width, entries))
             _loaded[name] = kernel
         return _loaded[name]
 

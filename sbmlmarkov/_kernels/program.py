@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from .._equations.codegen.event_code import event_code
-from .._equations.codegen.printing import Constants, defined_class, print_formulas, state_names
+from .._equations.codegen.printing import Constants, compile_class, print_formulas, state_names
 from .._equations.roots import (
     LATEST,
     Roots,
@@ -59,7 +59,7 @@ class Program:
 
     @cached_property
     def events(self) -> EventModel:
-        return defined_class(self.event_code)
+        return compile_class(self.event_code)
 
 
 def build_program(network: Network, partition: Partition) -> Program:

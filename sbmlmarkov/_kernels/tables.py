@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, joined, print_formulas
+from .._equations.codegen.printing import Constants, print_formulas, unevaluated
 from .._equations.codegen.templates import Template, group_by_shape
 from .._equations.system import System
 from .._network.expressions import identifiers
@@ -80,7 +80,9 @@ def _as_product(rate: Expr, system: System) -> tuple[Expr, list[int]] | None:
     if len(varying) > 2 or not all(factor.is_Symbol and factor != TIME for factor in varying):
         return None
     names = [*(factor.name for factor in varying), _ONE, _ONE]
-    constant = joined(sympy.Mul, [factor for factor in factors if factor not in varying] or [ONE])
+    constant = unevaluated(
+        sympy.Mul, [factor for factor in factors if factor not in varying] or [ONE]
+    )
     return constant, [system.index[name] for name in names[:2]]
 
 

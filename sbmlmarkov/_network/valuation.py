@@ -21,8 +21,8 @@ class Valuation:
     formulas: Mapping[str, Expr]  # of the ids that follow the chosen levels
     varying: frozenset[str]
 
-    def at(self, levels: Mapping[str, Any]) -> "Point":
-        return Point(self, levels)
+    def at(self, levels: Mapping[str, Any]) -> "ValuesAt":
+        return ValuesAt(self, levels)
 
     def leaves(self, expressions: Iterable[Expr]) -> list[str]:
         """The ids without a rule that the expressions read, directly or through rules."""
@@ -35,7 +35,7 @@ class Valuation:
         )
 
 
-class Point(dict[str, Any]):
+class ValuesAt(dict[str, Any]):
     """The values of ids at chosen levels. Those that were not chosen are worked out on demand."""
 
     def __init__(self, valuation: Valuation, levels: Mapping[str, Any]) -> None:

@@ -54,7 +54,7 @@ def burst_row(promoter: Promoter) -> tuple[str, ...]:
     return promoter.id, *(as_text(number if math.isfinite(number) else None) for number in numbers)
 
 
-def nothing_converted(skipped: Sequence[Skipped]) -> str:
+def why_nothing_converted(skipped: Sequence[Skipped]) -> str:
     """A message on why the model got no promoter, and on what to do about it."""
     forcible = [source for entry in skipped if entry.can_force for source in entry.sources]
     if forcible:

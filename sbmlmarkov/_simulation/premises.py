@@ -8,9 +8,9 @@ import numpy as np
 
 from .._conversion.promoter import Promoter
 from .._conversion.response.curves import ResponseCurve
-from .._detection.regulation import Regulation, name_of
+from .._detection.regulation import Regulation, regulator_name
 from .._network.operators import TIME
-from .._network.valuation import Point, valuation_of
+from .._network.valuation import ValuesAt, valuation_of
 from .._support.errors import listing
 from .methods.averages import stretches
 from .problem import Problem
@@ -85,12 +85,14 @@ def _calibration_warnings(problem: Problem, settings: Settings, recording: Recor
     ]
 
 
-def _range_violation(promoter: Promoter, regulation: Regulation, point: Point) -> tuple[str, bool]:
+def _range_violation(
+    promoter: Promoter, regulation: Regulation, point: ValuesAt
+) -> tuple[str, bool]:
     """A clause on a regulator outside its calibrated range, or "", and whether it was above."""
     regulators = {r for group in regulation.groups for w in group.weights for r, _ in w.powers}
     violation = ""
-    for regulator in sorted(regulators, key=name_of):
-        low, high = promoter.fitted_range.get(name := name_of(regulator), (0.0, np.inf))
+    for regulator in sorted(regulators, key=regulator_name):
+        low, high = promoter.fitted_range.get(name := regulator_name(regulator), (0.0, np.inf))
         level = np.asarray(point.evaluate(regulator.expression))
         if level.max() > high:
             return f"{name} reached {level.max():.3g}, above {high:.3g}", True

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr
 
 from .._conversion.conversion import Conversion
-from .._counting.counts import CountedNetwork, to_counts
+from .._counting.counts import CountedNetwork, source_in_counts
 from .._counting.placeholders import hold_placeholders
 from .._counting.sizes import Sizes
 from .._detection.regulated_model import RegulatedModel
@@ -55,7 +55,7 @@ class Problem:
     ) -> "Problem":
         """The problem of the source in molecule counts, with its own rate laws as propensities."""
         held = hold_placeholders(RegulatedModel(source, (), pilot))
-        counted = to_counts(held.network, sizes, held.pilot)
+        counted = source_in_counts(held.network, sizes, held.pilot)
         counted = replace(counted, notes=(*notes, *counted.notes))
         return cls(held.network, sizes, counted, held.pilot)
 

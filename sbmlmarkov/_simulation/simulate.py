@@ -9,7 +9,7 @@ from .._network.chains import chain_transitions
 from .._runtime.stationary import chain_distributions
 from .._support.progress import task
 from .ensembles.stochastic import simulate_runs
-from .methods.automatic import Costs
+from .methods.automatic import MethodCosts
 from .methods.partitions import MethodSetup
 from .premises import premise_warnings
 from .problem import Problem
@@ -21,7 +21,7 @@ from .settings import Settings
 def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = None) -> Result:
     require_memory(1, settings.points, len(problem.ids))
     if settings.method == "auto":
-        choice = Costs(problem, settings).choose()
+        choice = MethodCosts(problem, settings).choose()
         settings, setup = replace(settings, method=choice.method), choice.setup
     header = Recording(
         method=settings.method,

@@ -106,7 +106,7 @@ class CheckCollector:
             seed=self.runner.seed,
             t_end=t_end,
             recommended_method=recommended,
-            _exhibits=self._plot_data(behaviour),
+            _plot_data=self._plot_data(behaviour),
         )
 
     def _plot_data(self, behaviour: Behaviour) -> PlotData:

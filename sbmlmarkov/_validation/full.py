@@ -19,7 +19,7 @@ from .measuring.behaviour import Behaviour
 from .measuring.bistability import behaviour_of
 from .report import Check, Report
 from .running.budget import NotRunError
-from .running.effort import Effort
+from .running.effort import ValidationOptions
 from .running.runner import POINTS, Ensemble
 from .running.workload import Workload
 
@@ -32,8 +32,8 @@ _SHARES = {"ssa": 0.25, "hybrid": 0.2, SOURCE_SSA: 0.25, "multiscale": 0.4, "ste
 
 
 def validate(problem: Problem, **options: Any) -> Report:
-    """Compare a model with its source, and the cheap methods with SSA. Options are `Effort`'s."""
-    effort = Effort(**options)
+    """Compare a model with its source, and the cheap methods with SSA. See `ValidationOptions`."""
+    effort = ValidationOptions(**options)
     runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
     collector, clock = CheckCollector(runner), runner.budget
     ensembles = collector.ensembles

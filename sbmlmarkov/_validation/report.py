@@ -64,7 +64,7 @@ class Report:
     seed: int
     t_end: float
     recommended_method: str | None = None  # the cheapest that passes; None if none was compared
-    _exhibits: Any = field(default=None, compare=False)  # what report.html draws
+    _plot_data: Any = field(default=None, compare=False)  # what report.html draws
     _names: Names = field(default_factory=Names, compare=False)
 
     @property

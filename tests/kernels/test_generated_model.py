@@ -1,6 +1,6 @@
 """The generated classes have what the runtime's protocols say, and nothing else."""
 
-from sbmlmarkov._equations.codegen.printing import defined_class
+from sbmlmarkov._equations.codegen.printing import compile_class
 from sbmlmarkov._kernels import program
 from sbmlmarkov._runtime.events.event_model import EventModel
 from sbmlmarkov._runtime.kernel_model import GeneratedModel
@@ -15,7 +15,7 @@ EVERYTHING = """
 
 
 def members(lines):
-    return {name for name in vars(defined_class(lines)) if not name.startswith("_")}
+    return {name for name in vars(compile_class(lines)) if not name.startswith("_")}
 
 
 def test_the_protocols_list_what_is_generated(monkeypatch):

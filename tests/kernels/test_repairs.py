@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._simulation.methods.automatic import AFFORDABLE_SECONDS, Costs
+from sbmlmarkov._simulation.methods.automatic import AFFORDABLE_SECONDS, MethodCosts
 from sbmlmarkov._simulation.settings import Settings
 from tests.helpers import CASES, converted, sbml, telegraph
 from tests.statistics import LIMIT, gap_to
@@ -134,7 +134,7 @@ def test_auto_lets_only_the_busiest_species_flow(t_end, flowing):
         => P; 2e5 * M; P => ; P; => Q; 200 * M; Q => ; Q
     """
     problem = converted(text, system_size=1)._converted
-    choice = Costs(problem, Settings(method="auto", t_end=t_end)).choose()
+    choice = MethodCosts(problem, Settings(method="auto", t_end=t_end)).choose()
     changed = (problem.network.changes(problem.network.reactions_by_id[r]) for r in choice.flowing)
     assert {name for changes in changed for name in changes} == set(flowing)
     assert choice.method == ("multiscale" if flowing else "ssa")
@@ -164,7 +164,7 @@ def test_auto_bears_a_slower_run_before_it_averages_a_promoter(rate, averaged):
     """
     rates = {"A": {"switching_rate": rate}, "B": {"switching_rate": 1}}
     problem = converted(text, system_size=1, promoters=rates)._converted
-    choice = Costs(problem, Settings(method="auto", t_end=50)).choose()
+    choice = MethodCosts(problem, Settings(method="auto", t_end=50)).choose()
     assert choice.averaged == averaged
     assert (choice.seconds > AFFORDABLE_SECONDS) == (not averaged)
 

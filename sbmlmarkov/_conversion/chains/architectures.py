@@ -18,7 +18,7 @@ from ..._detection.regulation import (
     RegulatorKind,
     SiteGroup,
     Weight,
-    name_of,
+    regulator_name,
 )
 from ..._detection.thresholds import Threshold
 from ..._network.expressions import evaluator
@@ -169,7 +169,7 @@ class ArchitectureBuilder:
 
     def _gate_inputs(self, regulation: Regulation, thresholds: Thresholds) -> list[_GateInput]:
         """A site group for each regulator. A co-repressor joins that of the activator it caps."""
-        known = {name_of(regulator): regulator for regulator in thresholds}
+        known = {regulator_name(regulator): regulator for regulator in thresholds}
         bindings = dict(self._settings.regulators)
         bindings |= {name: Binding() for name in known if name not in bindings}
         regulators = {name: known.get(name) or self._regulator(name, known) for name in bindings}

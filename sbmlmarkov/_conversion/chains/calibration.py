@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, name_of
+from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, regulator_name
 from ..._detection.thresholds import Threshold
 from ..._network.expressions import Evaluate, identifiers
 from ..._network.operators import ONE, power, symbol
@@ -177,7 +177,7 @@ def _approximant(
             made += 1e-200 * held
             cases.append(np.einsum("es,kspc->kepc", belongs, [held, made / made.sum(axis=0)]))
     if not cases:
-        raise UnconvertibleError(f"{name_of(regulator)} has no effect on its rate. Skip it.")
+        raise UnconvertibleError(f"{regulator_name(regulator)} has no effect on its rate. Skip it.")
     coefficients = fit_powers(exponents, grid, np.concatenate(cases, axis=3), budget)
     return Approximant(threshold, dict(zip(exponents, coefficients, strict=True)))
 

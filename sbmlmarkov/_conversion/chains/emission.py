@@ -13,7 +13,7 @@ from ..._counting.reactions.rate_rules import (
     rules_to_reactions,
 )
 from ..._counting.sizes import Sizes
-from ..._detection.regulation import RegulatorKind, name_of
+from ..._detection.regulation import RegulatorKind, regulator_name
 from ..._network.chains import BINDING_TERMS
 from ..._network.expressions import dependence_on, evaluator
 from ..._network.network import (
@@ -172,7 +172,7 @@ class _Emitter:
             species = self._base.species_by_id.get(getattr(regulator.expression, "name", ""))
             is_species = regulator.kind is RegulatorKind.SPECIES
             if not is_species or species is None or species.initial is None:
-                fault = f"{name_of(regulator)} is not a single species free of rules"
+                fault = f"{regulator_name(regulator)} is not a single species free of rules"
             elif any(rule.variable == species.id for rule in self._base.rate_rules):
                 fault = f"{species.id} follows a rate rule"
             elif count % 1:

@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from ..._detection.regulation import Regulator, RegulatorKind, name_of
+from ..._detection.regulation import Regulator, RegulatorKind, regulator_name
 from ..._detection.thresholds import Range, balance_point
 from ..._network.expressions import Evaluate
 from ..._network.operators import ZERO, call, number, power
@@ -177,7 +177,7 @@ class LadderBuilder:
 
 def state_label(point: BoundCounts, regulators: tuple[Regulator, ...]) -> str:
     """Name a state by each regulator and how many of it are bound, as in `Gal4_2_Gal80_1`."""
-    names = [name_of(regulator).partition("+")[0] for regulator in regulators]
+    names = [regulator_name(regulator).partition("+")[0] for regulator in regulators]
     return "_".join(
         f"{name}{'_' if name[-1].isdigit() else ''}{count:.3g}".replace(".", "p").replace("+", "")
         for name, count in zip(names, point, strict=False)

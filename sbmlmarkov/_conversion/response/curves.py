@@ -18,7 +18,7 @@ from ..._network.chains import BINDING_TERMS, chain_of_states
 from ..._network.expressions import identifiers, substitute
 from ..._network.network import Chain, Network
 from ..._network.operators import ONE, ZERO
-from ..._network.valuation import Point, Valuation, valuation_of
+from ..._network.valuation import Valuation, ValuesAt, valuation_of
 from ..._runtime.stationary import stationary_distribution
 from ..._support.numbers import significant
 
@@ -36,7 +36,7 @@ class NetworkPair:
     converted: Valuation
     scales: Mapping[str, Expr]
 
-    def converted_at(self, levels: Levels) -> Point:
+    def converted_at(self, levels: Levels) -> ValuesAt:
         """The converted network's values at levels that are given in the source's units."""
         unscaled = self.converted.at(levels)
         scales = {name: unscaled.evaluate(self.scales.get(name, ONE)) for name in levels}
@@ -145,7 +145,7 @@ class ResponseCurve:
         return float(relative), float(distance)
 
 
-def sides_of(
+def network_pair(
     source: Valuation, counted: CountedNetwork, overrides: Mapping[str, float] | None = None
 ) -> NetworkPair:
     """Pair the two networks' values. `overrides` are for the converted one, in its units."""
@@ -210,5 +210,5 @@ def _shape(levels: Levels) -> tuple[int, ...]:
     return np.broadcast_shapes(*map(np.shape, levels.values()))
 
 
-def _term_values(terms: RateTerms, point: Point) -> list[Any]:
+def _term_values(terms: RateTerms, point: ValuesAt) -> list[Any]:
     return [point.evaluate(rate) * point.evaluate(factor) for rate, factor in terms]

@@ -47,12 +47,12 @@ def choose_sizes(
     system_size: float | None = None,
     abundance: Mapping[str, float] | None = None,
     counts_all: bool = False,
-    adjusts: bool = True,
+    adjust_to_model: bool = True,
 ) -> Sizes:
     """The sizes that the user set, that the model states, or else that keep its behaviour.
 
     With `counts_all` no variable stays continuous, for output that has to be reactions alone.
-    Without `adjusts` a conventional size is taken as it is, which takes no time.
+    Without `adjust_to_model` a conventional size is taken as it is, which takes no time.
     """
     network, pilot, abundance = model.network, model.pilot, abundance or {}
     if system_size is not None and not abundance:
@@ -72,11 +72,11 @@ def choose_sizes(
         counts = [name for name in variables if name not in continuous]
         sizes = stated or _conventional_size(model, counts, capacities)
         sizes = replace(sizes, continuous=continuous)
-    if not ((is_unstated and adjusts) or abundance):
+    if not ((is_unstated and adjust_to_model) or abundance):
         return sizes.with_ids(network)
     reactions = _reaction_fluxes(model, sizes, countable, has_sinks=not counts_all)
     by_group = [sizes.system_size] * len(reactions.groups)
-    if is_unstated and adjusts and reactions.groups:
+    if is_unstated and adjust_to_model and reactions.groups:
         sizes, by_group = _adjust_sizes(sizes, reactions, model, capacities)
     if abundance:
         moves_all = system_size is None

@@ -20,7 +20,7 @@ _TOLERANCE = 1e-8
 # How far each point may lie from its centre. The narrow ranges are for the steepest curves.
 _DECADES = np.geomspace(0.01, 4, POINTS)
 
-Levels = NDArray[np.float64]
+SampledValues = NDArray[np.float64]
 
 
 def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
@@ -57,7 +57,9 @@ def verify(reading: Reading, parts: Sequence[Expr], algebra: Algebra) -> None:
                 raise NoMatchError("the promoter read from it does not reproduce its values")
 
 
-def sample_levels(names: list[str], groups: Sequence[SiteGroup], scope: Scope) -> dict[str, Levels]:
+def sample_levels(
+    names: list[str], groups: Sequence[SiteGroup], scope: Scope
+) -> dict[str, SampledValues]:
     """`POINTS` random levels of each variable, around its threshold and its initial value."""
     thresholds: dict[str, float] = {}
     for group in groups:
@@ -79,7 +81,7 @@ def sample_levels(names: list[str], groups: Sequence[SiteGroup], scope: Scope) -
     return levels
 
 
-def state_probabilities(group: SiteGroup, value_of: Evaluate) -> list[Levels]:
+def state_probabilities(group: SiteGroup, value_of: Evaluate) -> list[SampledValues]:
     weights = [
         prod((value_of(r.expression) ** n for r, n in w.powers), start=value_of(w.coefficient))
         for w in group.weights
@@ -88,7 +90,7 @@ def state_probabilities(group: SiteGroup, value_of: Evaluate) -> list[Levels]:
     return [weight / total for weight in weights]
 
 
-def mean_activity(output: Output, chances: list[list[Levels]], value_of: Evaluate) -> Any:
+def mean_activity(output: Output, chances: list[list[SampledValues]], value_of: Evaluate) -> Any:
     """An output's activity averaged over its states. `chances` is by group, then by state."""
     mean: Any = 0.0
     for states, activity in output.activities.items():

@@ -70,7 +70,7 @@ def table(state: Expr, entries: Iterable[Expr]) -> Expr:
     return Call(sympy.core.symbol.Str("table"), state, *entries)
 
 
-def joined(operation: Any, operands: Sequence[Expr]) -> Expr:
+def unevaluated(operation: Any, operands: Sequence[Expr]) -> Expr:
     """The unevaluated sum or product of the operands, or the operand if there is only one."""
     return operands[0] if len(operands) == 1 else operation(*operands, evaluate=False)
 
@@ -110,7 +110,7 @@ def class_code(name: str, body: Iterable[str]) -> list[str]:
     return [f"class {name}:", *(f"    {line}" if line else "" for line in body)]
 
 
-def defined_class(body: Iterable[str]) -> Any:
+def compile_class(body: Iterable[str]) -> Any:
     return _run_code(class_code("Generated", body))["Generated"]
 
 
@@ -216,7 +216,7 @@ class _Printer:
         """The operands with the constant ones joined into the first."""
         fixed = [operand for operand in operands if not self._varies(operand)]
         varying = [operand for operand in operands if self._varies(operand)]
-        return [joined(operation, fixed), *varying] if fixed else varying
+        return [unevaluated(operation, fixed), *varying] if fixed else varying
 
     def _sum(self, node: Expr, exact: bool) -> int:
         terms = self._constants_first(sympy.Add, node.args)

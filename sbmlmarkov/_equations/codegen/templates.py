@@ -9,7 +9,7 @@ from sympy import Expr
 from ..._network.operators import STEPWISE, TIME, Call, call, power, symbol
 from ..._network.shapes import Shape, shape_of
 from ..system import System
-from .printing import joined
+from .printing import unevaluated
 
 _STATE, _CONSTANT = "state", "constant"
 
@@ -66,7 +66,7 @@ def _split_node(
     if isinstance(node, Call):
         return node.name, [(operand, exact or node.name in STEPWISE) for operand in node.operands]
     fixed = [] if exact else [operand for operand in node.args if not system.varies(operand)]
-    operands = [joined(node.func, fixed)] if fixed else []
+    operands = [unevaluated(node.func, fixed)] if fixed else []
     operands += [operand for operand in node.args if exact or system.varies(operand)]
     return node.func, [(operand, exact) for operand in operands]
 

@@ -17,7 +17,7 @@ from ..._runtime.events.timetable import Timetable
 from ..._runtime.failures import ENDLESS_EVENTS, RunError, StallDetector
 from ..._support.display import option
 from ..codegen.event_code import event_code
-from ..codegen.printing import Constants, defined_class
+from ..codegen.printing import Constants, compile_class
 from ..courses import finite_or_zero
 from ..roots import find_roots
 from ..system import System, id_of
@@ -66,7 +66,7 @@ class Integrator:
         self._system, self._flow = system, Flow(system, values)
         self._tolerances = {"rtol": rtol, "atol": atol}
         constants, roots = Constants(), find_roots(system)
-        events = defined_class(event_code(system, roots, constants))
+        events = compile_class(event_code(system, roots, constants))
         p = constants.values(values)
         self._crossings = Crossings(events, p, system.flowing, rtol, atol) if roots.drift else None
         self._reads_time = any(map(dependence_on([TIME.name]), (f.rate for f in system.flows)))

@@ -43,14 +43,14 @@ _BY_ALIAS = {alias: name for name, entry in FORMATS.items() for alias in (name, 
 
 
 @dataclass(frozen=True, slots=True)
-class Exports:
+class ExportOptions:
     """The formats that a user asked for, as keys of `FORMATS`."""
 
     formats: tuple[str, ...] = ()
     omit_readouts: bool = False
 
 
-def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = False) -> Exports:
+def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = False) -> ExportOptions:
     """Resolve names of formats. One that is unknown or lacks its library is refused at once."""
     words = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     formats = set()
@@ -65,10 +65,10 @@ def chosen_exports(names: str | Iterable[str] | None, omit_readouts: bool = Fals
         formats.add(_BY_ALIAS[name])
     for name in formats:
         FORMATS[name].require_library()
-    return Exports(tuple(sorted(formats)), bool(omit_readouts))
+    return ExportOptions(tuple(sorted(formats)), bool(omit_readouts))
 
 
-def exported_files(conversion: Conversion, exports: Exports) -> dict[str, str]:
+def exported_files(conversion: Conversion, exports: ExportOptions) -> dict[str, str]:
     """The text of each file, by its name."""
     return {
         FILE_NAMES[name]: exported_text(conversion, name, exports.omit_readouts)

@@ -10,7 +10,7 @@ from ..._support.errors import listing
 from ..._support.html import joined, shortened, tag, verbatim
 from ..._validation.report import Report
 from ..._version import VERSION
-from ..summary import NAMES_NOTE, noise_settings, nothing_converted
+from ..summary import NAMES_NOTE, noise_settings, why_nothing_converted
 from . import results
 from .diagrams import regulation_diagram
 from .markup import bullets, note, section, table
@@ -48,7 +48,7 @@ def _page(conversion: Conversion, report: Report | None) -> str:
             f"{reactions:,} reactions, made by sbmlmarkov {VERSION}.{seed}"
         ),
         _verdict_banner(conversion, report),
-        *(results.cell_parts(source, report._exhibits) if report and report._exhibits else ()),
+        *(results.cell_parts(source, report._plot_data) if report and report._plot_data else ()),
         *burst_parts(conversion),
         section("Warnings", bullets(conversion.warnings) if conversion.warnings else ""),
         section("Assumptions", bullets([*noise_settings(conversion), *conversion.assumptions])),
@@ -57,7 +57,7 @@ def _page(conversion: Conversion, report: Report | None) -> str:
         section("Left as they are", bullets(skipped) if skipped else ""),
         section("Regulatory graph", *_graph_parts(conversion)),
     ]
-    if report and (plot_data := report._exhibits):
+    if report and (plot_data := report._plot_data):
         body += [
             section("Time courses", *results.course_parts(source, plot_data)),
             section("Distributions", *results.distribution_parts(source, plot_data)),
@@ -74,7 +74,11 @@ def _page(conversion: Conversion, report: Report | None) -> str:
 
 def _verdict_banner(conversion: Conversion, report: Report | None) -> Markup:
     if not conversion.promoters:
-        status, word, sentence = "not-run", "No promoter.", nothing_converted(conversion.skipped)
+        status, word, sentence = (
+            "not-run",
+            "No promoter.",
+            why_nothing_converted(conversion.skipped),
+        )
     elif report is None:
         status, word, sentence = "not-run", "Not checked.", "sbml2markov validate checks a model."
     else:

@@ -27,7 +27,7 @@ from ..._network.values import initial_values, varying_ids
 from ..ids import as_id
 from ..markup import Element, Value, list_of, sbml_document
 from .mathml import MathWriter
-from .vetting import is_base_unit, valid_labels, vetted_definitions
+from .vetting import is_base_unit, valid_labels, valid_unit_definitions
 
 
 def to_sbml(network: Network) -> str:
@@ -54,7 +54,7 @@ class _ModelWriter:
         sides = (side for r in network.reactions for side in (r.reactants, r.products))
         # SBML lets a species with a rule take part in reactions only as a boundary species.
         self._ruled_participants = {part.species for side in sides for part in side} & ruled
-        self._definitions = vetted_definitions(network.units)
+        self._definitions = valid_unit_definitions(network.units)
         self._defined_units = {definition.id for definition in self._definitions}
         self._initial_assignments: list[Rule] = []
         self._stoichiometry_rules: list[Rule] = []

@@ -34,7 +34,7 @@ def valid_labels(labels: Sequence[Label]) -> list[Label]:
     ]
 
 
-def vetted_definitions(units: Units) -> list[UnitDefinition]:
+def valid_unit_definitions(units: Units) -> list[UnitDefinition]:
     """The unit definitions that are valid in Level 3, one for each id."""
     return list({unit.id: unit for unit in units.definitions if _is_valid(unit)}.values())
 

@@ -40,7 +40,7 @@ class MethodChoice:
     averaged: tuple[str, ...]  # the promoters that flow
 
 
-class Costs:
+class MethodCosts:
     """Estimates how long one run takes under each partition, and chooses one for `auto`."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:

@@ -10,12 +10,12 @@ import numpy as np
 from sympy import Expr
 
 from ..._conversion.conversion import Conversion
-from ..._conversion.response.curves import ResponseCurve, read_curves, sides_of
+from ..._conversion.response.curves import ResponseCurve, network_pair, read_curves
 from ..._network.chains import chain_of_states, transition_ids
 from ..._network.expressions import identifiers
 from ..._network.network import Network
 from ..._network.operators import ONE, TIME, ZERO, symbol
-from ..._network.valuation import Point, valuation_of
+from ..._network.valuation import ValuesAt, valuation_of
 from ..._simulation.results.result import Result
 from ..._support.errors import listing
 from ..report import Check, CheckStatus
@@ -98,7 +98,7 @@ class _EquationComparison:
     ) -> None:
         counted = conversion.counted
         self._conversion, self._network = conversion, counted.network
-        self._sides = sides = sides_of(valuation_of(conversion.source), counted)
+        self._sides = sides = network_pair(valuation_of(conversion.source), counted)
         self._curves = read_curves(conversion.source, counted, conversion.regulations, sides)
         self._source, self._converted = sides.source.at(levels), sides.converted_at(levels)
         self._converted.update(states or _stationary_counts(self._curves, levels))
@@ -186,7 +186,7 @@ def _stationary_counts(
     return counts
 
 
-def _rate_terms(network: Network, point: Point, skipped: set[str]) -> dict[str, list[Any]]:
+def _rate_terms(network: Network, point: ValuesAt, skipped: set[str]) -> dict[str, list[Any]]:
     """The terms of each variable's derivative at a point, without the `skipped` reactions."""
     terms = {rule.variable: [point.evaluate(rule.expression)] for rule in network.rate_rules}
     for reaction in network.reactions:

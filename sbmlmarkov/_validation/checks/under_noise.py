@@ -16,7 +16,7 @@ from ..._conversion.convert import convert_network
 from ..._network.expressions import identifiers
 from ..._network.firings import jumping_species
 from ..._network.values import rule_inliner
-from ..._simulation.methods.automatic import Costs, MethodChoice
+from ..._simulation.methods.automatic import MethodChoice, MethodCosts
 from ..._simulation.problem import Problem
 from ..._simulation.settings import Settings
 from ..._support.errors import SbmlMarkovError, listing
@@ -51,7 +51,7 @@ _CAUSES = {
 
 @dataclass(frozen=True, kw_only=True)
 class WorkLimit:
-    """How much work the check may do. Nominal seconds are those of `Costs`."""
+    """How much work the check may do. Nominal seconds are those of `MethodCosts`."""
 
     runs: int
     nominal_seconds: float  # for the first runs, and again for each trial; thrice for extra runs
@@ -142,10 +142,10 @@ class _NoiseComparison:
             solved = runner.solve_source(t_end, limit.seconds, _POINTS)
             self.source = {name: solved[name][0] for name in names}
 
-    def costs(self, problem: Problem) -> Costs:
+    def costs(self, problem: Problem) -> MethodCosts:
         self._runner.require_preparation(problem, self._limit.seconds, UNDER_NOISE)
         try:
-            return Costs(problem, self._settings)
+            return MethodCosts(problem, self._settings)
         except SbmlMarkovError as error:
             raise NotRunError(str(error), element=error.element) from None
 

@@ -15,7 +15,7 @@ FEWEST_RUNS = 16
 
 
 @dataclass(frozen=True)
-class Effort:
+class ValidationOptions:
     """The checked options of `validate` and of the studies."""
 
     budget: float = 60.0  # seconds, compiling included

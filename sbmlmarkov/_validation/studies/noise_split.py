@@ -12,13 +12,13 @@ from ..._support.errors import listing
 from ..measuring.measures import jackknife, late_moments
 from ..report import Check
 from ..running.budget import NotRunError
-from ..running.effort import Effort
+from ..running.effort import ValidationOptions
 from .study import Study, run_study
 
 _MOST_RUNS = 2048
 
 
-def split_noise(problem: Problem, species: str | None, effort: Effort) -> Check:
+def split_noise(problem: Problem, species: str | None, effort: ValidationOptions) -> Check:
     return run_study("noise split", problem, species, effort, _MOST_RUNS, _split)
 
 

@@ -13,7 +13,7 @@ from ..checks.curves import percent
 from ..measuring.measures import MAIN_MEASURES, measure, standard_errors
 from ..report import Check
 from ..running.budget import NotRunError
-from ..running.effort import Effort
+from ..running.effort import ValidationOptions
 from ..running.runner import Ensemble
 from .study import Study, run_study
 
@@ -41,7 +41,7 @@ class _StepTrial:
         return bool((np.abs(self.errors) <= allowed).all())
 
 
-def study_step_size(problem: Problem, species: str | None, effort: Effort) -> Check:
+def study_step_size(problem: Problem, species: str | None, effort: ValidationOptions) -> Check:
     return run_study("step size", problem, species, effort, _MOST_RUNS, _try_steps)
 
 

@@ -17,7 +17,7 @@ from ..measuring.behaviour import Behaviour
 from ..measuring.bistability import behaviour_of
 from ..report import Check
 from ..running.budget import NotRunError
-from ..running.effort import Effort
+from ..running.effort import ValidationOptions
 from ..running.runner import POINTS, Ensemble, Runner
 
 
@@ -53,7 +53,7 @@ def run_study(
     name: str,
     problem: Problem,
     species: str | None,
-    effort: Effort,
+    effort: ValidationOptions,
     most_runs: int,
     investigate: Callable[[Study], Check],
 ) -> Check:

@@ -12,7 +12,7 @@ from ..._support.numbers import positive
 from ..measuring.measures import late_moments, measure
 from ..report import Check, as_text
 from ..running.budget import NotRunError
-from ..running.effort import FEWEST_RUNS, Effort
+from ..running.effort import FEWEST_RUNS, ValidationOptions
 from ..running.workload import Workload
 from .study import Study, run_study
 
@@ -21,7 +21,10 @@ _MOST_RUNS = 1024
 
 
 def sweep_switching_rate(
-    problem: Problem, species: str | None, factors: Iterable[float] | None, effort: Effort
+    problem: Problem,
+    species: str | None,
+    factors: Iterable[float] | None,
+    effort: ValidationOptions,
 ) -> Check:
     given = _FACTORS if factors is None else factors
     try:
