@@ -1,6 +1,7 @@
 """`sbml2markov simulate`"""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -124,7 +125,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     elif arguments.show:
         raise SbmlMarkovError("--show chooses what to plot. Add --plot FILE.", element="show")
     paths = [path for path in (arguments.output, arguments.plot, arguments.jump_log) if path]
-    if len(set(paths)) < len(paths):
+    if len(set(map(os.path.realpath, paths))) < len(paths):
         raise SbmlMarkovError("Two outputs have the same name. Change one.")
     for path in paths:
         common.refuse_replacing_inputs(path, arguments)

@@ -69,7 +69,7 @@ def promoter_warnings(
     warnings += notes_on(sentences)
     if pilot.failure and promoters:
         warnings.append(
-            f"The trial run of the source model stopped early ({pilot.failure.rstrip('.')}), so "
+            f"The pilot run of the source model stopped early ({pilot.failure.rstrip('.')}), so "
             "the default switching rates, system size and fitted ranges rest on little. Check them."
         )
     return warnings

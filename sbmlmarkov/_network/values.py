@@ -25,7 +25,8 @@ def dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
         cycle = " -> ".join(reversed(error.args[1]))
         raise InvalidSbmlError(
             f"These values are defined in terms of each other: {cycle}. Remove one of the rules "
-            "or initial assignments in that cycle."
+            "or initial assignments in that cycle.",
+            element=error.args[1][0],
         ) from None
 
 

@@ -62,8 +62,7 @@ def table_of(check_item: Validator) -> Validator:
         if not isinstance(value, Mapping):
             raise wrong(key, value, "a table")
         return {
-            name(f"A key of {key}", entry): check_item(f"{key}.{entry}", item)
-            for entry, item in value.items()
+            name(key, entry): check_item(f"{key}.{entry}", item) for entry, item in value.items()
         }
 
     return check

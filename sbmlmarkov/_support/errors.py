@@ -32,7 +32,8 @@ class SbmlMarkovError(Exception):
     @property
     def cause(self) -> str:
         first = _FIRST_SENTENCE.match(str(self))
-        return first[0] if first else str(self)
+        sentence = first[0] if first else str(self)
+        return "".join(sentence.partition("; ")[:2]).strip() if sentence == str(self) else sentence
 
     @property
     def remedy(self) -> str:

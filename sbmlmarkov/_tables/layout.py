@@ -68,6 +68,8 @@ def header_and_body(
     if body and _is_units(body[0]):
         body = body[1:]
     body = _without_summaries(body, table)
+    if not body:
+        raise SbmlMarkovError(f"{table} has a header and no data. Check that it is the right file.")
     names = [as_text(cell) for cell in header.cells[: header.width]]
     return (["", *names] if _has_row_names(header, body) else names), body
 

@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._cli.main import main
+from sbmlmarkov._cli.main import main, parser_for
+from sbmlmarkov._export.formats.choice import FORMATS
+from sbmlmarkov._simulation.settings import METHODS
 from tests.helpers import command, telegraph, telegraph_sbml
 from tests.sbml.documents import decay
 
@@ -121,3 +123,14 @@ def test_a_narrow_terminal_breaks_no_word_and_no_color_is_heeded(width, monkeypa
     assert max(map(len, text.splitlines())) <= width
     assert text.count("repressor") == 3
     assert "regulators" in text
+
+
+def test_two_spellings_of_one_output_are_refused(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["simulate", "toggle", "--t-end", "1", "-o", "a.csv", "--jump-log", "./a.csv"]) == 2
+    assert "same name" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_the_help_names_every_method_and_export_format():
+    assert all(method in parser_for(["simulate"])[0].format_help() for method in METHODS)
+    assert all(name in parser_for([])[0].format_help() for name in FORMATS)

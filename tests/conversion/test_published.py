@@ -57,7 +57,7 @@ def test_the_published_toggle_keeps_its_levels():
 @pytest.mark.slow
 def test_clocks_with_expanded_enzymes_are_elementary_and_keep_their_period(number, name, t_end):
     path = data.biomodel(number)
-    with pytest.raises(sbmlmarkov.UnsupportedSbmlError, match=r"not mass action.*--expand-enzymes"):
+    with pytest.raises(sbmlmarkov.UnsupportedSbmlError, match=r"not mass action.*`expand_enzymes`"):
         sbmlmarkov.convert(path, require_mass_action=True)
     model = sbmlmarkov.convert(path, expand_enzymes=True, require_mass_action=True)
     assert all(reaction.elementary for reaction in model.reactions)

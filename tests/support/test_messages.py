@@ -102,3 +102,9 @@ def test_an_error_carries_its_element_cause_and_remedy(element):
 def test_a_full_stop_in_a_name_does_not_end_the_cause():
     error = sbmlmarkov.SbmlMarkovError("The cell's 'E. Coli' is 0.5 (see p. X). Raise it. Or not.")
     assert error.remedy == "Raise it. Or not."
+
+
+def test_a_message_of_one_sentence_has_its_remedy_after_the_semicolon():
+    with pytest.raises(sbmlmarkov.InvalidSbmlError) as caught:
+        sbmlmarkov.load(b"<!doctype html><html></html>")
+    assert caught.value.remedy == "download it again."

@@ -155,3 +155,9 @@ def test_numbers_that_label_genes_are_no_factor(table, header, labels):
     with pytest.warns(SbmlMarkovWarning, match="seem to number or locate the genes"):
         fit = fit_dwell_times(table(header, labels, *signals))
     assert len(fit.factors) == 2
+
+
+def test_a_header_with_only_units_below_it_is_refused(tmp_path):
+    (path := tmp_path / "empty.txt").write_text("gene 1\n% %\n")
+    with pytest.raises(SbmlMarkovError, match="a header and no data"):
+        fit_counts(path)

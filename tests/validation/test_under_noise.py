@@ -44,18 +44,18 @@ def test_a_gene_keeps_its_level():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("level", "options", "cause", "flag"),
+    ("level", "options", "cause", "keyword"),
     [
-        (500, {"switching_rate": 0.3}, "promoters", "--burst-size"),
-        (2, {"switching_rate": 1000}, "molecules", "--system-size"),
+        (500, {"switching_rate": 0.3}, "promoters", "burst_size="),
+        (2, {"switching_rate": 1000}, "molecules", "system_size="),
     ],
 )
-def test_a_departure_is_a_finding_with_its_cause_and_a_remedy(level, options, cause, flag):
+def test_a_departure_is_a_finding_with_its_cause_and_a_remedy(level, options, cause, keyword):
     report = under_noise(level, **options)
     check = report["under noise"]
     assert report.passed and check.status == "finding"
     assert (check.values["verdict"], check.values["cause"]) == ("lost", cause)
-    assert all(text in report.summary for text in ("equations are right", "lost", "of B", flag))
+    assert all(text in report.summary for text in ("equations are right", "lost", "of B", keyword))
     (closing,) = (trial for trial in check.values["tried"] if trial["closes"])
     kept = {} if cause == "promoters" else options
     model = converted(

@@ -176,7 +176,7 @@ class _Emitter:
             elif any(rule.variable == species.id for rule in self._base.rate_rules):
                 fault = f"{species.id} follows a rate rule"
             elif count % 1:
-                fault = f"a step binds {abs(count):g} molecules of {species.id}"
+                fault = f"a transition binds {abs(count):g} molecules of {species.id}"
             else:
                 yield Participant(species.id, number(abs(count)))
         if fault:

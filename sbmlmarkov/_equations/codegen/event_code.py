@@ -38,7 +38,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
         for lowered in events
     ]
     body = [
-        '"""Events and switches. The functions take numpy values and no instance."""',
+        '"""Events and root functions. The functions take numpy values and no instance."""',
         "",
         f"ids = {[event.id for event in declared]!a}",
         f"initially_true = {[event.initially_true for event in declared]}",
