@@ -26,7 +26,7 @@ DIVIDING_GENE = """
 def simulator_for(method):
     problem = converted(DIVIDING_GENE, system_size=1)._converted
     settings, values = Settings(method=method, t_end=3, points=7, seed=1), problem.values({})
-    setup = setup_for(problem, settings, values)
+    setup = setup_for(problem, settings)
     program = problem.program(setup.partition)
     peaks = problem.peaks(program.system, 3, {})
     plan = Plan(

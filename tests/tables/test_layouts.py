@@ -160,4 +160,4 @@ def test_numbers_that_label_genes_are_no_factor(table, header, labels):
 def test_a_header_with_only_units_below_it_is_refused(tmp_path):
     (path := tmp_path / "empty.txt").write_text("gene 1\n% %\n")
     with pytest.raises(SbmlMarkovError, match="a header and no data"):
-        fit_counts(path)
+        fit_dwell_times(path)

@@ -57,6 +57,7 @@ def test_a_departure_is_a_finding_with_its_cause_and_a_remedy(level, options, ca
     assert (check.values["verdict"], check.values["cause"]) == ("lost", cause)
     assert all(text in report.summary for text in ("equations are right", "lost", "of B", keyword))
     (closing,) = (trial for trial in check.values["tried"] if trial["closes"])
+    assert "--" + keyword[:-1].replace("_", "-") in closing["flags"]
     kept = {} if cause == "promoters" else options
     model = converted(
         CASCADE.format(level=level),

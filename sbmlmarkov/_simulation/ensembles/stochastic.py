@@ -33,7 +33,7 @@ def simulate_runs(
     """
     require_numba()
     values = problem.values(settings.parameters)
-    setup = setup or setup_for(problem, settings, values)
+    setup = setup or setup_for(problem, settings)
     program, jumping = problem.program(setup.partition), setup.partition.jumping
     plan = Plan(
         network=problem.network,

@@ -34,15 +34,21 @@ class MethodSetup:
     abundant: tuple[str, ...] = ()  # the species that flow because they are expected to be numerous
 
 
-def setup_for(problem: Problem, settings: Settings, values: Mapping[str, float]) -> MethodSetup:
-    if settings.method in ("ssa", "hybrid"):
-        return MethodSetup(exact_partition(problem, settings.method))
+def setup_for(problem: Problem, settings: Settings) -> MethodSetup:
+    """The partition and the fixed step of the settings' stochastic method."""
+    by_method = {"ssa": _exact, "hybrid": _exact, "stepped": _stepped, "multiscale": _multiscale}
+    return by_method[settings.method](problem, settings)
+
+
+def _exact(problem: Problem, settings: Settings) -> MethodSetup:
+    return MethodSetup(exact_partition(problem, settings.method))
+
+
+def _stepped(problem: Problem, settings: Settings) -> MethodSetup:
     switching = promoter_reactions(problem)
-    if settings.method == "multiscale":
-        return _multiscale(problem, settings, switching)
     if settings.dt == ADAPTIVE:
         return MethodSetup(Partition(switching, is_stepped=True, adapts=True), 0.0)
-    dt = float(settings.dt or _dt_for_run(problem, settings, values))
+    dt = float(settings.dt or _dt_for_run(problem, settings))
     note = f"Promoters are drawn every {dt:.3g} time units (dt)."
     return MethodSetup(Partition(switching, is_stepped=True), dt, (note,))
 
@@ -69,9 +75,9 @@ def default_dt(problem: Problem, values: Mapping[str, float]) -> float:
     return min((share / r for share, r in zip(shares, rates, strict=True) if r), default=np.inf)
 
 
-def _dt_for_run(problem: Problem, settings: Settings, values: Mapping[str, float]) -> float:
+def _dt_for_run(problem: Problem, settings: Settings) -> float:
     """`default_dt`, shortened in proportion if changed parameters make promoters relax faster."""
-    dt = default_dt(problem, values)
+    dt = default_dt(problem, problem.values({}) | problem.overrides(settings.parameters))
     if not settings.parameters:
         return dt
     usual, now = (
@@ -99,9 +105,10 @@ def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
     return float(np.nanmax(rates))
 
 
-def _multiscale(problem: Problem, settings: Settings, switching: frozenset[str]) -> MethodSetup:
+def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     """Set up `multiscale`: promoters and scarce or chosen species jump, and the rest flows."""
     assert problem.pilot is not None
+    switching = promoter_reactions(problem)
     levels = problem.counts_until(settings.t_end, settings.parameters)
     averages = TimeAverages(problem.network, levels, switching)
     parts = [TimeAverages(problem.network, stretch, switching) for stretch in by_stretch(levels)]

@@ -171,7 +171,7 @@ class Runner:
         started = time.monotonic()
         with _as_not_run(title):
             require_numba()
-            setup = setup or setup_for(problem, settings, problem.values(settings.parameters))
+            setup = setup or setup_for(problem, settings)
             program = problem.program(setup.partition)
         entries = plan_jacobian(program.layout.reads)[1] if setup.is_stiff else 0
         kernel = program.model_code, width_for(LANES, program.layout), entries
