@@ -5,9 +5,11 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
+import sbmlmarkov
 from sbmlmarkov._cli.main import parser_for
 from sbmlmarkov._conversion.options.config import read_options
 from tests.helpers import MODELS
@@ -54,3 +56,17 @@ def test_commands_configs_and_links(page):
         read_options(tomllib.loads(text))
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
+
+
+def test_the_architecture_names_only_what_exists():
+    package = Path(sbmlmarkov.__file__).parent
+    paths = [
+        path.as_posix() for path in (package, *package.rglob("*"), *ROOT.glob("tests/**/*.py"))
+    ]
+    code = " ".join(path.read_text(encoding="utf-8") for path in package.rglob("*.py"))
+    page = (
+        (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").partition("## Testing")[0]
+    )
+    for word in set(re.findall(r"`([\w/]+(?:\.pyi?)?)`", page)) - {"kernel.py", "sbmlmath", "tx"}:
+        is_path = any(path.endswith("/" + word.rstrip("/")) for path in paths)
+        assert is_path or word.startswith("P_M_") or word in code, word
