@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from .._biomodels.client import cached, fetch
 from .._biomodels.errors import UnavailableError
-from .._sbml.input.archives import read_bounded
+from .._sbml.input.archives import read_file
 from .._sbml.limits import MAX_SUBMODELS
 from .._support.errors import SbmlMarkovError
 from .._support.files import safe_file_name
@@ -61,7 +61,7 @@ def _read_with_submodels(path: Path) -> dict[str, bytes]:
     A reference that leaves the model's folder is not followed, and the SBML reader refuses it.
     """
     root, main = path.parent.resolve(), safe_file_name(path.name)
-    files, queue = {main: _read_file(path)}, [main]
+    files, queue = {main: read_file(path)}, [main]
     while queue and len(files) <= MAX_SUBMODELS:
         name = queue.pop()
         text = files[name].replace(b"\0", b"").decode("utf-8", "replace")
@@ -71,11 +71,6 @@ def _read_with_submodels(path: Path) -> dict[str, bytes]:
             is_inside = not Path(other).is_absolute() and ".." not in Path(other).parts
             is_inside = is_inside and (root / other).resolve().is_relative_to(root)
             if is_inside and other not in files and (root / other).is_file():
-                files[other] = _read_file(root / other)
+                files[other] = read_file(root / other)
                 queue.append(other)
     return files
-
-
-def _read_file(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return bytes(read_bounded(file))

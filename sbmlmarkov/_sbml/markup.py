@@ -1,6 +1,5 @@
 """Writing XML. libSBML's own writer rounds numbers to 15 digits and does not escape all text."""
 
-import math
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -14,6 +13,7 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 MATHML = "http://www.w3.org/1998/Math/MathML"
 
 _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}  # besides those of & < >
+_NOT_FINITE = {"nan": "NaN", "inf": "INF", "-inf": "-INF"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -66,16 +66,9 @@ def sbml_document(model: Element) -> str:
 def _attribute_text(value: Value) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, float):
-        return _double_text(float(value))
-    return escape(_NOT_IN_XML.sub("\ufffd", str(value)), _ESCAPES)
-
-
-def _double_text(value: float) -> str:
-    if math.isnan(value):
-        return "NaN"
-    if math.isinf(value):
-        return "INF" if value > 0 else "-INF"
+    if not isinstance(value, float):
+        return escape(_NOT_IN_XML.sub("\ufffd", str(value)), _ESCAPES)
     if abs(value) < sys.float_info.min:  # libSBML refuses subnormal numbers
         return "0"
-    return repr(value).removesuffix(".0")
+    text = repr(float(value))
+    return _NOT_FINITE.get(text, text.removesuffix(".0"))

@@ -78,12 +78,6 @@ class _ScreenedCopies:
         message = f"This cannot be read as Antimony{where}: {cause}. Correct that."
         return InvalidSbmlError(message, element=reference)
 
-    def _screen_import(self, model: ModelText) -> str:
-        if model.text.lstrip().startswith("<"):
-            text = libsbml.writeSBMLToString(flatten(parse(model)).sbml)
-            return str(text).replace("import", _MASK)
-        return self._screen_antimony(model)
-
     def _screen_antimony(self, model: ModelText) -> str:
         """The text with its imports pointed at checked copies. Stray characters are refused."""
         text = re.sub(r"\r\n?", "\n", model.text.lstrip("\ufeff").rstrip("\0\x1a"))
@@ -126,7 +120,11 @@ class _ScreenedCopies:
                 self._characters += len(model.text)
                 depth = len(self._names) - len(self.texts)
                 check_flat_size(FlatSize(len(self._names), self._characters, depth))
-                self.texts[name] = self._screen_import(model)
+                if model.text.lstrip().startswith("<"):
+                    sbml = libsbml.writeSBMLToString(flatten(parse(model)).sbml)
+                    self.texts[name] = sbml.replace("import", _MASK)
+                else:
+                    self.texts[name] = self._screen_antimony(model)
         return self._names[file]
 
 

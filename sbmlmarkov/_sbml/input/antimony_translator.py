@@ -12,12 +12,11 @@ import antimony
 
 
 def main(path: Path) -> None:
-    if antimony.loadAntimonyFile(path.name) < 0:
-        print(json.dumps(antimony.getLastError()))
-        sys.exit(1)
-    name = antimony.getMainModuleName()
-    result = {"flat": antimony.getSBMLString(name), "nested": antimony.getCompSBMLString(name)}
-    if not result["flat"]:
+    result = {}
+    if antimony.loadAntimonyFile(path.name) >= 0:
+        name = antimony.getMainModuleName()
+        result = {"flat": antimony.getSBMLString(name), "nested": antimony.getCompSBMLString(name)}
+    if not result.get("flat"):
         print(json.dumps(antimony.getLastError()))
         sys.exit(1)
     path.write_text(json.dumps(result), encoding="utf-8")

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import IO, Any, AnyStr
 from urllib.parse import unquote
 from xml.parsers import expat
@@ -41,6 +41,11 @@ def read_bounded(stream: IO[AnyStr]) -> AnyStr:
         check_file_size(size)
         blocks.append(stream.read(_BLOCK_LENGTH))
     return blocks[-1].join(blocks)
+
+
+def read_file(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return read_bounded(stream)
 
 
 def check_file_size(size: int) -> None:

@@ -10,7 +10,7 @@ from typing import IO, Any
 from ..._support.errors import InvalidSbmlError, SbmlMarkovError, UnsupportedSbmlError, suggestion
 from ..formats import is_antimony
 from ..limits import MAX_ARCHIVE_LAYERS
-from .archives import Archive, decompress, is_compressed, is_zip, read_bounded
+from .archives import Archive, decompress, is_compressed, is_zip, read_bounded, read_file
 from .decoding import decode
 from .references import Folder, ModelFile
 from .sedml import choose_model
@@ -26,10 +26,6 @@ class ModelText:
     text: str
     file: ModelFile | None  # where the files that it refers to are looked for
     notes: tuple[str, ...] = ()  # a sentence for each thing that an archive says of it
-
-    @property
-    def is_antimony(self) -> bool:
-        return is_antimony(self.text, "" if self.file is None else self.file.path.name)
 
 
 def input_name(given: Any) -> str:
@@ -48,7 +44,7 @@ def read_model_text(given: Any) -> ModelText:
         return _from_stream(getattr(sys.stdin, "buffer", sys.stdin), None)
     if _is_path(given):
         path = Path(os.fsdecode(given))
-        return unpack(_read_file(path), file_on_disk(path))
+        return unpack(_read_path(path), file_on_disk(path))
     if isinstance(given, str):
         return ModelText(given, None)
     if isinstance(given, bytes | bytearray | memoryview):
@@ -112,14 +108,13 @@ def _from_stream(stream: IO[Any] | None, file: ModelFile | None) -> ModelText:
     return ModelText(content, file) if isinstance(content, str) else unpack(content, file)
 
 
-def _read_file(path: Path) -> bytes:
+def _read_path(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InvalidSbmlError(
                 "This is a folder, not an SBML file; name one of the files in it."
             )
-        with path.open("rb") as stream:
-            return read_bounded(stream)
+        return read_file(path)
     except FileNotFoundError:
         siblings = list[str]()
         with suppress(OSError):

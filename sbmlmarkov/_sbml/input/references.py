@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
 from ..._support.errors import InvalidSbmlError, UnsupportedSbmlError
-from .archives import Archive, leaves_root, read_bounded
+from .archives import Archive, leaves_root, read_file
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 
@@ -25,8 +25,7 @@ class Folder:
                 raise _outside_error(str(path))
             if not target.is_file():
                 raise InvalidSbmlError("There is no such file. Put it beside the model.")
-            with target.open("rb") as stream:
-                return read_bounded(stream)
+            return read_file(target)
         except (OSError, RuntimeError, ValueError) as error:
             raise InvalidSbmlError(
                 f"The file cannot be read ({error}). Check its path and permissions."

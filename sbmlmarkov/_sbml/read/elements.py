@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import libsbml
@@ -33,16 +33,11 @@ from .labels import read_label
 from .units import UnitReader
 
 
-@dataclass(frozen=True)
-class DraftNetwork:
-    """A network whose formulas may still hold reaction ids and `rateOf`, with rules unsorted."""
+def read_elements(model: libsbml.Model, prefixes: Mapping[str, str]) -> tuple[Network, Assumptions]:
+    """Translate a flat libSBML model. Algebraic rules and fast reactions are refused.
 
-    network: Network
-    assumptions: Assumptions
-
-
-def read_elements(model: libsbml.Model, prefixes: Mapping[str, str]) -> DraftNetwork:
-    """Translate a flat libSBML model. Algebraic rules and fast reactions are refused."""
+    The formulas may still hold reaction ids and `rateOf`, and the rules are unsorted.
+    """
     for rule in model.getListOfRules():
         if rule.isAlgebraic() and rule.isSetMath():
             fault = "Algebraic rules are not supported. Solve it, and write an assignment rule."
@@ -77,7 +72,7 @@ class _ModelReader:
             if rule.isAssignment() and rule.isSetMath() and rule.getVariable() in self._all_rules
         }
 
-    def draft(self) -> DraftNetwork:
+    def draft(self) -> tuple[Network, Assumptions]:
         model = self._model
         compartments = {c.getId(): self._compartment(c) for c in model.getListOfCompartments()}
         species = tuple(self._species(s, compartments) for s in model.getListOfSpecies())
@@ -102,8 +97,7 @@ class _ModelReader:
             label=self._label(model),
         )
         network = replace(network, species=self._mark_ruled_as_boundary(network))
-        network = replace(network, assumptions=self._assumptions.sentences())
-        return DraftNetwork(network, self._assumptions)
+        return replace(network, assumptions=self._assumptions.sentences()), self._assumptions
 
     def _mark_ruled_as_boundary(self, network: Network) -> tuple[Species, ...]:
         """The species, with those that both a rule and a reaction change made boundary species.

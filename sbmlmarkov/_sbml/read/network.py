@@ -9,6 +9,7 @@ import libsbml
 from ..._network.network import Network
 from ..._support.errors import InvalidSbmlError, prefixed, warn
 from ..error_locations import without_line_numbers
+from ..formats import is_antimony
 from ..input.antimony_input import from_antimony
 from ..input.document import Document, copy_document, parse
 from ..input.model_text import input_name, read_model_text
@@ -30,7 +31,7 @@ def read_network(given: ModelInput) -> Network:
         if isinstance(given, libsbml.SBMLDocument | libsbml.Model):
             return _to_network(copy_document(given))
         model = read_model_text(given)
-        if model.is_antimony:
+        if is_antimony(model.text, model.file.path.name if model.file else ""):
             sbml = from_antimony(model)
             with without_line_numbers():
                 network = _to_network(parse(sbml))
@@ -43,11 +44,11 @@ def _to_network(document: Document) -> Network:
     if document.sbml.getModel() is None:
         raise InvalidSbmlError("The SBML has no <model> in it. Export the model again.")
     document = flatten(document)
-    draft = read_elements(document.sbml.getModel(), document.prefixes)
-    check_event_assignments(draft.network)
-    network = resolve(draft.network)
-    check_parameter_values(network, draft.assumptions.ids[Assumed.VALUE])
+    draft, assumptions = read_elements(document.sbml.getModel(), document.prefixes)
+    check_event_assignments(draft)
+    network = resolve(draft)
+    check_parameter_values(network, assumptions.ids[Assumed.VALUE])
     check_compartment_sizes(network)
-    for message in (*draft.assumptions.sentences(DOUBTFUL), *annotation_warnings(network)):
+    for message in (*assumptions.sentences(DOUBTFUL), *annotation_warnings(network)):
         warn(message)
     return network

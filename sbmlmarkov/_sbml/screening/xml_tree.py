@@ -17,15 +17,12 @@ _ATTRIBUTE = re.compile(r"""\s+([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
 _TAG = re.compile(rb"""<(?:[^>"']+|"[^"]*"|'[^']*')*+>""")
 _CONFLICT = re.compile(r"^<{7} ", re.MULTILINE)
 _NOTE_TAGS = frozenset({"notes", "annotation", "annotations", "annotation-xml"})
-_ENDS_EARLY = {
-    expat.errors.codes[message]
-    for message in (
-        expat.errors.XML_ERROR_NO_ELEMENTS,
-        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
-        expat.errors.XML_ERROR_PARTIAL_CHAR,
-        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
-    )
-}
+_ENDS_EARLY = (
+    expat.errors.XML_ERROR_NO_ELEMENTS,
+    expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    expat.errors.XML_ERROR_PARTIAL_CHAR,
+    expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -219,7 +216,7 @@ def _ill_formed_error(error: expat.ExpatError, text: str) -> InvalidSbmlError:
             f"This file has the marks of an unresolved merge conflict (<<<<<<<) from line "
             f"{error.lineno}; keep one side of each, or export it again."
         )
-    if error.code in _ENDS_EARLY:
+    if expat.ErrorString(error.code) in _ENDS_EARLY:
         return InvalidSbmlError(
             f"This file is cut off at line {error.lineno}, before its XML is complete; "
             "download or save it again."

@@ -62,15 +62,9 @@ class _ModelWriter:
 
     def model(self) -> Element:
         network, units = self._network, self._network.units
-        attributes: dict[str, Value] = {
-            "id": claim_id(as_id(network.id or "model"), self._taken),
-            "substanceUnits": self._unit(units.substance),
-            "timeUnits": self._unit(units.time),
-            "volumeUnits": self._unit(units.volume),
-            "areaUnits": self._unit(units.area),
-            "lengthUnits": self._unit(units.length),
-            "extentUnits": self._unit(units.extent),
-        }
+        attributes: dict[str, Value] = {"id": claim_id(as_id(network.id or "model"), self._taken)}
+        for kind in ("substance", "time", "volume", "area", "length", "extent"):
+            attributes[f"{kind}Units"] = self._unit(getattr(units, kind))
         model = self._element("model", network.label, attributes, self._lists())
         self._apply_labels()
         return model
