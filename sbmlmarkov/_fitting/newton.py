@@ -5,7 +5,7 @@ are thousands (a gene, or a point of a profile), with a handful of logarithmic u
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,9 @@ _DAMPINGS = np.array([0.0, *np.logspace(-10, 0, 11)])  # of the largest curvatur
 _SHORTENINGS = np.array([0.3, 0.03])
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
-
-    def clip(self, points: np.ndarray) -> np.ndarray:
-        return np.clip(points, self.lower, self.upper)
 
 
 def minimise(
@@ -38,7 +34,7 @@ def minimise(
     Derivatives are finite differences, so `costs` must work just outside the box too.
     """
     problems, tries, size = starts.shape
-    points = box.clip(starts.reshape(-1, size))
+    points = np.clip(starts.reshape(-1, size), *box)
     stencil = _stencil(size)
     lowest = np.empty(len(points))
     block = max(1, _STENCIL_VALUES // stencil.size)
@@ -88,4 +84,4 @@ def _trials(points: np.ndarray, gradient: np.ndarray, hessian: np.ndarray, box: 
     along = -((gradient * is_free)[:, None] @ axes) / damped
     steps = np.clip(along, -_LONGEST_STEP, _LONGEST_STEP) @ axes.transpose(0, 2, 1)
     shortened = steps[:, :1] * _SHORTENINGS[:, None]
-    return box.clip(points[:, None] + np.hstack([steps, shortened]) * is_free[:, None])
+    return np.clip(points[:, None] + np.hstack([steps, shortened]) * is_free[:, None], *box)

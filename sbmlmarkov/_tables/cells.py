@@ -6,7 +6,6 @@ import math
 import re
 import unicodedata
 import warnings
-from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -15,6 +14,8 @@ from .._support.display import option
 from .._support.encodings import as_utf8_or_windows, wide_encoding
 from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .numbers import Cell, holds_number
+
+Grid = list[list[Cell]]  # empty rows are kept, so that row numbers match a spreadsheet's
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
@@ -30,12 +31,6 @@ _SAMPLE_LINES = 200
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff]")
 
 
-@dataclass(frozen=True)
-class Grid:
-    rows: list[list[Cell]]  # empty rows are kept, so that row numbers match a spreadsheet's
-    separator: str = ""  # empty for a workbook
-
-
 def as_cell(value: object) -> Cell:
     """A float for a number, and otherwise tidied text. None and NaN give an empty cell."""
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
@@ -46,14 +41,15 @@ def as_cell(value: object) -> Cell:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> Grid:
+def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> tuple[Grid, str]:
+    """The file's cells, and their separator, which is empty for a workbook."""
     try:
         data = path.read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise SbmlMarkovError(f"Cannot read {path}: {cause}. Give the path of a table.") from None
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_grid(data, path, sheet)
+        return _workbook_grid(data, path, sheet), ""
     if sheet is not None:
         raise SbmlMarkovError(
             f"{path} is not a workbook, so it has no sheet {sheet!r}.", element="sheet"
@@ -87,7 +83,7 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
     return text
 
 
-def _text_grid(text: str, path: Path) -> Grid:
+def _text_grid(text: str, path: Path) -> tuple[Grid, str]:
     """Split delimited text into cells, at the separator that it states or that fits best."""
     lines = list(io.StringIO(text.removeprefix("\ufeff"), newline=None))
     try:
@@ -103,10 +99,10 @@ def _text_grid(text: str, path: Path) -> Grid:
         raise SbmlMarkovError(
             f'{path}, row {len(rows) + 1}: a quote (") is never closed. Close it or remove it.'
         )
-    return Grid(rows, separator)
+    return rows, separator
 
 
-def _split_lines(lines: list[str], separator: str) -> list[list[Cell]]:
+def _split_lines(lines: list[str], separator: str) -> Grid:
     if separator == " ":
         lines = [line.strip() + "\n" for line in lines]
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -128,7 +124,7 @@ def _guess_separator(lines: list[str]) -> str:
     return best
 
 
-def _count_numbers(rows: list[list[Cell]]) -> int:
+def _count_numbers(rows: Grid) -> int:
     return sum(holds_number(cell) for row in rows for cell in row)
 
 
@@ -138,7 +134,7 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
     if sheet is not None:
         for name, rows in sheets.items():
             if name.casefold() == str(sheet).casefold():
-                return Grid(rows)
+                return rows
         raise SbmlMarkovError(
             f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
             + suggestion(sheet, sheets),
@@ -147,17 +143,17 @@ def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
     numbers = {name: _count_numbers(rows) for name, rows in sheets.items()}
     filled = [name for name in sheets if numbers[name]]
     if not filled:
-        return Grid([])
+        return []
     fullest = max(filled, key=numbers.__getitem__)
     if len(filled) > 1:
         warn(
             f"{path} has numbers on the sheets {listing(map(repr, filled))}. Only {fullest!r}, "
             f"which has the most, was read. Choose another with {option('sheet')}."
         )
-    return Grid(sheets[fullest])
+    return sheets[fullest]
 
 
-def _read_sheets(data: bytes, path: Path) -> dict[str, list[list[Cell]]]:
+def _read_sheets(data: bytes, path: Path) -> dict[str, Grid]:
     import openpyxl
 
     try:

@@ -32,6 +32,9 @@ class Column:
     def is_numeric(self) -> bool:
         return is_numeric(self.cells)
 
+    def error(self, message: str) -> SbmlMarkovError:
+        return SbmlMarkovError(message, element=self.name)
+
     def is_called(self, names: Collection[str]) -> bool:
         return self.is_named and heading_key(self.name) in names
 
@@ -159,7 +162,7 @@ class Table:
         )
         remedy = f"Give the decimal mark, '.' or ',', with {option('decimal')}."
         if self.separator != ";":
-            raise SbmlMarkovError(f"{doubt} {remedy}", element=column.name)
+            raise column.error(f"{doubt} {remedy}")
         warn(f"{doubt} It was read as {number_in(cell, mark):g}. {remedy}")
         return mark
 
@@ -207,12 +210,12 @@ def read_table(
     path = Path(data)
     known = {heading_key(str(name)) for name in expected if name is not None}
     try:
-        grid = read_grid(path, sheet=sheet, encoding=encoding)
-        names, body = header_and_body(grid.rows, known, str(path))
+        grid, separator = read_grid(path, sheet=sheet, encoding=encoding)
+        names, body = header_and_body(grid, known, str(path))
     except SbmlMarkovError as error:
         error.element = error.element or str(path)
         raise
-    if grid.separator == " ":
+    if separator == " ":
         names = _space_separated_names(names, body, path)
     width = len(names) or median_high(row.width for row in body)
     names += [""] * (width - len(names))
@@ -223,9 +226,9 @@ def read_table(
         tuple(column for column in columns if column.is_named or set(column.cells) - {""}),
         [row.number for row in body],
         # A stray separator moves the cells after it. In a workbook it is a remark in the margin.
-        frozenset(at for at, row in enumerate(body) if grid.separator and row.width > width),
+        frozenset(at for at, row in enumerate(body) if separator and row.width > width),
         decimal,
-        grid.separator,
+        separator,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..._support.display import option, options
-from ..._support.errors import SbmlMarkovError, listing, warn
+from ..._support.errors import listing, warn
 from ..._tables.table import Column, Table
 
 _MOLECULES = ("mrna", "mrnas", "mrnacount", "mrnacounts", "molecules", "transcripts")
@@ -36,10 +36,7 @@ def count_columns(
         return None, frequencies
     counts = _count_column(table, frequencies) if column is None else table.column(column)
     if frequencies is counts:
-        raise SbmlMarkovError(
-            f"{counts.name!r} cannot hold both the counts and their frequencies.",
-            element=counts.name,
-        )
+        raise counts.error(f"{counts.name!r} cannot hold both the counts and their frequencies.")
     others = [other for other in table.columns if other.is_numeric and other is not counts]
     frequencies = frequencies or _frequency_column(counts, others)
     if frequencies is None:
@@ -79,10 +76,9 @@ def _frequency_column(counts: Column, others: list[Column]) -> Column | None:
 def _check_not_bins(table: Table, counts: Column, others: list[Column]) -> None:
     """Refuse counts that look like the bins of a histogram: among cells, some would repeat."""
     if counts.is_row_numbers and len(counts.cells) >= _FEWEST_BINS and not others:
-        raise SbmlMarkovError(
+        raise counts.error(
             f"{table.name}: {counts.name!r} only counts up, row by row, and no other column has "
-            "numbers. Check that the counts, or the cells of a histogram, were saved with it.",
-            element=counts.name,
+            "numbers. Check that the counts, or the cells of a histogram, were saved with it."
         )
     for other in others:
         if not other.is_row_numbers and not other.is_called(_INDEX) and _may_be_bins(counts, other):

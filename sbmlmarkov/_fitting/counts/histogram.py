@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._support.errors import SbmlMarkovError
 from ..._tables.numbers import holds_number
 from ..._tables.table import Column, Table
 from .columns import count_columns
@@ -51,13 +50,13 @@ def read_histogram(table: Table, *, column: str | None, frequency: str | None) -
 
     values = np.nan_to_num(numbers.values).round()
     cells = values[:, 1] if frequencies else np.isfinite(numbers.values[:, 0]).astype(float)
-    for own, limit, name in ((values[:, 0], LARGEST_COUNT, counts), (cells, _MOST_CELLS, used[-1])):
+    limits = ((values[:, 0], LARGEST_COUNT, counts), (cells, _MOST_CELLS, used[-1]))
+    for own, limit, source in limits:
         if own.max() > limit:
-            raise SbmlMarkovError(
-                f"{table.name}, row {table.row_numbers[own.argmax()]}, column {name.name!r}: "
+            raise source.error(
+                f"{table.name}, row {table.row_numbers[own.argmax()]}, column {source.name!r}: "
                 f"{own.max():g} is above {limit:g}, the most that can be fitted. Give numbers of "
-                "molecules, not reads or intensities.",
-                element=name.name,
+                "molecules, not reads or intensities."
             )
     histogram = np.bincount(values[cells > 0, 0].astype(int), cells[cells > 0], minlength=1)
     meaning = (
@@ -72,18 +71,16 @@ def _refuse_shares_and_wide_bins(table: Table, counts: Column, frequencies: Colu
     values = table.numbers([counts, frequencies]).values
     bins, cells = values[np.isfinite(values[:, 0])].T
     if not np.allclose(cells, cells.round(), rtol=0, atol=1e-6):
-        raise SbmlMarkovError(
+        raise frequencies.error(
             f"{table.name}: {frequencies.name!r} holds fractions, which add up to "
             f"{cells.sum():.4g}. The intervals depend on how many cells there were: give whole "
-            "numbers of cells.",
-            element=frequencies.name,
+            "numbers of cells."
         )
     steps = np.diff(np.unique(bins))
     if len(steps) + 1 >= _FEWEST_EVEN_BINS and steps.min() > 1 and not (steps % steps.min()).any():
-        raise SbmlMarkovError(
+        raise counts.error(
             f"{table.name}: {counts.name!r} goes in steps of {steps.min():g}, so each row seems "
-            "to pool several counts. Give a row for each count, or for each cell.",
-            element=counts.name,
+            "to pool several counts. Give a row for each count, or for each cell."
         )
 
 

@@ -29,9 +29,7 @@ class GeneFit:
     name: str
     status: str  # "fitted", "penalised", "incompatible", "no signal" or "bad value"
     note: str
-    observed: dict[str, float] = field(
-        default_factory=dict
-    )  # this and the next three are by factor
+    observed: dict[str, float] = field(default_factory=dict)  # by factor, as are the next three
     fitted: dict[str, float] = field(default_factory=dict)
     k_on: dict[str, float] = field(default_factory=dict)
     k_off: dict[str, float] = field(default_factory=dict)
