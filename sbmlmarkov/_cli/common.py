@@ -3,7 +3,7 @@
 import argparse
 import sys
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,39 +20,37 @@ if TYPE_CHECKING:
 DONE, FAILED, UNUSABLE, NOTHING_TO_CONVERT = range(4)
 
 
-def _parse_abundance(text: str) -> tuple[str, float]:
-    name, _, count = text.partition("=")
+def parse_assignment(text: str, parse_value: Callable[[str], Any] = float) -> tuple[str, Any]:
+    name, _, value = text.partition("=")
     try:
-        return name.strip(), float(count)
+        return name.strip(), parse_value(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
 
 
+def _number_option(metavar: str, help: str) -> dict[str, Any]:
+    return {"type": float, "metavar": metavar, "help": help}
+
+
+_SWITCH = {"action": "store_true", "default": None}  # None leaves the config's setting
+_IDS = {"action": "extend", "nargs": "+", "metavar": "ID"}
 _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
-    "separation": {
-        "type": float,
-        "metavar": "X",
-        "help": "promoters switch X times as fast as their product turns over (default: each "
+    "separation": _number_option(
+        "X",
+        "promoters switch X times as fast as their product turns over (default: each "
         "is paced by the noise that it adds)",
-    },
-    "switching_rate": {
-        "type": float,
-        "metavar": "RATE",
-        "help": "the switching rate itself, in the model's unit of time",
-    },
-    "burst_size": {
-        "type": float,
-        "metavar": "N",
-        "help": "or the molecules that a gene makes in one burst",
-    },
-    "system_size": {
-        "type": float,
-        "metavar": "N",
-        "help": "molecules per unit of substance (default: from the units, or the fewest that keep "
+    ),
+    "switching_rate": _number_option(
+        "RATE", "the switching rate itself, in the model's unit of time"
+    ),
+    "burst_size": _number_option("N", "or the molecules that a gene makes in one burst"),
+    "system_size": _number_option(
+        "N",
+        "molecules per unit of substance (default: from the units, or the fewest that keep "
         "the behaviour)",
-    },
+    ),
     "abundance": {
-        "type": _parse_abundance,
+        "type": parse_assignment,
         "action": "append",
         "metavar": "ID=N",
         "help": "or the mean number of molecules of a species; repeatable",
@@ -61,26 +59,17 @@ _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "elementary: a ladder of single bindings (default); concerted: one exact step",
     },
-    "tolerance": {
-        "type": float,
-        "metavar": "X",
-        "help": "relative error allowed in each promoter's curve (default 0.01)",
-    },
+    "tolerance": _number_option(
+        "X", "relative error allowed in each promoter's curve (default 0.01)"
+    ),
     "only": {
-        "action": "extend",
-        "nargs": "+",
-        "metavar": "ID",
+        **_IDS,
         "help": "convert just these reactions or variables, even if they look like something else",
     },
-    "skip": {"action": "extend", "nargs": "+", "metavar": "ID", "help": "leave these as they are"},
-    "expand_enzymes": {
-        "action": "store_true",
-        "default": None,
-        "help": "rewrite Michaelis-Menten laws as binding and catalysis",
-    },
+    "skip": {**_IDS, "help": "leave these as they are"},
+    "expand_enzymes": {**_SWITCH, "help": "rewrite Michaelis-Menten laws as binding and catalysis"},
     "require_mass_action": {
-        "action": "store_true",
-        "default": None,
+        **_SWITCH,
         "help": "refuse the model, and list the reactions, if a general law remains",
     },
 }

@@ -47,18 +47,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         command = kinds.add_parser(name, help=summary, description=f"Fit the {summary}.")
         command.add_argument("table", metavar="TABLE", help=f"CSV, TSV or .xlsx, with {layout}")
-        model = command.add_argument_group("the fit")
-        output = command.add_argument_group("output")
-        output.add_argument("-o", "--output", metavar="FILE", help="save as .csv or .json")
-        output.add_argument("--plot", metavar="FILE", help="save a plot as .png, .svg or .pdf")
-        output.add_argument("--json", action="store_true", help="print JSON, not the summary")
-        output.add_argument(
-            "--write-config", metavar="FILE", help="save as a conversion config, for --config"
-        )
-        output.add_argument(
+        model = command.add_argument_group("the fit").add_argument
+        output = command.add_argument_group("output").add_argument
+        output("-o", "--output", metavar="FILE", help="save as .csv or .json")
+        output("--plot", metavar="FILE", help="save a plot as .png, .svg or .pdf")
+        output("--json", action="store_true", help="print JSON, not the summary")
+        output("--write-config", metavar="FILE", help="save as a conversion config, for --config")
+        output(
             "--promoter", metavar="ID", help="the promoter that the config is for (default: mRNA)"
         )
-        add(model.add_argument, output.add_argument)
+        add(model, output)
         reading = command.add_argument_group("reading the table, where it leaves a doubt")
         reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
         reading.add_argument("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
@@ -229,8 +227,9 @@ def _check_options(given: dict[str, Any]) -> None:
 
     for name, needed in _NEEDS.items():
         if name in given and not _subset(given, *needed):
-            message = f"{_flag(name)} has no effect without {_flag(needed[0])}."
-            raise SbmlMarkovError(message, element=name.removeprefix("mrna_"))
+            idle = name.removeprefix("mrna_")
+            message = f"{flag(idle)} has no effect without {flag(needed[0])}."
+            raise SbmlMarkovError(message, element=idle)
     paths = _subset(given, *_OUTPUTS).values()
     for path in paths:
         refuse_overwriting(given["table"], path)
@@ -273,7 +272,7 @@ def _chosen_gene(fit: Any, given: dict[str, Any]) -> Any:
         return fit.genes[0]
     for name in _subset(given, "sbml", "averaged_sbml", "write_config"):
         raise SbmlMarkovError(
-            f"{_flag(name)} takes one gene's chain, and the table has {len(fit)} genes. Choose "
+            f"{flag(name)} takes one gene's chain, and the table has {len(fit)} genes. Choose "
             f"with --gene, as in --gene {fit.genes[0].name}.",
             element=name,
         )
@@ -282,7 +281,3 @@ def _chosen_gene(fit: Any, given: dict[str, Any]) -> Any:
 
 def _subset(given: dict[str, Any], *names: str) -> dict[str, Any]:
     return {name: given[name] for name in names if name in given}
-
-
-def _flag(name: str) -> str:
-    return flag(name.removeprefix("mrna_"))

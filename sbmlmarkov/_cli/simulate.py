@@ -61,11 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _parse_scan(text: str) -> tuple[str, list[float]]:
-    name, _, numbers = text.partition("=")
-    try:
-        return name.strip(), [float(number) for number in numbers.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
+    return common.parse_assignment(text, lambda numbers: list(map(float, numbers.split(","))))
 
 
 def _parse_set(text: str) -> tuple[str, float]:
