@@ -39,12 +39,11 @@ def why_unread(law: Expr, products: Collection[str], scope: Scope) -> str:
 def _without_losses(law: Expr, products: Collection[str]) -> Expr:
     """The law with 0 for each negative term that reads one of the products."""
 
-    def is_loss(node: Expr) -> bool:
-        is_negative = node.is_Mul and node.as_coeff_Mul()[0] < 0
-        return is_negative and any(name in products for name in identifiers(node))
-
     def without(node: Expr) -> Expr | None:
-        return ZERO if is_loss(node) else None if node.is_Add or node.is_Mul else node
+        is_negative = node.is_Mul and node.as_coeff_Mul()[0] < 0
+        if is_negative and any(name in products for name in identifiers(node)):
+            return ZERO
+        return None if node.is_Add or node.is_Mul else node
 
     return rewriter(without)(law)
 

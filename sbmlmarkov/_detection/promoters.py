@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import isclose
 
+from scipy.cluster.hierarchy import DisjointSet
+
 from .._network.expressions import children, identifiers, nodes
 from .._network.operators import is_call, is_condition, symbol
 from .._support.errors import listing
@@ -19,34 +21,25 @@ from .scope import Scope
 class Gene:
     """The candidates that share one promoter, with sentences that say why they do."""
 
-    terms: tuple[Candidate, ...]
-    notes: tuple[str, ...]
+    terms: list[Candidate]
+    notes: list[str]
 
 
 def genes_of(terms: list[Candidate], evidence: Evidence, scope: Scope) -> list[Gene]:
     """Group the candidates into genes. Equal curves are not enough, as genes are independent."""
-    leaders = list(range(len(terms)))
-
-    def leader(index: int) -> int:
-        while leaders[index] != index:
-            index = leaders[index]
-        return index
-
-    joins: list[tuple[int, str]] = []
+    linked = DisjointSet(range(len(terms)))
+    notes: list[tuple[int, str]] = []
     for first, second, why in _sharing_pairs(terms, evidence, scope):
-        ends = sorted((leader(first), leader(second)))
-        if ends[0] != ends[1]:
-            leaders[ends[1]] = ends[0]
+        if linked.merge(first, second):
             names = f"{terms[first].producer.id} and {terms[second].producer.id}"
-            joins.append((first, f"{names} share one promoter, because {why}."))
+            notes.append((first, f"{names} share one promoter, because {why}."))
 
-    members: dict[int, list[Candidate]] = {}
-    notes: dict[int, list[str]] = {}
+    genes: dict[int, Gene] = {}
     for index, term in enumerate(terms):
-        members.setdefault(leader(index), []).append(term)
-    for index, note in joins:
-        notes.setdefault(leader(index), []).append(note)
-    return [Gene(tuple(found), tuple(notes.get(index, ()))) for index, found in members.items()]
+        genes.setdefault(linked[index], Gene([], [])).terms.append(term)
+    for index, note in notes:
+        genes[linked[index]].notes.append(note)
+    return list(genes.values())
 
 
 def naming_product(gene: Gene, evidence: Evidence) -> str:

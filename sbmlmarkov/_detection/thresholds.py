@@ -50,9 +50,8 @@ def thresholds_of(
         for regulator, exponent in weight.powers:
             below = coefficients.get(frozenset(weight.powers) - {(regulator, exponent)})
             if below is not None and regulator not in found:
-                level = constant_power(
-                    product(below, over=weight.coefficient), 1 / exponent, evaluate
-                )
+                ratio = product(below, over=weight.coefficient)
+                level = constant_power(ratio, 1 / exponent, evaluate)
                 if 0 < (value := float(evaluate(level))) < math.inf:
                     found[regulator] = Threshold(level, value, exponent, peaks[regulator])
     for weight in weights:
@@ -60,10 +59,8 @@ def thresholds_of(
             ratio = evaluate(weight.coefficient) if not weights[0].powers else math.nan
             levels = balance_point(dict(weight.powers), ratio, peaks)
             for regulator, exponent in weight.powers:
-                value = levels[regulator]
-                found.setdefault(
-                    regulator, Threshold(number(value), value, exponent, peaks[regulator])
-                )
+                value, peak = levels[regulator], peaks[regulator]
+                found.setdefault(regulator, Threshold(number(value), value, exponent, peak))
     return found
 
 

@@ -71,9 +71,8 @@ class Algebra:
         self.signs: dict[Expr, int] = {}  # each sign that was asked for; the reading rests on them
 
         self.fixed_ids = exponent_ids(law, scope)  # constants that are replaced by their values
-        self._put_values = substituter(
-            {name: number(scope.values[name]) for name in self.fixed_ids}
-        )
+        values = {name: number(scope.values[name]) for name in self.fixed_ids}
+        self._put_values = substituter(values)
         self.term = cache(self._term)
         self._sums_by_support: dict[frozenset[Monomial], list[int]] = {}
         self._differences = [

@@ -45,15 +45,6 @@ class Quotient:
     decay: Expr = ZERO
 
 
-@dataclass(frozen=True, slots=True)
-class _FactoredSummand:
-    """A summand, as coefficient * monomial over a product of site groups."""
-
-    coefficient: Expr
-    monomial: Monomial
-    counts: Counter[int]  # how many times each group divides it
-
-
 def read_quotients(
     parts: list[Expr], sites: Sites, products: frozenset[Expr]
 ) -> tuple[list[Quotient], Weights]:
@@ -67,19 +58,18 @@ def read_quotients(
     while True:
         fractions = [_factor(part, sites, out) for part, out in zip(parts, refused, strict=True)]
         most: Counter[int] = Counter()
-        for fraction in fractions:
-            most |= fraction.counts
+        for _, counts in fractions:
+            most |= counts
         weights = {
             group: sites.sort_states(algebra.power_of(sites.groups[group], most[group]))
             for group in sorted(most)
         }
         quotients = []
-        for part, fraction, out in zip(parts, fractions, refused, strict=True):
-            numerator = {fraction.monomial: fraction.coefficient}
-            for group, count in fraction.counts.items():
+        for part, (numerator, counts), out in zip(parts, fractions, refused, strict=True):
+            for group, count in counts.items():
                 missing = algebra.power_of(sites.groups[group], most[group] - count)
                 numerator = algebra.product(numerator, missing)
-            own = {group: weights[group] for group in sorted(fraction.counts)}
+            own = {group: weights[group] for group in sorted(counts)}
             try:
                 quotients.append(_quotient(part, numerator, own, algebra, products))
             except _NoStateError as error:
@@ -98,8 +88,8 @@ class _NoStateError(Exception):
         self.group = group
 
 
-def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
-    """Take the site groups out of a summand's denominators, except for the `refused` groups."""
+def _factor(part: Expr, sites: Sites, refused: set[int]) -> tuple[Polynomial, Counter[int]]:
+    """A summand's numerator, and how many times each site group divides it, unless `refused`."""
     algebra = sites.algebra
     coefficient, monomial = algebra.term(part)
     counts: Counter[int] = Counter()
@@ -123,7 +113,7 @@ def _factor(part: Expr, sites: Sites, refused: set[int]) -> _FactoredSummand:
             scale, pair = sites.two_state_group(group, count, max(states, key=degree_of))
             coefficient = divide(coefficient, scale)
             counts[pair] += 1
-    return _FactoredSummand(coefficient, monomial, counts)
+    return {monomial: coefficient}, counts
 
 
 def _quotient(

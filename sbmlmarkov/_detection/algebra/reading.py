@@ -116,7 +116,10 @@ def _read_once(
                 f"the factor of {listing(identifiers(prefactor))} in front of its saturating term "
                 "is negative at the start"
             )
-        if (term := _term_as_written(draft)) is None:
+        # The rate stays as the author wrote it, if it is made of whole summands.
+        if all(len(terms) == len(q.terms) and q.decay == 0 for q, terms in draft.members.items()):
+            term = Add(*(quotient.expression for quotient in draft.members))
+        else:
             term = prefactor * _mean_activity(groups, table, weights, algebra)
         places = [list(weights[group]) for group in groups]
         outputs.append(
@@ -252,13 +255,6 @@ def _without_idle_groups(
             groups = groups[:place] + groups[place + 1 :]
             table = {states: same[0] for states, same in slices.items()}
     return groups, table
-
-
-def _term_as_written(draft: _OutputDraft) -> Expr | None:
-    """The draft's rate as the author wrote it, or None if it is not made of whole summands."""
-    if all(len(terms) == len(q.terms) and q.decay == 0 for q, terms in draft.members.items()):
-        return Add(*(quotient.expression for quotient in draft.members))
-    return None
 
 
 def _mean_activity(

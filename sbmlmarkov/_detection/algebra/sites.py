@@ -221,10 +221,9 @@ class Sites:
     ) -> tuple[Regulator, float]:
         """A regulator and its exponent. A signed formula under an even power is put in abs()."""
         scope = self.algebra.scope
-        if exponent % 2 == 0 and not scope.is_nonnegative(expression):
-            plain = expression.is_Symbol and scope.initial(expression) >= 0
-            if not plain:
-                expression, kind = call("abs", expression), RegulatorKind.OPAQUE
+        is_plain = expression.is_Symbol and scope.initial(expression) >= 0
+        if exponent % 2 == 0 and not (is_plain or scope.is_nonnegative(expression)):
+            expression, kind = call("abs", expression), RegulatorKind.OPAQUE
         ids = [name for name in scope.variables_in(expression) if name in scope.network.quantities]
         is_signed = not scope.is_nonnegative(expression)
         return Regulator(expression, kind, tuple(ids), is_signed), float(exponent)

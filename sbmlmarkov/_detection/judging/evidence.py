@@ -21,6 +21,8 @@ from . import vocabulary as topics
 from .vocabulary import Description, Topic, describe, spell_term
 
 _IS, _IS_NOT = ", which stands for gene expression", ", which is not gene expression"
+_MAKES_RNA = "its product {name} is an RNA: it {sign}"
+_TRANSLATION = "it is translation of {name}, which {sign}"
 _MODIFIED = "its product {name} is a complex or a modified form: it {sign}"
 _REST_OF_POOL = "it slows as {name} nears a total, so it converts one form into another"
 _SIGNALLING = "its product {name} is switched on by phosphorylation, not made: it {sign}"
@@ -55,12 +57,11 @@ class Evidence:
         transcribed = self._transcription(producer)
         regulators = regulator_ids(reading.groups)
         factors = self._used_up_factors(candidate, regulators)
-        called = topics.TRANSCRIPTION.in_name(reaction) or _in_summary(
-            topics.TRANSCRIPTION, reaction
-        )
+        called = topics.TRANSCRIPTION.in_name(reaction)
+        called = called or _in_summary(topics.TRANSCRIPTION, reaction)
         synthesis = topics.SYNTHESIS.in_name(reaction)
         loss = topics.LOSS.declared(reaction) if producer.backward and not synthesis else ""
-        other = topics.OTHER_PROCESS
+        other, products = topics.OTHER_PROCESS, producer.products
         for is_promoter, test in (
             (False, lambda: self._conversion(candidate, factors, bool(transcribed))),
             (True, lambda: transcribed),
@@ -72,15 +73,9 @@ class Evidence:
             (False, lambda: self._other_product(producer)),
             (False, lambda: self._population_model),
             (True, lambda: _about_reaction(synthesis)),
-            (
-                False,
-                lambda: self._reason(producer.products, topics.MODIFIED_FORM.declared, _MODIFIED),
-            ),
+            (False, lambda: self._reason(products, topics.MODIFIED_FORM.declared, _MODIFIED)),
             (True, lambda: _about_reaction(topics.SYNTHESIS.in_terms(reaction))),
-            (
-                False,
-                lambda: self._reason(producer.products, topics.SIGNALLING.in_name, _SIGNALLING),
-            ),
+            (False, lambda: self._reason(products, topics.SIGNALLING.in_name, _SIGNALLING)),
             (False, lambda: self._catalysis(candidate, regulators)),
             (False, lambda: _other_annotation(reaction)),
             (False, lambda: self._activation(producer, reaction)),
@@ -101,11 +96,8 @@ class Evidence:
 
     def _transcription(self, producer: Producer) -> str:
         """The reason if the reaction is annotated as transcription or makes an RNA."""
-        return _about_reaction(
-            topics.TRANSCRIPTION.in_terms(_describe(producer)), _IS
-        ) or self._reason(
-            producer.products, topics.RNA.declared, "its product {name} is an RNA: it {sign}"
-        )
+        annotated = _about_reaction(topics.TRANSCRIPTION.in_terms(_describe(producer)), _IS)
+        return annotated or self._reason(producer.products, topics.RNA.declared, _MAKES_RNA)
 
     def _is_called_transcription(self, producer: Producer) -> bool:
         reason = self._transcription(producer) or topics.TRANSCRIPTION.in_name(_describe(producer))
@@ -225,12 +217,10 @@ class Evidence:
         shared = [f.name for f in scales[0] if f.is_Symbol and all(f in other for other in scales)]
         factors = [name for name in shared if name in self._scope.network.quantities]
         is_needed = len(regulators) == 1 and all((0,) not in o.activities for o in reading.outputs)
-        templates = [*regulators, *factors] if is_needed else factors
         drivers = [*regulators, *factors]
+        templates = drivers if is_needed else factors
         return (
-            self._reason(
-                templates, topics.RNA.declared, "it is translation of {name}, which {sign}"
-            )
+            self._reason(templates, topics.RNA.declared, _TRANSLATION)
             or self._reason(drivers, _cell_sign, "it follows the population {name}, which {sign}")
             or self._reason(regulators, topics.CLOCK.in_name, "its input {name} {sign}")
         )

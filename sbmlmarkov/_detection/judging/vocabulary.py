@@ -103,15 +103,14 @@ def _normalise_term(resource: str) -> str:
     return f"{re.sub('[.-]', '_', collection.upper())}:{code}"
 
 
-def _topic(words: str, **terms: str) -> Topic:
-    """A topic from patterns for whole words, with `_` for a space, and codes by collection."""
-    pattern = "|".join(word.replace("_", " ") for word in words.split()) or "$^"
-    listed = {  # a collection with no codes counts as a whole
-        f"{collection}:{code}".rstrip(":")
-        for collection, codes in terms.items()
-        for code in codes.split() or [""]
-    }
-    return Topic(re.compile(rf"\b(?:{pattern})\b"), frozenset(listed))
+def _topic(words: str, any_of: str = "", **codes: str) -> Topic:
+    """A topic from patterns for whole words, with `_` for a space, and from ontology terms.
+
+    Every term counts in the collections `any_of`. `codes` lists single terms, by their collection.
+    """
+    pattern = "|".join(word.replace("_", " ") for word in words.split())
+    terms = (f"{collection}:{code}" for collection in codes for code in codes[collection].split())
+    return Topic(re.compile(rf"\b(?:{pattern})\b"), frozenset((*any_of.split(), *terms)))
 
 
 # Processes
@@ -145,7 +144,7 @@ OTHER_PROCESS = _topic(
     """,
     # Transport, binding, dissociation, conversion, changes of chemical groups, (de)activation.
     SBO="177 178 180 182 185 204 210 211 214 215 216 224 330 587 588 655 656 657 658 659 660 665",
-    EC_CODE="",
+    any_of="EC_CODE",
 )
 
 # Things
@@ -163,15 +162,7 @@ PROTEIN = _topic(
     r" transporter channel",
     SBO="245 252",
     CHEBI="15841 16541 36080",
-    UNIPROT="",
-    EC_CODE="",
-    INTERPRO="",
-    PR="",
-    PIRSF="",
-    ENSEMBL="",
-    SGD="",
-    KEGG_GENES="",
-    KEGG_ORTHOLOGY="",
+    any_of="UNIPROT EC_CODE INTERPRO PR PIRSF ENSEMBL SGD KEGG_GENES KEGG_ORTHOLOGY",
 )
 GENE = _topic("genes? promoter operon", SBO="243", SO="167 704")
 REPORTER = _topic(r"reporter e?[gycrb]fp luciferase luc lac_?z cherry venus fluorescen\w+")
@@ -188,10 +179,7 @@ CELL = _topic(
     tregs? nk bacteri\w+ pathogens? parasites? virus\w* virions? viral_load population biomass
     prey predators? infected susceptibles? vessels? capillar\w+ vascula\w+
     """,
-    CL="",
-    BTO="",
-    UBERON="",
-    TAXONOMY="",
+    any_of="CL BTO UBERON TAXONOMY",
     NCIT="C12508 C12476 C12474 C12536 C12558 C12583 C12543 C12922 C12917 C3262 C9305 C14283",
 )
 CHEMICAL = _topic(
@@ -200,11 +188,7 @@ CHEMICAL = _topic(
     c_?amp ip_3 pip_[23] ros drug dose metabolites?
     """,
     SBO="247 327 328",
-    CHEBI="",
-    KEGG_COMPOUND="",
-    KEGG_DRUG="",
-    PUBCHEM_COMPOUND="",
-    PUBCHEM_SUBSTANCE="",
+    any_of="CHEBI KEGG_COMPOUND KEGG_DRUG PUBCHEM_COMPOUND PUBCHEM_SUBSTANCE",
 )
 SECRETED = _topic(
     r"\w*cytokines? chemokines? interleukins? hormones? \w*insulin glucagon cortisol"
@@ -214,7 +198,7 @@ MODIFIED_FORM = _topic(
     r"\w*phospho\w* active activated complex bound pp(?=$|_\.)",
     SBO="253 296 297",
     PATO="2220 2354",
-    MOD="",
+    any_of="MOD",
 )
 # Proteins that a signal switches on by phosphorylation. Only the bare name counts, since a
 # "MAPK phosphatase" or an "ERK target" is often an induced gene.
