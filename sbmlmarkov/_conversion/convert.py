@@ -50,8 +50,8 @@ def convert_network(
         counts_all=counts_all or selection.needs_counts,
         adjust_to_model=bool(selection.model.products),
     )
-    designs = design_promoters(selection, sizes)
-    paced = pace_promoters(selection.model, sizes, designs.built)
+    designs, refused = design_promoters(selection, sizes)
+    paced = pace_promoters(selection.model, sizes, designs)
     emitted = emit_promoters(selection, sizes, [gene.design for gene in paced])
     counted = count_molecules(
         emitted.model,
@@ -60,12 +60,12 @@ def convert_network(
         power_laws=emitted.power_laws,
         enzyme_tolerance=options.tolerance if options.expand_enzymes else None,
     )
-    return _checked_conversion(selection, designs.refused, paced, emitted, counted)
+    return _checked_conversion(selection, refused, paced, emitted, counted)
 
 
 def _checked_conversion(
     selection: Selection,
-    refused: tuple[Skipped, ...],
+    refused: Sequence[Skipped],
     paced: Sequence[PacedDesign],
     emitted: EmittedNetwork,
     counted: CountedNetwork,

@@ -152,7 +152,7 @@ class Logic:
         """
         presence: list[list[tuple[bool, ...]]] = []
         for group in self.groups:
-            regulators = regulators_of([group])
+            regulators = group.regulators
             if len(group.weights) > 2:
                 bound = [{r for r, _ in weight.powers} for weight in group.weights]
                 presence.append([tuple(r in state for r in regulators) for state in bound])

@@ -48,6 +48,10 @@ class SiteGroup:
 
     weights: tuple[Weight, ...]
 
+    @property
+    def regulators(self) -> tuple[Regulator, ...]:
+        return tuple(dict.fromkeys(r for weight in self.weights for r, _ in weight.powers))
+
 
 @dataclass(frozen=True, slots=True)
 class Output:
@@ -116,8 +120,7 @@ def regulator_name(regulator: Regulator) -> str:
 
 
 def regulators_of(groups: Sequence[SiteGroup]) -> list[Regulator]:
-    found = (r for group in groups for weight in group.weights for r, _ in weight.powers)
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(regulator for group in groups for regulator in group.regulators))
 
 
 def regulator_ids(groups: Sequence[SiteGroup]) -> list[str]:

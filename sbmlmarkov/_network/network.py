@@ -11,7 +11,7 @@ from functools import cached_property
 from sympy import Expr
 
 from .names import NamedElement, Names, names_of
-from .operators import ZERO
+from .operators import ONE, ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -211,6 +211,12 @@ class Network:
     def taken_ids(self) -> set[str]:
         others: tuple[Reaction | Event, ...] = (*self.reactions, *self.events)
         return {self.id, *self.quantities, *(element.id for element in others)}
+
+    def with_a_compartment(self) -> "Network":
+        """The network with a compartment for new species, which is added if it has none."""
+        if self.compartments:
+            return self
+        return replace(self, compartments=(Compartment(claim_id("cell", self.taken_ids()), ONE),))
 
     def formulas(self) -> Iterator[Expr]:
         """Every expression in the network."""

@@ -29,7 +29,7 @@ from ..._network.values import volume_of
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import Binding, Chromatin, ExplicitChain, PromoterSettings, settings_error
 from .lattice import Thresholds
-from .subchain import JointState, State, Subchain, SubchainTransition, check_state_count, unblended
+from .subchain import JointState, Subchain, SubchainTransition, check_state_count, plain_states
 
 _Activities = dict[JointState, Expr]
 _Cap = tuple[Regulator, Expr]  # a co-repressor and its dissociation constant
@@ -124,9 +124,8 @@ class ArchitectureBuilder:
             Output(producer, (0,), 1 / self._firings_per_unit(producer, sizes), stated, ZERO)
             for producer in regulation.producers
         ]
-        states = tuple(State(label, unblended(s)) for s, label in enumerate(labels))
         built = replace(regulation, groups=(), outputs=tuple(outputs), logic="chain", effects={})
-        return built, Subchain(states, tuple(transitions))
+        return built, Subchain(plain_states(labels), tuple(transitions))
 
     def with_chromatin(
         self, regulation: Regulation, subchains: Sequence[Subchain], rates: Chromatin
@@ -141,7 +140,7 @@ class ArchitectureBuilder:
         opening = self.add_parameter("opening_rate", rates.opening_rate, "chromatin opening rate")
         close = SubchainTransition(0, 1, closing, "closing")
         reopen = SubchainTransition(1, 0, opening, "opening")
-        states = State("open", unblended(0)), State("closed", unblended(1))
+        states = plain_states(["open", "closed"])
         outputs = tuple(
             replace(
                 output,

@@ -10,19 +10,17 @@ import sympy
 from sympy import Expr
 
 from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, regulator_name
-from ..._detection.thresholds import Threshold
 from ..._network.expressions import Evaluate, identifiers
 from ..._network.operators import ONE, power, symbol
 from .approximants import fit_powers
 from .ladders import Axes, LadderBuilder, level_power, state_label
-from .lattice import Approximant, Thresholds, axes_of, bound_counts, edges_of, lattice_of
+from .lattice import Approximant, Thresholds, bound_counts, edges_of, lattice_of
 from .subchain import (
-    State,
     Subchain,
     SubchainTransition,
     UnconvertibleError,
     check_state_count,
-    unblended,
+    plain_states,
 )
 
 _POINTS_PER_DECADE = 12
@@ -71,9 +69,9 @@ def calibrated_subchains(
     tolerance: float,
 ) -> list[Subchain]:
     """Build a subchain for each site group. The inexact ones share half of the tolerance."""
-    stepwise = [
-        _ladder_regulators(group) if scheme == "elementary" else [] for group in regulation.groups
-    ]
+    # Only molecules bind stepwise. No ladder could make another regulator's binding mass action.
+    kinds = (RegulatorKind.SPECIES, RegulatorKind.POOL) if scheme == "elementary" else ()
+    stepwise = [[r for r in group.regulators if r.kind in kinds] for group in regulation.groups]
     inexact = sum(map(_needs_calibration, regulation.groups, stepwise))
     budget = tolerance / 2 / max(inexact, 1)
     subchains = []
@@ -81,21 +79,16 @@ def calibrated_subchains(
         if _is_heat_bath(group):
             subchains.append(_heat_bath_subchain(group, rate))
             continue
-        exponents = dict(zip(axes_of(group), zip(*bound_counts(group), strict=True), strict=True))
+        exponents = dict(zip(group.regulators, zip(*bound_counts(group), strict=True), strict=True))
         fitted = [r for r in stepwise[index] if any(n % 1 for n in exponents[r])]
         approximants = {
             r: _approximant(regulation, index, r, thresholds, budget / len(fitted), evaluate)
             for r in fitted
         }
-        axes = Axes(axes_of(group), thresholds[index], stepwise[index], fitted)
+        axes = Axes(group.regulators, thresholds[index], stepwise[index], fitted)
         builder = LadderBuilder(lattice_of(group, approximants, evaluate), axes, evaluate)
         subchains.append(builder.subchain(rate, budget / (2 if fitted else 1)))
     return subchains
-
-
-def _ladder_regulators(group: SiteGroup) -> list[Regulator]:
-    """The regulators that are molecules. No ladder could make another's binding mass action."""
-    return [r for r in axes_of(group) if r.kind in (RegulatorKind.SPECIES, RegulatorKind.POOL)]
 
 
 def _needs_calibration(group: SiteGroup, stepwise: list[Regulator]) -> bool:
@@ -107,7 +100,7 @@ def _needs_calibration(group: SiteGroup, stepwise: list[Regulator]) -> bool:
 
 def _is_heat_bath(group: SiteGroup) -> bool:
     """Whether the group has no binding to model: it is a sigmoid, or has no empty state."""
-    is_sigmoid = any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes_of(group))
+    is_sigmoid = any(axis.kind is RegulatorKind.EXPONENTIAL for axis in group.regulators)
     return is_sigmoid or bool(group.weights[0].powers)
 
 
@@ -117,7 +110,7 @@ def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
     These are heat-bath rates (Glauber, 1963), which stay bounded however large a weight gets.
     """
     check_state_count(len(group.weights))
-    axes = axes_of(group)
+    axes = group.regulators
     weights = [
         sympy.Mul(w.coefficient, *itertools.starmap(level_power, w.powers)) for w in group.weights
     ]
@@ -126,8 +119,7 @@ def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
         shares = [power(sympy.Add(*(other / own for other in weights)), -ONE) for own in weights]
     else:
         shares = [own / sympy.Add(*weights) for own in weights]
-    labels = [state_label(point, axes) for point in bound_counts(group)]
-    states = tuple(State(label, unblended(s)) for s, label in enumerate(labels))
+    states = plain_states(state_label(point, axes) for point in bound_counts(group))
     transitions = tuple(
         SubchainTransition(origin, target, 2 * rate * shares[target], "switching")
         for origin, target in itertools.permutations(range(len(weights)), 2)
@@ -148,7 +140,7 @@ def _approximant(
     The error is judged on the promoter's outputs, at a sample of the other regulators' levels.
     """
     group, threshold = regulation.groups[index], thresholds[index][regulator]
-    own = np.array(bound_counts(group))[:, axes_of(group).index(regulator)]
+    own = np.array(bound_counts(group))[:, group.regulators.index(regulator)]
     exponents = tuple(sorted(set(own.tolist())))
     check_state_count(exponents[-1])
     # Whole quarters of a decade, so that promoters of one shape share a fit.
@@ -157,10 +149,7 @@ def _approximant(
     grid = np.logspace(low / 4, high / 4, min((high - low) * _POINTS_PER_DECADE // 4 + 1, 400))
 
     others = {r: t for found in thresholds for r, t in found.items() if r != regulator}
-    levels = {
-        r: row[None, :]
-        for r, row in zip(others, _background_levels(list(others.values())), strict=True)
-    }
+    levels = _background_levels(others)
     levels[regulator] = threshold.value * grid[:, None]
     probabilities = [_probabilities(g, levels, evaluate) for g in regulation.groups]
     shape = (len(grid), _CASES if others else 1)
@@ -182,11 +171,14 @@ def _approximant(
     return Approximant(threshold, dict(zip(exponents, coefficients, strict=True)))
 
 
-def _background_levels(thresholds: list[Threshold]) -> list[np.ndarray]:
-    """Random levels across each threshold's range, a third of them at its ends."""
-    places = np.random.default_rng(0).uniform(-0.25, 1.25, (len(thresholds), _CASES)).clip(0, 1)
-    ranges = [threshold.range for threshold in thresholds]
-    return [low * (high / low) ** row for (low, high), row in zip(ranges, places, strict=True)]
+def _background_levels(thresholds: Thresholds) -> dict[Regulator, np.ndarray]:
+    """A row of random levels across each regulator's range, a third of them at its ends."""
+    random, levels = np.random.default_rng(0), {}
+    for regulator, threshold in thresholds.items():
+        low, high = threshold.range
+        places = random.uniform(-0.25, 1.25, (1, _CASES)).clip(0, 1)
+        levels[regulator] = low * (high / low) ** places
+    return levels
 
 
 def _probabilities(

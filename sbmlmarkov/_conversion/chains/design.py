@@ -1,36 +1,25 @@
 """Deciding each promoter's states and transitions, from its regulation and its settings."""
 
-import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import sympy
 from sympy import Expr
 
 from ..._counting.sizes import Sizes
 from ..._counting.sizing.copies import GeneCount, gene_counts
 from ..._counting.sizing.not_molecules import NEGATIVE
 from ..._counting.sizing.stated_size import stated_size
-from ..._detection.regulation import Output, Regulation, Regulator, Skipped
+from ..._detection.regulation import Regulation, Regulator, Skipped
 from ..._detection.thresholds import Range, thresholds_of
-from ..._network.expressions import Evaluate, evaluator
+from ..._network.expressions import evaluator
 from ..._network.firings import jumping_species
 from ..._network.network import Parameter
-from ..._network.products import product
 from ..options.records import PromoterSettings, settings_error
 from ..selection import Selection
 from .architectures import ArchitectureBuilder, PromoterConstants
 from .calibration import calibrated_subchains, without_empty_states
 from .lattice import Thresholds
-from .subchain import (
-    Blend,
-    JointState,
-    Subchain,
-    UnconvertibleError,
-    check_state_count,
-    joint_states,
-)
+from .subchain import JointState, Subchain, UnconvertibleError, activities_of, check_state_count
 from .switching_rate import SwitchingRate, switching_rates
 
 
@@ -64,15 +53,7 @@ class Design:
         return ranges
 
 
-@dataclass(frozen=True)
-class Designs:
-    """The promoters that could be designed, and the reasons for those that could not."""
-
-    built: tuple[Design, ...]
-    refused: tuple[Skipped, ...]
-
-
-def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
+def design_promoters(selection: Selection, sizes: Sizes) -> tuple[list[Design], list[Skipped]]:
     """Design each gene's chain. One that cannot be built is skipped, unless it has settings."""
     designer, built, refused = _Designer(selection, sizes), [], []
     for original in selection.model.regulations:
@@ -82,7 +63,7 @@ def design_promoters(selection: Selection, sizes: Sizes) -> Designs:
             if selection.settings[original.id] != PromoterSettings():
                 raise settings_error(original.id, str(error)) from None
             refused.append(Skipped(original.producers, str(error), can_force=False))
-    return Designs(tuple(built), tuple(refused))
+    return built, refused
 
 
 class _Designer:
@@ -142,11 +123,7 @@ class _Designer:
             for regulator, threshold in group.items():
                 (low, high), other = threshold.range, ranges.get(regulator, threshold.range)
                 ranges[regulator] = min(low, other[0]), max(high, other[1])
-        joints = joint_states(subchains)
-        activities = tuple(
-            {joint: _activity(output, subchains, joint, self._evaluate) for joint in joints}
-            for output in regulation.outputs
-        )
+        activities = [activities_of(own, subchains, self._evaluate) for own in regulation.outputs]
         return Design(
             original=original,
             regulation=regulation,
@@ -158,28 +135,8 @@ class _Designer:
             gene_count=count,
             ranges=ranges,
             copies=copies,
-            activities=activities,
+            activities=tuple(activities),
         )
 
     def _thresholds(self, regulation: Regulation) -> list[Thresholds]:
         return [thresholds_of(group, self._evaluate, self._in_pilot) for group in regulation.groups]
-
-
-def _activity(
-    output: Output, subchains: Sequence[Subchain], joint: JointState, evaluate: Evaluate
-) -> Expr:
-    """An output's activity in one joint state of the subchains.
-
-    A state inside a ladder takes the lower activity of its two ends, which keeps the tails right.
-    """
-
-    def mixed(blends: Sequence[Blend]) -> Expr:
-        terms = (
-            product(activity, *(share for _, share in parts))
-            for parts in itertools.product(*blends)
-            if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
-        )
-        return sympy.Add(*terms)
-
-    ends = (subchains[g].states[joint[g]].ends for g in output.groups)
-    return min(map(mixed, itertools.product(*ends)), key=lambda activity: abs(evaluate(activity)))

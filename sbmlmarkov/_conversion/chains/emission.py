@@ -16,17 +16,7 @@ from ..._counting.sizes import Sizes
 from ..._detection.regulation import RegulatorKind, regulator_name
 from ..._network.chains import BINDING_TERMS
 from ..._network.expressions import dependence_on, evaluator
-from ..._network.network import (
-    Chain,
-    Compartment,
-    Label,
-    Network,
-    Parameter,
-    Participant,
-    Reaction,
-    Species,
-    claim_id,
-)
+from ..._network.network import Chain, Label, Network, Participant, Reaction, Species, claim_id
 from ..._network.operators import ONE, ZERO, number, symbol
 from ..._network.products import product
 from ..._network.valuation import Valuation
@@ -55,9 +45,7 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
     A rate rule that a gene feeds becomes reactions first, so that its molecules can be counted.
     """
     source, pilot = sizes.added_to(selection.model.network), selection.model.pilot
-    if designs and not source.compartments:
-        cell = Compartment(claim_id("cell", source.taken_ids()), ONE)
-        source = replace(source, compartments=(cell,))
+    source = source.with_a_compartment() if designs else source
     producers = [name for design in designs for name in design.original.producers]
     countable = countable_variables(source, pilot.values, made=[*producers, *selection.abundance])
     model = rules_to_reactions(source, countable - sizes.continuous.keys())
@@ -76,13 +64,12 @@ class _Emitter:
         self.power_laws: set[str] = set()
         self._base = model.network
         self._balances = model.balances
-        self._taken = self._base.taken_ids() | {p.id for d in designs for p in d.parameters}
+        self._parameters = [parameter for design in designs for parameter in design.parameters]
+        self._taken = self._base.taken_ids() | {parameter.id for parameter in self._parameters}
         self._evaluate, self._varies = evaluator(source.initial), dependence_on(source.varying)
-        self._reactions = self._base.reactions_by_id
         self._replaced: dict[str, list[Reaction]] = {}
-        self._rules: dict[str, Expr] = {}
+        self._rules = {rule.variable: rule for rule in self._base.rate_rules}
         self._species: list[Species] = []
-        self._parameters: list[Parameter] = []
         self._transitions: list[Reaction] = []
         self._chains: list[Chain] = []
         for design in designs:
@@ -96,16 +83,12 @@ class _Emitter:
             species=(*base.species, *self._species),
             parameters=(*base.parameters, *self._parameters),
             reactions=(*kept, *self._transitions),
-            rate_rules=tuple(
-                replace(r, expression=self._rules.get(r.variable, r.expression))
-                for r in base.rate_rules
-            ),
+            rate_rules=tuple(self._rules.values()),
             chains=tuple(self._chains),
         )
 
     def _add_promoter(self, design: Design) -> None:
         states = self._add_states(design)
-        self._parameters += design.parameters
         for joint, state in states.items():
             for index, subchain in enumerate(design.subchains):
                 for transition in subchain.transitions:
@@ -158,9 +141,8 @@ class _Emitter:
         identifier = claim_id(f"{state}_to_{suffix}", self._taken)
         label = Label(sbo=BINDING_TERMS.get(transition.kind))
         rate = product(transition.rate, symbol(state))
-        self._transitions.append(
-            Reaction(identifier, tuple(reactants), tuple(products), rate, label=label)
-        )
+        reaction = Reaction(identifier, tuple(reactants), tuple(products), rate, label=label)
+        self._transitions.append(reaction)
         self.kinds[identifier] = "synthesis" if transition.transcribes else transition.kind
         if transition.is_power_law:
             self.power_laws.add(identifier)
@@ -188,7 +170,7 @@ class _Emitter:
 
     def _transcripts(self, design: Design, producer: str) -> list[Participant]:
         """The products that a transcribing transition makes in place of this producer."""
-        reaction = self._reactions.get(self._balances.get(producer, producer))
+        reaction = self._base.reactions_by_id.get(self._balances.get(producer, producer))
         changes = {} if reaction is None else self._base.changes(reaction)
         if not changes or not all(self._evaluate(change) > 0 for change in changes.values()):
             raise SbmlMarkovError(
@@ -204,10 +186,12 @@ class _Emitter:
         """Replace a producer's law by its unregulated remainder and a term per active state."""
         remainder = design.regulation.remainders.get(producer, ZERO)
         rates = list(self._synthesis_rates(design, producer, states))
-        old = self._reactions.get(self._balances.get(producer, producer))
+        old = self._base.reactions_by_id.get(self._balances.get(producer, producer))
         if old is None:  # a rate rule that stays one
             terms = ((-rate if backward else rate) for _, rate, backward in rates)
-            self._rules[producer] = sympy.Add(remainder, *terms)
+            self._rules[producer] = replace(
+                self._rules[producer], expression=sympy.Add(remainder, *terms)
+            )
             return
         is_rule, volume = producer in self._balances, volume_of(self._base, producer)
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]

@@ -37,14 +37,9 @@ class Approximant:
     polynomials: Mapping[float, np.ndarray]  # in level over threshold, by the exponent replaced
 
 
-def axes_of(group: SiteGroup) -> tuple[Regulator, ...]:
-    """The regulators of a site group, in the order of the lattice's coordinates."""
-    return tuple(dict.fromkeys(r for weight in group.weights for r, _ in weight.powers))
-
-
 def bound_counts(group: SiteGroup) -> list[BoundCounts]:
     """The point of each state of a site group, which is its exponent of each regulator."""
-    axes = axes_of(group)
+    axes = group.regulators
     return [
         tuple(round(dict(weight.powers).get(axis, 0.0), 10) for axis in axes)
         for weight in group.weights
@@ -62,7 +57,7 @@ def lattice_of(
     if not approximants:
         states = (LatticeState(w.coefficient, unblended(s)) for s, w in enumerate(group.weights))
         return dict(zip(counts, states, strict=True))
-    fits = [approximants.get(axis) for axis in axes_of(group)]
+    fits = [approximants.get(axis) for axis in group.regulators]
 
     def in_thresholds(point: BoundCounts, sign: int) -> Expr:
         pairs = zip(fits, point, strict=True)

@@ -1,14 +1,17 @@
 """One independent part of a promoter, as a small Markov chain in the source's units."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import sympy
 from sympy import Expr
 
-from ..._detection.regulation import Regulator
+from ..._detection.regulation import Output, Regulator
 from ..._detection.thresholds import Range
+from ..._network.expressions import Evaluate
 from ..._network.operators import ONE
+from ..._network.products import product
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
 from ..options.records import MOST_STATES
@@ -56,9 +59,37 @@ def unblended(state: int) -> tuple[Blend, ...]:
     return (((state, ONE),),)
 
 
+def plain_states(labels: Iterable[str]) -> tuple[State, ...]:
+    """States that each are exactly the site group's state at the same place."""
+    return tuple(State(label, unblended(place)) for place, label in enumerate(labels))
+
+
 def joint_states(subchains: Sequence[Subchain]) -> list[JointState]:
     """Every combination of one state of each subchain: the states of the whole promoter."""
     return list(itertools.product(*(range(len(subchain.states)) for subchain in subchains)))
+
+
+def activities_of(
+    output: Output, subchains: Sequence[Subchain], evaluate: Evaluate
+) -> dict[JointState, Expr]:
+    """An output's activity in each joint state of the subchains.
+
+    A state inside a ladder takes the lower activity of its two ends, which keeps the tails right.
+    """
+
+    def mixed(blends: Sequence[Blend]) -> Expr:
+        terms = (
+            product(activity, *(share for _, share in parts))
+            for parts in itertools.product(*blends)
+            if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
+        )
+        return sympy.Add(*terms)
+
+    def lowest(joint: JointState) -> Expr:
+        ends = (subchains[g].states[joint[g]].ends for g in output.groups)
+        return min(map(mixed, itertools.product(*ends)), key=lambda value: abs(evaluate(value)))
+
+    return {joint: lowest(joint) for joint in joint_states(subchains)}
 
 
 def check_state_count(count: float) -> None:

@@ -9,16 +9,7 @@ from sympy import Expr
 
 from ..._equations.courses import goes_negative
 from ..._network.expressions import dependence_on
-from ..._network.network import (
-    Compartment,
-    Network,
-    Parameter,
-    Participant,
-    Reaction,
-    Rule,
-    Species,
-    claim_id,
-)
+from ..._network.network import Network, Parameter, Participant, Reaction, Rule, Species, claim_id
 from ..._network.operators import ONE, number
 from ..._network.values import initial_values, varying_ids, volume_of
 from ..._support.errors import listing
@@ -40,13 +31,13 @@ def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithB
     """Make each of these variables a species, with one reaction whose rate is its whole rule."""
     if not names:
         return NetworkWithBalances(network, {})
-    taken = network.taken_ids()
-    compartments = network.compartments or (Compartment(claim_id("cell", taken), ONE),)
+    network = network.with_a_compartment()
+    taken, home = network.taken_ids(), network.compartments[0].id
     species = [replace(s, boundary=False) if s.id in names else s for s in network.species]
     for p in network.parameters:
         if p.id in names:
             label = replace(p.label, sbo=None)
-            species.append(Species(p.id, compartments[0].id, p.initial, True, label=label))
+            species.append(Species(p.id, home, p.initial, True, label=label))
     balances = {
         rule.variable: Reaction(
             claim_id(f"{rule.variable}_balance", taken),
@@ -60,7 +51,6 @@ def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithB
     }
     model = replace(
         network,
-        compartments=compartments,
         species=tuple(species),
         parameters=tuple(p for p in network.parameters if p.id not in names),
         reactions=(*(_with_modifiers(r, names) for r in network.reactions), *balances.values()),
