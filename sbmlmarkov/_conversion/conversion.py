@@ -70,12 +70,10 @@ class Conversion:
         pass_on_to(self.counted.firings)
         kinds = {}
         for reaction in network.reactions:
-            uses = {bool(change.is_negative) for change in network.changes(reaction).values()}
-            kind = (
-                "conversion" if len(uses) != 1 else "degradation" if True in uses else "production"
-            )
-            kinds[reaction.id] = known.get(reaction.id, kind)
-        return kinds
+            changes = network.changes(reaction).values()
+            own = {"degradation" if change.is_negative else "production" for change in changes}
+            kinds[reaction.id] = own.pop() if len(own) == 1 else "conversion"
+        return {name: known.get(name, kind) for name, kind in kinds.items()}
 
     def check_overrides(self, overrides: Mapping[str, float]) -> None:
         """Refuse overrides that need a new conversion, and warn of those that spoil a curve.

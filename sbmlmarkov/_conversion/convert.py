@@ -22,7 +22,7 @@ from .._support.errors import UnsupportedSbmlError, listing
 from .chains.design import design_promoters
 from .chains.emission import EmittedNetwork, emit_promoters
 from .conversion import Conversion
-from .messages import negative_regulator_warnings, promoter_assumptions, promoter_warnings
+from .messages import promoter_assumptions, promoter_warnings
 from .options.records import Options
 from .pacing.pace import PacedDesign, pace_promoters
 from .promoter import public_promoter
@@ -77,9 +77,8 @@ def _checked_conversion(
         raise _not_mass_action(laws, options)
     general = {owners[name] for name in identifiers(*laws.values()) if name in owners}
     regulations = tuple(design.original for design in designs)
-    curves = read_curves(
-        model.network, counted, regulations, network_pair(model.valuation, counted)
-    )
+    networks = network_pair(model.valuation, counted)
+    curves = read_curves(model.network, counted, regulations, networks)
     samples = {design.original.id: sample_levels(design, model) for design in designs}
     promoters = tuple(
         public_promoter(gene, curves[name], samples[name], general)
@@ -101,7 +100,6 @@ def _checked_conversion(
         rounding_notes=whole_count_notes(started),
         warnings=(
             *promoter_warnings(promoters, designs, refused, selection),
-            *negative_regulator_warnings(designs, model.pilot),
             *scarcity_warnings(counted, model.pilot),
             *counted.expansion.warnings(options.tolerance, counted.sizes.system_size),
         ),

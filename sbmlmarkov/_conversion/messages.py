@@ -53,7 +53,7 @@ def promoter_warnings(
     refused: Sequence[Skipped],
     selection: Selection,
 ) -> list[str]:
-    """Warn of refused promoters, missed tolerances and burst sizes, and a failed pilot run."""
+    """Warn of refused promoters, missed targets, a failed pilot run and negative regulators."""
     options, pilot = selection.options, selection.model.pilot
     wants_bursts = {design.original.id for design in designs if design.switching.burst_size}
     inexact = [p for p in promoters if p.calibrated and p.curve_error > options.tolerance]
@@ -72,28 +72,24 @@ def promoter_warnings(
             f"The pilot run of the source model stopped early ({pilot.failure.rstrip('.')}), so "
             "the default switching rates, system size and fitted ranges rest on little. Check them."
         )
+    if negative := _negative_regulators(designs, pilot):
+        warnings.append(
+            f"The source's solution takes these regulators below zero: {listing(negative)}. "
+            "Nothing binds at a negative level, so there a promoter does not stand for the "
+            f"source's term. {option('skip')} leaves a term as it is."
+        )
     return warnings
 
 
-def negative_regulator_warnings(designs: Sequence[Design], pilot: Pilot) -> list[str]:
-    """Warn of regulators that go below zero in the pilot run, where nothing can bind them."""
-    in_pilot = evaluator(pilot.values)
-    negative = {
-        f"{regulator_name(regulator)} in {design.original.id} (to {np.nanmin(level):.2g})": None
-        for design in designs
-        for group in design.regulation.groups
-        for weight in group.weights
-        for regulator, exponent in weight.powers
-        if (
-            exponent % 2
-            or (regulator.kind is RegulatorKind.SPECIES and design.scheme == "elementary")
-        )
-        and goes_negative(level := in_pilot(regulator.expression))
-    }
-    if not negative:
-        return []
-    return [
-        f"The source's solution takes these regulators below zero: {listing(negative)}. Nothing "
-        "binds at a negative level, so there a promoter does not stand for the source's term. "
-        f"{option('skip')} leaves a term as it is."
-    ]
+def _negative_regulators(designs: Sequence[Design], pilot: Pilot) -> list[str]:
+    """The regulators that go below zero in the pilot run, where nothing can bind them."""
+    in_pilot, found = evaluator(pilot.values), []
+    for design in designs:
+        weights = (weight for group in design.regulation.groups for weight in group.weights)
+        for regulator, exponent in (power for weight in weights for power in weight.powers):
+            is_stepwise = regulator.kind is RegulatorKind.SPECIES and design.scheme == "elementary"
+            level = in_pilot(regulator.expression)
+            if (exponent % 2 or is_stepwise) and goes_negative(level):
+                name = regulator_name(regulator)
+                found.append(f"{name} in {design.original.id} (to {np.nanmin(level):.2g})")
+    return list(dict.fromkeys(found))

@@ -151,10 +151,8 @@ class Promoter:
         for origin, target, rate in self._curve.transitions:
             formulas.setdefault((origin, target), []).append(str(rate))
         for (origin, target), terms in formulas.items():
-            rate = float(rates[origin, target])
-            graph.add_edge(
-                self.states[origin], self.states[target], rate=rate, formula=" + ".join(terms)
-            )
+            rate, formula = float(rates[origin, target]), " + ".join(terms)
+            graph.add_edge(self.states[origin], self.states[target], rate=rate, formula=formula)
         return graph
 
     def to_dict(self) -> dict[str, Any]:

@@ -164,11 +164,8 @@ def _unregulated_genes(
         if settings.convert and not forcible.isdisjoint(producers):
             continue
         if len(producers) > 1:
-            raise settings_error(
-                name,
-                f"several reactions make {name}. Name the one that is its "
-                f"transcription: {listing(producers)}.",
-            )
+            remedy = f"Name the one that is its transcription: {listing(producers)}."
+            raise settings_error(name, f"several reactions make {name}. {remedy}")
         gene = producers[0]
         law = laws[gene]
         parts = signs.split(law) or signs.split_relaxation(law)

@@ -17,13 +17,7 @@ from .notes import notes_on
 from .reactions.directions import split_directions
 from .reactions.enzymes import Expansion, expand_enzymes
 from .reactions.propensities import propensity_notes, with_propensities
-from .reactions.rate_rules import (
-    NetworkWithBalances,
-    countable_variables,
-    rules_to_reactions,
-    with_rate_rules,
-    with_transfers,
-)
+from .reactions.rate_rules import NetworkWithBalances, count_rules, with_rate_rules, with_transfers
 from .reactions.signs import Signs
 from .scaling import in_molecules, kept_concentrations, species_scales
 from .sizes import Sizes
@@ -44,8 +38,7 @@ class CountedNetwork:
 
 def source_in_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
     """The source in molecule counts, with its own rate laws as propensities."""
-    countable = countable_variables(network, pilot.values) - sizes.continuous.keys()
-    return count_molecules(rules_to_reactions(sizes.added_to(network), countable), sizes, pilot)
+    return count_molecules(count_rules(network, sizes, pilot), sizes, pilot)
 
 
 def count_molecules(

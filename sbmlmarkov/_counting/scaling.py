@@ -75,17 +75,13 @@ def in_molecules(
         changed = network.changes(reaction) if sizes.own else {}
         size = sizes.symbol_of(next(iter(changed), ""))
 
-        def scale_side(parts: tuple[Participant, ...]) -> tuple[Participant, ...]:
-            return tuple(
-                Participant(p.species, p.stoichiometry * sizes.symbol_of(p.species) / size)
-                if p.species in changed
-                else p
-                for p in parts
-            )
+        def scale(part: Participant) -> Participant:
+            count = part.stoichiometry * sizes.symbol_of(part.species) / size
+            return Participant(part.species, count) if part.species in changed else part
 
         if any(sizes.symbol_of(name) != size for name in changed):
-            reactants, products = scale_side(reaction.reactants), scale_side(reaction.products)
-            reaction = replace(reaction, reactants=reactants, products=products)
+            reactants, products = map(scale, reaction.reactants), map(scale, reaction.products)
+            reaction = replace(reaction, reactants=tuple(reactants), products=tuple(products))
         if size == 1:
             return reaction
         propensity = None if reaction.propensity is None else size * reaction.propensity

@@ -7,11 +7,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr
 
-from ..._counting.reactions.rate_rules import (
-    NetworkWithBalances,
-    countable_variables,
-    rules_to_reactions,
-)
+from ..._counting.reactions.rate_rules import NetworkWithBalances, count_rules
 from ..._counting.sizes import Sizes
 from ..._detection.regulation import RegulatorKind, regulator_name
 from ..._network.chains import BINDING_TERMS
@@ -44,11 +40,9 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
 
     A rate rule that a gene feeds becomes reactions first, so that its molecules can be counted.
     """
-    source, pilot = sizes.added_to(selection.model.network), selection.model.pilot
-    source = source.with_a_compartment() if designs else source
+    source = selection.model.network.with_a_compartment() if designs else selection.model.network
     producers = [name for design in designs for name in design.original.producers]
-    countable = countable_variables(source, pilot.values, made=[*producers, *selection.abundance])
-    model = rules_to_reactions(source, countable - sizes.continuous.keys())
+    model = count_rules(source, sizes, selection.model.pilot, [*producers, *selection.abundance])
     emitter = _Emitter(model, designs, selection.model.valuation)
     network, power_laws = emitter.network(), frozenset(emitter.power_laws)
     return EmittedNetwork(replace(model, network=network), emitter.kinds, power_laws)

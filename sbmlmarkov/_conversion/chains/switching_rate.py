@@ -22,8 +22,7 @@ class SwitchingRate:
     is_default: bool  # whether the user left the rate open
     burst_size: float | None  # the burst size that the user asked for, if any
     turnover: float  # the highest turnover rate among its products
-    product: str  # the main product
-    product_turnover: float
+    product_turnover: float  # that of its main product
     parameter: str = ""  # its id in the network; empty if the settings state every rate
 
 
@@ -66,7 +65,6 @@ def switching_rates(selection: Selection) -> dict[str, SwitchingRate]:
             is_default=not is_set,
             burst_size=burst_size,
             turnover=turnover,
-            product=regulation.main_product,
             product_turnover=turnovers[regulation.main_product] or turnover,
         )
     return rates

@@ -171,12 +171,11 @@ class _PromoterPacer:
     def _usual_noise(self, producer: str) -> float:
         """The noise of a half-on gene with this gene's mean, or one molecule if that is more."""
         turnover = self._switching.turnover
-        rates = [abs(self._noise.mean_rate(producer))]
         made = {n: abs(by) for n, by in self._yields[producer].items() if by and n in self._amounts}
         # What else makes the product dilutes this promoter's noise.
         steady = (max(self._amounts[n], 1 / self._sizes.of(n)) / by for n, by in made.items())
-        rates.append(turnover * min(steady, default=0.0))
-        return 2 * _USUAL_NOISE * max(rates) ** 2 / turnover
+        rate = max(abs(self._noise.mean_rate(producer)), turnover * min(steady, default=0.0))
+        return 2 * _USUAL_NOISE * rate**2 / turnover
 
     def _lower_noise_to(self, producer: str, target: float) -> bool:
         """Speed up the cheapest links to meet a target noise, and return whether any changed."""
@@ -209,7 +208,7 @@ class _PromoterPacer:
 
     def _main_noise(self, turnover: float = 0.0) -> float:
         """The noise in the main product's synthesis, for one copy with the gene's whole rate."""
-        name = self._switching.product
+        name = self._design.original.main_product
         deviations = (
             abs(made[name]) * math.sqrt(max(self._mean_noise(producer, turnover), 0.0))
             for producer, made in self._yields.items()
@@ -222,7 +221,7 @@ class _PromoterPacer:
 
     def _bursts(self) -> Bursts:
         """The main product's mean count, bursts and added CV at the present speeds."""
-        design, name = self._design, self._switching.product
+        design, name = self._design, self._design.original.main_product
         turnover = self._switching.product_turnover
         yields = {producer: made[name] for producer, made in self._yields.items() if name in made}
         # The copies share the source's rate, but each has the rates that a chain states.

@@ -86,12 +86,9 @@ def expand_enzymes(
     The network must be in counts already.
     """
     expander = _Expander(network, scales, pilot, tolerance)
-    transitions = transition_ids(network)
-    reactions = [
-        new
-        for old in network.reactions
-        for new in ([old] if old.id in transitions else expander.expand(old))
-    ]
+    transitions, reactions = transition_ids(network), []
+    for old in network.reactions:
+        reactions += [old] if old.id in transitions else expander.expand(old)
     expanded = replace(
         network,
         species=(*network.species, *expander.species),
@@ -198,9 +195,8 @@ class _Expander:
         coefficients = dict(cycle.term.denominator)
         ligands = sorted(filter(None, coefficients), key=lambda name: name != cycle.ligand)
         states = {"": self._add_state(f"E_{reaction.id}", reaction_id, "", ligands[0])}
-        states |= {
-            n: self._add_state(f"{states['']}_{n}", reaction_id, n, ligands[0]) for n in ligands
-        }
+        for name in ligands:
+            states[name] = self._add_state(f"{states['']}_{name}", reaction_id, name, ligands[0])
         turnover = product(cycle.term.constant, over=coefficients[cycle.ligand])
         off = self._add_unbinding_rate(states[""], cycle, reaction_id)
 
@@ -233,9 +229,8 @@ class _Expander:
             rate=product(reaction.rate, symbol(working), over=coefficients[cycle.ligand]),
         )
         held = self._held_share(cycle) if substrate else 0.0
-        self.enzymes.append(
-            Enzyme(reaction_id, reaction.id, tuple(states.values()), kinds, substrate, held)
-        )
+        enzyme = Enzyme(reaction_id, reaction.id, tuple(states.values()), kinds, substrate, held)
+        self.enzymes.append(enzyme)
         return [*steps, catalysis]
 
     def _add_state(self, wanted: str, reaction_id: str, ligand: str, neighbour: str) -> str:

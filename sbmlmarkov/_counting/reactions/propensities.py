@@ -39,9 +39,8 @@ def with_propensities(
         or writer.with_guards(reaction)
         for reaction in network.reactions
     )
-    return replace(
-        network, reactions=reactions, parameters=(*network.parameters, *writer.constants)
-    )
+    parameters = (*network.parameters, *writer.constants)
+    return replace(network, reactions=reactions, parameters=parameters)
 
 
 def propensity_notes(network: Network) -> list[str]:
@@ -94,9 +93,8 @@ class _PropensityWriter:
         constants, orders, is_paired = monomial
         changes = self._network.changes(reaction)
         for name, change in changes.items():
-            if self._may_consume(change) and not (
-                change.is_Integer and orders.get(name, 0) + change >= 0
-            ):
+            is_covered = change.is_Integer and orders.get(name, 0) + change >= 0
+            if self._may_consume(change) and not is_covered:
                 return None
 
         constant = self._constant_parameter(product(*constants), reaction)
@@ -153,9 +151,8 @@ class _PropensityWriter:
         return self._names[key]
 
     def _may_consume(self, change: Expr) -> bool:
-        return not (change.is_Number and change >= 0) and (
-            self._varies(change) or not self._evaluate(change) >= 0
-        )
+        is_gain = change.is_Number and change >= 0
+        return not is_gain and (self._varies(change) or not self._evaluate(change) >= 0)
 
     def _monomial(self, law: Expr) -> tuple[list[Expr], dict[str, int], bool] | None:
         """Read a law as its constant factors, each species' order, and whether it says X (X - 1).

@@ -8,12 +8,14 @@ import sympy
 from sympy import Expr
 
 from ..._equations.courses import goes_negative
+from ..._equations.pilot import Pilot
 from ..._network.expressions import dependence_on
 from ..._network.network import Network, Parameter, Participant, Reaction, Rule, Species, claim_id
 from ..._network.operators import ONE, number
 from ..._network.values import initial_values, varying_ids, volume_of
 from ..._support.errors import listing
 from ..._support.graphs import reachable
+from ..sizes import Sizes
 from .shared_terms import shared_terms
 
 
@@ -25,6 +27,14 @@ class NetworkWithBalances:
     balances: Mapping[str, str]  # by variable: the reaction that stands for its rate rule
     notes: tuple[str, ...] = ()
     transfers: tuple[str, ...] = ()  # the reactions that stand for terms of several rules
+
+
+def count_rules(
+    network: Network, sizes: Sizes, pilot: Pilot, made: Iterable[str] = ()
+) -> NetworkWithBalances:
+    """The network with its sizes as parameters, and its counted rate rules as reactions."""
+    countable = countable_variables(network, pilot.values, made=made) - sizes.continuous.keys()
+    return rules_to_reactions(sizes.added_to(network), countable)
 
 
 def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithBalances:

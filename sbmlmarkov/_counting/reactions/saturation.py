@@ -29,8 +29,6 @@ class SaturatingTerm:
 class _OtherFormError(Exception):
     """The law is not a sum of saturating terms."""
 
-    pass
-
 
 def saturating_terms(
     law: Expr, amounts: Collection[str], varies: Callable[[Expr], bool], evaluate: Evaluate

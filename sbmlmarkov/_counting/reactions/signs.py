@@ -96,12 +96,9 @@ class Signs:
     def _signed_ids(self, network: Network, courses: Mapping[str, Any]) -> set[str]:
         """The ids that may be negative: at the start, by a rate rule, or after an event."""
         signed = {name for name, value in self._values.items() if value < 0}
-        for rule in network.rate_rules:
-            if rule.variable in courses:
-                if goes_negative(courses[rule.variable]):
-                    signed.add(rule.variable)
-            elif rule.variable not in self._species:
-                signed.add(rule.variable)
+        for name in (rule.variable for rule in network.rate_rules):
+            if goes_negative(courses[name]) if name in courses else name not in self._species:
+                signed.add(name)
         signed.difference_update(compartment.id for compartment in network.compartments)
         # What events assign may read what they assign, so go on until nothing is added.
         assigned = [

@@ -60,9 +60,8 @@ def apply_abundance(
         def rescale(own: float) -> float:
             return size if own == old else significant(own * ratio, 4)
 
-        origin = (
-            f"That gives {name} a mean of {abundance[name]:g} molecules ({option('abundance')})."
-        )
+        count = abundance[name]
+        origin = f"That gives {name} a mean of {count:g} molecules ({option('abundance')})."
         sizes = replace(sizes, system_size=rescale(sizes.system_size), origin=origin)
         by_group = list(map(rescale, by_group))
     if any(size != by_group[index] for index, (_, size) in fixed.items()):

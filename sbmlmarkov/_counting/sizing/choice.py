@@ -214,11 +214,10 @@ def _with_system_size(sizes: Sizes, size: float) -> Sizes:
     """The sizes with a new system size, and the reason for the change added to its origin."""
     if size == sizes.system_size:
         return sizes
-    why = (
-        "raised, so that scarce species and the behaviour survive"
-        if size > sizes.system_size
-        else "lowered, so that a run is affordable"
-    )
+    if size > sizes.system_size:
+        why = "raised, so that scarce species and the behaviour survive"
+    else:
+        why = "lowered, so that a run is affordable"
     origin = f"{sizes.origin} From {sizes.system_size:.3g} it was then {why}."
     return replace(sizes, system_size=size, origin=origin)
 

@@ -69,10 +69,8 @@ def _starts_and_peaks(
 
 
 def _substance_unit(network: Network, name: str) -> tuple[UnitFactor, ...]:
-    species = network.species_by_id.get(name)
-    if species is None:
-        return network.units.factors(network.quantities[name].units)
-    return network.units.factors(species.units or network.units.substance)
+    default = network.units.substance if name in network.species_by_id else ""
+    return network.units.factors(network.quantities[name].units or default)
 
 
 def _magnitude(unit: tuple[UnitFactor, ...], bases: dict[tuple[str, int], float]) -> float | None:
