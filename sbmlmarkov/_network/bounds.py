@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
 from itertools import product
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul
 
 from .expressions import as_fraction, children, dependence_on
 from .operators import (
@@ -49,7 +48,7 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
         return bounds(node if is_condition(node) else call("neq", node, ZERO))
 
     def product_bounds(factors: list[Expr]) -> Bounds:
-        fixed = sympy.Mul(*(factor for factor in factors if not varies(factor)))
+        fixed = Mul(*(factor for factor in factors if not varies(factor)))
         return reduce(_multiply, map(bounds, filter(varies, factors)), (fixed, fixed))
 
     @cache
@@ -58,7 +57,7 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
             return node, node
         if node.is_Symbol:
             return ranges[node.name]
-        above, below = as_fraction(sympy.Mul.make_args(node))
+        above, below = as_fraction(Mul.make_args(node))
         if below:
             return _divide(product_bounds(above), product_bounds(below))
         if node.is_Mul:
@@ -74,7 +73,7 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
         operands = list(map(bounds, children(node)))
         if node.is_Add:
             lows, highs = zip(*operands, strict=True)
-            return sympy.Add(*lows), sympy.Add(*highs)
+            return Add(*lows), Add(*highs)
         if node.is_Pow:
             return _power(*operands)
         if node.name in RELATIONS:

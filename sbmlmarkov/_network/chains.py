@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Mul
 
 from .expressions import substitute
 from .network import Network
@@ -40,11 +39,11 @@ def chain_transitions(network: Network) -> dict[str, list[Transition]]:
 
 def _for_one_copy(rate: Expr, state: str) -> Expr:
     """The rate with the count of the origin `state` set to 1, and its other factors as written."""
-    others = [factor for factor in sympy.Mul.make_args(rate) if factor != symbol(state)]
+    others = [factor for factor in Mul.make_args(rate) if factor != symbol(state)]
     if len(others) == 1 and others[0] != rate:
         return others[0]
     if rate.is_Mul and len(others) < len(rate.args):
-        return sympy.Mul(*others, evaluate=False)
+        return Mul(*others, evaluate=False)
     return substitute(rate, {state: ONE})
 
 

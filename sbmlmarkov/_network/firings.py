@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Rational
 
 from .expressions import children
 from .network import Network, Participant, Reaction
@@ -88,7 +87,7 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
 
 def _as_decimal(change: Expr) -> Expr:
     """A float as the exact decimal that was written, so that 0.3 and 0.7 add up to 1."""
-    return sympy.Rational(repr(float(change))) if change.is_Float else change
+    return Rational(repr(float(change))) if change.is_Float else change
 
 
 def _fractional_part(total: Expr) -> Expr:

@@ -2,8 +2,7 @@
 
 import math
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Mul
 
 from .expressions import as_fraction, constant_value
 from .operators import TIME, Call
@@ -34,7 +33,7 @@ def _text_and_rank(node: Expr) -> tuple[str, int]:
         terms = sorted((_text(term, _SUM) for term in node.args), key=lambda t: t.startswith("-"))
         rest = (f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms[1:])
         return terms[0] + "".join(rest), _SUM
-    above, below = as_fraction(sympy.Mul.make_args(node))
+    above, below = as_fraction(Mul.make_args(node))
     if node.is_Mul or below:
         return _quotient(above, below)
     if node.is_Pow:

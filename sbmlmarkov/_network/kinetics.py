@@ -6,8 +6,7 @@ The convention: `2 X -> Y` with constant `c` has the propensity `c X (X - 1)`, w
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Mul
 
 from .expressions import dependence_on
 from .network import Network, Reaction
@@ -40,14 +39,14 @@ def mass_action_reader(network: Network) -> Callable[[Reaction], MassAction | No
         order = sum(orders.values())
         if reaction.jump_rate == 0:
             return MassAction(reaction.jump_rate, order)
-        factors = sympy.Mul.make_args(reaction.jump_rate)
+        factors = Mul.make_args(reaction.jump_rate)
         if order > len(factors):
             return None
         wanted = {factor for name, n in orders.items() for factor in falling_factors(name, n)}
         rest = [factor for factor in factors if factor not in wanted]
         if len(rest) + order != len(factors) or any(map(varies, rest)):
             return None
-        return MassAction(sympy.Mul(*rest, evaluate=False), order)
+        return MassAction(Mul(*rest, evaluate=False), order)
 
     return read
 
@@ -55,7 +54,7 @@ def mass_action_reader(network: Network) -> Callable[[Reaction], MassAction | No
 def is_monomial(law: Expr, species: str) -> bool:
     """Whether the law reads the species only as a factor with a whole, positive power."""
     reads, count = dependence_on([species]), symbol(species)
-    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(law) if reads(factor))
+    powers = (factor.as_base_exp() for factor in Mul.make_args(law) if reads(factor))
     return all(base == count and order.is_Integer and order > 0 for base, order in powers)
 
 

@@ -7,8 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul, Rational
 
 from ..._counting.sizes import Sizes
 from ..._detection.regulation import (
@@ -283,7 +282,7 @@ def _identical_sites(
                 powers.append((cap[0], float(m)))
             weights.append(Weight(coefficient, tuple(powers)))
             if binding.activity == "proportional":
-                occupancy.append(sympy.Rational(k - m, n))
+                occupancy.append(Rational(k - m, n))
             else:
                 occupancy.append(number(k - m >= binding.threshold))
     return SiteGroup(tuple(weights)), occupancy
@@ -292,11 +291,11 @@ def _identical_sites(
 def _gate_output(table: Mapping[tuple[int, ...], Expr], shares: Sequence[Expr]) -> Expr:
     """The truth table's value, interpolated linearly in each input that is partly bound."""
     terms = (
-        sympy.Mul(value, *(x if bound else 1 - x for bound, x in zip(row, shares, strict=True)))
+        Mul(value, *(x if bound else 1 - x for bound, x in zip(row, shares, strict=True)))
         for row, value in table.items()
         if value != 0
     )
-    return sympy.Add(*terms)
+    return Add(*terms)
 
 
 def _effect_in_table(table: Mapping[tuple[int, ...], Expr], place: int) -> str:

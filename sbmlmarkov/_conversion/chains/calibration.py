@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul
 
 from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, regulator_name
 from ..._network.expressions import Evaluate, identifiers
@@ -111,14 +110,12 @@ def _heat_bath_subchain(group: SiteGroup, rate: Expr) -> Subchain:
     """
     check_state_count(len(group.weights))
     axes = group.regulators
-    weights = [
-        sympy.Mul(w.coefficient, *itertools.starmap(level_power, w.powers)) for w in group.weights
-    ]
+    weights = [Mul(w.coefficient, *itertools.starmap(level_power, w.powers)) for w in group.weights]
     if any(axis.kind is RegulatorKind.EXPONENTIAL for axis in axes):
         # In this form an exponential that overflows gives 0 or 1, and never NaN.
-        shares = [power(sympy.Add(*(other / own for other in weights)), -ONE) for own in weights]
+        shares = [power(Add(*(other / own for other in weights)), -ONE) for own in weights]
     else:
-        shares = [own / sympy.Add(*weights) for own in weights]
+        shares = [own / Add(*weights) for own in weights]
     states = plain_states(state_label(point, axes) for point in bound_counts(group))
     transitions = tuple(
         SubchainTransition(origin, target, 2 * rate * shares[target], "switching")

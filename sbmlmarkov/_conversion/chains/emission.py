@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul, Rational
 
 from ..._counting.reactions.rate_rules import NetworkWithBalances, count_rules
 from ..._counting.sizes import Sizes
@@ -184,7 +183,7 @@ class _Emitter:
         if old is None:  # a rate rule that stays one
             terms = ((-rate if backward else rate) for _, rate, backward in rates)
             self._rules[producer] = replace(
-                self._rules[producer], expression=sympy.Add(remainder, *terms)
+                self._rules[producer], expression=Add(remainder, *terms)
             )
             return
         is_rule, volume = producer in self._balances, volume_of(self._base, producer)
@@ -214,15 +213,15 @@ class _Emitter:
         pairs = zip(design.regulation.outputs, design.activities, strict=True)
         outputs = [(output, own) for output, own in pairs if output.producer == producer]
         # The copies share the source's rate, but each has the rates that a chain states.
-        share = ONE if design.settings.chain else sympy.Rational(1, design.copies)
+        share = ONE if design.settings.chain else Rational(1, design.copies)
         for joint, state in states.items():
             merged: dict[tuple[Expr, bool], list[Expr]] = {}
             for output, activities in outputs:
                 if (activity := activities[joint]) != 0:
-                    factors = sympy.Mul.make_args(output.prefactor)
+                    factors = Mul.make_args(output.prefactor)
                     varying = product(*filter(self._varies, factors))
                     constant = product(activity, *itertools.filterfalse(self._varies, factors))
                     merged.setdefault((varying, output.backward), []).append(constant)
             for (varying, backward), constants in merged.items():
-                rate = product(share, sympy.Add(*constants), varying, symbol(state))
+                rate = product(share, Add(*constants), varying, symbol(state))
                 yield state, rate, backward

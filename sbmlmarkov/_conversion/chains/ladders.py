@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-import sympy
-from sympy import Expr
+from sympy import Add, Expr
 
 from ..._detection.regulation import Regulator, RegulatorKind, regulator_name
 from ..._detection.thresholds import Range, balance_point
@@ -166,7 +165,7 @@ class LadderBuilder:
         (regulator, count), *others = bound
         is_single = count == 1 and not others
         if is_single and regulator.kind is RegulatorKind.POOL:
-            levels = list(sympy.Add.make_args(regulator.expression))
+            levels = list(Add.make_args(regulator.expression))
         else:
             levels = [product(*(level_power(*pair) for pair in bound))]
         low, high = order[link.lower], order[link.upper]

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul
 
 from ..._detection.regulation import Regulator, SiteGroup
 from ..._detection.thresholds import Threshold
@@ -61,7 +60,7 @@ def lattice_of(
 
     def in_thresholds(point: BoundCounts, sign: int) -> Expr:
         pairs = zip(fits, point, strict=True)
-        return sympy.Mul(
+        return Mul(
             *(constant_power(f.threshold.expression, sign * n, evaluate) for f, n in pairs if f)
         )
 
@@ -75,7 +74,7 @@ def lattice_of(
 
     nodes = {}
     for point, blend in parts.items():
-        total = sympy.Add(*(part for _, part in blend))
+        total = Add(*(part for _, part in blend))
         shares = tuple((s, part / total if len(blend) > 1 else ONE) for s, part in blend)
         nodes[point] = LatticeState(total * in_thresholds(point, -1), (shares,))
     return nodes

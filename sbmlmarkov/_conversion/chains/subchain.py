@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr
 
 from ..._detection.regulation import Output, Regulator
 from ..._detection.thresholds import Range
@@ -83,7 +82,7 @@ def activities_of(
             for parts in itertools.product(*blends)
             if (activity := output.activities.get(tuple(s for s, _ in parts))) is not None
         )
-        return sympy.Add(*terms)
+        return Add(*terms)
 
     def lowest(joint: JointState) -> Expr:
         ends = (subchains[g].states[joint[g]].ends for g in output.groups)

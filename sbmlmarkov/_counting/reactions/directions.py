@@ -3,8 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Mul
 
 from ..._network.chains import transition_ids
 from ..._network.expressions import identifiers
@@ -105,7 +104,7 @@ def _reactions_by_term(
 
 def _separate_terms(rate: Expr, signs: Signs) -> list[Expr]:
     """A rate multiplied out into terms if none can be negative, and otherwise the whole rate."""
-    sums = [factor for factor in sympy.Mul.make_args(rate) if factor.is_Add]
+    sums = [factor for factor in Mul.make_args(rate) if factor.is_Add]
     if len(sums) == 1 and signs.varies(sums[0]):
         terms = [term * (rate / sums[0]) for term in sums[0].args]
         if all(map(signs.is_never_negative, terms)):

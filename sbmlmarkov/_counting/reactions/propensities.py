@@ -3,8 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-import sympy
-from sympy import Expr
+from sympy import Expr, Float, Integer, Mul
 
 from ..._network.bounds import bounder
 from ..._network.chains import chain_of_states
@@ -23,7 +22,7 @@ from ..._network.values import rule_inliner, varying_ids, volume_of
 from ..notes import notes_on
 
 _HIGHEST_ORDER = 10
-_LARGE = sympy.Float(1e15)  # no count is larger
+_LARGE = Float(1e15)  # no count is larger
 
 
 def with_propensities(
@@ -130,7 +129,7 @@ class _PropensityWriter:
                 factors.append(call("piecewise", ONE, conditions[-1], ZERO))
         if not conditions:
             return reaction
-        propensity = sympy.Mul(reaction.jump_rate, *factors)
+        propensity = Mul(reaction.jump_rate, *factors)
         # Only where need be, as libRoadRunner fails to compile some laws inside a piecewise.
         if not is_finite:
             condition = conditions[0] if len(conditions) == 1 else call("and", *conditions)
@@ -159,7 +158,7 @@ class _PropensityWriter:
 
         The result is None for a law that is not mass action.
         """
-        factors = sympy.Mul.make_args(law)
+        factors = Mul.make_args(law)
         constants: list[Expr] = []
         fixed_species: list[Expr] = []
         orders: dict[str, int] = {}
@@ -223,7 +222,7 @@ def _with_law_as_reactants(
 ) -> Reaction:
     """List the law's species as reactants, and as products whatever keeps the net change."""
     listed = dict.fromkeys(p.species for p in (*reaction.reactants, *reaction.products))
-    before = {name: sympy.Integer(orders[name]) for name in (*listed, *orders) if name in orders}
+    before = {name: Integer(orders[name]) for name in (*listed, *orders) if name in orders}
     after = {p.species: p.stoichiometry for p in reaction.products}
     for name in (*listed, *orders):
         if name in changes or name in orders:

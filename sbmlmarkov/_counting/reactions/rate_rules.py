@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr
 
 from ..._equations.courses import goes_negative
 from ..._equations.pilot import Pilot
@@ -158,7 +157,7 @@ def with_rate_rules(network: Network, names: Collection[str]) -> Network:
             reactions.append(reaction)
     if not terms:
         return network
-    rules = (Rule(name, sympy.Add(*own) / volume_of(network, name)) for name, own in terms.items())
+    rules = (Rule(name, Add(*own) / volume_of(network, name)) for name, own in terms.items())
     return replace(
         network,
         reactions=tuple(_with_modifiers(reaction, terms) for reaction in reactions),

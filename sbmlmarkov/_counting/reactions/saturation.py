@@ -5,8 +5,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-import sympy
-from sympy import Expr
+from sympy import Add, Expr
 
 from ..._network.expressions import Evaluate
 from ..._network.operators import ONE
@@ -81,4 +80,4 @@ def _collect_like_terms(terms: list[SaturatingTerm]) -> list[SaturatingTerm]:
     alike: dict[tuple[tuple[str, ...], LinearDenominator], list[Expr]] = {}
     for term in terms:
         alike.setdefault((term.species, term.denominator), []).append(term.constant)
-    return [SaturatingTerm(sympy.Add(*constants), *key) for key, constants in alike.items()]
+    return [SaturatingTerm(Add(*constants), *key) for key, constants in alike.items()]

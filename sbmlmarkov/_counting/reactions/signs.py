@@ -4,8 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import sympy
-from sympy import Expr
+from sympy import Add, Expr, Mul
 
 from ..._equations.courses import goes_negative
 from ..._network.expressions import (
@@ -69,7 +68,7 @@ class Signs:
 
     def split_relaxation(self, law: Expr) -> ForwardReverse | None:
         """Split a law `k (target - X)`, which `split` takes for what is left of a total."""
-        varying = [factor for factor in sympy.Mul.make_args(law) if self.varies(factor)]
+        varying = [factor for factor in Mul.make_args(law) if self.varies(factor)]
         if len(varying) != 1 or not self._is_remainder(varying[0]):
             return None
         parts, constant = self._split_sum(varying[0]), law / varying[0]
@@ -177,7 +176,7 @@ class Signs:
             return law, ZERO
         if sum(1 for gain, _ in differences if gain != 0) > 1:
             return None
-        forward, reverse = sympy.Mul(*plain), ZERO
+        forward, reverse = Mul(*plain), ZERO
         for gain, loss in differences:
             forward, reverse = forward * gain + reverse * loss, forward * loss + reverse * gain
         return forward, reverse
@@ -198,13 +197,13 @@ class Signs:
         """The terms of a sum, with `X on(t) - X off(t)` as `X (on(t) - off(t))`."""
         alike: dict[Expr, list[tuple[Expr, Expr]]] = {}
         for term in law.args:
-            factors = sympy.Mul.make_args(term)
-            molecules = sympy.Mul(*filter(self._reads_molecules, factors))
-            rest = sympy.Mul(*(factor for factor in factors if not self._reads_molecules(factor)))
+            factors = Mul.make_args(term)
+            molecules = Mul(*filter(self._reads_molecules, factors))
+            rest = Mul(*(factor for factor in factors if not self._reads_molecules(factor)))
             alike.setdefault(molecules, []).append((term, rest))
         terms = []
         for molecules, pairs in alike.items():
-            inputs = sympy.Add(*(rest for _, rest in pairs))
+            inputs = Add(*(rest for _, rest in pairs))
             signs = {rest.could_extract_minus_sign() for _, rest in pairs}
             if len(signs) > 1 and self.varies(inputs):
                 terms.append(molecules * inputs)
@@ -219,8 +218,8 @@ class Signs:
         unknown = [term for term in terms if self.split(term) is None]
         losses = [loss for _, loss in known if loss != 0]
         if not unknown and not losses:
-            return (law if len(terms) == len(law.args) else sympy.Add(*terms)), ZERO
-        forward = sympy.Add(*(gain for gain, _ in known), *unknown)
+            return (law if len(terms) == len(law.args) else Add(*terms)), ZERO
+        forward = Add(*(gain for gain, _ in known), *unknown)
         is_safe = not unknown or self._samples_non_negative(forward)
         reverse = []
         for loss in losses:
@@ -231,11 +230,11 @@ class Signs:
             else:
                 forward -= loss
         if is_safe:
-            return forward, sympy.Add(*reverse)
+            return forward, Add(*reverse)
         if not reverse:
             return None
         gain, loss = split_by_sign(forward)
-        return gain, sympy.Add(loss, *reverse)
+        return gain, Add(loss, *reverse)
 
     def _split_piecewise(self, law: Expr) -> ForwardReverse | None:
         forward, reverse = list(law.operands), list(law.operands)
@@ -275,7 +274,7 @@ class Signs:
             return symbol(f"<{len(samples) - 1}>")
 
         with_samples = rewriter(sample)
-        terms = [with_samples(term) for term in sympy.Add.make_args(difference)]
+        terms = [with_samples(term) for term in Add.make_args(difference)]
         values = np.array(np.broadcast_arrays(*map(evaluator(samples), terms)))
         with np.errstate(all="ignore"):
             total, size = values.sum(axis=0), np.abs(values).sum(axis=0)
