@@ -61,7 +61,7 @@ class _Emitter:
         self._taken = self._base.taken_ids() | {parameter.id for parameter in self._parameters}
         self._evaluate, self._varies = evaluator(source.initial), dependence_on(source.varying)
         self._replaced: dict[str, list[Reaction]] = {}
-        self._rules = {rule.variable: rule for rule in self._base.rate_rules}
+        self._rules: dict[str, Expr] = {}
         self._species: list[Species] = []
         self._transitions: list[Reaction] = []
         self._chains: list[Chain] = []
@@ -76,7 +76,10 @@ class _Emitter:
             species=(*base.species, *self._species),
             parameters=(*base.parameters, *self._parameters),
             reactions=(*kept, *self._transitions),
-            rate_rules=tuple(self._rules.values()),
+            rate_rules=tuple(
+                replace(r, expression=self._rules.get(r.variable, r.expression))
+                for r in base.rate_rules
+            ),
             chains=tuple(self._chains),
         )
 
@@ -182,9 +185,7 @@ class _Emitter:
         old = self._base.reactions_by_id.get(self._balances.get(producer, producer))
         if old is None:  # a rate rule that stays one
             terms = ((-rate if backward else rate) for _, rate, backward in rates)
-            self._rules[producer] = replace(
-                self._rules[producer], expression=Add(remainder, *terms)
-            )
+            self._rules[producer] = Add(remainder, *terms)
             return
         is_rule, volume = producer in self._balances, volume_of(self._base, producer)
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
