@@ -15,12 +15,13 @@ from .._equations.codegen.printing import (
     PADDING,
     Constants,
     class_code,
+    function,
     function_code,
     print_formulas,
     state_names,
 )
 from .._kernels.program import Program
-from .._kernels.straight import comment, function
+from .._kernels.straight import comment
 from .._network.expressions import constant_value
 from .._network.operators import TIME, symbol
 from .._network.values import initial_definitions
@@ -161,7 +162,6 @@ def _method_class(problem: Problem, title: str, program: Program) -> str:
         "",
         *class_code("Events", program.event_code),
         *function("constants(values)", body),
-        "",
         *outputs,
     ]
     return "\n".join(class_code(title, members))

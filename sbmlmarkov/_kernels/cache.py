@@ -64,9 +64,7 @@ def _name(code: list[str], width: int, entries: int) -> str:
 
 
 def _checked(compiled: Any) -> Kernel:
-    """The compiled entry point, guarded against an argument of another type, which it would
-    misread.
-    """
+    """The compiled entry point, guarded against an argument of a type that it would misread."""
     expected, entry_point = _outline(example_workspace()), compiled.entry_point
 
     def kernel(work: Workspace) -> None:
@@ -109,10 +107,9 @@ def _read(path: Path) -> Kernel | None:
         if _digest(path, payload) == digest:
             with suppress(OSError):
                 path.touch()
-            cpu_target.target_context.refresh()
-            return _checked(
-                CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
-            )
+            context = cpu_target.target_context
+            context.refresh()
+            return _checked(CompileResult._rebuild(context, *pickle.loads(payload)))
     return None
 
 

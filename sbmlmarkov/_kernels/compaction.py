@@ -32,11 +32,6 @@ def index_state(chain: Chain) -> str:
     return chain.id + _STATE
 
 
-def plain_channels(system: System) -> list[Channel]:
-    """A channel for each jump, for a system that is not compacted."""
-    return [Channel(None, {0: jump.id}) for jump in system.jumps]
-
-
 def compact(system: System, chains: tuple[Chain, ...]) -> tuple[System, list[Channel]]:
     """The system with each single-copy promoter as an index, and the channel of each jump."""
     assigned = {state for event in system.events for state, _ in event.updates}

@@ -1,23 +1,12 @@
 """Everything that is generated for one partition of a network into jumps and flow."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import sympy
-from sympy import Expr
-
 from .._equations.codegen.event_code import event_code
-from .._equations.codegen.printing import Constants, compile_class, print_formulas, state_names
-from .._equations.roots import (
-    LATEST,
-    Roots,
-    changes_smoothly_with_time,
-    find_roots,
-    highest,
-    may_change,
-)
+from .._equations.codegen.printing import Constants, compile_class
+from .._equations.roots import changes_smoothly_with_time, find_roots
 from .._equations.system import Process, System, lower
 from .._network.chains import Transition, chain_transitions
 from .._network.expressions import dependence_on, identifiers, substituter
@@ -28,7 +17,7 @@ from .._runtime.events.event_model import EventModel
 from .._runtime.workspace import DrawnChain, Layout
 from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
-from .compaction import Channel, compact, index_state, plain_channels
+from .compaction import Channel, compact, index_state
 from .repairs import repair_function, with_safe_rates, without_clamps_on_inputs
 
 # Beyond this many processes, straight-line code is slow both to compile and to run.
@@ -64,9 +53,7 @@ class Program:
 
 def build_program(network: Network, partition: Partition) -> Program:
     """Lower the network, repair its risky laws, and generate its code. Nothing is compiled yet."""
-    system, channels, group_starts = _system_for_kernel(
-        without_clamps_on_inputs(network), partition
-    )
+    system, channels, group_starts = _system_for_kernel(network, partition)
     constants, roots = Constants(), find_roots(system)
     ruled = {rule.variable for rule in network.rate_rules}
     molecules = [state for state in system.states[: system.flowing] if state not in ruled]
@@ -85,14 +72,14 @@ def build_program(network: Network, partition: Partition) -> Program:
     else:
         functions = straight.straight_functions(system, constants, clamp, partition.is_stepped)
         signed = [(constants.place(c), name) for c, name in straight.rate_constants(system, clamp)]
-    functions += _root_functions(system, constants, roots)
+    functions += straight.root_functions(system, constants, roots)
     if at_risk:
         functions += repair_function(system, at_risk, constants)
     if noisy:
         functions += straight.noise_functions(system, constants, noisy)
     if partition.is_stepped:
         exits = transitions.values() if partition.adapts else []
-        functions += _fastest_exit(system, constants, exits)
+        functions += straight.fastest_exit(system, constants, exits)
 
     sizes = {
         "states": len(system.states),
@@ -163,7 +150,7 @@ def _system_for_kernel(
 
     A small system is compacted for straight-line code instead, and has no groups.
     """
-    system = lower(network, partition.jumping)
+    system = lower(without_clamps_on_inputs(network), partition.jumping)
     if not system.jumps:
         system = replace(system, jumps=(Process("no reaction", ZERO, ()),))
     if len(system.jumps) + len(system.flows) <= 8 * MOST_STRAIGHT_PROCESSES:
@@ -177,7 +164,7 @@ def _system_for_kernel(
             "reactions. Leave that option out."
         )
     system, group_starts = tables.arranged_for_tables(system, partition.is_stepped)
-    return system, plain_channels(system), group_starts
+    return system, [Channel(None, {0: jump.id}) for jump in system.jumps], group_starts
 
 
 def _pools(system: System) -> list[list[int]]:
@@ -195,35 +182,3 @@ def _reads(system: System) -> list[list[int]]:
         for state, _ in flow.changes:
             reads[system.index[state]].update(flowing)
     return [sorted(row) for row in reads]
-
-
-def _root_functions(system: System, constants: Constants, roots: Roots) -> list[str]:
-    """The code of `root_values` and, if they can change between jumps, of `roots_may_change`."""
-    flowing, names = system.states[: system.flowing], straight.stage_names(system)
-    names |= {LATEST.name: "latest"} | {highest(s).name: f"z[{i}]" for i, s in enumerate(flowing)}
-
-    def function(signature: str, formulas: Iterable[Expr]) -> list[str]:
-        statements, results = print_formulas(formulas, names, constants)
-        statements += [f"out[{index}] = {result}" for index, result in enumerate(results)]
-        return straight.function(signature, statements)
-
-    functions = function("root_values(p, t, y, x, out)", roots.of_state)
-    if roots.drift:
-        functions += function(
-            "roots_may_change(p, t, latest, y, z, x, out)", may_change(roots.of_state, flowing)
-        )
-    return functions
-
-
-def _fastest_exit(
-    system: System, constants: Constants, chains: Collection[list[Transition]]
-) -> list[str]:
-    """Code for the highest rate out of any promoter's state, by which an adaptive `dt` is set."""
-    exits = [
-        system.in_states(sympy.Add(*(step.rate for step in steps if step.origin == origin)))
-        for steps in chains
-        for origin in sorted({step.origin for step in steps})
-    ]
-    fastest = call("max", ZERO, ZERO, *exits)
-    statements, (result,) = print_formulas([fastest], state_names(system.states), constants)
-    return straight.function("fastest_exit(p, t, x)", [*statements, f"return spread({result}, t)"])

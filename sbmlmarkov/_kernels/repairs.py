@@ -13,7 +13,7 @@ from functools import cache
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, print_formulas, state_names
+from .._equations.codegen.printing import Constants, function, print_formulas, state_names
 from .._equations.system import Process, System, lower
 from .._network.expressions import (
     dependence_on,
@@ -27,7 +27,7 @@ from .._network.kinetics import completes_falling_factorial
 from .._network.network import Network, Reaction
 from .._network.operators import TIME, ZERO, call, is_call, is_condition, number, symbol
 from .._network.values import initial_values, rule_inliner, varying_ids, without_delays
-from .straight import comment, function
+from .straight import comment
 
 _HALF_A_MOLECULE = number(0.5)
 _LARGEST_RATE = number(1e300)
@@ -85,10 +85,7 @@ def with_finite_laws(network: Network) -> Network:
         law = inline(reaction.jump_rate)
         divisors = list(filter(reads_count, laws.vanishing_divisors(law)))
         # A guard on a reactant may already cover it.
-        at_zero = (
-            ones | dict.fromkeys(filter(system.counted.__contains__, identifiers(d)), 0.0)
-            for d in divisors
-        )
+        at_zero = (ones | {s: 0.0 for s in identifiers(d) if s in system.counted} for d in divisors)
         if all(math.isfinite(evaluator(values)(law)) for values in at_zero):
             return reaction
         if system.in_states(law) != law or any(is_call(node, "delay") for node in nodes(law)):

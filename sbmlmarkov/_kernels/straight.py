@@ -1,13 +1,15 @@
-"""A small model's functions as straight-line code."""
+"""Straight-line code for all of a small model's functions, and for a few of a large one's."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, print_formulas, state_names, table
+from .._equations.codegen.printing import Constants, function, print_formulas, state_names, table
+from .._equations.roots import LATEST, Roots, highest, may_change
 from .._equations.system import Process, System
+from .._network.chains import Transition
 from .._network.operators import ONE, ZERO, call, is_call, is_condition, symbol
 from .compaction import Channel
 
@@ -20,12 +22,7 @@ def comment(text: str) -> str:
     return "  # " + (printable if len(printable) <= 60 else printable[:57] + "...")
 
 
-def function(signature: str, body: Iterable[str]) -> list[str]:
-    """The lines of a function's definition."""
-    return ["", f"def {signature}:", *(f"    {line}" for line in list(body) or ["pass"])]
-
-
-def stage_names(system: System) -> dict[str, str]:
+def _stage_names(system: System) -> dict[str, str]:
     """The code for each state inside a step, where the flowing ones are in `y`."""
     flowing = system.states[: system.flowing]
     return state_names(system.states) | {state: f"y[{i}]" for i, state in enumerate(flowing)}
@@ -79,15 +76,46 @@ def noise_functions(system: System, constants: Constants, noisy: Sequence[Proces
     for j, flow in enumerate(noisy):
         for state, change in flow.changes:
             sums[state] = sums.get(state, symbol(state)) + change * symbol(f"<increment {j}>")
-    increments, results = print_formulas(
-        (call("max", s, ZERO) for s in sums.values()), names, constants
-    )
+    clamped = (call("max", total, ZERO) for total in sums.values())
+    increments, results = print_formulas(clamped, names, constants)
     for state, result in zip(sums, results, strict=True):
         increments.append(f"{names[state]} = np.where(is_due, {result}, {names[state]})")
     return [
         *function("noisy_rates(p, t, x, out)", statements),
         *function("add_noise(p, is_due, x, increments)", increments),
     ]
+
+
+def root_functions(system: System, constants: Constants, roots: Roots) -> list[str]:
+    """The code of `root_values` and, if they can change between jumps, of `roots_may_change`."""
+    flowing, names = system.states[: system.flowing], _stage_names(system)
+    names |= {LATEST.name: "latest"} | {highest(s).name: f"z[{i}]" for i, s in enumerate(flowing)}
+
+    def code_of(signature: str, formulas: Iterable[Expr]) -> list[str]:
+        statements, results = print_formulas(formulas, names, constants)
+        statements += [f"out[{index}] = {result}" for index, result in enumerate(results)]
+        return function(signature, statements)
+
+    functions = code_of("root_values(p, t, y, x, out)", roots.of_state)
+    if roots.drift:
+        functions += code_of(
+            "roots_may_change(p, t, latest, y, z, x, out)", may_change(roots.of_state, flowing)
+        )
+    return functions
+
+
+def fastest_exit(
+    system: System, constants: Constants, chains: Collection[list[Transition]]
+) -> list[str]:
+    """Code for the highest rate out of any promoter's state, by which an adaptive `dt` is set."""
+    exits = [
+        system.in_states(sympy.Add(*(step.rate for step in steps if step.origin == origin)))
+        for steps in chains
+        for origin in sorted({step.origin for step in steps})
+    ]
+    fastest = call("max", ZERO, ZERO, *exits)
+    statements, (result,) = print_formulas([fastest], state_names(system.states), constants)
+    return function("fastest_exit(p, t, x)", [*statements, f"return spread({result}, t)"])
 
 
 def _split_product(term: Expr, system: System) -> tuple[Expr, Expr | None, list[Expr]]:
@@ -139,7 +167,7 @@ def _flow(system: System, constants: Constants, hazards: list[Expr]) -> list[str
             terms[state].append(change * flow.rate)
     terms["the summed hazard"] = hazards
     rhs = [_sum_with_merged_tables(parts, system) for parts in terms.values()]
-    statements, results = print_formulas(rhs, stage_names(system), constants)
+    statements, results = print_formulas(rhs, _stage_names(system), constants)
     lines = [f"out[{i}] = {results[i]}{comment(state)}" for i, state in enumerate(terms)]
     return function("flow(model, work, t, y, x, out)", ["p = work.p", *statements, *lines])
 

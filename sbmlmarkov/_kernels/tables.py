@@ -8,13 +8,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, print_formulas, unevaluated
+from .._equations.codegen.printing import Constants, function, print_formulas, unevaluated
 from .._equations.codegen.templates import Template, group_by_shape
 from .._equations.system import System
 from .._network.expressions import identifiers
 from .._network.operators import ONE, TIME
 from .._support.errors import UnsupportedSbmlError
-from .straight import function
 
 _ONE = "<one>"
 
@@ -80,10 +79,8 @@ def _as_product(rate: Expr, system: System) -> tuple[Expr, list[int]] | None:
     if len(varying) > 2 or not all(factor.is_Symbol and factor != TIME for factor in varying):
         return None
     names = [*(factor.name for factor in varying), _ONE, _ONE]
-    constant = unevaluated(
-        sympy.Mul, [factor for factor in factors if factor not in varying] or [ONE]
-    )
-    return constant, [system.index[name] for name in names[:2]]
+    fixed = [factor for factor in factors if factor not in varying]
+    return unevaluated(sympy.Mul, fixed or [ONE]), [system.index[name] for name in names[:2]]
 
 
 def _changes(process: Any, system: System, constants: Constants) -> list[tuple[int, int]]:

@@ -29,7 +29,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
     ) -> list[str]:
         """The lines of one function, in whose `x` the `further` symbols follow the states."""
         names = state_names([*states, *(symbol.name for symbol in further)])
-        return ["", *function_code(title, formulas, names, constants, exact=exact)]
+        return function_code(title, formulas, names, constants, exact=exact)
 
     targets = [[system.index[state] for state, _ in lowered.updates] for lowered in events]
     counted = [[row for row in rows if system.states[row] in system.counted] for rows in targets]

@@ -6,7 +6,7 @@ No text of the model reaches the code: states are indices and constants are entr
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,16 +14,7 @@ import sympy
 from sympy import Expr
 
 from ..._network.expressions import as_fraction, constant_value, dependence_on, evaluator
-from ..._network.operators import (
-    CONNECTIVES,
-    ONE,
-    RELATIONS,
-    STEPWISE,
-    TIME,
-    Call,
-    is_call,
-    is_condition,
-)
+from ..._network.operators import CONNECTIVES, ONE, STEPWISE, TIME, Call, is_call, is_condition
 from ..._runtime import functions
 
 PADDING = 8  # `lookup` reads tables in whole blocks
@@ -92,6 +83,11 @@ def state_names(states: Iterable[str]) -> dict[str, str]:
     return {TIME.name: "t"} | {state: f"x[{index}]" for index, state in enumerate(states)}
 
 
+def function(signature: str, body: Iterable[str]) -> list[str]:
+    """The lines of a function's definition, after an empty one."""
+    return ["", f"def {signature}:", *(f"    {line}" for line in list(body) or ["pass"])]
+
+
 def function_code(
     name: str,
     formulas: Iterable[Expr],
@@ -103,7 +99,7 @@ def function_code(
     """The lines of `name(t, x, p)`, which returns a list of the formulas' values."""
     statements, results = print_formulas(formulas, names, constants, exact=exact)
     body = [*statements, "return [", *(f"    {result}," for result in results), "]"]
-    return [f"def {name}(t, x, p):", *(f"    {line}" for line in body)]
+    return function(f"{name}(t, x, p)", body)
 
 
 def class_code(name: str, body: Iterable[str]) -> list[str]:
@@ -133,14 +129,14 @@ def scalar_function(
     formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
 ) -> Callable[[Any, np.ndarray], list[Any]]:
     """Like `numeric_function`, for one state vector: on Python's floats, or numpy if they raise."""
-    function: Any = numeric_function(formulas, states, values)
-    p = [float(constant) for constant in function.keywords["p"]]
+    on_numpy: Any = numeric_function(formulas, states, values)
+    p = [float(constant) for constant in on_numpy.keywords["p"]]
 
     def evaluate(t: Any, x: np.ndarray) -> Any:
         try:
-            return function.func(t, x.tolist(), p)
+            return on_numpy.func(t, x.tolist(), p)
         except ArithmeticError:
-            return function(t, x)
+            return on_numpy(t, x)
 
     return evaluate
 
@@ -152,7 +148,7 @@ class _Printer:
         self._names, self._constants = names, constants
         self._varies = dependence_on(names.keys())
         self._operations: dict[tuple[str, int, tuple[int, ...]], int] = {}
-        self._printed: dict[tuple[Expr, bool], int] = {}
+        self.number = cache(self._number)
 
     def render(self, results: list[int]) -> tuple[list[str], list[str]]:
         """The statements and the code of each result. Shared or long terms get a variable."""
@@ -189,13 +185,8 @@ class _Printer:
             return self.number(formula, exact)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")
 
-    def number(self, node: Expr, exact: bool) -> int:
-        """Add a node as a numeric value, in which a condition is 1 or 0."""
-        if (node, exact) not in self._printed:
-            self._printed[node, exact] = self._number(node, exact)
-        return self._printed[node, exact]
-
     def _number(self, node: Expr, exact: bool) -> int:
+        """Add a node as a numeric value, in which a condition is 1 or 0."""
         if not self._varies(node):
             if node.is_Number and math.isfinite(value := constant_value(node)):
                 return self._emit(repr(value))
@@ -255,7 +246,7 @@ class _Printer:
         if is_call(node, *CONNECTIVES):
             conditions = map(self._condition, node.operands)
             return reduce(partial(self._infix, _SIGNS[node.name]), conditions)
-        if is_call(node, *RELATIONS):
+        if is_condition(node):  # a comparison
             return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
         return self._infix("!=", self.number(node, True), self._emit("0.0"))
 
@@ -275,10 +266,10 @@ class _Printer:
             return self._emit("np.trunc({})", self._infix("/", *printed))
         if name == "factorial":
             return self._emit("gamma({})", self._infix("+", printed[0], self._emit("1.0")))
-        function = f"np.{_NUMPY_NAMES.get(name, name)}"
+        ufunc = f"np.{_NUMPY_NAMES.get(name, name)}"
         if len(printed) == 1:
-            return self._emit(function + "({})", *printed)
-        return reduce(partial(self._emit, function + "({}, {})"), printed)
+            return self._emit(ufunc + "({})", *printed)
+        return reduce(partial(self._emit, ufunc + "({}, {})"), printed)
 
 
 def _has_minus_sign(term: Expr) -> bool:
