@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from .._conversion.conversion import Conversion
 from .._conversion.promoter import Promoter
 from .._network.expressions import identifiers
+from .._support.graphs import layers
 
 if TYPE_CHECKING:
     import networkx
@@ -31,7 +32,14 @@ def regulators_made(conversion: Conversion, promoters: Sequence[Promoter]) -> di
     """For each promoter, the regulators that its products lead to in the fewest steps."""
     regulators = {name for promoter in promoters for name in promoter.regulators}
     links = _production_links(conversion)
-    return {p.id: _nearest_goals(p.products, links, regulators) for p in promoters}
+
+    def nearest(products: Sequence[str]) -> list[str]:
+        for layer in layers(products, lambda name: links.get(name, ())):
+            if found := [name for name in layer if name in regulators]:
+                return found
+        return []
+
+    return {promoter.id: nearest(promoter.products) for promoter in promoters}
 
 
 def _production_links(conversion: Conversion) -> dict[str, list[str]]:
@@ -49,15 +57,3 @@ def _production_links(conversion: Conversion) -> dict[str, list[str]]:
         for name in identifiers(law) if made else ():
             links.setdefault(name, []).extend(made)
     return links
-
-
-def _nearest_goals(
-    starts: Sequence[str], links: dict[str, list[str]], goals: set[str]
-) -> list[str]:
-    """The goals that the fewest links lead to."""
-    layer, seen = list(starts), set(starts)
-    while layer and not any(name in goals for name in layer):
-        following = dict.fromkeys(other for name in layer for other in links.get(name, ()))
-        layer = [name for name in following if name not in seen]
-        seen.update(layer)
-    return [name for name in layer if name in goals]

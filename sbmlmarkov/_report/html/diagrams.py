@@ -13,6 +13,7 @@ from ..._export.graph import regulators_made
 from ..._network.chains import Transition
 from ..._network.infix import infix
 from ..._support.display import for_people
+from ..._support.graphs import layers
 from ..._support.html import shortened, tag
 from .markup import note, svg, svg_text
 from .style import BLUE, GREEN, GREY, ORANGE, VERMILION
@@ -111,11 +112,9 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
 
 def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
     """Group the states by the fewest transitions that lead to them from the first."""
-    columns, seen = [[0]], {0}
-    while fresh := sorted({t.target for t in transitions if t.origin in columns[-1]} - seen):
-        columns.append(fresh)
-        seen.update(fresh)
-    return columns + [[state] for state in range(count) if state not in seen]
+    columns = list(layers([0], lambda state: (t.target for t in transitions if t.origin == state)))
+    unreached = sorted(set(range(count)).difference(*columns))
+    return [*map(sorted, columns), *([state] for state in unreached)]
 
 
 def _depth_first(genes: list[_Vertex], edges: list[tuple[_Vertex, _Vertex]]) -> list[_Vertex]:
