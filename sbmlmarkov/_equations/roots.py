@@ -17,7 +17,6 @@ from .._network.operators import (
     STEPWISE,
     TIME,
     ZERO,
-    Call,
     call,
     divide,
     is_call,
@@ -85,7 +84,8 @@ def find_roots(system: System) -> Roots:
     triggers = [event.trigger for event in system.events]
     roots = [root for root in _roots_in(rates, follows_clocks) if follows_clocks(root)]
     roots = list(map(_root_masker(rates, reads_state), roots))
-    of_triggers = dict.fromkeys(_roots_in(map(_as_condition, triggers), follows_clocks))
+    conditions = (node if is_condition(node) else call("neq", node, ZERO) for node in triggers)
+    of_triggers = dict.fromkeys(_roots_in(conditions, follows_clocks))
     roots = [root for root in dict.fromkeys([*of_triggers, *roots]) if system.varies(root)]
     pausing = tuple(filter(reads_state, roots))
     choices = dict.fromkeys(_roots_in(filter(reads_driven, system.laws), lambda node: False))
@@ -106,7 +106,7 @@ def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool
     def drifts(node: Expr) -> bool:
         if not reads_time(node) or (is_call(node, *STEPWISE - {"rem"}) and not reads_state(node)):
             return False
-        return node.is_Symbol or any(map(drifts, getattr(node, "operands", node.args)))
+        return node.is_Symbol or any(map(drifts, children(node)))
 
     return any(map(drifts, formulas))
 
@@ -136,10 +136,6 @@ def _root_masker(rates: list[Expr], reads_state: Callable[[Expr], bool]) -> Call
     return lambda root: root * sympy.Add(*uses.get(root, [ONE]))
 
 
-def _as_condition(node: Expr) -> Expr:
-    return node if is_condition(node) else call("neq", node, ZERO)
-
-
 def _roots_in(formulas: Iterable[Expr], follows_clocks: Callable[[Expr], bool]) -> Iterator[Expr]:
     """Yield root functions for the comparisons and steps, and for the turning points of inputs."""
     for node in nodes(*formulas):
@@ -164,7 +160,7 @@ def _turning_point_roots(node: Expr) -> Iterator[Expr]:
         yield call("floor", divide(node.operands[0], number(math.pi / 2)))
     elif is_call(node, "min", "max"):
         yield from (call("lt", *pair) for pair in combinations(node.operands, 2))
-    elif isinstance(node, Call) and node.name in ("abs", "exp", "tanh", "arctan", "cosh"):
+    elif is_call(node, "abs", "exp", "tanh", "arctan", "cosh"):
         yield call("lt", node.operands[0], ZERO)
     elif node.is_Pow and node.base.is_Add:
         yield call("lt", node.base, ZERO)

@@ -100,12 +100,8 @@ def lower(network: Network, jumping: Collection[str] = ()) -> System:
     """The equations in which the reactions named in `jumping` jump and all else flows."""
     _refuse_delays(network)
     lowering = _Lowering(network)
-    flows = [
-        flow
-        for reaction in network.reactions
-        if reaction.id not in jumping
-        for flow in lowering.flows(reaction)
-    ]
+    flowing_reactions = [reaction for reaction in network.reactions if reaction.id not in jumping]
+    flows = [flow for reaction in flowing_reactions for flow in lowering.flows(reaction)]
     flows += [
         Process(rule.variable, lowering.in_states(rule.expression), ((rule.variable, ONE),))
         for rule in network.rate_rules
@@ -157,7 +153,7 @@ class _Lowering:
         self._network = network
         varying = varying_ids(network)
         self._varies = dependence_on(varying)
-        by_assignment = {rule.variable for rule in network.assignment_rules}
+        by_assignment = {rule.variable: rule.expression for rule in network.assignment_rules}
         by_rate_rule = {rule.variable for rule in network.rate_rules}
         self.starts: dict[str, Expr] = {}
         self._volumes: dict[str, Expr] = {}  # of each concentration that is held as an amount
@@ -172,23 +168,13 @@ class _Lowering:
             self.starts[self._state(name)] = symbol(name) * self._volumes.get(name, ONE)
 
         # A compartment's rule may read a concentration, and the other way round.
-        self._definitions = {
-            rule.variable: rule.expression
-            for rule in network.assignment_rules
-            if rule.variable in varying
-        }
+        definitions = {name: formula for name, formula in by_assignment.items() if name in varying}
         for name, volume in self._volumes.items():
-            self._definitions[name] = divide(symbol(self._state(name)), volume)
-        self.in_states = self._inliner()
-
-    def _inliner(self) -> Callable[[Expr], Expr]:
-        if not self._definitions:
-            return lambda expression: expression
+            definitions[name] = divide(symbol(self._state(name)), volume)
         inlined: dict[str, Expr] = {}
-        inline = substituter(inlined)
-        for name in dependency_order(self._definitions):
-            inlined[name] = inline(self._definitions[name])
-        return inline
+        self.in_states = substituter(inlined) if definitions else lambda formula: formula
+        for name in dependency_order(definitions):
+            inlined[name] = self.in_states(definitions[name])
 
     def _state(self, name: str) -> str:
         return name + _AMOUNT if name in self._volumes else name

@@ -53,14 +53,13 @@ class LinearNoise:
         if not (self.is_feasible and groups):
             return none
         with np.errstate(all="ignore"):
-            if not 0 < (size := len(self._linearised.places)) <= _MOST_VARIABLES:
+            linearised = self._linearised
+            if not 0 < (size := len(linearised.places)) <= _MOST_VARIABLES:
                 return none
             steps = int(np.clip(_MOST_WORK / (len(groups) * size**3), _FEWEST_STEPS, _MOST_STEPS))
-            places = (self._linearised.places.get(name) for name in self.cycling)
+            places = (linearised.places.get(name) for name in self.cycling)
             # In a volume that changes, a concentration may cycle while its amount does not.
-            cycling = [
-                i for i in places if i is not None and is_cycling(self._linearised.courses[i])
-            ]
+            cycling = [i for i in places if i is not None and is_cycling(linearised.courses[i])]
             if cycling:
                 rows = self._cycle_disturbances(groups, steps, cycling)
             else:

@@ -43,7 +43,7 @@ class Crossings:
         length = step.end - time
         path = step.at(time + length * _SHARES)[: self._flowing]
         curvature = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _CURVATURES
-        baseline = self._root_values(time, state)
+        baseline = self._evaluate(self._model.root_values, time, state)
         bounds = self._state_bounds(state, step.state, curvature)
         candidates = self._may_change(time, step.end, *bounds) != 0
         candidates |= self._changed_roots(step.end, step.state, baseline)
@@ -80,9 +80,6 @@ class Crossings:
         values = function(np.float64(t), x, self._p)
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
-    def _root_values(self, t: Any, x: np.ndarray) -> np.ndarray:
-        return self._evaluate(self._model.root_values, t, x)
-
     def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
         """Whether each root function may change while time and states are within these bounds."""
         box = [*lows, *highs[: self._flowing], np.float64(end)]
@@ -90,9 +87,10 @@ class Crossings:
 
     def _changed_roots(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
         """Which root functions differ from `baseline`, both with and without the solver's noise."""
-        changed = differs(self._root_values(t, x), baseline)
+        changed = differs(self._evaluate(self._model.root_values, t, x), baseline)
         if changed.any():
-            changed &= differs(self._root_values(t, self._without_noise(x)), baseline)
+            quiet = self._evaluate(self._model.root_values, t, self._without_noise(x))
+            changed &= differs(quiet, baseline)
         return changed
 
     def _without_noise(self, x: np.ndarray) -> np.ndarray:

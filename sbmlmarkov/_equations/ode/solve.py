@@ -49,10 +49,24 @@ def solve_system(
     Without `atol`, it is solved again with tighter tolerances if some states stay very small.
     """
 
+    @np.errstate(all="ignore")
     def solve(tolerance: Any, most_steps: float) -> tuple[np.ndarray, int]:
-        with np.errstate(all="ignore"):
-            integrator = Integrator(system, values, start, times[-1], rtol=rtol, atol=tolerance)
-            return _sample_solution(integrator, times, most_steps, progress)
+        """Integrate to the last time. Returns the states as (time, state), and a count of steps."""
+        integrator = Integrator(system, values, start, times[-1], rtol=rtol, atol=tolerance)
+        samples = np.empty((len(times), len(start)))
+        done = count = 0
+        for count, step in enumerate(integrator.steps(times[-1])):
+            if times[done] < step.end:
+                upto = int(np.searchsorted(times, step.end))
+                samples[done:upto] = step.at(times[done:upto]).T
+                if times[done] == integrator.time:
+                    samples[done] = integrator.state
+                done = upto
+            progress(step.end / times[-1])
+            if count > most_steps:
+                raise RunError(0, step.end, "too many steps")
+        samples[done:] = integrator.state
+        return samples, count
 
     tolerance = starting_atol(start[: system.flowing]) if atol is None else atol
     try:
@@ -74,23 +88,3 @@ def starting_atol(start: Iterable[float], atol: float = _DEFAULT_ATOL) -> float:
     """The absolute tolerance: `atol`, scaled down if the initial values are typically below 1."""
     sizes = [abs(value) for value in start if 0 < abs(value) < np.inf]
     return max(atol * min(float(np.median(sizes)), 1.0), _SMALLEST_ATOL) if sizes else atol
-
-
-def _sample_solution(
-    integrator: Integrator, times: np.ndarray, most_steps: float, progress: Callable[[float], None]
-) -> tuple[np.ndarray, int]:
-    """Integrate to the last time. Returns the states as (time, state), and a count of steps."""
-    samples = np.empty((len(times), len(integrator.state)))
-    done = count = 0
-    for count, step in enumerate(integrator.steps(times[-1])):
-        if times[done] < step.end:
-            upto = int(np.searchsorted(times, step.end))
-            samples[done:upto] = step.at(times[done:upto]).T
-            if times[done] == integrator.time:
-                samples[done] = integrator.state
-            done = upto
-        progress(step.end / times[-1])
-        if count > most_steps:
-            raise RunError(0, step.end, "too many steps")
-    samples[done:] = integrator.state
-    return samples, count
