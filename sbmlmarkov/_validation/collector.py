@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-import numpy as np
-
 from .._simulation.results.result import Result
 from .checks.curves import check_curves
 from .checks.equations import check_equations
@@ -93,11 +91,6 @@ class CheckCollector:
         with self.or_not_run(UNDER_NOISE, "noise"):
             check, self._single_runs = check_under_noise(self.runner, behaviour, t_end, limit)
             self.add(check)
-
-    def courses(self, name: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        """The times and the (run, point) values of a variable, from each simulation."""
-        solved = {title: (own.time, own[name]) for title, own in self.solutions.items()}
-        return solved | {t: (own.times, own.values[name]) for t, own in self.ensembles.items()}
 
     def report(self, behaviour: Behaviour, t_end: float, recommended: str | None = None) -> Report:
         order = list(QUESTIONS)

@@ -126,10 +126,13 @@ def _check_method(collector: CheckCollector, method: str) -> Check:
 
 
 def _check_behaviour(collector: CheckCollector, behaviour: Behaviour) -> Check:
-    collector.solutions.require(SOURCE)
-    if not behaviour.variable:
+    name, solutions, ensembles = behaviour.variable, collector.solutions, collector.ensembles
+    solutions.require(SOURCE)
+    if not name:
         raise NotRunError("No variable of the model changes.")
-    return check_behaviour(behaviour, collector.courses(behaviour.variable))
+    courses = {title: (own.time, own[name]) for title, own in solutions.items()}
+    courses |= {title: (own.times, own.values[name]) for title, own in ensembles.items()}
+    return check_behaviour(behaviour, courses)
 
 
 def _fastest_passing_method(collector: CheckCollector) -> str | None:

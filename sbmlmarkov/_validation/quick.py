@@ -22,7 +22,7 @@ from .running.workload import Workload
 _SEED = 1
 _CYCLES = 2.5  # after the first, or after the approach to the cycle
 _FEWEST_RUNS, _MOST_RUNS = 64, 256
-# Nominal seconds, as `Workload` and `NominalClock` count them.
+# Nominal seconds, as `Workload` and `nominal_clock` count them.
 _USUAL_SSA, _LONGEST_SSA, _LONGEST_SOLUTION = 0.25, 3.0, 3.0
 _RUNAWAY = 20.0  # seconds of processor time, for runs that do far more than the mean field
 _NOISE_LIMIT = WorkLimit(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)

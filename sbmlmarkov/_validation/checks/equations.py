@@ -89,8 +89,7 @@ class _Pair(NamedTuple):
 class _EquationComparison:
     """Evaluates both networks at the same `levels`: the source's variables at some moments.
 
-    `states` are the counts of the promoters' states at those moments; None puts them at
-    equilibrium.
+    `states` are the counts of the promoters' states at those moments, or None for equilibrium.
     """
 
     def __init__(

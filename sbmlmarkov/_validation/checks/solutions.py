@@ -58,7 +58,7 @@ def check_fast_limit(
     runner: Runner, source: Result, equations: Check, seconds: float, *, by_design: CheckStatus
 ) -> Check:
     """Check that the mean-field solution meets the source's when switching is made very fast."""
-    conversion, t_end = runner.conversion, float(source.time[-1])
+    problem, conversion, t_end = runner.problem, runner.conversion, float(source.time[-1])
     names = free_variables(conversion.source)
     limit = max(LARGEST_GAP, 5 * conversion.options.tolerance)
 
@@ -68,8 +68,7 @@ def check_fast_limit(
             for p in conversion.promoters
             if p.switching_rate
         }
-        options = {"parameters": rates, **tolerances}
-        return runner.solve(title, runner.problem, t_end, seconds / 2, **options)
+        return runner.solve(title, problem, t_end, seconds / 2, parameters=rates, **tolerances)
 
     fast = solve("the fast limit", 1.0, atol=1e-8)
     gap = gap_between(source, fast, names)

@@ -124,18 +124,17 @@ class _NoiseComparison:
     def __init__(
         self, runner: Runner, behaviour: Behaviour, t_end: float, limit: WorkLimit
     ) -> None:
-        conversion, self._runner = runner.conversion, runner
+        conversion, pilot, self._runner = runner.conversion, runner.conversion.pilot, runner
         self._behaviour, self._limit = behaviour, limit
         self._settings = Settings(method="auto", t_end=t_end, points=_POINTS)
         self.times = self._settings.times
         made = dict.fromkeys(name for p in conversion.promoters for name in p.products)
-        varying = [name for name in made if np.ndim(conversion.pilot.values[name])]
+        varying = [name for name in made if np.ndim(pilot.values[name])]
         self.products = varying[:_MOST_PRODUCTS]
         self.leaves_out_products = len(varying) > _MOST_PRODUCTS
         if not self.products:
-            raise NotRunError(conversion.pilot.failure or "No gene's product changes.")
+            raise NotRunError(pilot.failure or "No gene's product changes.")
         names = [name for name in dict.fromkeys([behaviour.variable, *self.products]) if name]
-        pilot = conversion.pilot
         if t_end == pilot.horizon and len(pilot.times) == _POINTS and not pilot.failure:
             self.source = {name: pilot.values[name] for name in names}
         else:

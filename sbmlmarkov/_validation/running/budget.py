@@ -1,8 +1,10 @@
 """Keeping to a limit on time."""
 
+import itertools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from ..._support.errors import SbmlMarkovError
 
@@ -69,13 +71,7 @@ class Stopwatch:
         return self.processor_seconds
 
 
-class NominalClock:
-    """A clock that adds a fixed cost for each solver step, so it is the same on every machine."""
-
-    def __init__(self, terms: int) -> None:
-        self._seconds, self._per_step = 0.0, _SECONDS_IN_A_STEP + _SECONDS_FOR_A_TERM * terms
-
-    def read(self) -> float:
-        """Count one step, and return the nominal seconds so far."""
-        self._seconds += self._per_step
-        return self._seconds
+def nominal_clock(terms: int) -> Callable[[], float]:
+    """A clock that gains a solver step's fixed cost at each reading, alike on every machine."""
+    per_step = _SECONDS_IN_A_STEP + _SECONDS_FOR_A_TERM * terms
+    return partial(next, itertools.count(per_step, per_step))

@@ -24,7 +24,7 @@ from ..._simulation.settings import Settings, Watcher
 from ..._simulation.simulate import simulate
 from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning, listing
 from ..._support.progress import task
-from .budget import Budget, NominalClock, NotRunError, OutOfTimeError, Stopwatch
+from .budget import Budget, NotRunError, OutOfTimeError, Stopwatch, nominal_clock
 from .observables import Observables, choose_observables
 
 POINTS = 401
@@ -74,12 +74,9 @@ class Runner:
     def observables(self) -> Observables:
         return choose_observables(self.conversion)
 
-    @cached_property
-    def _source(self) -> Problem:
-        return Problem(self.conversion.source, self.problem.sizes)
-
     def solve_source(self, t_end: float, seconds: float, points: int = POINTS) -> Result:
-        return self.solve("the source ODE", self._source, t_end, seconds, points=points, rtol=1e-6)
+        source = Problem(self.conversion.source, self.problem.sizes)
+        return self.solve("the source ODE", source, t_end, seconds, points=points, rtol=1e-6)
 
     def solve_mean_field(self, t_end: float, seconds: float) -> Result:
         return self.solve("mean-field", self.problem, t_end, seconds, atol=1e-8)
@@ -92,8 +89,8 @@ class Runner:
         clock, method = Stopwatch(), "mean-field" if problem.conversion else "ode"
         options = {"points": POINTS, "rtol": 1e-5} | options
         terms = len(problem.network.reactions) + len(problem.network.rate_rules)
-        meter = NominalClock(terms) if self.is_reproducible else clock
-        watcher = Watcher(self._time_guard(meter.read, seconds, title, gives_up_early=False))
+        read = nominal_clock(terms) if self.is_reproducible else clock.read
+        watcher = Watcher(self._time_guard(read, seconds, title, gives_up_early=False))
         settings = Settings(method=method, t_end=t_end, watcher=watcher, **options)
         try:
             return _simulate_quietly(title, problem, settings)
@@ -191,8 +188,7 @@ class Runner:
     ) -> Callable[[float], None]:
         """A progress callback that raises once the clock `read` passes `seconds`.
 
-        With `gives_up_early`, it also raises when the progress so far shows that the work will not
-        fit.
+        With `gives_up_early`, it also raises once the progress shows that the work will not fit.
         """
         start = read()
 

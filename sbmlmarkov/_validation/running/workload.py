@@ -17,7 +17,12 @@ class Workload:
     """The cost of SSA, from the jumps expected along the mean-field solution and not a clock."""
 
     def __init__(self, problem: Problem, mean_field: Result, remedy: str) -> None:
-        self._times, self._jumps = mean_field.time, _cumulative_jumps(problem, mean_field)
+        self._times = times = mean_field.time
+        evaluate = evaluator(ChainMap({TIME.name: times}, mean_field._recording.columns))  # type: ignore[arg-type]
+        rates = np.zeros((1, len(times)))
+        for reaction in problem.network.reactions:
+            rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
+        self._jumps = cumulative_trapezoid(rates[0], times, initial=0)  # expected up to each time
         self._seconds_per_jump = min(10 + 0.4 * len(problem.network.reactions), 100) * 1e-9
         self._remedy = remedy
 
@@ -39,13 +44,3 @@ class Workload:
             f"One SSA run to time {t_end:g} has about {self.jumps(t_end):.1e} jumps, too many for "
             f"an ensemble. {self._remedy}"
         )
-
-
-def _cumulative_jumps(problem: Problem, mean_field: Result) -> np.ndarray:
-    """How often the reactions of one SSA run are expected to fire, up to each time."""
-    times = mean_field.time
-    evaluate = evaluator(ChainMap({TIME.name: times}, mean_field._recording.columns))  # type: ignore[arg-type]
-    rates = np.zeros((1, len(times)))
-    for reaction in problem.network.reactions:
-        rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
-    return cumulative_trapezoid(rates[0], times, initial=0)
