@@ -59,7 +59,7 @@ def with_units(network: Network, conversion: Conversion) -> Network:
         return formula if formula is None or formula.is_Number else fit(formula, unit)
 
     def quantity(old: Any) -> Any:
-        unit = units.regulator_name(units.new[old.id]) if old.id in units.new else old.units
+        unit = units.unit_name(units.new[old.id]) if old.id in units.new else old.units
         return replace(old, initial=stated(old.initial, of(old.id)), units=unit)
 
     def side(old: tuple[Participant, ...]) -> tuple[Participant, ...]:
@@ -132,7 +132,7 @@ class _UnitInference:
         unit = self.new.get(name) or self._declared_unit(self._network.quantities[name])
         return unit and unit / per
 
-    def regulator_name(self, unit: Dimension) -> str:
+    def unit_name(self, unit: Dimension) -> str:
         """The id of a unit. One that has none is defined, with an id like `item_per_second`."""
         if unit not in self._names:
             above, below = (
@@ -249,7 +249,7 @@ class _UnitInference:
         if math.isnan(value):
             return node
         top, bottom = (number.p, number.q) if number.is_Rational else (value, 1)
-        measured = NumberWithUnit(abs(float(top)), self.regulator_name(missing))
+        measured = NumberWithUnit(abs(float(top)), self.unit_name(missing))
         if bottom != 1:
             measured /= NumberWithUnit(float(bottom), "dimensionless")
         return (-1 if value < 0 else 1) * measured * own
