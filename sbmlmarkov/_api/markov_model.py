@@ -276,10 +276,9 @@ def convert(
     network = load(source)._source
     with renaming(network.names.in_text), task("Converting"):
         conversion = convert_network(network, options)
-        for message in (
-            conversion.warnings
-            if conversion.promoters
-            else [why_nothing_converted(conversion.skipped)]
-        ):
-            warn(message)
+        if conversion.promoters:
+            for message in conversion.warnings:
+                warn(message)
+        else:
+            warn(why_nothing_converted(conversion.skipped))
     return MarkovModel(conversion)

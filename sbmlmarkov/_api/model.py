@@ -46,11 +46,8 @@ class Model(ModelBase):
 
     def _problem(self, method: str, system_size: float | None) -> Problem:
         size = None if system_size is None else positive("system_size", system_size)
-        sizes = (
-            given_size(size).with_ids(self._source)
-            if size
-            else DeferredSizes(lambda: self._chosen_sizes)
-        )
+        chosen = DeferredSizes(lambda: self._chosen_sizes)
+        sizes = given_size(size).with_ids(self._source) if size else chosen
         if method == "ode":
             return Problem(self._source, sizes)
         if method not in ("ssa", "auto"):
@@ -72,10 +69,8 @@ class Model(ModelBase):
         return Model, (self._source,)
 
     def __repr__(self) -> str:
-        source = self._source
-        return (
-            f"<Model {self.id}: {len(source.species)} species, {len(source.reactions)} reactions>"
-        )
+        species, reactions = len(self._source.species), len(self._source.reactions)
+        return f"<Model {self.id}: {species} species, {reactions} reactions>"
 
     @showing_names
     def _repr_html_(self) -> str:

@@ -98,10 +98,8 @@ def _without_nested_piecewise(network: Network) -> Network:
     """
     piecewise_rules: set[str] = set()
     for rule in network.assignment_rules:
-        if any(
-            is_call(node, "piecewise") or (node.is_Symbol and node.name in piecewise_rules)
-            for node in nodes(rule.expression)
-        ):
+        has_piecewise = any(is_call(node, "piecewise") for node in nodes(rule.expression))
+        if has_piecewise or piecewise_rules.intersection(identifiers(rule.expression)):
             piecewise_rules.add(rule.variable)
     if not piecewise_rules:
         return network

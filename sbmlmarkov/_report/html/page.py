@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 from ..._conversion.conversion import Conversion
-from ..._support.display import renaming
+from ..._support.display import rename_from_now, renaming
 from ..._support.errors import listing
 from ..._support.html import joined, shortened, tag, verbatim
 from ..._validation.report import Report
@@ -30,12 +30,9 @@ _HALF_PASSED = {
 }
 
 
+@renaming()
 def html_page(conversion: Conversion, report: Report | None) -> str:
-    with renaming(conversion.source.names.in_text):
-        return _page(conversion, report)
-
-
-def _page(conversion: Conversion, report: Report | None) -> str:
+    rename_from_now(conversion.source.names.in_text)
     source, count = conversion.source, len(conversion.promoters)
     title = shortened(source.label.name or source.id or "Model", 200)
     reactions = len(conversion.counted.network.reactions)
@@ -74,11 +71,8 @@ def _page(conversion: Conversion, report: Report | None) -> str:
 
 def _verdict_banner(conversion: Conversion, report: Report | None) -> Markup:
     if not conversion.promoters:
-        status, word, sentence = (
-            "not-run",
-            "No promoter.",
-            why_nothing_converted(conversion.skipped),
-        )
+        status, word = "not-run", "No promoter."
+        sentence = why_nothing_converted(conversion.skipped)
     elif report is None:
         status, word, sentence = "not-run", "Not checked.", "sbml2markov validate checks a model."
     else:
