@@ -247,14 +247,14 @@ class _Expander:
         """Add an unbinding rate that outpaces catalysis and changes in what the enzyme reads."""
         coefficients = {name: self._evaluate(a) for name, a in cycle.term.denominator}
         saturating = cycle.ligand or next((n for n in cycle.partners if coefficients.get(n)), "")
-        highest = self._evaluate(cycle.term.constant) / coefficients[saturating]
+        peak_turnover = self._evaluate(cycle.term.constant) / coefficients[saturating]
         others = list(cycle.term.species)
         if saturating:
             others.remove(saturating)
-        highest *= math.prod(map(self._peak_count, others))
-        rates = [_BINDINGS * highest, 1 / self._pilot.horizon / self._tolerance]
+        peak_turnover *= math.prod(map(self._peak_count, others))
+        rates = [_BINDINGS * peak_turnover, 1 / self._pilot.horizon / self._tolerance]
         if cycle.holds and cycle.partners:
-            rates.append(highest / 2 / self._tolerance)
+            rates.append(peak_turnover / 2 / self._tolerance)
         read = [n for n in coefficients if n and not (cycle.holds and n == cycle.ligand)]
         occupied = sum(coefficients[name] * self._count_course(name) for name in read)
         if np.ndim(occupied):

@@ -25,11 +25,11 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
         formulas: Iterable[Expr],
         further: Iterable[Expr] = (),
         states: Sequence[str] = system.states,
-        exact: bool = False,
+        as_written: bool = False,
     ) -> list[str]:
         """The lines of one function, in whose `x` the `further` symbols follow the states."""
         names = state_names([*states, *(symbol.name for symbol in further)])
-        return function_code(title, formulas, names, constants, exact=exact)
+        return function_code(title, formulas, names, constants, as_written=as_written)
 
     targets = [[system.index[state] for state, _ in lowered.updates] for lowered in events]
     counted = [[row for row in rows if system.states[row] in system.counted] for rows in targets]
@@ -59,7 +59,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
             may_change(roots.of_state, flowing),
             [*map(highest, flowing), LATEST],
         ),
-        *function("sides", sides, exact=True),
+        *function("sides", sides, as_written=True),
         *function("triggers", triggers, map(passing_flag, range(equalities))),
         *function("delays", (lowered.delay for lowered in events)),
         *function("priorities", (ZERO if a.priority is None else a.priority for a in events)),

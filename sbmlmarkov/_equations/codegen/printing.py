@@ -67,15 +67,19 @@ def unevaluated(operation: Any, operands: Sequence[Expr]) -> Expr:
 
 
 def print_formulas(
-    formulas: Iterable[Expr], names: Mapping[str, str], constants: Constants, *, exact: bool = False
+    formulas: Iterable[Expr],
+    names: Mapping[str, str],
+    constants: Constants,
+    *,
+    as_written: bool = False,
 ) -> tuple[list[str], list[str]]:
     """Code for the formulas: statements that name shared terms, and an expression for each.
 
-    `names` has the code for each symbol that varies, time included. In `exact` formulas a division
+    `names` has the code for each symbol that varies, time included. In `as_written` formulas a division
     by a constant stays a division, as it does inside a relation, where rounding matters.
     """
     printer = _Printer(names, constants)
-    return printer.render([printer.whole_formula(formula, exact) for formula in formulas])
+    return printer.render([printer.whole_formula(formula, as_written) for formula in formulas])
 
 
 def state_names(states: Iterable[str]) -> dict[str, str]:
@@ -94,10 +98,10 @@ def function_code(
     names: Mapping[str, str],
     constants: Constants,
     *,
-    exact: bool = False,
+    as_written: bool = False,
 ) -> list[str]:
     """The lines of `name(t, x, p)`, which returns a list of the formulas' values."""
-    statements, results = print_formulas(formulas, names, constants, exact=exact)
+    statements, results = print_formulas(formulas, names, constants, as_written=as_written)
     body = [*statements, "return [", *(f"    {result}," for result in results), "]"]
     return function(f"{name}(t, x, p)", body)
 
@@ -179,13 +183,13 @@ class _Printer:
     def _infix(self, sign: str, left: int, right: int) -> int:
         return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
 
-    def whole_formula(self, formula: Expr, exact: bool) -> int:
+    def whole_formula(self, formula: Expr, as_written: bool) -> int:
         """Add a top-level formula. A constant, unless a bare number, gets its own entry of `p`."""
         if self._varies(formula) or formula.is_Number:
-            return self.number(formula, exact)
+            return self.number(formula, as_written)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")
 
-    def _number(self, node: Expr, exact: bool) -> int:
+    def _number(self, node: Expr, as_written: bool) -> int:
         """Add a node as a numeric value, in which a condition is 1 or 0."""
         if not self._varies(node):
             if node.is_Number and math.isfinite(value := constant_value(node)):
@@ -194,14 +198,14 @@ class _Printer:
         if node.is_Symbol:
             return self._emit(self._names[node.name])
         if node.is_Add:
-            return self._sum(node, exact)
+            return self._sum(node, as_written)
         if node.is_Mul or as_fraction([node])[1]:
-            return self._product(sympy.Mul.make_args(node), exact)
+            return self._product(sympy.Mul.make_args(node), as_written)
         if node.is_Pow:
-            return self._power(node, exact)
+            return self._power(node, as_written)
         if is_condition(node):
             return self._emit("np.where({}, 1.0, 0.0)", self._condition(node))
-        return self._call(node, exact or node.name in STEPWISE)
+        return self._call(node, as_written or node.name in STEPWISE)
 
     def _constants_first(self, operation: Any, operands: Sequence[Expr]) -> list[Expr]:
         """The operands with the constant ones joined into the first."""
@@ -209,33 +213,33 @@ class _Printer:
         varying = [operand for operand in operands if self._varies(operand)]
         return [unevaluated(operation, fixed), *varying] if fixed else varying
 
-    def _sum(self, node: Expr, exact: bool) -> int:
+    def _sum(self, node: Expr, as_written: bool) -> int:
         terms = self._constants_first(sympy.Add, node.args)
         terms.sort(key=_has_minus_sign)
-        total = self.number(terms[0], exact)
+        total = self.number(terms[0], as_written)
         for term in terms[1:]:
             sign, term = ("-", -term) if _has_minus_sign(term) else ("+", term)
-            total = self._infix(sign, total, self.number(term, exact))
+            total = self._infix(sign, total, self.number(term, as_written))
         return total
 
-    def _product(self, factors: Sequence[Expr], exact: bool) -> int:
-        above, below = as_fraction(factors if exact else filter(self._varies, factors))
-        if not exact:
+    def _product(self, factors: Sequence[Expr], as_written: bool) -> int:
+        above, below = as_fraction(factors if as_written else filter(self._varies, factors))
+        if not as_written:
             above += [factor for factor in factors if not self._varies(factor)]
 
         def product(side: list[Expr]) -> int:
             ordered = self._constants_first(sympy.Mul, side or [ONE])
-            return reduce(partial(self._infix, "*"), (self.number(f, exact) for f in ordered))
+            return reduce(partial(self._infix, "*"), (self.number(f, as_written) for f in ordered))
 
         return self._infix("/", product(above), product(below)) if below else product(above)
 
-    def _power(self, node: Expr, exact: bool) -> int:
-        base = self.number(node.base, exact)
+    def _power(self, node: Expr, as_written: bool) -> int:
+        base = self.number(node.base, as_written)
         if node.exp.is_Integer and 2 <= node.exp <= 4:
             return reduce(partial(self._infix, "*"), [base] * int(node.exp))
         if node.exp.is_Number and float(node.exp) == 0.5:
             return self._emit("np.sqrt(np.maximum({}, 0.0))", base)
-        return self._emit("power({}, {})", base, self.number(node.exp, exact))
+        return self._emit("power({}, {})", base, self.number(node.exp, as_written))
 
     def _condition(self, node: Expr) -> int:
         if not self._varies(node):
@@ -250,18 +254,18 @@ class _Printer:
             return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
         return self._infix("!=", self.number(node, True), self._emit("0.0"))
 
-    def _call(self, node: Call, exact: bool) -> int:
+    def _call(self, node: Call, as_written: bool) -> int:
         name, operands = node.name, node.operands
         if name == "table":
             place = f"{self._constants.place_apart(*operands[1:])}, {len(operands) - 1}"
-            return self._emit(f"lookup(p, {place}, {{}})", self.number(operands[0], exact))
+            return self._emit(f"lookup(p, {place}, {{}})", self.number(operands[0], as_written))
         if name == "piecewise":
-            result = self.number(operands[-1], exact)
+            result = self.number(operands[-1], as_written)
             for value, condition in zip(operands[-3::-2], operands[-2::-2], strict=True):
-                chosen = self._condition(condition), self.number(value, exact)
+                chosen = self._condition(condition), self.number(value, as_written)
                 result = self._emit("np.where({}, {}, {})", *chosen, result)
             return result
-        printed = [self.number(operand, exact) for operand in operands]
+        printed = [self.number(operand, as_written) for operand in operands]
         if name == "quotient":
             return self._emit("np.trunc({})", self._infix("/", *printed))
         if name == "factorial":

@@ -50,25 +50,27 @@ def _split_node(
     """Split a node into its head and its operands, for `shape_of`.
 
     A state or a constant becomes a slot, and is recorded in `states` or `constants`. The constants
-    of a sum or a product share one slot, except in a step function (`exact`), where rounding
+    of a sum or a product share one slot, except in a step function (`as_written`), where rounding
     matters.
     """
-    node, exact = part
-    if node == TIME or (exact and node.is_Rational):
+    node, as_written = part
+    if node == TIME or (as_written and node.is_Rational):
         return node, []
-    if not system.varies(node) and not (exact and node.args):
+    if not system.varies(node) and not (as_written and node.args):
         constants.append(node)
         return _slot(_CONSTANT, len(constants) - 1), []
     if node.is_Symbol:
         return _slot(_STATE, states.setdefault(system.index[node.name], len(states))), []
     if node.is_Pow:
-        return power, [(node.base, exact), (node.exp, exact or node.exp.is_Integer)]
+        return power, [(node.base, as_written), (node.exp, as_written or node.exp.is_Integer)]
     if isinstance(node, Call):
-        return node.name, [(operand, exact or node.name in STEPWISE) for operand in node.operands]
-    fixed = [] if exact else [operand for operand in node.args if not system.varies(operand)]
+        return node.name, [
+            (operand, as_written or node.name in STEPWISE) for operand in node.operands
+        ]
+    fixed = [] if as_written else [operand for operand in node.args if not system.varies(operand)]
     operands = [unevaluated(node.func, fixed)] if fixed else []
-    operands += [operand for operand in node.args if exact or system.varies(operand)]
-    return node.func, [(operand, exact) for operand in operands]
+    operands += [operand for operand in node.args if as_written or system.varies(operand)]
+    return node.func, [(operand, as_written) for operand in operands]
 
 
 @cache

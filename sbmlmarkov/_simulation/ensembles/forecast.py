@@ -15,7 +15,7 @@ from ..._support.display import option
 from ..._support.errors import SimulationError, warn
 from .plan import Plan
 
-_TRIAL_SECONDS = 0.4
+_SECONDS_BEFORE_COUNTING = 0.4
 _PACE_SECONDS = 10.0
 _HOUR = 3600.0
 _MOST_JUMPS = 1e13  # in one run: days at the least
@@ -29,7 +29,7 @@ class Forecast:
     def __init__(self, plan: Plan, runs: int) -> None:
         self._plan, self._runs = plan, runs
         self._elapsed, self._updated = 0.0, time.monotonic()
-        self._has_solved = len(plan.network.reactions) > _MOST_REACTIONS
+        self._has_counted_jumps = len(plan.network.reactions) > _MOST_REACTIONS
         self._has_warned = False
 
     def update(self, share: float, jumps: float) -> None:
@@ -38,8 +38,8 @@ class Forecast:
         if is_compiling():  # the implicit kernel, for runs that turned out stiff
             return
         elapsed = self._elapsed = self._elapsed + self._updated - last
-        if not self._has_solved and elapsed > _TRIAL_SECONDS and jumps > 0:
-            self._has_solved = True
+        if not self._has_counted_jumps and elapsed > _SECONDS_BEFORE_COUNTING and jumps > 0:
+            self._has_counted_jumps = True
             # A job with few jumps spends its time on something else.
             self._warn_if_long(self._runs * self._expected_jumps() * min(elapsed / jumps, 1e-6))
         elif elapsed > _PACE_SECONDS and share > 0:
