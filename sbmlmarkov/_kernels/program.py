@@ -48,6 +48,7 @@ class Program:
 
     @cached_property
     def events(self) -> EventModel:
+        """The events' formulas, as a plain Python class that numba never sees."""
         return compile_class(self.event_code)
 
 

@@ -245,6 +245,7 @@ class _Expander:
 
     def _add_unbinding_rate(self, enzyme: str, cycle: _EnzymeCycle, reaction_id: str) -> Expr:
         """Add an unbinding rate that outpaces catalysis and changes in what the enzyme reads."""
+        # By ligand, and under "" the denominator's constant term.
         coefficients = {name: self._evaluate(a) for name, a in cycle.term.denominator}
         saturating = cycle.ligand or next((n for n in cycle.partners if coefficients.get(n)), "")
         peak_turnover = self._evaluate(cycle.term.constant) / coefficients[saturating]
@@ -252,12 +253,13 @@ class _Expander:
         if saturating:
             others.remove(saturating)
         peak_turnover *= math.prod(map(self._peak_count, others))
+        # Many bindings for each catalysis, and an equilibrium that comes early in the run.
         rates = [_BINDINGS * peak_turnover, 1 / self._pilot.horizon / self._tolerance]
-        if cycle.holds and cycle.partners:
+        if cycle.holds and cycle.partners:  # so that catalysis hardly shifts that equilibrium
             rates.append(peak_turnover / 2 / self._tolerance)
         read = [n for n in coefficients if n and not (cycle.holds and n == cycle.ligand)]
         occupied = sum(coefficients[name] * self._count_course(name) for name in read)
-        if np.ndim(occupied):
+        if np.ndim(occupied):  # so that the occupancy follows its ligands closely
             change = np.diff(np.log(coefficients[""] + occupied)) / np.diff(self._pilot.times)
             rates.append(peak_of(np.abs(change)) / self._tolerance)
         name = claim_id(f"{enzyme}_unbinding_rate", self._taken)

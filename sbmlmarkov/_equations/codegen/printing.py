@@ -146,7 +146,11 @@ def scalar_function(
 
 
 class _Printer:
-    """Gives each distinct operation an index, which most methods return. `render` writes them."""
+    """Gives each distinct operation an index, which most methods return. `render` writes them.
+
+    With `as_written` a division stays one. Otherwise a constant divisor becomes a faster factor,
+    which rounds differently.
+    """
 
     def __init__(self, names: Mapping[str, str], constants: Constants) -> None:
         self._names, self._constants = names, constants
@@ -184,7 +188,7 @@ class _Printer:
         return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
 
     def whole_formula(self, formula: Expr, as_written: bool) -> int:
-        """Add a top-level formula. A constant, unless a bare number, gets its own entry of `p`."""
+        """Add a top-level formula. A constant gets its own entry of `p`; `place_apart` says why."""
         if self._varies(formula) or formula.is_Number:
             return self.number(formula, as_written)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")

@@ -156,6 +156,7 @@ class XmlTree:
             self.prefixes.setdefault(prefix, namespace)
 
     def _on_start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Add a node, unless it is inside notes or an annotation, which are only counted."""
         self._element_count += 1
         if len(self._open) + self._note_depth >= MAX_XML_DEPTH:
             raise self._limit_error(f"{MAX_XML_DEPTH:,} levels of nesting")
@@ -169,7 +170,7 @@ class XmlTree:
         node = XmlNode(namespace, name, attributes, line, offset)
         if self._open:
             self._open[-1].children.append(node)
-            if self._open[-1].name == "cn":
+            if self._open[-1].name == "cn":  # a MathML number, whose parts <sep/> divides
                 self._open[-1].text += f"<{name}/>"
         elif name.lower() in ("html", "svg"):  # which need not be well-formed further on
             raise other_xml_error(namespace, name)

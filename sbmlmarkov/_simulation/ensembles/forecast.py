@@ -33,7 +33,11 @@ class Forecast:
         self._has_warned = False
 
     def update(self, share: float, jumps: float) -> None:
-        """Forecast from the jumps so far once the trial is over, and later from the share done."""
+        """Warn if the job will take hours, and raise `SimulationError` if it would never end.
+
+        Soon after the start, that is told from the jumps that the ODE predicts. Later it is told
+        from the share that is done.
+        """
         last, self._updated = self._updated, time.monotonic()
         if is_compiling():  # the implicit kernel, for runs that turned out stiff
             return
