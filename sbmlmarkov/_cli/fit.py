@@ -189,19 +189,19 @@ def run(arguments: argparse.Namespace) -> int:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     _check_options(given)
     fit = _fit(given)
-    summary, chain = str(fit), fit
+    summary, gene_fit = str(fit), fit
     if arguments.fit_kind == "dwell-times":
-        chain = _chosen_gene(fit, given)
-        summary += f"\n\n{chain}" if chain else ""
+        gene_fit = _chosen_gene(fit, given)
+        summary += f"\n\n{gene_fit}" if gene_fit else ""
 
     decay = {"decay_rate": given["mrna_decay_rate"]} if "mrna_decay_rate" in given else {}
     settings = _subset(given, "regulated_by")
     if "regulator_id" in given:
         settings["regulator"] = given["regulator_id"]
     models: dict[str, Callable[[], str]] = {
-        "sbml": lambda: chain.to_sbml(**decay),
-        "averaged_sbml": lambda: chain.to_sbml(averaged=True, **decay),
-        "write_config": lambda: chain.to_config(given.get("promoter", "mRNA"), **settings),
+        "sbml": lambda: gene_fit.to_sbml(**decay),
+        "averaged_sbml": lambda: gene_fit.to_sbml(averaged=True, **decay),
+        "write_config": lambda: gene_fit.to_config(given.get("promoter", "mRNA"), **settings),
     }
     paths = _subset(given, *_OUTPUTS)
     # No file takes its place until all of them are written.
@@ -216,7 +216,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(fit.to_json().rstrip() if arguments.json else summary)
     for path in paths.values():
         print(f"Wrote {path}", file=sys.stderr)
-    if arguments.fit_kind == "dwell-times" and not (chain or arguments.json or "output" in paths):
+    if arguments.fit_kind == "dwell-times" and not (
+        gene_fit or arguments.json or "output" in paths
+    ):
         print("Save the rates with -o RATES.csv, or see a gene's with --gene.", file=sys.stderr)
     return 0
 

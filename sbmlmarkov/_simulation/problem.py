@@ -26,7 +26,7 @@ from .._runtime.stationary import stationary_distribution
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, suggestion
 from .._support.progress import task
-from .results.recording import PromoterStates, Unit
+from .results.recording import PromoterStates, Representation
 
 _MOST_RATES = 1_000_000  # of one chain, held at once
 
@@ -81,12 +81,12 @@ class Problem:
         return (*network.species_by_id, *filter(varying.__contains__, others))
 
     @cached_property
-    def units(self) -> dict[str, Unit]:
+    def units(self) -> dict[str, Representation]:
         states = {state for chain in self.network.chains for state in chain.states}
         units = {}
         for species in self.network.species:
             original = self.source.quantities.get(species.id)
-            units[species.id] = Unit(
+            units[species.id] = Representation(
                 compartment=species.compartment,
                 shown_as_amount=not isinstance(original, Species) or original.is_amount,
                 held_as_amount=species.is_amount,

@@ -75,7 +75,7 @@ def print_formulas(
 ) -> tuple[list[str], list[str]]:
     """Code for the formulas: statements that name shared terms, and an expression for each.
 
-    `names` has the code for each symbol that varies, time included. In `as_written` formulas a division
+    `names` has the code for each symbol that varies, time included. With `as_written` a division
     by a constant stays a division, as it does inside a relation, where rounding matters.
     """
     printer = _Printer(names, constants)
@@ -156,7 +156,7 @@ class _Printer:
         self._names, self._constants = names, constants
         self._varies = dependence_on(names.keys())
         self._operations: dict[tuple[str, int, tuple[int, ...]], int] = {}
-        self.number = cache(self._number)
+        self.value = cache(self._value)
 
     def render(self, results: list[int]) -> tuple[list[str], list[str]]:
         """The statements and the code of each result. Shared or long terms get a variable."""
@@ -190,10 +190,10 @@ class _Printer:
     def whole_formula(self, formula: Expr, as_written: bool) -> int:
         """Add a top-level formula. A constant gets its own entry of `p`; `place_apart` says why."""
         if self._varies(formula) or formula.is_Number:
-            return self.number(formula, as_written)
+            return self.value(formula, as_written)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")
 
-    def _number(self, node: Expr, as_written: bool) -> int:
+    def _value(self, node: Expr, as_written: bool) -> int:
         """Add a node as a numeric value, in which a condition is 1 or 0."""
         if not self._varies(node):
             if node.is_Number and math.isfinite(value := constant_value(node)):
@@ -220,10 +220,10 @@ class _Printer:
     def _sum(self, node: Expr, as_written: bool) -> int:
         terms = self._constants_first(sympy.Add, node.args)
         terms.sort(key=_has_minus_sign)
-        total = self.number(terms[0], as_written)
+        total = self.value(terms[0], as_written)
         for term in terms[1:]:
             sign, term = ("-", -term) if _has_minus_sign(term) else ("+", term)
-            total = self._infix(sign, total, self.number(term, as_written))
+            total = self._infix(sign, total, self.value(term, as_written))
         return total
 
     def _product(self, factors: Sequence[Expr], as_written: bool) -> int:
@@ -233,21 +233,21 @@ class _Printer:
 
         def product(side: list[Expr]) -> int:
             ordered = self._constants_first(sympy.Mul, side or [ONE])
-            return reduce(partial(self._infix, "*"), (self.number(f, as_written) for f in ordered))
+            return reduce(partial(self._infix, "*"), (self.value(f, as_written) for f in ordered))
 
         return self._infix("/", product(above), product(below)) if below else product(above)
 
     def _power(self, node: Expr, as_written: bool) -> int:
-        base = self.number(node.base, as_written)
+        base = self.value(node.base, as_written)
         if node.exp.is_Integer and 2 <= node.exp <= 4:
             return reduce(partial(self._infix, "*"), [base] * int(node.exp))
         if node.exp.is_Number and float(node.exp) == 0.5:
             return self._emit("np.sqrt(np.maximum({}, 0.0))", base)
-        return self._emit("power({}, {})", base, self.number(node.exp, as_written))
+        return self._emit("power({}, {})", base, self.value(node.exp, as_written))
 
     def _condition(self, node: Expr) -> int:
         if not self._varies(node):
-            value = self._emit("spread({}, t)", self.number(node, True))
+            value = self._emit("spread({}, t)", self.value(node, True))
             return self._infix("!=", value, self._emit("0.0"))
         if is_call(node, "not"):
             return self._emit("np.logical_not({})", self._condition(node.operands[0]))
@@ -255,21 +255,21 @@ class _Printer:
             conditions = map(self._condition, node.operands)
             return reduce(partial(self._infix, _SIGNS[node.name]), conditions)
         if is_condition(node):  # a comparison
-            return self._infix(_SIGNS[node.name], *(self.number(o, True) for o in node.operands))
-        return self._infix("!=", self.number(node, True), self._emit("0.0"))
+            return self._infix(_SIGNS[node.name], *(self.value(o, True) for o in node.operands))
+        return self._infix("!=", self.value(node, True), self._emit("0.0"))
 
     def _call(self, node: Call, as_written: bool) -> int:
         name, operands = node.name, node.operands
         if name == "table":
             place = f"{self._constants.place_apart(*operands[1:])}, {len(operands) - 1}"
-            return self._emit(f"lookup(p, {place}, {{}})", self.number(operands[0], as_written))
+            return self._emit(f"lookup(p, {place}, {{}})", self.value(operands[0], as_written))
         if name == "piecewise":
-            result = self.number(operands[-1], as_written)
+            result = self.value(operands[-1], as_written)
             for value, condition in zip(operands[-3::-2], operands[-2::-2], strict=True):
-                chosen = self._condition(condition), self.number(value, as_written)
+                chosen = self._condition(condition), self.value(value, as_written)
                 result = self._emit("np.where({}, {}, {})", *chosen, result)
             return result
-        printed = [self.number(operand, as_written) for operand in operands]
+        printed = [self.value(operand, as_written) for operand in operands]
         if name == "quotient":
             return self._emit("np.trunc({})", self._infix("/", *printed))
         if name == "factorial":

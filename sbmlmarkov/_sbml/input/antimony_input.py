@@ -25,7 +25,7 @@ _TOKEN = re.compile(
     rf'\bimport\s*"(?P<file>[^"\n]*)"|{ANTIMONY_NON_CODE.pattern}|(?P<stray>/\*|[^\t\n -~])'
 )
 # "import" is masked everywhere but in the checked imports, so the library can follow no other.
-_MASK = "importMASKED"
+_MASKED_IMPORT = "importMASKED"
 _MODULE = re.compile(r"^\s*(?:model|module)\s+(\*?)\s*(\w+)", re.MULTILINE)
 _MODEL_ID = re.compile(r'<(?:model|comp:modelDefinition)\b[^>]*\sid="(\w+)"')
 _ERROR_POSITION = re.compile(r"Error in (?:file '([^']*)'|model string), line (\d+):\s*")
@@ -41,12 +41,12 @@ def from_antimony(model: ModelText) -> ModelText:
             Path(folder, name).write_bytes(text.encode(errors="replace"))
         main = Path(folder, _MAIN)
         if (cause := run_script("antimony_translator.py", main)) is not None:
-            raise copies.error(cause.replace(_MASK, "import"))
-        sbml = json.loads(main.read_text(encoding="utf-8").replace(_MASK, "import"))
+            raise copies.error(cause.replace(_MASKED_IMPORT, "import"))
+        sbml = json.loads(main.read_text(encoding="utf-8").replace(_MASKED_IMPORT, "import"))
     used = _MODEL_ID.findall(sbml["nested"] or sbml["flat"])
     # An imported file may be a library, of which a model uses only a part.
     text = "\n".join(copies.texts.values()) if used == ["__main"] else copies.texts[_MAIN]
-    _warn_of_unused_modules(text.replace(_MASK, "import"), used)
+    _warn_of_unused_modules(text.replace(_MASKED_IMPORT, "import"), used)
     return ModelText(sbml["flat"], model.file)
 
 
@@ -86,12 +86,14 @@ class _ScreenedCopies:
             if token["file"] is None and token["stray"] is None:
                 continue
             line += text.count("\n", done, token.start())
-            pieces.append(text[done : token.start()].replace("import", _MASK))
+            pieces.append(text[done : token.start()].replace("import", _MASKED_IMPORT))
             with errors_at(f"Line {line}"):
                 pieces.append(self._replacement(token, model.file))
             done = token.end()
             line += token[0].count("\n")
-        return "".join([*pieces, text[done:].replace("import", _MASK), "\n"]).replace("\0", " ")
+        return "".join([*pieces, text[done:].replace("import", _MASKED_IMPORT), "\n"]).replace(
+            "\0", " "
+        )
 
     def _replacement(self, token: re.Match[str], importer: ModelFile | None) -> str:
         """What to write for an import, an unclosed comment or a character that is not ASCII."""
@@ -122,7 +124,7 @@ class _ScreenedCopies:
                 check_flat_size(FlatSize(len(self._names), self._characters, depth))
                 if model.text.lstrip().startswith("<"):
                     sbml = libsbml.writeSBMLToString(flatten(parse(model)).sbml)
-                    self.texts[name] = sbml.replace("import", _MASK)
+                    self.texts[name] = sbml.replace("import", _MASKED_IMPORT)
                 else:
                     self.texts[name] = self._screen_antimony(model)
         return self._names[file]

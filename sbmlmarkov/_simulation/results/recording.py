@@ -20,7 +20,7 @@ _ALWAYS_FITS = 2**27
 
 
 @dataclass(frozen=True, slots=True)
-class Unit:
+class Representation:
     """How a species' numbers are held, and what its id stands for in the source."""
 
     compartment: str
@@ -63,7 +63,7 @@ class JumpLog:
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """The data behind a `Result`. Its columns are as the simulation held them: see `Unit`."""
+    """The data behind a `Result`. Its columns are as the simulation held them: see `Representation`."""
 
     method: str
     runs: int
@@ -73,7 +73,7 @@ class Recording:
     parameters: Mapping[str, float]
     notes: tuple[str, ...]
     ids: tuple[str, ...]
-    units: Mapping[str, Unit]
+    units: Mapping[str, Representation]
     promoters: Mapping[str, PromoterStates]
     names: Names = field(default_factory=Names)
     columns: Mapping[str, np.ndarray] = field(default_factory=dict)  # as held; (runs, points)

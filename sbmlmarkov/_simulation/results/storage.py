@@ -14,7 +14,7 @@ from ..._counting.sizes import Sizes
 from ..._network.names import Names
 from ..._support.errors import SbmlMarkovError
 from ..._support.files import csv_text
-from .recording import JumpLog, PromoterStates, Recording, Unit
+from .recording import JumpLog, PromoterStates, Recording, Representation
 
 FORMAT_VERSION = 2  # version 1 has no `own_sizes`
 _JSON_FIELDS = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
@@ -103,7 +103,7 @@ def _recording_from(about: dict[str, Any], arrays: Any) -> Recording:
         time=arrays["time"],
         sizes=sizes,
         names=Names(**about.get("names", {})),
-        units={name: Unit(**unit) for name, unit in about["units"].items()},
+        units={name: Representation(**unit) for name, unit in about["units"].items()},
         promoters={
             name: PromoterStates(**own | {"states": tuple(own["states"])})
             for name, own in about["promoters"].items()
