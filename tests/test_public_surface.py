@@ -29,6 +29,8 @@ def members(name, kind):
     yield name
     if issubclass(kind, BaseException):
         yield from (f"{name} is {base.__name__}" for base in kind.__bases__)
+        added = set(dir(kind())) - set(dir(Exception))
+        yield from (f"{name}.{member}" for member in sorted(added) if member[0] != "_")
         return
     fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     for member in sorted({*dir(kind), *fields}):

@@ -14,6 +14,7 @@ from .._network.infix import infix
 from .._network.network import Network
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
+from .._simulation.settings import WITHOUT_PROMOTERS
 from .._support.computer import one_blas_thread
 from .._support.errors import SbmlMarkovError, warn
 from .._support.html import html_summary
@@ -50,7 +51,7 @@ class Model(ModelBase):
         sizes = given_size(size).with_ids(self._source) if size else chosen
         if method == "ode":
             return Problem(self._source, sizes)
-        if method not in ("ssa", "auto"):
+        if method not in WITHOUT_PROMOTERS:
             raise SbmlMarkovError(
                 f"The method {method!r} needs promoters. Use sbmlmarkov.convert(model) first.",
                 element="method",

@@ -133,8 +133,9 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
     from .._api.markov_model import MarkovModel
     from .._api.model import Model
     from .._report.summary import noise_settings, why_nothing_converted
+    from .._simulation.settings import WITHOUT_PROMOTERS
 
-    if arguments.original and arguments.method not in ("ode", "ssa", "auto"):
+    if arguments.original and arguments.method not in WITHOUT_PROMOTERS:
         raise SbmlMarkovError(
             "--original has no promoters, so it takes --method ode, ssa or auto.", element="method"
         )
@@ -149,7 +150,7 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
             common.tell(sentence)
         return MarkovModel(conversion)
     common.tell(why_nothing_converted(conversion.skipped))
-    if arguments.method not in ("ssa", "auto"):
+    if arguments.method not in WITHOUT_PROMOTERS:
         common.tell("Without promoters, use --method ode or --method ssa.")
         return None
     common.tell("The model is simulated as it is.")

@@ -82,7 +82,11 @@ def count_molecules(
 def one_way_network(
     model: NetworkWithBalances, sizes: Sizes, pilot: Pilot, whole_numbers: Collection[str] = ()
 ) -> tuple[Network, list[str]]:
-    """The one-way reactions that would fire, still in the source's units, and notes on them."""
+    """The one-way reactions that would fire, still in the source's units, and notes on them.
+
+    The rate rules of counted variables are reactions in `model` already, and are split term by
+    term. `whole_numbers` are the species that the source itself counts in molecules.
+    """
     model = with_transfers(replace(model, network=with_rate_rules(model.network, sizes.continuous)))
     signs = Signs(model.network, pilot.values, whole_numbers)
     balances = {*model.balances.values(), *model.transfers}

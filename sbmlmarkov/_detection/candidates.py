@@ -57,6 +57,7 @@ class UnreadLaw:
 
 
 def producers_of(network: Network, scope: Scope) -> list[Producer]:
+    """Every reaction and rate rule of the network, with what it makes and uses up."""
     producers = []
     for reaction in network.reactions:
         net = {name: scope.initial(change) for name, change in reaction.net_stoichiometry().items()}

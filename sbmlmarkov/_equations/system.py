@@ -214,6 +214,9 @@ class _Lowering:
     def event(
         self, event: Event, counted: frozenset[str], drifts: Callable[[Expr], bool]
     ) -> LoweredEvent:
+        """An event in terms of the states, with the shares of counts that it moves or leaves in
+        place.
+        """
         values = [self.in_states(rule.expression) for rule in event.assignments]
         targets = [self._state(rule.variable) for rule in event.assignments]
         volumes = [self.in_states(self._volumes.get(r.variable, ONE)) for r in event.assignments]

@@ -21,7 +21,7 @@ def product(*factors: Expr, over: Expr = ONE) -> Expr:
     coefficient, has_sum = ONE, False
     powers: dict[Expr, Expr] = {}  # by base
     for is_above, wholes in ((True, factors), (False, (over,))):
-        for factor in (f for whole in wholes if whole is not ONE for f in Mul.make_args(whole)):
+        for factor in [f for w in wholes if w is not ONE for f in (w.args if w.is_Mul else (w,))]:
             base, exponent = factor.args if factor.is_Pow else (factor, ONE)
             if is_above and base not in powers and (base.is_Symbol or base.is_Add):
                 powers[base], has_sum = factor, has_sum or base.is_Add

@@ -82,6 +82,7 @@ class Problem:
 
     @cached_property
     def units(self) -> dict[str, Representation]:
+        """For each species, how its numbers are held in runs and shown in results."""
         states = {state for chain in self.network.chains for state in chain.states}
         units = {}
         for species in self.network.species:

@@ -12,6 +12,7 @@ from .._support.errors import SbmlMarkovError, suggestion
 from .._support.numbers import is_number, plain_number, positive, whole, wrong
 
 DETERMINISTIC = ("ode", "mean-field")
+WITHOUT_PROMOTERS = ("ode", "ssa", "auto")  # the methods that an original model takes
 METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
 ADAPTIVE = "adaptive"
 DEFAULT_POINTS = RunSettings.points

@@ -52,6 +52,9 @@ class Evidence:
         )
 
     def judge(self, candidate: Candidate) -> Verdict:
+        """Whether a term is gene regulation, and why. It is, unless something in the model says
+        otherwise.
+        """
         producer, reading = candidate.producer, candidate.reading
         reaction = _describe(producer)
         transcribed = self._transcription(producer)

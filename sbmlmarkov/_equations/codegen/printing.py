@@ -188,7 +188,9 @@ class _Printer:
         return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
 
     def whole_formula(self, formula: Expr, as_written: bool) -> int:
-        """Add a top-level formula. A constant gets its own entry of `p`; `place_apart` says why."""
+        """Add a top-level formula. A constant gets its own entry of `p`, so no size changes the
+        code.
+        """
         if self._varies(formula) or formula.is_Number:
             return self.value(formula, as_written)
         return self._emit(f"p[{self._constants.place_apart(formula)}]")

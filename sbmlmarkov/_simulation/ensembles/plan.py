@@ -27,6 +27,10 @@ class Plan:
     logged: frozenset[str] | None  # the reactions whose jumps are logged
 
     def simulator(self, program: Program, watcher: Watcher | None) -> Simulator:
+        """What the driver needs to make these runs. A kernel is compiled when it is first asked
+        for.
+        """
+
         def kernels(width: int, entries: int) -> Kernel:
             if watcher and not is_compiled(program.model_code, width, entries):
                 watcher.before_compiling()

@@ -63,7 +63,7 @@ class JumpLog:
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """The data behind a `Result`. Its columns are as the simulation held them: see `Representation`."""
+    """The data behind a `Result`. Each column is in the `Representation` that its runs used."""
 
     method: str
     runs: int
