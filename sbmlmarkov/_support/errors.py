@@ -33,7 +33,11 @@ class SbmlMarkovError(Exception):
     def cause(self) -> str:
         first = _FIRST_SENTENCE.match(str(self))
         sentence = first[0] if first else str(self)
-        return "".join(sentence.partition("; ")[:2]).strip() if sentence == str(self) else sentence
+        if sentence != str(self):
+            return sentence
+        # A message of one sentence may give its remedy after a semicolon.
+        clause, semicolon, _ = sentence.partition("; ")
+        return (clause + semicolon).strip()
 
     @property
     def remedy(self) -> str:

@@ -32,6 +32,14 @@ class Finished(NamedTuple):
     def runs(self) -> slice:
         return slice(self.states[0].first, self.states[0].first + len(self.samples))
 
+    @property
+    def jumps(self) -> float:
+        return sum(part.jumps for part in self.states)
+
+    @property
+    def repairs(self) -> np.ndarray:
+        return np.concatenate([part.repairs for part in self.states])
+
 
 def chunk_size(layout: Layout, settings: RunSettings, workers: int) -> int:
     """The runs in a chunk: whole sets of lanes, and the same number of chunks for each worker."""

@@ -40,7 +40,7 @@ def run_method(
         simulator, range(runs), chunk_size(layout, settings, threads), threads, samples
     )
     try:
-        repairs = np.concatenate([chunk.states[0].repairs for chunk in chunks])
+        repairs = np.concatenate([chunk.repairs for chunk in chunks])
     except RunError as error:
         raise ArithmeticError(error.message(settings.seed)) from None
     for note in repair_notes(layout, repairs, runs):

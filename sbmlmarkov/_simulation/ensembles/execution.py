@@ -30,6 +30,7 @@ def run_plan(
 
     `settings` has the scheduler and the watcher, which the plan's own settings lack.
     """
+    require_numba()
     threads = 1 if settings.scheduler is not None else settings.threads or usable_cores()
     # Running statistics round by chunk, so there the chunks must not depend on the workers.
     size = chunk_size(program.layout, plan.settings, 8 if settings.statistics_only else threads)

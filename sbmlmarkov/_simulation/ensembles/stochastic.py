@@ -8,7 +8,6 @@ import numpy as np
 
 from ..._counting.whole_counts import fractional_starts, rounding_notes
 from ..._equations.system import id_of
-from ..._kernels.numba_support import require_numba
 from ..._kernels.program import Program, build_program
 from ..._network.chains import chain_of_states
 from ..._runtime.driver.ensemble import repair_notes
@@ -31,7 +30,6 @@ def simulate_runs(
 
     A `setup` that is given takes the place of the one that the method would make.
     """
-    require_numba()
     values = problem.values(settings.parameters)
     setup = setup or setup_for(problem, settings)
     program, jumping = problem.program(setup.partition), setup.partition.jumping
@@ -56,26 +54,27 @@ def simulate_runs(
     shape = (settings.runs, settings.points, len(program.system.states))
     require_memory(*shape)
     samples = np.empty(shape)
-    chunks = [chunk[1:] for chunk in run_plan(plan, program, settings, samples)]
-    states = [part for _, own in chunks for part in own]
+    jumps, logs, repairs = 0.0, [], []
+    for chunk in run_plan(plan, program, settings, samples):
+        jumps += chunk.jumps
+        logs.append(chunk.log)
+        repairs.append(chunk.repairs)
     replay_plan = replace(
         plan, settings=replace(plan.settings, points=2), logged=promoter_reactions(problem)
     )
     recording = replace(
         header,
         columns=_columns(plan, program, samples),
-        mean_jumps=sum(part.jumps for part in states) / settings.runs,
-        log=_jump_log([log for log, _ in chunks], program) if settings.log_jumps else None,
+        mean_jumps=jumps / settings.runs,
+        log=_jump_log(logs, program) if settings.log_jumps else None,
         replay=partial(_replay_log, replay_plan),
     )
-    repairs = np.concatenate([part.repairs for part in states])
-    notes_on_repairs = repair_notes(program.layout, repairs, settings.runs)
+    notes_on_repairs = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
     return recording.with_warnings([*notes_on_repairs, *check(recording)])
 
 
 def _replay_log(plan: Plan) -> JumpLog:
     """Make the same runs again, and return their jump log. It works on another computer too."""
-    require_numba()
     program = build_program(plan.network, plan.setup.partition)
     return _jump_log([chunk.log for chunk in run_plan(plan, program, plan.settings)], program)
 
@@ -102,7 +101,7 @@ def _run_for_statistics(
     means, squares = np.zeros((2, len(header.ids), settings.points))
     jumps, repairs, broken = 0.0, [], []
     for chunk in run_plan(plan, program, settings):
-        repairs += [states.repairs for states in chunk.states]
+        repairs.append(chunk.repairs)
         part = replace(header, columns=_columns(plan, program, chunk.samples))
         broken += check(part) if chunk.runs.start == 0 else []
         count, total = len(chunk.samples), chunk.runs.stop
@@ -111,7 +110,7 @@ def _run_for_statistics(
             shift = values.mean(axis=0) - means[index]
             squares[index] += count * (values.var(axis=0) + shift**2 * chunk.runs.start / total)
             means[index] += shift * count / total
-        jumps += sum(states.jumps for states in chunk.states)
+        jumps += chunk.jumps
     deviations = np.sqrt(squares / max(settings.runs - 1, 1))
     moments = dict(zip(header.ids, np.stack([means, deviations], axis=1), strict=True))
     recording = replace(header, moments=moments, mean_jumps=jumps / settings.runs)
