@@ -60,6 +60,10 @@ def test_the_surface_is_as_pinned():
     assert list(surface()) == PINNED.read_text().splitlines()
 
 
+def test_dir_lists_the_public_names_and_the_version():
+    assert dir(sbmlmarkov) == sorted([*sbmlmarkov.__all__, "__version__"])
+
+
 def test_every_module_is_private():
     package = Path(sbmlmarkov.__file__).parent
     assert [path.name for path in package.iterdir() if path.name[0] != "_"] == ["py.typed"]

@@ -7,7 +7,6 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from functools import cache
 from graphlib import TopologicalSorter
-from importlib import metadata
 
 from sympy import Expr
 
@@ -20,6 +19,7 @@ from .._equations.codegen.printing import (
     print_formulas,
     state_names,
 )
+from .._kernels.numba_support import installed_version
 from .._kernels.program import Program
 from .._kernels.straight import comment
 from .._network.expressions import constant_value
@@ -79,7 +79,7 @@ def kernel_file(problem: Problem) -> str:
         return f'"""This model has no kernels."""\n\nraise SystemExit({str(error)!a})\n'
     horizon, (imports, algorithms) = problem.conversion.pilot.horizon, _runtime_code()
     versions = {"sbmlmarkov": VERSION, "python": platform.python_version()}
-    versions |= {name: metadata.version(name) for name in ("numpy", "numba", "llvmlite")}
+    versions |= {name: installed_version(name) for name in ("numpy", "numba", "llvmlite")}
     sections = [
         _HEAD.format(horizon=horizon, versions=versions, imports=imports, **versions),
         _values_code(problem),

@@ -9,6 +9,14 @@ from .._support.errors import SbmlMarkovError
 TESTED_NUMBA = "numba>=0.61,<0.69"
 
 
+def installed_version(package: str) -> str:
+    """Its version, found without importing it, or "unknown" if it has no record."""
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
 @contextmanager
 def using_numba() -> Iterator[None]:
     """For importing and compiling the runtime, which builds on numba's extension interface."""
@@ -19,7 +27,7 @@ def using_numba() -> Iterator[None]:
     except Exception as error:
         first_line = str(error).strip().partition("\n")[0]
         raise SbmlMarkovError(
-            f"numba {metadata.version('numba')} cannot build the stochastic kernels "
+            f"numba {installed_version('numba')} cannot build the stochastic kernels "
             f"({type(error).__name__}: {first_line}). Install a release that is known to work, "
             f"with `pip install '{TESTED_NUMBA}'`, or report this if you have one. Conversion and "
             "the methods ode and mean-field work without it.",

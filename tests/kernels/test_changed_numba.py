@@ -60,3 +60,12 @@ def test_a_numba_that_cannot_compile_is_named_and_the_rest_still_works(change, t
 
     done = run(tmp_path, change, "from gene_markov import kernel; kernel.simulate()")
     assert f"pip install numba=={metadata.version('numba')}" in done.stderr.splitlines()[-1]
+
+
+def test_a_folder_is_written_where_numba_has_no_record_of_its_version(tmp_path, monkeypatch):
+    def absent(package):
+        raise metadata.PackageNotFoundError(package)
+
+    monkeypatch.setattr(metadata, "version", absent)
+    telegraph(100).write(tmp_path)
+    assert "'numba': 'unknown'" in (tmp_path / "kernel.py").read_text()
