@@ -12,7 +12,7 @@ import numpy as np
 
 from .._network.network import Network
 from .._network.operators import TIME
-from .._network.values import initial_values, without_delays
+from .._network.values import initial_values
 from .._runtime.failures import RunError
 from .._support.errors import SbmlMarkovError
 from .._support.numbers import round_up
@@ -46,7 +46,7 @@ def run_pilot(
     values = initial_values(network, overrides)
     try:
         with np.errstate(all="ignore"):
-            return _solve_pilot(without_delays(network), values, horizon)
+            return _solve_pilot(network, values, horizon)
     except (SbmlMarkovError, RunError) as error:
         times = np.array([0.0, _DEFAULT_HORIZON])
         failure = error.cause if isinstance(error, RunError) else str(error)
@@ -67,7 +67,7 @@ def _solve_pilot(network: Network, values: dict[str, float], horizon: float | No
         raise SbmlMarkovError(failure)
     horizon = horizon or round_up(max(_choose_horizon(times, states), 1.5 * last_input), _LEADS)
     horizon = min(horizon, times[-1])
-    grid = np.linspace(0.0, horizon, min(max(2 * 10**6 // size, 51), 1001))
+    grid = np.linspace(times[0], horizon, min(max(2 * 10**6 // size, 51), 1001))
     sampled = np.array([np.interp(grid, times, column) for column in states.T])
     varying = varying_values(network, system, values, grid, sampled.reshape(-1, len(grid)))
     known = values | varying | {TIME.name: grid}
@@ -76,9 +76,9 @@ def _solve_pilot(network: Network, values: dict[str, float], horizon: float | No
 
 def _last_timed_input(integrator: Integrator, end: float) -> float:
     """The time of the last timed discontinuity, or 0 if there is none or they keep coming."""
-    time = 0.0
+    time = integrator.time
     for _ in range(30):
-        following = integrator.timetable.after(np.array([time]))[0]
+        following = integrator.pauses.next_timed_change(time, integrator.state)
         if following > end:
             return time
         time = following
@@ -92,16 +92,20 @@ def _record_steps(
 
     It stops at the horizon, when the budget of steps is spent, or once the model oscillates.
     """
-    times, states, failure = [0.0], [integrator.state], ""
+
+    def record(time: float, state: np.ndarray) -> None:
+        times.append(time)
+        states.append(integrator.pauses.sampled(np.array([time]), state[:, None])[:, 0])
+
+    times, states, failure, last = list[float](), list[np.ndarray](), "", integrator.state
+    record(integrator.time, last)
     try:
         for end in [horizon] if horizon else np.logspace(0, _LAST_DECADE, 3 * _LAST_DECADE + 1):
             for step in integrator.steps(end):
                 # A state that an event has just set is not the one at the last step's end.
-                if (integrator.state != states[-1]).any():
-                    times.append(integrator.time)
-                    states.append(integrator.state)
-                times.append(step.end)
-                states.append(step.state)
+                if (integrator.state != last).any():
+                    record(integrator.time, integrator.state)
+                record(step.end, last := step.state)
                 if len(times) > budget or integrator.work > _WORK_IN_A_STEP * budget:
                     return np.array(times), np.array(states), ""
             if end > 1.5 * last_input and _oscillation_span(np.array(times), np.array(states)):

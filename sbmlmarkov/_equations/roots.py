@@ -24,6 +24,9 @@ from .._network.operators import (
     number,
     symbol,
 )
+from .._runtime.delays.traces import LEAST_MOVING_LAG
+from .._runtime.events.timetable import NEVER
+from .derivatives import derivative
 from .system import System
 
 LATEST = symbol("<latest time>")
@@ -39,9 +42,8 @@ class Roots:
     ever. A step that both starts and ends on the point of its changing leaves it to error control.
     """
 
-    timed: tuple[Expr, ...]  # of time alone, so their changes are known in advance
-    pausing: tuple[Expr, ...]  # of the state, so they are looked for in each step
-    triggers: int  # how many of `pausing`, from the first, belong to the triggers of events
+    timed: tuple[Expr, ...]  # of time, and of no state that moves, so known up to the next event
+    pausing: tuple[Expr, ...]  # of a state that moves, so they are looked for in each step
     driven: tuple[Expr, ...]
     drift: bool  # whether any that reads the state can change between jumps and events
 
@@ -70,7 +72,7 @@ def find_roots(system: System) -> Roots:
 
     A flowing state is driven if its rates read a flowing state. Any other, like time, is a clock.
     """
-    reads_state = dependence_on(system.states)
+    reads_state, reads_time = dependence_on(system.moving), dependence_on([TIME.name])
     flowing = system.states[: system.flowing]
     reads_flow = dependence_on(flowing)
     driven = {state for flow in system.flows if reads_flow(flow.rate) for state, _ in flow.changes}
@@ -86,22 +88,48 @@ def find_roots(system: System) -> Roots:
     roots = list(map(_root_masker(rates, reads_state), roots))
     conditions = (node if is_condition(node) else call("neq", node, ZERO) for node in triggers)
     of_triggers = dict.fromkeys(_roots_in(conditions, follows_clocks))
-    roots = [root for root in dict.fromkeys([*of_triggers, *roots]) if system.varies(root)]
+    roots = list(dict.fromkeys([*of_triggers, *roots, *_roots_of_lags(system)]))
     pausing = tuple(filter(reads_state, roots))
     choices = dict.fromkeys(_roots_in(filter(reads_driven, system.laws), lambda node: False))
     driven_roots = [root for root in choices if reads_driven(root) and root not in of_triggers]
     return Roots(
-        timed=tuple(root for root in roots if not reads_state(root)),
+        timed=tuple(root for root in roots if reads_time(root) and not reads_state(root)),
         pausing=pausing,
-        triggers=sum(map(reads_state, of_triggers)),
         driven=tuple(driven_roots[:_MOST_DRIVEN]),
         drift=any(map(dependence_on([TIME.name, *flowing]), (*pausing, *driven_roots))),
     )
 
 
+def _roots_of_lags(system: System) -> Iterator[Expr]:
+    """Yield root functions for each lag that moves: it reaches a break, or turns negative."""
+    for delay in system.delays:
+        if delay.breaks:
+            yield from (call("leq", symbol(edge), delay.when) for edge in delay.breaks)
+            yield call("leq", number(LEAST_MOVING_LAG), delay.lag)
+
+
+def next_change_guess(roots: Iterable[Expr]) -> Expr:
+    """A formula for the time at which a timed root next changes, if all keep their slopes."""
+    guesses = []
+    for node in filter(dependence_on([TIME.name]), nodes(*roots)):
+        if is_call(node, "lt", "leq"):
+            level, edges = node.operands[0] - node.operands[1], [ZERO]
+        elif is_call(node, "floor", "ceil", "quotient"):
+            level = divide(*node.operands) if node.name == "quotient" else node.operands[0]
+            edges = [call("floor", level), call("floor", level) + 1]
+        else:
+            continue
+        if (slope := derivative(level, TIME.name)) != 0:
+            guesses += [TIME + divide(edge - level, slope) for edge in edges]
+    never = number(NEVER)
+    return call(
+        "min", never, never, *(call("piecewise", g, call("lt", TIME, g), never) for g in guesses)
+    )
+
+
 def changes_smoothly_with_time(formulas: Iterable[Expr], system: System) -> bool:
     """Whether, at a fixed state, any formula can change between two timed discontinuities."""
-    reads_time, reads_state = dependence_on([TIME.name]), dependence_on(system.states)
+    reads_time, reads_state = dependence_on([TIME.name]), dependence_on(system.moving)
 
     def drifts(node: Expr) -> bool:
         if not reads_time(node) or (is_call(node, *STEPWISE - {"rem"}) and not reads_state(node)):

@@ -1,7 +1,7 @@
 """Lowering a network to states, flows, jumps and events. Every method starts here."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,15 +12,16 @@ from .._network.expressions import (
     coefficient,
     dependence_on,
     evaluator,
+    has_delay,
     identifiers,
-    nodes,
+    rewriter,
     substituter,
 )
 from .._network.firings import is_whole, whole_firings
 from .._network.network import Event, Network, Reaction
 from .._network.operators import ONE, TIME, ZERO, call, divide, is_call, symbol
 from .._network.values import dependency_order, varying_ids
-from .._support.errors import UnsupportedSbmlError
+from .delays import Delay, Past
 from .equalities import with_tolerant_equalities
 
 _AMOUNT = "<amount>"
@@ -73,6 +74,9 @@ class System:
     events: tuple[LoweredEvent, ...]
     starts: tuple[Expr, ...]  # the initial value of each state, in the network's ids
     in_states: Callable[[Expr], Expr]  # rewrites a formula of the network in terms of the states
+    delays: tuple[Delay, ...] = ()
+    # The states that hold the past, and what stands for each in the present; 0 for bookkeeping.
+    past_states: Mapping[str, Expr] = field(default_factory=dict)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -82,8 +86,36 @@ class System:
     def varies(self) -> Callable[[Expr], bool]:
         return dependence_on((TIME.name, *self.states))
 
+    @cached_property
+    def moving(self) -> frozenset[str]:
+        """The states that can change other than by an event: by flows, jumps or delays."""
+        jumping = (state for jump in self.jumps for state, _ in jump.changes)
+        return frozenset((*self.states[: self.flowing], *jumping, *self.past_states))
+
     def start(self, values: Mapping[str, float]) -> np.ndarray:
         return np.array(list(map(evaluator(values), self.starts)), dtype=float)
+
+    def in_samples(self, formula: Expr) -> Expr:
+        """A formula of the network in terms of what a sample holds, which needs no history."""
+        values = {symbol(delay.trace): symbol(delay.value) for delay in self.delays if delay.trace}
+        sampled = rewriter(lambda n: values[n.operands[1]] if is_call(n, "recall") else None)
+        return sampled(self.in_states(formula)) if values else self.in_states(formula)
+
+    def with_events_rewritten(self, rewrite: Callable[[Expr], Expr]) -> "System":
+        """The system with `rewrite` applied to its events' formulas, and after `in_states`."""
+        events = tuple(
+            replace(
+                event,
+                trigger=rewrite(event.trigger),
+                delay=rewrite(event.delay),
+                priority=None if event.priority is None else rewrite(event.priority),
+                values=tuple(map(rewrite, event.values)),
+                updates=tuple((state, rewrite(update)) for state, update in event.updates),
+                portions=tuple(replace(p, share=rewrite(p.share)) for p in event.portions),
+            )
+            for event in self.events
+        )
+        return replace(self, events=events, in_states=lambda f: rewrite(self.in_states(f)))
 
 
 def value_symbol(index: int) -> Expr:
@@ -98,7 +130,6 @@ def id_of(state: str) -> str:
 
 def lower(network: Network, jumping: Collection[str] = ()) -> System:
     """The equations in which the reactions named in `jumping` jump and all else flows."""
-    _refuse_delays(network)
     lowering = _Lowering(network)
     flowing_reactions = [reaction for reaction in network.reactions if reaction.id not in jumping]
     flows = [flow for reaction in flowing_reactions for flow in lowering.flows(reaction)]
@@ -116,7 +147,7 @@ def lower(network: Network, jumping: Collection[str] = ()) -> System:
     counted = frozenset({state for state, _ in steps} - concentrations - flowing)
     drifts = dependence_on([TIME.name, *flowing])
     states = sorted(lowering.starts, key=lambda state: state not in flowing)
-    return System(
+    system = System(
         states=tuple(states),
         flowing=len(flowing),
         counted=counted,
@@ -127,19 +158,33 @@ def lower(network: Network, jumping: Collection[str] = ()) -> System:
         starts=tuple(lowering.starts[state] for state in states),
         in_states=lowering.in_states,
     )
+    return _with_past(system, network) if has_delay(*network.formulas()) else system
 
 
-def _refuse_delays(network: Network) -> None:
-    if not any(is_call(node, "delay") for node in nodes(*network.formulas())):
-        return
-    owners = [(reaction.id, reaction.rate) for reaction in network.reactions]
-    owners += [(r.variable, r.expression) for r in (*network.assignment_rules, *network.rate_rules)]
-    name = next((name for name, law in owners if any(is_call(n, "delay") for n in nodes(law))), "")
-    owner = f"'{name}'" if name else "an event or initial assignment"
-    raise UnsupportedSbmlError(
-        f"The formula of {owner} uses delay(), which sbmlmarkov converts but cannot simulate. "
-        "Replace the delay by a chain of intermediate species, or use a delay solver.",
-        element=name,
+def _with_past(system: System, network: Network) -> System:
+    """The system with states and lookups in place of each `delay()`."""
+    flowing = system.states[: system.flowing]
+    changed = {state for jump in system.jumps for state, _ in jump.changes}.union(flowing)
+    starts = dict(zip(system.states, system.starts, strict=True))
+    past = Past(network, system.in_states, starts, flowing, changed)
+
+    def rewritten(process: Process) -> Process:
+        changes = [(s, past.rewrite(by) if system.varies(by) else by) for s, by in process.changes]
+        return Process(process.id, past.rewrite(process.rate), tuple(changes))
+
+    lowered = replace(
+        system.with_events_rewritten(past.rewrite),
+        flows=tuple(map(rewritten, system.flows)),
+        jumps=tuple(map(rewritten, system.jumps)),
+        laws=tuple(map(past.rewrite, system.laws)),
+    )
+    added = past.held | dict.fromkeys(past.states, ZERO)
+    return replace(
+        lowered,
+        states=(*system.states, *added),
+        starts=(*system.starts, *added.values()),
+        delays=tuple(past.delays.values()),
+        past_states=past.held | past.states,
     )
 
 
@@ -221,15 +266,18 @@ class _Lowering:
         targets = [self._state(rule.variable) for rule in event.assignments]
         volumes = [self.in_states(self._volumes.get(r.variable, ONE)) for r in event.assignments]
         updates = {state: value_symbol(k) * volumes[k] for k, state in enumerate(targets)}
-        portions, assigned = [], counted.intersection(targets)
+        # A pending event holds the same values under every method, so that a run can change it.
+        assigned = counted.intersection(targets) if event.delay is None else frozenset(targets)
+        portions = []
         for target, value, volume in zip(targets, tuple(values), volumes, strict=True):
             for origin in filter(assigned.__contains__, identifiers(value)):
-                if target in counted and (factor := coefficient(value, origin)) != 0:
+                if target in assigned and (factor := coefficient(value, origin)) != 0:
                     count, share = value_symbol(len(values)), value_symbol(len(values) + 1) * volume
                     values += [symbol(origin), factor]
-                    portions.append(Portion(origin, target, count, share))
+                    if counted.issuperset((origin, target)):
+                        portions.append(Portion(origin, target, count, share))
         # What stays in place has the first claim on the molecules.
-        portions.sort(key=lambda portion: portion.origin != portion.target)
+        portions.sort(key=lambda portion: (portion.origin, portion.origin != portion.target))
         afterwards = substituter(dict(updates))
         for name, compartment in self._rate_rule_volumes.items():
             volume = self.in_states(compartment)

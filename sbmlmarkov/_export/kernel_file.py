@@ -139,9 +139,9 @@ def _values_code(problem: Problem) -> str:
 
 
 def _method_class(problem: Problem, title: str, program: Program) -> str:
-    """The code of the class that holds one method's layout, model, events and outputs."""
+    """The code of the class that holds one method's layout, model and outputs."""
     system, constants, numbers = program.system, program.constants.copy(), Constants()
-    shown = (system.in_states(symbol(name)) for name in problem.ids)
+    shown = (system.in_samples(symbol(name)) for name in problem.ids)
     outputs = function_code("outputs", shown, state_names(system.states), constants)
     statements, results = print_formulas(constants.formulas, _value_names(problem), numbers)
     listed = [f"    {result},  # p[{index}]" for index, result in enumerate(results)]
@@ -159,8 +159,6 @@ def _method_class(problem: Problem, title: str, program: Program) -> str:
         *function("layout()", ["return Layout(", *fields, ")"]),
         "",
         *class_code("Model", program.model_code),
-        "",
-        *class_code("Events", program.event_code),
         *function("constants(values)", body),
         *outputs,
     ]

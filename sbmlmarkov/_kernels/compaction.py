@@ -42,30 +42,17 @@ def compact(system: System, chains: tuple[Chain, ...]) -> tuple[System, list[Cha
         and all(state in system.counted and state not in assigned for state in chain.states)
     ]
     compactor = _Compactor(system, suitable)
-    rewrite = compactor.rewrite
     jumps = compactor.merged(system.jumps)
     kept = [i for i, state in enumerate(system.states) if state not in compactor.places]
     indices = [index_state(chain) for chain in suitable]
     starts = [sympy.Add(*(i * symbol(s) for i, s in enumerate(c.states))) for c in suitable]
     compacted = replace(
-        system,
+        system.with_events_rewritten(compactor.rewrite),
         states=(*(system.states[i] for i in kept), *indices),
         starts=(*(system.starts[i] for i in kept), *starts),
         counted=system.counted.difference(compactor.places).union(indices),
         flows=tuple(flow for flow, _ in compactor.merged(system.flows)),
         jumps=tuple(jump for jump, _ in jumps),
-        events=tuple(
-            replace(
-                event,
-                trigger=rewrite(event.trigger),
-                delay=rewrite(event.delay),
-                priority=None if event.priority is None else rewrite(event.priority),
-                values=tuple(map(rewrite, event.values)),
-                updates=tuple((state, rewrite(update)) for state, update in event.updates),
-            )
-            for event in system.events
-        ),
-        in_states=lambda formula: rewrite(system.in_states(formula)),
     )
     return compacted, [channel for _, channel in jumps]
 

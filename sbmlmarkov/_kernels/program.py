@@ -1,19 +1,20 @@
 """Everything that is generated for one partition of a network into jumps and flow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
+from sympy import Expr
+
 from .._equations.codegen.event_code import event_code
-from .._equations.codegen.printing import Constants, compile_class
+from .._equations.codegen.printing import Constants
 from .._equations.roots import changes_smoothly_with_time, find_roots
 from .._equations.system import Process, System, lower
 from .._network.chains import Transition, chain_transitions
-from .._network.expressions import dependence_on, identifiers, substituter
+from .._network.expressions import dependence_on, identifiers, rewriter, undelayed
 from .._network.firings import pools
 from .._network.network import Network
-from .._network.operators import TIME, ZERO, call, symbol
-from .._runtime.events.event_model import EventModel
+from .._network.operators import TIME, ZERO, call, is_call
 from .._runtime.workspace import DrawnChain, Layout
 from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
@@ -43,13 +44,13 @@ class Program:
     constants: Constants
     layout: Layout
     model_code: list[str]  # the body of the class that the kernels are compiled for
-    event_code: list[str]  # the body of the class for the event queue
     has_flow: bool  # whether anything has to be integrated between jumps
 
-    @cached_property
-    def events(self) -> EventModel:
-        """The events' formulas, as a plain Python class that numba never sees."""
-        return compile_class(self.event_code)
+    def code_for(self, width: int, constants_differ: bool) -> list[str]:
+        """`model_code`, or its variant in which each lane has constants of its own."""
+        if width == 1 or not constants_differ:
+            return self.model_code
+        return [*self.model_code, f"lane_constants = {self.layout.start}"]
 
 
 def build_program(network: Network, partition: Partition) -> Program:
@@ -59,8 +60,7 @@ def build_program(network: Network, partition: Partition) -> Program:
     ruled = {rule.variable for rule in network.rate_rules}
     molecules = [state for state in system.states[: system.flowing] if state not in ruled]
     system, at_risk = with_safe_rates(network, system, system.counted.union(molecules))
-    # A flow can end a step just below zero, where a hazard must not follow it.
-    clamp = substituter({state: call("max", symbol(state), ZERO) for state in molecules})
+    clamp = _clamper(molecules)
     noisy = [flow for flow in system.flows if flow.id in partition.noisy]
     transitions = chain_transitions(network)
     drivers = [*(jump.rate for jump in system.jumps), *roots.pausing]
@@ -90,7 +90,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         "pausing_roots": len(roots.pausing),
         "roots": len(roots.of_state),
         "roots_drift": roots.drift,
-        "trigger_roots": roots.triggers,
+        "lane_constants": 0,
         "repairs": len(at_risk),
         "noises": len(noisy),
         "has_flow": has_flow,
@@ -100,13 +100,14 @@ def build_program(network: Network, partition: Partition) -> Program:
     }
     size = len(system.jumps) + len(system.flows)
     is_sparse = bool(group_starts) and not has_flow
+    pauses = event_code(system, roots, constants)
     layout = Layout(
         names=list(system.states),
-        pausing_roots=len(roots.pausing),
+        columns=pauses.columns,
         counted=sorted(system.index[state] for state in system.counted),
         pools=_pools(system),
         molecules=[system.index[state] for state in molecules],
-        start=constants.place(*system.starts),
+        start=constants.place_apart(*system.starts),
         chains=drawn_chains(network, system, constants, transitions),
         rate_constants=signed,
         repaired_laws=[law.process.id for law in at_risk],
@@ -116,10 +117,22 @@ def build_program(network: Network, partition: Partition) -> Program:
         is_tabled=bool(group_starts),
         scratch=9 * size + 16 if is_sparse else 0,
         tables=fields,
+        events=pauses.events,
+        delays=pauses.delays,
     )
-    model = [*(f"{name} = {value}" for name, value in sizes.items()), *functions]
-    events = event_code(system, roots, constants)
-    return Program(system, channels, constants, layout, model, events, has_flow)
+    model = [*(f"{name} = {value}" for name, value in sizes.items()), *pauses.lines, *functions]
+    return Program(system, channels, constants, layout, model, has_flow)
+
+
+def _clamper(molecules: list[str]) -> Callable[[Expr], Expr]:
+    """A function that keeps a hazard from following a flow that ends a step just below zero."""
+    flowing = set(molecules)
+
+    def clamped(node: Expr) -> Expr | None:
+        state = node.operands[0] if is_call(node, "recall") else node
+        return call("max", node, ZERO) if state.is_Symbol and state.name in flowing else None
+
+    return rewriter(clamped)
 
 
 def drawn_chains(
@@ -139,7 +152,7 @@ def drawn_chains(
         else:
             rows, amounts = [system.index[state] for state in chain.states], [1] * count
         origins, targets = [step.origin for step in steps], [step.target for step in steps]
-        first = constants.place(*(step.rate for step in steps))
+        first = constants.place_apart(*(undelayed(step.rate) for step in steps))
         chains.append(DrawnChain(rows, amounts, chain.copies, origins, targets, first))
     return chains
 

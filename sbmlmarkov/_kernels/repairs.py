@@ -18,6 +18,7 @@ from .._equations.system import Process, System, lower
 from .._network.expressions import (
     dependence_on,
     evaluator,
+    has_delay,
     identifiers,
     nodes,
     rewriter,
@@ -88,7 +89,7 @@ def with_finite_laws(network: Network) -> Network:
         at_zero = (ones | {s: 0.0 for s in identifiers(d) if s in system.counted} for d in divisors)
         if all(math.isfinite(evaluator(values)(law)) for values in at_zero):
             return reaction
-        if system.in_states(law) != law or any(is_call(node, "delay") for node in nodes(law)):
+        if system.in_states(law) != law or has_delay(law):
             return reaction  # it is not a formula of the states alone
         # libRoadRunner takes any comparison with NaN for true, so the divisors are tested.
         tests = [call("neq", divisor, ZERO) for divisor in divisors]
@@ -109,7 +110,7 @@ def repair_function(system: System, at_risk: list[LawAtRisk], constants: Constan
         lowest = repr(-rounding) if law.is_jump else "-np.inf"
         statements.append(f"rate = spread({rate}, t){comment(law.process.id)}")
         statements.append(f"law = np.where((rate > {lowest}) & (rate < np.inf), law, {place}.0)")
-    return function("repaired_law(p, t, x)", [*statements, "return law"])
+    return function("repaired_law(work, t, x)", ["p = work.p", *statements, "return law"])
 
 
 def without_clamps_on_inputs(network: Network) -> Network:
@@ -137,7 +138,9 @@ class _LawAnalysis:
     """Tells from a law's form whether it can be negative or divide by zero, and mends 0/0."""
 
     def __init__(self, network: Network, system: System, molecules: Collection[str]) -> None:
-        self._system, self._values, self._molecules = system, initial_values(network), molecules
+        self._system, self._values = system, initial_values(network)
+        pasts = (delay.value for delay in system.delays if delay.recalled in molecules)
+        self._molecules = {*molecules, *pasts}
         self._evaluate = evaluator(self._values)
         self._volumes = {compartment.id for compartment in network.compartments}
         self.sign = cache(self._sign)
@@ -175,6 +178,7 @@ class _LawAnalysis:
     def _has_pole(self, law: Expr) -> bool:
         """Whether the law grows without bound as all counts fall towards zero together."""
         start = dict(zip(self._system.states, self._system.start(self._values), strict=True))
+        start |= {delay.value: start[delay.recalled] for delay in self._system.delays}
 
         def size_at(count: float) -> float:
             counts = dict.fromkeys(self._molecules, count)
@@ -187,6 +191,8 @@ class _LawAnalysis:
         if not self._system.varies(node):
             value = self._evaluate(node)
             return _POSITIVE if value > 0 else _NOT_NEGATIVE if value == 0 else _SIGNED
+        if node.is_Symbol and node.name in self._system.past_states:
+            return self.sign(self._system.past_states[node.name])
         if node.is_Symbol and node.name in self._volumes:
             return _POSITIVE
         if node.is_Symbol:
@@ -211,6 +217,8 @@ class _LawAnalysis:
             return _NOT_NEGATIVE
         if is_call(node, "max", "min"):
             return (max if node.name == "max" else min)(map(self.sign, node.operands))
+        if is_call(node, "recall"):
+            return self.sign(node.operands[0])
         if is_call(node, "piecewise"):
             return min(map(self.sign, node.operands[::2]))
         if is_call(node, "table"):

@@ -6,7 +6,14 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, function, print_formulas, state_names, table
+from .._equations.codegen.printing import (
+    Constants,
+    filling_function,
+    function,
+    print_formulas,
+    state_names,
+    table,
+)
 from .._equations.roots import LATEST, Roots, highest, may_change
 from .._equations.system import Process, System
 from .._network.chains import Transition
@@ -81,8 +88,8 @@ def noise_functions(system: System, constants: Constants, noisy: Sequence[Proces
     for state, result in zip(sums, results, strict=True):
         increments.append(f"{names[state]} = np.where(is_due, {result}, {names[state]})")
     return [
-        *function("noisy_rates(p, t, x, out)", statements),
-        *function("add_noise(p, is_due, x, increments)", increments),
+        *function("noisy_rates(work, t, x, out)", ["p = work.p", *statements]),
+        *function("add_noise(work, is_due, x, increments)", ["p = work.p", *increments]),
     ]
 
 
@@ -90,16 +97,13 @@ def root_functions(system: System, constants: Constants, roots: Roots) -> list[s
     """The code of `root_values` and, if they can change between jumps, of `roots_may_change`."""
     flowing, names = system.states[: system.flowing], _stage_names(system)
     names |= {LATEST.name: "latest"} | {highest(s).name: f"z[{i}]" for i, s in enumerate(flowing)}
-
-    def code_of(signature: str, formulas: Iterable[Expr]) -> list[str]:
-        statements, results = print_formulas(formulas, names, constants)
-        statements += [f"out[{index}] = {result}" for index, result in enumerate(results)]
-        return function(signature, statements)
-
-    functions = code_of("root_values(p, t, y, x, out)", roots.of_state)
+    functions = filling_function(
+        "root_values(work, t, y, x, out)", roots.of_state, names, constants
+    )
     if roots.drift:
-        functions += code_of(
-            "roots_may_change(p, t, latest, y, z, x, out)", may_change(roots.of_state, flowing)
+        signature = "roots_may_change(work, t, latest, y, z, x, out)"
+        functions += filling_function(
+            signature, may_change(roots.of_state, flowing), names, constants
         )
     return functions
 
@@ -115,7 +119,8 @@ def fastest_exit(
     ]
     fastest = call("max", ZERO, ZERO, *exits)
     statements, (result,) = print_formulas([fastest], state_names(system.states), constants)
-    return function("fastest_exit(p, t, x)", [*statements, f"return spread({result}, t)"])
+    body = ["p = work.p", *statements, f"return spread({result}, t)"]
+    return function("fastest_exit(work, t, x)", body)
 
 
 def _split_product(term: Expr, system: System) -> tuple[Expr, Expr | None, list[Expr]]:

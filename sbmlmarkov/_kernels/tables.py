@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._equations.codegen.printing import Constants, function, print_formulas, unevaluated
-from .._equations.codegen.templates import Template, group_by_shape
+from .._equations.codegen.printing import Constants, function, unevaluated
+from .._equations.codegen.templates import Template, group_by_shape, template_branches
 from .._equations.system import System
 from .._network.expressions import identifiers
 from .._network.operators import ONE, TIME
@@ -99,13 +99,7 @@ def _with_starts(lists: list[list[Any]]) -> tuple[list[Any], list[int]]:
 
 def _shape_rate(shapes: list[Template], constants: Constants) -> list[str]:
     """The code of `shape_rate`, which has a branch for each template."""
-    body = []
-    for number, shape in enumerate(shapes, start=1):
-        states = [f"x[operands[first + {k}]]" for k in range(len(shape.states[0]))]
-        fixed = [f"spread(p[constant + {k}], t)" for k in range(len(shape.constants[0]))]
-        names = {TIME.name: "t"} | dict(zip(shape.slots, states + fixed, strict=True))
-        statements, (rate,) = print_formulas([shape.formula], names, constants)
-        body.append(f"if shape == {number}:")
-        body += [f"    {line}" for line in (*statements, f"return spread({rate}, t)")]
-    signature = "shape_rate(shape, t, x, p, constant, operands, first)"
-    return function(signature, [*body, "return spread(np.nan, t)"])
+    body = template_branches(shapes, constants, "work.tables.operands", "return spread({}, t)")
+    return function(
+        "shape_rate(work, shape, constant, first, t, x)", [*body, "return spread(np.nan, t)"]
+    )

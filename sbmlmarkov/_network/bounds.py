@@ -76,6 +76,8 @@ def bounder(ranges: Mapping[str, Bounds]) -> Callable[[Expr], Bounds]:
             return Add(*lows), Add(*highs)
         if node.is_Pow:
             return _power(*operands)
+        if node.name == "recall":
+            return _recalled(*operands)
         if node.name in RELATIONS:
             return _relation(node.name, *operands)
         return _function(node.name, *operands)
@@ -196,6 +198,14 @@ def _function(name: str, first: Bounds, *others: Bounds) -> Bounds:
         has_poles = call("leq", low, -ONE) if name == "factorial" else ZERO
         return _unless(has_poles, (call(name, lowest), _hull(ends)[1]))
     return ends[::-1] if name == "arccos" else ends  # all others rise
+
+
+def _recalled(now: Bounds, trace: Bounds, time: Bounds, when: Bounds) -> Bounds:
+    """Bounds on a flowing state's past, from its values at the two ends and its steepest slope."""
+    early, late = (call("recall", now[0], trace[0], time[end], when[end]) for end in (0, 1))
+    others = (call("recall", now[1], trace[0], time[end], when[end]) for end in (0, 1))
+    reach = call("steepest", trace[0], *when) * (when[1] - when[0])
+    return _hull([early, late, *others, (early + late - reach) / 2, (early + late + reach) / 2])
 
 
 def _quotient_or_rem(name: str, dividend: Bounds, divisor: Bounds) -> Bounds:

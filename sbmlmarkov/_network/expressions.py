@@ -16,6 +16,8 @@ from .operators import FUNCTIONS, ONE, ZERO, Call, call, is_call, power
 
 Evaluate = Callable[[Expr], Any]
 
+_PAST = ("delay", "recall")  # functions whose first operand is the present value of what they read
+
 
 def children(expression: Expr) -> tuple[Expr, ...]:
     return expression.operands if isinstance(expression, Call) else expression.args
@@ -46,6 +48,16 @@ def nodes(*expressions: Expr) -> Iterator[Expr]:
 def identifiers(*expressions: Expr) -> list[str]:
     """The names of the symbols, in the order of `nodes`."""
     return [node.name for node in nodes(*expressions) if node.is_Symbol]
+
+
+def has_delay(*expressions: Expr) -> bool:
+    return any(is_call(node, "delay") for node in nodes(*expressions))
+
+
+def undelayed(expression: Expr) -> Expr:
+    """The expression with each delayed value replaced by the present one."""
+    rewrite: Any = rewriter(lambda n: rewrite(n.operands[0]) if is_call(n, *_PAST) else None)
+    return rewrite(expression)
 
 
 def rewriter(rule: Callable[[Expr], Expr | None]) -> Callable[[Expr], Expr]:
@@ -131,7 +143,8 @@ def dependence_on(names: Iterable[str]) -> Callable[[Expr], bool]:
 def evaluator(values: Mapping[str, Any]) -> Evaluate:
     """A function that evaluates by IEEE rules, on numbers or on arrays that broadcast.
 
-    `delay(x, tau)` is read as `x`, which is its value at the start and in a steady state.
+    `delay(x, tau)` is read as `x`, which is its value at the start and in a steady state. So is
+    the `recall` that lowering puts in its place.
     """
     known: dict[Expr, Any] = {}
 
@@ -180,7 +193,7 @@ def _apply(node: Expr, value_of: Evaluate) -> Any:
     if node.is_Pow:
         return operands[0] ** operands[1]
     if isinstance(node, Call):
-        return operands[0] if node.name == "delay" else FUNCTIONS[node.name](*operands) * 1.0
+        return operands[0] if node.name in _PAST else FUNCTIONS[node.name](*operands) * 1.0
     return np.float64(constant_value(node))
 
 

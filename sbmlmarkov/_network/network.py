@@ -229,6 +229,19 @@ class Network:
         self.rewritten(collect)
         return iter(found)
 
+    def owned_formulas(self) -> Iterator[tuple[str, Expr]]:
+        """Each formula that a run reads after its start, with the id of the element that has it."""
+        for rule in (*self.assignment_rules, *self.rate_rules):
+            yield rule.variable, rule.expression
+        for reaction in self.reactions:
+            amounts = (part.stoichiometry for part in (*reaction.reactants, *reaction.products))
+            for formula in (reaction.rate, reaction.jump_rate, *amounts):
+                yield reaction.id, formula
+        for event in self.events:
+            values = (rule.expression for rule in event.assignments)
+            for formula in filter(None, (event.trigger, event.delay, event.priority, *values)):
+                yield event.id, formula
+
     def rewritten(self, rewrite: Callable[[Expr], Expr]) -> "Network":
         """The network with `rewrite` applied to every expression in it."""
 

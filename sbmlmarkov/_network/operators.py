@@ -22,7 +22,7 @@ TIME = sympy.Symbol("<time>")
 
 
 class Call(Expr):
-    """A function of `FUNCTIONS`, or `delay`, applied to operands and never simplified."""
+    """One of `FUNCTIONS`, or a reading of the past, applied to operands and never simplified."""
 
     __slots__ = ()
     is_commutative = True

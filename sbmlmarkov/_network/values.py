@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 from sympy import Expr
 
 from .._support.errors import InvalidSbmlError
 from .._support.graphs import reachable
-from .expressions import evaluator, identifiers, rewriter, substituter
+from .expressions import evaluator, has_delay, identifiers, rewriter, substituter, undelayed
 from .network import Network
 from .operators import ONE, TIME, is_call, symbol
 
@@ -31,10 +30,29 @@ def dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
 
 
 def initial_definitions(network: Network) -> dict[str, Expr]:
-    """The formula that gives each quantity its value at time 0, in dependency order."""
+    """The formula that gives each quantity its value at time 0, in dependency order.
+
+    A delay in one reads the time before 0, at which these same formulas hold.
+    """
     definitions = {q.id: q.initial for q in network.quantities.values() if q.initial is not None}
     definitions |= {rule.variable: rule.expression for rule in network.assignment_rules}
-    return {name: definitions[name] for name in dependency_order(definitions)}
+    ordered = {name: definitions[name] for name in dependency_order(definitions)}
+    if not has_delay(*(formula for formula in ordered.values() if formula.args)):
+        return ordered
+    timed: dict[str, Expr] = {}
+
+    def earlier(node: Expr) -> Expr | None:
+        if not is_call(node, "delay"):
+            return None
+        value, lag = map(resolve, node.operands)
+        return substituter({TIME.name: TIME - lag})(substituter(timed)(value))
+
+    resolve = rewriter(earlier)
+    for name, formula in ordered.items():
+        ordered[name] = resolve(formula)
+        if TIME.name in identifiers(inlined := substituter(timed)(ordered[name])):
+            timed[name] = inlined
+    return ordered
 
 
 def initial_values(
@@ -58,6 +76,8 @@ def varying_ids(network: Network) -> frozenset[str]:
 
     ruled = {rule.variable for rule in network.assignment_rules}
     readers: dict[str, list[str]] = {}
+    # What a delay reads may differ before time 0, or before a run goes on with other values.
+    varying.update(rule.variable for rule in network.assignment_rules if has_delay(rule.expression))
     for rule in network.assignment_rules:
         for name in identifiers(rule.expression):
             readers.setdefault(name, []).append(rule.variable)
@@ -85,5 +105,4 @@ def volume_of(network: Network, name: str) -> Expr:
 
 
 def without_delays(network: Network) -> Network:
-    undelayed: Any = rewriter(lambda n: undelayed(n.operands[0]) if is_call(n, "delay") else None)
-    return network.rewritten(undelayed)
+    return network.rewritten(undelayed) if has_delay(*network.formulas()) else network

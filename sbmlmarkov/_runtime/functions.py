@@ -23,6 +23,21 @@ def spread(value: Any, like: Any) -> Any:
     return value
 
 
+def one_lane(value: Any) -> Any:
+    """One run's time or array as generated formulas take it: itself, or a lane in a kernel."""
+    return value
+
+
+def recall(work: Any, now: Any, trace: Any, t: Any, when: Any) -> Any:
+    """The value at time `when` of a flowing state, whose value at time `t` is `now`."""
+    return work.recall(now, trace, t, when)
+
+
+def steepest(work: Any, trace: Any, earliest: Any, latest: Any) -> Any:
+    """A bound on the size of a flowing state's slope between two times in its past."""
+    return work.steepest(trace, earliest, latest)
+
+
 def _gamma(value: float) -> float:
     try:
         return math.gamma(value)

@@ -8,13 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from .events.event_model import GeneratedEvents
 from .simd.lanes import Lanes
 
 
-class GeneratedModel(Protocol):
+class GeneratedModel(GeneratedEvents, Protocol):
     """The class that `_kernels` generates. It leaves out the functions that its sizes rule out.
 
-    `t` is the time, `x` the states, `y` the flowing states inside a step, and `p` the constants.
+    `t` is the time, `x` the states, `y` the flowing states inside a step, and `work.p` the
+    constants.
     A channel is one way to jump. A group is a set of channels that are drawn together.
     """
 
@@ -23,8 +25,8 @@ class GeneratedModel(Protocol):
     channels: int
     groups: int  # more than 1 only for `stepped` on a large model
     roots: int  # root functions of the state
-    pausing_roots: int  # those of them, from the first, at which a run pauses for Python
-    trigger_roots: int  # those of the pausing ones, from the first, that belong to events
+    pausing_roots: int  # those of them, from the first, at which a run pauses
+    lane_constants: int  # how many constants each lane has a copy of; 0 if all runs share them
     roots_drift: bool  # whether any root function can change between jumps
     repairs: int  # laws that may be negative or 0/0
     noises: int  # flows that get Langevin noise
@@ -37,13 +39,13 @@ class GeneratedModel(Protocol):
     hazards: Callable[..., Lanes]  # (model, work, group, t, x, sums): running sums; gives the least
     fire: Callable[..., None]  # (model, work, group, t, x, sums, target): the first sum over target
     first_channel: Callable[..., int]  # (work, group)
-    shape_rate: Callable[..., Lanes]  # (shape, t, x, p, constant, operands, first): one rate
-    root_values: Callable[..., None]  # (p, t, y, x, out)
-    roots_may_change: Callable[..., None]  # (p, t, latest, lowest y, highest y, x, out)
-    repaired_law: Callable[..., Lanes]  # (p, t, x): its number from 1, or 0 if none needs repair
-    noisy_rates: Callable[..., None]  # (p, t, x, out)
-    add_noise: Callable[..., None]  # (p, is_due, x, increments)
-    fastest_exit: Callable[..., Lanes]  # (p, t, x): the highest rate out of a promoter's state
+    shape_rate: Callable[..., Lanes]  # (work, shape, constant, first, t, x): one rate
+    root_values: Callable[..., None]  # (work, t, y, x, out)
+    roots_may_change: Callable[..., None]  # (work, t, latest, lowest y, highest y, x, out)
+    repaired_law: Callable[..., Lanes]  # (work, t, x): its number from 1, or 0 if none needs repair
+    noisy_rates: Callable[..., None]  # (work, t, x, out)
+    add_noise: Callable[..., None]  # (work, is_due, x, increments)
+    fastest_exit: Callable[..., Lanes]  # (work, t, x): the highest rate out of a promoter's state
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,16 +55,26 @@ class Algorithm:
     width: int  # runs side by side
     entries: int  # of the Jacobian's factors; 0 for the explicit stepper
     can_stiffen: bool  # whether to watch for stiffness, and hand the run over if it comes
-    columns: int  # in a run's row
+    columns: int  # of a run's row, that a lane holds
+    lag_values: int  # that `lags` gives
     rhs_size: int  # the flowing states and the summed hazard
     first_leaf: int  # in the tree of sums of the sparse direct method
+    for_lanes: Callable[..., Any]  # the workspace with the constants that steps are to read
+    resume: Callable[..., int]  # does what is due in a paused run
     begin: Callable[..., int]  # prepares runs that have just been loaded
-    reread: Callable[..., None]  # their root functions
     step: Callable[..., bool]  # takes one step, and says whether a run may have stopped
     count_repairs: Callable[..., None]
     stepper: Callable[..., Any]  # integrates the flow over a step
     cut: Callable[..., Any]  # ends that step at a root
     land: Callable[..., None]  # does what is due at its end: a jump, a draw or noise
+    remember_step: Callable[..., None]  # this and the next two: see `remembering`
+    remember_states: Callable[..., bool]
+    sample_past: Callable[..., None]
+    draw: Callable[..., float]  # from here on: see `EventModel`
+    make_whole: Callable[..., None]
+    follow_past: Callable[..., Any]
+    fire_events: Callable[..., int]
+    schedule: Callable[..., int]
 
 
 class KernelModel(GeneratedModel, Algorithm):

@@ -35,10 +35,13 @@ def stationary_distribution(rates: np.ndarray) -> np.ndarray:
 
 
 def chain_distributions(chains: list[DrawnChain], p: np.ndarray) -> list[np.ndarray]:
-    """The stationary distribution of each promoter, at the rates that it has at time 0."""
+    """The stationary distribution of each promoter, at the rates that it has at the start.
+
+    If `p` has a column for each run, so does each distribution.
+    """
     distributions = []
     for chain in chains:
-        rates = np.zeros((len(chain.rows), len(chain.rows)))
+        rates = np.zeros((len(chain.rows), len(chain.rows), *p.shape[1:]))
         np.add.at(
             rates, (chain.origins, chain.targets), p[chain.first_rate :][: len(chain.origins)]
         )

@@ -9,7 +9,7 @@ import numpy as np
 OWNER = 0  # the row's own index
 STATUS = 1
 TIME = 2
-STOP = 3  # the next timed root or delayed event
+STOP = 3  # the next timed root, delayed event or break in the past that a delay reads
 POINT = 4  # the next point of the output grid
 POINT_TIME = 5
 STEP = 6  # the length of the next step of the flow
@@ -23,17 +23,25 @@ HAZARD_LEFT = 12  # what is left of the unit exponential that the summed hazard 
 JUMPS = 13
 STREAM = 14  # four words of random state
 STATE = 18  # the model's states, then the values of its pausing root functions
+# Lanes hold the columns up to there. Room for the arithmetic of a pause follows, and last come the
+# constants in which the run differs from others.
 
 # A run's status.
 RUNNING = 0.0
-PAUSED = 1.0  # for events
+PAUSED = 1.0  # until `resume` has done what is due at this time
 DONE = 2.0
 STIFF = 3.0
 BAD_HAZARD = 4.0
 STALLED = 5.0
 WAITING = 6.0  # an empty lane, or a run that is the other kernel's
+CROWDED = 7.0  # paused until there is more room for its pending events or its history
+BAD_EVENT_DELAY = 8.0  # from here on, the ways in which a pause fails
+ENDLESS_CASCADE = 9.0
+BAD_COUNT = 10.0
+NEGATIVE_LAG = 11.0
+FORGOTTEN_PAST = 12.0
 
-
+NO_ROW = -1
 NO_SELECTOR = -1
 NOT_LOGGED = -2
 
@@ -62,6 +70,14 @@ class Pattern(NamedTuple):
     solve: np.ndarray
 
 
+class EventTables(NamedTuple):
+    """A model's events as arrays. `event_rules` names the columns."""
+
+    events: np.ndarray
+    formulas: np.ndarray  # of each event: delay, priority, values, updates, then its portions
+    operands: np.ndarray  # the states that the formulas read
+
+
 class DrawnChain(NamedTuple):
     """A promoter whose first state is drawn from its stationary distribution."""
 
@@ -73,15 +89,35 @@ class DrawnChain(NamedTuple):
     first_rate: int  # where their rates are in `p`
 
 
+class EventLayout(NamedTuple):
+    """What the Python side needs to know of a model's events."""
+
+    ids: list[str]
+    initially_true: list[bool]  # each trigger, just before time 0
+    equalities: int  # in the triggers
+    most_values: int  # that one event holds while it is pending
+    tables: list[list[Any]]  # the fields of `EventTables`
+
+
+class DelayLayout(NamedTuple):
+    """One state as it was some time ago. The rows are states, or `NO_ROW` if they are not used."""
+
+    owner: str  # the reaction, rule or event whose formula has the delay
+    recalled: int
+    value: int  # holds the past value. If the state flows, it is up to date only in samples.
+    trace: int  # for a state that flows: holds the index of the run's trace, for `recall`
+    breaks: int  # for a lag that moves between pauses: holds the last break, and the next follows
+
+
 class Layout(NamedTuple):
     """What the Python side needs to know of a generated model."""
 
     names: list[str]  # of the states
-    pausing_roots: int
+    columns: int  # in a run's row, without constants of its own
     counted: list[int]  # the states that are whole numbers
     pools: list[list[int]]  # the same, grouped with those that jumps turn them into
     molecules: list[int]  # the flowing states that are numbers of molecules
-    start: int  # where the first states are in `p`
+    start: int  # where the first states are in `p`; a kernel reads only what comes before
     chains: list[DrawnChain]
     rate_constants: list[tuple[int, str]]  # the entries of `p` that may not be negative
     repaired_laws: list[str]  # the reactions and rules that may be negative or 0/0
@@ -91,6 +127,8 @@ class Layout(NamedTuple):
     is_tabled: bool
     scratch: int  # not 0 only for the sparse kernel
     tables: list[list[Any]]  # the fields of `Tables`
+    events: EventLayout
+    delays: list[DelayLayout]
 
 
 class Log(NamedTuple):
@@ -107,7 +145,8 @@ class Workspace(NamedTuple):
     table: np.ndarray  # (run, column)
     samples: np.ndarray  # (run, point, state)
     times: np.ndarray  # of the points, then infinity
-    p: np.ndarray
+    p: np.ndarray  # the constants of the run that was last looked at
+    own_constants: np.ndarray  # the entries of `p` that differ between runs
     rtol: float
     atol: np.ndarray  # of each flowing state, then of the summed hazard
     dt: float  # the fixed step; 0 to adapt it
@@ -116,6 +155,11 @@ class Workspace(NamedTuple):
     scratch: np.ndarray
     tables: Tables
     pattern: Pattern
+    events: EventTables
+    agenda: np.ndarray  # this and the next: see `Agenda`
+    pending: np.ndarray
+    traces: np.ndarray  # this and the next: see `History`
+    pieces: np.ndarray
 
 
 def index_table(rows: Sequence[object], *shape: int) -> np.ndarray:
@@ -130,8 +174,31 @@ def as_tables(fields: list[list[Any]]) -> Tables:
     return Tables(*(index_table(rows, *shape) for rows, shape in zip(fields, shapes, strict=True)))
 
 
+def as_event_tables(fields: list[list[Any]]) -> EventTables:
+    events, formulas, operands = fields
+    return EventTables(index_table(events, 7), index_table(formulas, 5), index_table(operands))
+
+
 def example_workspace() -> Workspace:
     """An empty workspace, whose type is the one that kernels are compiled for."""
-    line, grid, no_tables = np.zeros(0), np.zeros((0, 0)), as_tables([[]] * len(Tables._fields))
-    samples, log = np.zeros((0, 0, 0)), Log(grid, np.zeros(0, np.int64), index_table([]))
-    return Workspace(grid, samples, line, line, 0.0, line, 0.0, 0, log, line, no_tables, NO_PATTERN)
+    line, grid, block = np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0, 0))
+    return Workspace(
+        table=grid,
+        samples=block,
+        times=line,
+        p=line,
+        own_constants=index_table([]),
+        rtol=0.0,
+        atol=line,
+        dt=0.0,
+        budget=0,
+        log=Log(grid, np.zeros(0, np.int64), index_table([])),
+        scratch=line,
+        tables=as_tables([[]] * len(Tables._fields)),
+        pattern=NO_PATTERN,
+        events=as_event_tables([[]] * len(EventTables._fields)),
+        agenda=grid,
+        pending=block,
+        traces=grid,
+        pieces=grid,
+    )

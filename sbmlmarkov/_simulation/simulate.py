@@ -56,6 +56,8 @@ def _solve(problem: Problem, settings: Settings) -> Columns:
     with task(f"Solving ({settings.method})") as shown:
         rtol, atol = settings.rtol or DEFAULT_RTOL, settings.atol
         progress = settings.progress(shown.update)
-        states = solve_system(system, values, start, times, rtol=rtol, atol=atol, progress=progress)
+        states, _ = solve_system(
+            system, values, start, times, rtol=rtol, atol=atol, progress=progress
+        )
     rates = {} if problem.counted else {r.id: r.rate for r in network.reactions}
     return Columns(system, values, times, states[None], network.quantities, rates)

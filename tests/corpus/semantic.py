@@ -1,6 +1,6 @@
 """The semantic cases of the SBML Test Suite.
 
-python -m tests.corpus.semantic [--all-levels] [--random-events]
+python -m tests.corpus.semantic [--all-levels]
 """
 
 import sys
@@ -14,7 +14,7 @@ import sbmlmarkov
 from tests.corpus import data
 from tests.corpus.suite import Case
 
-LEFT_OUT = {"AlgebraicRule", "FastReaction", "CSymbolDelay", "RandomEventExecution", "fbc"}
+LEFT_OUT = {"AlgebraicRule", "FastReaction", "fbc"}
 
 # The cases that are in scope and refused. Any other refusal is a failure.
 REFUSED = set()
@@ -51,12 +51,10 @@ def worst_outcome(case, all_levels):
 
 def main():
     cases = [Case(folder) for folder in data.suite_cases("semantic").values()]
-    if "--random-events" not in sys.argv:  # some have a million events, and take minutes
-        cases = [case for case in cases if "RandomEventExecution" not in case.tags]
     counts, failed = Counter(), False
     with ProcessPoolExecutor() as pool:
         run = partial(worst_outcome, all_levels="--all-levels" in sys.argv)
-        for case, (status, detail) in zip(cases, pool.map(run, cases, chunksize=20), strict=True):
+        for case, (status, detail) in zip(cases, pool.map(run, cases, chunksize=4), strict=True):
             scope = "left out" if is_left_out(case) else "in scope"
             counts[scope, status] += 1
             is_pinned = scope == "left out" or (status == "refused") == (case.name in REFUSED)

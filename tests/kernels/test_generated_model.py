@@ -2,7 +2,7 @@
 
 from sbmlmarkov._equations.codegen.printing import compile_class
 from sbmlmarkov._kernels import program
-from sbmlmarkov._runtime.events.event_model import EventModel
+from sbmlmarkov._runtime.events.event_model import GeneratedEvents
 from sbmlmarkov._runtime.kernel_model import GeneratedModel
 from tests.helpers import converted
 
@@ -11,6 +11,7 @@ EVERYTHING = """
     make: -> M; 8 * A / (50 + A); M -> ; M * (3 - M) / P
     grow: -> P; 12 * M; P -> ; P
     at P > 40: A = 10
+    at time > 2 || P == delay(P, 1): A = 20
 """
 
 
@@ -25,7 +26,5 @@ def test_the_protocols_list_what_is_generated(monkeypatch):
     small = program.build_program(network, straight)
     monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
     large = program.build_program(network, program.Partition(jumping))
-    assert members(small.model_code) | members(large.model_code) == set(
-        GeneratedModel.__annotations__
-    )
-    assert members(small.event_code) - {"values_0", "updates_0"} == set(EventModel.__annotations__)
+    listed = {*GeneratedModel.__annotations__, *GeneratedEvents.__annotations__}
+    assert members(small.model_code) | members(large.model_code) == listed

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import sbmlmarkov
-from tests.helpers import sbml, telegraph
+from tests.helpers import telegraph
 
 
 def result_of(method="ssa", **options):
@@ -110,8 +110,3 @@ def test_an_exponent_cannot_be_changed():
 def test_an_unknown_id_is_a_key_error_with_a_suggestion():
     with pytest.raises(KeyError, match="Did you mean 'M'"):
         result_of()["m"]
-
-
-def test_a_delay_is_refused_by_name():
-    with pytest.raises(sbmlmarkov.UnsupportedSbmlError, match=r"'x' uses delay\(\)"):
-        sbmlmarkov.load(sbml("x = 1; x' = -delay(x, 1)")).simulate("ode", t_end=1)

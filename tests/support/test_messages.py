@@ -83,7 +83,7 @@ FAULTS = {
     "nothing": lambda: gene(skip=["nothing"]),
     "N": lambda: gene().simulate("ode", t_end=1)["N"],
     "no such.xml": lambda: sbmlmarkov.load("no such.xml"),
-    "late": lambda: sbmlmarkov.load(sbml("late: -> X; delay(X, 1); X = 1")).simulate(
+    "late": lambda: sbmlmarkov.load(sbml("late: -> X; delay(X, -1); X = 1")).simulate(
         "ode", t_end=1
     ),
     "pole": lambda: sbmlmarkov.load(sbml("pole: -> X; 1 / X; X = 0")).simulate("ode", t_end=1),

@@ -101,7 +101,7 @@ def test_a_batch_gives_both_answers(tmp_path, capsys):
 
 
 def test_a_model_that_cannot_be_run_is_not_said_to_survive():
-    model = sbmlmarkov.convert(sbml("species x = 1; -> x; 10 / (1 + delay(x, 2)^2); x -> ; x"))
+    model = sbmlmarkov.convert(sbml("species x = 1; -> x; 10 / (1 + delay(x, -2)^2); x -> ; x"))
     report = quick_check(model._converted)
     assert report["under noise"].status == "not run" and "delay" in report["under noise"].summary
     assert "survives the noise was not checked" in report.summary and "delay" in report.summary

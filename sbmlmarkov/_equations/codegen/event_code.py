@@ -1,75 +1,112 @@
-"""Generating the class that gives the runtime a system's events and root functions."""
+"""Generating what a pause needs of a system: its events, its timed roots and its lags."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from sympy import Expr
 
-from ..._network.operators import ZERO
+from ..._network.expressions import substituter
+from ..._network.operators import TIME, ZERO
+from ..._runtime.workspace import NO_ROW, STATE, DelayLayout, EventLayout
 from ..equalities import passing_flag, with_passing_flags
-from ..roots import LATEST, Roots, highest, may_change
+from ..roots import LATEST, Roots, may_change, next_change_guess
 from ..system import System, value_symbol
-from .printing import Constants, function_code, state_names
+from .printing import Constants, filling_function, function, state_names
+from .templates import Template, group_by_shape, template_branches
 
 
-def event_code(system: System, roots: Roots, constants: Constants) -> list[str]:
-    """The lines of the body of a class that implements `EventModel` for this system."""
-    events, flowing = system.events, system.states[: system.flowing]
-    declared = [lowered.event for lowered in events]
-    most_values = max((len(lowered.values) for lowered in events), default=0)
-    values = [value_symbol(k) for k in range(most_values)]
-    triggers, sides = with_passing_flags([lowered.trigger for lowered in events])
-    equalities = len(sides) // 2
+@dataclass(frozen=True)
+class EventCode:
+    lines: list[str]  # of the body of a class that implements `GeneratedEvents`
+    columns: int  # in a run's row
+    events: EventLayout
+    delays: list[DelayLayout]
 
-    def function(
-        title: str,
-        formulas: Iterable[Expr],
-        further: Iterable[Expr] = (),
-        states: Sequence[str] = system.states,
-        as_written: bool = False,
-    ) -> list[str]:
-        """The lines of one function, in whose `x` the `further` symbols follow the states."""
-        names = state_names([*states, *(symbol.name for symbol in further)])
-        return function_code(title, formulas, names, constants, as_written=as_written)
 
-    targets = [[system.index[state] for state, _ in lowered.updates] for lowered in events]
-    counted = [[row for row in rows if system.states[row] in system.counted] for rows in targets]
-    portions = [
-        [(system.index[part.origin], system.index[part.target]) for part in lowered.portions]
-        for lowered in events
-    ]
-    body = [
-        '"""Events and root functions. The functions take numpy values and no instance."""',
-        "",
-        f"ids = {[event.id for event in declared]!a}",
-        f"initially_true = {[event.initially_true for event in declared]}",
-        f"persistent = {[event.persistent for event in declared]}",
-        f"values_from_trigger_time = {[event.values_from_trigger_time for event in declared]}",
-        f"has_priority = {[lowered.priority is not None for lowered in events]}",
-        f"targets = {targets}",
-        f"counted_targets = {counted}",
-        f"portions = {portions}",
-        f"most_values = {most_values}",
-        f"equalities = {equalities}",
-        f"pausing_roots = {len(roots.pausing)}",
-        *function("timed", roots.timed),
-        *function("timed_may_change", may_change(roots.timed, ()), [LATEST], states=()),
-        *function("root_values", roots.of_state),
-        *function(
-            "roots_may_change",
-            may_change(roots.of_state, flowing),
-            [*map(highest, flowing), LATEST],
-        ),
-        *function("sides", sides, as_written=True),
-        *function("triggers", triggers, map(passing_flag, range(equalities))),
-        *function("delays", (lowered.delay for lowered in events)),
-        *function("priorities", (ZERO if a.priority is None else a.priority for a in events)),
-    ]
-    for index, lowered in enumerate(events):
-        updates = [update for _, update in lowered.updates]
-        updates += [formula for part in lowered.portions for formula in (part.count, part.share)]
-        body += function(f"values_{index}", lowered.values)
-        body += function(f"updates_{index}", updates, values)
-    body.append("")
-    for kind in ("values", "updates"):
-        body.append(f"{kind} = [{', '.join(f'{kind}_{index}' for index in range(len(events)))}]")
-    return body
+def event_code(system: System, roots: Roots, constants: Constants) -> EventCode:
+    triggers, sides = with_passing_flags([lowered.trigger for lowered in system.events])
+    equalities, first_value = len(sides) // 2, len(system.states) + len(roots.pausing)
+    most_values = max((len(lowered.values) for lowered in system.events), default=0)
+    first_result = first_value + max(most_values, equalities)
+    names = state_names(system.states) | {LATEST.name: "latest"}
+    names |= {passing_flag(k).name: f"x[{first_value + k}]" for k in range(equalities)}
+
+    def code(signature: str, formulas: Iterable[Expr], as_written: bool = False) -> list[str]:
+        return filling_function(signature, formulas, names, constants, as_written=as_written)
+
+    at_latest = map(substituter({TIME.name: LATEST}), roots.timed)
+    lags = [formula for delay in system.delays for formula in (delay.lag, delay.when, delay.bound)]
+    shapes, tables = _tabulate(system, constants, first_value, most_values)
+    sizes = {
+        "events": len(system.events),
+        "equalities": equalities,
+        "timed_roots": len(roots.timed),
+        "delays": len(system.delays),
+        "first_value": first_value,
+        "first_result": first_result,
+    }
+    lines = [f"{name} = {value}" for name, value in sizes.items()]
+    if system.events:
+        branches = template_branches(shapes, constants, "work.events.operands", "out[0] = {}")
+        lines += code("triggers(work, t, x, out)", triggers)
+        lines += code("sides(work, t, x, out)", sides, as_written=True)
+        lines += function("formula(work, shape, constant, first, t, x, out)", branches)
+    if roots.timed:
+        lines += code("timed(work, t, latest, x, out)", [*at_latest, *may_change(roots.timed, ())])
+        lines += code("timed_guess(work, t, x, out)", [next_change_guess(roots.timed)])
+    if system.delays:
+        lines += code("lags(work, t, x, out)", lags, as_written=True)
+
+    updates = (len(event.updates) + 2 * len(event.portions) for event in system.events)
+    uses = (len(sides), len(triggers), 4 * len(roots.timed), len(lags), len(roots.of_state))
+    declared = [lowered.event for lowered in system.events]
+    initially_true = [event.initially_true for event in declared]
+    held = (len(e.values) for e in system.events if e.event.values_from_trigger_time)
+    events = EventLayout(
+        [event.id for event in declared], initially_true, equalities, max(held, default=0), tables
+    )
+    columns = STATE + first_result + 1 + max(*uses, *updates)
+    return EventCode(lines, columns, events, _delay_layouts(system))
+
+
+def _tabulate(
+    system: System, constants: Constants, first_value: int, most_values: int
+) -> tuple[list[Template], list[list]]:
+    """The shapes of the events' formulas, and the fields of `EventTables`.
+
+    Events that assign thousands of states then compile as fast as those that assign a few.
+    """
+    events, formulas, targets = [], list[Expr](), list[str]()
+    for lowered in system.events:
+        parts = [
+            [("", lowered.delay), ("", ZERO if lowered.priority is None else lowered.priority)],
+            [("", value) for value in lowered.values],
+            list(lowered.updates),
+            [pair for p in lowered.portions for pair in ((p.origin, p.count), (p.target, p.share))],
+        ]
+        event = lowered.event
+        row = [event.persistent, event.values_from_trigger_time, lowered.priority is not None]
+        events.append(list(map(int, row)))
+        for part in parts:
+            targets += [target for target, _ in part]
+            formulas += [formula for _, formula in part]
+            events[-1].append(len(formulas))
+
+    unnamed = (f"<root {k}>" for k in range(first_value - len(system.states)))
+    values = (value_symbol(k).name for k in range(most_values))
+    shapes = group_by_shape(formulas, replace(system, states=(*system.states, *unnamed, *values)))
+    rows = [[system.index.get(name, NO_ROW), int(name in system.counted)] for name in targets]
+    operands: list[int] = []
+    for number, shape in enumerate(shapes, start=1):
+        for member, states, fixed in zip(shape.members, shape.states, shape.constants, strict=True):
+            rows[member][:0] = number, constants.place_apart(*fixed), len(operands)
+            operands += states
+    return shapes, [events, rows, operands]
+
+
+def _delay_layouts(system: System) -> list[DelayLayout]:
+    layouts = []
+    for delay in system.delays:
+        names = delay.recalled, delay.value, delay.trace, next(iter(delay.breaks), "")
+        layouts.append(DelayLayout(delay.owner, *(system.index.get(n, NO_ROW) for n in names)))
+    return layouts

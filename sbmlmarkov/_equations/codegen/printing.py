@@ -106,6 +106,20 @@ def function_code(
     return function(f"{name}(t, x, p)", body)
 
 
+def filling_function(
+    signature: str,
+    formulas: Iterable[Expr],
+    names: Mapping[str, str],
+    constants: Constants,
+    *,
+    as_written: bool = False,
+) -> list[str]:
+    """The lines of a function that takes the workspace, and puts the formulas' values in `out`."""
+    statements, results = print_formulas(formulas, names, constants, as_written=as_written)
+    statements += [f"out[{index}] = {result}" for index, result in enumerate(results)]
+    return function(signature, ["p = work.p", *statements] if statements else [])
+
+
 def class_code(name: str, body: Iterable[str]) -> list[str]:
     return [f"class {name}:", *(f"    {line}" if line else "" for line in body)]
 
@@ -114,26 +128,38 @@ def compile_class(body: Iterable[str]) -> Any:
     return _run_code(class_code("Generated", body))["Generated"]
 
 
-def _run_code(lines: Iterable[str]) -> dict[str, Any]:
-    namespace = dict(vars(functions))
+def _run_code(lines: Iterable[str], work: Any = None) -> dict[str, Any]:
+    namespace = vars(functions) | {"work": work}
     exec(compile("\n".join(lines), "<formulas>", "exec"), namespace)
     return namespace
 
 
 def numeric_function(
-    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
+    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, Any], work: Any = None
 ) -> Callable[[Any, Any], list[Any]]:
-    """Compile the formulas to a function of time and the states, each a numpy scalar or array."""
+    """Compile the formulas to a function of time and the states, each a numpy scalar or array.
+
+    `work` is needed only by formulas that recall the past.
+    """
     constants = Constants()
     code = function_code("formulas", formulas, state_names(states), constants)
-    return partial(_run_code(code)["formulas"], p=tuple(constants.values(values)))
+    p = tuple(map(evaluator(values), constants.formulas))
+    return partial(_run_code(code, work)["formulas"], p=p)
+
+
+def as_rows(values: list[Any], count: int) -> np.ndarray:
+    """Values that may each be a constant, as an array of (value, run)."""
+    rows = np.empty((len(values), count))
+    for index, value in enumerate(values):
+        rows[index] = value
+    return rows
 
 
 def scalar_function(
-    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float]
+    formulas: Iterable[Expr], states: Iterable[str], values: Mapping[str, float], work: Any
 ) -> Callable[[Any, np.ndarray], list[Any]]:
     """Like `numeric_function`, for one state vector: on Python's floats, or numpy if they raise."""
-    on_numpy: Any = numeric_function(formulas, states, values)
+    on_numpy: Any = numeric_function(formulas, states, values, work)
     p = [float(constant) for constant in on_numpy.keywords["p"]]
 
     def evaluate(t: Any, x: np.ndarray) -> Any:
@@ -272,6 +298,8 @@ class _Printer:
                 result = self._emit("np.where({}, {}, {})", *chosen, result)
             return result
         printed = [self.value(operand, as_written) for operand in operands]
+        if name in ("recall", "steepest"):
+            return self._emit(f"{name}(work{', {}' * len(printed)})", *printed)
         if name == "quotient":
             return self._emit("np.trunc({})", self._infix("/", *printed))
         if name == "factorial":

@@ -9,7 +9,7 @@ from sympy import Expr
 from ..._network.operators import STEPWISE, TIME, Call, call, power, symbol
 from ..._network.shapes import Shape, shape_of
 from ..system import System
-from .printing import unevaluated
+from .printing import Constants, print_formulas, unevaluated
 
 _STATE, _CONSTANT = "state", "constant"
 
@@ -42,6 +42,25 @@ def group_by_shape(formulas: Iterable[Expr], system: System) -> list[Template]:
         templates[shape].states.append(list(states))
         templates[shape].constants.append(constants)
     return list(templates.values())
+
+
+def template_branches(
+    shapes: list[Template], constants: Constants, operands: str, ending: str
+) -> list[str]:
+    """The body of a function that works out a member of the template numbered `shape`, from 1.
+
+    The member's states are listed in `operands` from `first` on, and its constants are in `p` from
+    `constant` on. `ending` is the last statement of a branch, with a place for the value.
+    """
+    body = [f"p, operands = work.p, {operands}"]
+    for number, shape in enumerate(shapes, start=1):
+        states = [f"x[operands[first + {k}]]" for k in range(len(shape.states[0]))]
+        fixed = [f"spread(p[constant + {k}], t)" for k in range(len(shape.constants[0]))]
+        names = {TIME.name: "t"} | dict(zip(shape.slots, states + fixed, strict=True))
+        statements, (value,) = print_formulas([shape.formula], names, constants)
+        body.append(f"if shape == {number}:")
+        body += [f"    {line}" for line in (*statements, ending.format(value))]
+    return body
 
 
 def _split_node(

@@ -14,8 +14,7 @@ import numpy as np
 from ..._network.expressions import evaluator, identifiers
 from ..._network.network import Network
 from ..._network.values import initial_values, volume_of, without_delays
-from ..._runtime.events.timetable import as_rows
-from ..codegen.printing import numeric_function
+from ..codegen.printing import as_rows, numeric_function
 from ..courses import finite_or_zero
 from ..pilot import Pilot
 from ..system import id_of, lower

@@ -1,14 +1,16 @@
 """Finding the first change of a root function of the state inside one step of a solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..._runtime.events.event_model import EventModel, Formulas
 from ..._runtime.events.root_rules import CLEARANCE, FLICKER, differs, path_bounds, resting_bounds
-from ..._runtime.events.timetable import as_rows, first_change
+from ..codegen.printing import as_rows, numeric_function
+from ..roots import LATEST, Roots, highest, may_change
+from ..system import System
+from .first_change import first_change
 
 # A solver's interpolant is a polynomial of at most this degree. Its Chebyshev coefficients follow
 # from its values at the nodes, and bound its second derivative.
@@ -26,28 +28,40 @@ class SolverStep:
 
     end: float
     state: np.ndarray  # at `end`, before any event there
-    at: Callable[[np.ndarray], np.ndarray]  # (state, time); valid until the next step is taken
+    at: Callable[[np.ndarray], np.ndarray]  # (state, time); call it before the next step is taken
 
 
 class Crossings:
     """Watches the root functions of the state. States are one vector, or (state, time)."""
 
     def __init__(
-        self, model: EventModel, p: np.ndarray, flowing: int, rtol: float, atol: Any
+        self,
+        system: System,
+        roots: Roots,
+        values: Mapping[str, float],
+        work: Any,
+        *,
+        rtol: float,
+        atol: Any,
     ) -> None:
-        self._model, self._p, self._flowing = model, p, flowing
+        """`work` reads the past; see `numeric_function`."""
+        self._flowing, self._pausing = system.flowing, len(roots.pausing)
         self._rtol, self._atol = rtol, atol
+        flowing = system.states[: system.flowing]
+        box = [*system.states, *(highest(state).name for state in flowing), LATEST.name]
+        self._root_values = numeric_function(roots.of_state, system.states, values, work)
+        self._may_vary = numeric_function(may_change(roots.of_state, flowing), box, values, work)
 
     def cut(self, time: float, state: np.ndarray, step: SolverStep) -> SolverStep | None:
         """The step from this time and state, cut short where a root function changes; else None."""
         length = step.end - time
         path = step.at(time + length * _SHARES)[: self._flowing]
         curvature = np.abs((path - path[:, :1]) @ _TO_COEFFICIENTS) @ _CURVATURES
-        baseline = self._evaluate(self._model.root_values, time, state)
+        baseline = self._evaluate(self._root_values, time, state)
         bounds = self._state_bounds(state, step.state, curvature)
         candidates = self._may_change(time, step.end, *bounds) != 0
         candidates |= self._changed_roots(step.end, step.state, baseline)
-        if candidates[self._model.pausing_roots :].any():
+        if candidates[self._pausing :].any():
             resting = self._resting_roots(time, state) & self._resting_roots(step.end, step.state)
             candidates &= ~resting
         if not candidates.any():
@@ -68,28 +82,28 @@ class Crossings:
             changed = self._changed_roots(times, states(times), baseline[:, None])
             return changed[candidates].any(axis=0)
 
-        def may_change(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        def is_in_doubt(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
             curvatures = curvature[:, None] * ((highs - lows) / length) ** 2
             bounds = self._state_bounds(states(lows), states(highs), curvatures)
             return self._may_change(lows, highs, *bounds)[candidates] * (highs > clear)
 
-        end = first_change(np.unique([time, clear, step.end]), has_changed, may_change)
+        end = first_change(np.unique([time, clear, step.end]), has_changed, is_in_doubt)
         return SolverStep(end, states(np.array([end]))[:, 0], step.at) if end < np.inf else None
 
-    def _evaluate(self, function: Formulas, t: Any, x: Any) -> np.ndarray:
-        values = function(np.float64(t), x, self._p)
+    def _evaluate(self, function: Callable[..., list[Any]], t: Any, x: Any) -> np.ndarray:
+        values = function(np.float64(t), x)
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
     def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
         """Whether each root function may change while time and states are within these bounds."""
         box = [*lows, *highs[: self._flowing], np.float64(end)]
-        return self._evaluate(self._model.roots_may_change, start, box)
+        return self._evaluate(self._may_vary, start, box)
 
     def _changed_roots(self, t: Any, x: np.ndarray, baseline: np.ndarray) -> np.ndarray:
         """Which root functions differ from `baseline`, both with and without the solver's noise."""
-        changed = differs(self._evaluate(self._model.root_values, t, x), baseline)
+        changed = differs(self._evaluate(self._root_values, t, x), baseline)
         if changed.any():
-            quiet = self._evaluate(self._model.root_values, t, self._without_noise(x))
+            quiet = self._evaluate(self._root_values, t, self._without_noise(x))
             changed &= differs(quiet, baseline)
         return changed
 
@@ -115,5 +129,5 @@ class Crossings:
         bounds = resting_bounds(state[: self._flowing], self._rtol, self._atol)
         lows, highs = (np.concatenate([bound, state[self._flowing :]]) for bound in bounds)
         resting = self._may_change(time, time, lows, highs) != 0
-        resting[: self._model.pausing_roots] = False
+        resting[: self._pausing] = False
         return resting

@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ..._network.expressions import evaluator, vanishing
-from ..._runtime.events.timetable import as_rows
-from ..codegen.printing import numeric_function, scalar_function
+from ..codegen.printing import as_rows, numeric_function, scalar_function
 from ..codegen.templates import Template, group_by_shape
 from ..courses import finite_or_zero
+from ..derivatives import derivative
 from ..system import System
-from .derivatives import derivative
 
 # Beyond this many flows, one array operation for each shape beats scalar code.
 _MOST_SCALAR_FLOWS = 300
@@ -22,9 +21,9 @@ _RHS_CALLS_IN_A_JACOBIAN = 20
 
 
 class Flow:
-    def __init__(self, system: System, values: Mapping[str, float]) -> None:
+    def __init__(self, system: System, values: Mapping[str, float], past: Any) -> None:
         self.work = 0  # in evaluations of the right-hand side
-        self._system, self._values = system, values
+        self._system, self._past = system, past
         self._evaluate = evaluator(values)
         self._masks: dict[frozenset[str], np.ndarray] = {}
         entries = [
@@ -39,7 +38,9 @@ class Flow:
         self._changes = self._stoichiometry.toarray() if is_small else self._stoichiometry
         self.rates: Callable[[Any, np.ndarray], Any] = self._rates_by_shape
         if len(system.flows) <= _MOST_SCALAR_FLOWS:
-            self.rates = scalar_function((f.rate for f in system.flows), system.states, values)
+            self.rates = scalar_function(
+                (f.rate for f in system.flows), system.states, values, past
+            )
 
     def rhs(self, t: float, x: np.ndarray) -> np.ndarray:
         """The time derivative of the flowing states. `x` holds all states."""
@@ -85,7 +86,7 @@ class Flow:
     @cached_property
     def _groups(self) -> list["_RateGroup"]:
         templates = group_by_shape((flow.rate for flow in self._system.flows), self._system)
-        return [_RateGroup(template, self._evaluate) for template in templates]
+        return [_RateGroup(template, self._evaluate, self._past) for template in templates]
 
     @cached_property
     def _gradient_indices(self) -> tuple[np.ndarray, np.ndarray]:
@@ -103,8 +104,8 @@ class Flow:
 class _RateGroup:
     """The flows whose rates share a template, evaluated together in array operations."""
 
-    def __init__(self, template: Template, evaluate: Callable[..., Any]) -> None:
-        self._template = template
+    def __init__(self, template: Template, evaluate: Callable[..., Any], past: Any) -> None:
+        self._template, self._past = template, past
         self.members = np.array(template.members)
         self.states = np.array(template.states, dtype=int).T
         self._constants = list(np.array([list(map(evaluate, c)) for c in template.constants]).T)
@@ -114,10 +115,10 @@ class _RateGroup:
 
     @cached_property
     def rate(self) -> Callable[..., list[Any]]:
-        return numeric_function([self._template.formula], self._template.slots, {})
+        return numeric_function([self._template.formula], self._template.slots, {}, self._past)
 
     @cached_property
     def gradient(self) -> Callable[..., list[Any]]:
         formula, slots = self._template.formula, self._template.slots
         formulas = [derivative(formula, slot) for slot in slots[: len(self.states)]]
-        return numeric_function(formulas, slots, {})
+        return numeric_function(formulas, slots, {}, self._past)

@@ -3,28 +3,26 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import integrate
 
-from ..._network.expressions import dependence_on
+from ..._network.expressions import dependence_on, undelayed
 from ..._network.operators import TIME
-from ..._runtime.events.event_queue import EventQueue, PendingEvents
+from ..._runtime.driver.starts import Continuation
 from ..._runtime.events.root_rules import FLICKER
-from ..._runtime.events.timetable import Timetable
 from ..._runtime.failures import ENDLESS_EVENTS, RunError, StallDetector
 from ..._support.display import option
-from ..codegen.event_code import event_code
-from ..codegen.printing import Constants, compile_class
 from ..courses import finite_or_zero
 from ..roots import find_roots
 from ..system import System, id_of
 from .crossings import Crossings, SolverStep
 from .flow import Flow
+from .pauses import Pauses
 
-_ONLY_RUN = np.zeros(1, int)
 _FEWEST_FOR_JACOBIAN = 20  # below this, differences cost less than deriving it
 _MOST_FOR_DENSE = 600
 _WORK_OF_A_RESTART = 20
@@ -46,10 +44,10 @@ class _SolverError(Exception):
 
 
 class Integrator:
-    """Advances a system's ODE from time 0, to `horizon` at the latest, and fires its events.
+    """Advances a system's ODE to `horizon` at the latest, and fires its events.
 
     It tries LSODA, BDF and Radau in turn. Above 600 states it skips LSODA, whose matrices are
-    dense, or uses RK23 alone if `explicit` is set.
+    dense, or uses RK23 alone if `explicit` is set. It starts at the time in `values`.
     """
 
     def __init__(
@@ -62,22 +60,22 @@ class Integrator:
         rtol: float,
         atol: Any,
         explicit: bool = False,
+        earlier: Continuation | None = None,
     ) -> None:
-        self._system, self._flow = system, Flow(system, values)
-        self._tolerances = {"rtol": rtol, "atol": atol}
-        constants, roots = Constants(), find_roots(system)
-        events = compile_class(event_code(system, roots, constants))
-        p = constants.values(values)
-        self._crossings = Crossings(events, p, system.flowing, rtol, atol) if roots.drift else None
-        self._reads_time = any(map(dependence_on([TIME.name]), (f.rate for f in system.flows)))
-        self.timetable = Timetable(events, p, horizon)
-        self._queue = EventQueue(events, p, PendingEvents(events, _ONLY_RUN))
+        self._system, self._tolerances = system, {"rtol": rtol, "atol": atol}
+        roots = find_roots(system)
+        self.pauses = Pauses(system, roots, values, start, horizon, self._tolerances, earlier)
+        self._flow, self._crossings = Flow(system, values, self.pauses), None
+        if roots.drift:
+            self._crossings = Crossings(system, roots, values, self.pauses, **self._tolerances)
+        rates = (undelayed(flow.rate) if system.delays else flow.rate for flow in system.flows)
+        self._reads_time = any(map(dependence_on([TIME.name]), rates))
         self._solvers = [integrate.LSODA, integrate.BDF, integrate.Radau]
         if system.flowing > _MOST_FOR_DENSE:
             self._solvers = [integrate.RK23] if explicit else self._solvers[1:]
         self._first_solver = 0
-        self.time, self.state, self._restarts = 0.0, start.copy(), 0
-        self._fire_events()
+        self.time, self._restarts = values[TIME.name], 0
+        self.state, self._stop = self.pauses.resume(self.time, start)
 
     @property
     def work(self) -> int:
@@ -90,15 +88,16 @@ class Integrator:
         detector = StallDetector(np.array([self.time]), end, _MOST_STEPS)
         attempt, stalls = self._first_solver, 0  # stalls in a row
         while self.time < end:
-            timed_root = self.timetable.after(np.array([self.time]))[0]
-            discontinuity = min(timed_root, self._queue.next_due(_ONLY_RUN)[0])
-            segment = _Segment(min(discontinuity, end), discontinuity, longest)
+            segment = _Segment(min(self._stop, end), self._stop, longest)
             method = self._solvers[attempt]
             try:
                 for step in self._steps_to_crossing(method, segment):
                     yield step
+                    must_pause = self.pauses.remember(self.time, step)
                     self.time, self.state = step.end, step.state
                     detector.steps[0] += 1
+                    if must_pause:
+                        break
                     if detector.steps[0] < detector.steps_between_checks:
                         continue
                     stride, stalls = detector.check(0, self.time), 0
@@ -113,7 +112,7 @@ class Integrator:
                     raise RunError(0, self.time, *self._diagnosis()) from None
             detector.steps[0] += _WORK_OF_A_RESTART
             self._restarts += 1
-            self._fire_events()
+            self.state, self._stop = self.pauses.resume(self.time, self.state)
 
     def _bdf_outruns(self, stride: float, segment: _Segment) -> bool:
         """Whether BDF's steps are ten times as long as LSODA's, which can miss stiffness."""
@@ -122,10 +121,6 @@ class Integrator:
             for step in islice(self._smooth_steps(integrate.BDF, segment), _TRIAL_STEPS):
                 reached = step.end
         return reached - self.time > 10 * _TRIAL_STEPS * stride
-
-    def _fire_events(self) -> None:
-        self.state = self.state.copy()
-        self._queue.settle(_ONLY_RUN, np.array([self.time]), self.state[:, None])
 
     def _steps_to_crossing(self, method: Any, segment: _Segment) -> Iterator[SolverStep]:
         for step in self._smooth_steps(method, segment):
@@ -155,9 +150,9 @@ class Integrator:
             matrix.data *= moves[matrix.indices]
             return matrix.toarray() if flowing <= _MOST_FOR_DENSE else matrix.tocsc()
 
-        def at(times: np.ndarray) -> np.ndarray:
+        def at(interpolant: Any, times: np.ndarray) -> np.ndarray:
             fixed = np.repeat(held[:, None], len(times), axis=1)
-            return np.vstack([solver.dense_output()(times) * moves[:, None], fixed])
+            return np.vstack([interpolant()(times) * moves[:, None], fixed])
 
         if not np.isfinite([*start[:flowing], *rhs(self.time, start[:flowing])]).all():
             raise _SolverError
@@ -167,7 +162,9 @@ class Integrator:
         solver = method(rhs, self.time, start[:flowing].copy(), stop, **options)
         while solver.status == "running":
             _take_step(solver)
-            yield SolverStep(solver.t, full_state(solver.y), at)
+            yield SolverStep(
+                solver.t, full_state(solver.y), partial(at, cache(solver.dense_output))
+            )
 
     def _euler_step(self, stop: float) -> SolverStep:
         """One Euler step, over a time that is too short for a solver."""
@@ -181,7 +178,7 @@ class Integrator:
     def _diagnosis(self) -> tuple[str, str]:
         """Why no solver can go on, and the id at fault."""
         system, x = self._system, self.state
-        event, fired = self._queue.last_firing
+        event, fired = self.pauses.last_firing
         if not system.flowing:
             return ENDLESS_EVENTS, event
         flowing = x[: system.flowing]

@@ -1,12 +1,12 @@
-"""Taking one chunk of runs to the end: short kernel calls, with the events in between."""
+"""Taking one chunk of runs to the end, in short calls of a kernel."""
 
 import numpy as np
 
-from ..events.event_queue import EventQueue
-from ..events.timetable import Timetable, as_rows
+from ..events.resuming import pause_failure
 from ..failures import BAD_HAZARD_CAUSE, STALL_CAUSE, RunError, StallDetector
 from ..workspace import (
     BAD_HAZARD,
+    CROWDED,
     DONE,
     NO_PATTERN,
     PAUSED,
@@ -17,7 +17,6 @@ from ..workspace import (
     STEP,
     STIFF,
     STIFFNESS,
-    STOP,
     TIME,
     WAITING,
     Log,
@@ -28,8 +27,10 @@ from .simulator import Simulator
 from .states import RunStates
 
 _COST_OF_A_CALL = 4e8  # in lanes times processes; about a twentieth of a second
+_LEAST_COST_WITH_PAUSES = 200  # of a step
 _MOST_STEPS = 1e11
-_STEPS_FOR_A_PAUSE = 1e4  # what a return to Python costs
+_MOST_STEPS_WITH_PAUSES = 1e10
+_MOST_BYTES_OF_HISTORY = 2**31
 
 
 class Chunk:
@@ -39,72 +40,54 @@ class Chunk:
         self, simulator: Simulator, states: RunStates, samples: np.ndarray, width: int
     ) -> None:
         self._simulator, self.states, self.samples, self._width = simulator, states, samples, width
-        layout, self._end = simulator.layout, simulator.settings.t_end
-        self._table = states.table
+        layout, self._table = simulator.layout, states.table
         self.values = states.table[:, STATE : STATE + len(layout.names)]
         self.log = [np.empty((0, 4))]  # see `Log.rows`
         self._log_buffer = np.empty((0 if simulator.selectors is None else 4096, 4))
-        self._scratch = np.zeros(layout.scratch)
-        self._queue = EventQueue(simulator.events, simulator.p, states.events)
-        self._timetable = Timetable(simulator.events, simulator.p, self._end)
-        self._budget = max(int(_COST_OF_A_CALL / (layout.step_cost * max(width, 8))), 1)
-        self._pace = StallDetector(states.table[:, TIME], self._end, _MOST_STEPS)
+        self._scratch, self._p = np.zeros(layout.scratch), simulator.p.copy()
+        pauses = bool(layout.events.ids or layout.delays)
+        cost = max(layout.step_cost, _LEAST_COST_WITH_PAUSES * pauses)
+        self._budget = max(int(_COST_OF_A_CALL / (cost * max(width, 8))), 1)
+        most_steps = _MOST_STEPS_WITH_PAUSES if pauses else _MOST_STEPS
+        self._pace = StallDetector(states.table[:, TIME], simulator.settings.t_end, most_steps)
 
     def runs_done(self) -> float:
         """For showing progress. A run that is under way counts by its share of the time."""
-        shares = np.minimum(self._table[:, TIME] / self._end, 1.0)
+        settings = self._simulator.settings
+        shares = np.clip((self._table[:, TIME] - settings.start_time) / settings.duration, 0.0, 1.0)
         return float(np.where(self._table[:, STATUS] == DONE, 1.0, shares).sum())
 
     def advance(self) -> bool:
         """Do a little work. Returns whether any is left."""
         status = self._table[:, STATUS]
-        if (status == PAUSED).any():
-            self._resume(np.flatnonzero(status == PAUSED))
         for is_stiff in (False, True):
-            other = (status == RUNNING) & (self.states.is_stiff != is_stiff)
-            status[other] = WAITING
-            served = np.flatnonzero(status == RUNNING)
-            if len(served):
+            is_going = (status == RUNNING) | (status == PAUSED)
+            other = is_going & (self.states.is_stiff != is_stiff)
+            before, status[other] = status[other], WAITING
+            if len(served := np.flatnonzero(is_going & ~other)):
                 steps = max(self._budget // 10, 1) if is_stiff else self._budget
-                self._call(is_stiff, steps)
+                work = self._call(is_stiff, steps)
+                self._raise_for_failure(work)
                 self._check_pace(served, steps)
-            status[other] = RUNNING
+            status[other] = before
         self._hand_over(status)
-        return bool((status != DONE).any())
+        if (status == CROWDED).any():
+            self._make_room(status)
+        is_over = (status == DONE).all()
+        if is_over and self._simulator.layout.delays:
+            self.states.history.trim(self._table[:, TIME])
+        return not is_over
 
-    def _resume(self, runs: np.ndarray) -> None:
-        """Carry out the events of paused runs, check their counts, and set their next stops."""
-        layout, p = self._simulator.layout, self._simulator.p
-        t, x = self._table[runs, TIME], self.values[runs].T.copy()
-        self._queue.settle(runs, t, x)
-        self.values[runs] = x.T
-        for slot, name in layout.rate_constants if t[0] == 0 else ():
-            if not p[slot] >= 0:
-                cause = f"the rate constant of '{name}' is {p[slot]:g}. Correct its parameters"
-                raise RunError(runs[0], 0.0, cause, name)
-        counts = x[layout.counted]
-        for row, column in np.argwhere(~((counts >= 0) & (counts < 2.0**53))):
-            name, count = layout.names[layout.counted[row]], counts[row, column]
-            remedy = "Lower the system size" if count > 0 else "Check what sets it"
-            cause = f"'{name}' would be {count:.6g} molecules, which cannot be counted. {remedy}"
-            raise RunError(runs[column], t[column], cause, name)
-        with np.errstate(all="ignore"):
-            roots = as_rows(self._simulator.events.root_values(t, x, p), len(runs))
-        self._table[runs, STATE + len(x) :] = roots[: layout.pausing_roots].T
-        self._table[runs, STOP] = np.minimum(self._timetable.after(t), self._queue.next_due(runs))
-        self._table[runs, STATUS] = RUNNING
-        self._pace.steps[runs] += _STEPS_FOR_A_PAUSE
-
-    def _call(self, is_stiff: bool, steps: int) -> None:
+    def _call(self, is_stiff: bool, steps: int) -> Workspace:
         """One call of the kernel. If its log overflows, it is made again with a larger one."""
-        simulator, logged = self._simulator, np.zeros(1, np.int64)
-        before = self._table.copy() if len(self._log_buffer) else self._table
+        simulator, states, logged = self._simulator, self.states, np.zeros(1, np.int64)
         selectors = index_table([]) if simulator.selectors is None else simulator.selectors
         work = Workspace(
             table=self._table,
             samples=self.samples,
             times=np.append(simulator.settings.times, np.inf),
-            p=simulator.p,
+            p=self._p,
+            own_constants=simulator.own_constants,
             rtol=simulator.rtol,
             atol=simulator.atols,
             dt=simulator.dt,
@@ -113,18 +96,33 @@ class Chunk:
             scratch=self._scratch,
             tables=simulator.tables,
             pattern=simulator.jacobian[0] if is_stiff else NO_PATTERN,
+            events=simulator.event_tables,
+            agenda=states.agenda.table,
+            pending=states.agenda.pending,
+            traces=states.history.traces,
+            pieces=states.history.pieces,
         )
+        changing = work.table, work.agenda, work.pending, work.traces, work.pieces
+        before = [(array, array.copy()) for array in changing if len(self._log_buffer)]
         simulator.kernel(self._width, is_stiff)(work)
         if logged[0] > len(self._log_buffer):
-            self._log_buffer, self._table[:] = np.empty((2 * logged[0], 4)), before
-            self._call(is_stiff, steps)
-        elif logged[0]:
-            self.log.append(self._log_buffer[: logged[0]] + np.array([self.states.first, 0, 0, 0]))
+            self._log_buffer = np.empty((2 * logged[0], 4))
+            for array, saved in before:
+                array[:] = saved
+            return self._call(is_stiff, steps)
+        if logged[0]:
+            self.log.append(self._log_buffer[: logged[0]] + np.array([states.first, 0, 0, 0]))
+        return work
+
+    def _raise_for_failure(self, work: Workspace) -> None:
+        layout = self._simulator.layout
+        for run in np.flatnonzero(self._table[:, STATUS] > CROWDED).tolist():
+            raise pause_failure(work, run, layout.names, layout.events.ids, layout.delays)
 
     def _check_pace(self, served: np.ndarray, steps: int) -> None:
         # Only a run that had a lane from the start of the call to its end took all of its steps.
         first, pace = served[: self._width], self._pace
-        pace.steps[first[self._table[first, STATUS] == RUNNING]] += steps
+        pace.steps[first[np.isin(self._table[first, STATUS], (RUNNING, PAUSED))]] += steps
         for run in served[pace.steps[served] > pace.steps_between_checks]:
             pace.check(run, self._table[run, TIME])
 
@@ -135,10 +133,26 @@ class Chunk:
         if stiff.any():
             if self._simulator.jacobian[1]:
                 self.states.is_stiff[stiff] = True
-                status[stiff] = RUNNING
+                status[stiff] = PAUSED
                 self._table[stiff, STEP] = np.maximum(self._table[stiff, STEP], 1e-6)
-            status[status == STIFF] = RUNNING
+            status[status == STIFF] = PAUSED
             self._table[stiff, STIFFNESS] = 0.0
         for run in np.flatnonzero((status == BAD_HAZARD) | (status == STALLED)):
             cause = BAD_HAZARD_CAUSE if status[run] == BAD_HAZARD else STALL_CAUSE
             raise RunError(int(run), self._table[run, TIME], cause)
+
+    def _make_room(self, status: np.ndarray) -> None:
+        """Give all runs more room. Each then pauses, and so learns what past is no longer kept."""
+        history, delays = self.states.history, self._simulator.layout.delays
+        self.states.agenda.make_room()
+        if delays:
+            history.make_room(self._table[:, TIME])
+        if history.pieces.nbytes > _MOST_BYTES_OF_HISTORY:
+            run, index = divmod(int(history.lengths.argmax()), len(delays))
+            cause = (
+                f"the delay in the formula of '{delays[index].owner}' spans "
+                f"{history.lengths.max():,} changes, too many to keep. Lower the system size, or "
+                "choose a method in which what it reads flows"
+            )
+            raise RunError(run, self._table[run, TIME], cause, delays[index].owner)
+        status[(status == CROWDED) | (status == RUNNING)] = PAUSED

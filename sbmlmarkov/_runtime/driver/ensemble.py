@@ -17,6 +17,7 @@ from .simulator import Simulator, width_for
 from .states import RunStates, starting_states
 
 _MOST_RUNS_IN_A_CHUNK = 1024
+_MOST_RUNS_WITH_DELAYS = 64  # each may need megabytes of history
 _MOST_BYTES_IN_A_CHUNK = 2**25
 _STACK_BYTES = 2**24
 
@@ -45,7 +46,9 @@ def chunk_size(layout: Layout, settings: RunSettings, workers: int) -> int:
     """The runs in a chunk: whole sets of lanes, and the same number of chunks for each worker."""
     runs, width = settings.runs, width_for(settings.runs, layout)
     fitting = _MOST_BYTES_IN_A_CHUNK // (8 * settings.points * max(len(layout.names), 1))
-    largest = max(min(_MOST_RUNS_IN_A_CHUNK, fitting), 1)
+    largest = max(
+        min(_MOST_RUNS_WITH_DELAYS if layout.delays else _MOST_RUNS_IN_A_CHUNK, fitting), 1
+    )
     chunks = workers * -(-runs // (workers * largest))
     return min(width * -(-runs // (chunks * width)), runs)
 
@@ -79,7 +82,7 @@ def run_chunks(
                 )
                 chunk = Chunk(simulator, starting_states(simulator, own), samples, width)
                 # Kernels keep their states on the stack.
-                rows = 16 * chunk.states.table.shape[1] + 30 * layout.size
+                rows = 16 * layout.columns + 30 * layout.size + layout.start
                 usual = threading.stack_size(_STACK_BYTES * (2 + 8 * width * rows // _STACK_BYTES))
                 under_way.append((chunk, pool.submit(_finish, chunk, cancelled)))
                 threading.stack_size(usual)

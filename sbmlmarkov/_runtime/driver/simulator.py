@@ -1,17 +1,17 @@
 """Everything that decides the runs of one simulation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..events.event_model import EventModel
 from ..processor import register_width
 from ..settings import RunSettings
 from ..stationary import chain_distributions
 from ..steppers.sparsity import plan_jacobian
-from ..workspace import Layout, Pattern, Tables, Workspace, as_tables
+from ..workspace import EventTables, Layout, Pattern, Tables, Workspace, as_event_tables, as_tables
+from .starts import Continuation, OwnValues
 
 DEFAULT_RTOL = 1e-5
 DEFAULT_ATOL = 1e-4  # in molecules
@@ -39,13 +39,16 @@ class Simulator:
 
     settings: RunSettings
     layout: Layout
-    events: EventModel
     kernels: Callable[[int, int], Kernel]  # from the width and the Jacobian's entries
-    p: np.ndarray
+    p: np.ndarray  # of a typical run
     peaks: np.ndarray  # that the flowing states are expected to reach; infinite if unknown
     dt: float = np.inf  # the fixed step, if the method has one
     selectors: np.ndarray | None = None  # see `Log`; None for no log
     starts_stiff: bool = False  # spares the explicit kernel, where the flow is known to be stiff
+    own_values: OwnValues = field(default_factory=OwnValues)
+    continuation: Continuation | None = None
+    first_run: int = 0  # the run in the first row of those two
+    distinct_streams: int | None = None  # so many runs apart, runs have the same random numbers
 
     @property
     def rtol(self) -> float:
@@ -68,6 +71,16 @@ class Simulator:
     @cached_property
     def distributions(self) -> list[np.ndarray]:
         return chain_distributions(self.layout.chains, self.p)
+
+    @cached_property
+    def own_constants(self) -> np.ndarray:
+        """Those of the slots of `own_values`, from the first, that the kernel reads."""
+        slots = self.own_values.slots
+        return slots[slots < self.layout.start]
+
+    @cached_property
+    def event_tables(self) -> EventTables:
+        return as_event_tables(self.layout.events.tables)
 
     @cached_property
     def tables(self) -> Tables:

@@ -32,9 +32,7 @@ def run_method(
     """The result of `simulate` in `kernel.py`, whose class `Ssa` or `Hybrid` is the `method`."""
     layout, p, runs = method.layout(), np.array(method.constants(values), float), settings.runs
     kernels, peaks = partial(_kernel, method.Model, numba_remedy), np.array(method.peaks, float)
-    simulator = Simulator(
-        settings=settings, layout=layout, events=method.Events, kernels=kernels, p=p, peaks=peaks
-    )
+    simulator = Simulator(settings=settings, layout=layout, kernels=kernels, p=p, peaks=peaks)
     samples, threads = np.empty((runs, settings.points, len(layout.names))), os.cpu_count() or 1
     chunks = run_chunks(
         simulator, range(runs), chunk_size(layout, settings, threads), threads, samples

@@ -4,24 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..events.event_queue import PendingEvents
+from ..delays.history import History
+from ..events.agenda import Agenda
+from ..events.resuming import count_failure
+from ..failures import RunError
 from ..rounding import as_uniform, next_words, rounded, scrambled
+from ..stationary import chain_distributions
 from ..workspace import (
     HAZARD_LEFT,
     JUMPS,
     NEXT_DRAW,
     OWNER,
     PAUSED,
+    POINT,
+    POINT_TIME,
     REPAIRED_LAW,
     REPAIRS,
     STATE,
     STATUS,
     STEP,
     STREAM,
+    TIME,
 )
 from .simulator import Simulator
 
-_FIXED_WORDS = 6  # four for the stream, one for the first wait, one for rounding and events
+_FIXED_WORDS = 6  # four for the stream, one for the first wait, one for rounding
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,8 @@ class RunStates:
     first: int  # the index of the first run
     table: np.ndarray  # a row a run: time, states, random stream and the rest (see `workspace`)
     is_stiff: np.ndarray  # whether each run has gone over to the implicit kernel
-    events: PendingEvents
+    agenda: Agenda
+    history: History
 
     @property
     def jumps(self) -> float:
@@ -45,40 +53,99 @@ class RunStates:
 
 
 def starting_states(simulator: Simulator, runs: range) -> RunStates:
-    """The runs at time 0, paused so that the events of that time come first."""
-    layout, words = simulator.layout, _random_words(simulator, runs)
-    table = np.zeros((len(runs), STATE + len(layout.names) + layout.pausing_roots))
-    table[:, OWNER], table[:, STATUS], table[:, STEP] = np.arange(len(runs)), PAUSED, 1e-6
-    table[:, NEXT_DRAW] = 0.5 * simulator.dt  # each draw stands for the interval around it
-    table[:, STREAM:STATE] = words[:4].T.view(float)
-    table[:, HAZARD_LEFT] = -np.log(as_uniform(words[4]))
-    table[:, STATE : STATE + len(layout.names)] = _first_values(simulator, words).T
-    is_stiff = np.full(len(runs), simulator.starts_stiff)
-    return RunStates(runs.start, table, is_stiff, PendingEvents(simulator.events, words[5]))
+    """The runs at their start, paused so that the events of that time come first."""
+    layout, start, earlier = simulator.layout, simulator.settings.start_time, simulator.continuation
+    rows = np.array(runs) - simulator.first_run
+    own, constants = simulator.own_values.of_runs(rows), len(simulator.own_constants)
+    table = np.zeros((len(runs), layout.columns + constants))
+    table[:, layout.columns :] = own[:, :constants]
+    x, is_stiff = (
+        table[:, STATE:][:, : len(layout.names)],
+        np.full(len(runs), simulator.starts_stiff),
+    )
+    if earlier and earlier.rows is not None and earlier.is_stiff is not None:
+        table[:, : earlier.rows.shape[1]], is_stiff = earlier.rows[rows], earlier.is_stiff[rows]
+        table[:, JUMPS] = table[:, REPAIRS] = table[:, POINT] = 0.0
+    else:
+        words = _random_words(simulator, runs, rows)
+        table[:, TIME], table[:, STEP] = start, max(1e-6, 1e-12 * start)
+        table[:, NEXT_DRAW] = start + 0.5 * simulator.dt  # a draw stands for the interval around it
+        table[:, STREAM:STATE] = words[:4].T.view(float)
+        table[:, HAZARD_LEFT] = -np.log(as_uniform(words[4]))
+        x[:] = _first_values(simulator, own[:, constants:], words).T
+        _check_start(simulator, runs, own, x)
+    table[:, OWNER], table[:, STATUS] = np.arange(len(runs)), PAUSED
+    table[:, POINT_TIME] = simulator.settings.times[0]
+    agenda = earlier.agenda.of_runs(rows) if earlier else Agenda.before_start(layout.events, len(x))
+    if earlier and earlier.history:
+        history = earlier.history.of_runs(rows, len(layout.delays))
+    else:
+        history = History.before_start(layout.delays, x)
+    history.prepare(layout.delays)
+    return RunStates(runs.start, table, is_stiff, agenda, history)
 
 
-def _random_words(simulator: Simulator, runs: range) -> np.ndarray:
+def _random_words(simulator: Simulator, runs: range, rows: np.ndarray) -> np.ndarray:
     """Random words as (word, run). Philox is a counter, so a run's words need no other run's."""
     blocks = -(-(_FIXED_WORDS + sum(chain.copies for chain in simulator.layout.chains)) // 4)
-    key = np.random.SeedSequence(simulator.settings.seed).generate_state(2, np.uint64)
-    generator = np.random.Philox(key=key, counter=runs.start * blocks)
-    return np.asarray(generator.random_raw(4 * blocks * len(runs))).reshape(len(runs), -1).T
+    settings, earlier = simulator.settings, simulator.continuation
+    if earlier and earlier.streams is not None:
+        word = np.bitwise_xor.reduce(scrambled(earlier.streams[rows]), axis=1)
+        return np.array([word := next_words(word) for _ in range(4 * blocks)], order="F")
+    # With the time in the key, a seed that is used again later does not repeat its numbers.
+    later = [int(np.float64(settings.start_time).view(np.uint64))] if earlier else []
+    key = np.random.SeedSequence(settings.seed, spawn_key=later).generate_state(2, np.uint64)
+    numbers = np.array(runs) % (simulator.distinct_streams or runs.stop)
+    generator = np.random.Philox(key=key, counter=int(numbers.min()) * blocks)
+    words = np.asarray(generator.random_raw(4 * blocks * (int(np.ptp(numbers)) + 1)))
+    return words.reshape(-1, 4 * blocks)[numbers - numbers.min()].T
 
 
-def _first_values(simulator: Simulator, words: np.ndarray) -> np.ndarray:
-    """The states as (state, run), with counts rounded at random and promoters drawn."""
-    layout = simulator.layout
-    start = simulator.p[layout.start : layout.start + len(layout.names)]
-    x, draws = np.repeat(start[:, None], words.shape[1], axis=1), scrambled(words[5])
-    for pool in layout.pools:
-        if (start[pool] != np.floor(start[pool])).any():
+def _first_values(simulator: Simulator, own: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """The states as (state, run), with counts rounded at random and promoters drawn.
+
+    `own` has each run's values of those entries of `p` that only its start reads.
+    """
+    layout, earlier = simulator.layout, simulator.continuation
+    p = np.broadcast_to(simulator.p[:, None], (len(simulator.p), words.shape[1]))
+    slots = simulator.own_values.slots[len(simulator.own_constants) :]
+    if len(slots):
+        p = p.copy()
+        p[slots] = own.T
+    x, draws = p[layout.start : layout.start + len(layout.names)].copy(), scrambled(words[5])
+    has_fraction = x != np.floor(x)
+    for pool in layout.pools if has_fraction[layout.counted].any() else ():
+        if (is_drawn := has_fraction[pool].any(axis=0)).any():
             # The scarce forms go side by side, since a total that is whole matters most to them.
-            rows, draws = sorted(pool, key=start.__getitem__), next_words(draws)
-            x[rows] = rounded(x[rows], draws)
+            order = np.array(pool)[x[pool].argsort(axis=0, kind="stable")]
+            draws = np.where(is_drawn, next_words(draws), draws)
+            np.put_along_axis(x, order, rounded(np.take_along_axis(x, order, 0), draws), 0)
+    if earlier and earlier.has_promoters:
+        return x
+    rates_differ = (slots >= layout.start + len(layout.names)).any()
+    distributions = (
+        chain_distributions(layout.chains, p) if rates_differ else simulator.distributions
+    )
     runs, uniforms = np.arange(words.shape[1]), iter(as_uniform(words[_FIXED_WORDS:]))
-    for chain, weights in zip(layout.chains, simulator.distributions, strict=True):
-        x[chain.rows] = 0.0
+    for chain, weights in zip(layout.chains, distributions, strict=True):
+        x[chain.rows], edges = 0.0, np.cumsum(weights, axis=0)[:-1].reshape(len(weights) - 1, -1)
         for _ in range(chain.copies):
-            drawn = np.searchsorted(np.cumsum(weights)[:-1], next(uniforms))
+            drawn = (edges < next(uniforms)).sum(axis=0)
             x[np.array(chain.rows)[drawn], runs] += np.array(chain.amounts)[drawn]
     return x
+
+
+def _check_start(simulator: Simulator, runs: range, own: np.ndarray, x: np.ndarray) -> None:
+    """Raise for a rate constant that is negative, or a count that cannot be one."""
+    layout, start = simulator.layout, simulator.settings.start_time
+    columns = {slot: column for column, slot in enumerate(simulator.own_constants.tolist())}
+    for slot, name in layout.rate_constants:
+        if slot in columns or not simulator.p[slot] >= 0:
+            values = own[:, columns[slot]] if slot in columns else simulator.p[slot : slot + 1]
+            for run in np.flatnonzero(~(values >= 0)):
+                cause = f"the rate constant of '{name}' is {values[run]:g}. Correct its parameters"
+                raise RunError(runs[run], start, cause, name)
+    counts = x[:, layout.counted]
+    for run, column in np.argwhere(~((counts >= 0) & (counts < 2.0**53))):
+        name = layout.names[layout.counted[column]]
+        raise count_failure(runs[run], start, name, counts[run, column])

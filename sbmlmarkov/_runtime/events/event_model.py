@@ -1,35 +1,38 @@
-"""What the event queue and the searches for roots need of a model."""
+"""What a pause needs of a model."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
 
-import numpy as np
 
-# From time, states as (state, run) and constants to a list of values, each an array or a constant.
-Formulas = Callable[[Any, Any, np.ndarray], list[Any]]
+class GeneratedEvents(Protocol):
+    """What `event_code` generates. The functions write into `out`, and take no instance.
 
+    In a run's row, the states are followed by its pausing roots, an event's values and `out`.
+    """
 
-class EventModel(Protocol):
-    """The class that `event_code` generates. Each list has an entry for each event."""
-
-    ids: list[str]
-    initially_true: list[bool]
-    persistent: list[bool]
-    values_from_trigger_time: list[bool]
-    has_priority: list[bool]
-    targets: list[list[int]]  # the states that it assigns
-    counted_targets: list[list[int]]  # those of them that must stay whole numbers
-    portions: list[list[tuple[int, int]]]  # see `thin`
-    values: list[Formulas]  # the right-hand sides of its assignments
-    updates: list[Formulas]  # its targets' new values, from the states followed by `values`
-    triggers: Formulas  # from the states, followed by whether each equality holds just now
-    delays: Formulas
-    priorities: Formulas
-    most_values: int
+    events: int
     equalities: int  # in the triggers
-    sides: Formulas  # the two sides of each equality
-    timed: Formulas  # the root functions of time alone
-    timed_may_change: Formulas  # whether each may change between the time and the one in `x`
-    root_values: Formulas  # the root functions of the state
-    pausing_roots: int  # how many of those, from the first, make a run pause
-    roots_may_change: Formulas  # `x` has the lowest states, the highest, and the latest time
+    timed_roots: int
+    delays: int
+    first_value: int  # this and the next are counted from the first state
+    first_result: int
+
+    # (work, t, x, out). The values in `x` are whether each equality is taken to hold just now.
+    triggers: Callable[..., None]
+    sides: Callable[..., None]  # (work, t, x, out): the two sides of each equality
+    formula: Callable[..., None]  # (work, shape, constant, first, t, x, out): see `EventTables`
+    # (work, t, latest, x, out): each timed root at `latest`, then whether each may change by then
+    timed: Callable[..., None]
+    timed_guess: Callable[..., None]  # (work, t, x, out): when one may next change, by its slope
+    lags: Callable[..., None]  # (work, t, x, out): each delay's lag, `t` less that, and its bound
+
+
+class EventModel(GeneratedEvents, Protocol):
+    """The generated events, with what a kernel and the ODE solver each do in their own way."""
+
+    draw: Callable[..., float]  # (row): a uniform random number
+    make_whole: Callable[..., None]  # (model, work, run, event): its counts, after its assignments
+    # The next three take (model, work, run). Each does nothing for a model that has no use for it.
+    follow_past: Callable[..., Any]
+    fire_events: Callable[..., int]
+    schedule: Callable[..., int]

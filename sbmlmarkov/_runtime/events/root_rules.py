@@ -1,7 +1,8 @@
-"""The arithmetic that both searches for roots share. It runs on numpy values and on lanes.
+"""The arithmetic that the searches for roots share. It runs on numpy values and on lanes.
 
-`timetable.first_change` searches many intervals of one run at once, in numpy. `root_search`
-searches one interval of each of several runs, in a kernel.
+`timetable` looks ahead for roots of the time. Roots of the state are sought inside a step: by the
+ODE solver in many intervals of one run at once, and by `root_search` in one interval of each of
+several runs.
 """
 
 from typing import Any

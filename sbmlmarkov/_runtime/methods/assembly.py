@@ -5,6 +5,10 @@ from typing import Any
 
 from numba import njit, typeof
 
+from ..delays.traces import follow_past
+from ..events.event_rules import fire_events
+from ..events.resuming import fire_no_events, follow_no_past, schedule_nothing
+from ..events.timetable import schedule
 from ..kernel_model import Algorithm, GeneratedModel
 from ..simd import lookups  # noqa: F401  (teaches numba `lookup`)
 from ..simd.compiled_model import CompiledModel
@@ -15,10 +19,27 @@ from ..workspace import STATE, Workspace, example_workspace
 from .direct import direct_step
 from .fixed_steps import land_on_draw, land_with_noise
 from .hybrid import hybrid_step, land_on_jump
+from .pauses import resume_at_once, resume_in_kernel
+from .remembering import (
+    remember_no_step,
+    remember_nothing,
+    remember_states,
+    remember_step,
+    sample_no_past,
+    sample_past,
+)
 from .root_search import cut_at_root, never_cut
-from .runs import advance, begin_at_once, count_no_repairs, count_repairs, keep_roots, reread_roots
+from .runs import (
+    advance,
+    begin_at_once,
+    count_no_repairs,
+    count_repairs,
+    with_lane_constants,
+    with_shared_constants,
+)
 from .sparse import begin_sparse, first_leaf, sparse_step
 from .tabled import TabledFunctions
+from .whole_molecules import draw_for_run, make_whole
 
 
 def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> Any:
@@ -47,18 +68,30 @@ def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> 
 def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algorithm:
     is_sparse = generated.is_tabled and not generated.has_flow
     land = land_with_noise if generated.noises else land_on_jump
+    delays, events, is_timed = generated.delays, generated.events, generated.timed_roots
+    pauses = delays or events or is_timed or generated.pausing_roots
     return Algorithm(
         width=width,
         entries=entries,
         can_stiffen=not entries,
         columns=STATE + generated.states + generated.pausing_roots,
+        lag_values=3 * delays,
         rhs_size=generated.flowing + 1,
         first_leaf=first_leaf(generated.channels),
+        for_lanes=with_lane_constants if generated.lane_constants else with_shared_constants,
+        resume=resume_in_kernel if pauses else resume_at_once,
         begin=begin_sparse if is_sparse else begin_at_once,
-        reread=reread_roots if generated.pausing_roots > generated.trigger_roots else keep_roots,
         step=hybrid_step if generated.has_flow else sparse_step if is_sparse else direct_step,
         count_repairs=count_repairs if generated.repairs else count_no_repairs,
         stepper=implicit_step if entries else explicit_step,
         cut=cut_at_root if generated.roots_drift else never_cut,
         land=land_on_draw if generated.is_stepped else land,
+        remember_step=remember_step if delays else remember_no_step,
+        remember_states=remember_states if delays else remember_nothing,
+        sample_past=sample_past if delays else sample_no_past,
+        draw=draw_for_run,
+        make_whole=make_whole,
+        follow_past=inlined(follow_past if delays else follow_no_past),
+        fire_events=inlined(fire_events if events else fire_no_events),
+        schedule=inlined(schedule if is_timed else schedule_nothing),
     )

@@ -26,7 +26,7 @@ def land_on_draw(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
     sums = new_rows(model.channels, model.width)
     dt = np.where(is_due, work.dt, work.dt)
     if work.dt == 0.0:
-        adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(work.p, t, run[STATE:])
+        adapted = _JUMPS_IN_ADAPTED_STEP / model.fastest_exit(work, t, run[STATE:])
         # Q may be 0 now and not later.
         dt = np.minimum(0.01 * run[TIME] + 1e-6, adapted)
     for group in range(model.groups):
@@ -61,7 +61,7 @@ def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, ju
             new_rows(DRAWN_COLUMNS, model.width),
         )
         save_random_state(run, saved)
-        model.noisy_rates(work.p, t, run[STATE:], increments)
+        model.noisy_rates(work, t, run[STATE:], increments)
         for j in range(model.noises):
             # Weak convergence needs only the mean and variance, so a uniform serves for a normal.
             unit = draw_uniform(run[STREAM:]) - 0.5
@@ -69,5 +69,5 @@ def land_with_noise(model: KernelModel, run: Rows, work: Workspace, t: Lanes, ju
                 is_due, unit * np.sqrt(12.0 * work.dt * np.abs(increments[j])), 0.0
             )
         restore_idle_lanes(run, saved, is_due)
-        model.add_noise(work.p, is_due, run[STATE:], increments)
+        model.add_noise(work, is_due, run[STATE:], increments)
         run[NEXT_DRAW] = np.where(is_due, run[NEXT_DRAW] + work.dt, run[NEXT_DRAW])

@@ -14,6 +14,7 @@ from ..simd.rows import Rows, new_rows
 from ..steppers.explicit import interpolate
 from ..workspace import (
     BAD_HAZARD,
+    DONE,
     HAZARD_LEFT,
     NEXT_DRAW,
     PAUSED,
@@ -53,6 +54,7 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     h = np.minimum(run[STEP], limit - t)
     h = np.minimum(h, _OVERSHOOT * hazard_left * rough_reciprocal(np.abs(c1[n])))
     error, curvature = model.stepper(model, work, t, h, latest, x, c1, c2, c3)
+    planned, stiffness = run[STEP], run[STIFFNESS]
     accepted = _control_step(model, run, h, error, curvature)
 
     gain = c1[n] + c2[n] + c3[n]
@@ -62,6 +64,7 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     share, end, cut, pausing = model.cut(
         model, run, work, h, share, end, latest, accepted, c1, c2, c3
     )
+    model.remember_step(model, run, work, accepted, h, c1, c2, c3)
 
     while True:
         accepted &= run[STATUS] == RUNNING
@@ -69,7 +72,12 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
         if not any_lane(due):
             break
         interpolate(model, (run[POINT_TIME] - t) / h, x, c1, c2, c3, y)
+        model.sample_past(model, run, work, run[POINT_TIME], y)
         record(model, run, due, y, work.samples, work.times)
+        # A run ends as it was before its last step, which it takes again if it goes on.
+        has_ended = due & (run[STATUS] == DONE)
+        run[STEP] = np.where(has_ended, planned, run[STEP])
+        run[STIFFNESS] = np.where(has_ended, stiffness, run[STIFFNESS])
 
     interpolate(model, share, x, c1, c2, c3, y)
     for i in range(n):
@@ -128,7 +136,7 @@ def _control_step(model: KernelModel, run: Rows, h: Lanes, error: Lanes, curvatu
     _fail(run, ~accepted & (step <= 1e-15 * run[TIME] + 1e-100), STALLED)
     # Error that limits the step where the solution hardly bends is a sign of instability.
     is_unstable = (h >= planned) & (error > 0.05) & (curvature * norm < 8.0) & model.can_stiffen
-    run[STIFFNESS] = np.where(running, run[STIFFNESS] + np.where(is_unstable, 1.0, -0.25), 0.0)
+    run[STIFFNESS] = run[STIFFNESS] + np.where(running, np.where(is_unstable, 1.0, -0.25), 0.0)
     return accepted
 
 

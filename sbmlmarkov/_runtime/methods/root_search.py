@@ -58,7 +58,7 @@ def cut_at_root(model: KernelModel, run: Rows, work: Workspace, h: Lanes, share:
 @compiled
 def _bound_roots(model: KernelModel, run: Rows, work: Workspace, start: Lanes, end: Lanes,
                  lows: Rows, highs: Rows, may_change: Rows) -> None:  # fmt: skip
-    model.roots_may_change(work.p, start, end, lows, highs, run[STATE:], may_change)
+    model.roots_may_change(work, start, end, lows, highs, run[STATE:], may_change)
 
 
 @inlined
@@ -97,7 +97,7 @@ def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, lates
     _find_resting_roots(model, run, work, np.minimum(found[_END], latest), last, may_change)
     for i in range(model.roots):
         resting[i] = resting[i] * may_change[i]
-    model.root_values(work.p, t, x, x, before)
+    model.root_values(work, t, x, x, before)
     for i in range(model.pausing_roots):
         before[i], resting[i] = x[model.states + i], 0.0
 
@@ -111,7 +111,7 @@ def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, lates
         interpolate(model, low, x, c1, c2, c3, first)
         interpolate(model, high, x, c1, c2, c3, last)
         _bound_part(model, run, work, start, end, first, last, high - low, c2, c3, may_change)
-        model.root_values(work.p, end, last, x, now)
+        model.root_values(work, end, last, x, now)
         cut, in_doubt = np.where(going, 0.0, 0.0), going & ~going
         for i in range(model.roots):
             changed = (resting[i] == 0.0) & lanes_differ(now[i], before[i])

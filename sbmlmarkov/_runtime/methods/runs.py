@@ -21,6 +21,7 @@ from ..workspace import (
     NO_SELECTOR,
     NOT_LOGGED,
     OWNER,
+    PAUSED,
     POINT,
     POINT_TIME,
     REPAIRED_LAW,
@@ -41,22 +42,24 @@ lanes_differ = inlined(differs)
 
 @inlined
 def advance(model: KernelModel, work: Workspace) -> None:
-    """Step the running rows of the table, in order, until none runs or the budget is spent."""
-    run = new_rows(model.columns, model.width)
+    """Step the rows of the table, in order, until none can go on or the budget is spent."""
+    run, p = new_rows(model.columns, model.width), new_rows(model.lane_constants, model.width)
     for column in range(model.columns):
         run[column] = 0.0
+    for index in range(model.lane_constants):
+        p[index] = work.p[index]
     run[STATUS] = WAITING
-    next_row = steps = 0
+    in_lanes, next_row, steps = model.for_lanes(work, p), 0, 0
     while True:
-        next_row = _reload_lanes(model, run, work.table, next_row, steps >= work.budget)
+        next_row, spent = _reload_lanes(model, run, p, work, next_row, steps >= work.budget)
         busy = run[STATUS] == RUNNING
         if not any_lane(busy):
             return
-        steps += model.begin(model, run, work)
-        model.reread(model, run, work)
+        steps += spent + model.begin(model, run, in_lanes)
         while True:
             reload_runs()
-            may_have_stopped = model.step(model, run, work)
+            may_have_stopped = model.step(model, run, in_lanes)
+            may_have_stopped |= model.remember_states(model, run, in_lanes)
             steps += 1
             if steps >= work.budget:
                 break
@@ -65,28 +68,52 @@ def advance(model: KernelModel, work: Workspace) -> None:
 
 
 @compiled
-def _reload_lanes(model: KernelModel, run: Rows, table: np.ndarray, next_row: int,
-                  is_last: bool) -> int:  # fmt: skip
-    """Write each stopped run back to the table, and load the next running row in its place.
+def _reload_lanes(model: KernelModel, run: Rows, p: Rows, work: Workspace, next_row: int,
+                  is_last: bool) -> tuple[int, int]:  # fmt: skip
+    """Write each stopped run back to the table. Resume it, or else load the next in its place.
 
-    With `is_last` every lane is written back. Returns the row to look at next.
+    With `is_last` every lane is written back. Returns the row to look at next, and the work done.
     """
     seldom_called()
+    table, spent = work.table, 0
+    first_own = table.shape[1] - len(work.own_constants)
     for lane in range(model.width):
-        if run[STATUS, lane] == RUNNING and not is_last:
+        status, owner = run[STATUS, lane], int(run[OWNER, lane])
+        if status == RUNNING and not is_last:
             continue
-        if run[STATUS, lane] != WAITING:
-            owner = int(run[OWNER, lane])
+        if status != WAITING:
             for column in range(model.columns):
                 table[owner, column] = run[column, lane]
             run[STATUS, lane] = WAITING
-        while next_row < len(table) and table[next_row, STATUS] != RUNNING:
-            next_row += 1
-        if next_row < len(table) and not is_last:
-            for column in range(model.columns):
-                run[column, lane] = table[next_row, column]
-            next_row += 1
-    return next_row
+        while not is_last:
+            if status <= PAUSED:  # or RUNNING
+                for k in range(len(work.own_constants)):
+                    work.p[work.own_constants[k]] = table[owner, first_own + k]
+                if status == PAUSED:
+                    spent += model.resume(model, work, owner)
+                if table[owner, STATUS] == RUNNING:
+                    for column in range(model.columns):
+                        run[column, lane] = table[owner, column]
+                    for k in range(len(work.own_constants) if model.lane_constants else 0):
+                        p[work.own_constants[k], lane] = table[owner, first_own + k]
+                    break
+            if next_row == len(table):
+                break
+            status, owner, next_row = table[next_row, STATUS], next_row, next_row + 1
+    return next_row, spent
+
+
+@inlined
+def with_shared_constants(work: Workspace, p: Rows) -> Workspace:
+    return work
+
+
+@inlined
+def with_lane_constants(work: Workspace, p: Rows) -> Workspace:
+    return Workspace(work.table, work.samples, work.times, p, work.own_constants, work.rtol,
+                     work.atol, work.dt, work.budget, work.log, work.scratch, work.tables,
+                     work.pattern, work.events, work.agenda, work.pending, work.traces,
+                     work.pieces)  # fmt: skip
 
 
 @inlined
@@ -95,27 +122,9 @@ def begin_at_once(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 
 @inlined
-def reread_roots(model: KernelModel, run: Rows, work: Workspace) -> None:
-    """Work out the root functions of the rates afresh, in the kernel's own arithmetic.
-
-    numpy rounds functions such as tanh differently. Where a root function rests on its edge, the
-    two would disagree at every step, and the run would pause without end.
-    """
-    values = new_rows(model.roots, model.width)
-    model.root_values(work.p, run[TIME], run[STATE:], run[STATE:], values)
-    for i in range(model.trigger_roots, model.pausing_roots):
-        run[STATE + model.states + i] = values[i]
-
-
-@inlined
-def keep_roots(model: KernelModel, run: Rows, work: Workspace) -> None:
-    pass
-
-
-@inlined
 def count_repairs(model: KernelModel, run: Rows, work: Workspace, t: Lanes) -> None:
     """Count each time that a run comes to a state in which a law is negative or 0/0."""
-    law, running = model.repaired_law(work.p, t, run[STATE:]), run[STATUS] == RUNNING
+    law, running = model.repaired_law(work, t, run[STATE:]), run[STATUS] == RUNNING
     begins = running & (law > 0.0) & (run[IN_REPAIR] == 0.0)
     run[REPAIRS] = np.where(begins, run[REPAIRS] + 1.0, run[REPAIRS])
     run[REPAIRED_LAW] = np.where(begins, law, run[REPAIRED_LAW])
@@ -218,7 +227,7 @@ def log_jump(run: Rows, lane: int, channel: int, log: Log) -> None:
 def has_crossed_root(model: KernelModel, run: Rows, work: Workspace, t: Lanes, y: Rows) -> Lanes:
     """Whether a pausing root function differs from its value when the run last paused."""
     values = new_rows(model.roots, model.width)
-    model.root_values(work.p, t, y, run[STATE:], values)
+    model.root_values(work, t, y, run[STATE:], values)
     changed = t < -np.inf
     for i in range(model.pausing_roots):
         changed |= lanes_differ(values[i], run[STATE + model.states + i])

@@ -17,7 +17,7 @@ def tabled_rate(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) 
     shape, constant, first, second = records[j, 0], records[j, 1], records[j, 2], records[j, 3]
     if shape == 0:
         return work.p[np.uint32(constant)] * x[first] * x[second]
-    return model.shape_rate(shape, t, x, work.p, constant, work.tables.operands, first)
+    return model.shape_rate(work, shape, constant, first, t, x)
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 from numba.extending import overload
 
 from ..functions import power
-from .lanes import JIT_OPTIONS, Lanes, LanesType, inlined, multiply_add, reinterpreted
+from .lanes import JIT_OPTIONS, Lanes, LanesType, any_lane, inlined, multiply_add, reinterpreted
 
 _LN2_HIGH = 0.6931471803691238  # has 21 trailing zero bits, so small multiples are exact
 _LN2_LOW = 1.9082149292705877e-10
@@ -95,7 +95,16 @@ def _power_of_varying_base(base: Lanes, exponent: Lanes) -> Lanes:
 
 
 def _power_of_varying_exponent(base: Lanes, exponent: Lanes) -> Lanes:
-    return _general_power(np.where(exponent == exponent, base, base), exponent)
+    """It gives each lane what `_power_of_varying_base` would for that lane's exponent."""
+    base = np.where(exponent == exponent, base, base)  # it may be a constant
+    result: Lanes = base
+    is_small = (exponent >= 1.0) & (exponent <= 16.0) & (exponent == np.floor(exponent))
+    factors = 2.0
+    while any_lane(is_small & (exponent >= factors)):
+        result, factors = np.where(exponent >= factors, result * base, result), factors + 1.0
+    if any_lane(~is_small):
+        return np.where(is_small, result, _general_power(base, exponent))
+    return result
 
 
 def _use_for_lanes(function: Any, implementation: Any) -> None:

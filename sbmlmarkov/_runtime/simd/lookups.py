@@ -11,6 +11,9 @@ from numba.extending import lower_builtin
 from ..functions import lookup
 from ..processor import register_width
 from .lanes import LANE_INDEX, LanesType, each_lane, in_all_lanes, llvm_call
+from .rows import RowsType
+
+_MOST_SELECTED = 24  # entries; a longer table of lanes is read lane by lane
 
 
 @infer_global(lookup)
@@ -67,6 +70,30 @@ def _permuted(builder: Any, table: Any, size: int, states: Any, register: int) -
     return result
 
 
+def _selected(builder: Any, entries: Any, states: Any) -> Any:
+    """Choose each lane's entry by comparing its state with each index in turn."""
+    result = None
+    for state, entry in enumerate(entries):
+        here = builder.fcmp_ordered("==", states, states.type([float(state)] * states.type.count))
+        result = entry if result is None else builder.select(here, entry, result)
+    return result
+
+
+@lower_builtin(lookup, RowsType, types.Integer, types.Integer, LanesType)
+def _lower_lookup_in_lanes(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """The code for a table in which each lane has constants of its own."""
+    kind, size = call.return_type, getattr(call.args[2], "literal_value", sys.maxsize)
+    table = builder.gep(values[0], [context.cast(builder, values[1], call.args[1], types.intp)])
+    if size <= _MOST_SELECTED:
+        entries = (builder.load(builder.gep(table, [LANE_INDEX(state)])) for state in range(size))
+        return _selected(builder, entries, values[3])
+    indices, width = ir.VectorType(LANE_INDEX, kind.width), kind.width
+    index = builder.mul(builder.fptosi(values[3], indices), indices([width] * width))
+    index = builder.add(index, indices(list(range(width))))
+    floats = builder.bitcast(table, ir.DoubleType().as_pointer())
+    return each_lane(builder, kind.vector, index, lambda i: builder.load(builder.gep(floats, [i])))
+
+
 @lower_builtin(lookup, types.Array, types.Integer, types.Integer, LanesType)
 def _lower_lookup(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """The fastest code for a table of this size. It may read seven entries of padding."""
@@ -75,13 +102,9 @@ def _lower_lookup(context: Any, builder: Any, call: Any, values: Any) -> Any:
     table = builder.gep(context.make_array(call.args[0])(context, builder, values[0]).data, [start])
     register = register_width()
     if size <= (2 if register > 2 else 6):
-        result = None
-        for state in range(size):
-            entry = builder.load(builder.gep(table, [LANE_INDEX(state)]))
-            entry = in_all_lanes(context, builder, entry, types.float64, kind)
-            here = builder.fcmp_ordered("==", values[3], kind.vector([float(state)] * kind.width))
-            result = entry if result is None else builder.select(here, entry, result)
-        return result
+        entries = (builder.load(builder.gep(table, [LANE_INDEX(state)])) for state in range(size))
+        spread = (in_all_lanes(context, builder, entry, types.float64, kind) for entry in entries)
+        return _selected(builder, spread, values[3])
     if register > 2 and size <= 6 * register and kind.width > 1:
         return _permuted(builder, table, size, values[3], register)
     index = builder.fptosi(values[3], ir.VectorType(LANE_INDEX, kind.width))

@@ -7,6 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
+from ..functions import one_lane
 from .lanes import LanesType, declare_type, in_all_lanes
 
 Rows = Any  # `rows[i]` is a Lanes, `rows[i, lane]` a float, `rows[i:]` the rows from i on
@@ -81,3 +82,19 @@ def _lower_setitem(context: Any, builder: Any, call: Any, values: Any) -> Any:
 for _index in (types.Integer, types.SliceType, types.BaseTuple):
     lower_builtin(operator.getitem, RowsType, _index)(_lower_getitem)
     lower_builtin(operator.setitem, RowsType, _index, types.Any)(_lower_setitem)
+
+
+def _one_lane_type(kinds: Any) -> Any:
+    return RowsType(1) if isinstance(kinds[0], types.Array) else LanesType("f64", 1)
+
+
+declare_type(one_lane, _one_lane_type)
+
+
+@lower_builtin(one_lane, types.Any)
+def _lower_one_lane(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """A number as one lane, or an array of floats as rows of one lane in the same memory."""
+    if not isinstance(call.return_type, RowsType):
+        return in_all_lanes(context, builder, values[0], call.args[0], call.return_type)
+    data = context.make_array(call.args[0])(context, builder, values[0]).data
+    return builder.bitcast(data, call.return_type.row.vector.as_pointer())

@@ -27,6 +27,14 @@ class Assumed(Enum):
     MODIFIER = "The modifier {} is not a species, so it is left out."
     FLUX_BALANCE = "Flux bounds and objectives ({}) are not applied: every reaction has a rate law."
     CONSTRAINT = "The model's constraints ({}) are not checked."
+    PAST = (
+        "Where the delay in {} reads a time before 0, each quantity is taken to have had its "
+        "initial value, or what its initial assignment gives for that time."
+    )
+    FIRST_VALUE = (
+        "No value is given for parameter {}, which a rate rule changes, so it is taken to start "
+        "at 0. Give it a value."
+    )
     RULED = (
         "Species {} is set by a rule and also listed in a reaction, so only the rule counts. If "
         "the reaction should change it, remove the rule."
@@ -50,7 +58,14 @@ class Assumed(Enum):
 
 
 # These may well not be what the author meant, so they are warnings too.
-DOUBTFUL = (Assumed.RULED, Assumed.TWO_STARTS, Assumed.NO_TARGET, Assumed.RANDOM, Assumed.ALIAS)
+DOUBTFUL = (
+    Assumed.FIRST_VALUE,
+    Assumed.RULED,
+    Assumed.TWO_STARTS,
+    Assumed.NO_TARGET,
+    Assumed.RANDOM,
+    Assumed.ALIAS,
+)
 
 
 class Assumptions:

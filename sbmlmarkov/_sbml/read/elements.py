@@ -9,6 +9,7 @@ from functools import partial
 import libsbml
 from sympy import Expr
 
+from ..._network.expressions import has_delay
 from ..._network.network import (
     Compartment,
     Event,
@@ -96,6 +97,10 @@ class _ModelReader:
             units=self._units.units(),
             label=self._label(model),
         )
+        if has_delay(*network.formulas()):
+            for owner, formula in network.owned_formulas():
+                if has_delay(formula):
+                    self._assumptions.note(Assumed.PAST, owner)
         network = replace(network, species=self._mark_ruled_as_boundary(network))
         return replace(network, assumptions=self._assumptions.sentences()), self._assumptions
 
@@ -151,7 +156,7 @@ class _ModelReader:
         self._assumptions.note(default, reported_id or name)
         if default is Assumed.VALUE:
             return number(math.nan)
-        return ZERO if default is Assumed.AMOUNT else ONE
+        return ZERO if default in (Assumed.AMOUNT, Assumed.FIRST_VALUE) else ONE
 
     def _compartment(self, element: libsbml.Compartment) -> Compartment:
         has_dimensions = element.getLevel() < 3 or element.isSetSpatialDimensions()
@@ -198,7 +203,8 @@ class _ModelReader:
 
     def _parameter(self, element: libsbml.Parameter, name: str, local_name: str = "") -> Parameter:
         stated = number(element.getValue()) if element.isSetValue() else None
-        initial = self._initial_value(name, stated, Assumed.VALUE)
+        default = Assumed.FIRST_VALUE if name in self._all_rules else Assumed.VALUE
+        initial = self._initial_value(name, stated, default)
         units = self._units.name_for(element.getUnits())
         return Parameter(name, initial, units, self._label(element), local_name)
 

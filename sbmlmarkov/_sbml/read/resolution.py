@@ -7,9 +7,9 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
-from ..._network.expressions import identifiers, substituter
+from ..._network.expressions import has_delay, identifiers, substituter
 from ..._network.network import Network
-from ..._network.operators import ZERO, divide, symbol
+from ..._network.operators import TIME, ZERO, call, divide, symbol
 from ..._network.values import dependency_order
 from ..._support.errors import InvalidSbmlError, prefixed
 from ..error_locations import errors_at
@@ -57,6 +57,8 @@ def _reference_definitions(network: Network, formulas: list[Expr]) -> dict[str, 
             found[name] = network.reactions_by_id[name].rate
         elif target := rate_target(name):
             found[name] = derivatives.rate_of(target)
+            if has_delay(*formulas):  # which may read a time before 0, when nothing changed
+                found[name] = call("piecewise", ZERO, call("lt", TIME, ZERO), found[name])
             wanted += identifiers(found[name])
     return found
 

@@ -64,7 +64,7 @@ class Forecast:
 
         plan, t_end = self._plan, self._plan.settings.t_end
         system = lower(plan.network)
-        times, states = [0.0], [system.start(plan.values)]
+        times, states = [plan.settings.start_time], [system.start(plan.values)]
         with np.errstate(all="ignore"):
             with suppress(RunError):  # if the runs get that far, they will say why they stop
                 integrator = Integrator(system, plan.values, states[0], t_end, rtol=1e-3, atol=1e-6)

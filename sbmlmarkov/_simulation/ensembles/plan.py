@@ -45,7 +45,6 @@ class Plan:
         return Simulator(
             settings=self.settings,
             layout=program.layout,
-            events=program.events,
             kernels=kernels,
             p=program.constants.values(self.values),
             peaks=self.peaks,

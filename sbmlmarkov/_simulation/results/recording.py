@@ -129,7 +129,7 @@ class Columns(Mapping[str, np.ndarray]):
             return self.samples[:, :, system.index[name]]
         if name not in self:
             raise KeyError(name)
-        formula = system.in_states(self.rates.get(name, symbol(name)))
+        formula = system.in_samples(self.rates.get(name, symbol(name)))
         if name in self.ids and not system.varies(formula):
             return np.broadcast_to(self.initial[name], shape)
         read = [state for state in identifiers(formula) if state in system.index]

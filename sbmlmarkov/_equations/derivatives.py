@@ -1,4 +1,4 @@
-"""Partial derivatives of formulas, for Jacobians."""
+"""Partial derivatives of formulas, for Jacobians and for guessing where a root is."""
 
 import math
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from functools import cache
 import sympy
 from sympy import Expr
 
-from ..._network.expressions import dependence_on
-from ..._network.operators import ONE, ZERO, Call, call, divide, number, power
+from .._network.expressions import dependence_on
+from .._network.operators import ONE, ZERO, Call, call, divide, number, power
 
 _HALF = number(0.5)
 _DERIVATIVES: dict[str, Callable[[Expr], Expr]] = {
