@@ -13,6 +13,7 @@ from ._fitting.dose_response.fit import fit_dose_response as fit_dose_response
 from ._fitting.dose_response.result import DoseResponseFit as DoseResponseFit
 from ._fitting.dwell_times.fit import fit_dwell_times as fit_dwell_times
 from ._fitting.dwell_times.result import DwellTimeFit as DwellTimeFit
+from ._simulation.results.final_state import FinalState as FinalState
 from ._simulation.results.result import Result as Result
 from ._simulation.results.result import load_result as load_result
 from ._simulation.results.scan import Scan as Scan

@@ -15,6 +15,8 @@ from sbmlmarkov._cli.main import parser_for
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 COMMANDS = ("convert", "inspect", "simulate", "validate", "batch", "fit", "examples")
+# An argument that has gained a default can still be given, so its first line stays true.
+ONCE_REQUIRED = {("simulate", "t_end")}
 
 
 def arguments(name, function):
@@ -22,6 +24,8 @@ def arguments(name, function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for place, parameter in enumerate(parameters):
         position = f" at {place}" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        if (name.partition(".")[2], parameter.name) in ONCE_REQUIRED:
+            yield f"{name}({parameter.name}){position}"
         yield f"{name}({parameter.replace(annotation=parameter.empty)}){position}"
 
 

@@ -20,6 +20,7 @@ from .._export.portable import portable_network
 from .._export.reaction_list import Reaction, reaction_list
 from .._report.summary import PROMOTER_COLUMNS, promoter_row, why_nothing_converted
 from .._simulation.problem import Problem
+from .._simulation.settings import Settings
 from .._support.display import option, renaming
 from .._support.errors import SbmlMarkovError, UnknownIdError, listing, suggestion, warn
 from .._support.html import html_summary
@@ -195,14 +196,14 @@ class MarkovModel(ModelBase):
         extras = exported_files(self._conversion, chosen_exports(export, omit_readouts))
         return write_folder(Path(folder), self._converted, report, force=force, extras=extras)
 
-    def _problem(self, method: str, system_size: float | None) -> Problem:
+    def _problem(self, settings: Settings, system_size: float | None) -> Problem:
         if system_size is not None and system_size != self.system_size:
             raise SbmlMarkovError(
                 f"This model was converted at a system size of {self.system_size:g}. Convert it "
                 f"again with {option('system_size', system_size)}.",
                 element="system_size",
             )
-        if method == "ode":
+        if settings.method == "ode":
             return Problem(self._source, self._conversion.sizes)
         return self._converted
 

@@ -14,7 +14,7 @@ from .._network.infix import infix
 from .._network.network import Network
 from .._sbml.read.network import read_network
 from .._simulation.problem import Problem
-from .._simulation.settings import WITHOUT_PROMOTERS
+from .._simulation.settings import WITHOUT_PROMOTERS, Settings
 from .._support.computer import one_blas_thread
 from .._support.errors import SbmlMarkovError, warn
 from .._support.html import html_summary
@@ -45,8 +45,13 @@ class Model(ModelBase):
         with one_blas_thread():
             return choose_sizes(hold_placeholders(RegulatedModel(self._source, genes, self._pilot)))
 
-    def _problem(self, method: str, system_size: float | None) -> Problem:
+    def _problem(self, settings: Settings, system_size: float | None) -> Problem:
         size = None if system_size is None else positive("system_size", system_size)
+        method, earlier = settings.method, settings.start and settings.start._recording
+        if size is None and earlier and earlier.is_counted and not earlier.sizes.own:
+            # Runs that go on keep the size that they were given.
+            size, usual = earlier.sizes.system_size, self._chosen_sizes
+            size = None if usual.system_size == size and not usual.own else size
         chosen = DeferredSizes(lambda: self._chosen_sizes)
         sizes = given_size(size).with_ids(self._source) if size else chosen
         if method == "ode":

@@ -1,7 +1,8 @@
 """What an original and a converted model have in common."""
 
+import inspect
+import os
 import pickle
-import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -9,14 +10,17 @@ from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._network.network import Network
 from .._network.values import initial_values
+from .._simulation.arguments import DEFAULT_POINTS, DEFAULT_RUNS, final_state_of, settings_from
 from .._simulation.problem import Problem
+from .._simulation.results.final_state import FinalState
 from .._simulation.results.result import Result
 from .._simulation.results.scan import Scan
-from .._simulation.settings import DEFAULT_POINTS, Settings
-from .._simulation.simulate import simulate
+from .._simulation.settings import Settings, checked_parameters
+from .._simulation.simulate import fits_side_by_side, simulate, simulate_each
 from .._support.cluster import connected
 from .._support.display import renaming
 from .._support.errors import SbmlMarkovError
@@ -41,7 +45,7 @@ class ModelBase(ABC):
     _source: Network
 
     @abstractmethod
-    def _problem(self, method: str, system_size: float | None) -> Problem: ...
+    def _problem(self, settings: Settings, system_size: float | None) -> Problem: ...
 
     @property
     def id(self) -> str:
@@ -70,12 +74,15 @@ class ModelBase(ABC):
         self,
         method: str,
         *,
-        t_end: float,
+        t_end: float | None = None,
         points: int = DEFAULT_POINTS,
-        runs: int = 1,
+        times: ArrayLike | None = None,
+        runs: int = DEFAULT_RUNS,
         seed: int | None = None,
         threads: int | None = None,
-        parameters: Mapping[str, float] | None = None,
+        parameters: Mapping[str, ArrayLike] | None = None,
+        start: FinalState | Result | str | os.PathLike[str] | None = None,
+        rates: bool = False,
         system_size: float | None = None,
         rtol: float | None = None,
         atol: float | None = None,
@@ -86,18 +93,24 @@ class ModelBase(ABC):
         statistics_only: bool = False,
         scheduler: Any = None,
     ) -> Result:
-        """Simulate from time 0 to `t_end`.
+        """Simulate from time 0, or from the state `start`, to `t_end` or the last of `times`.
 
         Args:
             method: "ode", "ssa" or "auto"; on a converted model also "mean-field", "hybrid",
                 "stepped" and "multiscale". "ode" always solves the source's equations. "auto" is
                 "ssa" where that is affordable, and `Result.method` says what it was.
             points: How many evenly spaced times to record. They do not affect the paths.
+            times: Any increasing times to record, in place of `t_end` and `points`.
+            runs: By default as many as `start` or an array in `parameters` has, or else one.
             seed: Gives the same runs whatever `threads`, `runs` and `points`. If it is left out,
-                one is drawn and stored in the result.
+                the runs in `start` keep their random streams, and otherwise one is drawn.
             threads: By default one for each core.
             parameters: New values of parameters and compartments, and initial values of species,
-                in the source's units. Nothing is compiled again.
+                in the source's units. Each is a number, or an array with one for each run.
+            start: The `final_state` of an earlier result, that result, or the path of its `.npz`.
+                Time goes on counting, and the values that were changed then still hold. A state
+                of one run is copied to all.
+            rates: List the rates of the source's reactions in tables and statistics too.
             system_size: Molecules per unit of substance, for an original model.
             rtol, atol: The tolerances of the flow. For a stochastic method `atol` is in molecules.
             dt: The step of "stepped" (or "adaptive"), or of Langevin noise.
@@ -107,14 +120,17 @@ class ModelBase(ABC):
             statistics_only: Keep only the mean and deviation, in constant memory.
             scheduler: The address of a Dask scheduler, or a client, to run the ensemble on.
         """
-        settings = Settings(
-            method=method,
+        settings = self._settings(
+            method,
             t_end=t_end,
             points=points,
+            times=times,
             runs=runs,
             seed=seed,
             threads=threads,
-            parameters={} if parameters is None else parameters,
+            parameters=parameters,
+            start=start,
+            rates=rates,
             rtol=rtol,
             atol=atol,
             dt=dt,
@@ -124,13 +140,18 @@ class ModelBase(ABC):
             statistics_only=statistics_only,
             scheduler=scheduler,
         )
-        names = self._source.names
-        settings = replace(
+        return simulate(self._problem(settings, system_size), settings)
+
+    def _settings(self, method: str, **options: Any) -> Settings:
+        """The checked options, with ids in place of names."""
+        settings, names = settings_from(method, **options), self._source.names
+        if not settings.parameters and not settings.discrete:
+            return settings
+        return replace(
             settings,
             parameters=names.by_id(settings.parameters),
             discrete=settings.discrete and tuple(map(names.id_of, settings.discrete)),
         )
-        return simulate(self._problem(settings.method, system_size), settings)
 
     @showing_names
     def scan(self, method: str, parameter: str, values: Iterable[float], **options: Any) -> Scan:
@@ -145,24 +166,36 @@ class ModelBase(ABC):
             )
         names = self._source.names
         parameter = names.id_of(parameter)
-        others = names.by_id(options.pop("parameters", None) or {})
-        if options.get("seed") is None:
-            options["seed"] = secrets.randbits(48)
-        each = [options | {"parameters": {**others, parameter: level}} for level in levels]
+        given = options.pop("parameters", None)
+        others = {} if given is None else names.by_id(checked_parameters("parameters", given))
+        inspect.signature(self.simulate).bind(method, **options)  # refuses an unknown option
+        if options.get("start") is not None:
+            options["start"] = final_state_of(options["start"])
+        # The seed is the one that is given, that of the state, or one that is drawn here.
+        shared = {n: v for n, v in options.items() if n not in ("system_size", "scheduler")}
+        first = self._settings(method, **shared, parameters={**others, parameter: levels[0]})
+        options["seed"] = first.seed
+        each = [options | {"parameters": {**others, parameter: level}} for level in levels.tolist()]
         results = []
         with task(f"Scanning {parameter}") as shown:
-            for result in self._simulate_each(method, each):
+            for result in self._simulate_each(first, each):
                 results.append(result)
                 shown.update(len(results) / len(levels))
         return Scan(parameter, levels, tuple(results))
 
-    def _simulate_each(self, method: str, each: list[dict[str, Any]]) -> Iterator[Result]:
+    def _simulate_each(self, first: Settings, each: list[dict[str, Any]]) -> Iterator[Result]:
         """Yield a result for each set of options. On a cluster, single runs go in parallel."""
-        if each[0].get("scheduler") is None:
+        method, scheduler = first.method, each[0].get("scheduler")
+        if fits_side_by_side(first, len(each)):
+            problem = self._problem(first, each[0].get("system_size"))
+            varied = [replace(first, parameters=o["parameters"], scheduler=scheduler) for o in each]
+            yield from simulate_each(problem, varied)
+            return
+        if scheduler is None:
             yield from (self.simulate(method, **options) for options in each)
             return
-        with connected(each[0]["scheduler"]) as cluster:
-            if each[0].get("runs", 1) == 1:
+        with connected(scheduler) as cluster:
+            if first.runs == 1:
                 pickled = pickle.dumps(self)
                 jobs = ((pickled, method, options | {"scheduler": None}) for options in each)
                 yield from cluster.map(_simulate_pickled, jobs)

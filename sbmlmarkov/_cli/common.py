@@ -123,6 +123,13 @@ def add_export_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the table, where it leaves a doubt").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--encoding", metavar="NAME", help="a code page, such as cp1251")
+
+
 def split_ids(words: list[str] | None, names: Collection[str] = ()) -> list[str] | None:
     """Split the words into ids at spaces and commas, but keep whole any that is among `names`."""
     return words and [
@@ -186,7 +193,7 @@ def output_folder(
 
 
 def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:
-    for name in filter(None, (arguments.model, arguments.config)):
+    for name in filter(None, map(vars(arguments).get, ("model", "config", "start", "per_run"))):
         if Path(output).is_file() and Path(name).is_file() and Path(output).samefile(name):
             raise SbmlMarkovError(
                 f"Writing {output} would replace an input. Choose another name.", element=output

@@ -11,6 +11,7 @@ from .._support.display import flag
 from .._support.errors import SbmlMarkovError
 from .._support.files import replacing, write_atomically
 from .._support.plotting import check_picture_path
+from .common import add_table_options
 
 _OUTPUTS = ("output", "plot", "sbml", "averaged_sbml", "write_config")
 
@@ -57,10 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             "--promoter", metavar="ID", help="the promoter that the config is for (default: mRNA)"
         )
         add(model, output)
-        reading = command.add_argument_group("reading the table, where it leaves a doubt")
-        reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-        reading.add_argument("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
-        reading.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1251")
+        add_table_options(command)
 
 
 _Add = Callable[..., object]

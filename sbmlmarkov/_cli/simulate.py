@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .._simulation.results.scan import Scan
 
 _API_OPTIONS = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt", "langevin")
+_TABLE_OPTIONS = ("sheet", "decimal", "encoding")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,15 +31,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "where that is affordable)"
     )
     add("--method", default="ssa", metavar="M", help=methods)
-    add("--t-end", type=float, required=True, metavar="T", help="in the model's unit of time")
-    add("--points", type=int, default=201, metavar="N", help="times to record (default 201)")
-    add("--runs", type=int, default=1, metavar="N", help="default 1")
+    add("--t-end", type=float, metavar="T", help="in the model's unit of time")
+    add("--points", type=int, metavar="N", help="evenly spaced times to record (default 201)")
+    add(
+        "--times",
+        type=_parse_times,
+        action="extend",
+        nargs="+",
+        metavar="T",
+        help="increasing times to record, in place of those two",
+    )
+    add("--runs", type=int, metavar="N", help="default 1, or as many as --start or --per-run has")
     add("--seed", type=int, metavar="S", help="default: drawn, and printed")
     add("--original", action="store_true", help="ssa of the model as it is, with no promoters")
     add(
         "--set", type=_parse_set, action="append", metavar="ID=X", help="change a value; repeatable"
     )
     add("--scan", type=_parse_scan, metavar="ID=X,Y,...", help="simulate at each of these values")
+    add("--per-run", metavar="TABLE", help="change values by run: ids as headings, a row a run")
+    add("--start", metavar="FILE.npz", help="go on from the end of this saved result")
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help=".csv or .npz (default: CSV to standard output)")
@@ -47,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--statistics-only", action="store_true", help="only mean and deviation, in constant memory"
     )
+    add("--rates", action="store_true", help="add a column for the rate of each source reaction")
     add("--jump-log", metavar="FILE.csv", help="write every jump")
 
     add = parser.add_argument_group("method").add_argument
@@ -58,6 +70,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     common.add_conversion_options(parser)
+    common.add_table_options(parser)
+
+
+def _parse_times(text: str) -> list[float]:
+    try:
+        return list(map(float, text.replace(",", " ").split()))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers") from None
 
 
 def _parse_scan(text: str) -> tuple[str, list[float]]:
@@ -79,22 +99,27 @@ def _parse_dt(text: str) -> float | str:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._simulation.settings import Settings
+    from .._simulation.arguments import final_state_of, settings_from
 
-    options = {name: getattr(arguments, name) for name in _API_OPTIONS}
+    options = {name: v for name in _API_OPTIONS if (v := getattr(arguments, name)) is not None}
     options |= {
+        "times": arguments.times and [time for word in arguments.times for time in word],
+        "start": None if arguments.start is None else final_state_of(arguments.start),
+        "rates": arguments.rates,
         "parameters": dict(arguments.set or ()),
         "discrete": common.split_ids(arguments.discrete),
         "log_jumps": bool(arguments.jump_log),
         "statistics_only": arguments.statistics_only,
     }
-    Settings(method=arguments.method, **options)  # refuses early
+    if arguments.per_run is None:
+        settings_from(arguments.method, **options)  # refuses early
     _check_outputs(arguments)
     conversion_options = common.options_of(arguments)
     model = _model_to_simulate(arguments, conversion_options)
     if model is None:
         return common.NOTHING_TO_CONVERT
     options["discrete"] = common.split_ids(arguments.discrete, model._source.names.ids)
+    options["parameters"] |= _values_by_run(arguments, model)
     options["scheduler"] = arguments.scheduler
     options["system_size"] = conversion_options.system_size
     if arguments.scan:
@@ -103,6 +128,27 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         _write_outputs(arguments, model.simulate(arguments.method, **options), None)
     return common.DONE
+
+
+def _values_by_run(arguments: argparse.Namespace, model: "ModelBase") -> dict[str, Any]:
+    from .run_table import read_run_table
+
+    reading = {name: v for name in _TABLE_OPTIONS if (v := getattr(arguments, name)) is not None}
+    if arguments.per_run is None:
+        for name in reading:
+            raise SbmlMarkovError(
+                f"{flag(name)} is for a table. Add --per-run TABLE.", element=name
+            )
+        return {}
+    known = {*model._source.quantities, *model._source.names.ids}
+    values = read_run_table(arguments.per_run, known, **reading)
+    for name, _ in (*(arguments.set or ()), *filter(None, [arguments.scan])):
+        if name in values:
+            raise SbmlMarkovError(
+                f"{name!r} is in {arguments.per_run}, and is also given by a flag. Keep one.",
+                element=name,
+            )
+    return values
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:

@@ -1,9 +1,10 @@
 """The result of a conversion."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from .._counting.counts import CountedNetwork
 from .._counting.sizes import Sizes
@@ -12,7 +13,7 @@ from .._equations.pilot import Pilot
 from .._network.network import Network
 from .._network.operators import ONE
 from .._network.valuation import valuation_of
-from .._network.values import initial_values
+from .._network.values import Values, initial_values
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing, warn
 from .options.records import Options
@@ -75,23 +76,27 @@ class Conversion:
             kinds[reaction.id] = own.pop() if len(own) == 1 else "conversion"
         return {name: known.get(name, kind) for name, kind in kinds.items()}
 
-    def check_overrides(self, overrides: Mapping[str, float]) -> None:
+    def check_overrides(self, overrides: Values, samples: Iterable[Mapping[str, float]]) -> None:
         """Refuse overrides that need a new conversion, and warn of those that spoil a curve.
 
-        The values are in the source's units. Ids of neither network are left to the caller.
+        The values are in the source's units. Ids of neither network are left to the caller. The
+        curves are measured at the `samples`, which are the overrides of some of the runs.
         """
         for size_id, size in self.counted.sizes.values.items():
-            if overrides.get(size_id, size) != size:
+            if np.any(overrides.get(size_id, size) != size):
+                wanted = option("system_size", float(np.max(overrides[size_id])))
                 raise SbmlMarkovError(
-                    f"{size_id} cannot be changed after conversion. Convert again with "
-                    f"{option('system_size', float(overrides[size_id]))}, or with an abundance.",
+                    f"{size_id} cannot be changed after conversion. Convert again with {wanted}, "
+                    "or with an abundance.",
                     element=size_id,
                 )
         if not self.promoters or not overrides:
             return
         before, after = initial_values(self.source), initial_values(self.source, overrides)
         changed = {
-            name for name, value in after.items() if value != before[name] and not math.isnan(value)
+            name
+            for name, value in after.items()
+            if value is not before[name] and np.any((value != before[name]) & ~np.isnan(value))
         }
         for regulation in self.regulations:
             if fixed := sorted(regulation.exponent_ids & changed):
@@ -107,21 +112,42 @@ class Conversion:
                 "new copy number changes their rate of synthesis and not their number. Change it "
                 "in the source model and convert again."
             )
-        curves, inaccurate = self.curves(overrides), []
-        for promoter in self.promoters:
-            curve, levels = curves[promoter.id], dict(self.samples[promoter.id])
-            if promoter.calibrated and not changed.isdisjoint(curve.inputs()):
-                # A constant regulator is wherever the override puts it.
-                constants = (changed & levels.keys()) - curve.networks.source.varying
-                error = curve.errors(levels | {name: after[name] for name in constants})[0]
-                if error > max(self.options.tolerance, promoter.curve_error * 1.001):
-                    inaccurate.append(f"{promoter.id} ({error:.1%})")
-        if inaccurate:
+        errors: dict[str, float] = {}
+        for sample in samples:
+            for name, error in self._spoilt_curves(sample, changed):
+                errors[name] = max(error, errors.get(name, 0.0))
+        if errors:
+            inaccurate = listing(f"{name} ({error:.1%})" for name, error in errors.items())
             warn(
-                f"With these parameters the curves of {listing(inaccurate)} leave the tolerance of "
+                f"With these parameters the curves of {inaccurate} leave the tolerance of "
                 f"{self.options.tolerance:.2%}. Change the values in the source model and convert "
                 "again, or use the concerted scheme."
             )
+
+    def _spoilt_curves(
+        self, overrides: Mapping[str, float], changed: set[str]
+    ) -> Iterator[tuple[str, float]]:
+        """Yield the id and the error of each calibrated promoter that leaves the tolerance."""
+        affected = [p for p in self.promoters if not changed.isdisjoint(self._inputs.get(p.id, ()))]
+        curves = self.curves(overrides) if affected else {}
+        for promoter in affected:
+            curve, levels = curves[promoter.id], dict(self.samples[promoter.id])
+            # A constant regulator is wherever the override puts it.
+            source = curve.networks.source
+            constants = (changed & levels.keys()) - source.varying
+            error = curve.errors(levels | {name: source.initial[name] for name in constants})[0]
+            if error > max(self.options.tolerance, promoter.curve_error * 1.001):
+                yield promoter.id, error
+
+    @cached_property
+    def _inputs(self) -> dict[str, list[str]]:
+        """For each calibrated promoter, the ids of the source that its curve depends on."""
+        return {p.id: self._usual_curves[p.id].inputs() for p in self.promoters if p.calibrated}
+
+    @cached_property
+    def _usual_curves(self) -> dict[str, ResponseCurve]:
+        networks = network_pair(valuation_of(self.source), self.counted)
+        return read_curves(self.source, self.counted, self.regulations, networks)
 
     def curves(self, overrides: Mapping[str, float]) -> dict[str, ResponseCurve]:
         """Each promoter's response curve under these overrides, which are in the source's units."""
@@ -132,7 +158,7 @@ class Conversion:
             for name, value in overrides.items()
         }
         networks = network_pair(source, counted, in_counts)
-        return read_curves(self.source, counted, self.regulations, networks)
+        return {n: replace(curve, networks=networks) for n, curve in self._usual_curves.items()}
 
 
 def measure_curve_errors(conversion: Conversion) -> dict[str, float]:

@@ -9,7 +9,7 @@ from .._equations.courses import goes_negative
 from .._equations.pilot import Pilot
 from .._network.expressions import evaluator
 from .._network.firings import jumping_species
-from .._network.network import Network
+from .._network.network import Network, Reaction
 from .._network.operators import ONE
 from .._network.values import initial_values
 from .._support.errors import listing
@@ -17,9 +17,15 @@ from .notes import notes_on
 from .reactions.directions import split_directions
 from .reactions.enzymes import Expansion, expand_enzymes
 from .reactions.propensities import propensity_notes, with_propensities
-from .reactions.rate_rules import NetworkWithBalances, count_rules, with_rate_rules, with_transfers
+from .reactions.rate_rules import (
+    NetworkWithBalances,
+    count_rules,
+    is_absorbed,
+    with_rate_rules,
+    with_transfers,
+)
 from .reactions.signs import Signs
-from .scaling import in_molecules, kept_concentrations, species_scales
+from .scaling import count_rewriter, in_molecules, kept_concentrations, species_scales
 from .sizes import Sizes
 from .whole_counts import with_whole_firings
 
@@ -34,6 +40,9 @@ class CountedNetwork:
     notes: tuple[str, ...]
     expansion: Expansion
     firings: Mapping[str, tuple[str, ...]]  # the parts of reactions with fractional stoichiometry
+    absorbed: tuple[
+        Reaction, ...
+    ] = ()  # what rate rules replaced, with rates in the source's units
 
 
 def source_in_counts(network: Network, sizes: Sizes, pilot: Pilot) -> CountedNetwork:
@@ -76,7 +85,13 @@ def count_molecules(
         )
     network = with_propensities(network, values, power_laws)
     notes += [*expansion.notes(), *propensity_notes(network)]
-    return CountedNetwork(network, sizes, scales, tuple(notes), expansion, firings)
+    restate, before = count_rewriter(scales), model.network
+    absorbed = tuple(
+        replace(reaction, rate=restate(reaction.rate))
+        for reaction in (before.reactions if sizes.continuous else ())
+        if is_absorbed(before, reaction, sizes.continuous)
+    )
+    return CountedNetwork(network, sizes, scales, tuple(notes), expansion, firings, absorbed)
 
 
 def one_way_network(

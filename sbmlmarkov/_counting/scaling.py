@@ -57,7 +57,7 @@ def in_molecules(
 ) -> Network:
     """The network with the same dynamics, but species in molecules and rates in firings."""
     if scales:
-        network = network.rewritten(_count_rewriter(scales))
+        network = network.rewritten(count_rewriter(scales))
 
     def scale_rules(old: tuple[Rule, ...]) -> tuple[Rule, ...]:
         return tuple(replace(r, expression=scales.get(r.variable, ONE) * r.expression) for r in old)
@@ -85,7 +85,8 @@ def in_molecules(
         if size == 1:
             return reaction
         propensity = None if reaction.propensity is None else size * reaction.propensity
-        return replace(reaction, rate=product(size, reaction.rate), propensity=propensity)
+        scaled = replace(reaction, rate=product(size, reaction.rate), propensity=propensity)
+        return scaled.weighted(1 / size)
 
     transitions = transition_ids(network)
     assignments = {rule.variable: rule for rule in scale_rules(network.assignment_rules)}
@@ -101,7 +102,7 @@ def in_molecules(
     )
 
 
-def _count_rewriter(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
+def count_rewriter(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
     """A function that restates a formula, putting count / scale in place of each species."""
     old_values = {name: product(symbol(name), over=scale) for name, scale in scales.items()}
 

@@ -37,18 +37,19 @@ class Pilot:
 
 
 def run_pilot(
-    network: Network, overrides: Mapping[str, float] | None = None, *, horizon: float | None = None
+    network: Network, values: Mapping[str, float] | None = None, *, horizon: float | None = None
 ) -> Pilot:
     """Solve the network roughly, up to a horizon that is chosen here unless it is given.
 
-    It stops sooner if its work runs out. A solver's failure is recorded in the result, not raised.
+    It starts from `values`, by default the initial ones, and stops sooner if its work runs out. A
+    solver's failure is recorded in the result, not raised.
     """
-    values = initial_values(network, overrides)
+    values = dict(values or initial_values(network))
     try:
         with np.errstate(all="ignore"):
             return _solve_pilot(network, values, horizon)
     except (SbmlMarkovError, RunError) as error:
-        times = np.array([0.0, _DEFAULT_HORIZON])
+        times = values[TIME.name] + np.array([0.0, _DEFAULT_HORIZON])
         failure = error.cause if isinstance(error, RunError) else str(error)
         return Pilot(_DEFAULT_HORIZON, times, values | {TIME.name: times}, failure)
 

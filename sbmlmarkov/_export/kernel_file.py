@@ -28,6 +28,7 @@ from .._network.values import initial_definitions
 from .._runtime import runtime_files
 from .._simulation.methods.partitions import exact_partition
 from .._simulation.problem import Problem
+from .._simulation.scenarios import Scenario, peaks_in
 from .._support.errors import UnsupportedSbmlError
 from .._support.numbers import significant
 from .._version import VERSION
@@ -147,7 +148,7 @@ def _method_class(problem: Problem, title: str, program: Program) -> str:
     listed = [f"    {result},  # p[{index}]" for index, result in enumerate(results)]
     padding = f"] + [0.0] * {PADDING}  # `lookup` reads past a table"
     body = _with_constants_line([*statements, "return [", *listed, padding], numbers)
-    peaks = problem.peaks(system, math.inf, {})
+    peaks = peaks_in(problem, system, Scenario(math.inf))
     fields = (
         f"    {line}"
         for name, value in program.layout._asdict().items()

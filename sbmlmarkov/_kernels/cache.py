@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from .._equations.codegen.printing import compile_class
-from .._runtime import runtime_files
+from .._runtime import runtime_digest
 from .._runtime.driver.simulator import Kernel
 from .._runtime.processor import processor_features
 from .._runtime.workspace import Workspace, example_workspace
@@ -91,9 +91,9 @@ def _environment() -> str:
     import llvmlite
     import numba
 
-    runtime = hashlib.sha256(b"".join(map(Path.read_bytes, runtime_files()))).hexdigest()
     versions = f"{numba.__version__} {llvmlite.__version__} {sys.version}"
-    return f"{runtime} {versions} {llvmlite.binding.get_process_triple()} {processor_features()}"
+    processor = f"{llvmlite.binding.get_process_triple()} {processor_features()}"
+    return f"{runtime_digest()} {versions} {processor}"
 
 
 def _read(path: Path) -> Kernel | None:

@@ -6,7 +6,7 @@ stops with an error.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -73,6 +73,25 @@ def with_safe_rates(
             flows[index] = replace(flow, rate=rate)
             at_risk.append(LawAtRisk(flow, is_jump=False))
     return replace(system, jumps=tuple(jumps), flows=tuple(flows)), at_risk
+
+
+def rate_repairer(network: Network, system: System) -> Callable[[Expr, bool], Expr]:
+    """A function that repairs a law as `with_safe_rates` does, but in the network's own ids.
+
+    Its second argument tells whether the reaction jumps.
+    """
+    ruled = {rule.variable for rule in network.rate_rules}
+    molecules = system.counted.union(system.states[: system.flowing]) - ruled
+    laws, reads_count = _LawAnalysis(network, system, molecules), dependence_on(system.counted)
+    inline = rule_inliner(network, varying_ids(network))
+
+    def repaired(law: Expr, is_jump: bool) -> Expr:
+        divisors = laws.vanishing_divisors(inlined := inline(law))
+        if any(map(reads_count, divisors)) or (divisors and is_jump):
+            law = laws.finite(inlined)
+        return call("piecewise", law, call("lt", ZERO, law), ZERO) if is_jump else law
+
+    return repaired
 
 
 def with_finite_laws(network: Network) -> Network:

@@ -65,7 +65,7 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
         kept = (part for part in listed if part.species not in split)
         return (*kept, *(Participant(name, count) for name, count in counts if count != 0))
 
-    firings = []
+    firings, shares = [], []
     for place, draw in enumerate([ONE, *fractions]):
         below = (
             other * (call("leq" if index < place else "lt", other, draw) if place else ONE)
@@ -81,8 +81,13 @@ def whole_firings(network: Network, reaction: Reaction) -> list[Reaction]:
             rate=share * reaction.rate,
             propensity=None if reaction.propensity is None else share * reaction.propensity,
         )
-        firings += [firing] if network.changes(firing) else []
-    return firings
+        if network.changes(firing):
+            firings.append(firing)
+            shares.append(share)
+    # Those that are left stand for the firings that would change nothing, too.
+    return (
+        firings if len(firings) > len(fractions) else [f.weighted(1 / sum(shares)) for f in firings]
+    )
 
 
 def _as_decimal(change: Expr) -> Expr:

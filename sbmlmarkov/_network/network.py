@@ -5,13 +5,16 @@ parameters, conversion factors, submodels or `rateOf`, and no formula names a re
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 from sympy import Expr
 
 from .names import NamedElement, Names, names_of
 from .operators import ONE, ZERO
+
+Derived = TypeVar("Derived")
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +79,12 @@ class Reaction:
     modifiers: tuple[str, ...] = ()
     label: Label = NO_LABEL
     propensity: Expr | None = None  # the law for whole molecules, where it differs from `rate`
+    # After counting: each reaction of the source to whose rate this one adds, with the factor.
+    part_of: tuple[tuple[str, Expr], ...] = field(default=(), compare=False)
+
+    def weighted(self, factor: Expr) -> "Reaction":
+        """The reaction, counting `factor` times as much towards those that it is part of."""
+        return replace(self, part_of=tuple((name, factor * old) for name, old in self.part_of))
 
     @property
     def jump_rate(self) -> Expr:
@@ -203,6 +212,13 @@ class Network:
         elements += (NamedElement(event.id, event.label.name) for event in self.events)
         return names_of(elements, self.label.name)
 
+    @cached_property
+    def _derived(self) -> dict[Any, Any]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
     def changes(self, reaction: Reaction) -> dict[str, Expr]:
         """What one firing adds to each species, leaving out boundary species."""
         net = reaction.net_stoichiometry()
@@ -282,6 +298,18 @@ class Network:
                 for event in self.events
             ),
         )
+
+
+def once_per_network(derive: Callable[[Network], Derived]) -> Callable[[Network], Derived]:
+    """Decorate a function so that each network keeps its result, which callers must not change."""
+
+    @wraps(derive)
+    def kept(network: Network) -> Derived:
+        if derive not in network._derived:
+            network._derived[derive] = derive(network)
+        return network._derived[derive]
+
+    return kept
 
 
 def claim_id(wanted: str, taken: set[str]) -> str:

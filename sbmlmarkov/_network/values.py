@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
+import numpy as np
 from sympy import Expr
 
 from .._support.errors import InvalidSbmlError
 from .._support.graphs import reachable
 from .expressions import evaluator, has_delay, identifiers, rewriter, substituter, undelayed
-from .network import Network
+from .network import Network, once_per_network
 from .operators import ONE, TIME, is_call, symbol
+
+Values = Mapping[str, Any]  # by id: a number, or an array with one for each run
 
 
 def dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
@@ -29,6 +33,7 @@ def dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
         ) from None
 
 
+@once_per_network
 def initial_definitions(network: Network) -> dict[str, Expr]:
     """The formula that gives each quantity its value at time 0, in dependency order.
 
@@ -55,18 +60,53 @@ def initial_definitions(network: Network) -> dict[str, Expr]:
     return ordered
 
 
-def initial_values(
-    network: Network, overrides: Mapping[str, float] | None = None
-) -> dict[str, float]:
-    """The value of each quantity at time 0. What depends on an overridden one follows it."""
-    overrides = overrides or {}
-    values = {TIME.name: 0.0}
-    evaluate = evaluator(values)
-    for name, definition in initial_definitions(network).items():
-        values[name] = float(overrides[name] if name in overrides else evaluate(definition))
+def initial_values(network: Network, overrides: Values | None = None) -> dict[str, Any]:
+    """The value of each quantity at time 0. What depends on an overridden one follows it.
+
+    An override may be an array with a value for each run, and what follows it is then one too.
+    """
+    values, definitions = dict(_usual_values(network)), initial_definitions(network)
+    if overrides:
+        readers, evaluate = _initial_readers(network), evaluator(values)
+        changed = set(reachable(overrides, lambda name: readers.get(name, ())))
+        for name in filter(changed.__contains__, definitions):
+            value = overrides[name] if name in overrides else evaluate(definitions[name])
+            values[name] = value if np.ndim(value) else float(value)
     return values
 
 
+@once_per_network
+def _usual_values(network: Network) -> dict[str, float]:
+    values = {TIME.name: 0.0}
+    evaluate = evaluator(values)
+    for name, definition in initial_definitions(network).items():
+        values[name] = float(evaluate(definition))
+    return values
+
+
+@once_per_network
+def _initial_readers(network: Network) -> dict[str, list[str]]:
+    readers: dict[str, list[str]] = {}
+    for name, definition in initial_definitions(network).items():
+        for read in identifiers(definition):
+            readers.setdefault(read, []).append(name)
+    return readers
+
+
+def of_runs(values: Values, runs: int | slice) -> dict[str, Any]:
+    """The values that one run has, or some runs."""
+    return {name: v[runs] if isinstance(v, np.ndarray) else v for name, v in values.items()}
+
+
+def typical(values: Values) -> dict[str, float]:
+    """The values with a middle one in place of each array."""
+    return {
+        name: float(np.quantile(v, 0.5, method="lower")) if isinstance(v, np.ndarray) else v
+        for name, v in values.items()
+    }
+
+
+@once_per_network
 def varying_ids(network: Network) -> frozenset[str]:
     """Time, and every id whose value can change, whatever the file declares constant."""
     varying = {TIME.name}

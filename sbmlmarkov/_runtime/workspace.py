@@ -40,6 +40,7 @@ ENDLESS_CASCADE = 9.0
 BAD_COUNT = 10.0
 NEGATIVE_LAG = 11.0
 FORGOTTEN_PAST = 12.0
+LENGTHENED_LAG = 13.0  # it reads further back than in the run that this one goes on from
 
 NO_ROW = -1
 NO_SELECTOR = -1

@@ -15,7 +15,9 @@ from .._support.errors import listing
 from .methods.averages import stretches
 from .problem import Problem
 from .results.recording import Recording
+from .scenarios import courses_in, scenarios_of
 from .settings import Settings
+from .starts.overrides import overrides_of
 
 _MOST_RUNS = 64
 _MOST_LEVELS = 60  # in a stretch; each takes a stationary distribution
@@ -38,7 +40,7 @@ def premise_warnings(
 
 def _scarce_flow_warnings(recording: Recording, abundant: Collection[str]) -> list[str]:
     def is_scarce(name: str) -> bool:
-        counts = recording.held_amount(name)[:_MOST_RUNS, 1:]
+        counts = recording.held_amount(name)[:_MOST_RUNS, min(len(recording.time) - 1, 1) :]
         return bool(np.mean((counts > _ABSENT) & (counts < _SCARCE)) > _OFTEN)
 
     if not (scarce := list(filter(is_scarce, abundant))):
@@ -54,23 +56,24 @@ def _calibration_warnings(problem: Problem, settings: Settings, recording: Recor
     conversion = problem.conversion
     if conversion is None or not any(p.fitted_range for p in conversion.promoters):
         return []
-    overrides, tolerance = problem.overrides(settings.parameters), conversion.options.tolerance
-    source = valuation_of(conversion.source, overrides=overrides)
-    curves = cache(lambda: conversion.curves(overrides))
+    scenario, tolerance = scenarios_of(problem, settings)[0], conversion.options.tolerance
+    source = valuation_of(conversion.source, overrides=overrides_of(problem, settings).in_force)
+    curves = cache(lambda: conversion.curves(scenario.overrides))
 
     def recorded(name: str) -> np.ndarray:
         return recording.time if name == TIME.name else recording.in_source_units(name)[:_MOST_RUNS]
 
     courses: list[Callable[[str], Any]] = [recorded]
     if settings.points < _FEWEST_POINTS:
-        courses.append(problem.courses_until(settings.t_end, settings.parameters).__getitem__)
+        courses.append(courses_in(problem, scenario).__getitem__)
     faults: dict[str, str] = {}
     for promoter, regulation in zip(conversion.promoters, conversion.regulations, strict=True):
         if not (promoter.fitted_range and promoter.calibrated):
             continue
         leaves = source.leaves(output.term for output in regulation.outputs)
+        differing = [n for n in leaves if n in source.varying or np.ndim(source.initial[n])]
         for course in courses:
-            levels = {name: course(name) for name in (TIME.name, *leaves) if name in source.varying}
+            levels = {name: course(name) for name in (TIME.name, *differing)}
             violation, is_above = _range_violation(promoter, regulation, source.at(levels))
             if not violation:
                 continue

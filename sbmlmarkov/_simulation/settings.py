@@ -1,21 +1,26 @@
 """What a user asks of one simulation."""
 
-from collections.abc import Callable, Collection, Mapping
+import copy
+import reprlib
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from .._network.values import Values
 from .._runtime.settings import RunSettings
 from .._support import checks
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, suggestion
 from .._support.numbers import is_number, plain_number, positive, whole, wrong
+from .results.final_state import FinalState
 
 DETERMINISTIC = ("ode", "mean-field")
 WITHOUT_PROMOTERS = ("ode", "ssa", "auto")  # the methods that an original model takes
 METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
 ADAPTIVE = "adaptive"
-DEFAULT_POINTS = RunSettings.points
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,9 @@ class Settings(RunSettings):
     """The arguments of `simulate`, checked. This one record goes from the user to the driver."""
 
     method: str
-    parameters: Mapping[str, float] = field(default_factory=dict)
+    parameters: Values = field(default_factory=dict)
+    start: FinalState | None = None
+    rates: bool = False
     dt: float | str | None = None
     discrete: Collection[str] | None = None
     langevin: bool = False
@@ -50,17 +57,29 @@ class Settings(RunSettings):
         checks.apply(self, positive, "t_end", "atol")
         checks.apply(self, partial(positive, most=0.1), "rtol")
         checks.apply(self, whole, "runs", "threads")
-        checks.apply(self, partial(whole, least=2), "points")
+        checks.apply(self, partial(whole, least=2 if self.given_times is None else 1), "points")
         checks.apply(self, partial(whole, least=0), "seed")
         checks.apply(self, lambda key, dt: dt if dt == ADAPTIVE else positive(key, dt), "dt")
         checks.apply(self, lambda key, ids: [ids] if isinstance(ids, str) else ids, "discrete")
-        checks.apply(self, _checked_parameters, "parameters")
+        checks.apply(self, checked_parameters, "parameters")
         super().__post_init__()
         self._refuse_what_would_be_ignored()
 
     @property
     def is_deterministic(self) -> bool:
         return self.method in DETERMINISTIC
+
+    @property
+    def _runs_differ_at_start(self) -> bool:
+        return any(map(np.ndim, self.parameters.values())) or bool(
+            self.start and self.start.runs > 1
+        )
+
+    def for_workers(self) -> "Settings":
+        """The settings without what a plan has in another form, or cannot be pickled."""
+        bare = copy.copy(self)  # which, unlike `replace`, does not check them again
+        vars(bare).update(parameters={}, start=None, scheduler=None, watcher=None)
+        return bare
 
     def progress(self, show: Callable[[float], None]) -> Callable[[float], None]:
         """A callback that passes the share that is done to `show`, and to the watcher if any."""
@@ -74,18 +93,19 @@ class Settings(RunSettings):
 
     def _refuse_what_would_be_ignored(self) -> None:
         is_multiscale, is_stepped = self.method == "multiscale", self.method == "stepped"
+        has_one_solution = self.is_deterministic and not self._runs_differ_at_start
         has_dt = is_stepped or (self.langevin and self.dt != ADAPTIVE)
         misplaced = {
-            "runs": self.runs > 1 and self.is_deterministic,
+            "runs": self.runs > 1 and has_one_solution,
             "log_jumps": self.log_jumps and self.is_deterministic,
-            "scheduler": self.scheduler is not None and self.is_deterministic,
+            "scheduler": self.scheduler is not None and has_one_solution,
             "discrete": self.discrete is not None and not is_multiscale,
             "langevin": self.langevin and not is_multiscale,
             "dt": self.dt is not None and not has_dt,
         }
         for keyword in filter(misplaced.get, misplaced):
             named = option(keyword, getattr(self, keyword) if keyword in ("dt", "runs") else None)
-            named += ", other than for a scan," * (keyword == "scheduler")
+            named += ", other than for a scan or a value for each run," * (keyword == "scheduler")
             raise SbmlMarkovError(
                 f"{named} has no meaning for the method {self.method!r}. Leave "
                 "it out or choose another method.",
@@ -99,12 +119,37 @@ class Settings(RunSettings):
             )
 
 
-def _checked_parameters(key: str, parameters: Any) -> dict[str, float]:
+def checked_parameters(key: str, parameters: Any) -> dict[str, Any]:
     if not hasattr(parameters, "items"):
         raise wrong(key, parameters, "a mapping of ids to numbers")
-    for name, value in parameters.items():
-        if not (is_number(value) or isinstance(plain_number(value), bool)):
-            raise SbmlMarkovError(
-                f"The value for {name!r} is {value!r}. Give a finite number.", element=name
-            )
-    return {str(name): float(value) for name, value in parameters.items()}
+    return {str(name): _checked_value(name, value) for name, value in parameters.items()}
+
+
+def _checked_value(name: str, value: Any) -> float | np.ndarray:
+    """A number, or a copy of an array of numbers."""
+    if is_number(value) or isinstance(plain_number(value), bool):
+        return float(value)
+    if (numbers := number_array(value)) is None:
+        raise SbmlMarkovError(
+            f"The value for {name!r} is {reprlib.repr(value)}. Give a finite number, or a flat "
+            "list with one for each run.",
+            element=name,
+        )
+    for run in np.flatnonzero(~np.isfinite(numbers)):
+        raise SbmlMarkovError(
+            f"The value for {name!r} in run {run} is {numbers[run]}. Give a finite number.",
+            element=name,
+        )
+    return numbers
+
+
+def number_array(given: Any) -> np.ndarray | None:
+    """A flat sequence of numbers as a new array. None for anything else, or if it is empty."""
+    if np.ma.is_masked(given):
+        given = np.ma.filled(given.astype(float), np.nan)
+    try:
+        array = np.array(list(given) if isinstance(given, Iterator) else given)
+    except (TypeError, ValueError):
+        return None
+    is_numbers = array.dtype.kind in "biuf" or all(map(is_number, array.flat))
+    return array.astype(float) if array.ndim == 1 and len(array) and is_numbers else None

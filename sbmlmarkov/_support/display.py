@@ -14,7 +14,12 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 _rename = ContextVar[Callable[[str], str]]("rename", default=str)
 in_terminal = ContextVar("in_terminal", default=False)
-_UNLIKE_FLAGS = {"folder": "-o", "log_jumps": "--jump-log", "scales": "--scale"}
+_UNLIKE_FLAGS = {
+    "folder": "-o",
+    "log_jumps": "--jump-log",
+    "parameters": "--set",
+    "scales": "--scale",
+}
 
 
 def for_people(text: str) -> str:

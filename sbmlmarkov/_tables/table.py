@@ -102,7 +102,12 @@ class Table:
         )
 
     def numbers(
-        self, columns: Sequence[Column], *, whole: bool = False, above_zero: Collection[Column] = ()
+        self,
+        columns: Sequence[Column],
+        *,
+        whole: bool = False,
+        signed: bool = False,
+        above_zero: Collection[Column] = (),
     ) -> Numbers:
         """Parse these columns, and say what is wrong with each row that cannot be used."""
         values = np.full((len(self.row_numbers), len(columns)), np.nan)
@@ -111,7 +116,8 @@ class Table:
             mark = self._decimal_mark(column)
             for at, cell in enumerate(column.cells):
                 values[at, index] = value = number_in(cell, mark)
-                if fault := _cell_fault(cell, value, whole, column in above_zero):
+                size = abs(value) if signed and value else value
+                if fault := _cell_fault(cell, size, whole, column in above_zero):
                     faults.setdefault(at, []).append(f"column {column.name!r}: {fault}")
         for at in self.overlong:
             faults[at] = ["more cells than the header has names"]

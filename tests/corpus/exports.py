@@ -23,6 +23,7 @@ from sbmlmarkov._network.firings import jumping_species
 from sbmlmarkov._network.operators import TIME, is_call
 from sbmlmarkov._network.values import rule_inliner
 from sbmlmarkov._simulation.methods.averages import TimeAverages
+from sbmlmarkov._simulation.scenarios import Scenario, counts_in
 from tests import peers
 from tests.conversion.peer import consistency_errors, unit_warnings
 from tests.corpus.behaviour import chosen
@@ -44,7 +45,7 @@ LIMIT = 4.5  # standard errors; there are some 5,000 comparisons
 
 def jumps_until(model, t_end, parameters):
     problem = model._converted
-    averages = TimeAverages(problem.network, problem.counts_until(t_end, parameters), ())
+    averages = TimeAverages(problem.network, counts_in(problem, Scenario(t_end, parameters)), ())
     return t_end * sum(averages.flux.values())
 
 

@@ -40,7 +40,7 @@ def by_python(formula, **values):
 def test_rates_and_jacobians(formula):
     network = read_network(sbml(f"x = 0.7; y = 1.3; k = 2.5; x' = {formula}; y' = 0"))
     system, values = lower(network), initial_values(network)
-    flow, state = Flow(system, values), system.start(values)
+    flow, state = Flow(system, values, None), system.start(values)
     point, row = {"x": 0.7, "y": 1.3, "k": 2.5}, system.index["x"]
     assert flow.rhs(0.0, state)[row] == pytest.approx(by_python(formula, **point), rel=1e-12)
     for name in "xy":

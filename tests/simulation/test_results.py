@@ -60,9 +60,9 @@ def test_files_that_are_not_results(tmp_path):
     path = tmp_path / "result.npz"
     result_of().save(path)
     arrays, whole = dict(np.load(path)), path.read_bytes()
-    about = json.loads(arrays["about"].tobytes()) | {"format_version": 3}
+    about = json.loads(arrays["about"].tobytes()) | {"format_version": 99}
     np.savez(path, **arrays | {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)})
-    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="format version 3"):
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="format version 99"):
         sbmlmarkov.load_result(path)
     for content in (b"", b"time,M\n", whole[: len(whole) // 2]):
         path.write_bytes(content)

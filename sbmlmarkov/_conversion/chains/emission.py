@@ -42,7 +42,7 @@ def emit_promoters(selection: Selection, sizes: Sizes, designs: Sequence[Design]
     source = selection.model.network.with_a_compartment() if designs else selection.model.network
     producers = [name for design in designs for name in design.original.producers]
     model = count_rules(source, sizes, selection.model.pilot, [*producers, *selection.abundance])
-    emitter = _Emitter(model, designs, selection.model.valuation)
+    emitter = _Emitter(model, designs, selection.model.valuation, sizes)
     network, power_laws = emitter.network(), frozenset(emitter.power_laws)
     return EmittedNetwork(replace(model, network=network), emitter.kinds, power_laws)
 
@@ -51,11 +51,11 @@ class _Emitter:
     """Collects the species and reactions of the designs, which `network` adds to the source's."""
 
     def __init__(
-        self, model: NetworkWithBalances, designs: Sequence[Design], source: Valuation
+        self, model: NetworkWithBalances, designs: Sequence[Design], source: Valuation, sizes: Sizes
     ) -> None:
         self.kinds: dict[str, str] = {}
         self.power_laws: set[str] = set()
-        self._base = model.network
+        self._base, self._sizes = model.network, sizes
         self._balances = model.balances
         self._parameters = [parameter for design in designs for parameter in design.parameters]
         self._taken = self._base.taken_ids() | {parameter.id for parameter in self._parameters}
@@ -130,15 +130,17 @@ class _Emitter:
         if design.settings.sequestration:
             for participant in self._sequestered(design, transition):
                 (reactants if transition.kind == "binding" else products).append(participant)
-        if transition.transcribes:
-            for producer in design.regulation.producers:
-                products += self._transcripts(design, producer)
+        part_of = []
+        for producer in design.regulation.producers if transition.transcribes else ():
+            products += (made := self._transcripts(design, producer))
+            if producer not in self._balances:
+                part_of.append((producer, 1 / self._sizes.symbol_of(made[0].species)))
         suffix = target.removeprefix(f"P_{design.regulation.id}_")
         identifier = claim_id(f"{state}_to_{suffix}", self._taken)
         label = Label(sbo=BINDING_TERMS.get(transition.kind))
         rate = product(transition.rate, symbol(state))
         reaction = Reaction(identifier, tuple(reactants), tuple(products), rate, label=label)
-        self._transitions.append(reaction)
+        self._transitions.append(replace(reaction, part_of=tuple(part_of)))
         self.kinds[identifier] = "synthesis" if transition.transcribes else transition.kind
         if transition.is_power_law:
             self.power_laws.add(identifier)
@@ -200,7 +202,8 @@ class _Emitter:
                 identifier = claim_id(f"{stem}_{suffix}", self._taken)
                 label = Label(old.label.name, sbo=_TRANSCRIPTION)
             rate = product(volume, rate)
-            new.append(Reaction(identifier, reactants, products, rate, label=label))
+            part = Reaction(identifier, reactants, products, rate, label=label, part_of=old.part_of)
+            new.append(part.weighted(-ONE) if backward else part)
             self.kinds[identifier] = "removal" if backward else "synthesis"
         self._replaced[old.id] = new
 

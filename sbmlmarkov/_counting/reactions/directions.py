@@ -8,7 +8,7 @@ from sympy import Expr, Mul
 from ..._network.chains import transition_ids
 from ..._network.expressions import identifiers
 from ..._network.network import Label, Network, Reaction, claim_id
-from ..._network.operators import ZERO, call
+from ..._network.operators import ONE, ZERO, call
 from ..._network.values import rule_inliner
 from ..notes import notes_on
 from .rate_rules import transfer_name
@@ -114,4 +114,5 @@ def _separate_terms(rate: Expr, signs: Signs) -> list[Expr]:
 
 def _reversed(reaction: Reaction, rate: Expr) -> Reaction:
     products, reactants = reaction.reactants, reaction.products
-    return replace(reaction, reactants=reactants, products=products, rate=rate, reversible=False)
+    turned = replace(reaction, reactants=reactants, products=products, rate=rate, reversible=False)
+    return turned.weighted(-ONE)

@@ -33,7 +33,8 @@ def count_rules(
 ) -> NetworkWithBalances:
     """The network with its sizes as parameters, and its counted rate rules as reactions."""
     countable = countable_variables(network, pilot.values, made=made) - sizes.continuous.keys()
-    return rules_to_reactions(sizes.added_to(network), countable)
+    reactions = tuple(replace(r, part_of=((r.id, ONE),)) for r in network.reactions)
+    return rules_to_reactions(replace(sizes.added_to(network), reactions=reactions), countable)
 
 
 def rules_to_reactions(network: Network, names: Collection[str]) -> NetworkWithBalances:
@@ -153,7 +154,7 @@ def with_rate_rules(network: Network, names: Collection[str]) -> Network:
         changes = network.changes(reaction)
         for name in filter(names.__contains__, changes):
             terms.setdefault(name, []).append(changes[name] * reaction.rate)
-        if not changes or not all(name in names for name in changes):
+        if not is_absorbed(network, reaction, names):
             reactions.append(reaction)
     if not terms:
         return network
@@ -163,6 +164,12 @@ def with_rate_rules(network: Network, names: Collection[str]) -> Network:
         reactions=tuple(_with_modifiers(reaction, terms) for reaction in reactions),
         rate_rules=(*network.rate_rules, *rules),
     )
+
+
+def is_absorbed(network: Network, reaction: Reaction, names: Collection[str]) -> bool:
+    """Whether nothing is left of a reaction once these species follow rate rules."""
+    changes = network.changes(reaction)
+    return bool(changes) and all(name in names for name in changes)
 
 
 def _with_modifiers(reaction: Reaction, names: Collection[str]) -> Reaction:

@@ -58,7 +58,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> EventCode:
         lines += code("lags(work, t, x, out)", lags, as_written=True)
 
     updates = (len(event.updates) + 2 * len(event.portions) for event in system.events)
-    uses = (len(sides), len(triggers), 4 * len(roots.timed), len(lags), len(roots.of_state))
+    uses = (len(sides), len(triggers), 5 * len(roots.timed), len(lags), len(roots.of_state))
     declared = [lowered.event for lowered in system.events]
     initially_true = [event.initially_true for event in declared]
     held = (len(e.values) for e in system.events if e.event.values_from_trigger_time)

@@ -26,7 +26,8 @@ LAG, LONGEST_LAG, LAG_BOUND = range(10, 13)  # the latest, the longest so far, a
 TRACE_COLUMNS = 13
 
 SPARE_PIECES = 2  # a run pauses for more room before it has fewer
-_UNBOUNDED = 1e100
+UNBOUNDED = 1e100
+_STEPS_IN_A_PIECE = 8
 LEAST_ROOM, _USUAL_ROOM = 48, 4096
 # Where no bound on a lag is known, so many pieces are kept, and those within some longest lags.
 _PIECES_WITHOUT_BOUND, _STORED_WITHOUT_BOUND, _LONGEST_LAGS = 2**16, 2**10, 4
@@ -75,6 +76,25 @@ class History:
         chosen._move(chosen.lengths, chosen.lengths)
         return chosen
 
+    def in_steps(self, is_chosen: np.ndarray, end: float) -> "History":
+        """This packed history, with staircases such as counts have for the chosen traces."""
+        lengths = self.lengths
+        last, chosen = np.cumsum(lengths) - 1, np.repeat(is_chosen, lengths)
+        since = self.pieces[:, SINCE]
+        until = np.append(since[1:], 0.0)
+        until[last] = end
+        spans = np.where(chosen & np.isfinite(since), until - since, 0.0)
+        steps = np.where(spans > 0, _STEPS_IN_A_PIECE, 1)
+        pieces, spans = np.repeat(self.pieces, steps, axis=0), np.repeat(spans / steps, steps)
+        ages = spans * (np.arange(len(pieces)) - np.repeat(np.cumsum(steps) - steps, steps))
+        levels = np.polynomial.polynomial.polyval(ages + spans / 2, pieces[:, LEVEL:].T, False)
+        chosen = np.repeat(chosen, steps)
+        pieces[:, SINCE] += ages
+        pieces[chosen, IS_BREAK], pieces[chosen, LEVEL:] = 1.0, 0.0
+        pieces[chosen, LEVEL] = np.maximum(levels[chosen], 0.0)
+        lengths = np.diff(np.cumsum(steps)[last], prepend=0)
+        return History.packed(lengths, pieces, self.traces[:, LONGEST_LAG])
+
     def prepare(self, delays: Sequence[DelayLayout]) -> None:
         """Tie the traces to a model's states, and give them their first room."""
         if delays:
@@ -98,7 +118,7 @@ class History:
     def _needed(self, times: np.ndarray, fewest_without_bound: int) -> np.ndarray:
         """How many pieces of each trace, from its last, are to be kept."""
         traces, lengths = self.traces, self.lengths
-        is_bounded = traces[:, LAG_BOUND] < _UNBOUNDED
+        is_bounded = traces[:, LAG_BOUND] < UNBOUNDED
         reach = np.where(is_bounded, traces[:, LAG_BOUND], _LONGEST_LAGS * traces[:, LONGEST_LAG])
         earliest = np.repeat(times, len(traces) // len(times)) - reach
         later = [

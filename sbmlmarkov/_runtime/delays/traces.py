@@ -12,6 +12,7 @@ from ..functions import one_lane
 from ..workspace import (
     CROWDED,
     FORGOTTEN_PAST,
+    LENGTHENED_LAG,
     NEGATIVE_LAG,
     NO_ROW,
     STATE,
@@ -37,6 +38,7 @@ from .history import (
     SINCE,
     SPARE_PIECES,
     TRACE_ROW,
+    UNBOUNDED,
     VALUE_ROW,
 )
 
@@ -69,7 +71,8 @@ def follow_past(model: EventModel, work: Workspace, run: int) -> None:
         shift, now = (0.0, out[3 * k + 1]) if is_moving else (lag, t)
         is_negative = not lag >= (LEAST_MOVING_LAG if is_moving else 0.0)
         if is_negative or now < work.pieces[int(trace[FIRST_PIECE]), SINCE] + shift:
-            row[STATUS] = NEGATIVE_LAG if is_negative else FORGOTTEN_PAST
+            too_long = LENGTHENED_LAG if trace[LAG_BOUND] < UNBOUNDED else FORGOTTEN_PAST
+            row[STATUS] = NEGATIVE_LAG if is_negative else too_long
             agenda[CULPRIT], agenda[CULPRIT_VALUE] = k, lag
             return
         if not trace[LAST_BREAK] + shift <= now < trace[NEXT_BREAK] + shift:

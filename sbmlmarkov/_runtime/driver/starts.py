@@ -30,3 +30,17 @@ class Continuation:
     # If nothing has changed: the rows as the kernel left them, so that the runs go on bit for bit.
     rows: np.ndarray | None = None
     is_stiff: np.ndarray | None = None
+
+    def of_runs(self, runs: np.ndarray) -> "Continuation":
+        def part(array: np.ndarray | None) -> np.ndarray | None:
+            return None if array is None else array[runs]
+
+        delays = len(self.history.traces) // len(self.agenda.table) if self.history else 0
+        return Continuation(
+            agenda=self.agenda.of_runs(runs),
+            history=self.history and self.history.of_runs(runs, delays),
+            has_promoters=self.has_promoters,
+            streams=part(self.streams),
+            rows=part(self.rows),
+            is_stiff=part(self.is_stiff),
+        )

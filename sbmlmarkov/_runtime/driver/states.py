@@ -1,5 +1,6 @@
 """The state of a run, and how it starts from the seed and the run's index alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,6 +41,27 @@ class RunStates:
     is_stiff: np.ndarray  # whether each run has gone over to the implicit kernel
     agenda: Agenda
     history: History
+
+    @classmethod
+    def joined(cls, parts: Sequence["RunStates"]) -> "RunStates":
+        """Consecutive runs that have all reached their end."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            parts[0].first,
+            np.concatenate([part.table for part in parts]),
+            np.concatenate([part.is_stiff for part in parts]),
+            Agenda.joined([part.agenda for part in parts]),
+            History.joined([part.history for part in parts]),
+        )
+
+    def of_runs(self, runs: slice) -> "RunStates":
+        """Some of the runs, numbered from 0."""
+        rows = np.arange(len(self.table))[runs]
+        history = self.history.of_runs(rows, len(self.history.traces) // len(self.table))
+        return RunStates(
+            0, self.table[runs], self.is_stiff[runs], self.agenda.of_runs(runs), history
+        )
 
     @property
     def jumps(self) -> float:

@@ -9,6 +9,7 @@ from ..workspace import (
     BAD_COUNT,
     BAD_EVENT_DELAY,
     ENDLESS_CASCADE,
+    LENGTHENED_LAG,
     NEGATIVE_LAG,
     PAUSED,
     RUNNING,
@@ -85,8 +86,11 @@ def pause_failure(
             "the future. Keep it at 0 or above"
         )
     else:
+        remedy = "Write it as min(delay, longest), and that much is always kept"
+        if status == LENGTHENED_LAG:
+            remedy = "Give it that length from time 0"
         cause = (
             f"the delay in the formula of '{name}' has grown to {value:.6g}, and reads a past that "
-            "is no longer kept. Write it as min(delay, longest), and that much is always kept"
+            f"is no longer kept. {remedy}"
         )
     return RunError(run, time, cause, name)

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..._kernels.numba_support import require_numba
 from ..._kernels.program import Program, build_program
+from ..._network.network import Network
 from ..._runtime.driver.ensemble import Finished, chunk_size, run_chunks
 from ..._runtime.driver.simulator import width_for
 from ..._runtime.failures import RunError
@@ -78,13 +80,15 @@ def _run_on_cluster(
 ) -> Iterator[Finished]:
     """Yield chunks of `size` runs, each joined from smaller tasks that keep all workers busy."""
     with connected(scheduler) as cluster:
-        pickled, runs = pickle.dumps(plan), plan.settings.runs
+        pickled, runs = pickle.dumps((plan.network, plan.setup.partition)), plan.settings.runs
+        bare = replace(plan, network=Network(""))
 
-        def jobs() -> Iterator[tuple[bytes, range]]:
+        def jobs() -> Iterator[tuple[bytes, Plan, range]]:
             for start in range(0, runs, size):
                 threads, end = max(cluster.threads(), _FEWEST_PARTS), min(start + size, runs)
                 step = chunk_size(program.layout, plan.settings, threads)
-                yield from ((pickled, range(at, end)[:step]) for at in range(start, end, step))
+                for own in (range(at, end)[:step] for at in range(start, end, step)):
+                    yield pickled, bare.of_runs(own), own
 
         parts = []
         for part in cluster.map(_remote_chunk, jobs()):
@@ -96,13 +100,15 @@ def _run_on_cluster(
                 parts = []
 
 
-def _remote_chunk(pickled: bytes, runs: range) -> Finished:
+def _remote_chunk(pickled: bytes, plan: Plan, runs: range) -> Finished:
+    """The plan comes without its network, which a worker unpickles and lowers only once."""
     require_numba()
-    (chunk,) = _run_here(*_unpickle_plan(pickled), runs, len(runs), 1)
+    network, program = _unpickle_program(pickled)
+    (chunk,) = _run_here(replace(plan, network=network), program, runs, len(runs), 1)
     return chunk
 
 
 @lru_cache(maxsize=2)
-def _unpickle_plan(pickled: bytes) -> tuple[Plan, Program]:
-    plan = pickle.loads(pickled)
-    return plan, build_program(plan.network, plan.setup.partition)
+def _unpickle_program(pickled: bytes) -> tuple[Network, Program]:
+    network, partition = pickle.loads(pickled)
+    return network, build_program(network, partition)

@@ -8,6 +8,7 @@ from ..._network.chains import transition_ids
 from ..._network.expressions import evaluator, identifiers
 from ..._network.network import Network
 from ..._network.operators import TIME
+from ..._network.values import of_runs
 from ..._runtime.failures import BAD_HAZARD_CAUSE, ENDLESS_EVENTS, STALL_CAUSE, RunError
 from ..._support.display import option
 from ..._support.errors import SimulationError
@@ -18,7 +19,11 @@ def explain_failure(error: RunError, plan: Plan, program: Program) -> Simulation
     """The user's error for a failed run. A kernel gives no id, so one is sought here."""
     if error.cause in (BAD_HAZARD_CAUSE, STALL_CAUSE) and error.state is not None:
         state = dict(zip(program.system.states, error.state, strict=True))
-        values = {**plan.values, **state, TIME.name: error.time}
+        values = {
+            **of_runs(plan.values, error.run - plan.first_run),
+            **state,
+            TIME.name: error.time,
+        }
         error.element, error.cause = _diagnosis(plan.network, program, values, error.cause)
     return SimulationError(error.message(plan.settings.seed), element=error.element)
 

@@ -10,6 +10,7 @@ from ..._equations.system import id_of, lower
 from ..._kernels.cache import is_compiling
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
+from ..._network.values import typical
 from ..._runtime.failures import RunError
 from ..._support.display import option
 from ..._support.errors import SimulationError, warn
@@ -63,16 +64,16 @@ class Forecast:
         from ..._equations.ode.integrator import Integrator
 
         plan, t_end = self._plan, self._plan.settings.t_end
-        system = lower(plan.network)
-        times, states = [plan.settings.start_time], [system.start(plan.values)]
+        system, values = lower(plan.network), typical(plan.values)
+        times, states = [plan.settings.start_time], [system.start(values)]
         with np.errstate(all="ignore"):
             with suppress(RunError):  # if the runs get that far, they will say why they stop
-                integrator = Integrator(system, plan.values, states[0], t_end, rtol=1e-3, atol=1e-6)
+                integrator = Integrator(system, values, states[0], t_end, rtol=1e-3, atol=1e-6)
                 for step in islice(integrator.steps(t_end), _MOST_STEPS):
                     times.append(step.end)
                     states.append(step.state)
             columns = dict(zip(system.states, np.array(states).T, strict=True))
-            evaluate = evaluator({**plan.values, **columns, TIME.name: np.array(times)})
+            evaluate = evaluator({**values, **columns, TIME.name: np.array(times)})
             jumping = (r for r in plan.network.reactions if r.id in plan.setup.partition.jumping)
             rates = sum((evaluate(system.in_states(r.rate)) for r in jumping), np.zeros(len(times)))
             jumps = np.cumsum(np.abs(np.nan_to_num(rates))[1:] * np.diff(times))
@@ -89,4 +90,4 @@ class Forecast:
                 f"Lower {option('system_size')} or {option('t_end')}, or choose hybrid.",
                 element=name,
             )
-        return float(jumps[-1] * t_end / times[-1])
+        return float(jumps[-1] * plan.settings.duration / (times[-1] - times[0]))

@@ -1,6 +1,6 @@
 """Ensembles of stochastic runs."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -10,112 +10,157 @@ from ..._counting.whole_counts import fractional_starts, rounding_notes
 from ..._equations.system import id_of
 from ..._kernels.program import Program, build_program
 from ..._network.chains import chain_of_states
-from ..._runtime.driver.ensemble import repair_notes
+from ..._network.values import of_runs
+from ..._runtime.driver.ensemble import Finished, repair_notes
 from ..._runtime.driver.simulator import DEFAULT_ATOL
+from ..._runtime.driver.states import RunStates
+from ..._support.computer import usable_memory
 from ..._support.display import option
 from ..._support.errors import listing, warn
+from ..beginning import begin
 from ..methods.partitions import MethodSetup, promoter_reactions, setup_for
 from ..premises import premise_warnings
 from ..problem import Problem
-from ..results.recording import Columns, JumpLog, Recording, require_memory
+from ..rates import Rates
+from ..results.moments import RunningMoments
+from ..results.recording import Columns, Ending, JumpLog, Recording, require_memory
+from ..scenarios import peaks_in
 from ..settings import Settings
+from ..starts.going_on import continuation_for, ending_of, with_whole_promoters
 from .execution import run_plan
 from .plan import Plan
 
+_HISTORY_THAT_FITS = 2**27  # bytes
 
-def simulate_runs(
-    problem: Problem, settings: Settings, header: Recording, setup: MethodSetup | None = None
-) -> Recording:
-    """Simulate an ensemble, and return the empty recording `header` with data and notes added.
 
-    A `setup` that is given takes the place of the one that the method would make.
-    """
-    values = problem.values(settings.parameters)
-    setup = setup or setup_for(problem, settings)
-    program, jumping = problem.program(setup.partition), setup.partition.jumping
-    plan = Plan(
-        network=problem.network,
-        settings=replace(settings, scheduler=None, watcher=None),
-        setup=setup,
-        values=values,
-        peaks=problem.peaks(program.system, settings.t_end, settings.parameters),
-        logged=jumping if settings.log_jumps else None,
-    )
-    notes = dict.fromkeys((*header.notes, *setup.notes, *_report_rounding(plan, program)))
-    # A promoter that flows is in no single state, and has no jumps to tell its stays.
-    promoters = {
-        name: own if jumping.issuperset(own.transitions) else replace(own, transitions={})
-        for name, own in header.promoters.items()
-    }
-    header = replace(header, notes=tuple(notes), promoters=promoters)
-    check = partial(premise_warnings, problem, settings, abundant=setup.abundant)
-    if settings.statistics_only:
-        return _run_for_statistics(plan, program, settings, header, check)
-    shape = (settings.runs, settings.points, len(program.system.states))
-    require_memory(*shape)
-    samples = np.empty(shape)
-    jumps, logs, repairs = 0.0, [], []
-    for chunk in run_plan(plan, program, settings, samples):
-        jumps += chunk.jumps
-        logs.append(chunk.log)
-        repairs.append(chunk.repairs)
-    replay_plan = replace(
-        plan, settings=replace(plan.settings, points=2), logged=promoter_reactions(problem)
-    )
-    recording = replace(
-        header,
-        columns=_columns(plan, program, samples),
-        mean_jumps=jumps / settings.runs,
-        log=_jump_log(logs, program) if settings.log_jumps else None,
-        replay=partial(_replay_log, replay_plan),
-    )
-    notes_on_repairs = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
-    return recording.with_warnings([*notes_on_repairs, *check(recording)])
+class PlannedRuns:
+    """Plans the runs of one simulation, and makes their recording."""
+
+    def __init__(self, problem: Problem, settings: Settings, setup: MethodSetup | None) -> None:
+        self._problem, self.settings = problem, settings
+        self._beginning = beginning = begin(problem, settings)
+        setup = setup or setup_for(problem, settings)
+        self.program = program = problem.program(setup.partition)
+        system, jumping = program.system, setup.partition.jumping
+        self.plan = plan = Plan(
+            network=problem.network,
+            settings=settings.for_workers(),
+            setup=setup,
+            values=beginning.values,
+            p=program.constants.values(beginning.typical),
+            peaks=np.min([peaks_in(problem, system, each) for each in beginning.scenarios], axis=0),
+            logged=jumping if settings.log_jumps else None,
+        )
+        self._kernel = plan.digest(program)
+        earlier = continuation_for(
+            problem, settings, beginning.overrides, system, program.layout.events, self._kernel
+        )
+        if earlier and earlier.has_promoters and earlier.rows is None:
+            plan = replace(
+                plan, values=with_whole_promoters(problem, settings, system, plan.values)
+            )
+        self.plan = replace(plan, continuation=earlier)
+        header = beginning.header
+        notes = dict.fromkeys((*header.notes, *setup.notes, *self._report_rounding()))
+        # A promoter that flows is in no single state, and has no jumps to tell its stays.
+        promoters = {
+            name: own if jumping.issuperset(own.transitions) else replace(own, transitions={})
+            for name, own in header.promoters.items()
+        }
+        rates = Rates(problem, system, jumping)
+        self._header = replace(header, notes=tuple(notes), promoters=promoters, rates=rates)
+
+    def run(self) -> Recording:
+        settings = self.settings
+        if settings.statistics_only:
+            return self._run_for_statistics()
+        shape = (settings.runs, settings.points, len(self.program.system.states))
+        require_memory(*shape)
+        samples = np.empty(shape)
+        return self.recording(samples, run_plan(self.plan, self.program, settings, samples))
+
+    def recording(self, samples: np.ndarray, chunks: Iterable[Finished]) -> Recording:
+        """The recording of the runs, whose `samples` are there once `chunks` has been read."""
+        settings, program = self.settings, self.program
+        jumps, logs, repairs, ended, history_bytes = 0.0, [], [], list[RunStates](), 0
+        for chunk in chunks:
+            jumps += chunk.jumps
+            logs.append(chunk.log)
+            repairs.append(chunk.repairs)
+            history_bytes += sum(part.history.pieces.nbytes for part in chunk.states)
+            is_complete = sum(len(part.table) for part in ended) == chunk.runs.start
+            fits = history_bytes < _HISTORY_THAT_FITS or 4 * history_bytes < usable_memory()
+            ended = [*ended, *chunk.states] if fits and is_complete and not settings.watcher else []
+        only_ends = replace(self.plan.settings, points=2, given_times=None)
+        replay_plan = replace(
+            self.plan, settings=only_ends, logged=promoter_reactions(self._problem)
+        )
+        recording = replace(
+            self._header,
+            columns=self._columns(samples, slice(None)),
+            mean_jumps=jumps / settings.runs,
+            log=_jump_log(logs, program) if settings.log_jumps else None,
+            replay=partial(_replay_log, replay_plan),
+            ending=self._ending(ended) if ended else None,
+            why_no_ending="the past that its delays read does not fit in memory. Make fewer runs",
+        )
+        notes_on_repairs = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
+        return recording.with_warnings([*notes_on_repairs, *self._premise_warnings(recording)])
+
+    def _ending(self, ended: list[RunStates]) -> Ending:
+        states = RunStates.joined(ended)
+        states = replace(states, table=states.table[:, : self.program.layout.columns])
+        overrides = self._beginning.overrides
+        return ending_of(self._problem, overrides, self.program.system, states, self._kernel)
+
+    def _premise_warnings(self, recording: Recording) -> list[str]:
+        return premise_warnings(self._problem, self.settings, recording, self.plan.setup.abundant)
+
+    def _columns(self, samples: np.ndarray, runs: slice) -> Columns:
+        plan, system = self.plan, self.program.system
+        # A flow that decays to nothing ends within its tolerance of zero, on either side.
+        for index in self.program.layout.molecules:
+            column = samples[:, :, index]
+            column[(column < 0) & (column > -100 * (plan.settings.atol or DEFAULT_ATOL))] = 0.0
+        values = of_runs(plan.values, runs)
+        return Columns(system, values, plan.settings.times, samples, plan.network.quantities)
+
+    def _run_for_statistics(self) -> Recording:
+        """Record only means and deviations, merged chunk by chunk."""
+        header, settings = self._header, self.settings
+        moments, jumps, repairs, broken = RunningMoments(header), 0.0, [], []
+        for chunk in run_plan(self.plan, self.program, settings):
+            repairs.append(chunk.repairs)
+            part = replace(header, columns=self._columns(chunk.samples, chunk.runs))
+            broken += self._premise_warnings(part) if chunk.runs.start == 0 else []
+            moments.add(part)
+            jumps += chunk.jumps
+        recording = replace(moments.recording(), mean_jumps=jumps / settings.runs)
+        notes = repair_notes(self.program.layout, np.concatenate(repairs), settings.runs)
+        return recording.with_warnings([*notes, *broken])
+
+    def _report_rounding(self) -> list[str]:
+        """Notes on first counts that are not whole. It warns of those under half a molecule."""
+        network, program = self.plan.network, self.program
+        states, values = chain_of_states(network), dict(self._beginning.typical)
+        counts = (id_of(program.system.states[row]) for row in program.layout.counted)
+        species = [name for name in counts if name in network.species_by_id and name not in states]
+        starts = {} if self.settings.start else fractional_starts(species, values)
+        if few := [f"{name} ({count:.2g})" for name, count in starts.items() if count < 0.5]:
+            warn(
+                f"Most runs start without a molecule of {listing(few)}. Raise "
+                f"{option('system_size')}."
+            )
+        for name in species:
+            if np.ndim(own := self.plan.values[name]):
+                values[name] = own[np.abs(own - np.round(own)).argmax()]
+        return rounding_notes(network, species, values)
 
 
 def _replay_log(plan: Plan) -> JumpLog:
     """Make the same runs again, and return their jump log. It works on another computer too."""
     program = build_program(plan.network, plan.setup.partition)
     return _jump_log([chunk.log for chunk in run_plan(plan, program, plan.settings)], program)
-
-
-def _columns(plan: Plan, program: Program, samples: np.ndarray) -> Columns:
-    # A flow that decays to nothing ends within its tolerance of zero, on either side.
-    for index in program.layout.molecules:
-        column = samples[:, :, index]
-        column[(column < 0) & (column > -100 * (plan.settings.atol or DEFAULT_ATOL))] = 0.0
-    return Columns(
-        program.system, plan.values, plan.settings.times, samples, plan.network.quantities
-    )
-
-
-def _run_for_statistics(
-    plan: Plan,
-    program: Program,
-    settings: Settings,
-    header: Recording,
-    check: Callable[[Recording], list[str]],
-) -> Recording:
-    """Record only means and deviations, merged chunk by chunk (Chan, Golub and LeVeque, 1979)."""
-    require_memory(4, settings.points, len(header.ids))
-    means, squares = np.zeros((2, len(header.ids), settings.points))
-    jumps, repairs, broken = 0.0, [], []
-    for chunk in run_plan(plan, program, settings):
-        repairs.append(chunk.repairs)
-        part = replace(header, columns=_columns(plan, program, chunk.samples))
-        broken += check(part) if chunk.runs.start == 0 else []
-        count, total = len(chunk.samples), chunk.runs.stop
-        for index, name in enumerate(header.ids):
-            values = part.in_source_units(name)
-            shift = values.mean(axis=0) - means[index]
-            squares[index] += count * (values.var(axis=0) + shift**2 * chunk.runs.start / total)
-            means[index] += shift * count / total
-        jumps += chunk.jumps
-    deviations = np.sqrt(squares / max(settings.runs - 1, 1))
-    moments = dict(zip(header.ids, np.stack([means, deviations], axis=1), strict=True))
-    recording = replace(header, moments=moments, mean_jumps=jumps / settings.runs)
-    notes = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
-    return recording.with_warnings([*notes, *broken])
 
 
 def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
@@ -130,16 +175,3 @@ def _jump_log(logs: list[np.ndarray], program: Program) -> JumpLog:
             reaction_of[index, state] = ids.setdefault(name, len(ids))
     reactions = reaction_of[rows[:, 2].astype(int), rows[:, 3].astype(int)]
     return JumpLog(rows[:, 0].astype(np.int32), rows[:, 1].copy(), reactions, tuple(ids))
-
-
-def _report_rounding(plan: Plan, program: Program) -> list[str]:
-    """Notes on initial counts that are not whole. It also warns of those under half a molecule."""
-    network, values, states = plan.network, plan.values, chain_of_states(plan.network)
-    counts = (id_of(program.system.states[row]) for row in program.layout.counted)
-    species = [name for name in counts if name in network.species_by_id and name not in states]
-    starts = fractional_starts(species, values)
-    if few := [f"{name} ({count:.2g})" for name, count in starts.items() if count < 0.5]:
-        warn(
-            f"Most runs start without a molecule of {listing(few)}. Raise {option('system_size')}."
-        )
-    return rounding_notes(network, species, values)

@@ -14,6 +14,7 @@ from ..._network.operators import Call
 from ..._support.errors import listing
 from ..._support.graphs import reachable
 from ..problem import Problem
+from ..scenarios import counts_in, scenarios_of
 from ..settings import Settings
 from .averages import TimeAverages
 from .partitions import LOW_COPY, MethodSetup, exact_partition, promoter_reactions
@@ -44,13 +45,15 @@ class MethodCosts:
     """Estimates how long one run takes under each partition, and chooses one for `auto`."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self._t_end, self._switching = settings.t_end, promoter_reactions(problem)
+        scenario = scenarios_of(problem, settings)[0]
+        self._duration, self._switching = scenario.duration, promoter_reactions(problem)
         self._transitions = {name: set(own.transitions) for name, own in problem.promoters.items()}
         self._exact = exact_partition(problem, "ssa")
         self._program = problem.program(self._exact)
         self._rate_work = 0 if self._program.layout.is_tabled else _rate_work(self._program)
-        levels = problem.counts_until(settings.t_end, settings.parameters)
-        self._averages = TimeAverages(problem.network, levels, self._switching)
+        self._averages = TimeAverages(
+            problem.network, counts_in(problem, scenario), self._switching
+        )
 
     def choose(self) -> MethodChoice:
         """The most exact choice that is affordable or, if there is none, a clearly cheaper one."""
@@ -113,7 +116,7 @@ class MethodCosts:
         has_flow = self._program.has_flow or bool(flowing)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
         # A stiff flow takes short explicit steps, unless implicit ones cost less.
-        stable_steps = self._t_end * self._averages.fastest_turnover(flowing - self._switching)
+        stable_steps = self._duration * self._averages.fastest_turnover(flowing - self._switching)
         stable_steps = stable_steps / _STABLE_STEP + self._jumps(flowing & self._switching)
         is_stiff = stable_steps > _IMPLICIT_COST * steps
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
@@ -124,7 +127,7 @@ class MethodCosts:
 
     def _jumps(self, jumping: frozenset[str]) -> float:
         fluxes = ChainMap(self._averages.flux, self._averages.switches)
-        return self._t_end * sum(flux for name, flux in fluxes.items() if name in jumping)
+        return self._duration * sum(flux for name, flux in fluxes.items() if name in jumping)
 
     def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
         """The nominal cost of a jump, which takes a step of the integrator if there is a flow.

@@ -12,6 +12,7 @@ from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..._support.graphs import reachable
 from ..problem import Problem
+from ..scenarios import Scenario, counts_in, scenarios_of
 from ..settings import ADAPTIVE, Settings
 from .averages import TimeAverages, by_stretch
 
@@ -48,7 +49,9 @@ def _stepped(problem: Problem, settings: Settings) -> MethodSetup:
     switching = promoter_reactions(problem)
     if settings.dt == ADAPTIVE:
         return MethodSetup(Partition(switching, is_stepped=True, adapts=True), 0.0)
-    dt = float(settings.dt or _dt_for_run(problem, settings))
+    dt = float(
+        settings.dt or min(_dt_in(problem, each) for each in scenarios_of(problem, settings))
+    )
     note = f"Promoters are drawn every {dt:.3g} time units (dt)."
     return MethodSetup(Partition(switching, is_stepped=True), dt, (note,))
 
@@ -75,14 +78,14 @@ def default_dt(problem: Problem, values: Mapping[str, float]) -> float:
     return min((share / r for share, r in zip(shares, rates, strict=True) if r), default=np.inf)
 
 
-def _dt_for_run(problem: Problem, settings: Settings) -> float:
-    """`default_dt`, shortened in proportion if changed parameters make promoters relax faster."""
-    dt = default_dt(problem, problem.values({}) | problem.overrides(settings.parameters))
-    if not settings.parameters:
+def _dt_in(problem: Problem, scenario: Scenario) -> float:
+    """`default_dt`, shortened in proportion if changed values make promoters relax faster."""
+    dt = default_dt(problem, problem.values({}) | dict(scenario.overrides))
+    if not scenario.overrides and not scenario.levels:
         return dt
     usual, now = (
-        _fastest_relaxation(problem, problem.counts_until(settings.t_end, parameters))
-        for parameters in ({}, settings.parameters)
+        _fastest_relaxation(problem, counts_in(problem, each))
+        for each in (Scenario(scenario.t_end), scenario)
     )
     return min(dt, default_dt(problem, problem.values({})) * usual / now) if usual and now else dt
 
@@ -109,14 +112,16 @@ def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     """Set up `multiscale`: promoters and scarce or chosen species jump, and the rest flows."""
     assert problem.pilot is not None
     switching = promoter_reactions(problem)
-    levels = problem.counts_until(settings.t_end, settings.parameters)
-    averages = TimeAverages(problem.network, levels, switching)
-    parts = [TimeAverages(problem.network, stretch, switching) for stretch in by_stretch(levels)]
-    horizon = min(problem.pilot.horizon, settings.t_end)
+    scenarios = scenarios_of(problem, settings)
+    courses, duration = [counts_in(problem, each) for each in scenarios], scenarios[0].duration
+    averages = TimeAverages(problem.network, courses[0], switching)
+    stretches = (stretch for levels in courses for stretch in by_stretch(levels))
+    parts = [TimeAverages(problem.network, stretch, switching) for stretch in stretches]
+    horizon = min(problem.pilot.horizon, duration)
     fast, abundant = averages.fast_pairs(horizon), tuple[str, ...]()
     forced: list[str] = []
     if settings.discrete is None:
-        scarce = _scarce_species(averages, parts, settings.t_end)
+        scarce = _scarce_species(averages, parts, duration)
         abundant = tuple(name for name in averages.count if name not in scarce)
         forced = _forced_to_flow(scarce, averages, fast)
         discrete = scarce.difference(forced)
@@ -142,12 +147,12 @@ def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     return MethodSetup(partition, dt, tuple(notes), abundant=abundant)
 
 
-def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], t_end: float) -> set[str]:
+def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], duration: float) -> set[str]:
     """The species that are few on average, or in some stretch if their jumps are affordable."""
     jumps = dict.fromkeys(averages.count, 0.0)
     for reaction, changes in averages.changes.items():
         for name in changes:
-            jumps[name] += t_end * averages.flux[reaction]
+            jumps[name] += duration * averages.flux[reaction]
     return {
         name
         for name in averages.count

@@ -11,7 +11,9 @@ from ..._equations.codegen.printing import numeric_function
 from ..._equations.system import System
 from ..._network.expressions import identifiers
 from ..._network.names import Names
-from ..._network.operators import symbol
+from ..._network.operators import TIME, symbol
+from ..._network.values import Values
+from ..._runtime.driver.starts import Continuation
 from ..._support.computer import usable_memory
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError, warn
@@ -62,6 +64,18 @@ class JumpLog:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Ending:
+    """What runs need to go on, besides their last samples."""
+
+    fingerprint: Mapping[str, float]  # of the source
+    in_force: Values  # the overrides that all constants follow from, as if given at time 0
+    is_unbroken: bool  # whether those have held since time 0, with no value set on the way
+    kernel: str  # a digest of all that gives `continuation.rows` its meaning; empty for an ODE
+    recalled: Mapping[str, bool]  # for each delay, by a title: whether what it reads has flowed
+    continuation: Continuation
+
+
+@dataclass(frozen=True, kw_only=True)
 class Recording:
     """The data behind a `Result`. Each column is in the `Representation` that its runs used."""
 
@@ -70,7 +84,7 @@ class Recording:
     seed: int | None
     time: np.ndarray
     sizes: Sizes
-    parameters: Mapping[str, float]
+    parameters: Values
     notes: tuple[str, ...]
     ids: tuple[str, ...]
     units: Mapping[str, Representation]
@@ -81,6 +95,23 @@ class Recording:
     mean_jumps: float = 0.0
     log: JumpLog | None = None
     replay: Callable[[], JumpLog] | None = None  # the same runs again, logging the promoters
+    rates: Mapping[str, Expr] = field(default_factory=dict)  # of reactions, in the columns' ids
+    ending: Ending | None = None
+    why_no_ending: str = "it was saved by a release that kept none. Simulate again"
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether the runs were of a network in molecules, and not of the source itself."""
+        return self.method != "ode"
+
+    def at_end(self) -> "Recording":
+        """The recording of the last time alone."""
+        columns = self.columns
+        if isinstance(columns, Columns):
+            columns = replace(columns, times=self.time[-1:], samples=columns.samples[:, -1:].copy())
+        else:
+            columns = {name: column[:, -1:].copy() for name, column in columns.items()}
+        return replace(self, time=self.time[-1:], columns=columns, log=None, replay=None)
 
     def with_warnings(self, sentences: list[str]) -> "Recording":
         """Warn of each sentence, and keep it with the result."""
@@ -103,48 +134,64 @@ class Recording:
 
     def in_source_units(self, name: str) -> np.ndarray:
         """A quantity as (runs, points), in the units that its id has in the source's equations."""
+        if name not in self.columns:
+            return np.array(self._rate(name), float)
         if name not in self.units:
             return np.array(self.columns[name], float)
         unit, values = self.units[name], self.in_source_substance(name, self.columns[name])
         return values / self.volume(name) if unit.held_as_amount > unit.shown_as_amount else values
 
+    def _rate(self, name: str) -> np.ndarray:
+        formula = self.rates[name]
+        if isinstance(self.columns, Columns):
+            return self.columns.evaluate(formula)
+        read = [other for other in identifiers(formula) if other != TIME.name]
+        return _evaluate(formula, self.time, {n: self.columns[n] for n in read}, {}, self.runs)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Columns(Mapping[str, np.ndarray]):
-    """Each quantity as (runs, points), worked out from the sampled states when it is asked for.
-
-    The `rates` of reactions can be asked for too, but are not listed.
-    """
+    """Each quantity as (runs, points), worked out from the sampled states when it is asked for."""
 
     system: System
-    initial: Mapping[str, float]
+    initial: Values
     times: np.ndarray
     samples: np.ndarray
     ids: Collection[str]
-    rates: Mapping[str, Expr] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        system, shape = self.system, self.samples.shape[:2]
+        system = self.system
         if name in system.index:
             return self.samples[:, :, system.index[name]]
         if name not in self:
             raise KeyError(name)
-        formula = system.in_samples(self.rates.get(name, symbol(name)))
-        if name in self.ids and not system.varies(formula):
-            return np.broadcast_to(self.initial[name], shape)
-        read = [state for state in identifiers(formula) if state in system.index]
-        function = numeric_function([formula], read, self.initial)
-        with np.errstate(all="ignore"):
-            return np.broadcast_to(function(self.times, [self[s] for s in read])[0], shape)
+        if system.varies(system.in_samples(symbol(name))):
+            return self.evaluate(symbol(name))
+        return np.broadcast_to(np.reshape(self.initial[name], (-1, 1)), self.samples.shape[:2])
+
+    def evaluate(self, formula: Expr) -> np.ndarray:
+        """A formula of the network, as (runs, points)."""
+        formula, index = self.system.in_samples(formula), self.system.index
+        read = [name for name in identifiers(formula) if name != TIME.name]
+        arrays = {n: self[n] for n in read if n in index or np.ndim(self.initial[n])}
+        return _evaluate(formula, self.times, arrays, self.initial, len(self.samples))
 
     def __contains__(self, name: object) -> bool:
-        return name in self.ids or name in self.rates
+        return name in self.ids
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.ids)
 
     def __len__(self) -> int:
         return len(self.ids)
+
+
+def _evaluate(
+    formula: Expr, times: np.ndarray, arrays: Values, constants: Values, runs: int
+) -> np.ndarray:
+    function = numeric_function([formula], arrays, constants)
+    with np.errstate(all="ignore"):
+        return np.broadcast_to(function(times, list(arrays.values()))[0], (runs, len(times)))
 
 
 def require_memory(runs: int, points: int, states: int) -> None:

@@ -18,6 +18,7 @@ from ..._support.files import replacing
 from ..._support.html import html_summary
 from ..._support.plotting import draw_course, new_axes
 from . import storage
+from .final_state import FinalState
 from .recording import JumpLog, PromoterStates, Recording
 
 if TYPE_CHECKING:
@@ -27,10 +28,11 @@ _MOST_PLOTTED = 8
 
 
 class Result:
-    """Runs on a grid of times. `result[id]` is an array of (runs, points).
+    """Runs at some times. `result[id]` is an array of (runs, points).
 
     Values are in the units that the id has in the source model's equations, unless a method's
-    name says otherwise. A result of `ode` also gives the rate of a reaction, by its id.
+    name says otherwise. The id of a reaction gives its rate: in the source's units if the source
+    has it, and in firings per time if the conversion added it.
     """
 
     def __init__(self, recording: Recording) -> None:
@@ -59,8 +61,8 @@ class Result:
         return self._recording.sizes.system_size
 
     @property
-    def parameters(self) -> Mapping[str, float]:
-        """The values that were changed for this simulation."""
+    def parameters(self) -> Mapping[str, Any]:
+        """The values that were changed for this simulation: numbers, or arrays over the runs."""
         return self._recording.parameters
 
     @property
@@ -70,11 +72,17 @@ class Result:
 
     @property
     def ids(self) -> tuple[str, ...]:
-        """Every species, and each parameter and compartment that varies."""
+        """Every species, what else varies or was given for each run, and any listed rates."""
         return self._recording.ids
 
+    @cached_property
+    def final_state(self) -> FinalState:
+        """Each run's whole state at the last time, from which `start` goes on."""
+        return FinalState(self._recording)
+
     def __contains__(self, name: object) -> bool:
-        return name in self._recording.columns or name in self._recording.moments
+        recording = self._recording
+        return name in recording.columns or name in recording.moments or name in recording.rates
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.ids)
@@ -165,7 +173,7 @@ class Result:
         xarray = optional_module("xarray", "frames", "to_xarray()")
         columns = storage.long_table(self._recording)
         del columns["time"]
-        runs = columns.pop("run")[:, 0] if self.seed is not None and "run" in columns else [0]
+        runs = columns.pop("run")[:, 0] if storage.numbers_runs(self._recording) else [0]
         variables = {name: (("run", "time"), values) for name, values in columns.items()}
         about = {"method": self.method} | ({} if self.seed is None else {"seed": str(self.seed)})
         return xarray.Dataset(variables, {"run": runs, "time": self.time}, about)
@@ -203,12 +211,11 @@ class Result:
                 file.writelines(map(str.encode, storage.csv_parts(columns)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        file = io.BytesIO()
-        storage.write_archive(self._recording, file)
-        return _unpickle_result, (file.getvalue(), self._recording.replay)
+        return _unpickle_result, (storage.archive_bytes(self._recording), self._recording.replay)
 
     def __repr__(self) -> str:
-        runs = "" if self.seed is None else f", {self.runs:,} runs, seed {self.seed}"
+        runs = f", {self.runs:,} runs" if self.seed is not None or self.runs > 1 else ""
+        runs += "" if self.seed is None else f", seed {self.seed}"
         return (
             f"<Result of {self.method}{runs}: {listing(self.ids)} at {len(self.time)} times up to "
             f"{self.time[-1]:g}>"
@@ -237,6 +244,7 @@ class Result:
     def _plotted_ids(self) -> list[str]:
         states = {name for name, unit in self._recording.units.items() if unit.is_promoter_state}
         names = [name for name in self.ids if name not in states]
+        names = [name for name in names if name not in self._recording.rates]
         return [name for name in names[:200] if np.ptp(self.mean(name)) > 0][:_MOST_PLOTTED]
 
     def _id(self, name: str) -> str:

@@ -1,5 +1,6 @@
 """Results on disk: CSV for other programs, and a compressed NumPy archive that loads back."""
 
+import io
 import json
 import os
 import zipfile
@@ -11,13 +12,21 @@ from typing import IO, Any
 import numpy as np
 
 from ..._counting.sizes import Sizes
+from ..._network.expressions import has_delay
+from ..._network.formula_data import formulas_as_data, formulas_from_data
 from ..._network.names import Names
 from ..._support.errors import SbmlMarkovError
 from ..._support.files import csv_text
 from .recording import JumpLog, PromoterStates, Recording, Representation
+from .stored_ending import (
+    ending_as_arrays,
+    ending_from_arrays,
+    values_as_arrays,
+    values_from_arrays,
+)
 
-FORMAT_VERSION = 2  # version 1 has no `own_sizes`
-_JSON_FIELDS = ("method", "runs", "seed", "parameters", "notes", "ids", "mean_jumps")
+FORMAT_VERSION = 3  # version 1 has no `own_sizes`; 2 has no rates, ending or values by run
+_JSON_FIELDS = ("method", "runs", "seed", "notes", "ids", "mean_jumps")
 _ROWS_AT_ONCE = 20_000
 
 
@@ -29,7 +38,7 @@ def long_table(recording: Recording) -> dict[str, np.ndarray]:
         for name, (mean, deviation) in recording.moments.items():
             columns |= {f"{name} mean": mean[None], f"{name} sd": deviation[None]}
         return columns
-    if recording.seed is not None:
+    if numbers_runs(recording):
         columns["run"] = np.broadcast_to(np.arange(recording.runs)[:, None], shape)
     for name in recording.ids:
         title = name
@@ -37,6 +46,11 @@ def long_table(recording: Recording) -> dict[str, np.ndarray]:
             title += "_"
         columns[title] = recording.in_source_units(name)
     return columns
+
+
+def numbers_runs(recording: Recording) -> bool:
+    """Whether the recording's table has a column `run`."""
+    return not recording.moments and (recording.seed is not None or recording.runs > 1)
 
 
 def csv_parts(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
@@ -50,7 +64,12 @@ def csv_parts(columns: Mapping[str, np.ndarray]) -> Iterator[str]:
 
 
 def write_archive(recording: Recording, file: IO[bytes]) -> None:
-    constant = sorted(recording.columns.keys() - set(recording.ids))
+    columns, rates = recording.columns, {} if recording.moments else dict(recording.rates)
+    # A rate that reads the past cannot be worked out from the columns.
+    delayed = [n for n, rate in rates.items() if n not in recording.ids and has_delay(rate)]
+    unlisted = sorted(columns.keys() - {*recording.ids, *rates})
+    constants = {name: _by_run_if_needed(columns[name][:, 0]) for name in unlisted}
+    arrays = {"time": recording.time}
     about = {name: getattr(recording, name) for name in _JSON_FIELDS} | {
         "format_version": FORMAT_VERSION,
         "system_size": recording.sizes.system_size,
@@ -58,18 +77,30 @@ def write_archive(recording: Recording, file: IO[bytes]) -> None:
         "units": {name: asdict(unit) for name, unit in recording.units.items()},
         "promoters": {name: asdict(states) for name, states in recording.promoters.items()},
         "names": asdict(recording.names),
-        "constants": {name: float(recording.columns[name][0, 0]) for name in constant},
+        "parameters": values_as_arrays(recording.parameters, "parameter", arrays),
+        "constants": values_as_arrays(constants, "constant", arrays),
         "logged": recording.log and recording.log.ids,
+        "rates": formulas_as_data(rates),
+        "delayed_rates": delayed,
+        "ending": recording.ending and ending_as_arrays(recording.ending, arrays),
+        "why_no_ending": "" if recording.ending else recording.why_no_ending,
     }
-    arrays = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8), "time": recording.time}
-    for index, name in enumerate(recording.ids):
+    arrays["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
+    for index, name in enumerate((*recording.ids, *delayed)):
         if recording.moments:
             arrays[f"moments_{index}"] = recording.moments[name]
         else:
-            arrays[f"column_{index}"] = _in_smallest_dtype(recording.columns[name])
+            held = columns[name] if name in columns else recording.in_source_units(name)
+            arrays[f"column_{index}"] = _in_smallest_dtype(held)
     if log := recording.log:
         arrays |= {"log_runs": log.runs, "log_times": log.times, "log_reactions": log.reactions}
     np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
+
+
+def archive_bytes(recording: Recording) -> bytes:
+    file = io.BytesIO()
+    write_archive(recording, file)
+    return file.getvalue()
 
 
 def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
@@ -87,7 +118,7 @@ def read_archive(file: str | os.PathLike[str] | IO[bytes]) -> Recording:
         raise SbmlMarkovError(
             f"Cannot read {file}: {error.strerror}. Check the path.", element=file
         ) from None
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+    except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise SbmlMarkovError(
             f"{file} is not a whole result of sbmlmarkov. Only one saved as .npz loads back.",
             element=file,
@@ -101,6 +132,8 @@ def _recording_from(about: dict[str, Any], arrays: Any) -> Recording:
     recording = Recording(
         **plain,
         time=arrays["time"],
+        parameters=values_from_arrays(about["parameters"], arrays),
+        why_no_ending=about.get("why_no_ending", Recording.why_no_ending),
         sizes=sizes,
         names=Names(**about.get("names", {})),
         units={name: Representation(**unit) for name, unit in about["units"].items()},
@@ -113,13 +146,21 @@ def _recording_from(about: dict[str, Any], arrays: Any) -> Recording:
         moments = {name: arrays[f"moments_{i}"] for i, name in enumerate(recording.ids)}
         return replace(recording, moments=moments)
     shape = (recording.runs, len(recording.time))
-    columns = {name: np.broadcast_to(value, shape) for name, value in about["constants"].items()}
-    columns |= {name: arrays[f"column_{i}"].astype(float) for i, name in enumerate(recording.ids)}
+    constants = values_from_arrays(about["constants"], arrays)
+    columns = {n: np.broadcast_to(np.reshape(v, (-1, 1)), shape) for n, v in constants.items()}
+    stored = (*recording.ids, *about.get("delayed_rates", ()))
+    columns |= {name: arrays[f"column_{i}"].astype(float) for i, name in enumerate(stored)}
+    rates = formulas_from_data(about["rates"]) if "rates" in about else {}
+    ending = about.get("ending") and ending_from_arrays(about["ending"], arrays, recording.runs)
     log = None
     if about["logged"]:
         parts = {part: arrays[f"log_{part}"] for part in ("runs", "times", "reactions")}
         log = JumpLog(**parts, ids=tuple(about["logged"]))
-    return replace(recording, columns=columns, log=log)
+    return replace(recording, columns=columns, log=log, rates=rates, ending=ending)
+
+
+def _by_run_if_needed(values: np.ndarray) -> Any:
+    return float(values[0]) if np.isnan(values).all() or (values == values[0]).all() else values
 
 
 def _in_smallest_dtype(values: np.ndarray) -> np.ndarray:

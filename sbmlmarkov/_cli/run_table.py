@@ -1,0 +1,43 @@
+"""The table of `simulate --per-run`: a column for each id, and a row for each run."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from .._support.errors import SbmlMarkovError, listing
+from .._tables.table import Column, read_table
+
+_NUMBERINGS = ("run", "cell", "index")
+
+
+def read_run_table(path: str, known: Collection[str], **reading: Any) -> dict[str, np.ndarray]:
+    """The values by heading. `known` are the model's ids and names; `reading` is for `read_table`.
+
+    Unlike a fit, it leaves out no row, since that would give later runs the values of others.
+    """
+    table = read_table(path, expected=known, **reading)
+
+    def labels_rows(column: Column) -> bool:
+        may_label = not column.is_named or column.is_called(_NUMBERINGS)
+        is_label = not column.is_numeric or column.is_row_numbers
+        return may_label and is_label and column.name not in known and len(table.columns) > 1
+
+    columns = [column for column in table.columns if not labels_rows(column)]
+    names = [column.name for column in columns]
+    if not columns or not all(column.is_named for column in columns):
+        raise table.error(
+            f"{table.name} has a column without a heading. Put the id of a parameter or a species "
+            "above each."
+        )
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise SbmlMarkovError(
+            f"{table.name} has several columns called {twice[0]!r}. Keep one.", element=twice[0]
+        )
+    numbers = table.numbers(columns, signed=True)
+    if numbers.faults:
+        raise table.error(
+            f"{table.name} lacks a number for some runs ({listing(numbers.faults.values(), 3)}). "
+            "Correct those rows, or remove them."
+        )
+    return dict(zip(names, numbers.values.T, strict=True))
