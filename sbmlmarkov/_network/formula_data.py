@@ -44,7 +44,7 @@ def formulas_from_data(data: Mapping[str, Any]) -> dict[str, Expr]:
             built.append(sympy.Rational(*map(int, parts)))
         elif kind == "number":
             built.append(sympy.Float(float(*parts)))
-        elif kind in FUNCTIONS:
+        elif kind in FUNCTIONS or kind == "delay":
             built.append(call(kind, *(built[index] for index in parts)))
         else:
             built.append(_OPERATIONS[kind](*(built[index] for index in parts), evaluate=False))

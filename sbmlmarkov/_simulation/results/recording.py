@@ -111,7 +111,9 @@ class Recording:
             columns = replace(columns, times=self.time[-1:], samples=columns.samples[:, -1:].copy())
         else:
             columns = {name: column[:, -1:].copy() for name, column in columns.items()}
-        return replace(self, time=self.time[-1:], columns=columns, log=None, replay=None)
+        rates = {name: self.rates[name] for name in self.ids if name in self.rates}
+        last = self.time[-1:]
+        return replace(self, time=last, columns=columns, rates=rates, log=None, replay=None)
 
     def with_warnings(self, sentences: list[str]) -> "Recording":
         """Warn of each sentence, and keep it with the result."""

@@ -6,7 +6,6 @@ from collections.abc import KeysView
 
 from ..._network.expressions import evaluator, nodes
 from ..._network.network import Network, once_per_network
-from ..._network.operators import TIME
 from ..._network.values import initial_values
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
@@ -24,7 +23,7 @@ def fingerprint_of(source: Network) -> dict[str, float]:
     """
     initial = initial_values(source)
     evaluate = evaluator({n: _weight(n) * (value or 1.0) for n, value in initial.items()})
-    numbers = {f"'{name}'": value for name, value in initial.items() if name != TIME.name}
+    numbers = {f"'{name}'": initial[name] for name in (*source.species_by_id, *source.quantities)}
     for reaction in source.reactions:
         changes = reaction.net_stoichiometry().items()
         numbers[f"the rate of '{reaction.id}'"] = evaluate(reaction.rate)
