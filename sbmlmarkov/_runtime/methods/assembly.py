@@ -13,6 +13,7 @@ from ..kernel_model import Algorithm, GeneratedModel
 from ..simd import lookups  # noqa: F401  (teaches numba `lookup`)
 from ..simd.compiled_model import CompiledModel
 from ..simd.lanes import JIT_OPTIONS, inlined
+from ..simd.references import by_reference
 from ..steppers.explicit import explicit_step
 from ..steppers.implicit import implicit_step
 from ..workspace import STATE, Workspace, example_workspace
@@ -59,7 +60,7 @@ def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> 
     model: Any = CompiledModel(name, parts)
 
     def kernel(work: Workspace) -> None:
-        advance(model, work)
+        advance(model, by_reference(work))
 
     kernel.__qualname__ = name
     return njit((typeof(example_workspace()),), nogil=True, **JIT_OPTIONS)(kernel)

@@ -28,7 +28,8 @@ from ..events.root_rules import differs
 from ..events.timetable import next_span_end
 from ..functions import one_lane
 from ..kernel_model import KernelModel
-from ..simd.lanes import JIT_OPTIONS, inlined
+from ..simd.hints import seldom_called
+from ..simd.lanes import JIT_OPTIONS, compiled, inlined
 from ..workspace import RUNNING, STATE, STATUS, STOP, TIME, Workspace
 
 # The plain functions that the shared rules call by name.
@@ -38,9 +39,10 @@ for _shared in (resume, differs, next_span_end, steepest_slope, *_OF_EVENTS, *_O
     register_jitable(forceinline=True, **JIT_OPTIONS)(_shared)
 
 
-@inlined
+@compiled
 def resume_in_kernel(model: Any, work: Workspace, owner: int) -> int:
     """`resume`, after which the run pauses again where a root function leaves its present value."""
+    seldom_called()
     done, row = resume(model, work, owner), work.table[owner]
     x, out = row[STATE:], row[STATE + model.first_result :]
     model.root_values(work, one_lane(row[TIME]), one_lane(x), one_lane(x), one_lane(out))

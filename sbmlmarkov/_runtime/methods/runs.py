@@ -11,6 +11,7 @@ from ..events.root_rules import differs
 from ..kernel_model import KernelModel
 from ..simd.hints import reload_runs, seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined, lane_of
+from ..simd.references import by_reference, copy_with
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_exponential, draw_uniform
 from ..workspace import (
@@ -49,7 +50,10 @@ def advance(model: KernelModel, work: Workspace) -> None:
     for index in range(model.lane_constants):
         p[index] = work.p[index]
     run[STATUS] = WAITING
-    in_lanes, next_row, steps = model.for_lanes(work, p), 0, 0
+    # Steps read a copy that no other function sees, so that its fields can stay in registers.
+    in_lanes = by_reference(model.for_lanes(work, p))
+    # With a literal 0 for the row, numba would compile `_reload_lanes` a second time.
+    next_row, steps = 0 * work.budget, 0
     while True:
         next_row, spent = _reload_lanes(model, run, p, work, next_row, steps >= work.budget)
         busy = run[STATUS] == RUNNING
@@ -104,16 +108,13 @@ def _reload_lanes(model: KernelModel, run: Rows, p: Rows, work: Workspace, next_
 
 
 @inlined
-def with_shared_constants(work: Workspace, p: Rows) -> Workspace:
-    return work
+def with_shared_constants(work: Workspace, p: Rows) -> Any:
+    return copy_with(work, "p", work.p)
 
 
 @inlined
-def with_lane_constants(work: Workspace, p: Rows) -> Workspace:
-    return Workspace(work.table, work.samples, work.times, p, work.own_constants, work.rtol,
-                     work.atol, work.dt, work.budget, work.log, work.scratch, work.tables,
-                     work.pattern, work.events, work.agenda, work.pending, work.traces,
-                     work.pieces)  # fmt: skip
+def with_lane_constants(work: Workspace, p: Rows) -> Any:
+    return copy_with(work, "p", p)
 
 
 @inlined
