@@ -12,6 +12,7 @@ from distributed.diagnostics.plugin import SchedulerPlugin
 import sbmlmarkov
 from tests.helpers import converted, telegraph, telegraph_sbml
 from tests.simulation.test_changed_runs import FRACTIONAL
+from tests.simulation.test_going_on import everything
 
 pytestmark = pytest.mark.slow
 
@@ -52,6 +53,28 @@ def test_an_ensemble_is_the_same_though_a_worker_dies(losing_a_worker):
     here = model.simulate("ssa", **options)
     there = model.simulate("ssa", scheduler=losing_a_worker, **options)
     assert np.array_equal(here["M"], there["M"])
+
+
+@pytest.mark.parametrize("method", ["ssa", "mean-field"])
+def test_a_protocol_with_values_by_run_delays_and_events(cluster, method):
+    values = {"K": np.linspace(20, 80, 40), "M": np.arange(40)}
+
+    def protocol(**where):
+        first = everything().simulate(method, times=[1.5], parameters=values, seed=1, **where)
+        same = everything().simulate(method, times=[1.7, 1.9], start=first, **where)
+        changed = {"k": np.linspace(1, 3, 40)}
+        return everything().simulate(method, t_end=3, start=same, parameters=changed, **where)
+
+    here, there = protocol(), protocol(scheduler=cluster[1])
+    assert all(np.array_equal(here[name], there[name]) for name in (*here.ids, "make"))
+
+
+def test_a_scan_side_by_side(cluster):
+    here, there = (
+        telegraph(100).scan("ssa", "A", range(1, 200), t_end=5, points=2, seed=1, **where)
+        for where in ({}, {"scheduler": cluster[1]})
+    )
+    assert np.array_equal(here.mean("M"), there.mean("M"))
 
 
 @pytest.mark.parametrize(("method", "runs"), [("hybrid", 100), ("mean-field", 1)])

@@ -1,6 +1,8 @@
-"""Generated gene networks of any size, as SBML text."""
+"""Generated models for the benchmarks, as SBML text."""
 
 import random
+
+from tests.helpers import sbml
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
@@ -78,3 +80,12 @@ def _reaction(name: str, side: str, species: str, law: str, modifier: str = "") 
         f'<reaction id="{name}" reversible="false">{parts}<kineticLaw>'
         f'<math xmlns="http://www.w3.org/1998/Math/MathML">{law}</math></kineticLaw></reaction>'
     )
+
+
+def dividing_gene(transcription, trigger):
+    """A gene with mRNA and protein, in a cell that divides once in each unit of time."""
+    return sbml(f"""
+        species M = 1, P = 10, $A = 1
+        -> M; 2 * {transcription} * A / (1 + A); M -> ; 2 * M; -> P; 4 * M
+        {trigger} M = M / 2, P = P / 2
+    """)

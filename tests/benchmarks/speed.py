@@ -20,8 +20,9 @@ import psutil
 from scipy import stats
 
 import sbmlmarkov
+from sbmlmarkov._network.values import varying_ids
 from tests import peers
-from tests.benchmarks.networks import gene_network
+from tests.benchmarks.networks import dividing_gene, gene_network
 from tests.corpus import data
 
 # The source and the end time, in the model's own unit.
@@ -35,12 +36,21 @@ PUBLISHED = {
 # Stated, like the separation, so that a change of the defaults does not move the figures.
 SIZES = {"toggle": 100, "clock-73": 140, "clock-89": 380}
 GENERATED = {f"genes-{n}": (lambda n=n: gene_network(n), 40_000 / n) for n in (100, 1000, 10_000)}
-MODELS = PUBLISHED | GENERATED
+BY_CLOCK = "born = 0; at time >= born + 1: born = born + 1,"
+BY_SIZE = "mass = 1; mass' = ln(2) * mass; at mass >= 2: mass = 1,"
+# A thousand divisions, with few or many jumps between them.
+DIVIDING = {
+    "dividing": (lambda: dividing_gene(5, BY_CLOCK), 1000.5),
+    "dividing-busy": (lambda: dividing_gene(100, BY_CLOCK), 1000.5),
+    "dividing-by-size": (lambda: dividing_gene(5, BY_SIZE), 1000.5),
+}
+MODELS = PUBLISHED | GENERATED | DIVIDING
 SSA_PEERS = {
     "bngsim": peers.bngsim_ssa,
     "bngsim (.net)": peers.bngsim_ssa_from_net,
     "COPASI direct": peers.copasi_ssa,
     "COPASI next reaction": peers.copasi_next_reaction,
+    "COPASI integrating": peers.copasi_integrating_ssa,
     "libRoadRunner": peers.roadrunner_ssa,
     "rebop": peers.rebop_ssa,
     "GillesPy2": peers.gillespy2_ssa,
@@ -99,7 +109,9 @@ class Timing:
 def measure(simulator, model, t_end, sender):
     try:
         names = [name for p in model.promoters for name in (*p.products, *p.regulators)]
-        names = [name for name in dict.fromkeys(names) if name in model.species][:MOST_SPECIES]
+        varying = varying_ids(model._source).intersection(model.species)
+        names = [name for name in dict.fromkeys([*names, *model.species]) if name in varying]
+        names = names[:MOST_SPECIES]
         started = time.perf_counter()
         run = SIMULATORS[simulator](model)
         runs = getattr(run, "fewest", 1)

@@ -68,6 +68,45 @@ def test_simulate_prints_what_the_api_gives(folder, capsys):
     assert {"decay"} < set(pd.read_csv("j.csv")["reaction"])
 
 
+def test_a_protocol_for_cells_that_differ(folder, capsys):
+    (folder / "cells.csv").write_text("run;Vmax;M\n" + "".join(f"{i};{i},5;3\n" for i in range(16)))
+    words = ["simulate", "my gène.xml", *OPTIONS]
+    first = ["--times", "0.5,1", "2", "--per-run", "cells.csv", "--seed", "1", "-o", "first.npz"]
+    assert main([*words, *first]) == 0
+    capsys.readouterr()
+    assert main([*words, "--start", "first.npz", "--t-end", "4", "--set", "A=200", "--rates"]) == 0
+    shown = capsys.readouterr()
+    model, values = telegraph(100), {"Vmax": np.arange(16) + 0.5, "M": [3] * 16}
+    settled = model.simulate("ssa", times=[0.5, 1, 2], seed=1, parameters=values)
+    wanted = model.simulate("ssa", t_end=4, start=settled, parameters={"A": 200}, rates=True)
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(shown.out)), wanted.to_pandas())
+    assert {"Vmax", "transcription"} < set(wanted.ids) and "still hold: Vmax" in shown.err
+    assert main([*words, "--start", "first.npz", "--t-end", "4", "-o", "first.npz"]) == 2
+    assert "replace an input" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "message"),
+    [
+        ("K,d\n1,2\n3,\n", "", "row 3, column 'd': the value is missing"),
+        ("K,dd\n1,2\n", "", "no parameter, species or compartment 'dd'"),
+        ("K,K\n1,2\n", "", "several columns called 'K'"),
+        ("5,6\n7,9\n", "", "without a heading"),
+        ("K\n1\n2\n", "--runs 3", "values for 2 runs, but --runs 3"),
+        ("K\n1\n2\n", "--set K=3", "also given by a flag"),
+        ("K\n1\n2\n", "-o cells.csv", "replace an input"),
+        ("K\n1\n2\n", "--times 3,2", "--times must increase"),
+        ("K\n1\n2\n", "--start cells.csv", "not a whole result"),
+    ],
+)
+def test_a_table_by_run_is_refused(table, flags, message, folder, capsys):
+    (folder / "cells.csv").write_text(table)
+    words = ["simulate", "my gène.xml", "--method", "ode", "--times", "1", "--per-run", "cells.csv"]
+    assert main([*words, *flags.split()]) == 2
+    assert message in " ".join(capsys.readouterr().err.split())
+    assert (folder / "cells.csv").read_text() == table
+
+
 def test_a_scan(capsys):
     main(["simulate", "my gène.xml", "--method", "ode", "--t-end", "30", "--scan", "A=50,150"])
     table = pd.read_csv(io.StringIO(capsys.readouterr().out))

@@ -25,6 +25,8 @@ GENE = """
     -> P; 12 * M; P -> ; P
     K = 30
 """
+# With constants in each lane, this has all that a pause and a delay add to a kernel.
+PAUSING = "-> P; 2 * delay(P, 1 + sin(time))^h; h = 0.5; at time > 1 || P > 50: P = P / 2"
 
 
 def compile_kernels():
@@ -36,6 +38,10 @@ def compile_kernels():
         for width in sorted({width_for(runs, built.layout) for runs in (1, 100)}):
             kernel_for(built.model_code, width, 0)
             print(f"{method} {width} of {register_width()}")
+    program.MOST_STRAIGHT_PROCESSES = straight
+    problem = converted(GENE + PAUSING, system_size=1)._converted
+    built, width = problem.program(exact_partition(problem, "hybrid")), 2 * register_width()
+    kernel_for(built.code_for(width, True), width, 0)
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Events, starts and stoichiometries that are not whole, against closed forms."""
 
+import math
 import warnings
 from functools import cache
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import sbmlmarkov
 from sbmlmarkov._network.expressions import evaluator
@@ -126,3 +128,19 @@ def test_initial_counts_are_rounded_by_one_rule_that_is_told_once():
     written = dict(zip(arrays.species, arrays.initial_counts, strict=True))
     assert (written["on"], written["off"]) == (0, 1)
     assert any("written model" in note for note in model.assumptions)
+
+
+@pytest.mark.parametrize(("count", "share"), [(7, 0.5), (40, 0.1), (60, 0.5), (10**5, 0.93)])
+def test_a_division_draws_from_the_binomial_distribution(count, share):
+    model = sbmlmarkov.load(sbml("species X = 1; X -> ; 0 * X; s = 0.5; at time > 0.5: X = s * X"))
+    options = {"runs": 100_000, "seed": 1, "system_size": 1}
+    kept = model.simulate("ssa", times=[1], parameters={"X": count, "s": share}, **options)["X"]
+
+    def p_value(exact):
+        edges = np.unique(exact.ppf(np.linspace(0.001, 0.999, 40)))
+        found = np.bincount(np.searchsorted(edges, kept[:, 0]), minlength=len(edges) + 1)
+        expected = len(kept) * np.diff([0, *exact.cdf(edges), 1])
+        return stats.chisquare(found[expected > 0], expected[expected > 0]).pvalue
+
+    shifted = share + 0.05 * math.sqrt(share * (1 - share) / count)
+    assert p_value(stats.binom(count, shifted)) < 1e-4 < p_value(stats.binom(count, share))

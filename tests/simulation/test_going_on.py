@@ -201,7 +201,7 @@ def test_refusals(message):
 
 def test_a_past_that_was_not_kept_is_refused():
     first = everything().simulate("ssa", t_end=3, runs=16, seed=1)
-    with pytest.raises(sbmlmarkov.SimulationError, match="grown to 2,.*length from time 0"):
+    with pytest.raises(sbmlmarkov.SimulationError, match=r"grown to 2,.*length from time 0"):
         everything().simulate("ssa", t_end=4, start=first, parameters={"lag": 2})
-    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="the past .* in other units"):
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match=r"the past .* in other units"):
         everything().simulate("ode", t_end=4, start=first)

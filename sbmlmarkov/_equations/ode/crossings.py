@@ -20,6 +20,7 @@ _TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _DEG
 _CURVATURES = np.array([4 * k**2 * (k**2 - 1) / 3 for k in range(_DEGREE + 1)])
 _SHARES = (_NODES + 1) / 2
 _ROUNDING = 1e-15
+_TIMES_IN_A_CALL = 256  # evaluated at once, which costs about as much as the right-hand side
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,18 +40,19 @@ class Crossings:
         system: System,
         roots: Roots,
         values: Mapping[str, float],
-        work: Any,
+        past: Any,
         *,
         rtol: float,
         atol: Any,
     ) -> None:
-        """`work` reads the past; see `numeric_function`."""
+        """`past` reads the past; see `numeric_function`."""
         self._flowing, self._pausing = system.flowing, len(roots.pausing)
         self._rtol, self._atol = rtol, atol
+        self.work = 0  # of searches, as `Integrator.work` counts it
         flowing = system.states[: system.flowing]
         box = [*system.states, *(highest(state).name for state in flowing), LATEST.name]
-        self._root_values = numeric_function(roots.of_state, system.states, values, work)
-        self._may_vary = numeric_function(may_change(roots.of_state, flowing), box, values, work)
+        self._root_values = numeric_function(roots.of_state, system.states, values, past)
+        self._may_vary = numeric_function(may_change(roots.of_state, flowing), box, values, past)
 
     def cut(self, time: float, state: np.ndarray, step: SolverStep) -> SolverStep | None:
         """The step from this time and state, cut short where a root function changes; else None."""
@@ -92,6 +94,7 @@ class Crossings:
 
     def _evaluate(self, function: Callable[..., list[Any]], t: Any, x: Any) -> np.ndarray:
         values = function(np.float64(t), x)
+        self.work += np.size(t) // _TIMES_IN_A_CALL
         return as_rows(values, len(t)) if np.ndim(t) else np.array(values, float)
 
     def _may_change(self, start: Any, end: Any, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:

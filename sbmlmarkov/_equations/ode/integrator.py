@@ -80,7 +80,8 @@ class Integrator:
     @property
     def work(self) -> int:
         """The work done so far, in evaluations of the right-hand side."""
-        return self._flow.work + _WORK_OF_A_RESTART * self._restarts
+        searches = self._crossings.work if self._crossings and self._system.delays else 0
+        return self._flow.work + searches + _WORK_OF_A_RESTART * self._restarts
 
     def steps(self, end: float) -> Iterator[SolverStep]:
         """Yield each step up to `end`, and fire the events there. Turn numpy's warnings off."""

@@ -84,10 +84,17 @@ class SolverPast:
         k, pieces = int(trace), self._history.pieces
         own = self._history.traces[k]
         level, since = recalled(own, pieces, now, t, when), pieces[int(own[END_PIECE]) - 1, SINCE]
-        if self.last_step and since < when < min(t, own[NEXT_BREAK]):
-            first, middle, last = self.last_step(np.array([since, when, t]))[self._rows[k]]
-            level += middle - first - (last - first) * (when - since) / (t - since)
+        if since < when < min(t, own[NEXT_BREAK]):
+            level += self._bend(k, since, np.array([when]), np.array([t]))[0]
         return level
+
+    def _bend(self, k: int, since: float, when: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """How far the last step's interpolant is, at `when`, from its chord from `since` to `t`."""
+        if self.last_step is None:
+            return np.zeros(len(t))
+        levels = self.last_step(np.concatenate([[since], when, t]))[self._rows[k]]
+        middle, last = (levels[1:] - levels[0]).reshape(2, -1)
+        return middle - last * (when - since) / (t - since)
 
     def steepest(self, trace: Any, earliest: Any, latest: Any) -> Any:
         return self._for_each_trace(self._steepest_of_many, trace, earliest, latest)
@@ -107,8 +114,12 @@ class SolverPast:
         places = _places(pieces, when)
         ages = np.nan_to_num(when - pieces[places, SINCE], posinf=0.0)
         levels = np.polynomial.polynomial.polyval(ages, pieces[places, LEVEL:].T, tensor=False)
-        if (inside := np.flatnonzero(places == len(pieces) - 1)).size:
-            levels[inside] = [self.recall(now[i], k, t[i], when[i]) for i in inside]
+        is_open, (since, first) = places == len(pieces) - 1, pieces[-1, [SINCE, LEVEL]]
+        levels = np.where(is_open & (when >= t), now, levels)
+        if (inside := is_open & (when < t)).any():
+            now, t, when = now[inside], t[inside], when[inside]
+            line = first + (now - first) * (when - since) / (t - since)
+            levels[inside] = line + self._bend(k, since, when, t)
         return np.asarray(levels)
 
     def _steepest_of_many(self, k: int, pieces: np.ndarray, earliest: Any, latest: Any) -> Any:
