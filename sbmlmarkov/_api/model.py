@@ -48,7 +48,8 @@ class Model(ModelBase):
     def _problem(self, settings: Settings, system_size: float | None) -> Problem:
         size = None if system_size is None else positive("system_size", system_size)
         method, earlier = settings.method, settings.start and settings.start._recording
-        if size is None and earlier and earlier.is_counted and not earlier.sizes.own:
+        is_sized = earlier and not isinstance(earlier.sizes, DeferredSizes)
+        if size is None and earlier and is_sized and not earlier.sizes.own:
             # Runs that go on keep the size that they were given.
             size, usual = earlier.sizes.system_size, self._chosen_sizes
             size = None if usual.system_size == size and not usual.own else size

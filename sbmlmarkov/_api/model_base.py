@@ -168,6 +168,11 @@ class ModelBase(ABC):
         parameter = names.id_of(parameter)
         given = options.pop("parameters", None)
         others = {} if given is None else names.by_id(checked_parameters("parameters", given))
+        if np.ndim(others.get(parameter, 0.0)):
+            raise SbmlMarkovError(
+                f"{parameter!r} is scanned, and also has a value for each run. Keep one.",
+                element=parameter,
+            )
         inspect.signature(self.simulate).bind(method, **options)  # refuses an unknown option
         if options.get("start") is not None:
             options["start"] = final_state_of(options["start"])

@@ -1,11 +1,12 @@
 """The table of `simulate --per-run`: a column for each id, and a row for each run."""
 
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .._support.errors import SbmlMarkovError, listing
+from .._support.errors import SbmlMarkovError, listing, suggestion, warn
 from .._tables.table import Column, read_table
 
 _NUMBERINGS = ("run", "cell", "index")
@@ -19,9 +20,14 @@ def read_run_table(path: str, known: Collection[str], **reading: Any) -> dict[st
     table = read_table(path, expected=known, **reading)
 
     def labels_rows(column: Column) -> bool:
-        may_label = not column.is_named or column.is_called(_NUMBERINGS)
-        is_label = not column.is_numeric or column.is_row_numbers
-        return may_label and is_label and column.name not in known and len(table.columns) > 1
+        if column.name in known or len(table.columns) == 1:
+            return False
+        is_label = not column.is_numeric or column.is_called(_NUMBERINGS)
+        if is_label and column.is_named and not column.is_row_numbers:
+            warn(
+                f"{table.name}: the column {column.name!r} was left out. Runs are numbered by row."
+            )
+        return is_label or (not column.is_named and column.is_row_numbers)
 
     columns = [column for column in table.columns if not labels_rows(column)]
     names = [column.name for column in columns]
@@ -34,10 +40,19 @@ def read_run_table(path: str, known: Collection[str], **reading: Any) -> dict[st
         raise SbmlMarkovError(
             f"{table.name} has several columns called {twice[0]!r}. Keep one.", element=twice[0]
         )
+    for name in (name for name in names if name not in known):
+        raise SbmlMarkovError(
+            f"{table.name} has the column {name!r}, which is no parameter, species or compartment "
+            f"of the model.{suggestion(name, known) or ' Remove it.'}",
+            element=name,
+        )
     numbers = table.numbers(columns, signed=True)
-    if numbers.faults:
+    faults = list(numbers.faults.values())
+    if len(table.columns) == 1:  # where a missing value makes an empty row
+        faults += (f"row {a + 1} is empty" for a, b in pairwise(table.row_numbers) if b > a + 1)
+    if faults:
         raise table.error(
-            f"{table.name} lacks a number for some runs ({listing(numbers.faults.values(), 3)}). "
+            f"{table.name} lacks a number for some runs ({listing(faults, 3)}). "
             "Correct those rows, or remove them."
         )
     return dict(zip(names, numbers.values.T, strict=True))

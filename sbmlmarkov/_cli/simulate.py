@@ -131,6 +131,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _values_by_run(arguments: argparse.Namespace, model: "ModelBase") -> dict[str, Any]:
+    from .._api.markov_model import MarkovModel
     from .run_table import read_run_table
 
     reading = {name: v for name in _TABLE_OPTIONS if (v := getattr(arguments, name)) is not None}
@@ -140,7 +141,9 @@ def _values_by_run(arguments: argparse.Namespace, model: "ModelBase") -> dict[st
                 f"{flag(name)} is for a table. Add --per-run TABLE.", element=name
             )
         return {}
-    known = {*model._source.quantities, *model._source.names.ids}
+    network = model._converted.network if isinstance(model, MarkovModel) else model._source
+    known = {*network.quantities, *model._source.names.ids}
+    known.update(parameter.local_name for parameter in network.parameters if parameter.local_name)
     values = read_run_table(arguments.per_run, known, **reading)
     for name, _ in (*(arguments.set or ()), *filter(None, [arguments.scan])):
         if name in values:

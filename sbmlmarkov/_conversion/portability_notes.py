@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from sympy import Expr
 
 from .._counting.notes import notes_on
-from .._network.expressions import dependence_on, identifiers, nodes
+from .._network.expressions import dependence_on, has_delay, identifiers, nodes
 from .._network.firings import jumping_species
 from .._network.network import Network
 from .._network.operators import TIME, is_condition
@@ -23,6 +23,7 @@ def portability_notes(network: Network) -> list[str]:
     drifting += [name for name, law in laws.items() if reads_time(law)]
     curved = [e.id for e in network.events if not _is_linear_in_time(inline(e.trigger))]
     fractions = _fractional_inputs(network, laws.values())
+    delayed = list(dict.fromkeys(name for name, f in network.owned_formulas() if has_delay(f)))
     sentences = {
         "These change between jumps: {}. A plain SSA, such as COPASI's direct method, holds them "
         "still, so run a written model with a method that integrates them, such as bngsim's "
@@ -31,6 +32,8 @@ def portability_notes(network: Network) -> list[str]:
         "of COPASI or libRoadRunner can miss or repeat them.": curved,
         "These inputs are no whole numbers of molecules: {}. In a written model bngsim's SSA "
         f"rounds them, so raise {option('system_size')} for that tool.": fractions,
+        "These read the past: {}. libRoadRunner and bngsim refuse such a written model, and the "
+        "SSA of COPASI runs it wrongly, so use kernel.py.": delayed,
     }
     return notes_on(sentences)
 

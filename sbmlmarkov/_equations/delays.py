@@ -35,7 +35,7 @@ class Delay:
     owner: str
     recalled: str
     lag: Expr
-    bound: Expr  # a constant that the lag never exceeds; huge or not a number if none is known
+    bound: Expr  # that the lag does not exceed from now on; huge or not a number if none is known
     value: str
     trace: str  # empty unless the state flows
     breaks: tuple[str, ...]  # none unless the lag moves between pauses
@@ -67,6 +67,9 @@ class Past:
         self._in_states, self._starts, self._flowing = in_states, starts, set(flowing)
         self._moving = {TIME.name, *changed}
         self._varies = dependence_on({TIME.name, *starts})
+        self._assigned: dict[str, list[Expr]] = {}
+        for rule in (rule for event in network.events for rule in event.assignments):
+            self._assigned.setdefault(rule.variable, []).append(rule.expression)
         self._definitions = initial_definitions(network)
         timed = {TIME.name}
         for name, formula in self._definitions.items():
@@ -143,6 +146,16 @@ class Past:
         breaks = (f"<last break {index}>", f"<next break {index}>") if moves else ()
         self.states |= {value: symbol(state)} | dict.fromkeys(filter(None, (trace, *breaks)), ZERO)
         self._moving.add(value)
+        return Delay(self._owner, state, lag, self._bound(undelayed(lag)), value, trace, breaks)
+
+    def _bound(self, lag: Expr) -> Expr:
+        """A state that only events set stays between its present value and those that they give."""
         ranges = dict.fromkeys((*self._starts, *self.states), (-_HUGE, _HUGE))
-        bound = bounder(ranges | {TIME.name: (ZERO, _HUGE)})(undelayed(lag))[1]
-        return Delay(self._owner, state, lag, bound, value, trace, breaks)
+        bounds = bounder(ranges := ranges | {TIME.name: (ZERO, _HUGE)})
+        for name in identifiers(lag):
+            if name in self._assigned and name in self._starts and name not in self._moving:
+                given = (bounds(self._in_states(undelayed(v))) for v in self._assigned[name])
+                lows, highs = zip(*given, strict=True)
+                now = symbol(name)
+                ranges = ranges | {name: (call("min", now, *lows), call("max", now, *highs))}
+        return bounder(ranges)(lag)[1]

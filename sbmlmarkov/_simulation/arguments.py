@@ -1,5 +1,6 @@
 """Settling the arguments of `simulate` that follow from one another: the times and the runs."""
 
+import math
 import os
 import reprlib
 from typing import Any
@@ -50,8 +51,8 @@ def settings_from(
         )
     elif positive("t_end", t_end) <= start_time:
         raise SbmlMarkovError(
-            f"{option('t_end', t_end)} is not after the time of the state, {start_time:g}. Time "
-            f"goes on counting, so give {start_time + t_end:g} for {t_end:g} more.",
+            f"{option('t_end', t_end)} is not after the time of the state, {start_time:.15g}. Time "
+            f"goes on counting, so give {start_time + t_end:.15g} for {t_end:.15g} more.",
             element="t_end",
         )
     if seed is None and state and state.runs == runs:
@@ -113,6 +114,8 @@ def _checked_times(given: Any, start_time: float) -> np.ndarray:
         )
     for index in np.flatnonzero(~np.isfinite(times)):
         raise SbmlMarkovError(f"{named} has {times[index]}. Give finite times.", element="times")
+    if math.isclose(times[0], start_time, rel_tol=1e-14):  # as 0.3 is to 0.1 + 0.2
+        times[0] = start_time
     for index in np.flatnonzero(np.diff(times) <= 0):
         raise SbmlMarkovError(
             f"{named} must increase, but {times[index + 1]:.15g} comes after {times[index]:.15g}. "
@@ -120,19 +123,19 @@ def _checked_times(given: Any, start_time: float) -> np.ndarray:
             element="times",
         )
     if times[0] < start_time or times[-1] == start_time:
-        fault = f"begins at {times[0]:g}" if times[0] < start_time else f"ends at {times[0]:g}"
+        fault = f"{'begins' if times[0] < start_time else 'ends'} at {times[0]:.15g}"
         raise SbmlMarkovError(
-            f"{named} {fault}, but the runs start at time {start_time:g}. Give later times.",
+            f"{named} {fault}, but the runs start at time {start_time:.15g}. Give later times.",
             element="times",
         )
     return times
 
 
 def _refuse_second_grid(times: np.ndarray, t_end: Any, points: Any) -> None:
-    if t_end is not None and positive("t_end", t_end) != times[-1]:
+    if t_end is not None and not math.isclose(positive("t_end", t_end), times[-1], rel_tol=1e-14):
         raise SbmlMarkovError(
-            f"{option('times')} ends at {times[-1]:g}, and not at {option('t_end', t_end)}. Leave "
-            "out the end time, or add it to the times.",
+            f"{option('times')} ends at {times[-1]:.15g}, and not at {option('t_end', t_end)}. "
+            "Leave out the end time, or add it to the times.",
             element="times",
         )
     if points is not DEFAULT_POINTS and whole("points", points) != len(times):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._network.values import Values, varying_ids
+from .._network.values import Values
 from .problem import Problem
 from .results.recording import Recording
 from .scenarios import Scenario, scenarios_of
@@ -13,6 +13,7 @@ from .settings import Settings
 from .starts.going_on import going_on_notes, idle_change_warnings
 from .starts.levels import values_after
 from .starts.overrides import Overrides, overrides_of
+from .starts.same_model import other_conversion_warnings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,8 +31,7 @@ def begin(problem: Problem, settings: Settings) -> Beginning:
     values = usual = problem.values(overrides.in_force)
     if any(map(np.ndim, overrides.in_force.values())):
         usual = problem.values(scenarios[0].overrides)
-    given, varying = problem.overrides(settings.parameters), varying_ids(problem.network)
-    inherited = {n: v for n, v in overrides.in_force.items() if n not in given and n not in varying}
+    given, inherited = problem.overrides(settings.parameters), dict(overrides.inherited)
     if settings.start:
         state = settings.start._recording
         values = values_after(problem, state, settings.runs, values, overrides.set_now)
@@ -51,7 +51,9 @@ def begin(problem: Problem, settings: Settings) -> Beginning:
         units=problem.units,
         promoters=problem.promoters,
         names=problem.source.names,
-    ).with_warnings(idle_change_warnings(problem, overrides))
+    ).with_warnings(
+        [*idle_change_warnings(problem, overrides), *other_conversion_warnings(problem, settings)]
+    )
     return Beginning(
         overrides=overrides, values=values, typical=usual, scenarios=scenarios, header=header
     )

@@ -122,7 +122,12 @@ class Settings(RunSettings):
 def checked_parameters(key: str, parameters: Any) -> dict[str, Any]:
     if not hasattr(parameters, "items"):
         raise wrong(key, parameters, "a mapping of ids to numbers")
-    return {str(name): _checked_value(name, value) for name, value in parameters.items()}
+    checked: dict[str, Any] = {}
+    for name, value in parameters.items():
+        if str(name) in checked:  # as two columns of a data frame can be
+            raise SbmlMarkovError(f"{name!r} is given twice. Keep one.", element=name)
+        checked[str(name)] = _checked_value(name, value)
+    return checked
 
 
 def _checked_value(name: str, value: Any) -> float | np.ndarray:

@@ -71,7 +71,7 @@ def solve_runs(problem: Problem, settings: Settings) -> Recording:
         beginning.header,
         columns=Columns(system, beginning.values, settings.times, samples, network.quantities),
         rates=Rates(problem, system),
-        ending=ending_of(problem, beginning.overrides, system, RunStates.joined(states)),
+        ending=ending_of(problem, settings, beginning.overrides, system, RunStates.joined(states)),
     )
     warnings = premise_warnings(problem, settings, recording)
     if settings.statistics_only and settings.runs > 1:

@@ -69,7 +69,9 @@ def test_simulate_prints_what_the_api_gives(folder, capsys):
 
 
 def test_a_protocol_for_cells_that_differ(folder, capsys):
-    (folder / "cells.csv").write_text("run;Vmax;M\n" + "".join(f"{i};{i},5;3\n" for i in range(16)))
+    (folder / "cells.csv").write_text(
+        "run;Vmax;M;remark\n" + "".join(f"{i};{i},5;3;seen\n" for i in range(16))
+    )
     words = ["simulate", "my gène.xml", *OPTIONS]
     first = ["--times", "0.5,1", "2", "--per-run", "cells.csv", "--seed", "1", "-o", "first.npz"]
     assert main([*words, *first]) == 0
@@ -89,7 +91,12 @@ def test_a_protocol_for_cells_that_differ(folder, capsys):
     ("table", "flags", "message"),
     [
         ("K,d\n1,2\n3,\n", "", "row 3, column 'd': the value is missing"),
-        ("K,dd\n1,2\n", "", "no parameter, species or compartment 'dd'"),
+        (
+            "K,dd\n1,2\n",
+            "",
+            "'dd', which is no parameter, species or compartment of the model. Did you",
+        ),
+        ("K\n1\n\n3\n", "", "row 3 is empty"),
         ("K,K\n1,2\n", "", "several columns called 'K'"),
         ("5,6\n7,9\n", "", "without a heading"),
         ("K\n1\n2\n", "--runs 3", "values for 2 runs, but --runs 3"),

@@ -151,6 +151,63 @@ def test_a_changed_value_acts_as_an_event_would(method):
         )
 
 
+@pytest.mark.parametrize("method", ["ode", "mean-field"])
+def test_a_change_leaves_what_was_captured_at_time_0_and_the_amounts_of_inputs(method):
+    text = """
+        compartment cell = 2; species M in cell = k, $B in cell = 3; k = 10; basal = M
+        make: -> M; cell * k * B / (3 + B); M -> ; cell * M; doubled := 2 * k * M; first = doubled
+    """
+    options = {"system_size": 7, "switching_rate": 2}
+    model = converted(text, **options)
+    with_event = converted(f"{text}; at time >= 2: cell = 4, k = 30", **options)
+    first = model.simulate(method, t_end=2)
+    changed = model.simulate(method, t_end=3, start=first, parameters={"cell": 4, "k": 30})
+    later, wanted = (
+        model.simulate(method, times=[4], start=changed),
+        with_event.simulate(method, times=[4]),
+    )
+    for name in ("basal", "first", "B", "M", "make"):
+        assert later[name] == pytest.approx(wanted[name], rel=1e-6), name
+
+
+def test_values_that_are_given_again_change_nothing():
+    model = sbmlmarkov.convert(telegraph_sbml(100), system_size=3, switching_rate=1)
+    options = {"runs": 16, "seed": 1, "parameters": {"A": 70, "K": np.arange(1, 17)}}
+    whole, first = (model.simulate("ssa", times=[time], **options) for time in (2, 1))
+    assert np.array_equal(model.simulate("ssa", times=[2], start=first, **options)["M"], whole["M"])
+
+
+def test_a_state_keeps_the_past_for_a_lag_that_an_event_will_lengthen():
+    model = sbmlmarkov.load(
+        sbml("x = 0; x' = cos(20 * time); y := delay(x, lag); lag = 0.1; at time > 50: lag = 30")
+    )
+    later = model.simulate("ode", times=[51], start=model.simulate("ode", t_end=49))
+    assert later["y"][0, 0] == pytest.approx(np.sin(20 * 21) / 20, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("E: at M < 0.5: P = 1", "E: at M > 0.5: P = 1"),
+        ("-> P; delay(M, 1)", "-> P; delay(M, 0.5)"),
+        ("-> P; piecewise(1, time > 5, 0)", "-> P; piecewise(2, time > 5, 0)"),
+        ("E: at 2 after M < 0.5: P = 1", "E: at 2 after M < 0.5, persistent = false: P = 1"),
+        ("P' = M", "P := M"),
+    ],
+)
+def test_models_that_differ_a_little_are_told_apart(one, other):
+    first, second = (
+        sbmlmarkov.load(sbml(f"species M = 1, P = 0; M -> ; M; {t}")) for t in (one, other)
+    )
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="from another model"):
+        second.simulate("ode", t_end=4, start=first.simulate("ode", t_end=2))
+
+
+def test_other_switching_rates_get_a_warning():
+    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match=r"another conversion.* is 1\. .* with 5"):
+        telegraph(100, 5).simulate("ssa", t_end=2, start=settled())
+
+
 def test_an_original_model_keeps_the_size_of_its_state():
     model = sbmlmarkov.load(telegraph_sbml(100))
     first = model.simulate("ssa", t_end=1, seed=1, system_size=3)
@@ -181,6 +238,13 @@ REFUSALS = {
     "a unit of 'M' is 2 molecules and not 1.*system_size=2": lambda: {
         "start": settled(sbmlmarkov.convert(telegraph_sbml(100), system_size=2), "mean-field")
     },
+    "the promoter M has 2 copies": lambda: {
+        "start": settled(
+            sbmlmarkov.convert(telegraph_sbml(100), system_size=1, promoters={"M": {"copies": 2}}),
+            "mean-field",
+        )
+    },
+    "'default_compartment' leaves 'M' without": lambda: {"parameters": {"default_compartment": 0}},
     r"t_end=1 is not after .* 1\.5.* give 2\.5": lambda: {"start": settled(), "t_end": 1},
     "begins at 1, but the runs start at time 1.5": lambda: {"start": settled(), "times": [1, 3]},
     "has 16 runs, but runs=1 asks for 1": lambda: {"start": settled(), "runs": 1},

@@ -3,9 +3,11 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sbmlmarkov
+from tests.helpers import converted
 
 STORED = Path(__file__).parent
 
@@ -26,6 +28,31 @@ def test_a_result_of_version_2():
     assert (result.method, result.system_size) == ("ssa", 2)
     assert result["U"][:, 0].tolist() == result["V"][:, 0].tolist() == [5] * 4
     assert result.counts("V")[0, 0] == 10 and result.counts("U")[0, 0] == 50
+
+
+DELAYED_AND_PENDING = """
+    species M = 0, P = 0, $A = 50
+    make: -> M; v * A / (50 + A); M -> ; M; late: -> P; delay(M, 1)
+    v = 1; flag = 0; at 1 after time > 1.5: flag = v
+"""
+
+
+def test_a_result_of_version_3():
+    """It has a value for each run, rates, and a final state with a past and a pending event."""
+    result = sbmlmarkov.load_result(STORED / "result-3.npz")
+    assert result.time.tolist() == [1, 1.5, 2] and result.parameters["v"].tolist() == [20, 30, 40]
+    assert np.array_equal(result["make"], result["v"] * result.state_path("M"))
+    assert np.array_equal(result["late"][:, 2], result["M"][:, 0]) and result["M"][:, 1].any()
+    model = converted(DELAYED_AND_PENDING, system_size=1, switching_rate=3)
+    later = model.simulate("mean-field", times=[2, 2.5, 3], start=result)
+    assert later["M"][:, 0].tolist() == result["M"][:, 2].tolist()
+    assert later["late"][:, 1].tolist() == result["M"][:, 1].tolist()
+    assert later["flag"][:, [0, 2]].tolist() == [[0, 20], [0, 30], [0, 40]]
+
+
+def test_an_earlier_result_says_that_it_has_no_final_state():
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="saved by a release that kept none"):
+        sbmlmarkov.convert("toggle").simulate("ssa", t_end=9, start=STORED / "result-2.npz")
 
 
 def test_a_config_of_version_1():

@@ -69,9 +69,7 @@ class Pauses:
         self._history = History.before_start(delays, start[None])
         if earlier:
             self._agenda = earlier.agenda.of_runs(only)
-            self._history = (
-                earlier.history.of_runs(only, len(delays)) if earlier.history else self._history
-            )
+            self._history = earlier.history.of_runs(only, len(delays))
             if earlier.streams is not None:
                 self.table[:, STREAM:STATE] = earlier.streams.view(float)
         self._history.prepare(delays)

@@ -24,7 +24,7 @@ class Continuation:
     """What runs take over from earlier ones, besides their states. Each array has a row a run."""
 
     agenda: Agenda
-    history: History | None  # None if there is no past to take over
+    history: History
     has_promoters: bool  # if not, they are drawn as at time 0
     streams: np.ndarray | None  # the words of random state; None to draw new ones from the seed
     # If nothing has changed: the rows as the kernel left them, so that the runs go on bit for bit.
@@ -32,13 +32,16 @@ class Continuation:
     is_stiff: np.ndarray | None = None
 
     def of_runs(self, runs: np.ndarray) -> "Continuation":
+        """What these runs take over. If there is one earlier run, each gets a copy of that."""
+        runs = runs % len(self.agenda.table)
+
         def part(array: np.ndarray | None) -> np.ndarray | None:
             return None if array is None else array[runs]
 
-        delays = len(self.history.traces) // len(self.agenda.table) if self.history else 0
+        delays = len(self.history.traces) // len(self.agenda.table)
         return Continuation(
             agenda=self.agenda.of_runs(runs),
-            history=self.history and self.history.of_runs(runs, delays),
+            history=self.history.of_runs(runs, delays),
             has_promoters=self.has_promoters,
             streams=part(self.streams),
             rows=part(self.rows),

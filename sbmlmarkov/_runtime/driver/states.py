@@ -28,6 +28,7 @@ from ..workspace import (
     TIME,
 )
 from .simulator import Simulator
+from .starts import Continuation
 
 _FIXED_WORDS = 6  # four for the stream, one for the first wait, one for rounding
 
@@ -76,20 +77,19 @@ class RunStates:
 
 def starting_states(simulator: Simulator, runs: range) -> RunStates:
     """The runs at their start, paused so that the events of that time come first."""
-    layout, start, earlier = simulator.layout, simulator.settings.start_time, simulator.continuation
+    layout, start = simulator.layout, simulator.settings.start_time
     rows = np.array(runs) - simulator.first_run
+    earlier = simulator.continuation and simulator.continuation.of_runs(rows)
     own, constants = simulator.own_values.of_runs(rows), len(simulator.own_constants)
     table = np.zeros((len(runs), layout.columns + constants))
     table[:, layout.columns :] = own[:, :constants]
-    x, is_stiff = (
-        table[:, STATE:][:, : len(layout.names)],
-        np.full(len(runs), simulator.starts_stiff),
-    )
+    x = table[:, STATE:][:, : len(layout.names)]
+    is_stiff = np.full(len(runs), simulator.starts_stiff)
     if earlier and earlier.rows is not None and earlier.is_stiff is not None:
-        table[:, : earlier.rows.shape[1]], is_stiff = earlier.rows[rows], earlier.is_stiff[rows]
+        table[:, : earlier.rows.shape[1]], is_stiff = earlier.rows, earlier.is_stiff
         table[:, JUMPS] = table[:, REPAIRS] = table[:, POINT] = 0.0
     else:
-        words = _random_words(simulator, runs, rows)
+        words = _random_words(simulator, runs, earlier)
         table[:, TIME], table[:, STEP] = start, max(1e-6, 1e-12 * start)
         table[:, NEXT_DRAW] = start + 0.5 * simulator.dt  # a draw stands for the interval around it
         table[:, STREAM:STATE] = words[:4].T.view(float)
@@ -98,21 +98,18 @@ def starting_states(simulator: Simulator, runs: range) -> RunStates:
         _check_start(simulator, runs, own, x)
     table[:, OWNER], table[:, STATUS] = np.arange(len(runs)), PAUSED
     table[:, POINT_TIME] = simulator.settings.times[0]
-    agenda = earlier.agenda.of_runs(rows) if earlier else Agenda.before_start(layout.events, len(x))
-    if earlier and earlier.history:
-        history = earlier.history.of_runs(rows, len(layout.delays))
-    else:
-        history = History.before_start(layout.delays, x)
+    agenda = earlier.agenda if earlier else Agenda.before_start(layout.events, len(x))
+    history = earlier.history if earlier else History.before_start(layout.delays, x)
     history.prepare(layout.delays)
     return RunStates(runs.start, table, is_stiff, agenda, history)
 
 
-def _random_words(simulator: Simulator, runs: range, rows: np.ndarray) -> np.ndarray:
+def _random_words(simulator: Simulator, runs: range, earlier: Continuation | None) -> np.ndarray:
     """Random words as (word, run). Philox is a counter, so a run's words need no other run's."""
     blocks = -(-(_FIXED_WORDS + sum(chain.copies for chain in simulator.layout.chains)) // 4)
-    settings, earlier = simulator.settings, simulator.continuation
+    settings = simulator.settings
     if earlier and earlier.streams is not None:
-        word = np.bitwise_xor.reduce(scrambled(earlier.streams[rows]), axis=1)
+        word = np.bitwise_xor.reduce(scrambled(earlier.streams), axis=1)
         return np.array([word := next_words(word) for _ in range(4 * blocks)], order="F")
     # With the time in the key, a seed that is used again later does not repeat its numbers.
     later = [int(np.float64(settings.start_time).view(np.uint64))] if earlier else []

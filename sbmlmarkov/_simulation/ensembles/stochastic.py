@@ -111,7 +111,9 @@ class PlannedRuns:
         states = RunStates.joined(ended)
         states = replace(states, table=states.table[:, : self.program.layout.columns])
         overrides = self._beginning.overrides
-        return ending_of(self._problem, overrides, self.program.system, states, self._kernel)
+        return ending_of(
+            self._problem, self.settings, overrides, self.program.system, states, self._kernel
+        )
 
     def _premise_warnings(self, recording: Recording) -> list[str]:
         return premise_warnings(self._problem, self.settings, recording, self.plan.setup.abundant)

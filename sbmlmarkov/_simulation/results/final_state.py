@@ -23,7 +23,7 @@ class FinalState:
                 f"This result has no final state, since {recording.why_no_ending}.",
                 element="final_state",
             )
-        self._recording, self._ending = recording.at_end(), recording.ending
+        self._recording, self._ending = recording.at_end(recording.ending), recording.ending
 
     @property
     def time(self) -> float:

@@ -67,7 +67,9 @@ class JumpLog:
 class Ending:
     """What runs need to go on, besides their last samples."""
 
+    time: float
     fingerprint: Mapping[str, float]  # of the source
+    added_values: Mapping[str, float]  # of the parameters that the conversion added
     in_force: Values  # the overrides that all constants follow from, as if given at time 0
     is_unbroken: bool  # whether those have held since time 0, with no value set on the way
     kernel: str  # a digest of all that gives `continuation.rows` its meaning; empty for an ODE
@@ -104,15 +106,14 @@ class Recording:
         """Whether the runs were of a network in molecules, and not of the source itself."""
         return self.method != "ode"
 
-    def at_end(self) -> "Recording":
+    def at_end(self, ending: Ending) -> "Recording":
         """The recording of the last time alone."""
-        columns = self.columns
+        columns, last = self.columns, np.array([ending.time])
         if isinstance(columns, Columns):
-            columns = replace(columns, times=self.time[-1:], samples=columns.samples[:, -1:].copy())
+            columns = replace(columns, times=last, samples=columns.samples[:, -1:].copy())
         else:
             columns = {name: column[:, -1:].copy() for name, column in columns.items()}
         rates = {name: self.rates[name] for name in self.ids if name in self.rates}
-        last = self.time[-1:]
         return replace(self, time=last, columns=columns, rates=rates, log=None, replay=None)
 
     def with_warnings(self, sentences: list[str]) -> "Recording":

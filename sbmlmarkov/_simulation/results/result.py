@@ -256,6 +256,8 @@ class Result:
         name = self._id(name)
         if not isinstance(name, str) or name not in self:
             hint = suggestion(name, self.ids) or f" It has {listing(self.ids)}."
+            if self._recording.moments:
+                hint += f" The statistics of a reaction's rate need {option('rates', True)}."
             raise UnknownIdError(f"The result has no id {name!r}.{hint}", element=name)
         if self._recording.moments:
             raise SbmlMarkovError(

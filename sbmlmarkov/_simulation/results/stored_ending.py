@@ -13,7 +13,7 @@ from ..._runtime.driver.starts import Continuation
 from ..._runtime.events.agenda import HELD_VALUES, QUEUED, WAS_TRUE, Agenda
 from .recording import Ending
 
-_PLAIN_FIELDS = ("fingerprint", "is_unbroken", "kernel", "recalled")
+_PLAIN_FIELDS = ("time", "fingerprint", "added_values", "is_unbroken", "kernel", "recalled")
 
 
 def values_as_arrays(values: Values, stem: str, arrays: dict[str, np.ndarray]) -> dict[str, Any]:
@@ -31,7 +31,6 @@ def values_from_arrays(stored: Values, arrays: Any) -> dict[str, Any]:
 
 def ending_as_arrays(ending: Ending, arrays: dict[str, np.ndarray]) -> dict[str, Any]:
     runs, history = ending.continuation, ending.continuation.history
-    assert history is not None
     parts = {
         "agenda": runs.agenda.table,
         "pending": runs.agenda.pending,

@@ -20,11 +20,16 @@ from ..problem import Problem
 from ..results.recording import Ending
 from ..settings import Settings
 from .overrides import Overrides
-from .same_model import fingerprint_of
+from .same_model import added_values, fingerprint_of
 
 
 def ending_of(
-    problem: Problem, overrides: Overrides, system: System, states: RunStates, kernel: str = ""
+    problem: Problem,
+    settings: Settings,
+    overrides: Overrides,
+    system: System,
+    states: RunStates,
+    kernel: str = "",
 ) -> Ending:
     """The ending of runs that have reached these `states`. See `Ending.kernel`."""
     continuation = Continuation(
@@ -36,7 +41,9 @@ def ending_of(
         is_stiff=states.is_stiff if kernel else None,
     )
     return Ending(
+        time=settings.t_end,
         fingerprint=fingerprint_of(problem.source),
+        added_values=added_values(problem),
         in_force=overrides.in_force,
         is_unbroken=overrides.is_unbroken,
         kernel=kernel,
@@ -67,12 +74,10 @@ def continuation_for(
     keeps_streams = seed == before.seed and settings.runs == state.runs
     if keeps_streams and kernel and kernel == ending.kernel and not overrides.changed:
         return earlier
-    if settings.runs != state.runs:
-        earlier = earlier.of_runs(np.zeros(settings.runs, int))
     history = earlier.history
     now_jump = [has_flowed and not recalled[k] for k, has_flowed in ending.recalled.items()]
-    if history and any(now_jump):
-        history = history.in_steps(np.tile(now_jump, settings.runs), state.time)
+    if any(now_jump):
+        history = history.in_steps(np.tile(now_jump, state.runs), state.time)
     return Continuation(
         agenda=earlier.agenda.after_change(events),
         history=history,
@@ -154,7 +159,8 @@ def idle_change_warnings(problem: Problem, overrides: Overrides) -> list[str]:
     varying, definitions = varying_ids(network), initial_definitions(network)
     read = identifiers(*(formula for _, formula in network.owned_formulas()))
     read += [*network.species_by_id, *(compartment.id for compartment in network.compartments)]
-    read = reachable(read, lambda n: () if n in varying else identifiers(definitions[n]))
+    underived = varying.union(overrides.in_force)
+    read = reachable(read, lambda n: () if n in underived else identifiers(definitions[n]))
     idle = [name for name in overrides.changed if name not in read and name not in varying]
     return [
         f"Nothing reads {listing(idle)} after time 0, so a new value has no effect on runs that go "
