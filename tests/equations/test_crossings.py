@@ -86,6 +86,15 @@ def test_an_equality_fires_where_its_sides_pass_and_not_where_they_are_set_apart
     assert (found["ticks"], found["halves"], found["jumped"]) == (30, 3, 0)
 
 
+@pytest.mark.parametrize("method", ["ode", pytest.param("hybrid", marks=pytest.mark.slow)])
+def test_events_in_quick_succession_are_on_time_though_steps_could_be_long(method):
+    text = """
+        wait = -1e6; wait' = 1; ticks = 0; at (wait >= 0.01): wait = 0, ticks = ticks + 1
+    """
+    model = sbmlmarkov.load(sbml(text)) if method == "ode" else converted(text)
+    assert model.simulate(method, times=[1e6 + 1.005])["ticks"][0, 0] == 100
+
+
 def test_an_event_that_sets_a_level_meets_it_once_at_any_size():
     text = """species X = 0; -> X; 0.01; met = 0
         at (time > 1): X = 0.07; at (X == 0.07): met = met + 1"""

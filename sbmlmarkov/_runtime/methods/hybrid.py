@@ -64,6 +64,8 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     share, end, cut, pausing = model.cut(
         model, run, work, h, share, end, latest, accepted, c1, c2, c3
     )
+    # A step that ends at a root says little of a longer one, so it is no reason to grow.
+    run[STEP] = np.where(cut, np.minimum(run[STEP], planned), run[STEP])
     model.remember_step(model, run, work, accepted, h, c1, c2, c3)
 
     while True:

@@ -101,9 +101,12 @@ def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, lates
     for i in range(model.pausing_roots):
         before[i], resting[i] = x[model.states + i], 0.0
 
-    # The last change may flicker on into the very start of this step.
-    length, unbounded, parts = found[_SHARE], _FINEST_PART, 0
-    low = np.minimum(np.maximum(CLEARANCE * length, FLICKER * t / h), length)
+    # The last change may flicker on into the very start of this step. So the first part, up to
+    # `clear`, is searched only if a change lasts to its end.
+    whole, unbounded, parts = found[_SHARE], _FINEST_PART, 0
+    low = np.minimum(FLICKER * t / h, whole)
+    length = np.maximum(CLEARANCE * whole, low)
+    clear = low + length
     while any_lane(going):
         high = np.minimum(low + length, found[_SHARE])
         start = np.minimum(t + low * h, latest)
@@ -121,9 +124,12 @@ def _search_step(model: KernelModel, run: Rows, work: Workspace, h: Lanes, lates
         found[_SHARE] = np.where(is_past, high, found[_SHARE])
         found[_END] = np.where(is_past, end, found[_END])
         found[_CUT] = np.where(is_past, cut, found[_CUT])
-        halves = is_past | (in_doubt & (high - low > unbounded))
-        going &= np.where(halves, high - low, found[_SHARE] - high) > _FINEST_PART * high
+        halves = is_past | (in_doubt & (high - low > unbounded) & (high > clear))
+        rest = np.where(halves, high - low, found[_SHARE] - high)
+        going &= (rest > _FINEST_PART * high) & (high > _FINEST_PART * clear)
         low, length = np.where(halves, low, high), np.where(halves, 0.5 * (high - low), 2 * length)
+        if parts == 0:
+            length = np.where(halves, length, whole)
         parts += 1
         if parts > _MOST_BOUNDED_PARTS:
             unbounded = min(1.2 * unbounded, _LONGEST_UNBOUNDED_PART)

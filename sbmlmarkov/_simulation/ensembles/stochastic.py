@@ -42,7 +42,7 @@ class PlannedRuns:
         setup = setup or setup_for(problem, settings)
         self.program = program = problem.program(setup.partition)
         system, jumping = program.system, setup.partition.jumping
-        self.plan = plan = Plan(
+        plan = Plan(
             network=problem.network,
             settings=settings.for_workers(),
             setup=setup,
@@ -56,9 +56,8 @@ class PlannedRuns:
             problem, settings, beginning.overrides, system, program.layout.events, self._kernel
         )
         if earlier and earlier.has_promoters and earlier.rows is None:
-            plan = replace(
-                plan, values=with_whole_promoters(problem, settings, system, plan.values)
-            )
+            drawn = with_whole_promoters(problem, settings, system, plan.values)
+            plan = replace(plan, values=drawn)
         self.plan = replace(plan, continuation=earlier)
         header = beginning.header
         notes = dict.fromkeys((*header.notes, *setup.notes, *self._report_rounding()))
@@ -83,14 +82,15 @@ class PlannedRuns:
         """The recording of the runs, whose `samples` are there once `chunks` has been read."""
         settings, program = self.settings, self.program
         jumps, logs, repairs, ended, history_bytes = 0.0, [], [], list[RunStates](), 0
+        keeps_ending = settings.watcher is None  # a check has no use for it
         for chunk in chunks:
             jumps += chunk.jumps
             logs.append(chunk.log)
             repairs.append(chunk.repairs)
             history_bytes += sum(part.history.pieces.nbytes for part in chunk.states)
-            is_complete = sum(len(part.table) for part in ended) == chunk.runs.start
-            fits = history_bytes < _HISTORY_THAT_FITS or 4 * history_bytes < usable_memory()
-            ended = [*ended, *chunk.states] if fits and is_complete and not settings.watcher else []
+            if history_bytes > _HISTORY_THAT_FITS and 4 * history_bytes > usable_memory():
+                keeps_ending, ended = False, []
+            ended += chunk.states if keeps_ending else ()
         only_ends = replace(self.plan.settings, points=2, given_times=None)
         replay_plan = replace(
             self.plan, settings=only_ends, logged=promoter_reactions(self._problem)

@@ -61,7 +61,6 @@ def values_after(
         if species.id in levels and not species.is_amount:
             before, after = volumes[species.compartment], values[species.compartment]
             with np.errstate(all="ignore"):
-                levels[species.id] = levels[species.id] * np.where(
-                    before == after, 1, before / after
-                )
+                dilution = np.where(before == after, 1, before / after)
+            levels[species.id] = levels[species.id] * dilution
     return values_at(network, initial, time, levels | for_each_run(scaled(set_now, values)))
