@@ -24,8 +24,9 @@ def spread(value: Any, like: Any) -> Any:
 
 
 def one_lane(value: Any) -> Any:
-    """One run's time or array as generated formulas take it: itself, or a lane in a kernel."""
-    return value
+    """One run's time or array as generated formulas take it: in a kernel, as a lane."""
+    # Python's own floats raise where IEEE's rules give infinity.
+    return np.float64(value) if isinstance(value, float) else value
 
 
 def recall(work: Any, now: Any, trace: Any, t: Any, when: Any) -> Any:

@@ -95,6 +95,11 @@ def test_events_in_quick_succession_are_on_time_though_steps_could_be_long(metho
     assert model.simulate(method, times=[1e6 + 1.005])["ticks"][0, 0] == 100
 
 
+def test_looking_far_ahead_for_a_timed_change_may_overflow():
+    model = sbmlmarkov.load(sbml("x = 0; x' = piecewise(1, time^2.5 < 0, 2)"))
+    assert model.simulate("ode", times=[3])["x"][0, 0] == pytest.approx(6)
+
+
 def test_an_event_that_sets_a_level_meets_it_once_at_any_size():
     text = """species X = 0; -> X; 0.01; met = 0
         at (time > 1): X = 0.07; at (X == 0.07): met = met + 1"""
