@@ -28,7 +28,7 @@ CASES = {
 }
 
 
-def best_times(*calls, turns=5):
+def best_times(*calls, turns=3):
     times = np.full(len(calls), np.inf)
     for _, (index, call) in itertools.product(range(turns + 1), enumerate(calls)):
         started = time.perf_counter()
@@ -53,7 +53,7 @@ def measure(model, method, t_end, names):
         lambda: model.simulate(method, parameters={first: next(values)}, **brief),
         turns=100,
     )
-    levels, long = each[first][:256], options | {"t_end": 100 * t_end}
+    levels, long = each[first][:64], options | {"t_end": 30 * t_end}
     one_by_one, scanned = best_times(
         lambda: [model.simulate(method, parameters={first: level}, **long) for level in levels],
         lambda: model.scan(method, first, levels, **long),
