@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr
 
-from ..._network.expressions import substituter
+from ..._network.expressions import dependence_on, substituter
 from ..._network.operators import TIME, ZERO
 from ..._runtime.workspace import NO_ROW, STATE, DelayLayout, EventLayout
 from ..equalities import passing_flag, with_passing_flags
@@ -41,6 +41,7 @@ def event_code(system: System, roots: Roots, constants: Constants) -> EventCode:
         "events": len(system.events),
         "equalities": equalities,
         "timed_roots": len(roots.timed),
+        "events_move_times": any(map(dependence_on(system.states), roots.timed)),
         "delays": len(system.delays),
         "first_value": first_value,
         "first_result": first_result,

@@ -57,7 +57,8 @@ def follow_past(model: EventModel, work: Workspace, run: int) -> None:
             row[STATUS] = CROWDED
             return
         # After an event or a timed change, any flow may take a new course.
-        extend_trace(trace, work.pieces, t, x[int(trace[RECALLED_ROW])], t >= agenda[TIMED_STOP])
+        may_turn = t == agenda[CULPRIT_VALUE] or t >= agenda[TIMED_STOP]
+        extend_trace(trace, work.pieces, t, x[int(trace[RECALLED_ROW])], may_turn)
         if trace[TRACE_ROW] != NO_ROW:
             x[int(trace[TRACE_ROW])] = run * model.delays + k
     for k in range(model.delays):

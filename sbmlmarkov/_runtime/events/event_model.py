@@ -13,6 +13,7 @@ class GeneratedEvents(Protocol):
     events: int
     equalities: int  # in the triggers
     timed_roots: int
+    events_move_times: bool  # whether a timed root reads a state
     delays: int
     first_value: int  # this and the next are counted from the first state
     first_result: int

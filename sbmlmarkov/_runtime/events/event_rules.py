@@ -160,7 +160,9 @@ def execute(model: EventModel, work: Workspace, run: int, place: int) -> None:
         else:
             x[model.first_value + k] = event_formula(model, work, run, first_value + k)
     dequeue(agenda, queue, place)
-    agenda[CULPRIT], agenda[CULPRIT_VALUE], agenda[TIMED_STOP] = event, row[TIME], -np.inf
+    agenda[CULPRIT], agenda[CULPRIT_VALUE] = event, row[TIME]
+    if model.events_move_times:
+        agenda[TIMED_STOP] = -np.inf
     results = x[model.first_result + 1 :]
     for k in range(events[event, END] - first_update):
         results[k] = event_formula(model, work, run, first_update + k)
