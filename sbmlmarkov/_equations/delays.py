@@ -151,11 +151,12 @@ class Past:
     def _bound(self, lag: Expr) -> Expr:
         """A state that only events set stays between its present value and those that they give."""
         ranges = dict.fromkeys((*self._starts, *self.states), (-_HUGE, _HUGE))
-        bounds = bounder(ranges := ranges | {TIME.name: (ZERO, _HUGE)})
+        ranges |= {TIME.name: (ZERO, _HUGE)}
+        bounds, narrowed = bounder(ranges), {}
         for name in identifiers(lag):
             if name in self._assigned and name in self._starts and name not in self._moving:
                 given = (bounds(self._in_states(undelayed(v))) for v in self._assigned[name])
                 lows, highs = zip(*given, strict=True)
                 now = symbol(name)
-                ranges = ranges | {name: (call("min", now, *lows), call("max", now, *highs))}
-        return bounder(ranges)(lag)[1]
+                narrowed[name] = (call("min", now, *lows), call("max", now, *highs))
+        return bounder(ranges | narrowed)(lag)[1]

@@ -56,10 +56,10 @@ def _captured_values(source: Network, before: Values, in_force: Values) -> dict[
     after, varying = initial_values(source, in_force), varying_ids(source)
     ruled, kept = {rule.variable for rule in source.assignment_rules}, {}
     for name, definition in initial_definitions(source).items():
-        for read in (
-            () if name in varying else filter(varying.__contains__, identifiers(definition))
-        ):
-            if np.any(after[read] != before[read]):
+        if name in varying:
+            continue
+        for read in identifiers(definition):
+            if read in varying and np.any(after[read] != before[read]):
                 held = name if read in ruled else read  # a rule takes no override
                 kept[held] = before[held]
     return kept
@@ -70,12 +70,15 @@ def _diluted_species(source: Network, before: Values, in_force: Values) -> dict[
     after, varying = initial_values(source, in_force), varying_ids(source)
     volumes = {c.id: before[c.id] for c in source.compartments if c.id not in varying}
     volumes = {name: old for name, old in volumes.items() if np.any(old != after[name])}
+    if not volumes:
+        return {}
     undiluted, kept = initial_values(source, {**in_force, **volumes}), dict[str, Any]()
     for species in source.species:
         name, home = species.id, species.compartment
         if home in volumes and name not in varying and species.initial is not None:
             level = undiluted[name] * (1.0 if species.is_amount else volumes[home] / after[home])
-            kept |= {name: level} if np.any(level != after[name]) else {}
+            if np.any(level != after[name]):
+                kept[name] = level
     return kept
 
 

@@ -32,8 +32,10 @@ def fingerprint_of(source: Network) -> dict[str, float]:
         """The operands of functions count too, since a branch or a lag may not show otherwise."""
         terms = []
         for role, formula in formulas.items():
-            calls = [] if formula is None else [n for n in nodes(formula) if isinstance(n, Call)]
-            terms += [] if formula is None else [(role, formula)]
+            if formula is None:
+                continue
+            calls = [node for node in nodes(formula) if isinstance(node, Call)]
+            terms.append((role, formula))
             terms += [(f"{role} {c.name} {i}", o) for c in calls for i, o in enumerate(c.operands)]
         return sum(_weight(role) * _magnitude(evaluate(term)) for role, term in terms)
 
@@ -72,11 +74,12 @@ def added_values(problem: Problem) -> dict[str, float]:
 
 def other_conversion_warnings(problem: Problem, settings: Settings) -> list[str]:
     """A warning if the state's promoters switched at other rates than those of this model."""
-    before = settings.start._ending.added_values if settings.start else {}
-    for name, value in added_values(problem).items() if before else ():
-        if name not in settings.parameters and abs(before.get(name, value) - value) > 1e-6 * abs(
-            value
-        ):
+    if settings.start is None:
+        return []
+    before = settings.start._ending.added_values
+    for name, value in added_values(problem).items():
+        differs = abs(before.get(name, value) - value) > 1e-6 * abs(value)
+        if differs and name not in settings.parameters:
             return [
                 f"The state is from another conversion, in which {name} is {before[name]:.4g}. The "
                 f"runs go on with {value:.4g}. To keep it, give the same options of conversion."
