@@ -18,6 +18,7 @@ from ..._support.files import replacing
 from ..._support.html import html_summary
 from ..._support.plotting import draw_course, new_axes
 from . import storage
+from .cells_by_genes import cells_by_genes
 from .final_state import FinalState
 from .recording import JumpLog, PromoterStates, Recording
 
@@ -178,6 +179,14 @@ class Result:
         about = {"method": self.method} | ({} if self.seed is None else {"seed": str(self.seed)})
         return xarray.Dataset(variables, {"run": runs, "time": self.time}, about)
 
+    def to_anndata(self, *, times: ArrayLike | None = None) -> Any:
+        """An AnnData of cells by genes, in molecules: each run at the last time, or at `times`.
+
+        Where the model has species `mRNA_G` and `G`, `X` holds each gene's mRNA and the layer
+        "protein" its protein. Otherwise `X` holds every species but the promoters' states.
+        """
+        return cells_by_genes(self._recording, self.counts, times)
+
     def plot(self, ids: str | Sequence[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the means, with a band from the 10th to the 90th percentile of the runs."""
         names = [ids] if isinstance(ids, str) else ids or self._plotted_ids()
@@ -197,11 +206,16 @@ class Result:
         return ax
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write `.csv`, or a compact `.npz` that `load_result` reads back."""
+        """Write `.csv`, `to_anndata()` as `.h5ad`, or a compact `.npz` for `load_result`."""
         suffix = Path(path).suffix.lower()
+        if suffix == ".h5ad":
+            cells = self.to_anndata()
+            with replacing(path) as temporary:
+                cells.write_h5ad(temporary, compression="gzip")
+            return
         if suffix not in (".csv", ".npz"):
             raise SbmlMarkovError(
-                f"Cannot tell the format of {path}. End it in .csv or .npz.", element=path
+                f"Cannot tell the format of {path}. End it in .csv, .npz or .h5ad.", element=path
             )
         with replacing(path) as temporary, temporary.open("wb") as file:
             if suffix == ".npz":
