@@ -3,6 +3,7 @@ from ._api.markov_model import MarkovModel as MarkovModel
 from ._api.markov_model import convert as convert
 from ._api.model import Model as Model
 from ._api.model import load as load
+from ._api.regulations import from_regulations as from_regulations
 from ._batch.job import BatchRow as BatchRow
 from ._conversion.promoter import Promoter as Promoter
 from ._export.arrays import ReactionArrays as ReactionArrays

@@ -13,6 +13,7 @@ from .._locate import locate_model
 from .._network.infix import infix
 from .._network.network import Network
 from .._sbml.read.network import read_network
+from .._sbml.write.document import to_sbml
 from .._simulation.problem import Problem
 from .._simulation.settings import WITHOUT_PROMOTERS, Settings
 from .._support.computer import one_blas_thread
@@ -24,7 +25,7 @@ from .model_base import NOTEBOOK_ROWS, ModelBase, showing_names
 
 
 class Model(ModelBase):
-    """An SBML model with its own rate laws. Get one from `load`."""
+    """An SBML model with its own rate laws. Get one from `load` or `from_regulations`."""
 
     def __init__(self, source: Network) -> None:
         self._source = source
@@ -34,6 +35,14 @@ class Model(ModelBase):
     def assumptions(self) -> tuple[str, ...]:
         """A sentence for each thing that the file leaves out, and what was assumed in its place."""
         return self._source.assumptions
+
+    def to_sbml(self) -> str:
+        """The model as the text of SBML Level 3 Version 2.
+
+        A model that was loaded is written as it was read, with its functions and submodels
+        written out and its local parameters made global.
+        """
+        return to_sbml(self._source)
 
     @cached_property
     def _pilot(self) -> Pilot:

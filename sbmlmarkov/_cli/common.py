@@ -193,7 +193,8 @@ def output_folder(
 
 
 def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:
-    for name in filter(None, map(vars(arguments).get, ("model", "config", "start", "per_run"))):
+    inputs = ("model", "config", "start", "per_run", "regulations", "genes")
+    for name in filter(None, map(vars(arguments).get, inputs)):
         if Path(output).is_file() and Path(name).is_file() and Path(output).samefile(name):
             raise SbmlMarkovError(
                 f"Writing {output} would replace an input. Choose another name.", element=output

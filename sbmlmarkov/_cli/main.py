@@ -15,7 +15,7 @@ from .._support.display import renaming, wording_for
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
 from .._support.progress import show_progress
 from .._version import VERSION
-from . import batch, common, convert, examples, fit, inspect, simulate, validate
+from . import batch, common, convert, examples, fit, inspect, network, simulate, validate
 
 _COMMANDS: dict[str, tuple[Any, str]] = {
     "convert": (convert, "convert MODEL, check it quickly and write the result (the default)"),
@@ -23,6 +23,7 @@ _COMMANDS: dict[str, tuple[Any, str]] = {
     "simulate": (simulate, "simulate MODEL by one method"),
     "validate": (validate, "compare the converted model with its source, and the methods with SSA"),
     "batch": (batch, "convert many models: files, folders, globs or BioModels ids"),
+    "network": (network, "build a Hill model in SBML from a table of regulators and targets"),
     "fit": (fit, "estimate promoter parameters from data"),
     "examples": (examples, "list the bundled models, whose names work as MODEL"),
 }

@@ -48,6 +48,10 @@ def single_cell(name: str) -> Path:
     return _unpacked("single-cell") / name
 
 
+def regulatory_network(name: Literal["yeast", "ecoli"]) -> Path:
+    return _unpacked("regulatory-networks") / f"{name}.tsv"
+
+
 def suite_cases(kind: Literal["semantic", "stochastic"]) -> dict[str, Path]:
     """The folder of each SBML Test Suite case, by its five-digit number."""
     return {case.name: case for case in _subfolders(_unpacked("sbml-test-suite") / kind)}

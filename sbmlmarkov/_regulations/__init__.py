@@ -1,0 +1,1 @@
+"""From a table of regulations to a network with Hill functions."""
