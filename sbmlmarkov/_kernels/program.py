@@ -8,6 +8,7 @@ from sympy import Expr
 
 from .._equations.codegen.event_code import event_code
 from .._equations.codegen.printing import Constants
+from .._equations.fast_pairs.holding import with_pairs_held
 from .._equations.roots import changes_smoothly_with_time, find_roots
 from .._equations.system import Process, System, lower
 from .._network.chains import Transition, chain_transitions
@@ -33,6 +34,7 @@ class Partition:
     is_stepped: bool = False  # the jumps are drawn every dt
     adapts: bool = False  # and dt follows the norm of Q
     noisy: frozenset[str] = frozenset()  # the flows that get Langevin noise
+    held: frozenset[str] = frozenset()  # the jumps that are left out, as fast pairs at equilibrium
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,8 @@ def _system_for_kernel(
 
     A small system is compacted for straight-line code instead, and has no groups.
     """
-    system = lower(without_clamps_on_inputs(network), partition.jumping)
+    slow = with_pairs_held(without_clamps_on_inputs(network), partition.held)
+    system = lower(slow, partition.jumping)
     if not system.jumps:
         system = replace(system, jumps=(Process("no reaction", ZERO, ()),))
     if len(system.jumps) + len(system.flows) <= 8 * MOST_STRAIGHT_PROCESSES:
