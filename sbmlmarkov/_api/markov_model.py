@@ -236,6 +236,7 @@ def convert(
     skip: Iterable[str] | None = None,
     expand_enzymes: bool | None = None,
     require_mass_action: bool | None = None,
+    compact: bool | None = None,
     promoters: Mapping[str, Mapping[str, Any]] | None = None,
     config: str | os.PathLike[str] | Mapping[str, Any] | None = None,
 ) -> MarkovModel:
@@ -256,6 +257,8 @@ def convert(
         skip: Leave these as they are.
         expand_enzymes: Rewrite Michaelis-Menten laws as binding and catalysis.
         require_mass_action: Refuse the model if a reaction with a general law remains.
+        compact: Keep a promoter's independent groups of sites as separate chains, which a general
+            law reads. By default that is done where their joint states would be too many.
         promoters: Settings by promoter, with the keys of the config file.
         config: A TOML file, or a mapping like one. The other options override it.
     """
@@ -272,6 +275,7 @@ def convert(
         skip=skip,
         expand_enzymes=expand_enzymes,
         require_mass_action=require_mass_action,
+        compact=compact,
         promoters=promoters,
     )
     network = load(source)._source

@@ -72,6 +72,11 @@ _CONVERSION_OPTIONS: dict[str, dict[str, Any]] = {
         **_SWITCH,
         "help": "refuse the model, and list the reactions, if a general law remains",
     },
+    "compact": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "keep independent groups of sites as separate chains, read by a general law "
+        "(default: where their joint states would be too many)",
+    },
 }
 
 

@@ -12,7 +12,7 @@ from .._counting.sizing.choice import choose_sizes, scarcity_warnings
 from .._counting.whole_counts import whole_count_notes, with_initial_counts
 from .._detection.regulation import Skipped
 from .._equations.pilot import Pilot
-from .._network.chains import chain_of_states
+from .._network.chains import promoter_of_states
 from .._network.expressions import identifiers
 from .._network.kinetics import general_laws
 from .._network.network import Network
@@ -72,7 +72,7 @@ def _checked_conversion(
 ) -> Conversion:
     """Assemble the result, checking each promoter's curve as the counted network has it."""
     model, options, designs = selection.model, selection.options, [gene.design for gene in paced]
-    laws, owners = general_laws(counted.network), chain_of_states(counted.network)
+    laws, owners = general_laws(counted.network), promoter_of_states(counted.network)
     if options.require_mass_action and laws:
         raise _not_mass_action(laws, options)
     general = {owners[name] for name in identifiers(*laws.values()) if name in owners}
@@ -112,13 +112,15 @@ def _checked_conversion(
 
 def _stationary_starts(curves: Iterable[ResponseCurve]) -> dict[str, Any]:
     """The stationary mean count of each promoter state at time 0, where that is finite."""
-    means = (curve.mean_counts({}) for curve in curves if curve.chain.starts_stationary)
+    means = (curve.mean_counts({}) for curve in curves if curve.chains[0].starts_stationary)
     return {s: n for own in means if np.isfinite(sum(own.values())) for s, n in own.items()}
 
 
 def _not_mass_action(laws: Mapping[str, Expr], options: Options) -> UnsupportedSbmlError:
     """The error for laws that `require_mass_action` forbids, with the remedies that apply."""
     remedies = [f"leave out {option('require_mass_action')}"]
+    if options.compact:
+        remedies.insert(0, f"leave out {option('compact')}")
     if options.scheme == "concerted":
         remedies.insert(0, f"use {option('scheme', 'elementary')}")
     if not options.expand_enzymes:

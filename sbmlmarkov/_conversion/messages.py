@@ -36,6 +36,11 @@ def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design
             f"{name} ({copies}, from {'the mean of ' * count.varies}{count.id})"
             for name, (count, copies) in genes.items()
         ],
+        f"These promoters are compact ({option('compact')}): "
+        "each independent group of sites is a chain of its own, and synthesis reads them all. Its "
+        "law is then not mass action, unless the regulators only add: {}.": [
+            p.id for p in promoters if len(p.chains) > 1
+        ],
         "These curves are calibrated over a range of their regulators, and may leave the "
         "tolerance outside it: {}.": [p.id for p in promoters if p.fitted_range],
         "These promoters follow their settings and not the source's curve: {}.": [

@@ -68,10 +68,20 @@ class Promoter:
     _curve: ResponseCurve
     _samples: Mapping[str, np.ndarray]  # the levels at which the curve was checked
 
+    @property
+    def chains(self) -> tuple[tuple[str, ...], ...]:
+        """The `states` of each of its chains. A compact promoter is in one state of each.
+
+        There the activity of a state is the mean over the other chains, `rate_matrix` has a block
+        for each chain, and each chain's part of `stationary_distribution` adds up to 1.
+        """
+        return tuple(chain.states for chain in self._curve.chains)
+
     def __repr__(self) -> str:
+        chains = f" in {len(self.chains)} chains" * (len(self.chains) > 1)
         inputs = f" by {listing(self.regulators)}" if self.regulators else ""
         return (
-            f"<Promoter {self.id}: {self.logic}{inputs}, {len(self.states)} states, "
+            f"<Promoter {self.id}: {self.logic}{inputs}, {len(self.states)} states{chains}, "
             f"curve error {self.curve_error:.2%}>"
         )
 
@@ -158,6 +168,8 @@ class Promoter:
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a number that is not finite is None."""
         entries = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        if len(self.chains) > 1:
+            entries["chains"] = self.chains
         if not self.calibrated:
             coefficients = entries["hill_coefficients"] = {}
             for name in self._swept_regulators():
@@ -241,7 +253,7 @@ def public_promoter(
         regulators=dict(regulation.effects),
         logic=regulation.logic,
         sites=sites,
-        states=curve.chain.states,
+        states=curve.states,
         activities=curve.activities(samples),
         scheme=design.scheme,
         elementary=regulation.id not in general,

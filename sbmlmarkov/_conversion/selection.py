@@ -68,7 +68,9 @@ def select_genes(network: Network, given: Options, pilot: Pilot | None = None) -
         findings = Detection((), ())
     else:
         wanted = only or (force if options.only else [])
-        findings = find_regulation(network, only=wanted, skip=skip, force=force)
+        findings = find_regulation(
+            network, only=wanted, skip=skip, force=force, compact=options.wants_compact
+        )
 
     used = {regulation.id for regulation in findings.promoters}
     settings_by_id: dict[str, PromoterSettings] = {}

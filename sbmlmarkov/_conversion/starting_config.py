@@ -27,6 +27,7 @@ def starting_config(conversion: Conversion) -> str:
         _setting("tolerance", options.tolerance, "largest relative error of a promoter's curve"),
         _setting("expand_enzymes", options.expand_enzymes, "Michaelis-Menten laws as mass action"),
         _setting("require_mass_action", options.require_mass_action, "refuse any general law"),
+        _setting("compact", True, "independent groups of sites as separate chains"),
         _setting("only", options.only, "convert just these ids"),
         _setting("skip", options.skip, "leave these ids as they are"),
     ]

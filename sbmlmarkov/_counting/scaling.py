@@ -6,10 +6,10 @@ from dataclasses import replace
 from sympy import Expr
 
 from .._network.chains import chain_of_states, transition_ids
-from .._network.expressions import identifiers, rewriter
+from .._network.expressions import identifiers
 from .._network.network import Network, Participant, Reaction, Rule, Species
 from .._network.operators import ONE, symbol
-from .._network.products import product
+from .._network.products import product, with_factors
 from .._network.values import dependency_order, initial_definitions, varying_ids, volume_of
 from .._support.graphs import reachable
 from .sizes import Sizes
@@ -104,13 +104,4 @@ def in_molecules(
 
 def count_rewriter(scales: Mapping[str, Expr]) -> Callable[[Expr], Expr]:
     """A function that restates a formula, putting count / scale in place of each species."""
-    old_values = {name: product(symbol(name), over=scale) for name, scale in scales.items()}
-
-    def restate(node: Expr) -> Expr | None:
-        if node.is_Mul:
-            factors = tuple(map(rewrite, node.args))
-            return node if factors == node.args else product(*factors)
-        return old_values.get(node.name) if node.is_Symbol else None
-
-    rewrite = rewriter(restate)
-    return rewrite
+    return with_factors({symbol(n): product(symbol(n), over=scale) for n, scale in scales.items()})

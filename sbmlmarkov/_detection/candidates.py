@@ -16,7 +16,7 @@ from .algebra.shapes import ShapeReader
 from .algebra.summands import summands
 from .algebra.verification import sample_levels
 from .near_misses import MAKES_NOTHING, why_unread
-from .regulation import Reading
+from .regulation import MOST_JOINT_REACTIONS, Reading, joint_reaction_count
 from .scope import NoMatchError, Scope
 
 # By variable and by the variable factors of a loss of it: the constants of each such loss.
@@ -78,14 +78,24 @@ def producers_of(network: Network, scope: Scope) -> list[Producer]:
 
 
 def read_candidates(
-    producers: list[Producer], scope: Scope, named: Collection[str]
+    producers: list[Producer], scope: Scope, named: Collection[str], compact: bool | None
 ) -> dict[str, Candidate | UnreadLaw]:
     """Read the producers' laws. The result is by id, and has the candidates and the near misses.
 
     A law that is Michaelis-Menten in a reactant is passed over unless its producer is `named`.
+    Gates are used if `compact`, or by default if the joint states of all laws would be too many.
     """
-    reader = ShapeReader(scope)
+    reader = ShapeReader(scope, prefers_gates=True)
     laws = [law for p in producers if (law := _candidate(p, reader, scope, p.id in named))]
+    readings = [law.reading for law in laws if isinstance(law, Candidate)]
+    joint = sum(joint_reaction_count([len(g.weights) for g in r.groups]) for r in readings)
+    if not (joint > MOST_JOINT_REACTIONS if compact is None else compact):
+        reader = ShapeReader(scope, prefers_gates=False)
+        for place, law in enumerate(laws):
+            if isinstance(law, Candidate) and any(output.inputs for output in law.reading.outputs):
+                laws[place] = (
+                    _candidate(law.producer, reader, scope, law.producer.id in named) or law
+                )
     losses: _Losses = {}
     for law in laws:
         for loss in _saturating_losses(law, scope):

@@ -18,11 +18,13 @@ def find_regulation(
     only: Sequence[str] = (),
     skip: Sequence[str] = (),
     force: Sequence[str] = (),
+    compact: bool | None = None,
 ) -> Detection:
     """Find the promoters to convert, and say why each look-alike is left as it is.
 
     Each option takes ids of producers, promoters or products. `only` converts just these and
     `force` converts these too, whatever the model says they are. `skip` leaves these as they are.
+    `compact` is the option of `convert`.
     """
     only, skip, force = _ids(only), _ids(skip), _ids(force)
     scope = Scope(network)
@@ -31,7 +33,7 @@ def find_regulation(
     known = _producers_by_name(producers)
     named = {producer for name in (*only, *force) for producer in known.get(name, ())}
     named |= {producer.id for producer in producers if evidence.may_use_up_its_regulator(producer)}
-    laws = read_candidates(producers, scope, named)
+    laws = read_candidates(producers, scope, named, compact)
     terms = {name: law for name, law in laws.items() if isinstance(law, Candidate)}
     verdicts = {name: evidence.judge(term) for name, term in terms.items()}
 

@@ -10,11 +10,19 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from .._network.expressions import evaluate, evaluator
+from .._network.expressions import evaluate, evaluator, identifiers
 from .._network.operators import ZERO, number
 from .algebra.quotients import MOST_JOINT_STATES
 from .algebra.verification import mean_activity, sample_levels, state_probabilities
-from .regulation import Output, Regulator, RegulatorKind, SiteGroup, regulator_ids, regulators_of
+from .regulation import (
+    Output,
+    Regulator,
+    RegulatorKind,
+    SiteGroup,
+    gate_input,
+    regulator_ids,
+    regulators_of,
+)
 from .scope import Scope
 
 ACTIVATES, REPRESSES, MIXED = "activates", "represses", "mixed"
@@ -30,6 +38,11 @@ class Logic:
     outputs: Sequence[Output]
     scope: Scope
 
+    @property
+    def _tables(self) -> list[Output]:
+        """A gate rises with each input, so a regulator acts on it as it does on its input."""
+        return [table for output in self.outputs for table in output.tables]
+
     def effects(self) -> dict[str, str]:
         """Whether each regulator's id activates, represses or does both. Prefactors are ignored.
 
@@ -38,7 +51,11 @@ class Logic:
         regulators = regulators_of(self.groups)
         names = regulator_ids(self.groups)
         if all(r.kind in _PLAIN for r in regulators):
-            effects = {name: self._evident_effect(name) for name in names}
+            readers: dict[str, list[Output]] = {name: [] for name in names}
+            for table in self._tables:
+                for name in regulator_ids([self.groups[group] for group in table.groups]):
+                    readers[name].append(table)
+            effects = {name: self._evident_effect(name, readers[name]) for name in names}
             if MIXED not in effects.values():
                 return effects
 
@@ -49,7 +66,7 @@ class Logic:
             value_of = evaluator(ChainMap[str, Any](changed, levels, self.scope.values))
             chances = [state_probabilities(group, value_of) for group in self.groups]
             is_possible = np.all([value_of(formula) >= 0 for formula in formulas], axis=0)
-            means = [mean_activity(output, chances, value_of) for output in self.outputs]
+            means = [mean_activity(table, chances, value_of) for table in self._tables]
             return np.array([np.where(is_possible, mean, np.nan) for mean in means])
 
         effects = {}
@@ -70,6 +87,7 @@ class Logic:
         """
         scales = [self.scope.initial(output.prefactor) for output in self.outputs]
         is_one_law = len({(output.producer, output.groups) for output in self.outputs}) == 1
+        is_one_law &= not any(output.inputs for output in self.outputs)
         if not (is_one_law and all(scale > 0 for scale in scales)):
             return {}
         activities: dict[tuple[int, ...], Expr] = {}
@@ -87,6 +105,8 @@ class Logic:
             return "activator with co-repressor"
         if MIXED in directions:
             return "general"
+        if any(output.inputs for output in self.outputs):
+            return self._name_of_gate(directions) if len(self.outputs) == 1 else "general"
         if (
             len(effects) == 1
             or len(regulators) == 1
@@ -102,6 +122,23 @@ class Logic:
             return "general"
         return _gate_name(self._truth_table())
 
+    def _name_of_gate(self, directions: set[str]) -> str:
+        """The name for one output with inputs, from the corners of its truth table that tell."""
+        [output], initial = self.outputs, self.scope.initial
+        ends = [table.activity_range(self.groups, initial) for table in output.inputs]
+        alone = np.eye(len(ends) + 1, len(ends), dtype=bool)  # and last a row with none
+        is_high = np.vstack([alone, ~alone]).T
+        values = {name: self.scope.values.get(name) for name in identifiers(output.gate)}
+        for index, (low, high) in enumerate(ends):
+            values[gate_input(index).name] = np.where(is_high[index], initial(high), initial(low))
+        (*above_worst, worst), (*below_best, best) = evaluate(output.gate, values).reshape(2, -1)
+        place = 0 if directions == {ACTIVATES} else 1 if ACTIVATES in directions else 2
+        if _is_like_or(worst, best, above_worst):
+            return ("OR", "OR-NOT", "NAND")[place]
+        return (
+            ("AND", "AND-NOT", "NOR")[place] if _is_like_and(worst, best, below_best) else "general"
+        )
+
     def _has_corepressor(self, bound: list[frozenset[Regulator]], effects: dict[str, str]) -> bool:
         """Whether one regulator activates by itself, and a repressor binds only where that one is.
 
@@ -115,14 +152,15 @@ class Logic:
         activates = any(levels[(i,)] > levels[(0,)] for i, s in enumerate(bound) if s == kinds[1])
         return activates and all(effects[name] == REPRESSES for name in corepressor.ids)
 
-    def _evident_effect(self, name: str) -> str:
+    def _evident_effect(self, name: str, tables: list[Output]) -> str:
         """An id's effect if binding more of it always moves the activity one way, or MIXED."""
-        orders = [
-            [sum(n for r, n in weight.powers if name in r.ids) for weight in group.weights]
-            for group in self.groups
-        ]
         signs: set[float] = set()
-        for output in self.outputs:
+        for output in tables:
+            orders = {
+                group: [sum(n for r, n in w.powers if name in r.ids) for w in weights]
+                for group in output.groups
+                for weights in [self.groups[group].weights]
+            }
             levels = {states: self.scope.initial(a) for states, a in output.activities.items()}
             for states, level in levels.items():
                 for place, group in enumerate(output.groups):
@@ -179,25 +217,30 @@ def _is_falling_exponential(regulator: Regulator, scope: Scope) -> bool:
 
 
 def _gate_name(table: dict[tuple[bool, ...], float]) -> str:
-    """The logic gate that a truth table of activities resembles, or "general" if there is none.
-
-    OR needs each input to raise the lowest activity alone, and their gains to span the range. AND
-    needs the loss of any one input to take the highest activity below the midpoint.
-    """
+    """The logic gate that a truth table of activities resembles, or "general" if there is none."""
     inputs = len(next(iter(table)))
     if len(table) < 2**inputs:
         return "general"
     low, high = min(table.values()), max(table.values())
-    margin = _ROUNDING * high
 
     def neighbours(corner: tuple[bool, ...]) -> list[float]:
         return [table[(*corner[:i], not corner[i], *corner[i + 1 :])] for i in range(inputs)]
 
     worst, best = min(table, key=table.__getitem__), max(table, key=table.__getitem__)
-    gains = [level - low for level in neighbours(worst)]
     opposite = table[tuple(not bit for bit in worst)]
-    if min(gains) > margin and sum(gains) >= high - low - margin and opposite >= high - margin:
+    if _is_like_or(low, high, neighbours(worst)) and opposite >= high * (1 - _ROUNDING):
         return "NAND" if all(worst) else "OR-NOT" if any(worst) else "OR"
-    if max(neighbours(best)) < (low + high) / 2:
+    if _is_like_and(low, high, neighbours(best)):
         return "AND" if all(best) else "AND-NOT" if any(best) else "NOR"
     return "general"
+
+
+def _is_like_or(low: float, high: float, above_lowest: list[float]) -> bool:
+    """Whether each input raises the lowest activity alone, and their gains span the range."""
+    gains, margin = [level - low for level in above_lowest], _ROUNDING * high
+    return min(gains) > margin and sum(gains) >= high - low - margin
+
+
+def _is_like_and(low: float, high: float, below_highest: list[float]) -> bool:
+    """Whether the loss of any one input takes the highest activity below the midpoint."""
+    return max(below_highest) < (low + high) / 2

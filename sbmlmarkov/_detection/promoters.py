@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from math import isclose
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -54,13 +55,13 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
     """Merge a gene's readings into one record. `reasons` says why each producer is converted."""
     producers = [term.producer for term in gene.terms]
     keys = {term.producer.id: _group_keys(term.reading.groups) for term in gene.terms}
-    merged = list(dict.fromkeys(key for own in keys.values() for key in own))
+    distinct = dict.fromkeys(key for own in keys.values() for key in own)
+    merged = {key: place for place, key in enumerate(distinct)}
     groups = tuple(group for group, _ in merged)
     outputs = tuple(
         replace(
-            output,
+            output.renumbered([merged[key] for key in keys[term.producer.id]].__getitem__),
             producer=term.producer.id,
-            groups=tuple(merged.index(keys[term.producer.id][index]) for index in output.groups),
             backward=term.producer.backward,
         )
         for term in gene.terms
@@ -77,6 +78,10 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
                 notes.append(
                     f"{regulator} {effect} at the initial {factors}, but not at all levels."
                 )
+    gated = None
+    if any(term.reading.gated for term in gene.terms):
+        terms = [replace(term, reading=term.reading.gated or term.reading) for term in gene.terms]
+        gated = regulation_of(Gene(terms, gene.notes), name, reasons, scope)
     return Regulation(
         id=name,
         producers=tuple(producer.id for producer in producers),
@@ -93,12 +98,14 @@ def regulation_of(gene: Gene, name: str, reasons: Mapping[str, str], scope: Scop
         exponent_ids=scope.with_definers([n for t in gene.terms for n in t.reading.exponent_ids]),
         evidence=tuple(reasons[producer.id] for producer in producers),
         notes=tuple(notes),
+        gated=gated,
     )
 
 
 def _group_keys(groups: tuple[SiteGroup, ...]) -> list[tuple[SiteGroup, int]]:
     """Number a term's equal groups, so that they stay apart but merge with another term's."""
-    return [(group, groups[:place].count(group)) for place, group in enumerate(groups)]
+    seen = {group: count() for group in groups}
+    return [(group, next(seen[group])) for group in groups]
 
 
 def _sharing_pairs(
@@ -154,8 +161,8 @@ def _same_curve(first: Candidate, second: Candidate, scope: Scope) -> bool:
     def profile(term: Candidate) -> dict[Hashable, float]:
         levels: dict[Hashable, float] = {
             (index, states): scope.initial(activity)
-            for index, output in enumerate(term.reading.outputs)
-            for states, activity in output.activities.items()
+            for index, table in enumerate(t for o in term.reading.outputs for t in o.tables)
+            for states, activity in table.activities.items()
         }
         highest = max(levels.values()) or 1.0
         return {key: level / highest for key, level in levels.items()}

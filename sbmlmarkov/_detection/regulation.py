@@ -7,13 +7,26 @@ The law of a producer, which is a reaction or a rate rule, is its remainder plus
 where a state's probability is its weight over the sum of the weights in its group. For example, `V
 x^2 / (K^2 + x^2) - d P` has one group with the weights 1 and `K^-2 x^2`, one output with the
 prefactor 1 and the activities `{(1,): V}`, and the remainder `-d P`.
+
+Many groups have too many joint states to list. Their activity is then a gate: sums and products of
+inputs, each of which has the activities of one group or a few.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cache
 
 from sympy import Expr
+
+from .._network.expressions import Evaluate
+from .._network.operators import ZERO, symbol
+from .._network.products import with_factors
+
+MOST_STATES = 512  # of one chain
+# In all chains that stand for several site groups. A model that needs more is made compact.
+MOST_JOINT_REACTIONS = 30_000
 
 
 class RegulatorKind(StrEnum):
@@ -63,6 +76,34 @@ class Output:
     activities: Mapping[tuple[int, ...], Expr]  # constants, by state of those groups; 0 if absent
     term: Expr  # its rate as one formula, in the author's own arithmetic where possible
     backward: bool = False  # the term is subtracted in the producer's law
+    gate: Expr = ZERO  # the activity, if there are inputs; it reads each once, and rises with it
+    inputs: tuple["Output", ...] = ()  # in place of `activities`; no two share a group
+
+    @property
+    def tables(self) -> tuple["Output", ...]:
+        """The outputs that list its activities: its inputs, or else itself."""
+        return self.inputs or (self,)
+
+    def with_tables(self, change: Callable[["Output"], "Output"]) -> "Output":
+        return (
+            replace(self, inputs=tuple(map(change, self.inputs))) if self.inputs else change(self)
+        )
+
+    def renumbered(self, place: Callable[[int], int]) -> "Output":
+        """The output with `place(index)` for the index of each group."""
+        inputs = tuple(table.renumbered(place) for table in self.inputs)
+        return replace(self, groups=tuple(map(place, self.groups)), inputs=inputs)
+
+    def activity_range(self, groups: Sequence[SiteGroup], evaluate: Evaluate) -> tuple[Expr, Expr]:
+        """The lowest and the highest activity. The lowest of an unregulated output is 0."""
+        if self.inputs:
+            ends = zip(*(t.activity_range(groups, evaluate) for t in self.inputs), strict=True)
+            low, high = (through_gate(self.gate, levels) for levels in ends)
+            return low, high
+        activities = list(self.activities.values())
+        if not self.groups or len(activities) < joint_state_count([groups[g] for g in self.groups]):
+            activities.append(ZERO)
+        return min(activities, key=evaluate), max(activities, key=evaluate)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +116,7 @@ class Reading:
     regulated_terms: tuple[Expr, ...]  # the positive summands that have a denominator
     exponent_ids: frozenset[str]
     signs: tuple[tuple[Expr, int], ...]  # the reading holds while these constants keep these signs
+    gated: "Reading | None" = None  # the same law read with gates, if this reading has none
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +134,7 @@ class Regulation:
     exponent_ids: frozenset[str]  # quantities whose values fixed the structure
     evidence: tuple[str, ...]  # sentences: why this is taken for gene regulation
     notes: tuple[str, ...] = ()  # sentences: decisions made, such as a shared promoter
+    gated: "Regulation | None" = None  # the same gene with gates, for when its states are too many
 
     @property
     def main_product(self) -> str:
@@ -112,6 +155,31 @@ class Skipped:
 class Detection:
     promoters: tuple[Regulation, ...]
     skipped: tuple[Skipped, ...]
+
+
+@cache
+def gate_input(index: int) -> Expr:
+    """The symbol by which a gate reads one of its inputs."""
+    return symbol(f"<input {index}>")
+
+
+def through_gate(gate: Expr, levels: Sequence[Expr]) -> Expr:
+    """The formula of a gate with these in place of its inputs."""
+    return with_factors({gate_input(index): level for index, level in enumerate(levels)})(gate)
+
+
+def joint_state_count(groups: Sequence[SiteGroup]) -> int:
+    return math.prod(len(group.weights) for group in groups)
+
+
+def joint_reaction_count(states: Sequence[int]) -> int:
+    """About how many reactions one chain takes for parts with so many states each.
+
+    It is 0 where there is no choice: for one part, and for more states than a chain may have.
+    """
+    joint = math.prod(states)
+    is_choice = len(states) > 1 and joint <= MOST_STATES
+    return is_choice * round(joint * (1 + sum(2 - 2 / count for count in states)))
 
 
 def regulator_name(regulator: Regulator) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sympy import Expr, Mul
 
 from .expressions import substitute
-from .network import Network
+from .network import Chain, Network, once_per_network
 from .operators import ONE, symbol
 
 BINDING_TERMS = {"binding": 177, "unbinding": 180}  # of the Systems Biology Ontology
@@ -19,6 +19,7 @@ class Transition:
     rate: Expr  # for one copy of the gene
 
 
+@once_per_network
 def chain_transitions(network: Network) -> dict[str, list[Transition]]:
     """The transitions of each chain, by the chain's id."""
     places = {
@@ -51,11 +52,36 @@ def chain_of_states(network: Network) -> dict[str, str]:
     return {state: chain.id for chain in network.chains for state in chain.states}
 
 
+def promoter_of_states(network: Network) -> dict[str, str]:
+    return {state: chain.promoter for chain in network.chains for state in chain.states}
+
+
+def chains_by_promoter(network: Network) -> dict[str, list[Chain]]:
+    chains: dict[str, list[Chain]] = {}
+    for chain in network.chains:
+        chains.setdefault(chain.promoter, []).append(chain)
+    return chains
+
+
+def promoter_transitions(network: Network) -> dict[str, list[Transition]]:
+    """The transitions of each promoter, between its states as numbered through all its chains."""
+    by_chain, found = chain_transitions(network), dict[str, list[Transition]]()
+    for name, chains in chains_by_promoter(network).items():
+        found[name], first = [], 0
+        for chain in chains:
+            found[name] += (
+                Transition(t.reaction, first + t.origin, first + t.target, t.rate)
+                for t in by_chain[chain.id]
+            )
+            first += len(chain.states)
+    return found
+
+
 def transition_ids(network: Network) -> set[str]:
     """The reactions that change the state of a chain, which is then their first reactant."""
     states = chain_of_states(network)
     return {
         r.id
         for r in network.reactions
-        if r.reactants and r.reactants[0].species in states and r.reactants[0] != r.products[0]
+        if r.reactants and r.reactants[0].species in states and r.reactants[0] not in r.products
     }

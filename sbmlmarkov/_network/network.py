@@ -125,12 +125,20 @@ class Event:
 
 @dataclass(frozen=True, slots=True)
 class Chain:
-    """The species that are the states of one promoter. Their counts add up to `copies`."""
+    """The species that are a promoter's states, or those of one part of a compact promoter.
+
+    Their counts add up to `copies`.
+    """
 
     id: str
     states: tuple[str, ...]
     copies: int = 1
     starts_stationary: bool = True  # if not, it starts from the states' initial values
+    part_of: str = ""  # the id of a compact promoter
+
+    @property
+    def promoter(self) -> str:
+        return self.part_of or self.id
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,13 @@ read and to convert a large model. Products of numbers and of powers of symbols 
 such check. Anything else is left to sympy.
 """
 
+from collections.abc import Callable, Mapping
 from functools import cmp_to_key
 
 import sympy
 from sympy import Expr, Mul
 
-from .expressions import Evaluate
+from .expressions import Evaluate, rewriter
 from .operators import ONE, ZERO, number, power
 
 _SYMPY_ORDER = cmp_to_key(sympy.Basic.compare)
@@ -43,6 +44,19 @@ def product(*factors: Expr, over: Expr = ONE) -> Expr:
         return Mul(coefficient, *powers.values())
     ordered = sorted(powers.values(), key=_SYMPY_ORDER if has_sum else _by_name)
     return Mul(*([] if coefficient is ONE else [coefficient]), *ordered, evaluate=False)
+
+
+def with_factors(replacements: Mapping[Expr, Expr]) -> Callable[[Expr], Expr]:
+    """A function that replaces these symbols, and rebuilds each product by `product`."""
+
+    def restate(node: Expr) -> Expr | None:
+        if node.is_Mul:
+            factors = tuple(map(rewrite, node.args))
+            return node if factors == node.args else product(*factors)
+        return replacements.get(node)
+
+    rewrite = rewriter(restate)
+    return rewrite
 
 
 def _by_name(factor: Expr) -> tuple[bool, str]:

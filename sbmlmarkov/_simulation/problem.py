@@ -14,7 +14,7 @@ from .._counting.sizes import Sizes
 from .._detection.regulated_model import RegulatedModel
 from .._equations.pilot import Pilot
 from .._kernels.program import Partition, Program, build_program
-from .._network.chains import chain_transitions
+from .._network.chains import promoter_transitions
 from .._network.expressions import evaluator
 from .._network.network import Network, Species
 from .._network.operators import ONE
@@ -92,13 +92,14 @@ class Problem:
 
     @cached_property
     def promoters(self) -> dict[str, PromoterStates]:
-        transitions = chain_transitions(self.network)
+        transitions = promoter_transitions(self.network)
         return {
             promoter.id: PromoterStates(
                 states=promoter.states,
                 activities=promoter.activities,
                 copies=promoter.copies,
                 transitions={t.reaction: (t.origin, t.target) for t in transitions[promoter.id]},
+                chain_sizes=tuple(map(len, promoter.chains)),
             )
             for promoter in (self.conversion.promoters if self.conversion else ())
         }

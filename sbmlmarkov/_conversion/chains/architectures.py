@@ -11,12 +11,14 @@ from sympy import Add, Expr, Mul, Rational
 
 from ..._counting.sizes import Sizes
 from ..._detection.regulation import (
+    MOST_STATES,
     Output,
     Regulation,
     Regulator,
     RegulatorKind,
     SiteGroup,
     Weight,
+    gate_input,
     regulator_name,
 )
 from ..._detection.thresholds import Threshold
@@ -55,6 +57,10 @@ class PromoterConstants:
         self._values[name := claim_id(wanted_id, self._taken)] = value
         return Parameter(name, number(value), label=Label(meaning))
 
+    def release(self, parameters: Sequence[Parameter]) -> None:
+        """Free their ids, for a promoter that is designed again."""
+        self._taken.difference_update(parameter.id for parameter in parameters)
+
 
 class ArchitectureBuilder:
     """Changes one promoter as its settings say, and collects the parameters that this takes."""
@@ -72,22 +78,40 @@ class ArchitectureBuilder:
         self.parameters.append(self._constants.add(f"{self._name}_{suffix}", value, label))
         return symbol(self.parameters[-1].id)
 
-    def with_gate(self, regulation: Regulation, thresholds: Thresholds) -> Regulation:
+    def with_gate(
+        self, regulation: Regulation, thresholds: Thresholds, compact: bool
+    ) -> Regulation:
         """The regulation with the user's sites and logic, spanning the source's range of rates."""
         settings, inputs = self._settings, self._gate_inputs(regulation, thresholds)
-        check_state_count(math.prod(len(entry.occupancy) for entry in inputs))
-        table = self._truth_table(inputs)
-        joints = itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
-        occupancies = itertools.product(*(entry.occupancy for entry in inputs))
-        gate = {s: _gate_output(table, own) for s, own in zip(joints, occupancies, strict=True)}
-        outputs = []
-        for output in regulation.outputs:
-            low, high = self._activity_range(output, regulation)
-            activities = {s: low * (1 - g) + high * g for s, g in gate.items()}
-            outputs.append(replace(output, groups=tuple(range(len(inputs))), activities=activities))
         effects = {e.name: "activates" if e.activates else "represses" for e in inputs}
-        if settings.truth_table:
-            effects = {e.name: _effect_in_table(table, place) for place, e in enumerate(inputs)}
+        if settings.logic == "AND-NOT" and len(set(effects.values())) < 2:
+            raise self._fault(
+                "AND-NOT needs an activator and a repressor. Set the effect of "
+                f"{listing(effects, 20)}."
+            )
+        states = math.prod(len(entry.occupancy) for entry in inputs)
+        outputs, ranges = [], []
+        for output in regulation.outputs:
+            outputs.append(replace(output, groups=tuple(range(len(inputs))), gate=ZERO, inputs=()))
+            ranges.append(output.activity_range(regulation.groups, self._evaluate))
+        if (compact or states > MOST_STATES) and len(inputs) > 1 and not settings.truth_table:
+            share, tables = _gate_of(inputs, is_or=settings.logic == "OR")
+            for place, (low, high) in enumerate(ranges):
+                gate = low + Mul(high - low, share)
+                outputs[place] = replace(outputs[place], activities={}, gate=gate, inputs=tables)
+        else:
+            check_state_count(states)
+            table = self._truth_table(inputs)
+            joints = itertools.product(*(range(len(entry.occupancy)) for entry in inputs))
+            occupancies = itertools.product(*(entry.occupancy for entry in inputs))
+            shares = {
+                s: _gate_output(table, own) for s, own in zip(joints, occupancies, strict=True)
+            }
+            for place, (low, high) in enumerate(ranges):
+                activities = {s: low * (1 - share) + high * share for s, share in shares.items()}
+                outputs[place] = replace(outputs[place], activities=activities)
+            if settings.truth_table:
+                effects = {e.name: _effect_in_table(table, place) for place, e in enumerate(inputs)}
         effects |= {name: "represses" for name, b in settings.regulators.items() if b.binds_to}
         groups, logic = tuple(entry.group for entry in inputs), _logic_name(inputs, settings)
         return replace(
@@ -110,9 +134,11 @@ class ArchitectureBuilder:
             )
         outputs = []
         for output in regulation.outputs:
-            highest = self._activity_range(output, regulation)[1] / copies
+            highest = output.activity_range(regulation.groups, self._evaluate)[1] / copies
             activities: _Activities = {(place[state],): highest for state in chain.active}
-            outputs.append(replace(output, groups=(0,), activities=activities))
+            outputs.append(
+                replace(output, groups=(0,), activities=activities, gate=ZERO, inputs=())
+            )
         stated: _Activities = {
             (place[state],): self.add_parameter(
                 f"transcription_{labels[place[state]]}", rate, "a transcription rate"
@@ -140,11 +166,14 @@ class ArchitectureBuilder:
         close = SubchainTransition(0, 1, closing, "closing")
         reopen = SubchainTransition(1, 0, opening, "opening")
         states = plain_states(["open", "closed"])
+        is_open = Output("", (len(subchains),), ONE, {(0,): ONE}, ZERO)
         outputs = tuple(
             replace(
                 output,
                 groups=(*output.groups, len(subchains)),
                 activities={(*joint, 0): value for joint, value in output.activities.items()},
+                gate=output.gate * gate_input(len(output.inputs)),
+                inputs=output.inputs and (*output.inputs, is_open),
             )
             for output in regulation.outputs
         )
@@ -156,14 +185,6 @@ class ArchitectureBuilder:
         if reaction is None:
             return sizes.symbol_of(producer) * volume_of(self._network, producer)
         return sizes.symbol_of(next(iter(self._network.changes(reaction)), ""))
-
-    def _activity_range(self, output: Output, regulation: Regulation) -> tuple[Expr, Expr]:
-        """An output's lowest and highest activity. The lowest of an unregulated one is 0."""
-        activities = list(output.activities.values())
-        states = math.prod(len(regulation.groups[group].weights) for group in output.groups)
-        if len(activities) < states or not output.groups:
-            activities.append(ZERO)
-        return min(activities, key=self._evaluate), max(activities, key=self._evaluate)
 
     def _gate_inputs(self, regulation: Regulation, thresholds: Thresholds) -> list[_GateInput]:
         """A site group for each regulator. A co-repressor joins that of the activator it caps."""
@@ -250,10 +271,6 @@ class ArchitectureBuilder:
                     )
             return {row: number(settings.truth_table.get(key, 0)) for key, row in keys.items()}
         signs = [entry.activates for entry in inputs]
-        if settings.logic == "AND-NOT" and len(set(signs)) < 2:
-            raise self._fault(
-                f"AND-NOT needs an activator and a repressor. Set the effect of {names}."
-            )
         combine = any if settings.logic == "OR" else all
         # An input favours transcription as a bound activator or as an absent repressor.
         return {row: number(combine(map(operator.eq, row, signs))) for row in rows}
@@ -286,6 +303,16 @@ def _identical_sites(
             else:
                 occupancy.append(number(k - m >= binding.threshold))
     return SiteGroup(tuple(weights)), occupancy
+
+
+def _gate_of(inputs: Sequence[_GateInput], *, is_or: bool) -> tuple[Expr, tuple[Output, ...]]:
+    """The share of the highest rate as a gate, and how far each input's states favour it."""
+    tables = []
+    for place, entry in enumerate(inputs):
+        favours = (share if entry.activates else 1 - share for share in entry.occupancy)
+        tables.append(Output("", (place,), ONE, {(s,): x for s, x in enumerate(favours)}, ZERO))
+    shares = [gate_input(place) for place in range(len(inputs))]
+    return 1 - Mul(*(1 - share for share in shares)) if is_or else Mul(*shares), tuple(tables)
 
 
 def _gate_output(table: Mapping[tuple[int, ...], Expr], shares: Sequence[Expr]) -> Expr:

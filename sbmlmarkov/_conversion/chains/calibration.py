@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 from sympy import Add, Expr, Mul
 
-from ..._detection.regulation import Regulation, Regulator, RegulatorKind, SiteGroup, regulator_name
+from ..._detection.regulation import (
+    Output,
+    Regulation,
+    Regulator,
+    RegulatorKind,
+    SiteGroup,
+    regulator_name,
+)
 from ..._network.expressions import Evaluate, identifiers
 from ..._network.operators import ONE, power, symbol
 from .approximants import fit_powers
@@ -37,23 +44,25 @@ def without_empty_states(regulation: Regulation, evaluate: Evaluate) -> Regulati
             "Give it a positive value."
         )
     kept = [[state for state, value in enumerate(row) if value > 0] for row in values]
-    groups, outputs, dropped = [], [], []
+    groups, dropped = [], []
     for group, own in zip(regulation.groups, kept, strict=True):
         groups.append(SiteGroup(tuple(group.weights[s] for s in own)))
         dropped += [w.coefficient for s, w in enumerate(group.weights) if s not in own]
-    for output in regulation.outputs:
+
+    def without_empty(output: Output) -> Output:
         activities = {}
         for states, activity in output.activities.items():
             pairs = list(zip(output.groups, states, strict=True))
             if all(s in kept[g] for g, s in pairs):
                 activities[tuple(kept[g].index(s) for g, s in pairs)] = activity
-        outputs.append(replace(output, activities=activities))
+        return replace(output, activities=activities)
+
     names = identifiers(*dropped)
     zero_ids = [name for name in names if not 0 < abs(evaluate(symbol(name))) < math.inf] or names
     return replace(
         regulation,
         groups=tuple(groups),
-        outputs=tuple(outputs),
+        outputs=tuple(output.with_tables(without_empty) for output in regulation.outputs),
         exponent_ids=regulation.exponent_ids.union(zero_ids),
         notes=(*regulation.notes, f"States of zero weight are left out ({', '.join(zero_ids)})."),
     )
@@ -152,7 +161,7 @@ def _approximant(
     shape = (len(grid), _CASES if others else 1)
     belongs = own[None, :] == np.array(exponents)[:, None]
     cases = []
-    for output in regulation.outputs:
+    for output in (table for whole in regulation.outputs for table in whole.tables):
         if index in output.groups:
             made = np.zeros((len(own), *shape))
             for states, activity in output.activities.items():

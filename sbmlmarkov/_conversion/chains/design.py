@@ -1,6 +1,7 @@
 """Deciding each promoter's states and transitions, from its regulation and its settings."""
 
 import math
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
 from sympy import Expr
@@ -9,7 +10,14 @@ from ..._counting.sizes import Sizes
 from ..._counting.sizing.copies import GeneCount, gene_counts
 from ..._counting.sizing.not_molecules import NEGATIVE
 from ..._counting.sizing.stated_size import stated_size
-from ..._detection.regulation import Regulation, Regulator, Skipped
+from ..._detection.regulation import (
+    MOST_JOINT_REACTIONS,
+    MOST_STATES,
+    Regulation,
+    Regulator,
+    Skipped,
+    joint_reaction_count,
+)
 from ..._detection.thresholds import Range, thresholds_of
 from ..._network.expressions import evaluator
 from ..._network.firings import jumping_species
@@ -19,7 +27,15 @@ from ..selection import Selection
 from .architectures import ArchitectureBuilder, PromoterConstants
 from .calibration import calibrated_subchains, without_empty_states
 from .lattice import Thresholds
-from .subchain import JointState, Subchain, UnconvertibleError, activities_of, check_state_count
+from .subchain import (
+    ActivityTable,
+    JointState,
+    Subchain,
+    UnconvertibleError,
+    activities_of,
+    check_state_count,
+    tables_of,
+)
 from .switching_rate import SwitchingRate, switching_rates
 
 
@@ -28,6 +44,7 @@ class Design:
     """A promoter's states and transitions before they have ids.
 
     An output's `groups` index `subchains`, and a state of the promoter is one state of each.
+    A compact design keeps the subchains apart, and has `tables` in place of `activities`.
     """
 
     original: Regulation  # as detection found it
@@ -41,6 +58,11 @@ class Design:
     copies: int
     gene_count: GeneCount | None  # the factor of its law from which the copies were read
     activities: tuple[dict[JointState, Expr], ...]  # of each output, by joint state
+    tables: tuple[tuple[ActivityTable, ...], ...]  # of each output
+
+    @property
+    def is_compact(self) -> bool:
+        return bool(self.tables)
 
     @property
     def valid_ranges(self) -> dict[Regulator, Range]:
@@ -55,15 +77,36 @@ class Design:
 
 def design_promoters(selection: Selection, sizes: Sizes) -> tuple[list[Design], list[Skipped]]:
     """Design each gene's chain. One that cannot be built is skipped, unless it has settings."""
-    designer, built, refused = _Designer(selection, sizes), [], []
-    for original in selection.model.regulations:
-        try:
-            built.append(designer.design(original))
-        except UnconvertibleError as error:
-            if selection.settings[original.id] != PromoterSettings():
-                raise settings_error(original.id, str(error)) from None
-            refused.append(Skipped(original.producers, str(error), can_force=False))
-    return built, refused
+    designer, refused = _Designer(selection, sizes), dict[str, Skipped]()
+
+    def each(genes: Iterable[Regulation], build: Callable[[Regulation], Design]) -> list[Design]:
+        built = []
+        for gene in genes:
+            try:
+                built.append(build(gene))
+            except UnconvertibleError as error:
+                if selection.settings[gene.id] != PromoterSettings():
+                    raise settings_error(gene.id, str(error)) from None
+                refused[gene.id] = Skipped(gene.producers, str(error), can_force=False)
+        return built
+
+    # How many states a ladder takes is known only once it is built.
+    drafts = {d.original.id: d for d in each(selection.model.regulations, designer.draft)}
+    compact = _compact_ids(drafts.values(), selection.options.wants_compact)
+    originals = (draft.original for draft in drafts.values())
+    designs = each(originals, lambda gene: designer.finish(drafts[gene.id], gene.id in compact))
+    return designs, [refused[gene.id] for gene in selection.model.regulations if gene.id in refused]
+
+
+def _compact_ids(drafts: Collection[Design], wanted: bool | None) -> set[str]:
+    """The promoters whose subchains stay apart: those with too many states, or all that can."""
+    sizes = {d.original.id: [len(subchain.states) for subchain in d.subchains] for d in drafts}
+    if wanted is None:
+        wanted = sum(map(joint_reaction_count, sizes.values())) > MOST_JOINT_REACTIONS
+    # Counts by state would not tell which states of several chains are on the same gene copy.
+    able = (d for d in drafts if len(d.subchains) > 1 and d.copies == 1 and not d.settings.chain)
+    ids = (draft.original.id for draft in able)
+    return {name for name in ids if wanted or math.prod(sizes[name]) > MOST_STATES}
 
 
 class _Designer:
@@ -79,7 +122,27 @@ class _Designer:
             stated_size(network, jumping_species(network), model.pilot) if self._counts else None
         )
 
-    def design(self, original: Regulation) -> Design:
+    def finish(self, draft: Design, is_compact: bool) -> Design:
+        """The draft with its activities."""
+        if is_compact and (draft.original.gated or draft.settings.sets_gate):
+            self._constants.release(draft.parameters)
+            draft = self.draft(draft.original.gated or draft.original, compact=True)
+        outputs, subchains, evaluate = draft.regulation.outputs, draft.subchains, self._evaluate
+        if is_compact:
+            return replace(draft, tables=tuple(tables_of(o, subchains, evaluate) for o in outputs))
+        states = math.prod(len(subchain.states) for subchain in subchains)
+        if states > MOST_STATES and len(subchains) > 1 and draft.copies > 1:
+            raise UnconvertibleError(
+                f"Its {draft.copies} gene copies would need one chain of {states:,} states, and "
+                f"the limit is {MOST_STATES}. Give it copies = 1 in a config."
+            )
+        check_state_count(states)
+        return replace(
+            draft, activities=tuple(activities_of(o, subchains, evaluate) for o in outputs)
+        )
+
+    def draft(self, original: Regulation, *, compact: bool = False) -> Design:
+        """A design without activities."""
         settings, options = self._selection.settings[original.id], self._selection.options
         count = None if settings.copies or settings.chain else self._counts.get(original.id)
         copies = count.copies(self._stated) if count else settings.copies or 1
@@ -99,7 +162,7 @@ class _Designer:
             subchains.append(subchain)
         elif settings.sets_gate:
             merged = {regulator: level for group in unchanged for regulator, level in group.items()}
-            regulation = builder.with_gate(regulation, merged)
+            regulation = builder.with_gate(regulation, merged, compact)
             thresholds = self._thresholds(regulation)
 
         if regulation.groups:
@@ -111,9 +174,7 @@ class _Designer:
         if settings.chromatin:
             regulation, subchain = builder.with_chromatin(regulation, subchains, settings.chromatin)
             subchains.append(subchain)
-        states = math.prod(len(subchain.states) for subchain in subchains)
-        check_state_count(states)
-        if states == 1:
+        if all(len(subchain.states) == 1 for subchain in subchains):
             raise UnconvertibleError(
                 "Its regulators have no effect at the model's parameter values. Change those first."
             )
@@ -123,7 +184,6 @@ class _Designer:
             for regulator, threshold in group.items():
                 (low, high), other = threshold.range, ranges.get(regulator, threshold.range)
                 ranges[regulator] = min(low, other[0]), max(high, other[1])
-        activities = [activities_of(own, subchains, self._evaluate) for own in regulation.outputs]
         return Design(
             original=original,
             regulation=regulation,
@@ -135,7 +195,8 @@ class _Designer:
             gene_count=count,
             ranges=ranges,
             copies=copies,
-            activities=tuple(activities),
+            activities=(),
+            tables=(),
         )
 
     def _thresholds(self, regulation: Regulation) -> list[Thresholds]:

@@ -8,11 +8,11 @@ from sympy import Add, Expr, Mul, Rational
 
 from ..._counting.reactions.rate_rules import NetworkWithBalances, count_rules
 from ..._counting.sizes import Sizes
-from ..._detection.regulation import RegulatorKind, regulator_name
+from ..._detection.regulation import RegulatorKind, regulator_name, through_gate
 from ..._network.chains import BINDING_TERMS
-from ..._network.expressions import dependence_on, evaluator
+from ..._network.expressions import dependence_on, evaluator, nodes
 from ..._network.network import Chain, Label, Network, Participant, Reaction, Species, claim_id
-from ..._network.operators import ONE, ZERO, number, symbol
+from ..._network.operators import ONE, ZERO, call, number, symbol
 from ..._network.products import product
 from ..._network.valuation import Valuation
 from ..._network.values import volume_of
@@ -20,9 +20,12 @@ from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..options.records import STATIONARY
 from ..selection import Selection
 from .design import Design
-from .subchain import JointState, SubchainTransition, joint_states
+from .subchain import ActivityTable, JointState, Subchain, SubchainTransition, joint_states
 
 _GENE, _TRANSCRIPTION = 243, 183  # SBO terms
+
+_StateIds = dict[JointState, str]  # the species of one chain
+_Rate = tuple[str, Expr, bool]  # the one state that it needs, if any; and whether it runs backward
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,44 +87,50 @@ class _Emitter:
         )
 
     def _add_promoter(self, design: Design) -> None:
-        states = self._add_states(design)
-        for joint, state in states.items():
-            for index, subchain in enumerate(design.subchains):
-                for transition in subchain.transitions:
-                    if transition.origin == joint[index]:
-                        target = states[(*joint[:index], transition.target, *joint[index + 1 :])]
-                        self._add_transition(design, transition, state, target)
+        parts = [[own] for own in design.subchains] if design.is_compact else [design.subchains]
+        chains = self._add_chains(design, parts)
+        for subchains, states in zip(parts, chains, strict=True):
+            for joint, state in states.items():
+                for index, subchain in enumerate(subchains):
+                    for transition in subchain.transitions:
+                        if transition.origin == joint[index]:
+                            target = (*joint[:index], transition.target, *joint[index + 1 :])
+                            self._add_transition(design, transition, state, states[target])
         for producer in design.regulation.producers:
-            self._replace_producer(design, producer, states)
+            self._replace_producer(design, producer, chains)
 
-    def _add_states(self, design: Design) -> dict[JointState, str]:
-        """Add a species for each of a promoter's states, and return their ids."""
-        name, settings = design.regulation.id, design.settings
-        labels, states = {}, {}
-        for joint in joint_states(design.subchains):
-            parts = (sub.states[s].label for sub, s in zip(design.subchains, joint, strict=True))
-            labels[joint] = "_".join(filter(None, parts))
-            states[joint] = claim_id(f"P_{name}_{labels[joint]}", self._taken)
-        start = next(iter(states))
-        if settings.initial_state != STATIONARY:
-            known = {text: joint for names in (labels, states) for joint, text in names.items()}
-            if settings.initial_state not in known:
-                raise SbmlMarkovError(
-                    f"The promoter {name} has no state {settings.initial_state!r} to start in."
-                    f"{suggestion(settings.initial_state, [*known, STATIONARY])} Its states are "
-                    f"{listing(labels.values(), 12)}.",
-                    element=name,
-                )
-            start = known[settings.initial_state]
+    def _add_chains(self, design: Design, parts: Sequence[Sequence[Subchain]]) -> list[_StateIds]:
+        """Add a chain for each part of the promoter, with a species for each of its states."""
+        name, wanted = design.regulation.id, design.settings.initial_state
+        labels: dict[str, str] = {}
+        chains: list[_StateIds] = [{} for _ in parts]
+        for subchains, states in zip(parts, chains, strict=True):
+            for joint in joint_states(subchains):
+                words = (sub.states[s].label for sub, s in zip(subchains, joint, strict=True))
+                label = "_".join(filter(None, words))
+                states[joint] = claim_id(f"P_{name}_{label}", self._taken)
+                labels[states[joint]] = label
+        known = {label: state for state, label in labels.items()} | {s: s for s in labels}
+        if wanted != STATIONARY and wanted not in known:
+            raise SbmlMarkovError(
+                f"The promoter {name} has no state {wanted!r} to start in."
+                f"{suggestion(wanted, [*known, STATIONARY])} Its states are "
+                f"{listing(labels.values(), 12)}.",
+                element=name,
+            )
         products = filter(None, map(self._base.species_by_id.get, design.regulation.products))
         home = next((species.compartment for species in products), self._base.compartments[0].id)
-        for joint, state in states.items():
-            count = number(design.copies if joint == start else 0)
-            label = Label(f"promoter of {name}, state {labels[joint]}", sbo=_GENE)
-            self._species.append(Species(state, home, count, is_amount=True, label=label))
-        is_stationary = settings.initial_state == STATIONARY
-        self._chains.append(Chain(name, tuple(states.values()), design.copies, is_stationary))
-        return states
+        for place, states in enumerate(chains, start=1):
+            ids = tuple(states.values())
+            start = known[wanted] if wanted != STATIONARY and known[wanted] in ids else ids[0]
+            for state in ids:
+                count = number(design.copies if state == start else 0)
+                title = Label(f"promoter of {name}, state {labels[state]}", sbo=_GENE)
+                self._species.append(Species(state, home, count, is_amount=True, label=title))
+            chain = Chain(name, ids, design.copies, wanted == STATIONARY)
+            part = replace(chain, id=f"{name}, chain {place}", part_of=name)
+            self._chains.append(part if design.is_compact else chain)
+        return chains
 
     def _add_transition(
         self, design: Design, transition: SubchainTransition, state: str, target: str
@@ -178,12 +187,13 @@ class _Emitter:
             )
         return [Participant(*item) for item in changes.items()]
 
-    def _replace_producer(
-        self, design: Design, producer: str, states: Mapping[JointState, str]
-    ) -> None:
+    def _replace_producer(self, design: Design, producer: str, chains: list[_StateIds]) -> None:
         """Replace a producer's law by its unregulated remainder and a term per active state."""
         remainder = design.regulation.remainders.get(producer, ZERO)
-        rates = list(self._synthesis_rates(design, producer, states))
+        if design.is_compact:
+            rates = list(_compact_rates(design, producer, chains))
+        else:
+            rates = list(self._synthesis_rates(design, producer, chains[0]))
         old = self._base.reactions_by_id.get(self._balances.get(producer, producer))
         if old is None:  # a rate rule that stays one
             terms = ((-rate if backward else rate) for _, rate, backward in rates)
@@ -193,11 +203,12 @@ class _Emitter:
         new = [] if remainder == 0 else [replace(old, rate=volume * remainder)]
         for state, rate, backward in rates:
             sides = (old.products, old.reactants) if backward else (old.reactants, old.products)
-            reactants, products = ((Participant(state, ONE), *side) for side in sides)
+            catalyst = (Participant(state, ONE),) if state else ()
+            reactants, products = ((*catalyst, *side) for side in sides)
             # The source's id and label stay with what is left of it, or else with its first part.
             identifier, label = old.id, old.label
             if new or is_rule:
-                suffix = state.removeprefix(f"P_{design.regulation.id}_")
+                suffix = state.removeprefix(f"P_{design.regulation.id}_") or "regulated"
                 stem = f"{producer}_synthesis" if is_rule else old.id
                 identifier = claim_id(f"{stem}_{suffix}", self._taken)
                 label = Label(old.label.name, sbo=_TRANSCRIPTION)
@@ -207,10 +218,8 @@ class _Emitter:
             self.kinds[identifier] = "removal" if backward else "synthesis"
         self._replaced[old.id] = new
 
-    def _synthesis_rates(
-        self, design: Design, producer: str, states: Mapping[JointState, str]
-    ) -> Iterator[tuple[str, Expr, bool]]:
-        """Yield each state's id, its rate of synthesis, and whether that runs backward.
+    def _synthesis_rates(self, design: Design, producer: str, states: _StateIds) -> Iterator[_Rate]:
+        """Yield the rate of synthesis of each state.
 
         Outputs that differ only by a constant factor are added up, so as to be one reaction.
         """
@@ -229,3 +238,26 @@ class _Emitter:
             for (varying, backward), constants in merged.items():
                 rate = product(share, Add(*constants), varying, symbol(state))
                 yield state, rate, backward
+
+
+def _compact_rates(design: Design, producer: str, chains: list[_StateIds]) -> Iterator[_Rate]:
+    """Yield a rate for each state of an output that reads one chain, and one for any other."""
+
+    def terms(table: ActivityTable) -> Iterator[tuple[list[str], Expr]]:
+        for joint, activity in table.activities.items():
+            states = [chains[chain][s,] for chain, s in zip(table.subchains, joint, strict=True)]
+            if activity != 0:
+                yield states, product(activity, *map(symbol, states))
+
+    for output, tables in zip(design.regulation.outputs, design.tables, strict=True):
+        if output.producer != producer:
+            continue
+        if len(output.groups) == 1:
+            for (state,), term in terms(tables[0]):
+                yield state, product(output.prefactor, term), output.backward
+            continue
+        levels = [Add(*(term for _, term in terms(table))) for table in tables]
+        activity = through_gate(output.gate, levels) if output.inputs else levels[0]
+        if any(node.is_Number and node < 0 for node in nodes(output.gate)):
+            activity = call("max", ZERO, activity)  # so that it is not split into a gain and a loss
+        yield "", product(output.prefactor, activity), output.backward

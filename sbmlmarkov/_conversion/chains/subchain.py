@@ -1,19 +1,19 @@
 """One independent part of a promoter, as a small Markov chain in the source's units."""
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sympy import Add, Expr
 
-from ..._detection.regulation import Output, Regulator
+from ..._detection.regulation import MOST_STATES, Output, Regulator, through_gate
 from ..._detection.thresholds import Range
 from ..._network.expressions import Evaluate
 from ..._network.operators import ONE
 from ..._network.products import product
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
-from ..options.records import MOST_STATES
 
 Blend = tuple[tuple[int, Expr], ...]  # a mixture of a site group's states: (index, share) pairs
 JointState = tuple[int, ...]  # a state of each subchain, by index
@@ -53,6 +53,14 @@ class Subchain:
     valid_ranges: Mapping[Regulator, Range] = field(default_factory=dict)  # if fitted to one
 
 
+@dataclass(frozen=True, slots=True)
+class ActivityTable:
+    """The activity of each joint state of some of a promoter's subchains."""
+
+    subchains: tuple[int, ...]  # in rising order
+    activities: Mapping[JointState, Expr]  # in the order of `joint_states`
+
+
 def unblended(state: int) -> tuple[Blend, ...]:
     """The `ends` of a state that is exactly this one state of its site group."""
     return (((state, ONE),),)
@@ -75,6 +83,14 @@ def activities_of(
 
     A state inside a ladder takes the lower activity of its two ends, which keeps the tails right.
     """
+    if output.inputs:
+        tables = tables_of(output, subchains, evaluate)
+        return {
+            joint: through_gate(
+                output.gate, [t.activities[tuple(joint[g] for g in t.subchains)] for t in tables]
+            )
+            for joint in joint_states(subchains)
+        }
 
     def mixed(blends: Sequence[Blend]) -> Expr:
         terms = (
@@ -89,6 +105,20 @@ def activities_of(
         return min(map(mixed, itertools.product(*ends)), key=lambda value: abs(evaluate(value)))
 
     return {joint: lowest(joint) for joint in joint_states(subchains)}
+
+
+def tables_of(
+    output: Output, subchains: Sequence[Subchain], evaluate: Evaluate
+) -> tuple[ActivityTable, ...]:
+    """The activities of each of an output's tables, by the states of its own subchains alone."""
+    tables = []
+    for table in output.tables:
+        order = sorted(table.groups)
+        own = [subchains[group] for group in order]
+        check_state_count(math.prod(len(subchain.states) for subchain in own))
+        alone = replace(table, groups=tuple(map(order.index, table.groups)))
+        tables.append(ActivityTable(tuple(order), activities_of(alone, own, evaluate)))
+    return tuple(tables)
 
 
 def check_state_count(count: float) -> None:

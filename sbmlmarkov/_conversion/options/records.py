@@ -14,7 +14,6 @@ from ..._support.numbers import non_negative, positive, whole, wrong
 SCHEMES = ("elementary", "concerted")
 GATES = ("AND", "OR", "AND-NOT")
 STATIONARY = "stationary"
-MOST_STATES = 512
 DEFAULT_SEPARATION = 10.0
 
 
@@ -207,6 +206,7 @@ class Options:
     tolerance: float = 0.01
     expand_enzymes: bool = False
     require_mass_action: bool = False
+    compact: bool | None = None  # by default only where joint states would be too many
     only: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
     promoters: Mapping[str, PromoterSettings] = field(default_factory=dict)
@@ -218,12 +218,17 @@ class Options:
         if self.burst_size and (self.separation or self.switching_rate):
             raise _burst_size_conflict("separation" if self.separation else "switching_rate")
         checks.apply(self, checks.one_of(*SCHEMES), "scheme")
-        checks.apply(self, checks.boolean, "expand_enzymes", "require_mass_action")
+        checks.apply(self, checks.boolean, "expand_enzymes", "require_mass_action", "compact")
         checks.apply(self, checks.names, "only", "skip")
         checks.apply(self, checks.table_of(checks.record(PromoterSettings)), "promoters")
         if not 1e-6 <= self.tolerance < 1:
             expected = "a fraction from 1e-6 to below 1, such as 0.01"
             raise wrong("tolerance", self.tolerance, expected)
+
+    @property
+    def wants_compact(self) -> bool | None:
+        """`compact`, which by default gives way to mass action."""
+        return False if self.compact is None and self.require_mass_action else self.compact
 
     def with_ids(self, names: Names) -> "Options":
         """These options, with the id put in wherever the user gave an element's name."""

@@ -24,7 +24,8 @@ from ..._network.values import volume_of
 from ..._support.numbers import significant
 from ..chains.design import Design
 from ..options.records import DEFAULT_SEPARATION
-from .promoter_noise import PromoterNoise
+from .compact_noise import CompactNoise
+from .promoter_noise import JointNoise
 
 # The squared CV that a two-state gene adds, at zero frequency, when it is on half of the time.
 _USUAL_NOISE = 1 / (2 * DEFAULT_SEPARATION)
@@ -96,8 +97,8 @@ class _PromoterPacer:
     ) -> None:
         network, pilot, switching = model.network, model.pilot, design.switching
         self._design, self._switching = design, switching
-        self._noise = PromoterNoise(design, pilot, constants)
-        self._speeds, self._origin = np.ones(len(self._noise.links)), switching.origin
+        self._noise = (CompactNoise if design.is_compact else JointNoise)(design, pilot, constants)
+        self._speeds, self._origin = np.ones(len(self._noise.jump_frequency)), switching.origin
         self.is_adjustable = switching.is_default and not design.settings.has_architecture
         in_pilot = evaluator(pilot.values)
         # By producer: the amount of each species that one unit of its law makes.
@@ -111,8 +112,7 @@ class _PromoterPacer:
             for name in design.original.products
         }
         self._sizes = sizes
-        # A passage through a ladder takes about the square of its length in jumps.
-        usual_frequency = _JUMPS_PER_TURNOVER * len(self._speeds) ** 2 * switching.turnover
+        usual_frequency = _JUMPS_PER_TURNOVER * self._noise.passage_jumps * switching.turnover
         self._most_frequency = max(usual_frequency, _MOST_JUMPS / pilot.horizon)
         self._unpaced_noise = self._main_noise()
 

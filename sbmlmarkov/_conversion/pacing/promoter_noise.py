@@ -10,18 +10,20 @@ speed up.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from sympy import Expr
 
 from ..._equations.courses import finite_or_zero
 from ..._equations.pilot import Pilot
 from ..._network.expressions import evaluator
 from ..._runtime.stationary import stationary_distribution
 from ..chains.design import Design
-from ..chains.subchain import joint_states
+from ..chains.subchain import Subchain, SubchainTransition, joint_states
 
 _MOST_TIMES, _FEWEST_TIMES = 96, 8
 _MOST_WORK = 2e8  # sampled times, times the cube of the number of states
@@ -38,72 +40,108 @@ class SynthesisNoise:
     by_link: np.ndarray  # each link's part of the mean
 
 
-class PromoterNoise:
-    """Works out one promoter's noise at a sample of the pilot run's times.
+class PromoterNoise(ABC):
+    """Works out one promoter's noise at a sample of the pilot run's times."""
 
-    It solves a dense linear system at each time, which suits up to some hundreds of states.
-    """
+    links: dict[LinkKey, int]  # the index of each link's speed
+    jump_frequency: np.ndarray  # by that index, averaged over time
+    passage_jumps: int  # a passage through a ladder takes about the square of its length in jumps
 
     def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
-        sizes = [len(subchain.states) for subchain in design.subchains]
-        joints = joint_states(design.subchains)
-        self._states, self._times = len(joints), pilot.times
-        in_pilot = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
-
-        def as_course(value: np.ndarray) -> np.ndarray:
-            return finite_or_zero(np.broadcast_to(value, pilot.times.shape))
-
-        self.law_rates = dict.fromkeys(design.original.producers, as_course(np.zeros(())))
+        self._times = pilot.times
+        self._in_pilot = evaluator(ChainMap(pilot.values, constants))  # type: ignore[arg-type]
+        self.law_rates = dict.fromkeys(design.original.producers, np.zeros(len(pilot.times)))
         for output in design.original.outputs:
-            term = as_course(in_pilot(output.term))
+            term = finite_or_zero(self._in_pilot(output.term))
             self.law_rates[output.producer] = self.law_rates[output.producer] + np.abs(term)
-        count = int(np.clip(_MOST_WORK / self._states**3, _FEWEST_TIMES, _MOST_TIMES))
+        sizes = [len(subchain.states) for subchain in design.subchains]
+        states = max(sizes) if design.is_compact else math.prod(sizes)
+        count = int(np.clip(_MOST_WORK / states**3, _FEWEST_TIMES, _MOST_TIMES))
         self._time_indices, self._weights = _sample_times(list(self.law_rates.values()), count)
 
-        self._made = {s: np.zeros((len(self._time_indices), self._states)) for s in self.law_rates}
-        for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
-            prefactor = as_course(in_pilot(output.prefactor))[self._time_indices]
-            levels = [in_pilot(activities[joint]) for joint in joints]
-            sign = -1 if output.backward else 1
-            self._made[output.producer] += np.outer(sign * prefactor, levels)
+    @abstractmethod
+    def mean_rate(self, producer: str) -> float: ...
 
-        self.links: dict[LinkKey, int] = {}
-        self._stationary = np.ones((len(self._time_indices), 1))
-        places, edges, rates = np.arange(self._states).reshape(sizes), [], []
-        for index, subchain in enumerate(design.subchains):
-            matrix = np.zeros((sizes[index], sizes[index], len(self._time_indices)))
-            for transition in subchain.transitions:
-                rate = np.maximum(as_course(in_pilot(transition.rate))[self._time_indices], 0.0)
-                matrix[transition.origin, transition.target] += rate
-                link = self.links.setdefault((index, *transition.link), len(self.links))
-                origins = places.take(transition.origin, index).ravel()
-                targets = places.take(transition.target, index).ravel()
-                for origin, target in zip(origins, targets, strict=True):
-                    edges.append((origin, target, link, transition.transcribes))
-                    rates.append(rate)
-            own = finite_or_zero(stationary_distribution(matrix)).T
-            self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
-        self._origins, self._targets, self._link_of, transcribes = np.array(edges, int).T
-        self._rates = np.array(rates).T  # (time, edge)
-        self._fluxes = self._stationary[:, self._origins] * self._rates
-        self._transcribing = self._rates * transcribes
-        self.jump_frequency = self._by_link(self._fluxes)  # of each link, averaged over time
-
-    def mean_rate(self, producer: str) -> float:
-        return float(self._weights @ (self._stationary * self._synthesis(producer)).sum(axis=1))
-
+    @abstractmethod
     def rate_variance(self, producer: str) -> float:
         """The variance of a producer's rate over the promoter's states, averaged over time."""
-        made = self._synthesis(producer)
-        excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
-        return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
 
+    @abstractmethod
     def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> SynthesisNoise:
         """The noise of a producer's rate, with both rates of each link multiplied by `speeds`.
 
         With a `turnover` it is the noise that is left after averaging by a product that decays at
         that rate. The product's variance then gains the mean noise over twice the turnover.
         """
+
+    def _at_samples(self, formula: Expr) -> np.ndarray:
+        course = self._in_pilot(formula)
+        at_samples = course[self._time_indices] if np.ndim(course) else course
+        return finite_or_zero(at_samples + np.zeros(len(self._time_indices)))
+
+    def _chain_at_samples(self, subchain: Subchain) -> tuple[np.ndarray, np.ndarray]:
+        """The rates as (origin, target, time), and the stationary distribution as (time, state)."""
+        rates = np.zeros((len(subchain.states), len(subchain.states), len(self._time_indices)))
+        for transition in subchain.transitions:
+            rates[transition.origin, transition.target] += self._rate_at_samples(transition)
+        return rates, finite_or_zero(stationary_distribution(rates)).T
+
+    def _rate_at_samples(self, transition: SubchainTransition) -> np.ndarray:
+        return np.maximum(self._at_samples(transition.rate), 0.0)
+
+    def _as_noise(self, course: np.ndarray, by_link: np.ndarray) -> SynthesisNoise:
+        whole_course = np.interp(self._times, self._times[self._time_indices], course)
+        return SynthesisNoise(whole_course, float(self._weights @ course), by_link)
+
+
+class JointNoise(PromoterNoise):
+    """The noise of a promoter that is one chain.
+
+    It solves a dense linear system at each time, which suits up to some hundreds of states.
+    """
+
+    def __init__(self, design: Design, pilot: Pilot, constants: Mapping[str, float]) -> None:
+        super().__init__(design, pilot, constants)
+        sizes = [len(subchain.states) for subchain in design.subchains]
+        joints = joint_states(design.subchains)
+        self._states = len(joints)
+        self._made = {s: np.zeros((len(self._time_indices), self._states)) for s in self.law_rates}
+        for output, activities in zip(design.regulation.outputs, design.activities, strict=True):
+            prefactor = self._at_samples(output.prefactor)
+            levels = [self._in_pilot(activities[joint]) for joint in joints]
+            sign = -1 if output.backward else 1
+            self._made[output.producer] += np.outer(sign * prefactor, levels)
+
+        self.links = {}
+        self._stationary = np.ones((len(self._time_indices), 1))
+        places, edges, rates = np.arange(self._states).reshape(sizes), [], []
+        for index, subchain in enumerate(design.subchains):
+            for transition in subchain.transitions:
+                rate = self._rate_at_samples(transition)
+                link = self.links.setdefault((index, *transition.link), len(self.links))
+                origins = places.take(transition.origin, index).ravel()
+                targets = places.take(transition.target, index).ravel()
+                for origin, target in zip(origins, targets, strict=True):
+                    edges.append((origin, target, link, transition.transcribes))
+                    rates.append(rate)
+            own = self._chain_at_samples(subchain)[1]
+            self._stationary = (self._stationary[:, :, None] * own[:, None]).reshape(len(own), -1)
+        self._origins, self._targets, self._link_of, transcribes = np.array(edges, int).T
+        self._rates = np.array(rates).T  # (time, edge)
+        self._fluxes = self._stationary[:, self._origins] * self._rates
+        self._transcribing = self._rates * transcribes
+        self.jump_frequency = self._by_link(self._fluxes)
+        self.passage_jumps = len(self.links) ** 2
+
+    def mean_rate(self, producer: str) -> float:
+        return float(self._weights @ (self._stationary * self._synthesis(producer)).sum(axis=1))
+
+    def rate_variance(self, producer: str) -> float:
+        made = self._synthesis(producer)
+        excess = made - (self._stationary * made).sum(axis=1, keepdims=True)
+        return float(self._weights @ (self._stationary * excess**2).sum(axis=1))
+
+    def noise(self, producer: str, speeds: np.ndarray, turnover: float = 0.0) -> SynthesisNoise:
         rates, p, size = self._rates * speeds[self._link_of], self._stationary, self._states
         matrix = np.zeros((len(p), size, size))
         np.add.at(matrix.transpose(1, 2, 0), (self._origins, self._targets), -rates.T)
@@ -123,11 +161,7 @@ class PromoterNoise:
         # A transition that transcribes leaves the promoter in its target, not in its origin.
         by_transitions = (p[:, self._origins] * self._transcribing * differences).sum(axis=1)
         course = finite_or_zero(2 * ((p * excess * g).sum(axis=1) + by_transitions))
-        return SynthesisNoise(
-            np.interp(self._times, self._times[self._time_indices], course),
-            float(self._weights @ course),
-            self._by_link(self._fluxes * differences**2) * speeds,
-        )
+        return self._as_noise(course, self._by_link(self._fluxes * differences**2) * speeds)
 
     def _synthesis(self, producer: str) -> np.ndarray:
         """A producer's rate as `[time, state]`, with the transitions that transcribe included."""

@@ -4,8 +4,9 @@ Nothing here knows how the chain was built: it reads the reactions that were wri
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from sympy import Expr
 from ..._counting.counts import CountedNetwork
 from ..._detection.regulation import Regulation
 from ..._equations.courses import finite_or_zero
-from ..._network.chains import BINDING_TERMS, chain_of_states
+from ..._network.chains import BINDING_TERMS, chains_by_promoter, promoter_of_states
 from ..._network.expressions import identifiers, substitute
 from ..._network.network import Chain, Network
 from ..._network.operators import ONE, ZERO
@@ -59,10 +60,14 @@ class ResponseCurve:
     Levels may be arrays that broadcast, and results then have their shape as the last axes.
     """
 
-    chain: Chain
+    chains: Sequence[Chain]
     transitions: Sequence[tuple[int, int, Expr]]  # origin, target and the reaction's rate
     fluxes: Mapping[str, Flux]  # by product
     networks: NetworkPair
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(state for chain in self.chains for state in chain.states)
 
     def inputs(self) -> list[str]:
         """The ids of the source that the curve depends on."""
@@ -75,8 +80,8 @@ class ResponseCurve:
     def rates(self, levels: Levels) -> np.ndarray:
         """The transition rates of one copy of the promoter, as `[origin, target, ...]`."""
         point = self.networks.converted_at(levels)
-        point.update(dict.fromkeys(self.chain.states, 1.0))
-        size = len(self.chain.states)
+        point.update(dict.fromkeys(self.states, 1.0))
+        size = len(self.states)
         rates = np.zeros((size, size, *_shape(levels)))
         for origin, target, rate in self.transitions:
             rates[origin, target] += point.evaluate(rate)
@@ -84,9 +89,10 @@ class ResponseCurve:
 
     def stationary(self, levels: Levels) -> np.ndarray:
         """The stationary probabilities as `[state, ...]`, solved in parts to bound the memory."""
-        shape, most = _shape(levels), max(_MOST_RATES // len(self.chain.states) ** 2, 1)
+        shape, most = _shape(levels), max(_MOST_RATES // len(self.states) ** 2, 1)
         if math.prod(shape) <= most:
-            return stationary_distribution(self.rates(levels))
+            rates = self.rates(levels)
+            return np.concatenate([stationary_distribution(rates[s, s]) for s in self._spans()])
         flat = {name: np.broadcast_to(level, shape).ravel() for name, level in levels.items()}
         parts = [
             self.stationary({name: level[start : start + most] for name, level in flat.items()})
@@ -96,8 +102,8 @@ class ResponseCurve:
 
     def mean_counts(self, levels: Levels) -> dict[str, np.ndarray]:
         """The stationary number of gene copies in each state, by the state's id."""
-        counts = self.chain.copies * self.stationary(levels)
-        return dict(zip(self.chain.states, counts, strict=True))
+        counts = self.chains[0].copies * self.stationary(levels)
+        return dict(zip(self.states, counts, strict=True))
 
     def responses(self, levels: Levels) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """For each product: its stationary rate, the source's rate, and the source's gross rate.
@@ -117,10 +123,18 @@ class ResponseCurve:
         return responses
 
     def activities(self, levels: Levels) -> tuple[float, ...]:
-        """What each state makes, averaged over the levels, as a share of the most that any does."""
-        states, size, shape = self.chain.states, len(self.chain.states), _shape(levels)
+        """What each state makes, averaged over the levels, as a share of the most that any does.
+
+        Any other chains are at their stationary distribution.
+        """
+        states, size, shape = self.states, len(self.states), _shape(levels)
         point = self.networks.converted_at(levels)
         one_each = np.eye(size).reshape(size, size, *(1 for _ in shape))
+        if len(self.chains) > 1:
+            is_own = np.zeros_like(one_each, bool)
+            for span in self._spans():
+                is_own[span, span] = True
+            one_each = np.where(is_own, one_each, self.stationary(levels)[:, None])
         point.update(zip(states, one_each, strict=True))
         made = np.zeros((size, *shape))
         for flux in self.fluxes.values():
@@ -144,6 +158,10 @@ class ResponseCurve:
                 relative = distance = math.inf
         return float(relative), float(distance)
 
+    def _spans(self) -> Iterator[slice]:
+        """Where each chain's states are in `states`."""
+        return starmap(slice, pairwise([0, *accumulate(len(c.states) for c in self.chains)]))
+
 
 def network_pair(
     source: Valuation, counted: CountedNetwork, overrides: Mapping[str, float] | None = None
@@ -162,9 +180,13 @@ def read_curves(
     `regulations` are as detection found them, whatever architecture took their place.
     """
     network = counted.network
-    owners = chain_of_states(network)
-    places = {state: place for chain in network.chains for place, state in enumerate(chain.states)}
-    transitions: dict[str, list[tuple[int, int, Expr]]] = {chain.id: [] for chain in network.chains}
+    owners, chains = promoter_of_states(network), chains_by_promoter(network)
+    places = {
+        state: place
+        for own in chains.values()
+        for place, state in enumerate(state for chain in own for state in chain.states)
+    }
+    transitions: dict[str, list[tuple[int, int, Expr]]] = {name: [] for name in chains}
     made: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
     for reaction in network.reactions:
         state = next((name for name in identifiers(reaction.rate) if name in owners), None)
@@ -185,7 +207,7 @@ def read_curves(
             rest = substitute(rule.expression, own)
             made[owner, rule.variable] = [(rule.expression - rest, ONE)]
 
-    chains, curves = {chain.id: chain for chain in network.chains}, {}
+    curves = {}
     for gene in regulations:
         wanted: dict[str, list[tuple[Expr, Expr]]] = {}
         scales = {}

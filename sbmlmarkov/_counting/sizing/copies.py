@@ -49,13 +49,14 @@ def gene_counts(model: RegulatedModel) -> dict[str, GeneCount]:
         factors = [
             {*sympy.Mul.make_args(output.prefactor), *sympy.Mul.make_args(activity)}
             for output in regulation.outputs
-            for activity in output.activities.values()
+            for activity in ([output.gate] if output.inputs else output.activities.values())
         ]
-        names = sorted(f.name for f in set.intersection(*factors or [set()]) if f.is_Symbol)
+        shared = (f.name for f in set.intersection(*factors or [set()]) if f.is_Symbol)
+        names = sorted(filter(network.quantities.__contains__, shared))
         sides = [(r.reactants, r.products) for r in map(reactions.get, regulation.producers) if r]
         catalysts = {p.species for before, after in sides for p in set(before) & set(after)}
         for name in names:
-            quantity, varies = network.quantities.get(name), np.ptp(pilot.values[name]) > 0
+            quantity, varies = network.quantities[name], np.ptp(pilot.values[name]) > 0
             if isinstance(quantity, Species | Parameter) and _counts_genes(
                 quantity, is_fixed=not varies, is_catalyst=name in catalysts
             ):

@@ -59,7 +59,7 @@ def idle_capacities(model: RegulatedModel) -> dict[str, float]:
         highest = sum(
             peak_of(in_pilot(output.prefactor * activity * volume_of(network, output.producer)))
             for output in regulation.outputs
-            for activity in [max(output.activities.values(), key=in_pilot, default=ONE)]
+            for activity in output.activity_range(regulation.groups, in_pilot)[1:]
         )
         for name in regulation.products:
             amount = highest / (turnovers[name] or 1 / pilot.horizon)

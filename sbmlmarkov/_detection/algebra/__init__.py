@@ -8,4 +8,6 @@
     quotients     the numerator's x^2 belongs to the second state, and gives it the activity V
     reading       that is the one output, and `-d P` is the remainder
     verification  output plus remainder must equal the law at random levels of x and P
+
+`gates.read_gates` splits a law with many regulators into factors, and has each read in this way.
 """

@@ -1,15 +1,18 @@
 """Reading each shape of law once. Large models write a few shapes for thousands of genes."""
 
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from sympy import Expr
 
 from ..._network.expressions import children, evaluator, identifiers, nodes, rewriter
 from ..._network.operators import TIME, Call, symbol
 from ..._network.shapes import shape_of
-from ..regulation import Reading, SiteGroup, Weight
-from ..scope import Scope
+from ..regulation import MOST_STATES, Reading, SiteGroup, Weight, joint_state_count
+from ..scope import NoMatchError, Scope
+from .gates import read_gates
 from .polynomials import sign_of
 from .reading import read_law
 
@@ -17,11 +20,22 @@ from .reading import read_law
 class ShapeReader:
     """`read_law` with a cache: laws that differ only in ids and rates share one renamed reading."""
 
-    def __init__(self, scope: Scope) -> None:
-        self._scope = scope
+    def __init__(self, scope: Scope, *, prefers_gates: bool) -> None:
+        self._scope, self._prefers_gates = scope, prefers_gates
         self._known: dict[Hashable, tuple[list[Expr], Reading]] = {}
 
     def read(self, law: Expr, products: frozenset[Expr]) -> Reading | None:
+        """Read a law by its joint states, or with gates if it has many or those are preferred."""
+        gated = read_gates(law, products, self._scope, partial(self._read, products=frozenset()))
+        if gated is None:
+            return self._read(law, products)
+        if not self._prefers_gates and joint_state_count(gated.groups) <= MOST_STATES:
+            with suppress(NoMatchError):
+                if reading := self._read(law, products):
+                    return replace(reading, gated=gated)
+        return gated
+
+    def _read(self, law: Expr, products: frozenset[Expr]) -> Reading | None:
         """Reuse the reading of a law with this shape if its constants have the same signs."""
         shape, parts = self._shape(law, products)
         if shape in self._known:

@@ -111,10 +111,13 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
 
 
 def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
-    """Group the states by the fewest transitions that lead to them from the first."""
-    columns = list(layers([0], lambda state: (t.target for t in transitions if t.origin == state)))
-    unreached = sorted(set(range(count)).difference(*columns))
-    return [*map(sorted, columns), *([state] for state in unreached)]
+    """Group the states by the fewest transitions that lead to them from the first of their chain."""
+    columns: dict[int, list[int]] = {}
+    while unreached := set(range(count)).difference(*columns.values()):
+        found = layers([min(unreached)], lambda s: (t.target for t in transitions if t.origin == s))
+        for depth, states in enumerate(found):
+            columns.setdefault(depth, []).extend(sorted(unreached.intersection(states)))
+    return list(filter(None, columns.values()))
 
 
 def _depth_first(genes: list[_Vertex], edges: list[tuple[_Vertex, _Vertex]]) -> list[_Vertex]:

@@ -9,7 +9,7 @@ from sympy import Expr
 from ..._conversion.conversion import Conversion
 from ..._conversion.promoter import Promoter
 from ..._detection.regulation import Regulation
-from ..._network.chains import Transition, chain_transitions
+from ..._network.chains import Transition, promoter_transitions
 from ..._network.expressions import children
 from ..._network.infix import infix
 from ..._support.errors import listing
@@ -51,7 +51,7 @@ def promoter_parts(conversion: Conversion) -> Iterator[Markup]:
         "is the stationary rate of synthesis in the source's units, with any other regulator in "
         "the middle of its range."
     )
-    transitions = chain_transitions(conversion.counted.network)
+    transitions = promoter_transitions(conversion.counted.network)
     for promoter, regulation in zip(promoters[:_MOST_DRAWN], conversion.regulations, strict=False):
         yield _promoter_card(conversion, promoter, regulation, transitions[promoter.id])
     if len(promoters) > _MOST_DRAWN:

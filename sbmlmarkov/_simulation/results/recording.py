@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 from sympy import Expr
@@ -38,6 +39,18 @@ class PromoterStates:
     activities: tuple[float, ...]
     copies: int
     transitions: Mapping[str, tuple[int, int]]  # origin and target, by reaction
+    chain_sizes: Sequence[int] = ()  # how many of the states, in turn, belong to each chain
+
+    def by_chain(self) -> Iterator["PromoterStates"]:
+        """Yield each of its chains as if that were the whole promoter."""
+        for first, end in pairwise([0, *accumulate(self.chain_sizes or [len(self.states)])]):
+            transitions = {
+                name: (origin - first, target - first)
+                for name, (origin, target) in self.transitions.items()
+                if first <= origin < end
+            }
+            own = slice(first, end)
+            yield PromoterStates(self.states[own], self.activities[own], self.copies, transitions)
 
 
 @dataclass(frozen=True, slots=True)

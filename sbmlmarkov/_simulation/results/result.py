@@ -128,13 +128,16 @@ class Result:
         return np.quantile(self[name], levels, axis=0)
 
     def occupancy(self, promoter: str) -> np.ndarray:
-        """The share of gene copies in each of the promoter's states, as (points, states)."""
+        """The share of gene copies in each of the promoter's states, as (points, states).
+
+        The states of each of a compact promoter's chains add up to 1.
+        """
         own = self._promoter(promoter)
         return np.column_stack([self.mean(state) for state in own.states]) / own.copies
 
     def state_path(self, promoter: str) -> np.ndarray:
         """The index of the promoter's state, as (runs, points)."""
-        states = self._single_copy(promoter).states
+        states = self._single_chain(promoter).states
         return sum((i * self[state] for i, state in enumerate(states)), np.zeros(1)).astype(int)
 
     def dwell_times(
@@ -145,11 +148,15 @@ class Result:
         A state is active at half of the highest activity or more. Stays that the end cuts off are
         left out, so simulate for much longer than they last.
         """
-        own = self._single_copy(promoter)
         if by not in ("state", "activity"):
             raise SbmlMarkovError(f"by is {by!r}. Give 'state' or 'activity'.", element="by")
+        if by == "state":
+            chains = self._single_copy(promoter).by_chain()
+            stays = (self._promoter_log.dwell_times(chain, chain.states) for chain in chains)
+            return {state: lengths for own in stays for state, lengths in own.items()}
+        own = self._single_chain(promoter)
         kinds = ["active" if activity >= 0.5 else "inactive" for activity in own.activities]
-        return self._promoter_log.dwell_times(own, own.states if by == "state" else kinds)
+        return self._promoter_log.dwell_times(own, kinds)
 
     @cached_property
     def jumps(self) -> np.recarray:
@@ -300,6 +307,17 @@ class Result:
             raise SbmlMarkovError(
                 f"The promoter {name} is in no single state: that takes one gene copy and a "
                 "method in which it jumps. Use occupancy().",
+                element=name,
+            )
+        return own
+
+    def _single_chain(self, name: str) -> PromoterStates:
+        own = self._single_copy(name)
+        if len(own.chain_sizes) > 1:
+            raise SbmlMarkovError(
+                f"The promoter {name} is compact, so it is in {len(own.chain_sizes)} states at a "
+                f"time. Read them by their ids, such as {own.states[0]!r}, or convert with "
+                f"{option('compact', False)}.",
                 element=name,
             )
         return own

@@ -25,7 +25,8 @@ from .stored_ending import (
     values_from_arrays,
 )
 
-FORMAT_VERSION = 3  # version 1 has no `own_sizes`; 2 has no rates, ending or values by run
+# Version 1 has no `own_sizes`, 2 no rates, ending or values by run, and 3 no `chain_sizes`.
+FORMAT_VERSION = 4
 _JSON_FIELDS = ("method", "runs", "seed", "notes", "ids", "mean_jumps")
 _ROWS_AT_ONCE = 20_000
 
