@@ -39,7 +39,7 @@ def kernel_for(code: list[str], width: int, entries: int) -> Kernel:
     with _lock:
         if name not in _loaded:
             with using_numba():
-                from .._runtime.methods.assembly import assemble
+                from .._runtime.assembly import assemble
 
                 path = cache_folder("kernels") / name
                 if (kernel := _read(path)) is None:

@@ -16,11 +16,12 @@ from .._network.expressions import dependence_on, identifiers, rewriter, undelay
 from .._network.firings import pools
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, call, is_call
-from .._runtime.workspace import DrawnChain, Layout
+from .._runtime.workspace import COURSE_COLUMNS, DrawnChain, Layout, Tables
 from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
+from .blocks import in_blocks, tabulate_blocks
 from .compaction import Channel, compact, index_state
-from .repairs import repair_function, with_safe_rates, without_clamps_on_inputs
+from .repairs import LawAtRisk, repair_function, with_safe_rates, without_clamps_on_inputs
 
 # Beyond this many processes, straight-line code is slow both to compile and to run.
 MOST_STRAIGHT_PROCESSES = 200
@@ -47,6 +48,7 @@ class Program:
     layout: Layout
     model_code: list[str]  # the body of the class that the kernels are compiled for
     has_flow: bool  # whether anything has to be integrated between jumps
+    why_no_blocks: str = ""  # a clause, if each jump of a large model takes a step of all the flow
 
     def code_for(self, width: int, constants_differ: bool) -> list[str]:
         """`model_code`, or its variant in which each lane has constants of its own."""
@@ -69,9 +71,19 @@ def build_program(network: Network, partition: Partition) -> Program:
     has_flow = bool(system.flowing or partition.is_stepped)
     has_flow = has_flow or changes_smoothly_with_time(drivers, system)
 
-    fields: list[list[Any]] = [[] for _ in range(7)]
+    blocks, why_no_blocks = None, ""
+    if group_starts and has_flow and not partition.is_stepped:
+        found = _why_repairs_forbid_blocks(system, at_risk) or in_blocks(system, set(molecules))
+        blocks, why_no_blocks = (None, found) if isinstance(found, str) else (found, "")
+
+    fields: list[list[Any]] = [[] for _ in Tables._fields]
     if group_starts:
-        functions, fields, signed = tables.tabulate(system, constants, clamp, group_starts)
+        if blocks:
+            system, roots = blocks.system, blocks.roots
+            tabled = tabulate_blocks(blocks, constants, clamp)
+        else:
+            tabled = tables.tabulate(system, constants, clamp, group_starts)
+        functions, fields, signed = tabled.code, tabled.fields, tabled.rate_constants
     else:
         functions = straight.straight_functions(system, constants, clamp, partition.is_stepped)
         signed = [(constants.place(c), name) for c, name in straight.rate_constants(system, clamp)]
@@ -84,6 +96,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         exits = transitions.values() if partition.adapts else []
         functions += straight.fastest_exit(system, constants, exits)
 
+    pauses = event_code(system, roots, constants)
     sizes = {
         "states": len(system.states),
         "flowing": system.flowing,
@@ -99,13 +112,15 @@ def build_program(network: Network, partition: Partition) -> Program:
         "reads_time": any(map(dependence_on([TIME.name]), (flow.rate for flow in system.flows))),
         "is_stepped": partition.is_stepped,
         "is_tabled": bool(group_starts),
+        "largest_block": max(blocks.sizes) if blocks else 0,
+        "watched": blocks.watched if blocks else 0,
+        "first_course": pauses.columns,
     }
     size = len(system.jumps) + len(system.flows)
-    is_sparse = bool(group_starts) and not has_flow
-    pauses = event_code(system, roots, constants)
+    is_sparse = bool(blocks or (group_starts and not has_flow))
     layout = Layout(
         names=list(system.states),
-        columns=pauses.columns,
+        columns=pauses.columns + (COURSE_COLUMNS * system.flowing if blocks else 0),
         counted=sorted(system.index[state] for state in system.counted),
         pools=_pools(system),
         molecules=[system.index[state] for state in molecules],
@@ -113,17 +128,24 @@ def build_program(network: Network, partition: Partition) -> Program:
         chains=drawn_chains(network, system, constants, transitions),
         rate_constants=signed,
         repaired_laws=[law.process.id for law in at_risk],
-        reads=_reads(system),
-        step_cost=100 if is_sparse else (size + 10) * (10 if has_flow else 1),
+        reads=[] if blocks else _reads(system),
+        step_cost=(200 if blocks else 100) if is_sparse else (size + 10) * (10 if has_flow else 1),
         size=size,
         is_tabled=bool(group_starts),
-        scratch=9 * size + 16 if is_sparse else 0,
+        scratch=16 * (len(system.jumps) + system.flowing + 2) if is_sparse else 0,
         tables=fields,
         events=pauses.events,
         delays=pauses.delays,
     )
     model = [*(f"{name} = {value}" for name, value in sizes.items()), *pauses.lines, *functions]
-    return Program(system, channels, constants, layout, model, has_flow)
+    return Program(system, channels, constants, layout, model, has_flow, why_no_blocks)
+
+
+def _why_repairs_forbid_blocks(system: System, at_risk: list[LawAtRisk]) -> str:
+    """Repairs are counted at each step, and a block's levels are not known at each."""
+    drifts = dependence_on([TIME.name, *system.states[: system.flowing]])
+    laws = [law.process.id for law in at_risk if drifts(law.process.rate)]
+    return f"the law of '{laws[0]}' may be negative or 0/0" if laws else ""
 
 
 def _clamper(molecules: list[str]) -> Callable[[Expr], Expr]:

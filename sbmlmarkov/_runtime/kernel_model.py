@@ -33,13 +33,18 @@ class GeneratedModel(GeneratedEvents, Protocol):
     has_flow: bool  # whether anything has to be integrated between jumps
     reads_time: bool  # whether the flow does
     is_stepped: bool
-    is_tabled: bool  # if so, it has `shape_rate`, and `TabledFunctions` supplies the next four
+    is_tabled: bool  # if so, it has `shape_rate`, and `TabledFunctions` supplies the next five
+    # The next three are 0 unless the flow is stepped by block.
+    largest_block: int  # in states
+    watched: int  # how many states, from the first, are in blocks that a hazard reads
+    first_course: int  # in a run's row
 
     flow: Callable[..., None]  # (model, work, t, y, x, out): right-hand side, then summed hazard
     hazards: Callable[..., Lanes]  # (model, work, group, t, x, sums): running sums; gives the least
     fire: Callable[..., None]  # (model, work, group, t, x, sums, target): the first sum over target
     first_channel: Callable[..., int]  # (work, group)
-    shape_rate: Callable[..., Lanes]  # (work, shape, constant, first, t, x): one rate
+    product_of_sums: Callable[..., Lanes]  # (work, start, x)
+    shape_rate: Callable[..., Lanes]  # (model, work, shape, constant, first, t, x): one rate
     root_values: Callable[..., None]  # (work, t, y, x, out)
     roots_may_change: Callable[..., None]  # (work, t, latest, lowest y, highest y, x, out)
     repaired_law: Callable[..., Lanes]  # (work, t, x): its number from 1, or 0 if none needs repair
@@ -59,6 +64,10 @@ class Algorithm:
     lag_values: int  # that `lags` gives
     rhs_size: int  # the flowing states and the summed hazard
     first_leaf: int  # in the tree of sums of the sparse direct method
+    first_end: int  # the first leaf in the tree of the watched blocks' ends
+    course_columns: int
+    largest_jacobian: int  # this and the next: the room for an implicit step of a block
+    largest_stages: int
     for_lanes: Callable[..., Any]  # the workspace with the constants that steps are to read
     resume: Callable[..., int]  # does what is due in a paused run
     begin: Callable[..., int]  # prepares runs that have just been loaded

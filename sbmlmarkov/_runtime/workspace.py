@@ -46,6 +46,13 @@ NO_ROW = -1
 NO_SELECTOR = -1
 NOT_LOGGED = -2
 
+# The columns of `Tables.blocks`. A range ends where the next one, or the next row's, begins.
+BLOCK_START, BLOCK_END = 0, 1  # the states of its block
+FIRST_TERM, FIRST_VARYING_TERM = 2, 3  # the processes that add up to its right-hand side
+FIRST_READER = 4  # in `dependents`: the hazards that read it
+LOWEST_ROW = 5  # the state that holds the lower end of its bracket, or `NO_ROW`
+COURSE_COLUMNS = 10  # that a run's row has for each state of a block; `courses` names them
+
 
 class Tables(NamedTuple):
     """A large model's reactions as arrays. Processes are numbered jumps first, then flows."""
@@ -56,9 +63,8 @@ class Tables(NamedTuple):
     change_starts: np.ndarray
     dependents: np.ndarray  # for each jump, those whose hazard it changes, in rising order
     dependent_starts: np.ndarray
-    group_starts: (
-        np.ndarray
-    )  # jumps in different groups do not affect each other within a fixed step
+    group_starts: np.ndarray  # jumps in different groups are independent within a fixed step
+    blocks: np.ndarray  # if the flow is stepped by block: a row for each flowing state, and one more
 
 
 class Pattern(NamedTuple):
@@ -126,7 +132,7 @@ class Layout(NamedTuple):
     step_cost: int  # the cost of a step, in processes
     size: int  # processes
     is_tabled: bool
-    scratch: int  # not 0 only for the sparse kernel
+    scratch: int  # not 0 only for the kernels that keep a tree of sums
     tables: list[list[Any]]  # the fields of `Tables`
     events: EventLayout
     delays: list[DelayLayout]
@@ -171,7 +177,7 @@ NO_PATTERN = Pattern(*(index_table([], *shape) for shape in ((), (3,), (), (3,),
 
 
 def as_tables(fields: list[list[Any]]) -> Tables:
-    shapes = (4,), (), (2,), (), (), (), ()
+    shapes = (4,), (), (2,), (), (), (), (), (6,)
     return Tables(*(index_table(rows, *shape) for rows, shape in zip(fields, shapes, strict=True)))
 
 

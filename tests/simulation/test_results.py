@@ -72,7 +72,7 @@ def test_files_that_are_not_results(tmp_path):
 
 def test_a_scan_changes_values_without_compiling(monkeypatch):
     result_of("hybrid")
-    monkeypatch.delattr("sbmlmarkov._runtime.methods.assembly.assemble")
+    monkeypatch.delattr("sbmlmarkov._runtime.assembly.assemble")
     doses = np.array([5, 50, 500])
     scan = telegraph(100, 1000).scan("hybrid", "A", doses, t_end=10, points=2, runs=16, seed=1)
     assert scan.mean("M")[:, -1] == pytest.approx(100 * doses / (50 + doses), rel=0.05)

@@ -298,6 +298,8 @@ class _Printer:
                 result = self._emit("np.where({}, {}, {})", *chosen, result)
             return result
         printed = [self.value(operand, as_written) for operand in operands]
+        if name == "product_of_sums":
+            return self._emit("model.product_of_sums(work, {}, x)", printed[0])
         if name in ("recall", "steepest"):
             return self._emit(f"{name}(work{', {}' * len(printed)})", *printed)
         if name == "quotient":

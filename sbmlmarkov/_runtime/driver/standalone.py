@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..failures import RunError
-from ..methods.assembly import assemble
+from ..assembly import assemble
 from ..settings import RunSettings
 from .ensemble import chunk_size, repair_notes, run_chunks
 from .simulator import Kernel, Simulator

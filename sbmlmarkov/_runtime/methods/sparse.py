@@ -30,7 +30,7 @@ def first_leaf(channels: int) -> int:
 @inlined
 def _update_leaf(model: KernelModel, work: Workspace, j: int, clock: Any, x: Rows) -> None:
     """Work out hazard `j` again. A negative one becomes NaN, which then spoils the total."""
-    hazard = lane_of(tabled_rate(model, work, j, clock, x), 0)
+    hazard = lane_of(tabled_rate(model, work, np.uint64(j), clock, x), 0)
     work.scratch[np.uint64(model.first_leaf + j)] = hazard if hazard >= 0.0 else np.nan
 
 
@@ -55,7 +55,7 @@ def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 
 @inlined
-def _chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
+def chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
     """The channel at which the running sum of the hazards passes this share of their total.
 
     The running sums are rounded as in `_add_up`, so a channel whose hazard is 0 is never chosen.
@@ -84,15 +84,24 @@ def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     model.count_repairs(model, run, work, clock)
     if not reach_jump(model, run, work, total, total):
         return True
-    j = _chosen_leaf(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
+    j = chosen_leaf(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
     if len(work.log.rows):
         log_jump(run, 0, j, work.log)
     add_changes(work, j, spread(1.0, clock), x)
     run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
 
-    last = np.int64(tables.dependent_starts[j + 1]) - 1
-    for k in range(np.int64(tables.dependent_starts[j]), last + 1):
+    starts = tables.dependent_starts
+    update_hazards(model, work, np.int64(starts[j]), np.int64(starts[j + 1]), clock, x)
+    return pause_at_root(model, run, work, clock, run[STATUS] == RUNNING)
+
+
+@inlined
+def update_hazards(model: KernelModel, work: Workspace, first: Any, end: Any, clock: Any,
+                   x: Rows) -> None:  # fmt: skip
+    """Work out again the hazards in this range of `dependents`, and the sums above them."""
+    tree, tables, last = work.scratch, work.tables, end - 1
+    for k in range(first, end):
         dependent = np.int64(tables.dependents[np.uint64(k)])
         _update_leaf(model, work, dependent, clock, x)
         # Ancestors that the next dependent shares are left to it.
@@ -101,4 +110,3 @@ def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
         while node != shared:
             _add_up(tree, node)
             node, shared = node >> 3, shared >> 3
-    return pause_at_root(model, run, work, clock, run[STATUS] == RUNNING)

@@ -4,20 +4,39 @@ from typing import Any
 
 import numpy as np
 
+from ..functions import spread
 from ..kernel_model import KernelModel
-from ..simd.lanes import Lanes, any_lane, inlined
+from ..simd.lanes import Lanes, any_lane, inlined, lane_of
 from ..simd.rows import Rows, new_rows
 from ..workspace import Workspace
 
 
 @inlined
-def tabled_rate(model: KernelModel, work: Workspace, j: int, t: Lanes, x: Rows) -> Lanes:
+def tabled_rate(model: KernelModel, work: Workspace, j: Any, t: Lanes, x: Rows) -> Lanes:
     """The rate of process `j`. Shape 0, a constant times two states, needs no generated code."""
     records = work.tables.records
     shape, constant, first, second = records[j, 0], records[j, 1], records[j, 2], records[j, 3]
     if shape == 0:
         return work.p[np.uint32(constant)] * x[first] * x[second]
-    return model.shape_rate(work, shape, constant, first, t, x)
+    return model.shape_rate(model, work, shape, constant, first, t, x)
+
+
+@inlined
+def tabled_product(work: Workspace, start: Lanes, x: Rows) -> Lanes:
+    """A product of weighted sums of states, such as the gate of a compact promoter.
+
+    From `start` on, `operands` has its first weight's place in `p`, its number of terms, and each
+    term's state. The last state of a sum is there as its complement.
+    """
+    operands, first = work.tables.operands, np.uint64(lane_of(start, 0))
+    weights, terms = np.uint64(operands[first]), np.uint64(operands[first + np.uint64(1)])
+    product, total = spread(1.0, start), spread(0.0, start)
+    for k in range(terms):
+        state = np.int64(operands[first + np.uint64(2) + k])
+        total = total + work.p[weights + k] * x[max(state, ~state)]
+        if state < 0:
+            product, total = product * total, spread(0.0, start)
+    return product
 
 
 @inlined
@@ -90,4 +109,4 @@ class TabledFunctions:
     """What stands in for a small model's generated functions."""
 
     flow, hazards, fire = tabled_flow, tabled_hazards, tabled_fire
-    first_channel = tabled_first_channel
+    first_channel, product_of_sums = tabled_first_channel, tabled_product

@@ -16,8 +16,8 @@ from ..workspace import Workspace
 from .explicit import inverse_tolerance
 from .sparsity import SCALE
 
-_GAMMA = 1 / (2 + math.sqrt(2))
-_E32 = 6 + math.sqrt(2)
+ROSENBROCK_GAMMA = 1 / (2 + math.sqrt(2))
+ROSENBROCK_E32 = 6 + math.sqrt(2)
 
 
 @compiled
@@ -52,7 +52,7 @@ def _factorise(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, x: Rows,
         matrix[entry] = 1.0 if entry < model.flowing else 0.0
     for i in range(model.flowing):
         nudge[i] = 1e-7 * (np.abs(x[i]) + work.atol[i] / work.rtol)
-        factor[i] = _GAMMA * h / nudge[i]
+        factor[i] = ROSENBROCK_GAMMA * h / nudge[i]
     for colour in range(len(pattern.entry_starts) - 1):
         for i in range(model.flowing):
             y[i] = x[i] + nudge[i] if pattern.colours[i] == colour else x[i]
@@ -77,7 +77,7 @@ def implicit_step(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, lates
     if model.reads_time:
         _rhs_at(model, work, np.minimum(t + 1e-3 * h, latest), x, x, f1)
         for i in range(model.flowing):
-            drift[i] = (1e3 * _GAMMA) * (f1[i] - f0[i])
+            drift[i] = (1e3 * ROSENBROCK_GAMMA) * (f1[i] - f0[i])
 
     for i in range(model.rhs_size):
         k1[i] = f0[i] + drift[i]
@@ -94,14 +94,14 @@ def implicit_step(model: KernelModel, work: Workspace, t: Lanes, h: Lanes, lates
         y[i] = multiply_add(h, k2[i], x[i])
     _rhs_at(model, work, np.minimum(t + h, latest), y, x, k3)
     for i in range(model.rhs_size):
-        k3[i] = k3[i] - _E32 * (k2[i] - f1[i]) - 2.0 * (k1[i] - f0[i]) + drift[i]
+        k3[i] = k3[i] - ROSENBROCK_E32 * (k2[i] - f1[i]) - 2.0 * (k1[i] - f0[i]) + drift[i]
     eliminate(work.pattern.solve, k3, matrix)
 
     error = np.where(h == h, 0.0, 0.0)
     for i in range(model.rhs_size):
         weight = inverse_tolerance(model, work, x, h * k2[i], i)
         error = multiply_add(np.abs(k1[i] - 2.0 * k2[i] + k3[i]), weight, error)
-        bend = (h * (1 / (1 - 2 * _GAMMA))) * (k2[i] - k1[i])
+        bend = (h * (1 / (1 - 2 * ROSENBROCK_GAMMA))) * (k2[i] - k1[i])
         c1[i] = h * k2[i] - bend
         c2[i] = bend
         c3[i] = 0.0

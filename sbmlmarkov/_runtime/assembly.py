@@ -5,23 +5,24 @@ from typing import Any
 
 from numba import njit, typeof
 
-from ..delays.traces import follow_past
-from ..events.event_rules import fire_events
-from ..events.resuming import fire_no_events, follow_no_past, schedule_nothing
-from ..events.timetable import schedule
-from ..kernel_model import Algorithm, GeneratedModel
-from ..simd import lookups  # noqa: F401  (teaches numba `lookup`)
-from ..simd.compiled_model import CompiledModel
-from ..simd.lanes import JIT_OPTIONS, inlined
-from ..simd.references import by_reference
-from ..steppers.explicit import explicit_step
-from ..steppers.implicit import implicit_step
-from ..workspace import STATE, Workspace, example_workspace
-from .direct import direct_step
-from .fixed_steps import land_on_draw, land_with_noise
-from .hybrid import hybrid_step, land_on_jump
-from .pauses import resume_at_once, resume_in_kernel
-from .remembering import (
+from .blocks.thinning import begin_blocks, block_step
+from .delays.traces import follow_past
+from .events.event_rules import fire_events
+from .events.resuming import fire_no_events, follow_no_past, schedule_nothing
+from .events.timetable import schedule
+from .kernel_model import Algorithm, GeneratedModel
+from .simd import lookups  # noqa: F401  (teaches numba `lookup`)
+from .simd.compiled_model import CompiledModel
+from .simd.lanes import JIT_OPTIONS, inlined
+from .simd.references import by_reference
+from .steppers.explicit import explicit_step
+from .steppers.implicit import implicit_step
+from .workspace import COURSE_COLUMNS, STATE, Workspace, example_workspace
+from .methods.direct import direct_step
+from .methods.fixed_steps import land_on_draw, land_with_noise
+from .methods.hybrid import hybrid_step, land_on_jump
+from .methods.pauses import resume_at_once, resume_in_kernel
+from .methods.remembering import (
     remember_no_step,
     remember_nothing,
     remember_states,
@@ -29,8 +30,8 @@ from .remembering import (
     sample_no_past,
     sample_past,
 )
-from .root_search import cut_at_root, never_cut
-from .runs import (
+from .methods.root_search import cut_at_root, never_cut
+from .methods.runs import (
     advance,
     begin_at_once,
     count_no_repairs,
@@ -38,9 +39,9 @@ from .runs import (
     with_lane_constants,
     with_shared_constants,
 )
-from .sparse import begin_sparse, first_leaf, sparse_step
-from .tabled import TabledFunctions
-from .whole_molecules import draw_for_run, make_whole
+from .methods.sparse import begin_sparse, first_leaf, sparse_step
+from .methods.tabled import TabledFunctions
+from .methods.whole_molecules import draw_for_run, make_whole
 
 
 def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> Any:
@@ -68,6 +69,9 @@ def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> 
 
 def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algorithm:
     is_sparse = generated.is_tabled and not generated.has_flow
+    begin, step = (begin_sparse, sparse_step) if is_sparse else (begin_at_once, direct_step)
+    if generated.has_flow:
+        begin, step = (begin_blocks, block_step) if generated.largest_block else (begin, hybrid_step)
     land = land_with_noise if generated.noises else land_on_jump
     delays, events, is_timed = generated.delays, generated.events, generated.timed_roots
     pauses = delays or events or is_timed or generated.pausing_roots
@@ -79,10 +83,14 @@ def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algor
         lag_values=3 * delays,
         rhs_size=generated.flowing + 1,
         first_leaf=first_leaf(generated.channels),
+        first_end=first_leaf(max(generated.watched, 1)),
+        course_columns=COURSE_COLUMNS,
+        largest_jacobian=generated.largest_block**2,
+        largest_stages=5 * generated.largest_block,
         for_lanes=with_lane_constants if generated.lane_constants else with_shared_constants,
         resume=resume_in_kernel if pauses else resume_at_once,
-        begin=begin_sparse if is_sparse else begin_at_once,
-        step=hybrid_step if generated.has_flow else sparse_step if is_sparse else direct_step,
+        begin=begin,
+        step=step,
         count_repairs=count_repairs if generated.repairs else count_no_repairs,
         stepper=implicit_step if entries else explicit_step,
         cut=cut_at_root if generated.roots_drift else never_cut,
