@@ -37,14 +37,14 @@ def complete_edges(stated: Sequence[StatedEdge], unknown_sign: str, notes: list[
         edges.append(Edge(edge.regulator, edge.target, fold, edge.sites or 1.0))
     if count := sum(edge.strength is None for edge in kept):
         notes.append(
-            f"No strength is given for {share(count, len(kept), 'regulation')}, so a gene's "
+            f"The strength is missing for {share(count, len(kept), 'regulation')}, so a gene's "
             f"regulators share a {_SHARED_RANGE:g}-fold range: each of m changes transcription "
             f"{_SHARED_RANGE:g}^(1/m)-fold."
         )
     if count := sum(edge.sites is None for edge in kept):
         notes.append(
-            f"No number of sites is given for {share(count, len(kept), 'regulation')}, so it is "
-            "taken to be 1."
+            f"The number of sites is missing for {share(count, len(kept), 'regulation')}, so it "
+            "is taken to be 1."
         )
     if max(regulators.values(), default=0) > 1:
         notes.append("The regulators of a gene bind independently, and their effects multiply.")
@@ -74,16 +74,16 @@ def complete_genes(
     for role, (words, unit) in _QUANTITIES.items():
         if count := sum(role not in values for values in given.values()):
             notes.append(
-                f"No {words} is given for {share(count, len(names), 'gene')}, so it is taken to "
-                f"be {getattr(defaults, role):,.10g} {unit} ({option(role)})."
+                f"The {words} is missing for {share(count, len(names), 'gene')}, so it is taken "
+                f"to be {getattr(defaults, role):,.10g} {unit} ({option(role)})."
             )
     genes = [_gene(name, values, defaults) for name, values in given.items()]
     regulators = {edge.regulator for edge in edges}
     if unset := [g for g in genes if g.name in regulators and "threshold" not in given[g.name]]:
         absent = ", or the default level where that is 0" * any(not g.protein for g in unset)
         notes.append(
-            f"No threshold is given for {share(len(unset), len(regulators), 'regulator')}, so it "
-            f"is taken to be the regulator's protein level{absent}."
+            f"The threshold is missing for {share(len(unset), len(regulators), 'regulator')}, so "
+            f"it is taken to be the regulator's protein level{absent}."
         )
     targets = {edge.target for edge in edges}
     if free := [name for name in names if name not in targets]:

@@ -22,12 +22,13 @@ from .._network.network import (
 from .._network.operators import ONE, number, symbol
 from .._network.products import product, quick_power
 from .._sbml.write.notes import notes_of
-from .._support.errors import SbmlMarkovError
+from .._support.errors import SbmlMarkovError, listing
 from .ids import GeneIds, gene_ids, nearest_id
 from .records import Edge, Gene
+from .wording import counted
 
 # Terms of the Systems Biology Ontology. By the first two, detection knows a gene of any name.
-_TRANSCRIPTION, _MRNA, _TRANSLATION, _DEGRADATION, _PROTEIN = 183, 278, 184, 179, 252
+_TRANSCRIPTION, _RNA, _TRANSLATION, _DEGRADATION, _PROTEIN = 183, 250, 184, 179, 252
 
 _PER_MINUTE = UnitFactor("second", -1.0, multiplier=60.0)
 _UNITS = Units(
@@ -57,6 +58,14 @@ def hill_network(
     taken: set[str] = set()
     by_name = {gene.name: gene for gene in genes}
     ids = gene_ids(by_name, taken)
+    if renamed := [
+        f"{name!r} is {ids[name].protein}" for name in by_name if name != ids[name].protein
+    ]:
+        assumptions = [
+            *assumptions,
+            f"The SBML id differs from the name for {counted(len(renamed), 'gene')}: "
+            f"{listing(renamed, 3)}.",
+        ]
     cell = claim_id("cell", taken)
     inputs: dict[str, dict[str, Edge]] = {name: {} for name in by_name}  # by the fold's id
     for edge in sorted(edges, key=lambda edge: (edge.target, edge.regulator)):
@@ -89,9 +98,16 @@ def hill_network(
     )
 
 
+def size_in_words(network: Network) -> str:
+    """How many genes and regulations a network from `hill_network` has."""
+    genes = [reaction for reaction in network.reactions if reaction.label.sbo == _TRANSCRIPTION]
+    regulations = sum(len(reaction.modifiers) for reaction in genes)
+    return f"{counted(len(genes), 'gene')}, {counted(regulations, 'regulation')}"
+
+
 def _species(gene: Gene, ids: GeneIds, cell: str) -> Iterator[Species]:
     for identifier, level, label in (
-        (ids.mrna, gene.mrna, Label(f"{gene.name} mRNA", sbo=_MRNA)),
+        (ids.mrna, gene.mrna, Label(f"{gene.name} mRNA", sbo=_RNA)),
         (ids.protein, gene.protein, Label(gene.name, sbo=_PROTEIN)),
     ):
         yield Species(identifier, cell, number(level), is_amount=True, label=label)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
+SMALLEST, LARGEST = 1e-9, 1e12  # levels and half-lives: beyond any cell, and safe in powers
+
 
 class Sign(Enum):
     ACTIVATION = "activation"

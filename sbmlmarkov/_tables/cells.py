@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 import warnings
+from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -41,7 +42,25 @@ def as_cell(value: object) -> Cell:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> tuple[Grid, str]:
+class Contents:
+    """How a table is made out in a file. This one looks for numbers; a subclass may not."""
+
+    def lines(self, text: str) -> list[str]:
+        return list(io.StringIO(text.removeprefix("\ufeff"), newline=None))
+
+    def separator(self, lines: list[str]) -> str:
+        return _guess_separator(lines[:_SAMPLE_LINES])
+
+    def sheet(self, sheets: Mapping[str, Grid], path: Path) -> Grid:
+        return _sheet_with_most_numbers(sheets, path)
+
+
+_NUMBERS = Contents()
+
+
+def read_grid(
+    path: Path, *, sheet: str | None, encoding: str | None, contents: Contents = _NUMBERS
+) -> tuple[Grid, str]:
     """The file's cells, and their separator, which is empty for a workbook."""
     try:
         data = path.read_bytes()
@@ -49,7 +68,9 @@ def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> tuple[G
         cause = getattr(error, "strerror", None) or error
         raise SbmlMarkovError(f"Cannot read {path}: {cause}. Give the path of a table.") from None
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_grid(data, path, sheet), ""
+        sheets = _read_sheets(data, path)
+        grid = contents.sheet(sheets, path) if sheet is None else _named_sheet(sheets, sheet, path)
+        return grid, ""
     if sheet is not None:
         raise SbmlMarkovError(
             f"{path} is not a workbook, so it has no sheet {sheet!r}.", element="sheet"
@@ -57,7 +78,7 @@ def read_grid(path: Path, *, sheet: str | None, encoding: str | None) -> tuple[G
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise SbmlMarkovError(f"{path} is {kind}, not a table that can be read. {_SAVE_AS}")
-    return _text_grid(_decode(data, path, encoding), path)
+    return _text_grid(_decode(data, path, encoding), path, contents)
 
 
 def _decode(data: bytes, path: Path, encoding: str | None) -> str:
@@ -83,16 +104,16 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
     return text
 
 
-def _text_grid(text: str, path: Path) -> tuple[Grid, str]:
+def _text_grid(text: str, path: Path, contents: Contents) -> tuple[Grid, str]:
     """Split delimited text into cells, at the separator that it states or that fits best."""
-    lines = list(io.StringIO(text.removeprefix("\ufeff"), newline=None))
+    lines = contents.lines(text)
     try:
         if lines and (stated := re.fullmatch(r'"?sep=([^"\n])"?\n', lines[0], re.I)):
             separator, lines[0] = stated[1], "\n"
         else:
-            separator = _guess_separator(lines[:_SAMPLE_LINES])
+            separator = contents.separator(lines)
         # An unclosed quote swallows all later rows, so a last row is added to detect it.
-        *rows, last = _split_lines([*lines, "\n", "end"], separator)
+        *rows, last = split_lines([*lines, "\n", "end"], separator)
     except csv.Error as error:
         raise SbmlMarkovError(f"{path} is not a table, or a quote is left open: {error}.") from None
     if last != ["end"]:
@@ -102,7 +123,7 @@ def _text_grid(text: str, path: Path) -> tuple[Grid, str]:
     return rows, separator
 
 
-def _split_lines(lines: list[str], separator: str) -> Grid:
+def split_lines(lines: list[str], separator: str) -> Grid:
     if separator == " ":
         lines = [line.strip() + "\n" for line in lines]
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -111,7 +132,7 @@ def _split_lines(lines: list[str], separator: str) -> Grid:
 
 def _guess_separator(lines: list[str]) -> str:
     """The separator that splits these lines into the most numbers."""
-    split = {separator: _split_lines(lines, separator) for separator in (*_SEPARATORS, " ")}
+    split = {separator: split_lines(lines, separator) for separator in (*_SEPARATORS, " ")}
     numbers = {separator: _count_numbers(rows) for separator, rows in split.items()}
     best = max(_SEPARATORS, key=numbers.__getitem__)
     numeric = [row for row in split[best] if any(map(holds_number, row))]
@@ -128,18 +149,18 @@ def _count_numbers(rows: Grid) -> int:
     return sum(holds_number(cell) for row in rows for cell in row)
 
 
-def _workbook_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
-    """The cells of the named sheet, or else of the sheet with the most numbers."""
-    sheets = _read_sheets(data, path)
-    if sheet is not None:
-        for name, rows in sheets.items():
-            if name.casefold() == str(sheet).casefold():
-                return rows
-        raise SbmlMarkovError(
-            f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
-            + suggestion(sheet, sheets),
-            element="sheet",
-        )
+def _named_sheet(sheets: Mapping[str, Grid], sheet: str, path: Path) -> Grid:
+    for name, rows in sheets.items():
+        if name.casefold() == str(sheet).casefold():
+            return rows
+    raise SbmlMarkovError(
+        f"{path} has no sheet {sheet!r}, only {listing(map(repr, sheets))}."
+        + suggestion(sheet, sheets),
+        element="sheet",
+    )
+
+
+def _sheet_with_most_numbers(sheets: Mapping[str, Grid], path: Path) -> Grid:
     numbers = {name: _count_numbers(rows) for name, rows in sheets.items()}
     filled = [name for name in sheets if numbers[name]]
     if not filled:

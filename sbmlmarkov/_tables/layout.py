@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from .._support.errors import SbmlMarkovError, warn
 from .numbers import Cell, as_text, holds_number, is_missing, is_word
 
-_HEADER_WITHIN = 100
+HEADER_WITHIN = 100
 _UNIT = re.compile(
     r"|-|%|[(\[].*[)\]]|units?|[ar]\.?[fl]?\.?u\.?|[munpµμ]?(m|mol|g)(/\w+)?|[cfrt]p[km]m?"
     r"|reads|molecules(/cell)?",
     re.IGNORECASE,
 )
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
+SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def header_and_body(
     rows = [row for row in rows if row.width and not _is_comment(row)]
     if not any(row.has_numbers for row in rows):
         raise SbmlMarkovError(f"{table} has no rows of numbers. Check that it is the right file.")
-    at = _find_header(rows[:_HEADER_WITHIN], expected)
+    at = _find_header(rows[:HEADER_WITHIN], expected)
     if at is None:
         first = next(at for at, row in enumerate(rows) if row.has_numbers)
         return [], _without_summaries(rows[first:], table)
@@ -71,7 +71,7 @@ def header_and_body(
     if not body:
         raise SbmlMarkovError(f"{table} has a header and no data. Check that it is the right file.")
     names = [as_text(cell) for cell in header.cells[: header.width]]
-    return (["", *names] if _has_row_names(header, body) else names), body
+    return (["", *names] if has_row_names(header, body) else names), body
 
 
 def _is_comment(row: Row) -> bool:
@@ -111,7 +111,7 @@ def _find_header(rows: list[Row], expected: Collection[str]) -> int | None:
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def _has_row_names(header: Row, body: list[Row]) -> bool:
+def has_row_names(header: Row, body: list[Row]) -> bool:
     """Whether each row starts with a name that has no heading, as in tables that R writes."""
     is_one_short = all(len(row.cells) == len(header.cells) + 1 for row in body)
     is_filled = any(row.width > len(header.cells) for row in body)
@@ -123,7 +123,7 @@ def _has_row_names(header: Row, body: list[Row]) -> bool:
 def _without_summaries(body: list[Row], table: str) -> list[Row]:
     """Drop the totals and averages at the foot of the table, with a warning for each."""
     end = len(body)
-    while end > 1 and any(_SUMMARY.fullmatch(as_text(cell)) for cell in body[end - 1].cells):
+    while end > 1 and any(SUMMARY.fullmatch(as_text(cell)) for cell in body[end - 1].cells):
         end -= 1
     for row in body[end:]:
         warn(f"{table}, row {row.number} is a total or an average, so it was left out.")

@@ -113,7 +113,7 @@ class Table:
         values = np.full((len(self.row_numbers), len(columns)), np.nan)
         faults: dict[int, list[str]] = {}
         for index, column in enumerate(columns):
-            mark = self._decimal_mark(column)
+            mark = self.decimal_mark(column)
             for at, cell in enumerate(column.cells):
                 values[at, index] = value = number_in(cell, mark)
                 size = abs(value) if signed and value else value
@@ -149,7 +149,7 @@ class Table:
                     "but were fitted as one. Give a table for each if they do not belong together."
                 )
 
-    def _decimal_mark(self, column: Column) -> str:
+    def decimal_mark(self, column: Column) -> str:
         """The decimal mark of a column: as given, or as it or else the whole table shows."""
         if mark := self.decimal or evident_mark(column.cells):
             return mark
@@ -190,6 +190,25 @@ def _cell_fault(cell: Cell, value: float | None, whole: bool, above_zero: bool) 
     return ""
 
 
+def is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
+
+
+def check_reading(
+    has_file: bool, sheet: str | None, decimal: str | None, encoding: str | None
+) -> None:
+    """Refuse options for reading a table that are wrong, or that can have no effect."""
+    if decimal not in (None, *MARKS):
+        raise SbmlMarkovError(
+            f"{option('decimal')} must be '.' or ',', not {decimal!r}.", element="decimal"
+        )
+    if not has_file and (sheet is not None or encoding is not None):
+        raise SbmlMarkovError(
+            f"{option('sheet')} and {option('encoding')} apply to files, not to data in memory.",
+            element="encoding" if sheet is None else "sheet",
+        )
+
+
 def read_table(
     data: Any,
     *,
@@ -199,18 +218,9 @@ def read_table(
     encoding: str | None = None,
 ) -> Table:
     """Read a file or data in memory. `expected` names help to tell the header from a title."""
-    if decimal not in (None, *MARKS):
-        raise SbmlMarkovError(
-            f"{option('decimal')} must be '.' or ',', not {decimal!r}.", element="decimal"
-        )
-    if not isinstance(data, str | os.PathLike):
-        if sheet is not None or encoding is not None:
-            raise SbmlMarkovError(
-                f"{option('sheet')} and {option('encoding')} apply to files, not to data in "
-                "memory.",
-                element="encoding" if sheet is None else "sheet",
-            )
-        columns = _columns_in_memory(data)
+    check_reading(is_path(data), sheet, decimal, encoding)
+    if not is_path(data):
+        columns = columns_in_memory(data)
         row_numbers = range(1, len(columns[0].cells) + 1)
         return Table("The table", None, columns, row_numbers, decimal=decimal)
     path = Path(data)
@@ -225,7 +235,7 @@ def read_table(
         names = _space_separated_names(names, body, path)
     width = len(names) or median_high(row.width for row in body)
     names += [""] * (width - len(names))
-    columns = tuple(_new_column(names[at], [row[at] for row in body], at) for at in range(width))
+    columns = tuple(new_column(names[at], [row[at] for row in body], at) for at in range(width))
     return Table(
         str(path),
         path.absolute(),
@@ -255,19 +265,19 @@ def _space_separated_names(names: list[str], body: list[Row], path: Path) -> lis
     return []
 
 
-def _new_column(name: object, values: Iterable[object], at: int) -> Column:
+def new_column(name: object, values: Iterable[object], at: int) -> Column:
     text = as_text(as_cell(name))
     is_named = bool(text) and not text.startswith("Unnamed: ")  # pandas' word for no name
     cells = [as_cell(value) for value in values]
     return Column(text if is_named else f"column {at + 1}", cells, is_named)
 
 
-def _columns_in_memory(data: Any) -> tuple[Column, ...]:
+def columns_in_memory(data: Any) -> tuple[Column, ...]:
     try:
         pairs = _named_sequences(data)
         if any(isinstance(values, str | bytes | Mapping) for _, values in pairs):
             raise TypeError
-        columns = tuple(_new_column(name, values, at) for at, (name, values) in enumerate(pairs))
+        columns = tuple(new_column(name, values, at) for at, (name, values) in enumerate(pairs))
     except (TypeError, ValueError):
         raise SbmlMarkovError(
             f"Cannot read a table from this {type(data).__name__}. Give a path, a DataFrame, a "

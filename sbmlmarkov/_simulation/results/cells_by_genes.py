@@ -12,10 +12,11 @@ from ..._support.extras import optional_module
 from .recording import Recording
 
 _MRNA = "mRNA_"
+_PURPOSE = "A result as AnnData (.h5ad)"
 
 
 def anndata_module() -> Any:
-    return optional_module("anndata", "anndata", "A result as AnnData (.h5ad)")
+    return optional_module("anndata", "anndata", _PURPOSE)
 
 
 def cells_by_genes(
@@ -61,8 +62,7 @@ def cells_by_genes(
     paired = {*mrnas, *genes}
     others = [name for name in held if name not in paired] if genes else []
 
-    import pandas  # which anndata depends on
-
+    pandas = optional_module("pandas", "anndata", _PURPOSE)
     runs = np.tile(np.arange(recording.runs), len(points))
     cells = [f"run{run}_{point}" for point in points for run in range(recording.runs)]
     obs = {"run": runs, "time": np.repeat(recording.time[points], recording.runs)}
@@ -112,7 +112,7 @@ def _recorded_genes(recording: Recording, held: Sequence[str]) -> list[str]:
     # A result that holds only some species still knows every id of its model.
     known = {*recording.units, *recording.names.ids}
     not_species = {*recording.columns, *recording.rates} - recording.units.keys()
-    genes = {}
+    genes: dict[str, None] = {}
     for name in held:
         for gene in (name.removeprefix(_MRNA), name):
             pair = {gene, _MRNA + gene}

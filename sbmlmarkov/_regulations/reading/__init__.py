@@ -1,0 +1,1 @@
+"""Reading the table of regulations and the table of genes."""
