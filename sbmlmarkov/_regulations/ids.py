@@ -51,7 +51,7 @@ def nearest_id(name: str) -> str:
     """The name as an id, without accents and with Greek letters spelt out."""
     if not name.isascii():
         name = "".join(map(_in_latin, unicodedata.normalize("NFKD", name)))
-    return as_id(name or "_")
+    return as_id(name) if re.search("[A-Za-z0-9]", name) else "unnamed"
 
 
 def _in_latin(character: str) -> str:

@@ -99,7 +99,18 @@ def warn_of_odd_names(names: Sequence[str]) -> None:
             "are, so check that no two genes have become one."
         )
     if gaps := [name for name in names if name in _LIKE_MISSING]:
-        warn(f"{examples(gaps)}: taken for the name of a gene. If it marks a gap, remove its rows.")
+        warn(
+            f"Words that can mark a missing value are taken for names of genes ({examples(gaps)}). "
+            "If they are not, remove their rows."
+        )
+    by_letters: dict[str, list[str]] = {}
+    for name in names:
+        by_letters.setdefault(re.sub(r"[\W_]", "", name), []).append(name)
+    if alike := [group for group in by_letters.values() if len(group) > 1]:
+        warn(
+            "Names that differ only in punctuation are taken for different genes "
+            f"({_shown(alike)}). If they are the same, spell them alike."
+        )
     if lists := [name for name in names if re.search(r"\w[;,|] ?[^\W\d]", name)]:
         warn(
             f"A cell that lists several names is taken for one gene ({examples(lists)}). Give "

@@ -145,7 +145,7 @@ def test_a_gene_of_any_name_becomes_a_promoter_in_whole_molecules():
 
 def test_ids_are_valid_and_distinct_and_plain_names_keep_theirs():
     names = ["a-b", "a.b", "a_b", "mRNA_X", "X", "rate_X", "7157", "NF-\u03baB", "Déf", "time"]
-    model = built([("R", name) for name in names])
+    model = built([("R", name) for name in names], doubts=["only in punctuation"])
     assert gene_names(model) == {
         "R": "R",
         "a_b_2": "a-b",

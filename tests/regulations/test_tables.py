@@ -48,6 +48,7 @@ LAYOUTS = {
     "signs under any heading": "TF,target,Wirkung\n" + lines("{r},{t},{s}"),
     "signs in a heading": "TF,target,up/down,binding evidence\n" + lines("{r},{t},{s},binds"),
     "function of the gene": "TF,target,function,effect\n" + lines("{r},{t},an enzyme,{s}"),
+    "units": "TF,target,sign,strength\n,,,(fold)\n" + lines("{r},{t},{s},"),
     "SIF": lines("{r} {s} {t}", "activates", "inhibits"),
     "SIF with numbers": lines("{r}\t{s}\t{t}", "1", "-1"),
     "arrows": lines("{r} {s} {t}", "->", "-|"),
@@ -104,6 +105,7 @@ def test_ways_to_give_no_sign(cell, kind):
         (lines("{r},{t},{s},0.9"), ["column 4 has numbers below 1.*not used"]),
         ("TF,target,sign,weight\n" + lines("{r},{t},{s},0.9"), ["not used"]),
         ("TF,target,sign,strength\n" + lines("{r},{t},{s},0.9"), ["it is not used"]),
+        ("TF,target,sign,strength\n" + lines("{r},{t},{s},1"), ["it is not used"]),
         ("TF,target,sign,note\n" + lines("{r},{t},{s},a, b"), ["more cells"]),
     ],
 )

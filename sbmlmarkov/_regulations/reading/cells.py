@@ -11,6 +11,8 @@ from .choices import title
 
 _WHOLE_FLOAT = re.compile(r"(?<=\d)\.0$")
 _INFINITY = re.compile(r"\+?inf(inity|inite)?|\u221e", re.IGNORECASE)
+# East Asian keyboards type a second set of Latin letters and digits.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _UNKNOWN = ("unknown", "default")
 
 
@@ -20,7 +22,7 @@ def cell_error(table: Table, column: Column, at: int, message: str) -> SbmlMarko
 
 def name_in(cell: Cell) -> str:
     """The cell as a gene's name, or "" if it is none. NA, NaN and None are all names of genes."""
-    text = as_text(cell)
+    text = as_text(cell).translate(_FULL_WIDTH)
     if text == "<NA>" or SPREADSHEET_ERROR.fullmatch(text) or not any(map(str.isalnum, text)):
         return ""
     # pandas writes the id 7157 as 7157.0 in a column that has a gap.

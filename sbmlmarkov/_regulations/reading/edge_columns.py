@@ -86,8 +86,8 @@ def _assign_names_by_place(table: Table, roles: Roles) -> None:
         roles.setdefault("sign", free.pop(1))
     if len(free) < len(missing):
         raise table.error(
-            f"{table.name} has no column for the {missing[-1]}. It needs one of regulators and "
-            "one of their targets."
+            f"{table.name} has no {missing[-1]} in any column. It needs a column of regulators "
+            "and one of their targets."
         )
     roles.update(zip(missing, free, strict=False))
     if named := [(role, c) for role, c in zip(missing, free, strict=False) if c.is_named]:

@@ -39,7 +39,7 @@ _NOT_COUNTS = re.compile(r"[tcfr]pk?m|ppm|[munpµμ]m|log\d*|ln|au|ibaq|lfq|inte
 
 def _words(heading: str) -> str:
     """The heading in lower-case words: mRNAHalfLife_h gives "mrna half life h"."""
-    text = re.sub("m?RNAs?", lambda found: f" {found[0].lower()} ", heading.replace("½", " 12 "))
+    text = re.sub("[mM]?RNAs?", lambda found: f" {found[0].lower()} ", heading.replace("½", " 12 "))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
     text = re.sub(r"^(mrna|protein)(?=[a-z]{2})", r"\1 ", text)
     return " ".join(re.findall(r"[^\W_]+", text))

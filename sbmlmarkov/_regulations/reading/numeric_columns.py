@@ -74,7 +74,8 @@ def _assign_sign_or_strength(
                 "unknown sign. Remove the rows that are no regulation, and write -1 for "
                 f"repression; or leave the column out with {column_option('sign', None)}."
             )
-        if needs_sign:
+        # A graph without weights has a weight of 1 on each edge, which says nothing of signs.
+        if needs_sign and (distinct != {1} or is_typed or not column.is_named):
             roles["sign"] = column
             notes.append(f"{where} holds only codes such as 1 and -1, so it is taken for signs.")
         elif not column.is_named and distinct == {1} and "strength" not in roles:

@@ -33,7 +33,7 @@ def effects(table: Table, column: Column, signs: Sequence[Sign], notes: list[str
     if _are_weights(stated):
         has_signs = any(value < 0 for _, value in stated)
         warn(
-            f"{where} holds weights or logarithms, which no fold change can be, so "
+            f"{where} seems to hold weights or logarithms and not fold changes, so "
             f"{'only their signs are' if has_signs else 'it is not'} used. Give fold changes, "
             "such as 5 for fivefold."
         )
@@ -72,6 +72,8 @@ def _size(value: float) -> float:
 def _are_weights(stated: Sequence[tuple[Sign, float]]) -> bool:
     """Whether the column as a whole is on another scale, and does not just have a slip in it."""
     values = [value for _, value in stated]
+    if {abs(value) for value in values} == {1}:
+        return True  # as fold changes they would leave no regulation at all
     weak = sum(-1 < v < 0 or (sign is Sign.ACTIVATION and 0 < v < 1) for sign, v in stated)
     return weak > 0 and (max(map(abs, values)) <= 1 or any(-1 < value < 0 for value in values))
 

@@ -17,6 +17,7 @@ from .header import (
 )
 from .kind import TableKind, comment_text
 
+_UNIT = re.compile(r"-|[(\[].*[)\]]")
 _RULE = re.compile(r"[-=_:+|]{3,}")  # a line that is drawn under a header
 
 
@@ -61,6 +62,8 @@ def header_and_rows(
     header = rows[0]
     # Files that were joined, and pages that were printed, repeat their header.
     body = [row for row in rows[1:] if filled_cells(row) != filled_cells(header)]
+    if kind.name_columns > 1 and body and _is_units(body[0]):
+        body = body[1:]
     if not body:
         raise SbmlMarkovError(
             f"{table} has a header ({shown(header)}) and no data. If that row is data, "
@@ -75,6 +78,10 @@ def header_and_rows(
 
 def _is_comment(row: Row) -> bool:
     return comment_text(as_text(row[0])) is not None
+
+
+def _is_units(row: Row) -> bool:
+    return row[0] == "" and all(map(_UNIT.fullmatch, filled_cells(row)))
 
 
 def _starts_with_row_names(header: Row, body: list[Row], kind: TableKind) -> bool:
