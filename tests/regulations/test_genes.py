@@ -25,7 +25,7 @@ def values_of(model, gene):
         "ORF\tmRNALevel\tproteinAbundance\tmRNAHalfLife_min\tprotein_halflife_hours\n"
         "lacI\t2.5\t40\t5\t2\n",
         "gene,mRNA,protein,half-life (mRNA),half-life (protein)\nlacI,2.5,40,5 min,2h\n",
-        "gene,mRNA,protein,mRNA half-life,protein half-life\n,molecules,,(min),(h)\nlacI,2.5,40,5,2",
+        "gene,mRNA,protein,mRNA half-life,protein half-life\n,copies,,(min),(h)\nlacI,2.5,40,5,2",
         "GENE,MRNA,PROTEIN,MRNA_HALF_LIFE,PROTEIN_HALF_LIFE (H)\n\uff4cacI,2.5,40,5,2\n",
         "Table S2\n\n,mRNA,protein,mRNA half life,protein half life,notes\nLacI,2.5,40,5,120,ok\n",
         "mrna protein mrna_half_life protein_half_life\nlacI 2.5 40 5 120\nlacZ NA NA NA NA\n",

@@ -73,7 +73,7 @@ def test_the_sbml_is_valid_and_solves_as_the_equations_do():
     times = np.linspace(0, 400, 9)
     start = [10, 20, 3, 800, 3, 9000]
     expected = solve_ivp(equations, (0, 400), start, t_eval=times, rtol=1e-10, atol=1e-10).y
-    assert runner.simulate(0, 400, 9)[:, 1:].T == pytest.approx(expected, rel=1e-4)
+    assert pytest.approx(expected, rel=1e-4) == runner.simulate(0, 400, 9)[:, 1:].T
     ours = model.simulate("ode", times=times, parameters={"A": 20, "C": 9000})
     assert np.vstack([ours[name] for name in model.species]) == pytest.approx(expected, rel=1e-4)
 

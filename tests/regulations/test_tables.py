@@ -118,7 +118,7 @@ def test_doubts_are_warned_of(text, doubts, tmp_path):
     ("first", "doubts", "is_data"),
     [
         ("TF,target", [], False),
-        ("Gene1,Gene2", [], False),
+        ("Gene1,Gene2", ["taken as a header"], False),
         ("crp,fis", [], True),
         ("g7,g8", [], True),
         ("my TF,its gene", ["taken as a header.*header=False", "no known heading"], False),
@@ -144,6 +144,12 @@ def test_the_user_settles_doubts(tmp_path):
 def test_a_gene_that_is_named_like_a_heading_does_not_end_the_rows_above_it():
     rows = [(f"g{n}", f"g{n + 1}") for n in range(6)] + [("N", "to"), ("g1", "N")]
     assert folds(built(rows)).keys() == set(rows)
+    for rows in (
+        [("gene1", "gene2"), ("gene2", "gene3")],
+        [("geneA", "geneB"), ("geneC", "geneD")],
+    ):
+        assert folds(built(rows)).keys() == set(rows)
+    built([("TF", "gene"), ("x", "TF")], doubts=["although 'TF' is also a name"])
 
 
 def test_strength_and_sites_without_a_header():

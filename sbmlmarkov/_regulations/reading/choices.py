@@ -5,6 +5,7 @@ from typing import Any
 
 from ..._support.errors import SbmlMarkovError, listing, suggestion, warn
 from ..._support.numbers import wrong
+from ..._tables.layout import heading_key
 from ..._tables.table import Column, Table
 from ..wording import column_option
 
@@ -33,6 +34,12 @@ def checked_choices(columns: Any) -> dict[str, str | None]:
             )
         choices[role] = None if column is None else str(column)
     return choices
+
+
+def chosen_headings(choices: Choices, roles: Collection[str]) -> set[str]:
+    """The `heading_key` of each column that was chosen by its heading."""
+    names = filter(None, map(choices.get, roles))
+    return {heading_key(name) for name in names if not name.isdecimal()}
 
 
 def chosen_columns(table: Table, choices: Choices, roles: Collection[str]) -> Roles:

@@ -15,10 +15,18 @@ from ..._tables.table import Column, Table, is_path
 from ..records import Sign, StatedEdge
 from ..wording import column_option, counted
 from .cells import cell_error, name_in, number_at
-from .choices import EDGE_ROLES, Choices, Roles, free_columns, report_columns, title
+from .choices import (
+    EDGE_ROLES,
+    Choices,
+    Roles,
+    chosen_headings,
+    free_columns,
+    report_columns,
+    title,
+)
 from .edge_columns import edge_columns, has_sif_suffix, is_sif
 from .graphs import are_edges_with_data, edge_rows, graph_rows, is_graph
-from .headings import allows_fractions, meaning_of
+from .headings import allows_fractions, marks_a_header, meaning_of
 from .numeric_columns import MOST_SITES
 from .signs import sign_of, written_sign
 from .strengths import effects
@@ -57,12 +65,11 @@ def read_edges(
 
 
 def _kind(data: Any, choices: Choices) -> TableKind:
-    names = filter(None, map(choices.get, EDGE_ROLES))
-    chosen = {heading_key(name) for name in names if not name.isdecimal()}
+    chosen = chosen_headings(choices, EDGE_ROLES)
     return TableKind(
         title="The table of regulations",
         name_columns=2,
-        is_heading=lambda text: bool(meaning_of(text)) or heading_key(text) in chosen,
+        is_heading=lambda text: marks_a_header(text) or heading_key(text) in chosen,
         is_value=lambda cell: holds_number(cell) or bool(written_sign(cell)),
         other_sheet=f"Choose another with {option('sheet')}.",
         header_remedy=lambda has_header: f"use {option('header', has_header)}",

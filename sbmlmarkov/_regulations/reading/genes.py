@@ -15,7 +15,7 @@ from ..records import LARGEST, SMALLEST
 from ..spelling import gene_finder
 from ..wording import counted, examples, share
 from .cells import cell_error, name_in, number_at
-from .choices import GENE_ROLES, Choices, report_columns, title
+from .choices import GENE_ROLES, Choices, chosen_headings, report_columns, title
 from .gene_columns import HALF_LIVES, gene_columns, gene_role, minutes_in
 
 _WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+)\.?", re.IGNORECASE)
@@ -64,8 +64,7 @@ def node_table(graph: Any) -> dict[Any, dict[str, Any]]:
 
 
 def _kind(choices: Choices) -> TableKind:
-    names = filter(None, map(choices.get, GENE_ROLES))
-    chosen = {heading_key(name) for name in names if not name.isdecimal()}
+    chosen = chosen_headings(choices, GENE_ROLES)
     return TableKind(
         title="The table of genes",
         name_columns=1,

@@ -40,6 +40,7 @@ _RANKED = {
     for role, stems in _NAMED.items()
 } | {role: words.split() for role, words in _OTHERS.items()}
 _MEANINGS = {key: (role, rank) for role, keys in _RANKED.items() for rank, key in enumerate(keys)}
+_LIKE_A_NAME = re.compile(r"(gene|node)[12ab]")
 _NUMBERED = re.compile(r"^\(?\d+[).:]\s*")  # RegulonDB's "1)regulatorId"
 
 
@@ -52,6 +53,11 @@ def meaning_of(heading: str) -> tuple[str, int] | None:
     found = _MEANINGS.get(heading_key(_NUMBERED.sub("", heading)))
     is_logarithm = found and found[0] == "strength" and "log" in heading.casefold()
     return None if is_logarithm else found
+
+
+def marks_a_header(text: str) -> bool:
+    """Whether the text is a known heading, and not one such as gene1, which may be a gene."""
+    return meaning_of(text) is not None and not _LIKE_A_NAME.fullmatch(heading_key(text))
 
 
 def allows_fractions(heading: str) -> bool:

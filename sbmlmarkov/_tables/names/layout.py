@@ -132,10 +132,10 @@ def _is_footnote(row: Row) -> bool:
 
 
 def _warn_if_named_alike(header: Row, body: list[Row], kind: TableKind, table: str) -> None:
-    """Warn where the first heading is also a name below it, and nothing else marks a header."""
-    if header.width <= kind.name_columns and any(row[0] == header[0] for row in body):
+    """Warn where a heading is also a name below it, and no further column marks a header."""
+    names = {as_text(cell) for row in body for cell in row.cells[: kind.name_columns]}
+    if header.width <= kind.name_columns and (alike := sorted(names & set(filled_cells(header)))):
         warn(
             f"{table}: row {header.number} ({shown(header)}) was taken as a header, although "
-            f"{header[0]!r} is also a name in its column. If it is data, "
-            f"{kind.header_remedy(False)}."
+            f"{alike[0]!r} is also a name below it. If it is data, {kind.header_remedy(False)}."
         )
