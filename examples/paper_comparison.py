@@ -31,19 +31,22 @@ def show(title: str, rows: Iterable[Mapping[str, Any]]) -> None:
 
 
 def gal_dose_response(model: sbmlmarkov.MarkovModel) -> None:
-    """Over the last 50 of 300 minutes. SSA would take hours, so multiscale stands beside hybrid."""
+    """Over the last 50 of 300 minutes. SSA would take hours, so slow-scale takes its place."""
     responses, noise = {}, {}
-    for method, runs in (("ode", 1), ("hybrid", 96), ("multiscale", 96)):
+    for method, runs in (("ode", 1), ("slow-scale", 96), ("hybrid", 96), ("multiscale", 96)):
         scan = model.scan(method, "galactose_step", DOSES, t_end=300, points=31, runs=runs, seed=1)
         means = np.array([scan.mean(name)[:, -6:].mean(axis=1) for name in GAL_PROTEINS])
         deviations = np.array([scan.std(name)[-1, -6:].mean() for name in GAL_PROTEINS])
         responses[method], noise[method] = means, deviations / means[:, -1]
     show(
-        "Gal1 by dose, and the correlation of all proteins' dose responses with the ODE's",
+        "Gal1 by dose, and the correlation of all proteins' dose responses with two references",
         (
             {"method": method}
             | {f"{dose:g} mM": level for dose, level in zip(DOSES, means[0], strict=True)}
-            | {"correlation": np.corrcoef(means.ravel(), responses["ode"].ravel())[0, 1]}
+            | {
+                f"with {other}": np.corrcoef(means.ravel(), responses[other].ravel())[0, 1]
+                for other in ("ode", "slow-scale")
+            }
             for method, means in responses.items()
         ),
     )
@@ -60,9 +63,9 @@ def compare(name: str, budget: float) -> None:
     assert report.passed, report.summary
     show(report["behaviour"].summary, report["behaviour"].table)
     columns = ("verdict", "runs", "correlation", "cv_ratio", "state_agreement", "speed_up")
-    methods = (check for check in report.checks if check.question == "methods")
+    methods = (c for c in report.checks if c.question == "methods" and c.name != "reference")
     show(
-        f"Against SSA. {report.summary}",
+        f"Against {report.reference_method}. {report.summary}",
         (
             {"method": m.name, "status": m.status} | {c: m.values.get(c) for c in columns}
             for m in methods

@@ -96,9 +96,10 @@ class ModelBase(ABC):
         """Simulate from time 0, or from the state `start`, to `t_end` or the last of `times`.
 
         Args:
-            method: "ode", "ssa" or "auto"; on a converted model also "mean-field", "hybrid",
-                "stepped" and "multiscale". "ode" always solves the source's equations. "auto" is
-                "ssa" where that is affordable, and `Result.method` says what it was.
+            method: "ode", "ssa", "slow-scale" or "auto"; on a converted model also "mean-field",
+                "hybrid", "stepped" and "multiscale". "ode" always solves the source's equations.
+                "slow-scale" approximates "ssa" by holding fast reversible pairs at equilibrium.
+                "auto" is "ssa" where that is affordable, and `Result.method` says what it was.
             points: How many evenly spaced times to record. They do not affect the paths.
             times: Any increasing times to record, in place of `t_end` and `points`.
             runs: By default as many as `start` or an array in `parameters` has, or else one.

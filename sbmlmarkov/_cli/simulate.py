@@ -27,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
     add = parser.add_argument
     methods = (
-        "ode, mean-field, hybrid, stepped, multiscale, ssa (the default, and exact) or auto (ssa "
-        "where that is affordable)"
+        "ode, mean-field, hybrid, stepped, multiscale, slow-scale (ssa with fast pairs at "
+        "equilibrium), ssa (the default, and exact) or auto (ssa where that is affordable)"
     )
     add("--method", default="ssa", metavar="M", help=methods)
     add("--t-end", type=float, metavar="T", help="in the model's unit of time")
@@ -186,7 +186,8 @@ def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "Mo
 
     if arguments.original and arguments.method not in WITHOUT_PROMOTERS:
         raise SbmlMarkovError(
-            "--original has no promoters, so it takes --method ode, ssa or auto.", element="method"
+            "--original has no promoters, so it takes --method ode, ssa, slow-scale or auto.",
+            element="method",
         )
     if arguments.original or arguments.method == "ode":
         if unused := sorted(common.given_options(arguments).keys() - {"system_size", "config"}):

@@ -1,6 +1,6 @@
 """Warning, after a simulation, that its runs broke an assumption of the method or conversion."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -9,17 +9,21 @@ import numpy as np
 from .._conversion.promoter import Promoter
 from .._conversion.response.curves import ResponseCurve
 from .._detection.regulation import Regulation, regulator_name
+from .._equations.fast_pairs.groups import Group
 from .._network.operators import TIME
 from .._network.valuation import ValuesAt, valuation_of
 from .._support.errors import listing
 from .methods.averages import stretches
+from .methods.separation import SEPARATION, separation_in
+from .methods.slow_scale import ABUNDANT
 from .problem import Problem
 from .results.recording import Recording
 from .scenarios import courses_in, scenarios_of
-from .settings import Settings
+from .settings import SLOW_SCALE, Settings
 from .starts.overrides import overrides_of
 
 _MOST_RUNS = 64
+_MOST_TIMES = 20
 _MOST_LEVELS = 60  # in a stretch; each takes a stationary distribution
 _FEWEST_POINTS = 20  # a coarser grid could miss what a regulator does
 _ABSENT, _SCARCE = 0.05, 10  # molecules
@@ -29,26 +33,78 @@ _NEGLIGIBLE = 1e-3  # of the highest rate in the run
 
 
 def premise_warnings(
-    problem: Problem, settings: Settings, recording: Recording, abundant: Collection[str] = ()
+    problem: Problem,
+    settings: Settings,
+    recording: Recording,
+    abundant: Collection[str] = (),
+    held: Sequence[Group] = (),
 ) -> list[str]:
     """A warning for each broken assumption. `abundant` species were assumed to be numerous."""
     if settings.watcher is not None:  # a check that runs many variants, and judges them itself
         return []
+    broken = method_warnings(problem, settings, recording, abundant, held)
+    return [*broken, *_calibration_warnings(problem, settings, recording)]
+
+
+def method_warnings(
+    problem: Problem,
+    settings: Settings,
+    recording: Recording,
+    abundant: Collection[str],
+    held: Sequence[Group],
+) -> list[str]:
+    """Those of the warnings that are about what the method lets flow, or holds at equilibrium."""
     scarce = _scarce_flow_warnings(recording, abundant)
-    return [*scarce, *_calibration_warnings(problem, settings, recording)]
+    return [*scarce, *_slow_pair_warnings(problem, settings, recording, held)]
 
 
 def _scarce_flow_warnings(recording: Recording, abundant: Collection[str]) -> list[str]:
+    fewest, remedy = _SCARCE, "Name them among the discrete species, or use ssa."
+    if recording.method == SLOW_SCALE:
+        fewest, remedy = int(ABUNDANT / 100), "Use ssa."
+
     def is_scarce(name: str) -> bool:
         counts = recording.held_amount(name)[:_MOST_RUNS, min(len(recording.time) - 1, 1) :]
-        return bool(np.mean((counts > _ABSENT) & (counts < _SCARCE)) > _OFTEN)
+        return bool(np.mean((counts > _ABSENT) & (counts < fewest)) > _OFTEN)
 
     if not (scarce := list(filter(is_scarce, abundant))):
         return []
     return [
-        f"{listing(scarce)} flowed, but often had fewer than {_SCARCE} molecules in these runs, so "
-        "noise is missing. Name them among the discrete species, or use ssa."
+        f"{listing(scarce)} flowed, but often had fewer than {fewest:,} molecules in these runs, "
+        f"so noise is missing. {remedy}"
     ]
+
+
+def _slow_pair_warnings(
+    problem: Problem, settings: Settings, recording: Recording, held: Sequence[Group]
+) -> list[str]:
+    """A warning if held pairs are not fast where the runs went and the pilot run did not."""
+    if not held:
+        return []
+    levels, separation = _SampledLevels(recording), separation_in(problem.network)
+    faults = [
+        f"{listing(map(str, group.pairs), 2)} ({fault})"
+        for group in held
+        # With half of the limit, chance does not warn of a pair that was just fast enough.
+        if (fault := separation.fault(group, levels, settings.duration, SEPARATION / 2))
+    ]
+    return [
+        f"Pairs were held at equilibrium, but are not fast enough for that in these runs: "
+        f"{listing(faults, 3)}. The results may be wrong. Use ssa."
+    ] * bool(faults)
+
+
+class _SampledLevels(dict[str, np.ndarray]):
+    """Each quantity in some samples of the first runs, as one array in the order of time."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._columns, count = recording.columns, len(recording.time)
+        self._points = np.arange(count - 1, min(count - 1, 1) - 1, -1 - count // _MOST_TIMES)[::-1]
+        runs = min(len(self._columns[next(iter(recording.units))]), _MOST_RUNS)
+        self[TIME.name] = recording.time[self._points].repeat(runs)
+
+    def __missing__(self, name: str) -> np.ndarray:
+        return self.setdefault(name, self._columns[name][:_MOST_RUNS, self._points].T.ravel())
 
 
 def _calibration_warnings(problem: Problem, settings: Settings, recording: Recording) -> list[str]:

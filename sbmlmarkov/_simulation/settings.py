@@ -18,8 +18,9 @@ from .._support.numbers import is_number, plain_number, positive, whole, wrong
 from .results.final_state import FinalState
 
 DETERMINISTIC = ("ode", "mean-field")
-WITHOUT_PROMOTERS = ("ode", "ssa", "auto")  # the methods that an original model takes
-METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", "ssa", "auto")
+SLOW_SCALE = "slow-scale"
+WITHOUT_PROMOTERS = ("ode", SLOW_SCALE, "ssa", "auto")  # the methods that an original model takes
+METHODS = (*DETERMINISTIC, "hybrid", "stepped", "multiscale", SLOW_SCALE, "ssa", "auto")
 ADAPTIVE = "adaptive"
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from .._simulation.results.result import Result
+from .._simulation.settings import SLOW_SCALE
 from .checks.curves import check_curves
 from .checks.equations import check_equations
 from .checks.solutions import check_fast_limit, check_mean_field
@@ -92,13 +93,20 @@ class CheckCollector:
             check, self._single_runs = check_under_noise(self.runner, behaviour, t_end, limit)
             self.add(check)
 
-    def report(self, behaviour: Behaviour, t_end: float, recommended: str | None = None) -> Report:
+    def report(
+        self,
+        behaviour: Behaviour,
+        t_end: float,
+        recommended: str | None = None,
+        reference: str = "ssa",
+    ) -> Report:
         order = list(QUESTIONS)
         return Report(
             checks=tuple(sorted(self.checks, key=lambda check: order.index(check.question))),
             seed=self.runner.seed,
             t_end=t_end,
             recommended_method=recommended,
+            reference_method=reference,
             _plot_data=self._plot_data(behaviour),
         )
 
@@ -110,7 +118,8 @@ class CheckCollector:
             for name in names[:_MOST_PLOTTED]
             if found
         }
-        method = next((t for t in ("ssa", "multiscale", "hybrid", MEAN_FIELD) if t in found), "")
+        by_exactness = ("ssa", SLOW_SCALE, "multiscale", "hybrid", MEAN_FIELD)
+        method = next((title for title in by_exactness if title in found), "")
         best, end, occupancies = found.get(method), 0.0, {}
         if isinstance(best, Ensemble):
             end, occupancies = best.times[-1], dict(best.occupancies)

@@ -64,6 +64,7 @@ class Report:
     seed: int
     t_end: float
     recommended_method: str | None = None  # the cheapest that passes; None if none was compared
+    reference_method: str = "ssa"  # what they are compared with: "slow-scale" where SSA is too slow
     _plot_data: Any = field(default=None, compare=False)  # what report.html draws
     _names: Names = field(default_factory=Names, compare=False)
 
@@ -92,13 +93,19 @@ class Report:
             verdict = "The conversion reproduces the source. Its equations are right."
         else:
             verdict = "The equations are right."
-        if self.recommended_method == "ssa":
-            notes += " No cheaper method was shown to stand in for ssa."
-        elif self.recommended_method:
-            notes += f" The cheapest method that stands in for SSA is {self.recommended_method}."
-        elif any(c.question == "methods" and c.status == "not run" for c in self.checks):
-            notes += " No method could be compared with SSA."
-        return verdict + notes
+        return verdict + notes + self._method_sentences()
+
+    def _method_sentences(self) -> str:
+        method, title = self.recommended_method, reference_title(self.reference_method)
+        caveat = f" SSA is too slow, so the reference is {title}, an approximation of it."
+        caveat *= self.reference_method != "ssa"
+        if method == self.reference_method:
+            return f"{caveat} No cheaper method was shown to stand in for {method}."
+        if method:
+            return f"{caveat} The cheapest method that stands in for {title} is {method}."
+        if any(c.question == "methods" and c.status == "not run" for c in self.checks):
+            return f"{caveat} No method could be compared with {title}."
+        return ""
 
     @property
     def _under_noise(self) -> str:
@@ -134,7 +141,7 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a number that is not finite is None."""
-        names = ("passed", "summary", "seed", "t_end", "recommended_method")
+        names = ("passed", "summary", "seed", "t_end", "recommended_method", "reference_method")
         checks = [check.to_dict() for check in self.checks]
         return {name: plain(getattr(self, name)) for name in names} | {"checks": checks}
 
@@ -146,6 +153,11 @@ class Report:
         rows = ((check.name, check.status, check.summary) for check in self.checks)
         with renaming(self._names.in_text):
             return html_summary(self.summary, ("check", "status", "result"), rows)
+
+
+def reference_title(method: str) -> str:
+    """What sentences call the method that others are compared with."""
+    return "SSA" if method == "ssa" else method
 
 
 def cells(table: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:

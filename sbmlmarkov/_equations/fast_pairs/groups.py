@@ -55,6 +55,10 @@ class Group:
         every = (*self.free, self.bound) if self.bound else self.free
         return {name: forms for forms in every for name in forms.weights}
 
+    @property
+    def reactions(self) -> list[str]:
+        return [name for pair in self.pairs for name in pair.reactions]
+
     @cached_property
     def inputs(self) -> list[str]:
         """The ids that the pairs' constants read."""

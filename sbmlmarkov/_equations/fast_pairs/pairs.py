@@ -31,6 +31,10 @@ class Pair:
     def species(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.left, self.right)))
 
+    def __str__(self) -> str:
+        is_dimer = self.is_binding and self.left[0] == self.left[1]
+        return f"{f'2 {self.left[0]}' if is_dimer else ' + '.join(self.left)} <-> {self.right}"
+
 
 def find_pairs(network: Network, among: Collection[str]) -> list[Pair]:
     """The pairs that the reactions named in `among` form, in the network's order."""

@@ -7,20 +7,22 @@ from markupsafe import Markup
 
 from ..._conversion.conversion import Conversion
 from ..._network.network import Network
+from ..._simulation.settings import SLOW_SCALE
 from ..._support.html import joined, tag
 from ..._validation.collector import MEAN_FIELD, SOURCE, SOURCE_SSA
-from ..._validation.report import QUESTIONS, Check, Report, as_text, cells
+from ..._validation.report import QUESTIONS, Check, Report, as_text, cells, reference_title
 from ..._validation.running.plot_data import PlotData
 from ..summary import heading_for
 from .charts import Line, Pen, chart, heat_map, legend
 from .diagrams import state_labels
 from .markup import figure, gallery, note, table
-from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY
+from .style import BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, VERMILION
 
 _PENS = {
     pen.label: pen
     for pen in (
         Pen("ssa", BLUE),
+        Pen(SLOW_SCALE, VERMILION),
         Pen("hybrid", ORANGE),
         Pen("multiscale", GREEN),
         Pen("stepped", PINK),
@@ -35,16 +37,18 @@ _MEANINGS = {
     "noise": "A departure is a finding and no fault: it may be what the model is meant to show.",
     "switching": "A finding is a property of the model, and no fault of the conversion.",
     "methods": "The distance is Kolmogorov's, between distributions. Its baseline is the distance "
-    "between two ensembles of SSA itself.",
+    "between two ensembles of {reference} itself.",
 }
 
 
 def check_parts(report: Report) -> Iterator[Markup]:
+    reference = reference_title(report.reference_method)
     for question, title in QUESTIONS.items():
         if checks := [check for check in report.checks if check.question == question]:
-            yield tag("h3", title)
+            yield tag("h3", title.replace("SSA", reference))
             yield from map(_check_block, checks)
-            yield note(_MEANINGS[question]) if question in _MEANINGS else Markup()
+            if question in _MEANINGS:
+                yield note(_MEANINGS[question].format(reference=reference))
 
 
 def _check_block(check: Check) -> Markup:
@@ -78,7 +82,8 @@ def course_parts(source: Network, plot_data: PlotData) -> Iterator[Markup]:
     if not plot_data.courses:
         return
     time, methods = _time_label(source), next(iter(plot_data.courses.values()))
-    banded = [title for title in ("ssa", "hybrid", "multiscale") if title in methods][:2]
+    reference = "ssa" if "ssa" in methods else SLOW_SCALE
+    banded = [title for title in (reference, "hybrid", "multiscale") if title in methods][:2]
     drawn = [t for t in _PENS if t in methods and t in (*banded, MEAN_FIELD, SOURCE)]
     bands = " A line is the mean, and a band holds the middle 80% of the runs." if banded else ""
     yield note(f"Values are in the source model's units.{bands}")

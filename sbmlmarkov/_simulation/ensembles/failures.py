@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._equations.fast_pairs.holding import with_pairs_held
 from ..._equations.system import id_of
 from ..._kernels.program import Program
 from ..._network.chains import transition_ids
@@ -24,7 +25,8 @@ def explain_failure(error: RunError, plan: Plan, program: Program) -> Simulation
             **state,
             TIME.name: error.time,
         }
-        error.element, error.cause = _diagnosis(plan.network, program, values, error.cause)
+        network = with_pairs_held(plan.network, plan.setup.partition.held)
+        error.element, error.cause = _diagnosis(network, program, values, error.cause)
     return SimulationError(error.message(plan.settings.seed), element=error.element)
 
 

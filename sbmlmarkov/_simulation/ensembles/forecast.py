@@ -56,7 +56,7 @@ class Forecast:
             warn(
                 f"This simulation will take about {seconds / _HOUR:,.0f} hours. Lower the system "
                 "size, the end time or the number of runs, or choose a method with fewer jumps "
-                "(hybrid, multiscale)."
+                "(slow-scale, multiscale, hybrid)."
             )
 
     def _expected_jumps(self) -> float:
@@ -74,7 +74,8 @@ class Forecast:
                     states.append(step.state)
             columns = dict(zip(system.states, np.array(states).T, strict=True))
             evaluate = evaluator({**values, **columns, TIME.name: np.array(times)})
-            jumping = (r for r in plan.network.reactions if r.id in plan.setup.partition.jumping)
+            firing = plan.setup.partition.jumping - plan.setup.partition.held
+            jumping = (r for r in plan.network.reactions if r.id in firing)
             rates = sum((evaluate(system.in_states(r.rate)) for r in jumping), np.zeros(len(times)))
             jumps = np.cumsum(np.abs(np.nan_to_num(rates))[1:] * np.diff(times))
         if not len(jumps):

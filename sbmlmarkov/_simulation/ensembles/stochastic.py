@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..._counting.whole_counts import fractional_starts, rounding_notes
+from ..._equations.fast_pairs.holding import held_groups
 from ..._equations.system import id_of
 from ..._kernels.program import Program, build_program
 from ..._network.chains import chain_of_states
@@ -28,6 +29,7 @@ from ..scenarios import peaks_in
 from ..settings import Settings
 from ..starts.going_on import continuation_for, ending_of, with_whole_promoters
 from .execution import run_plan
+from .fast_counts import draw_fast_counts
 from .plan import Plan
 
 _HISTORY_THAT_FITS = 2**27  # bytes
@@ -61,6 +63,9 @@ class PlannedRuns:
         self.plan = replace(plan, continuation=earlier)
         header = beginning.header
         notes = dict.fromkeys((*header.notes, *setup.notes, *self._report_rounding()))
+        self._groups = held_groups(problem.network, setup.partition.held)
+        if self._groups and settings.log_jumps:
+            notes["The log has no jump that only moves molecules within the fast pairs."] = None
         # A promoter that flows is in no single state, and has no jumps to tell its stays.
         promoters = {
             name: own if jumping.issuperset(own.transitions) else replace(own, transitions={})
@@ -116,7 +121,8 @@ class PlannedRuns:
         )
 
     def _premise_warnings(self, recording: Recording) -> list[str]:
-        return premise_warnings(self._problem, self.settings, recording, self.plan.setup.abundant)
+        abundant = self.plan.setup.abundant
+        return premise_warnings(self._problem, self.settings, recording, abundant, self._groups)
 
     def _columns(self, samples: np.ndarray, runs: slice) -> Columns:
         plan, system = self.plan, self.program.system
@@ -125,7 +131,15 @@ class PlannedRuns:
             column = samples[:, :, index]
             column[(column < 0) & (column > -100 * (plan.settings.atol or DEFAULT_ATOL))] = 0.0
         values = of_runs(plan.values, runs)
-        return Columns(system, values, plan.settings.times, samples, plan.network.quantities)
+        columns = Columns(system, values, plan.settings.times, samples, plan.network.quantities)
+        if self._groups:
+            # Runs start with the counts that they are given, unless they go on as they were.
+            is_fresh = not plan.continuation or plan.continuation.rows is None
+            first_point = int(is_fresh and columns.times[0] == plan.settings.start_time)
+            draw_fast_counts(
+                columns, self._groups, plan.settings.seed, runs.start or 0, first_point
+            )
+        return columns
 
     def _run_for_statistics(self) -> Recording:
         """Record only means and deviations, merged chunk by chunk."""

@@ -6,7 +6,7 @@ machine. It is that of one run, so run number i does not depend on how many are 
 
 from collections import ChainMap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
 from ..._network.expressions import nodes
@@ -15,14 +15,15 @@ from ..._support.errors import listing
 from ..._support.graphs import reachable
 from ..problem import Problem
 from ..scenarios import counts_in, scenarios_of
-from ..settings import Settings
-from .averages import TimeAverages
-from .partitions import LOW_COPY, MethodSetup, exact_partition, promoter_reactions
+from ..settings import SLOW_SCALE, Settings
+from .averages import LOW_COPY, TimeAverages
+from .partitions import MethodSetup, exact_partition, promoter_reactions, setup_for
 
 # Nominal seconds are about those of one core of a slow processor. A new one takes a sixth of them.
 AFFORDABLE_SECONDS = 0.3  # for one run
 _BEARABLE_SECONDS = 0.7  # for one run, where the alternative is to average a promoter
 _IMPLICIT_COST = 20  # of a jump with a stiff flow, in explicit steps
+_STEPS_TO_STIFFEN = 10  # explicit ones for each jump, beyond which a run goes over by itself
 _STABLE_STEP = 1.5  # over the fastest turnover rate
 _STEPS_WITHOUT_JUMPS = 2000
 _WORK_OF_FUNCTIONS = {"exp": 25, "ln": 25, "tanh": 60, "sin": 60, "cos": 60, "rem": 60}
@@ -45,12 +46,13 @@ class MethodCosts:
     """Estimates how long one run takes under each partition, and chooses one for `auto`."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
         scenario = scenarios_of(problem, settings)[0]
         self._duration, self._switching = scenario.duration, promoter_reactions(problem)
         self._transitions = {name: set(own.transitions) for name, own in problem.promoters.items()}
         self._exact = exact_partition(problem, "ssa")
         self._program = problem.program(self._exact)
-        self._rate_work = 0 if self._program.layout.is_tabled else _rate_work(self._program)
+        self._rate_work = _rate_work(self._program)
         self._averages = TimeAverages(
             problem.network, counts_in(problem, scenario), self._switching
         )
@@ -73,9 +75,13 @@ class MethodCosts:
     def _cheaper_choices(self) -> Iterator[MethodChoice]:
         """Yield the alternatives to `ssa`, from the most exact to the least.
 
-        Species go over to flow first, and then the busiest promoters, which are thereby averaged.
-        The last promoter always jumps, so that the runs stay stochastic.
+        After `slow-scale`, species go over to flow, and then the busiest promoters, which are
+        thereby averaged. The last promoter always jumps, so that the runs stay stochastic.
         """
+        # With no pair to hold, it is only one of the splits of `multiscale` that follow.
+        if (reduced := self.slow_scale()).setup.partition.held:
+            notes = (self._reason_for(SLOW_SCALE), *reduced.setup.notes)
+            yield replace(reduced, setup=replace(reduced.setup, notes=notes))
         switches = {
             name: sum(self._averages.switches[reaction] for reaction in reactions)
             for name, reactions in self._transitions.items()
@@ -91,14 +97,23 @@ class MethodCosts:
                     yield self._with_flow(discrete, averaged)
             yield cheapest
 
+    def slow_scale(self) -> MethodChoice:
+        return self.estimate(SLOW_SCALE, self._setup_of(SLOW_SCALE))
+
+    def _setup_of(self, method: str) -> MethodSetup:
+        return setup_for(self._problem, replace(self._settings, method=method))
+
+    def _reason_for(self, method: str) -> str:
+        jumps = self._jumps(self._exact.jumping)
+        return f"The method auto chose {method}, since a run of ssa has about {jumps:.0e} jumps."
+
     def _with_flow(self, discrete: set[str], averaged: list[str]) -> MethodChoice:
         """The choice in which just the `discrete` species, and promoters not `averaged`, jump."""
         method = "hybrid" if self._switching and not discrete and not averaged else "multiscale"
         flowing = listing(name for name in self._averages.count if name not in discrete)
         note = (
-            f"The method auto chose {method}, since a run of ssa has about "
-            f"{self._jumps(self._exact.jumping):.0e} jumps. These species flow, and have no noise "
-            f"of their own: {flowing or 'none'}."
+            f"{self._reason_for(method)} These species flow, and have no noise of their own: "
+            f"{flowing or 'none'}."
         )
         if averaged:
             note += f" These promoters switch too often, and are averaged: {listing(averaged)}."
@@ -107,29 +122,50 @@ class MethodCosts:
 
     def like(self, choice: MethodChoice) -> MethodChoice:
         """The same partition as in a choice made for other constants, with its cost here."""
+        if choice.method == SLOW_SCALE:  # which pairs are fast depends on the constants
+            return self.slow_scale()
         flowing = choice.flowing & self._exact.jumping
         return self._choice(choice.method, self._exact.jumping - flowing, *choice.setup.notes)
 
     def _choice(self, method: str, jumping: frozenset[str], note: str) -> MethodChoice:
-        """The choice in which these reactions jump, with an estimate of its cost and stiffness."""
-        flowing, steps = self._exact.jumping - jumping, self._jumps(jumping)
+        return self.estimate(method, MethodSetup(Partition(jumping), notes=(note,)))
+
+    def estimate(self, method: str, setup: MethodSetup) -> MethodChoice:
+        """The choice of this setup, with an estimate of its cost and stiffness."""
+        jumping, held = setup.partition.jumping, setup.partition.held
+        flowing, steps = self._exact.jumping - jumping, self._jumps(jumping - held)
+        work = self._rate_work
+        if held and not self._program.layout.is_tabled:
+            work = _rate_work(self._problem.program(setup.partition))
         has_flow = self._program.has_flow or bool(flowing)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
         # A stiff flow takes short explicit steps, unless implicit ones cost less.
-        stable_steps = self._duration * self._averages.fastest_turnover(flowing - self._switching)
-        stable_steps = stable_steps / _STABLE_STEP + self._jumps(flowing & self._switching)
+        stable_steps = self._stable_steps(flowing)
         is_stiff = stable_steps > _IMPLICIT_COST * steps
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
-        seconds = steps * self._seconds_per_step(has_flow, len(flowing & self._switching))
-        setup = MethodSetup(Partition(jumping), notes=(note,), is_stiff=is_stiff)
+        seconds = steps * self._seconds_per_step(work, has_flow, len(flowing & self._switching))
+        setup = replace(setup, is_stiff=is_stiff)
         averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
         return MethodChoice(method, setup, flowing, seconds, averaged)
+
+    def as_it_will_run(self, method: str) -> MethodChoice:
+        """A method's own setup. If its runs would turn stiff they start so, to spare a compile."""
+        choice = self.estimate(method, self._setup_of(method))
+        partition = choice.setup.partition
+        steps = _STEPS_WITHOUT_JUMPS + self._jumps(partition.jumping - partition.held)
+        is_stiff = self._stable_steps(choice.flowing) > _STEPS_TO_STIFFEN * steps
+        return replace(choice, setup=replace(choice.setup, is_stiff=is_stiff))
+
+    def _stable_steps(self, flowing: frozenset[str]) -> float:
+        """How many explicit steps these reactions' flow takes at the least."""
+        turnovers = self._duration * self._averages.fastest_turnover(flowing - self._switching)
+        return turnovers / _STABLE_STEP + self._jumps(flowing & self._switching)
 
     def _jumps(self, jumping: frozenset[str]) -> float:
         fluxes = ChainMap(self._averages.flux, self._averages.switches)
         return self._duration * sum(flux for name, flux in fluxes.items() if name in jumping)
 
-    def _seconds_per_step(self, has_flow: bool, averaged_transitions: int) -> float:
+    def _seconds_per_step(self, rate_work: int, has_flow: bool, averaged_transitions: int) -> float:
         """The nominal cost of a jump, which takes a step of the integrator if there is a flow.
 
         A promoter that jumps is a few processes, but one that flows has one for each transition.
@@ -137,12 +173,14 @@ class MethodCosts:
         size = self._program.layout.size + averaged_transitions
         if self._program.layout.is_tabled or size > MOST_STRAIGHT_PROCESSES:
             return 15e-9 * size if has_flow else 300e-9
-        work = self._rate_work + _WORK_OF_A_TRANSITION * averaged_transitions
+        work = rate_work + _WORK_OF_A_TRANSITION * averaged_transitions
         return (20 + 0.9 * work if has_flow else 0.35 * work) * 1e-9
 
 
 def _rate_work(program: Program) -> int:
     """The cost of evaluating all rates and their changes once, counted in additions."""
+    if program.layout.is_tabled:
+        return 0
     system, work = program.system, 0
     processes = (*system.jumps, *system.flows)
     for node in filter(system.varies, nodes(*(process.rate for process in processes))):

@@ -10,6 +10,7 @@ from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._network.operators import TIME
 
+LOW_COPY = 100  # molecules, on average
 _FAST = 10  # times the slow flux through the same species
 _STRETCHES = 5
 

@@ -13,10 +13,10 @@ from ..._support.errors import SbmlMarkovError, listing, suggestion
 from ..._support.graphs import reachable
 from ..problem import Problem
 from ..scenarios import Scenario, counts_in, scenarios_of
-from ..settings import ADAPTIVE, Settings
-from .averages import TimeAverages, by_stretch
+from ..settings import ADAPTIVE, SLOW_SCALE, Settings
+from .averages import LOW_COPY, TimeAverages, by_stretch
+from .slow_scale import reduction_for
 
-LOW_COPY = 100  # molecules, on average
 _AFFORDABLE_JUMPS = 3e6  # in one run
 _STILL = 1e-12  # the variance of an activity that does not change
 _SWITCHES_IN_A_STEP = 0.03
@@ -37,12 +37,25 @@ class MethodSetup:
 
 def setup_for(problem: Problem, settings: Settings) -> MethodSetup:
     """The partition and the fixed step of the settings' stochastic method."""
-    by_method = {"ssa": _exact, "hybrid": _exact, "stepped": _stepped, "multiscale": _multiscale}
+    by_method = {
+        "ssa": _exact,
+        SLOW_SCALE: _slow_scale,
+        "multiscale": _multiscale,
+        "hybrid": _exact,
+        "stepped": _stepped,
+    }
     return by_method[settings.method](problem, settings)
 
 
 def _exact(problem: Problem, settings: Settings) -> MethodSetup:
     return MethodSetup(exact_partition(problem, settings.method))
+
+
+def _slow_scale(problem: Problem, settings: Settings) -> MethodSetup:
+    reduction = reduction_for(problem, settings, promoter_reactions(problem))
+    jumping = exact_partition(problem, "ssa").jumping - reduction.flowing
+    partition, notes = Partition(jumping, held=reduction.held), reduction.notes
+    return MethodSetup(partition, notes=notes, abundant=reduction.abundant)
 
 
 def _stepped(problem: Problem, settings: Settings) -> MethodSetup:

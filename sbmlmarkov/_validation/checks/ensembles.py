@@ -1,16 +1,17 @@
 """The checks that compare ensembles."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..._simulation.settings import SLOW_SCALE
 from ..._support.errors import listing
 from ..measuring.agreement import compare_ensembles
 from ..measuring.behaviour import Behaviour
 from ..measuring.measures import measure, standard_errors
-from ..report import Check, as_text
+from ..report import Check, as_text, reference_title
 from ..running.budget import NotRunError
 from ..running.observables import Observables
 from ..running.runner import Ensemble, require_finite
@@ -19,13 +20,27 @@ FEWEST_REFERENCE_RUNS = 32
 
 
 def check_method(
-    method: str, ensemble: Ensemble, ssa: Ensemble, observables: Observables, *, is_timed: bool
+    method: str,
+    ensemble: Ensemble,
+    reference: Ensemble,
+    observables: Observables,
+    *,
+    is_timed: bool,
+    reference_method: str = "ssa",
 ) -> Check:
-    """Compare a cheap method with SSA. Unless `is_timed`, no result depends on the machine."""
-    speed_up = ssa.seconds_per_run / max(ensemble.seconds_per_run, 1e-9)
+    """Compare a cheap method with the reference. Only `is_timed` brings in the machine's speed."""
+    speed_up = reference.seconds_per_run / max(ensemble.seconds_per_run, 1e-9)
     pace = f", at {speed_up:.3g} times its speed" if is_timed else ""
-    check = _check_agreement(method, ensemble, f"SSA{pace}", ssa, observables)
-    return replace(check, values={**check.values, "speed_up": speed_up}) if is_timed else check
+    other = reference_title(reference_method) + pace
+    check = _check_agreement(method, ensemble, other, reference, observables)
+    timed = {"speed_up": speed_up} if is_timed else {}
+    return replace(check, values={**check.values, **timed, "reference": reference_method})
+
+
+def check_reference(reason: str, notes: Sequence[str]) -> Check:
+    """Say that `slow-scale` takes the place of SSA, which was not run for `reason`."""
+    summary = " ".join([reason, f"The methods are compared with {SLOW_SCALE} instead.", *notes])
+    return Check(name="reference", question="methods", status="finding", summary=summary)
 
 
 def check_without_ssa(
@@ -40,8 +55,8 @@ def check_without_ssa(
 
 def check_promoter_noise(ssa: Ensemble, source_ssa: Ensemble, observables: Observables) -> Check:
     """Compare SSA with promoters against SSA with the source's own rate laws."""
-    title, reference_title = "SSA with promoters", "SSA with the source's rate laws"
-    check = _check_agreement(title, ssa, reference_title, source_ssa, observables)
+    title, other = "SSA with promoters", "SSA with the source's rate laws"
+    check = _check_agreement(title, ssa, other, source_ssa, observables)
     return replace(check, name="promoter noise", question="switching")
 
 
@@ -56,7 +71,7 @@ def check_behaviour(
         errors = standard_errors(behaviour, times, runs) if len(runs) > 1 else {}
         table.append({"method": title, "runs": len(runs), **own})
         measured[title] = {n: {"value": v, "standard_error": errors.get(n)} for n, v in own.items()}
-    best = "ssa" if "ssa" in courses else next(iter(courses))
+    best = next(title for title in ("ssa", SLOW_SCALE, *courses) if title in courses)
     values = {name: own["value"] for name, own in measured[best].items()}
     figures = [f"{name} {as_text(value)}" for name, value in values.items() if np.isfinite(value)]
     return Check(

@@ -56,6 +56,7 @@ class WorkLimit:
     runs: int
     nominal_seconds: float  # for the first runs, and again for each trial; thrice for extra runs
     seconds: float  # of real time, for each ensemble
+    shares_kernel: bool = False  # with `multiscale`, which is compiled for another check anyway
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def check_under_noise(
 ) -> tuple[Check, SingleRuns]:
     """Check whether stochastic runs keep the source's behaviour. Also returns runs to plot."""
     comparison = _NoiseComparison(runner, behaviour, t_end, limit)
-    choice = comparison.costs(runner.problem).choose()
+    choice = comparison.choice()
     runs, departures = comparison.sample(runner.problem, choice, UNDER_NOISE, limit.runs)
     made = len(next(iter(runs.values())))
     verdict, worst = verdict_of(departures), sorted(departures, key=lambda entry: -entry.gap)
@@ -82,7 +83,7 @@ def check_under_noise(
     advice = _advice(trials, cause, runner.conversion) if verdict == "lost" else ""
     scope = f", for the first {_MOST_PRODUCTS} products" * comparison.leaves_out_products
     basis = f"In {made} runs of {choice.method} to time {t_end:g}{scope}"
-    left_out_noise = "".join(f" {note}" for note in choice.setup.notes if choice.flowing)
+    left_out_noise = "".join(f" {note}" for note in choice.setup.notes if choice.method != "ssa")
     closeness = ", which is too near the limit to tell" * (verdict == "unclear")
     check = Check(
         name=UNDER_NOISE,
@@ -148,6 +149,15 @@ class _NoiseComparison:
         except SbmlMarkovError as error:
             raise NotRunError(str(error), element=error.element) from None
 
+    def choice(self) -> MethodChoice:
+        """That of `auto`, unless `multiscale` spares a compile, and is as exact at a like cost."""
+        costs = self.costs(self._runner.problem)
+        chosen = costs.choose()
+        if not self._limit.shares_kernel or chosen.method != "multiscale":
+            return chosen
+        own = costs.as_it_will_run("multiscale")
+        return own if own.flowing <= chosen.flowing and own.seconds < 2 * chosen.seconds else chosen
+
     def sample(
         self, problem: Problem, choice: MethodChoice, title: str, wanted: int
     ) -> tuple[dict[str, np.ndarray], list[Departure]]:
@@ -178,6 +188,8 @@ class _NoiseComparison:
             title, settings, seconds, problem=problem, setup=choice.setup, only=only
         )
         require_finite(ensemble)
+        if ensemble.doubts:
+            raise NotRunError(ensemble.doubts[0])
         return dict(ensemble.values)
 
     def _compare(self, runs: Mapping[str, np.ndarray]) -> list[Departure]:

@@ -12,15 +12,17 @@ from typing import Any
 import numpy as np
 
 from ..._conversion.conversion import Conversion
+from ..._equations.fast_pairs.holding import held_groups
 from ..._kernels.cache import is_compiled, is_compiling, kernel_for
 from ..._kernels.numba_support import require_numba
 from ..._kernels.program import MOST_STRAIGHT_PROCESSES
 from ..._runtime.driver.simulator import width_for
 from ..._runtime.steppers.sparsity import plan_jacobian
 from ..._simulation.methods.partitions import MethodSetup, setup_for
+from ..._simulation.premises import method_warnings
 from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
-from ..._simulation.settings import Settings, Watcher
+from ..._simulation.settings import SLOW_SCALE, Settings, Watcher
 from ..._simulation.simulate import simulate
 from ..._support.errors import SbmlMarkovError, SbmlMarkovWarning, listing
 from ..._support.progress import task
@@ -44,6 +46,7 @@ class Ensemble:
     window_occupancies: Mapping[str, np.ndarray]  # (run, window, state)
     runs: int
     seconds_per_run: float  # of one processor
+    doubts: tuple[str, ...] = ()  # sentences on premises of `slow-scale` that the runs broke
 
 
 @dataclass(frozen=True)
@@ -135,7 +138,10 @@ class Runner:
                 before = clock.processor_seconds
                 result = _simulate_quietly(title, problem, this_round, setup)
                 clock.read()
-                parts.append(_as_ensemble(result, problem, kept, clock.processor_seconds - before))
+                part = _as_ensemble(result, problem, kept, clock.processor_seconds - before)
+                if settings.method == SLOW_SCALE and not parts:
+                    part = replace(part, doubts=_doubts(problem, this_round, setup, result))
+                parts.append(part)
                 done += runs
         except OutOfTimeError:
             if not parts or self.is_reproducible:
@@ -145,6 +151,12 @@ class Runner:
             self.budget.longest_compile = max(self.budget.longest_compile, clock.compiling)
             self.timings.append(Timing(title, done, compiling + clock.compiling, clock.seconds))
         return _concatenate(parts)
+
+    def compile_ahead(self, title: str, settings: Settings, setup: MethodSetup) -> None:
+        """Compile an ensemble's kernel now, so that the time that is left is all for runs."""
+        self.timings.append(
+            Timing(title, 0, self._compile(title, self.problem, settings, setup)[2], 0)
+        )
 
     def _runs_that_fit(self, done: int, clock: Stopwatch, seconds: float) -> float:
         """The most runs for the next round. Rounds grow, so few are lost when time is up."""
@@ -237,6 +249,13 @@ def _as_not_run(title: str) -> Iterator[None]:
         raise NotRunError(f"Cannot run {title}. {error}", element=error.element) from None
 
 
+def _doubts(
+    problem: Problem, settings: Settings, setup: MethodSetup, result: Result
+) -> tuple[str, ...]:
+    held = held_groups(problem.network, setup.partition.held)
+    return tuple(method_warnings(problem, settings, result._recording, setup.abundant, held))
+
+
 def _as_ensemble(result: Result, problem: Problem, kept: Observables, seconds: float) -> Ensemble:
     """Reduce a result, which took `seconds` of processor time, to the `kept` observables."""
     promoters = {n: problem.promoters[n] for n in kept.promoters if problem.promoters}
@@ -269,4 +288,5 @@ def _concatenate(parts: list[Ensemble]) -> Ensemble:
         runs=runs,
         # In a small round the time is mostly that of setting it up.
         seconds_per_run=max(parts, key=lambda part: part.runs).seconds_per_run,
+        doubts=first.doubts,
     )

@@ -5,6 +5,7 @@ from collections import ChainMap
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from ..._kernels.program import Partition
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
 from ..._simulation.problem import Problem
@@ -14,14 +15,21 @@ from .budget import NotRunError
 
 
 class Workload:
-    """The cost of SSA, from the jumps expected along the mean-field solution and not a clock."""
+    """The cost of SSA, from the jumps expected along the mean-field solution and not a clock.
 
-    def __init__(self, problem: Problem, mean_field: Result, remedy: str) -> None:
+    With the partition of `slow-scale`, it is that method's cost.
+    """
+
+    def __init__(
+        self, problem: Problem, mean_field: Result, remedy: str, reduced: Partition | None = None
+    ) -> None:
         self._times = times = mean_field.time
         evaluate = evaluator(ChainMap({TIME.name: times}, mean_field._recording.columns))  # type: ignore[arg-type]
         rates = np.zeros((1, len(times)))
+        firing = reduced.jumping - reduced.held if reduced else problem.network.reactions_by_id
         for reaction in problem.network.reactions:
-            rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
+            if reaction.id in firing:
+                rates += np.abs(np.nan_to_num(evaluate(reaction.rate)))
         self._jumps = cumulative_trapezoid(rates[0], times, initial=0)  # expected up to each time
         self._seconds_per_jump = min(10 + 0.4 * len(problem.network.reactions), 100) * 1e-9
         self._remedy = remedy
