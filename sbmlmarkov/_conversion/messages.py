@@ -36,11 +36,6 @@ def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design
             f"{name} ({copies}, from {'the mean of ' * count.varies}{count.id})"
             for name, (count, copies) in genes.items()
         ],
-        f"These promoters are compact ({option('compact')}): "
-        "each independent group of sites is a chain of its own, and synthesis reads them all. Its "
-        "law is then not mass action, unless the regulators only add: {}.": [
-            p.id for p in promoters if len(p.chains) > 1
-        ],
         "These curves are calibrated over a range of their regulators, and may leave the "
         "tolerance outside it: {}.": [p.id for p in promoters if p.fitted_range],
         "These promoters follow their settings and not the source's curve: {}.": [
@@ -49,7 +44,15 @@ def promoter_assumptions(promoters: Sequence[Promoter], designs: Sequence[Design
             if not p.calibrated
         ],
     }
-    return notes_on(sentences)
+    return [*notes_on(sentences), *compact_notes(promoters)]
+
+
+def compact_notes(promoters: Sequence[Promoter]) -> list[str]:
+    sentence = (
+        "These promoters are compact: {}. Each independent group of sites is a chain of its own, "
+        "and synthesis reads them all, by a law that need not be mass action."
+    )
+    return notes_on({sentence: [p.id for p in promoters if len(p.chains) > 1]})
 
 
 def promoter_warnings(

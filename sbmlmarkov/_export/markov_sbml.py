@@ -7,8 +7,10 @@ from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
 from .._conversion.conversion import Conversion
+from .._conversion.messages import compact_notes
 from .._network.network import Label, Network, UnitDefinition, UnitFactor, claim_id
 from .._sbml.write.document import to_sbml
+from .._sbml.write.notes import with_paragraphs
 from .portable import with_literal_powers, written_network
 from .units import with_units
 
@@ -27,6 +29,7 @@ def markov_sbml(conversion: Conversion) -> str:
         network.label,
         sbo=_FRAMEWORKS.get(network.label.sbo, network.label.sbo),
         annotation=_as_derived_model(network.label.annotation),
+        notes=with_paragraphs(network.label.notes, compact_notes(conversion.promoters)),
     )
     reactions = tuple(replace(r, label=_without_law(r.label)) for r in network.reactions)
     return to_sbml(replace(network, label=label, reactions=reactions))

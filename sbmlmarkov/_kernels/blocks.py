@@ -33,6 +33,7 @@ class Blocks:
     sizes: tuple[int, ...]
     watched: int  # states
     molecules: set[str]  # the flowing states that are never negative
+    checked: list[int]  # the flowing states that the laws at risk read
     roots: Roots  # without those of the hazards that are bounded, which need none
 
     @cached_property
@@ -42,8 +43,11 @@ class Blocks:
         return [first for first, size in zip(firsts, self.sizes, strict=False) for _ in range(size)]
 
 
-def in_blocks(system: System, molecules: set[str]) -> Blocks | str:
-    """The system's blocks or, if it cannot gain by them, a clause that says why not."""
+def in_blocks(system: System, molecules: set[str], checked: list[Expr]) -> Blocks | str:
+    """The system's blocks or, if it cannot gain by them, a clause that says why not.
+
+    The laws in `checked` are looked at after every step, to count their repairs.
+    """
     if system.delays:
         return f"the formula of '{system.delays[0].owner}' has a delay"
     system = _with_clock(system)
@@ -68,7 +72,7 @@ def in_blocks(system: System, molecules: set[str]) -> Blocks | str:
         return f"reactions that flow link {listing(largest)} with each other"
 
     bounded = [jump for jump in system.jumps if reads_flow(jump.rate)]
-    read = {linked[n] for n in identifiers(*(jump.rate for jump in bounded)) if n in linked}
+    read = {linked[n] for n in identifiers(*checked, *(j.rate for j in bounded)) if n in linked}
     blocks = sorted(members.values(), key=lambda block: linked[block[0]] not in read)
     general = (j.rate for j in bounded if not _is_own_bound(j.rate, system, molecules))
     lows = [name + _LOWEST for name in identifiers(*general) if name in linked]
@@ -76,7 +80,8 @@ def in_blocks(system: System, molecules: set[str]) -> Blocks | str:
     starts = (*(system.starts[system.index[state]] for state in states), *[ZERO] * len(lows))
     arranged = replace(system, states=(*states, *lows), starts=starts)
     watched = sum(len(members[block]) for block in read)
-    return Blocks(arranged, tuple(map(len, blocks)), watched, molecules, roots)
+    rows = [arranged.index[name] for name in identifiers(*checked) if name in linked]
+    return Blocks(arranged, tuple(map(len, blocks)), watched, molecules, rows, roots)
 
 
 def _idle(jumps: tuple[Process, ...]) -> Iterator[Process]:
@@ -119,6 +124,7 @@ def tabulate_blocks(
 
     The hazards that are not their own bounds come last. The last field of a bound's record is a
     place in `operands`, with the hazard's record, the number of its flowing states, and those.
+    `operands` ends with the states that are checked.
     """
     system = blocks.system
     flowing = system.states[: system.flowing]
@@ -139,6 +145,7 @@ def tabulate_blocks(
         read = [system.index[name] for name in identifiers(hazard.rate) if name in ranges]
         tabled.records[j][3] = len(tabled.operands)
         tabled.operands.extend((record, len(read), *read))
+    tabled.operands.extend(blocks.checked)
     readers = tabled.readers[: system.flowing]
     dependents = [
         [*(~block for block in restarted), *own]
@@ -182,7 +189,7 @@ def _restarted_blocks(blocks: Blocks) -> Iterator[list[int]]:
         read = [system.index[name] for name in identifiers(flow.rate) if name in system.index]
         discrete = [state for state in read if state >= system.flowing]
         for state in discrete:
-            kind = flow.changes, frozenset(read) - {state}
+            kind: object = flow.changes, frozenset(read) - {state}
             constant = found[0] if found and len(discrete) == 1 else None
             readers.setdefault(state, []).append((block, kind, constant))
     for jump in system.jumps:

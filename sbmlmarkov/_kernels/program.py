@@ -1,41 +1,25 @@
 """Everything that is generated for one partition of a network into jumps and flow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Expr
 
 from .._equations.codegen.event_code import event_code
 from .._equations.codegen.printing import Constants
-from .._equations.fast_pairs.holding import with_pairs_held
-from .._equations.roots import changes_smoothly_with_time, find_roots
-from .._equations.system import Process, System, lower
+from .._equations.system import System
 from .._network.chains import Transition, chain_transitions
 from .._network.expressions import dependence_on, identifiers, rewriter, undelayed
 from .._network.firings import pools
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, call, is_call
 from .._runtime.workspace import COURSE_COLUMNS, DrawnChain, Layout, Tables
-from .._support.errors import UnsupportedSbmlError
 from . import straight, tables
-from .blocks import in_blocks, tabulate_blocks
-from .compaction import Channel, compact, index_state
-from .repairs import LawAtRisk, repair_function, with_safe_rates, without_clamps_on_inputs
-
-# Beyond this many processes, straight-line code is slow both to compile and to run.
-MOST_STRAIGHT_PROCESSES = 200
-
-
-@dataclass(frozen=True)
-class Partition:
-    """Which reactions jump. All others flow. Each method of simulation is one of these."""
-
-    jumping: frozenset[str]  # reactions
-    is_stepped: bool = False  # the jumps are drawn every dt
-    adapts: bool = False  # and dt follows the norm of Q
-    noisy: frozenset[str] = frozenset()  # the flows that get Langevin noise
-    held: frozenset[str] = frozenset()  # the jumps that are left out, as fast pairs at equilibrium
+from .blocks import tabulate_blocks
+from .compaction import Channel, index_state
+from .forms import MOST_STRAIGHT_PROCESSES, Partition, form_of  # noqa: F401
+from .repairs import repair_function
 
 
 @dataclass(frozen=True)
@@ -59,27 +43,15 @@ class Program:
 
 def build_program(network: Network, partition: Partition) -> Program:
     """Lower the network, repair its risky laws, and generate its code. Nothing is compiled yet."""
-    system, channels, group_starts = _system_for_kernel(network, partition)
-    constants, roots = Constants(), find_roots(system)
-    ruled = {rule.variable for rule in network.rate_rules}
-    molecules = [state for state in system.states[: system.flowing] if state not in ruled]
-    system, at_risk = with_safe_rates(network, system, system.counted.union(molecules))
-    clamp = _clamper(molecules)
+    form, constants = form_of(network, partition), Constants()
+    system, roots, at_risk, blocks = form.system, form.roots, form.at_risk, form.blocks
+    group_starts, has_flow, clamp = form.group_starts, form.has_flow, _clamper(form.molecules)
     noisy = [flow for flow in system.flows if flow.id in partition.noisy]
     transitions = chain_transitions(network)
-    drivers = [*(jump.rate for jump in system.jumps), *roots.pausing]
-    has_flow = bool(system.flowing or partition.is_stepped)
-    has_flow = has_flow or changes_smoothly_with_time(drivers, system)
-
-    blocks, why_no_blocks = None, ""
-    if group_starts and has_flow and not partition.is_stepped:
-        found = _why_repairs_forbid_blocks(system, at_risk) or in_blocks(system, set(molecules))
-        blocks, why_no_blocks = (None, found) if isinstance(found, str) else (found, "")
 
     fields: list[list[Any]] = [[] for _ in Tables._fields]
     if group_starts:
         if blocks:
-            system, roots = blocks.system, blocks.roots
             tabled = tabulate_blocks(blocks, constants, clamp)
         else:
             tabled = tables.tabulate(system, constants, clamp, group_starts)
@@ -114,6 +86,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         "is_tabled": bool(group_starts),
         "largest_block": max(blocks.sizes) if blocks else 0,
         "watched": blocks.watched if blocks else 0,
+        "checked": len(blocks.checked) if blocks else 0,
         "first_course": pauses.columns,
     }
     size = len(system.jumps) + len(system.flows)
@@ -123,7 +96,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         columns=pauses.columns + (COURSE_COLUMNS * system.flowing if blocks else 0),
         counted=sorted(system.index[state] for state in system.counted),
         pools=_pools(system),
-        molecules=[system.index[state] for state in molecules],
+        molecules=[system.index[state] for state in form.molecules],
         start=constants.place_apart(*system.starts),
         chains=drawn_chains(network, system, constants, transitions),
         rate_constants=signed,
@@ -138,14 +111,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         delays=pauses.delays,
     )
     model = [*(f"{name} = {value}" for name, value in sizes.items()), *pauses.lines, *functions]
-    return Program(system, channels, constants, layout, model, has_flow, why_no_blocks)
-
-
-def _why_repairs_forbid_blocks(system: System, at_risk: list[LawAtRisk]) -> str:
-    """Repairs are counted at each step, and a block's levels are not known at each."""
-    drifts = dependence_on([TIME.name, *system.states[: system.flowing]])
-    laws = [law.process.id for law in at_risk if drifts(law.process.rate)]
-    return f"the law of '{laws[0]}' may be negative or 0/0" if laws else ""
+    return Program(system, form.channels, constants, layout, model, has_flow, form.why_no_blocks)
 
 
 def _clamper(molecules: list[str]) -> Callable[[Expr], Expr]:
@@ -179,31 +145,6 @@ def drawn_chains(
         first = constants.place_apart(*(undelayed(step.rate) for step in steps))
         chains.append(DrawnChain(rows, amounts, chain.copies, origins, targets, first))
     return chains
-
-
-def _system_for_kernel(
-    network: Network, partition: Partition
-) -> tuple[System, list[Channel], list[int]]:
-    """The lowered system and its channels, and where its groups start if it is to go in tables.
-
-    A small system is compacted for straight-line code instead, and has no groups.
-    """
-    slow = with_pairs_held(without_clamps_on_inputs(network), partition.held)
-    system = lower(slow, partition.jumping)
-    if not system.jumps:
-        system = replace(system, jumps=(Process("no reaction", ZERO, ()),))
-    if len(system.jumps) + len(system.flows) <= 8 * MOST_STRAIGHT_PROCESSES:
-        compacted, channels = compact(system, network.chains)
-        if len(compacted.jumps) + len(compacted.flows) <= MOST_STRAIGHT_PROCESSES:
-            return *straight.in_firing_order(compacted, channels), []
-    if partition.adapts or partition.noisy:
-        option = "An adaptive dt" if partition.adapts else "Langevin noise"
-        raise UnsupportedSbmlError(
-            f"{option} is not available for a model of more than {MOST_STRAIGHT_PROCESSES} "
-            "reactions. Leave that option out."
-        )
-    system, group_starts = tables.arranged_for_tables(system, partition.is_stepped)
-    return system, [Channel(None, {0: jump.id}) for jump in system.jumps], group_starts
 
 
 def _pools(system: System) -> list[list[int]]:

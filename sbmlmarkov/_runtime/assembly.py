@@ -11,13 +11,6 @@ from .events.event_rules import fire_events
 from .events.resuming import fire_no_events, follow_no_past, schedule_nothing
 from .events.timetable import schedule
 from .kernel_model import Algorithm, GeneratedModel
-from .simd import lookups  # noqa: F401  (teaches numba `lookup`)
-from .simd.compiled_model import CompiledModel
-from .simd.lanes import JIT_OPTIONS, inlined
-from .simd.references import by_reference
-from .steppers.explicit import explicit_step
-from .steppers.implicit import implicit_step
-from .workspace import COURSE_COLUMNS, STATE, Workspace, example_workspace
 from .methods.direct import direct_step
 from .methods.fixed_steps import land_on_draw, land_with_noise
 from .methods.hybrid import hybrid_step, land_on_jump
@@ -42,6 +35,13 @@ from .methods.runs import (
 from .methods.sparse import begin_sparse, first_leaf, sparse_step
 from .methods.tabled import TabledFunctions
 from .methods.whole_molecules import draw_for_run, make_whole
+from .simd import lookups  # noqa: F401  (teaches numba `lookup`)
+from .simd.compiled_model import CompiledModel
+from .simd.lanes import JIT_OPTIONS, inlined
+from .simd.references import by_reference
+from .steppers.explicit import explicit_step
+from .steppers.implicit import implicit_step
+from .workspace import COURSE_COLUMNS, STATE, Workspace, example_workspace
 
 
 def assemble(generated: GeneratedModel, name: str, width: int, entries: int) -> Any:
@@ -71,7 +71,9 @@ def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algor
     is_sparse = generated.is_tabled and not generated.has_flow
     begin, step = (begin_sparse, sparse_step) if is_sparse else (begin_at_once, direct_step)
     if generated.has_flow:
-        begin, step = (begin_blocks, block_step) if generated.largest_block else (begin, hybrid_step)
+        begin, step = (
+            (begin_blocks, block_step) if generated.largest_block else (begin, hybrid_step)
+        )
     land = land_with_noise if generated.noises else land_on_jump
     delays, events, is_timed = generated.delays, generated.events, generated.timed_roots
     pauses = delays or events or is_timed or generated.pausing_roots

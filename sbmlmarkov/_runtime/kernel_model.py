@@ -34,9 +34,10 @@ class GeneratedModel(GeneratedEvents, Protocol):
     reads_time: bool  # whether the flow does
     is_stepped: bool
     is_tabled: bool  # if so, it has `shape_rate`, and `TabledFunctions` supplies the next five
-    # The next three are 0 unless the flow is stepped by block.
+    # The next four are 0 unless the flow is stepped by block.
     largest_block: int  # in states
     watched: int  # how many states, from the first, are in blocks that a hazard reads
+    checked: int  # how many of those are read by the laws that may need repair
     first_course: int  # in a run's row
 
     flow: Callable[..., None]  # (model, work, t, y, x, out): right-hand side, then summed hazard

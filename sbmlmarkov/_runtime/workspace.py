@@ -64,7 +64,9 @@ class Tables(NamedTuple):
     dependents: np.ndarray  # for each jump, those whose hazard it changes, in rising order
     dependent_starts: np.ndarray
     group_starts: np.ndarray  # jumps in different groups are independent within a fixed step
-    blocks: np.ndarray  # if the flow is stepped by block: a row for each flowing state, and one more
+    blocks: (
+        np.ndarray
+    )  # if the flow is stepped by block: a row for each flowing state, and one more
 
 
 class Pattern(NamedTuple):

@@ -1,7 +1,7 @@
 """The generated classes have what the runtime's protocols say, and nothing else."""
 
 from sbmlmarkov._equations.codegen.printing import compile_class
-from sbmlmarkov._kernels import program
+from sbmlmarkov._kernels import forms, program
 from sbmlmarkov._runtime.events.event_model import GeneratedEvents
 from sbmlmarkov._runtime.kernel_model import GeneratedModel
 from tests.helpers import converted
@@ -24,7 +24,7 @@ def test_the_protocols_list_what_is_generated(monkeypatch):
     jumping = frozenset(r.id for r in network.reactions if "P" not in network.changes(r))
     straight = program.Partition(jumping, is_stepped=True, noisy=frozenset({"grow"}))
     small = program.build_program(network, straight)
-    monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+    monkeypatch.setattr(forms, "MOST_STRAIGHT_PROCESSES", 0)
     large = program.build_program(network, program.Partition(jumping))
     listed = {*GeneratedModel.__annotations__, *GeneratedEvents.__annotations__}
     assert members(small.model_code) | members(large.model_code) == listed

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import sbmlmarkov
-from sbmlmarkov._kernels import program
 from sbmlmarkov._runtime.driver.chunk import Chunk
 from tests.benchmarks.networks import gene_network
 from tests.helpers import MODELS, converted
 from tests.runtime import reference
+from tests.runtime.forms import force
 from tests.statistics import LIMIT, gap_between
 
 RUNS, T_END = 4000, 3.0
@@ -60,20 +60,21 @@ def simulated(model, method, **options):
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in [
-                ("hybrid", "tabled"),
-                *((m, f) for m in ("stepped", "multiscale") for f in ("straight", "tabled")),
+                *((m, f) for m in ("hybrid", "multiscale") for f in ("tabled", "blocks")),
+                *((m, "straight") for m in ("stepped", "multiscale")),
+                ("stepped", "tabled"),
             ]
         ),
     ],
 )
 def test_agrees_with_the_reference(method, form, monkeypatch):
-    if form == "tabled":
-        monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+    force(form, monkeypatch)
     model, wanted = two_genes(), expected("hybrid" if method == "stepped" else method)
     assert gap_between(simulated(model, method), wanted) < LIMIT
     assert gap_between(simulated(model, method, parameters={"V": 9}), wanted) > LIMIT
     (generated,) = model._converted.programs.values()
-    assert generated.layout.is_tabled == (form == "tabled")
+    assert generated.layout.is_tabled == (form != "straight")
+    assert bool(generated.layout.tables[-1]) == (form == "blocks")
 
 
 @pytest.mark.slow
@@ -81,8 +82,7 @@ def test_agrees_with_the_reference(method, form, monkeypatch):
 @pytest.mark.parametrize("form", ["straight", "tabled"])
 def test_a_stiff_flow_goes_over_to_the_implicit_method(form, monkeypatch):
     """Dimers that are 100 times as fast as the rest are as good as at equilibrium."""
-    if form == "tabled":
-        monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+    force(form, monkeypatch)
     kinds, call = set(), Chunk._call
     monkeypatch.setattr(Chunk, "_call", lambda *given: (kinds.add(given[1]), call(*given)))
     model = two_genes()
@@ -93,6 +93,15 @@ def test_a_stiff_flow_goes_over_to_the_implicit_method(form, monkeypatch):
     # With one seed the runs are nearly the same, which is a far sharper test than their moments.
     assert np.median(np.abs(implicit[:, :3] / explicit[:, :3] - 1)) < 0.005
     assert gap_between(implicit, explicit) < LIMIT < gap_between(implicit, expected("hybrid"))
+
+
+@pytest.mark.slow
+def test_a_stiff_block_takes_implicit_steps(monkeypatch):
+    """Explicit steps would number 1e7 a run."""
+    force("blocks", monkeypatch)
+    model = two_genes()
+    mild, stiff = (simulated(model, "hybrid", parameters={"fast": fast}) for fast in (100, 1e7))
+    assert gap_between(stiff, mild) < LIMIT < gap_between(stiff, expected("hybrid"))
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ import sys
 
 import pytest
 
-from sbmlmarkov._kernels import program
+from sbmlmarkov._kernels import forms, program
 from sbmlmarkov._kernels.cache import kernel_for
 from sbmlmarkov._runtime.driver.simulator import width_for
 from sbmlmarkov._runtime.processor import register_width
@@ -31,14 +31,14 @@ PAUSING = "-> P; 2 * delay(P, 1 + sin(time))^h; h = 0.5; at time > 1 || P > 50: 
 
 def compile_kernels():
     problem = converted(GENE, system_size=1)._converted
-    straight = program.MOST_STRAIGHT_PROCESSES
+    straight = forms.MOST_STRAIGHT_PROCESSES
     for method, most in [("ssa", straight), ("hybrid", straight), ("ssa", 0)]:
-        program.MOST_STRAIGHT_PROCESSES = most
+        forms.MOST_STRAIGHT_PROCESSES = most
         built = program.build_program(problem.network, exact_partition(problem, method))
         for width in sorted({width_for(runs, built.layout) for runs in (1, 100)}):
             kernel_for(built.model_code, width, 0)
             print(f"{method} {width} of {register_width()}")
-    program.MOST_STRAIGHT_PROCESSES = straight
+    forms.MOST_STRAIGHT_PROCESSES = straight
     problem = converted(GENE + PAUSING, system_size=1)._converted
     built, width = problem.program(exact_partition(problem, "hybrid")), 2 * register_width()
     kernel_for(built.code_for(width, True), width, 0)

@@ -54,7 +54,7 @@ def test_a_run_is_the_one_that_its_values_give_alone(method, options):
 @pytest.mark.parametrize("most", [200, 0], ids=["straight", "tabled"])
 @pytest.mark.parametrize("method", ["ssa", "hybrid"])
 def test_events_delays_and_exponents_take_a_value_for_each_run(method, most, monkeypatch):
-    monkeypatch.setattr("sbmlmarkov._kernels.program.MOST_STRAIGHT_PROCESSES", most)
+    monkeypatch.setattr("sbmlmarkov._kernels.forms.MOST_STRAIGHT_PROCESSES", most)
     text = """
         compartment cell = 1; species G in cell = 0, X in cell = 5
         -> G; 30 * cell / (1 + G / 9); G -> ; cell * G

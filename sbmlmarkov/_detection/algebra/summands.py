@@ -44,7 +44,18 @@ def summands(law: Expr, scope: Scope, *, unopened: frozenset[Expr] = frozenset()
             return _multiply_out([parts] * int(exponent)) if len(parts) > 1 else [node]
         return [node]
 
-    return split(law)
+    return _without_opposites(split(law), scope)
+
+
+def _without_opposites(parts: list[Expr], scope: Scope) -> list[Expr]:
+    """Drop constants that cancel, as in `1 - (1 - a) (1 - b)`. They are no gain and no loss."""
+    kept: list[Expr] = []
+    for part in parts:
+        if not scope.saturates(part) and -part in kept:
+            kept.remove(-part)
+        else:
+            kept.append(part)
+    return kept
 
 
 def _multiply_out(factors: list[list[Expr]]) -> list[Expr]:

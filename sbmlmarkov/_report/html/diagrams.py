@@ -111,7 +111,7 @@ def regulation_diagram(conversion: Conversion) -> tuple[Markup, int]:
 
 
 def _state_columns(count: int, transitions: Sequence[Transition]) -> list[list[int]]:
-    """Group the states by the fewest transitions that lead to them from the first of their chain."""
+    """Group the states by the fewest transitions to them from the first state of their chain."""
     columns: dict[int, list[int]] = {}
     while unreached := set(range(count)).difference(*columns.values()):
         found = layers([min(unreached)], lambda s: (t.target for t in transitions if t.origin == s))

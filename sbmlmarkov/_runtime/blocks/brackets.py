@@ -28,6 +28,9 @@ from .courses import (
 )
 from .stepping import step_block
 
+# The tasks of `follow_block`, as bits. They are no literals, for each of which numba would compile.
+READ_LEVELS = np.int64(1)  # put the block's levels into `x`
+RESTART = np.int64(2)  # start a new step from those in `x`
 _MARGIN = 3.0  # on each side of a new bracket, in ranges of the step that left the old one
 
 
@@ -57,36 +60,37 @@ def next_to_end(model: KernelModel, ends: Rows) -> int:
     return node - model.first_end
 
 
-@inlined
-def move_to(model: KernelModel, run: Rows, work: Workspace, courses: Rows, block: int,
-            t: float) -> None:  # fmt: skip
-    """Put the block's levels at time `t` into `x`. Its steps do not depend on who asks, or when."""
-    first = course_of(model, courses, block)
-    while True:
-        now = min(t, first[ENDS, 0])
-        for state in range(block, block + block_size(work, block)):
-            run[STATE + state, 0] = level_in_step(course_of(model, courses, state), now)
-        if now == t:
-            break
-        step_block(model, run, work, courses, block, now)
-
-
 @compiled
-def restart(model: KernelModel, run: Rows, work: Workspace, courses: Rows, block: int,
-            t: float) -> bool:  # fmt: skip
-    """Start a new step from the levels in `x`. Returns whether a bracket had to move to hold it."""
-    first = course_of(model, courses, block)
-    # A step that was cut short says little of a longer one, so it is no reason to grow.
-    if t < first[ENDS, 0]:
-        first[PLANNED, 0] = min(first[PLANNED, 0], first[ENDS, 0] + t - 2.0 * first[BEGUN, 0])
-    step_block(model, run, work, courses, block, t)
-    if block >= model.watched:
-        return False
+def follow_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, block: int,
+                 t: float, task: int) -> bool:  # fmt: skip
+    """Do the `task` at time `t`. Returns whether a bracket had to move.
+
+    The steps up to `t` do not depend on who asks for the levels, or when.
+    """
+    first, now = course_of(model, courses, block), t
+    while True:
+        if task & READ_LEVELS:
+            now = min(t, first[ENDS, 0])
+            for state in range(block, block + block_size(work, block)):
+                run[STATE + state, 0] = level_in_step(course_of(model, courses, state), now)
+        if now == t and not task & RESTART:
+            return False
+        # A step that was cut short says little of a longer one, so it is no reason to grow.
+        if now < first[ENDS, 0]:
+            first[PLANNED, 0] = min(first[PLANNED, 0], first[ENDS, 0] + t - 2.0 * first[BEGUN, 0])
+        step_block(model, run, work, courses, block, now)
+        if now == t:
+            return block < model.watched and _watch(model, run, work, courses, block)
+
+
+@inlined
+def _watch(model: KernelModel, run: Rows, work: Workspace, courses: Rows, block: int) -> bool:
+    """Bracket the block's new step, and note its end. Returns whether a bracket had to move."""
     is_moved = False
     for state in range(block, block + block_size(work, block)):
         is_moved |= _bracket(model, run, work, course_of(model, courses, state), state)
     ends, node = step_ends(model, work), model.first_end + block
-    least = first[ENDS, 0]
+    least = course_of(model, courses, block)[ENDS, 0]
     while node and ends[node, 0] != least:
         ends[node, 0], node = least, node >> 3
         least = least_child(ends, node)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernel_model import KernelModel
 from ..simd.hints import seldom_called
-from ..simd.lanes import compiled, inlined
+from ..simd.lanes import compiled, inlined, spliced
 from ..simd.rows import Rows, new_rows
 from ..steppers.implicit import ROSENBROCK_E32, ROSENBROCK_GAMMA
 from ..workspace import STALLED, STATE, STATUS, STOP, Workspace
@@ -26,7 +26,7 @@ _UNSTABLE_STEPS = 16.0  # after so many, a block takes implicit steps
 _INVERSE_CUBE_ROOT_BITS = 0x553EF0FF289DD796
 
 
-@compiled
+@spliced
 def step_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, block: int,
                t: float) -> None:  # fmt: skip
     """Give the block a new step from time `t`, at which `x` has its levels. It spoils those."""
@@ -64,7 +64,7 @@ def step_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, bl
 def _rough_inverse_cube_root(value: float) -> float:
     """value^(-1/3) within about 4%, by a division of its bits."""
     bits = np.float64(value).view(np.uint64) // np.uint64(3)
-    return np.uint64(np.uint64(_INVERSE_CUBE_ROOT_BITS) - bits).view(np.float64)  # type: ignore[return-value]
+    return np.uint64(np.uint64(_INVERSE_CUBE_ROOT_BITS) - bits).view(np.float64)
 
 
 @inlined

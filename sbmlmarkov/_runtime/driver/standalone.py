@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..failures import RunError
 from ..assembly import assemble
+from ..failures import RunError
 from ..settings import RunSettings
 from .ensemble import chunk_size, repair_notes, run_chunks
 from .simulator import Kernel, Simulator

@@ -26,6 +26,9 @@ Lanes = Any  # one value a lane
 JIT_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 inlined = njit(forceinline=True, no_cpython_wrapper=True, **JIT_OPTIONS)
 compiled = njit(forceinline=False, no_cpython_wrapper=True, **JIT_OPTIONS)
+# numba optimises a function again inside each function that leads to it. One that has a single
+# caller and calls much code is therefore spliced into that caller before either is compiled.
+spliced = njit(inline="always", **JIT_OPTIONS)
 
 LANE_INDEX = ir.IntType(32)
 _ELEMENTS = {"f64": ir.DoubleType(), "i64": ir.IntType(64), "i1": ir.IntType(1)}
