@@ -59,7 +59,9 @@ def build_program(network: Network, partition: Partition) -> Program:
     else:
         functions = straight.straight_functions(system, constants, clamp, partition.is_stepped)
         signed = [(constants.place(c), name) for c, name in straight.rate_constants(system, clamp)]
-    functions += straight.root_functions(system, constants, roots)
+    is_plain = not (group_starts or partition.is_stepped or noisy or roots.drift or system.delays)
+    linear = straight.linear_flow(system, constants) if is_plain and system.flowing else []
+    functions += linear + straight.root_functions(system, constants, roots)
     if at_risk:
         functions += repair_function(system, at_risk, constants)
     if noisy:
@@ -83,6 +85,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         "has_flow": has_flow,
         "reads_time": any(map(dependence_on([TIME.name]), (flow.rate for flow in system.flows))),
         "is_stepped": partition.is_stepped,
+        "is_linear": bool(linear),
         "is_tabled": bool(group_starts),
         "largest_block": max(blocks.sizes) if blocks else 0,
         "watched": blocks.watched if blocks else 0,

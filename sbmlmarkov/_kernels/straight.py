@@ -13,10 +13,12 @@ from .._equations.codegen.printing import (
     print_formulas,
     state_names,
     table,
+    unevaluated,
 )
-from .._equations.roots import LATEST, Roots, highest, may_change
+from .._equations.roots import LATEST, Roots, changes_smoothly_with_time, highest, may_change
 from .._equations.system import Process, System
 from .._network.chains import Transition
+from .._network.expressions import dependence_on
 from .._network.operators import ONE, ZERO, call, is_call, is_condition, symbol
 from .compaction import Channel
 
@@ -52,7 +54,7 @@ def straight_functions(
     """The code of `flow`, `hazards`, `fire` and `first_channel`. See `GeneratedModel`."""
     hazards = [clamp(jump.rate) for jump in system.jumps]
     return [
-        *_flow(system, constants, [] if is_stepped else hazards),
+        *_flow("flow(model, work, t, y, x, out)", system, constants, [] if is_stepped else hazards),
         *_hazards(system, constants, hazards),
         *_fire(system, constants),
         *function("first_channel(work, group)", [f"return group * {len(hazards)}"]),
@@ -163,28 +165,62 @@ def _has_fixed_sign(rate: Expr, system: System) -> bool:
     return all(map(is_never_negative, varying))
 
 
-def _flow(system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
+def linear_flow(system: System, constants: Constants) -> list[str]:
+    """The code of `linear_flow`, or none unless all rates are linear in the flowing states."""
+    reads_flow = dependence_on(system.states[: system.flowing])
+
+    def linear_part(node: Expr) -> Expr:
+        if node.is_Symbol or not reads_flow(node):
+            return node if reads_flow(node) else ZERO
+        if node.is_Add:
+            return sympy.Add(*map(linear_part, node.args))
+        if node.is_Mul and sum(map(reads_flow, node.args)) == 1:
+            return sympy.Mul(*(linear_part(f) if reads_flow(f) else f for f in node.args))
+        raise _NotLinearError
+
+    if changes_smoothly_with_time((p.rate for p in (*system.flows, *system.jumps)), system):
+        return []
+    try:
+        flows = tuple(replace(flow, rate=linear_part(flow.rate)) for flow in system.flows)
+        hazards = [linear_part(jump.rate) for jump in system.jumps]
+    except _NotLinearError:
+        return []
+    signature = "linear_flow(work, t, y, x, out)"
+    return _flow(signature, replace(system, flows=flows), constants, hazards)
+
+
+class _NotLinearError(Exception):
+    pass
+
+
+def _flow(signature: str, system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
     if not system.flowing and not hazards:
-        return function("flow(model, work, t, y, x, out)", ["out[0] = 0.0"])
+        return function(signature, ["out[0] = 0.0"])
     terms: dict[str, list[Expr]] = {state: [] for state in system.states[: system.flowing]}
     for flow in system.flows:
         for state, change in flow.changes:
             terms[state].append(change * flow.rate)
     terms["the summed hazard"] = hazards
     rhs = [_sum_with_merged_tables(parts, system) for parts in terms.values()]
-    statements, results = print_formulas(rhs, _stage_names(system), constants)
+    statements, results = print_formulas(rhs, _stage_names(system), constants, fuses=True)
     lines = [f"out[{i}] = {results[i]}{comment(state)}" for i, state in enumerate(terms)]
-    return function("flow(model, work, t, y, x, out)", ["p = work.p", *statements, *lines])
+    return function(signature, ["p = work.p", *statements, *lines])
 
 
 def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
     doubtful = [hazard for hazard in hazards if not _has_fixed_sign(hazard, system)]
     lowest = call("min", ZERO, *doubtful) if doubtful else ZERO
-    statements, results = print_formulas([*hazards, lowest], state_names(system.states), constants)
+    names = state_names(system.states) | {f"<sum {j}>": f"sums[{j}]" for j in range(len(hazards))}
+    # A constant is added in the code, since only alone does it get an entry of `p` to itself.
+    is_summed = [j > 0 and system.varies(hazard) for j, hazard in enumerate(hazards)]
+    sums = (
+        unevaluated(sympy.Add, [symbol(f"<sum {j - 1}>"), hazard]) if is_summed[j] else hazard
+        for j, hazard in enumerate(hazards)
+    )
+    statements, results = print_formulas([*sums, lowest], names, constants, fuses=True)
     for j, jump in enumerate(system.jumps):
-        hazard = f"({results[j]})" if hazards[j].is_Add else results[j]
-        earlier = f"sums[{j - 1}] + " if j else ""
-        statements.append(f"sums[{j}] = {earlier}{hazard}{comment(jump.id)}")
+        earlier = f"sums[{j - 1}] + " if j and not is_summed[j] else ""
+        statements.append(f"sums[{j}] = {earlier}{results[j]}{comment(jump.id)}")
     body = ["p = work.p", *statements, f"return spread({results[-1]}, t)"]
     return function("hazards(model, work, group, t, x, sums)", body)
 

@@ -14,6 +14,7 @@ from .kernel_model import Algorithm, GeneratedModel
 from .methods.direct import direct_step
 from .methods.fixed_steps import land_on_draw, land_with_noise
 from .methods.hybrid import hybrid_step, land_on_jump
+from .methods.linear import linear_step
 from .methods.pauses import resume_at_once, resume_in_kernel
 from .methods.remembering import (
     remember_no_step,
@@ -74,6 +75,8 @@ def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algor
         begin, step = (
             (begin_blocks, block_step) if generated.largest_block else (begin, hybrid_step)
         )
+    if generated.is_linear and not entries:
+        step = linear_step
     land = land_with_noise if generated.noises else land_on_jump
     delays, events, is_timed = generated.delays, generated.events, generated.timed_roots
     pauses = delays or events or is_timed or generated.pausing_roots

@@ -18,6 +18,11 @@ def lookup(p: Any, start: Any, size: int, state: Any) -> Any:
     return p[start + np.asarray(state, dtype=np.int64)]
 
 
+def multiply_add(a: Any, b: Any, c: Any) -> Any:
+    """`a * b + c`, which in a kernel is one instruction where the processor has it."""
+    return a * b + c
+
+
 def spread(value: Any, like: Any) -> Any:
     """A constant as a value for each run: itself here, and a copy in each lane in a kernel."""
     return value

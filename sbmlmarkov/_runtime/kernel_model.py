@@ -33,6 +33,7 @@ class GeneratedModel(GeneratedEvents, Protocol):
     has_flow: bool  # whether anything has to be integrated between jumps
     reads_time: bool  # whether the flow does
     is_stepped: bool
+    is_linear: bool  # whether `linear_step` can run it, by `linear_flow`
     is_tabled: bool  # if so, it has `shape_rate`, and `TabledFunctions` supplies the next five
     # The next four are 0 unless the flow is stepped by block.
     largest_block: int  # in states
@@ -41,6 +42,7 @@ class GeneratedModel(GeneratedEvents, Protocol):
     first_course: int  # in a run's row
 
     flow: Callable[..., None]  # (model, work, t, y, x, out): right-hand side, then summed hazard
+    linear_flow: Callable[..., None]  # (work, t, y, x, out): the Jacobian of `flow`, times y
     hazards: Callable[..., Lanes]  # (model, work, group, t, x, sums): running sums; gives the least
     fire: Callable[..., None]  # (model, work, group, t, x, sums, target): the first sum over target
     first_channel: Callable[..., int]  # (work, group)

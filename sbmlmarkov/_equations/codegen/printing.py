@@ -72,13 +72,15 @@ def print_formulas(
     constants: Constants,
     *,
     as_written: bool = False,
+    fuses: bool = False,
 ) -> tuple[list[str], list[str]]:
     """Code for the formulas: statements that name shared terms, and an expression for each.
 
     `names` has the code for each symbol that varies, time included. With `as_written` a division
-    by a constant stays a division, as it does inside a relation, where rounding matters.
+    by a constant stays a division, as it does inside a relation, where rounding matters. With
+    `fuses`, a product is added to a sum in one operation elsewhere.
     """
-    printer = _Printer(names, constants)
+    printer = _Printer(names, constants, fuses)
     return printer.render([printer.whole_formula(formula, as_written) for formula in formulas])
 
 
@@ -178,16 +180,18 @@ class _Printer:
     which rounds differently.
     """
 
-    def __init__(self, names: Mapping[str, str], constants: Constants) -> None:
-        self._names, self._constants = names, constants
+    def __init__(self, names: Mapping[str, str], constants: Constants, fuses: bool) -> None:
+        self._names, self._constants, self._fuses = names, constants, fuses
+        self._factors: dict[int, tuple[int, int]] = {}  # of each operation that is a product
         self._varies = dependence_on(names.keys())
         self._operations: dict[tuple[str, int, tuple[int, ...]], int] = {}
         self.value = cache(self._value)
 
     def render(self, results: list[int]) -> tuple[list[str], list[str]]:
         """The statements and the code of each result. Shared or long terms get a variable."""
-        uses = Counter(operand for _, _, operands in self._operations for operand in operands)
-        uses.update(results)
+        uses = Counter(results)
+        for (_, _, operands), index in reversed(self._operations.items()):
+            uses.update(operands if uses[index] else ())
         statements: list[str] = []
         code: list[tuple[str, int]] = []
         for index, (template, rank, operands) in enumerate(self._operations):
@@ -201,7 +205,7 @@ class _Printer:
                 parts.append(text if bare and not is_logical else f"({text})")
             text = template.format(*parts)
             is_long = len(text) > _LONGEST_TERM and index not in results
-            if operands and (uses[index] > 1 or is_long):
+            if operands and uses[index] > (0 if is_long else 1):
                 statements.append(f"v{len(statements)} = {text}")
                 text, rank = f"v{len(statements) - 1}", _ATOM
             code.append((text, rank))
@@ -211,7 +215,10 @@ class _Printer:
         return self._operations.setdefault((template, rank, operands), len(self._operations))
 
     def _infix(self, sign: str, left: int, right: int) -> int:
-        return self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
+        index = self._emit(f"{{}} {sign} {{}}", left, right, rank=_INFIX.get(sign, _RELATION))
+        if sign == "*":
+            self._factors[index] = left, right
+        return index
 
     def whole_formula(self, formula: Expr, as_written: bool) -> int:
         """Add a top-level formula. A constant gets its own entry of `p`, so no size changes the
@@ -251,7 +258,14 @@ class _Printer:
         total = self.value(terms[0], as_written)
         for term in terms[1:]:
             sign, term = ("-", -term) if _has_minus_sign(term) else ("+", term)
-            total = self._infix(sign, total, self.value(term, as_written))
+            value = self.value(term, as_written)
+            if self._fuses and not as_written and value in self._factors:
+                template = (
+                    "multiply_add({}, {}, {})" if sign == "+" else "multiply_add(-({}), {}, {})"
+                )
+                total = self._emit(template, *self._factors[value], total)
+            else:
+                total = self._infix(sign, total, value)
         return total
 
     def _product(self, factors: Sequence[Expr], as_written: bool) -> int:

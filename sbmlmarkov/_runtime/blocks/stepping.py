@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ..functions import one_lane
 from ..kernel_model import KernelModel
+from ..simd.elementary import rough_inverse_cube_root
 from ..simd.hints import seldom_called
-from ..simd.lanes import compiled, inlined, spliced
+from ..simd.lanes import compiled, inlined, lane_of, spliced
 from ..simd.rows import Rows, new_rows
 from ..steppers.implicit import ROSENBROCK_E32, ROSENBROCK_GAMMA
 from ..workspace import STALLED, STATE, STATUS, STOP, Workspace
@@ -23,7 +25,6 @@ from .courses import (
 _FIRST_STEP = 1e-3
 _FIRST_GROWTH, _MOST_GROWTH = 100.0, 4.0
 _UNSTABLE_STEPS = 16.0  # after so many, a block takes implicit steps
-_INVERSE_CUBE_ROOT_BITS = 0x553EF0FF289DD796
 
 
 @spliced
@@ -47,7 +48,7 @@ def step_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, bl
             error = _explicit_trial(model, work, courses, block, size, span, x, inflows, slopes)
         else:
             error = _implicit_trial(model, work, courses, block, size, span, x, inflows, slopes)
-        factor = 0.8 * _rough_inverse_cube_root(error if error < 1e9 else 1e9)
+        factor = 0.8 * lane_of(rough_inverse_cube_root(one_lane(error if error < 1e9 else 1e9)), 0)
         if error <= 1.0:
             break
         planned, growth = (end - t) * factor, 1.0
@@ -58,13 +59,6 @@ def step_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, bl
     for i in range(size):
         course = course_of(model, courses, block + i)
         course[BEGUN, 0], course[ENDS, 0] = t, end
-
-
-@inlined
-def _rough_inverse_cube_root(value: float) -> float:
-    """value^(-1/3) within about 4%, by a division of its bits."""
-    bits = np.float64(value).view(np.uint64) // np.uint64(3)
-    return np.uint64(np.uint64(_INVERSE_CUBE_ROOT_BITS) - bits).view(np.float64)
 
 
 @inlined

@@ -34,8 +34,8 @@ from .direct import pause_at_root
 from .runs import is_bad, jump_in_lanes, record
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
-_STIFF_STEPS = 2000.0
-_IMPLICIT_COST = 10.0  # of a step, in explicit steps
+STIFF_STEPS = 2000.0
+IMPLICIT_COST = 10.0  # of a step, in explicit steps
 
 
 @inlined
@@ -50,7 +50,7 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
 
     model.count_repairs(model, run, work, t)
     model.flow(model, work, t, x, x, c1)
-    _fail(run, is_bad(c1[n], c1[n]), BAD_HAZARD)
+    fail_runs(run, is_bad(c1[n], c1[n]), BAD_HAZARD)
     h = np.minimum(run[STEP], limit - t)
     h = np.minimum(h, _OVERSHOOT * hazard_left * rough_reciprocal(np.abs(c1[n])))
     error, curvature = model.stepper(model, work, t, h, latest, x, c1, c2, c3)
@@ -95,8 +95,8 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     run[STATUS] = np.where(running & (pausing | (end >= run[STOP])), PAUSED, run[STATUS])
     pause_at_root(model, run, work, clock, running)
     stiffness = run[STIFFNESS]
-    run[STIFFNESS] = np.maximum(np.where(jumping, stiffness - _IMPLICIT_COST, stiffness), 0.0)
-    _fail(run, stiffness > _STIFF_STEPS, STIFF)
+    run[STIFFNESS] = np.maximum(np.where(jumping, stiffness - IMPLICIT_COST, stiffness), 0.0)
+    fail_runs(run, stiffness > STIFF_STEPS, STIFF)
     return True
 
 
@@ -108,12 +108,12 @@ def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
         sums = new_rows(model.channels, model.width)
         lowest = model.hazards(model, work, 0, t, run[STATE:], sums)
         bad = jumping & is_bad(sums[model.channels - 1], lowest)
-        _fail(run, bad, BAD_HAZARD)
+        fail_runs(run, bad, BAD_HAZARD)
         jump_in_lanes(model, run, work, 0, t, jumping & ~bad, sums, model.channels)
 
 
 @inlined
-def _fail(run: Rows, which: Lanes, status: float) -> None:
+def fail_runs(run: Rows, which: Lanes, status: float) -> None:
     """Give a status to those of the chosen runs that are still running."""
     run[STATUS] = np.where(which & (run[STATUS] == RUNNING), status, run[STATUS])
 
@@ -135,7 +135,7 @@ def _control_step(model: KernelModel, run: Rows, h: Lanes, error: Lanes, curvatu
     was_cut_short = (h < planned) & (factor > 1.0)
     step = np.where(was_cut_short, np.maximum(planned, h * factor), h * factor)
     run[STEP] = np.where(running, step, planned)
-    _fail(run, ~accepted & (step <= 1e-15 * run[TIME] + 1e-100), STALLED)
+    fail_runs(run, ~accepted & (step <= 1e-15 * run[TIME] + 1e-100), STALLED)
     # Error that limits the step where the solution hardly bends is a sign of instability.
     is_unstable = (h >= planned) & (error > 0.05) & (curvature * norm < 8.0) & model.can_stiffen
     run[STIFFNESS] = run[STIFFNESS] + np.where(running, np.where(is_unstable, 1.0, -0.25), 0.0)

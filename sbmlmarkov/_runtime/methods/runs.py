@@ -38,6 +38,7 @@ from ..workspace import (
 )
 
 DRAWN_COLUMNS = STATE - HAZARD_LEFT  # the columns that a draw changes
+STREAM_WORDS = STATE - STREAM
 lanes_differ = inlined(differs)
 
 
@@ -163,6 +164,29 @@ def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, j
     The lanes that do not jump use up random numbers too. If they hold runs, use `jump_in_lanes`.
     """
     target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
+    _fire_at(model, run, work, group, t, sums, count, target)
+    run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
+    run[JUMPS] = run[JUMPS] + 1.0
+
+
+@inlined
+def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes,
+                  jumping: Lanes, sums: Rows, count: int) -> None:  # fmt: skip
+    """`jump` in the chosen lanes, leaving the other runs and their random streams alone."""
+    stream = new_rows(STREAM_WORDS, model.width)
+    for i in range(STREAM_WORDS):
+        stream[i] = run[STREAM + i]
+    target = np.where(jumping, draw_uniform(stream) * sums[count - 1], np.inf)
+    run[HAZARD_LEFT] = np.where(jumping, draw_exponential(stream), run[HAZARD_LEFT])
+    run[JUMPS] = run[JUMPS] + np.where(jumping, 1.0, 0.0)
+    for i in range(STREAM_WORDS):
+        run[STREAM + i] = np.where(jumping, stream[i], run[STREAM + i])
+    _fire_at(model, run, work, group, t, sums, count, target)
+
+
+@inlined
+def _fire_at(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, sums: Rows,
+             count: int, target: Lanes) -> None:  # fmt: skip
     if len(work.log.rows):
         # Searching `sums` itself would keep it out of the registers.
         copy = new_rows(model.channels, model.width)
@@ -172,18 +196,6 @@ def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, j
         _log_jumps(model, run, copy, first, count, target, work.log)
     reload_runs()
     model.fire(model, work, group, t, run[STATE:], sums, target)
-    run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
-    run[JUMPS] = run[JUMPS] + 1.0
-
-
-@inlined
-def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes,
-                  jumping: Lanes, sums: Rows, count: int) -> None:  # fmt: skip
-    """`jump` in the chosen lanes, leaving the other runs and their random streams alone."""
-    saved = new_rows(DRAWN_COLUMNS, model.width)
-    save_random_state(run, saved)
-    jump(model, run, work, group, t, jumping, sums, count)
-    restore_idle_lanes(run, saved, jumping)
 
 
 @inlined

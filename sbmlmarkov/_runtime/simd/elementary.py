@@ -17,6 +17,7 @@ _FRACTION_BITS = 0x000FFFFFFFFFFFFF
 _TWO_52_BITS = 0x4330000000000000
 _TWO_52 = 4503599627370496.0
 _RECIPROCAL_BITS = 0x7FDE6238DA3C2118
+_INVERSE_CUBE_ROOT_BITS = 0x553EF0FF289DD796
 
 
 @inlined
@@ -40,6 +41,15 @@ def log_of_normal(value: Lanes) -> Lanes:
 def rough_reciprocal(value: Lanes) -> Lanes:
     """1 / value within about 5%, in one integer subtraction."""
     return reinterpreted(_RECIPROCAL_BITS - reinterpreted(value))
+
+
+@inlined
+def rough_inverse_cube_root(value: Lanes) -> Lanes:
+    """value^(-1/3) within about 5%, from a third of its bits. It is about 1e102 for 0."""
+    third = reinterpreted(value) >> 2
+    third += third >> 2
+    third += third >> 4
+    return reinterpreted(_INVERSE_CUBE_ROOT_BITS - (third + (third >> 8)))
 
 
 @inlined

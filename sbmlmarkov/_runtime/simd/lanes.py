@@ -18,7 +18,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from ..functions import gamma, spread
+from ..functions import gamma, multiply_add, spread
 
 Lanes = Any  # one value a lane
 
@@ -166,11 +166,6 @@ def _lane_by_lane(scalar_function: Any) -> Callable[..., Any]:
         return each_lane(builder, kind.vector, operand, lambda value: scalar(builder, [value]))
 
     return emit
-
-
-def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
-    """`a * b + c`, in one instruction where the processor has it."""
-    return a * b + c
 
 
 _define_on_lanes((operator.add, operator.iadd), 2, _instruction("fadd", "add"))
