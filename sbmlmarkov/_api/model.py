@@ -16,7 +16,7 @@ from .._sbml.read.network import read_network
 from .._sbml.write.document import to_sbml
 from .._simulation.problem import Problem
 from .._simulation.settings import WITHOUT_PROMOTERS, Settings
-from .._support.computer import one_blas_thread
+from .._support.computer import one_blas_thread, rare_garbage_collection
 from .._support.errors import SbmlMarkovError, warn
 from .._support.html import html_summary
 from .._support.numbers import positive
@@ -107,5 +107,5 @@ def load(source: Any) -> Model:
         return source
     if isinstance(source, ModelBase):
         return Model(source._source)
-    with task("Reading the model"):
+    with task("Reading the model"), rare_garbage_collection():
         return Model(read_network(locate_model(source)))

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from .._support.computer import rare_garbage_collection
 from .._support.display import renaming, wording_for
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
 from .._support.progress import show_progress
@@ -28,8 +29,6 @@ _COMMANDS: dict[str, tuple[Any, str]] = {
     "examples": (examples, "list the bundled models, whose names work as MODEL"),
 }
 _OUR_FAULT = 70
-# Imports and formulas make many objects and little garbage.
-_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,6 +39,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 @wording_for(terminal=True)
+@rare_garbage_collection()
 @renaming()  # reading a model brings in its names
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
@@ -47,7 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     show_progress("always")
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # spares a last search of all those objects for garbage
     try:
         with warnings.catch_warnings():

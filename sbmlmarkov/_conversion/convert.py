@@ -16,7 +16,7 @@ from .._network.chains import promoter_of_states
 from .._network.expressions import identifiers
 from .._network.kinetics import general_laws
 from .._network.network import Network
-from .._support.computer import one_blas_thread
+from .._support.computer import one_blas_thread, rare_garbage_collection
 from .._support.display import option
 from .._support.errors import UnsupportedSbmlError, listing
 from .chains.design import design_promoters
@@ -34,6 +34,7 @@ _MOST_LISTED = 200
 
 
 @one_blas_thread()
+@rare_garbage_collection()
 def convert_network(
     network: Network, options: Options, pilot: Pilot | None = None, *, counts_all: bool = False
 ) -> Conversion:

@@ -22,6 +22,7 @@ from .._runtime import runtime_digest
 from .._runtime.driver.simulator import Kernel
 from .._runtime.processor import processor_features
 from .._runtime.workspace import Workspace, example_workspace
+from .._support.computer import rare_garbage_collection
 from .._support.errors import SbmlMarkovError, warn
 from .._support.files import cache_folder, write_atomically
 from .numba_support import TESTED_NUMBA, using_numba
@@ -38,7 +39,7 @@ def kernel_for(code: list[str], width: int, entries: int) -> Kernel:
     name = _name(code, width, entries)
     with _lock:
         if name not in _loaded:
-            with using_numba():
+            with using_numba(), rare_garbage_collection():
                 from .._runtime.assembly import assemble
 
                 path = cache_folder("kernels") / name

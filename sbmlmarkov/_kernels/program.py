@@ -15,6 +15,7 @@ from .._network.firings import pools
 from .._network.network import Network
 from .._network.operators import TIME, ZERO, call, is_call
 from .._runtime.workspace import COURSE_COLUMNS, DrawnChain, Layout, Tables
+from .._support.computer import rare_garbage_collection
 from . import straight, tables
 from .blocks import tabulate_blocks
 from .compaction import Channel, index_state
@@ -41,6 +42,7 @@ class Program:
         return [*self.model_code, f"lane_constants = {self.layout.start}"]
 
 
+@rare_garbage_collection()
 def build_program(network: Network, partition: Partition) -> Program:
     """Lower the network, repair its risky laws, and generate its code. Nothing is compiled yet."""
     form, constants = form_of(network, partition), Constants()

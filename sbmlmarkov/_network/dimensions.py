@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -28,13 +28,13 @@ class Dimension:
         return cls(tuple(replace(base, exponent=n) for base, n in exponents.items() if n))
 
     def __mul__(self, other: "Dimension") -> "Dimension":
-        return Dimension.of((*self.factors, *other.factors))
+        return _product_of((*self.factors, *other.factors), 1.0)
 
     def __truediv__(self, other: "Dimension") -> "Dimension":
         return self * other**-1
 
     def __pow__(self, exponent: float) -> "Dimension":
-        return Dimension.of(replace(f, exponent=f.exponent * exponent) for f in self.factors)
+        return _product_of(self.factors, exponent)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Dimension) and self._key == other._key
@@ -54,6 +54,12 @@ class Dimension:
 
 
 NO_DIMENSION = Dimension()
+
+
+@lru_cache(maxsize=4096)
+def _product_of(factors: tuple[UnitFactor, ...], exponent: float) -> Dimension:
+    """A power of a product. A large model asks for the same few over and over."""
+    return Dimension.of(replace(f, exponent=f.exponent * exponent) for f in factors)
 
 
 class NumberWithUnit(sympy.AtomicExpr):

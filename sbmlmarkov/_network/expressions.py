@@ -42,11 +42,14 @@ def nodes(*expressions: Expr) -> Iterator[Expr]:
         if node not in seen:
             seen.add(node)
             yield node
-            stack.extend(reversed(children(node)))
+            if not node.is_Atom:
+                stack += children(node)[::-1]
 
 
 def identifiers(*expressions: Expr) -> list[str]:
     """The names of the symbols, in the order of `nodes`."""
+    if len(expressions) == 1 and expressions[0].is_Atom:  # as most initial values are
+        return [expressions[0].name] if expressions[0].is_Symbol else []
     return [node.name for node in nodes(*expressions) if node.is_Symbol]
 
 
@@ -133,9 +136,11 @@ def dependence_on(names: Iterable[str]) -> Callable[[Expr], bool]:
     def depends(node: Expr) -> bool:
         if node.is_Symbol:
             return node.name in wanted
-        if node not in known:
-            known[node] = any(map(depends, children(node)))
-        return known[node]
+        if node.is_Atom:
+            return False
+        if (answer := known.get(node)) is None:
+            answer = known[node] = any(map(depends, children(node)))
+        return answer
 
     return depends
 
@@ -152,11 +157,13 @@ def evaluator(values: Mapping[str, Any]) -> Evaluate:
         if node.is_Symbol:
             value = values[node.name]
             return value if isinstance(value, np.ndarray) else np.float64(value)
-        if node not in known:
-            known[node] = _apply(node, value_of)
-        return known[node]
+        if (value := known.get(node)) is None:
+            value = known[node] = _apply(node, value_of)
+        return value
 
     def evaluate_quietly(expression: Expr) -> Any:
+        if expression.is_Atom:
+            return value_of(expression)
         with np.errstate(all="ignore"):
             return value_of(expression)
 

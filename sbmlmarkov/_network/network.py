@@ -6,7 +6,7 @@ parameters, conversion factors, submodels or `rateOf`, and no formula names a re
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import Any, TypeVar
 
 from sympy import Expr
@@ -94,11 +94,16 @@ class Reaction:
     def net_stoichiometry(self) -> dict[str, Expr]:
         """Products less reactants, without the species that cancel. Boundary species stay."""
         net: dict[str, Expr] = {}
-        for reactant in self.reactants:
-            net[reactant.species] = net.get(reactant.species, ZERO) - reactant.stoichiometry
-        for product in self.products:
-            net[product.species] = net.get(product.species, ZERO) + product.stoichiometry
+        for side, step in ((self.reactants, -1), (self.products, 1)):
+            for part in side:
+                net[part.species] = _added(net.get(part.species, ZERO), step, part.stoichiometry)
         return {species: change for species, change in net.items() if not change.is_zero}
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _added(total: Expr, sign: int, amount: Expr) -> Expr:
+    """Nearly all reactions share a few such sums, and sympy is slow to work them out."""
+    return total + amount if sign > 0 else total - amount
 
 
 @dataclass(frozen=True, slots=True)

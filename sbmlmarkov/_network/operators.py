@@ -6,7 +6,7 @@ real models and differs from SBML, where `ln(-1)` is NaN and truth values are nu
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,8 @@ CONNECTIVES = frozenset({"and", "or", "xor", "not"})
 STEPWISE = RELATIONS | {"floor", "ceil", "quotient", "rem"}
 
 
+# sympy keeps only a thousand symbols. Equal ones that are one object compare far faster.
+@lru_cache(maxsize=2**19)
 def symbol(identifier: str) -> sympy.Symbol:
     return sympy.Symbol(identifier)
 

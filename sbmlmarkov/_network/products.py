@@ -43,7 +43,7 @@ def product(*factors: Expr, over: Expr = ONE) -> Expr:
     if has_sum and len(powers) == 1:  # sympy multiplies a number into a sum
         return Mul(coefficient, *powers.values())
     ordered = sorted(powers.values(), key=_SYMPY_ORDER if has_sum else _by_name)
-    return Mul(*([] if coefficient is ONE else [coefficient]), *ordered, evaluate=False)
+    return Mul._from_args([*([] if coefficient is ONE else [coefficient]), *ordered], True)
 
 
 def with_factors(replacements: Mapping[Expr, Expr]) -> Callable[[Expr], Expr]:

@@ -12,6 +12,7 @@ from .._export.kernel_file import kernel_file
 from .._export.markov_sbml import markov_sbml
 from .._export.reaction_list import reaction_list, reactions_csv
 from .._simulation.problem import Problem
+from .._support.computer import rare_garbage_collection
 from .._support.display import option
 from .._support.errors import SbmlMarkovError, listing
 from .._support.files import check_writable, replacing
@@ -44,6 +45,7 @@ def write_folder(
     return tuple(folder / name for name in contents)
 
 
+@rare_garbage_collection()
 def folder_contents(
     problem: Problem, report: Report | None, extras: Mapping[str, str]
 ) -> dict[str, bytes]:

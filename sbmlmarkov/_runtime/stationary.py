@@ -1,5 +1,8 @@
 """Stationary distributions of continuous-time Markov chains."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from .workspace import DrawnChain
@@ -16,6 +19,10 @@ def stationary_distribution(rates: np.ndarray) -> np.ndarray:
     """
     rates = np.array(rates, dtype=float)
     size = len(rates)
+    if size == 2:  # the same arithmetic, for the commonest chain
+        weights = np.array([np.maximum(rates[1, 0], _TINY), rates[0, 1]])
+        with np.errstate(all="ignore"):
+            return weights / (weights[1] + weights[0])
     linked = np.any(rates != 0, axis=tuple(range(2, rates.ndim)))
     origins, targets = np.nonzero(linked)
     band = int(np.abs(origins - targets).max(initial=1))
@@ -34,16 +41,28 @@ def stationary_distribution(rates: np.ndarray) -> np.ndarray:
     return probabilities
 
 
-def chain_distributions(chains: list[DrawnChain], p: np.ndarray) -> list[np.ndarray]:
-    """The stationary distribution of each promoter, at the rates that it has at the start.
+class AlikeChains(NamedTuple):
+    """Chains that differ only in their rates, so that thousands can be drawn together."""
 
-    If `p` has a column for each run, so does each distribution.
-    """
-    distributions = []
-    for chain in chains:
-        rates = np.zeros((len(chain.rows), len(chain.rows), *p.shape[1:]))
-        np.add.at(
-            rates, (chain.origins, chain.targets), p[chain.first_rate :][: len(chain.origins)]
-        )
-        distributions.append(stationary_distribution(rates))
-    return distributions
+    like: DrawnChain  # the first of them
+    rows: np.ndarray  # (state, chain)
+    first_rates: np.ndarray
+    first_copies: np.ndarray  # how many gene copies come before each, in all chains
+
+    def distributions(self, p: np.ndarray) -> np.ndarray:
+        """The stationary distributions at the start as (state, chain), by run too if `p` is."""
+        rates = np.zeros((len(self.rows), *self.rows.shape, *p.shape[1:]))
+        for place, link in enumerate(zip(self.like.origins, self.like.targets, strict=True)):
+            rates[link] += p[self.first_rates + place]
+        return stationary_distribution(rates)
+
+
+def alike_chains(chains: list[DrawnChain]) -> Iterator[AlikeChains]:
+    kinds: dict[tuple[int, ...], list[int]] = {}
+    for index, chain in enumerate(chains):
+        kind = (chain.copies, len(chain.rows), *chain.amounts, *chain.origins, *chain.targets)
+        kinds.setdefault(kind, []).append(index)
+    copies = np.cumsum([0, *(chain.copies for chain in chains)])
+    for own in kinds.values():
+        rows, rates = zip(*((chains[i].rows, chains[i].first_rate) for i in own), strict=True)
+        yield AlikeChains(chains[own[0]], np.array(rows).T, np.array(rates), copies[own])

@@ -18,7 +18,7 @@ from .._network.network import Network, once_per_network
 from .._network.values import Values, of_runs
 from .._runtime.driver.starts import Continuation
 from .._runtime.driver.states import RunStates
-from .._runtime.stationary import chain_distributions
+from .._runtime.stationary import alike_chains
 from .._support.cluster import connected
 from .._support.errors import prefixed
 from .._support.progress import task
@@ -97,12 +97,9 @@ def _solve_each(
         chains = drawn_chains(network, system, constants, chain_transitions(network))
     for row, run in enumerate(odes.runs):
         values = of_runs(odes.values, row)
-        start, distributions = (
-            system.start(values),
-            chain_distributions(chains, constants.values(values)),
-        )
-        for chain, weights in zip(chains, distributions, strict=True):
-            start[chain.rows] = chain.copies * weights
+        start, p = system.start(values), constants.values(values)
+        for alike in alike_chains(chains):
+            start[alike.rows] = alike.like.copies * alike.distributions(p)
         with prefixed(f"Run {run}") if settings.runs > 1 else nullcontext():
             yield solve_system(
                 system,

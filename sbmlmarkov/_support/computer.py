@@ -1,11 +1,13 @@
 """The cores and memory that this process may use."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def usable_cores() -> int:
@@ -21,6 +23,17 @@ def one_blas_thread() -> Iterator[None]:
 
     with threadpool_limits(1, user_api="blas"):
         yield
+
+
+@contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """Formulas are many objects and little garbage, so the usual searches for it only cost time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS) if usual[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def usable_memory() -> int:

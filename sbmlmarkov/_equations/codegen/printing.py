@@ -13,7 +13,13 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from ..._network.expressions import as_fraction, constant_value, dependence_on, evaluator
+from ..._network.expressions import (
+    as_fraction,
+    constant_value,
+    dependence_on,
+    evaluator,
+    identifiers,
+)
 from ..._network.operators import CONNECTIVES, ONE, STEPWISE, TIME, Call, is_call, is_condition
 from ..._runtime import functions
 
@@ -31,6 +37,8 @@ class Constants:
     def __init__(self) -> None:
         self.formulas: list[Expr] = []
         self._starts: dict[tuple[Expr, ...], int] = {}
+        self._first: tuple[dict[str, float], np.ndarray] | None = None  # of the first `values`
+        self._readers: dict[str, list[int]] = {}  # by id: the entries that read it
 
     def place(self, *formulas: Expr) -> int:
         """The index in `p` of the first of the formulas, which are added side by side if new."""
@@ -53,7 +61,23 @@ class Constants:
         return copied
 
     def values(self, values: Mapping[str, float]) -> np.ndarray:
-        return np.array([*map(evaluator(values), self.formulas), *[0.0] * PADDING], dtype=float)
+        """`p` at these values. After the first call, only what they change is worked out again."""
+        evaluate, first = evaluator(values), self._first
+        if first is None or len(first[1]) != len(self.formulas) + PADDING:
+            p = np.array([*map(evaluate, self.formulas), *[0.0] * PADDING], dtype=float)
+            self._first, self._readers = (dict(values), p.copy()), {}
+            return p
+        changed = [name for name, value in first[0].items() if values.get(name) != value]
+        if changed and not self._readers:
+            readers: dict[str, list[int]] = {}
+            for slot, formula in enumerate(self.formulas):
+                for name in identifiers(formula):
+                    readers.setdefault(name, []).append(slot)
+            self._readers = readers
+        p = first[1].copy()
+        for slot in {slot for name in changed for slot in self._readers.get(name, ())}:
+            p[slot] = evaluate(self.formulas[slot])
+        return p
 
 
 def table(state: Expr, entries: Iterable[Expr]) -> Expr:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from ..processor import register_width
 from ..settings import RunSettings
-from ..stationary import chain_distributions
+from ..stationary import AlikeChains, alike_chains
 from ..steppers.sparsity import plan_jacobian
 from ..workspace import EventTables, Layout, Pattern, Tables, Workspace, as_event_tables, as_tables
 from .starts import Continuation, OwnValues
@@ -69,8 +70,14 @@ class Simulator:
         return np.append(tolerances, 10 * self.rtol)
 
     @cached_property
-    def distributions(self) -> list[np.ndarray]:
-        return chain_distributions(self.layout.chains, self.p)
+    def chains(self) -> list[AlikeChains]:
+        return list(alike_chains(self.layout.chains))
+
+    @cached_property
+    def pools(self) -> list[np.ndarray]:
+        """The layout's pools of each size, as (state, pool)."""
+        by_size = groupby(sorted(self.layout.pools, key=len), key=len)
+        return [np.array(list(pools)).T for _, pools in by_size]
 
     @cached_property
     def own_constants(self) -> np.ndarray:

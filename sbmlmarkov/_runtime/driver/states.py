@@ -10,7 +10,6 @@ from ..events.agenda import Agenda
 from ..events.resuming import count_failure
 from ..failures import RunError
 from ..rounding import as_uniform, next_words, rounded, scrambled
-from ..stationary import chain_distributions
 from ..workspace import (
     HAZARD_LEFT,
     JUMPS,
@@ -125,32 +124,31 @@ def _first_values(simulator: Simulator, own: np.ndarray, words: np.ndarray) -> n
 
     `own` has each run's values of those entries of `p` that only its start reads.
     """
-    layout, earlier = simulator.layout, simulator.continuation
+    layout, earlier, runs = simulator.layout, simulator.continuation, np.arange(words.shape[1])
     p = np.broadcast_to(simulator.p[:, None], (len(simulator.p), words.shape[1]))
     slots = simulator.own_values.slots[len(simulator.own_constants) :]
     if len(slots):
         p = p.copy()
         p[slots] = own.T
-    x, draws = p[layout.start : layout.start + len(layout.names)].copy(), scrambled(words[5])
-    has_fraction = x != np.floor(x)
-    for pool in layout.pools if has_fraction[layout.counted].any() else ():
-        if (is_drawn := has_fraction[pool].any(axis=0)).any():
-            # The scarce forms go side by side, since a total that is whole matters most to them.
-            order = np.array(pool)[x[pool].argsort(axis=0, kind="stable")]
-            draws = np.where(is_drawn, next_words(draws), draws)
-            np.put_along_axis(x, order, rounded(np.take_along_axis(x, order, 0), draws), 0)
+    x = p[layout.start : layout.start + len(layout.names)].copy()
+    has_fraction = (x[layout.counted] != np.floor(x[layout.counted])).any()
+    for pools in simulator.pools if has_fraction else ():
+        # The scarce forms go side by side, since a total that is whole matters most to them.
+        order = np.take_along_axis(pools[:, :, None], x[pools].argsort(axis=0, kind="stable"), 0)
+        draws = next_words(scrambled(words[5]) ^ scrambled(pools[0, :, None].astype(np.uint64)))
+        x[order, runs] = rounded(x[order, runs], draws)
     if earlier and earlier.has_promoters:
         return x
     rates_differ = (slots >= layout.start + len(layout.names)).any()
-    distributions = (
-        chain_distributions(layout.chains, p) if rates_differ else simulator.distributions
-    )
-    runs, uniforms = np.arange(words.shape[1]), iter(as_uniform(words[_FIXED_WORDS:]))
-    for chain, weights in zip(layout.chains, distributions, strict=True):
-        x[chain.rows], edges = 0.0, np.cumsum(weights, axis=0)[:-1].reshape(len(weights) - 1, -1)
-        for _ in range(chain.copies):
-            drawn = (edges < next(uniforms)).sum(axis=0)
-            x[np.array(chain.rows)[drawn], runs] += np.array(chain.amounts)[drawn]
+    for alike in simulator.chains:
+        weights = alike.distributions(p if rates_differ else p[:, :1])
+        x[alike.rows], edges = 0.0, np.cumsum(weights, axis=0)[:-1]
+        chains, amounts = np.arange(alike.rows.shape[1])[:, None], np.array(alike.like.amounts)
+        for copy in range(alike.like.copies):
+            drawn = (edges < as_uniform(words[_FIXED_WORDS + alike.first_copies + copy])).sum(
+                axis=0
+            )
+            x[alike.rows[drawn, chains], runs] += amounts[drawn]
     return x
 
 
@@ -158,12 +156,13 @@ def _check_start(simulator: Simulator, runs: range, own: np.ndarray, x: np.ndarr
     """Raise for a rate constant that is negative, or a count that cannot be one."""
     layout, start = simulator.layout, simulator.settings.start_time
     columns = {slot: column for column, slot in enumerate(simulator.own_constants.tolist())}
-    for slot, name in layout.rate_constants:
-        if slot in columns or not simulator.p[slot] >= 0:
-            values = own[:, columns[slot]] if slot in columns else simulator.p[slot : slot + 1]
-            for run in np.flatnonzero(~(values >= 0)):
-                cause = f"the rate constant of '{name}' is {values[run]:g}. Correct its parameters"
-                raise RunError(runs[run], start, cause, name)
+    is_doubtful = ~(simulator.p >= 0)
+    is_doubtful[simulator.own_constants] = True
+    for slot, name in (pair for pair in layout.rate_constants if is_doubtful[pair[0]]):
+        values = own[:, columns[slot]] if slot in columns else simulator.p[slot : slot + 1]
+        for run in np.flatnonzero(~(values >= 0)):
+            cause = f"the rate constant of '{name}' is {values[run]:g}. Correct its parameters"
+            raise RunError(runs[run], start, cause, name)
     counts = x[:, layout.counted]
     for run, column in np.argwhere(~((counts >= 0) & (counts < 2.0**53))):
         name = layout.names[layout.counted[column]]
