@@ -82,11 +82,12 @@ def _slow_pair_warnings(
     if not held:
         return []
     levels, separation = _SampledLevels(recording), separation_in(problem.network)
+    # With half of the limit, chance does not warn of a pair that was just fast enough.
+    given = levels, settings.duration, SEPARATION / 2
     faults = [
         f"{listing(map(str, group.pairs), 2)} ({fault})"
         for group in held
-        # With half of the limit, chance does not warn of a pair that was just fast enough.
-        if (fault := separation.fault(group, levels, settings.duration, SEPARATION / 2))
+        if (fault := separation.fault(group, *given) or separation.net_flux_fault(group, *given))
     ]
     return [
         f"Pairs were held at equilibrium, but are not fast enough for that in these runs: "

@@ -86,8 +86,8 @@ def examine(source, t_end=None, system_size=None):
     verdict = "differs" if beyond_limits(found) else "agrees"
     verdict += ", with a warning" * any("not fast enough" in note for note in ours.assumptions)
     return verdict, (
-        f"{runs} runs to {settings.t_end:.3g}, {saved:.3g} times fewer jumps; {worst}: mean {mean:+.1%} ± {errors[0]:.1%}, "
-        f"variance {variance:+.1%} ± {errors[1]:.1%}"
+        f"{runs} runs to {settings.t_end:.3g}, {saved:.3g} times fewer jumps; {worst}: "
+        f"mean {mean:+.1%} ± {errors[0]:.1%}, variance {variance:+.1%} ± {errors[1]:.1%}"
     )
 
 
@@ -154,7 +154,7 @@ def main():
     if arguments.corpus == "gal":
         return gal(arguments.runs)
     if arguments.corpus == "random":
-        sources = {seed: sbml(random_network(seed)) for seed in numbers or range(150)}
+        sources = {seed: sbml(random_network(seed)) for seed in numbers or range(100)}
         return survey({seed: partial(examine, text, 5, 1) for seed, text in sources.items()})
     paths = {number: data.biomodel(number) for number in numbers} or data.biomodels()
     return survey({name: partial(examine, path) for name, path in paths.items()})

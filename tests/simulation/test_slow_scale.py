@@ -130,7 +130,10 @@ def test_each_run_has_the_equilibrium_of_its_own_values():
 
 
 @pytest.mark.slow
-def test_an_abundant_partner_flows_beside_its_held_binding():
+@pytest.mark.parametrize("form", ["straight", "tabled"])
+def test_an_abundant_partner_flows_beside_its_held_binding(form, monkeypatch):
+    if form == "tabled":
+        monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
     text = """
         species L = 1e6, R = 4, C = 0, P = 0
         => L; 1e6; L => ; L; L + R -> C; 3e-3 * L * R - 1000 * C; => P; 2 * C; P => ; P
@@ -157,12 +160,19 @@ def test_a_constant_may_follow_time_and_events():
 
 
 @pytest.mark.slow
-def test_a_warning_tells_of_runs_in_which_the_pair_is_not_fast():
-    # Only noise takes X above 25.
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [({"use": 900}, "as fast as"), ({"feed": 2000}, "drive .* of its flux")],
+)
+def test_a_warning_tells_of_runs_in_which_the_pair_is_not_fast(parameters, cause):
+    # Only noise takes X above 25, so the pilot run sees neither.
     text = """
-        species A = 50, B = 50, X = 20
-        A -> B; 2000 * A - 2000 * B; => A; 50; B => ; B * (1 + 900 * (X > 25))
+        species A = 0, B = 20, X = 20
+        A -> B; 1e4 * A - 10 * B; => A; 1 + feed * (X > 25); B => ; B * (0.1 + use * (X > 25))
         => X; 20; X => ; X
+        use = 0; feed = 0
     """
-    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match="A <-> B .* may be wrong"):
-        converted(text, system_size=1).simulate("slow-scale", t_end=5, runs=64, seed=1)
+    model, options = converted(text, system_size=1), {"t_end": 5, "runs": 64, "seed": 1}
+    assert not any("wrong" in note for note in model.simulate("slow-scale", **options).assumptions)
+    with pytest.warns(sbmlmarkov.SbmlMarkovWarning, match=f"A <-> B .*{cause}.* may be wrong"):
+        model.simulate("slow-scale", parameters=parameters, **options)

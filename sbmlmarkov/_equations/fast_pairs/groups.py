@@ -56,6 +56,10 @@ class Group:
         return {name: forms for forms in every for name in forms.weights}
 
     @property
+    def tree(self) -> list[Pair]:
+        return [pair for pair in self.pairs if pair not in self.closing]
+
+    @property
     def reactions(self) -> list[str]:
         return [name for pair in self.pairs for name in pair.reactions]
 

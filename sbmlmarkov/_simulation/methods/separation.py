@@ -5,19 +5,28 @@ pilot run, or in the samples of finished runs, in the order of time.
 """
 
 from collections import ChainMap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from sympy import Expr
 
+from ..._equations.courses import mean_of
 from ..._equations.fast_pairs.groups import Group
+from ..._equations.fast_pairs.obstacles import find_obstacles
 from ..._equations.fast_pairs.pairs import Pair
 from ..._equations.fast_pairs.polynomials import polynomial_reader
-from ..._network.expressions import evaluator, identifiers, nodes
+from ..._equations.fast_pairs.relaxation import (
+    Levels,
+    fluxes_of,
+    linearised,
+    relaxation_of,
+    slopes_of,
+)
+from ..._network.expressions import evaluator, identifiers
 from ..._network.firings import jumping_species
 from ..._network.network import Network, once_per_network
-from ..._network.operators import TIME, is_call
+from ..._network.operators import TIME
 from ..._network.values import rule_inliner, varying_ids
 from .averages import LOW_COPY, stretches
 
@@ -26,8 +35,6 @@ SEPARATION = 50
 _MAY_VANISH = 10  # molecules, on average
 _STEEPEST = 20  # order of a law in one species
 _OPEN_CYCLE = 1e-3  # the relative gap between the two ways round
-
-Levels = Mapping[str, Any]
 
 
 class Separation:
@@ -42,7 +49,11 @@ class Separation:
         for name, law in self._laws.items():
             for species in filter(self._counts.__contains__, identifiers(law)):
                 self._readers.setdefault(species, []).append(name)
-        self._obstacles = dict(self._find_obstacles())
+        self._changers: dict[str, list[tuple[str, Expr]]] = {}
+        for reaction in network.reactions:
+            for species, by in network.changes(reaction).items():
+                self._changers.setdefault(species, []).append((reaction.id, by))
+        self._obstacles = dict(find_obstacles(network))
 
     def obstacle(self, pair: Pair) -> str:
         """What keeps a pair from being held at any speed."""
@@ -66,14 +77,35 @@ class Separation:
             f"it relaxes only {1 / lags[rival]:.2g} times as fast as {rival}, and not {SEPARATION}"
         )
 
+    def net_flux_fault(self, group: Group, levels: Levels, duration: float, least: float) -> str:
+        """`imbalance_fault` for samples that were drawn from the equilibrium, and so show none.
+
+        The net flux is that which would keep the group there while the slow reactions push it.
+        """
+        evaluate, own, pairs = evaluator(levels), set(group.reactions), group.tree
+
+        def push(species: str) -> np.ndarray:
+            slow = (by * self._laws[n] for n, by in self._changers[species] if n not in own)
+            return _means(sum(map(evaluate, slow)), levels)
+
+        drives = [sum(_means(s, levels) * push(n) for n, s in slopes_of(p, levels)) for p in pairs]
+        gross = np.max(
+            [[_means(flux, levels) for flux in fluxes_of(p, levels)] for p in pairs], axis=1
+        )
+        matrices = linearised(pairs, levels)
+        for place, part in enumerate(stretches(len(matrices))):
+            net = np.linalg.pinv(matrices[part].mean(axis=0)) @ np.array(drives)[:, place]
+            if (gap := np.max(np.abs(net) / (gross[:, place] + 1 / duration))) * least > 1:
+                return f"slow reactions drive {min(gap, 1):.0%} of its flux"
+        return ""
+
     def relaxation(self, group: Group, levels: Levels) -> np.ndarray:
         """The rate of the group's slowest return to equilibrium, without any scarce catalyst."""
-        pairs = [pair for pair in group.pairs if pair not in group.closing]
         catalysts = filter(self._counts.__contains__, group.inputs)
         absent = {
             name: np.where(levels[name] < _MAY_VANISH, 0.0, levels[name]) for name in catalysts
         }
-        return relaxation_of(pairs, _changed(levels, absent))
+        return relaxation_of(group.tree, _changed(levels, absent))
 
     def _rivals(self, group: Group, levels: Levels) -> Iterator[tuple[str, Any]]:
         """Yield the rates, per molecule, that the group must outpace, each after its title."""
@@ -123,7 +155,7 @@ class Separation:
                     continue
                 title = f"the {'rate rule' if is_rule else 'law'} of {name}"
                 count = np.maximum(levels[species], 0.0)
-                if -_worst_mean(-count, levels) * SEPARATION < LOW_COPY * least:
+                if _means(count, levels).min() * SEPARATION < LOW_COPY * least:
                     return f"{title} is not mass action, and reads {species}, which is scarce"
                 low, middle, high = (
                     evaluator(_changed(levels, {species: np.maximum(at, 0.0)}))(law)
@@ -132,32 +164,9 @@ class Separation:
                 # A rule's terms may cancel, so its slope gives it a scale.
                 size = np.abs(middle) + is_rule * np.abs(high - low) * np.sqrt(count)
                 bend = np.abs((low + high) / 2 - middle)
-                if _worst_mean(least * bend - size, levels) > 0:
+                if _means(least * bend - size, levels).max() > 0:
                     return f"{title} bends within the fluctuations of {species}"
         return ""
-
-    def _find_obstacles(self) -> Iterator[tuple[str, str]]:
-        """Yield each id whose own count is needed during a run, with a clause that says by what."""
-        network = self._network
-
-        def read_by(*formulas: Expr | None) -> list[str]:
-            return identifiers(*(self._inline(f) for f in formulas if f is not None))
-
-        for reaction in network.reactions:
-            for name, by in network.changes(reaction).items():
-                if not by.is_Integer:
-                    yield name, f"{reaction.id} changes {name} by other than a fixed whole number"
-                    for read in read_by(by):
-                        yield read, f"the stoichiometry of {reaction.id} reads {read}"
-        for delay in nodes(*(formula for _, formula in network.owned_formulas())):
-            for name in read_by(delay) if is_call(delay, "delay") else ():
-                yield name, f"a delay reads {name}"
-        for event in network.events:
-            values = (rule.expression for rule in event.assignments)
-            for name in read_by(event.trigger, event.delay, event.priority, *values):
-                yield name, f"the event {event.id} reads {name}"
-            for rule in event.assignments:
-                yield rule.variable, f"the event {event.id} sets {rule.variable}"
 
 
 separation_in = once_per_network(Separation)
@@ -168,10 +177,7 @@ def imbalance_fault(pair: Pair, levels: Levels, duration: float) -> str:
 
     However fast the pair relaxes, that shifts the scarcer of its sides.
     """
-    evaluate = evaluator(levels)
-    forward, backward = evaluate(pair.forward), evaluate(pair.backward) * levels[pair.right]
-    for name in pair.left:
-        forward = forward * levels[name]
+    forward, backward = fluxes_of(pair, levels)
     # Less than one firing in a run is no flux, and may be the solver's error.
     gaps = np.abs(forward - backward) / (np.maximum(forward, backward) + 1 / duration)
     gaps = np.broadcast_to(np.nan_to_num(gaps, nan=1.0), np.shape(levels[TIME.name]))
@@ -179,24 +185,6 @@ def imbalance_fault(pair: Pair, levels: Levels, duration: float) -> str:
     parts = (np.sort(gaps[part])[: max(len(part) - 1, 1)] for part in stretches(len(gaps)))
     gap = max(float(part.mean()) for part in parts)
     return f"its two directions differ by {gap:.0%} in the ODE" if gap * SEPARATION > 1 else ""
-
-
-def relaxation_of(pairs: Sequence[Pair], levels: Levels) -> np.ndarray:
-    """The lowest eigenvalue of the linearised pairs, which must form no cycle."""
-    evaluate = evaluator(levels)
-    matrix = np.zeros((len(levels[TIME.name]), len(pairs), len(pairs)))
-    for row, pair in enumerate(pairs):
-        slopes = [(pair.right, -evaluate(pair.backward))]
-        for place, name in enumerate(pair.left):
-            # With half a molecule more, it is right for a last pair of partners too.
-            partner = np.maximum(levels[pair.left[1 - place]], 0) + 0.5 if pair.is_binding else 1
-            slopes.append((name, evaluate(pair.forward) * partner))
-        for column, other in enumerate(pairs):
-            for name, slope in slopes:
-                matrix[:, row, column] += slope * (other.left.count(name) - (other.right == name))
-    matrix[~np.isfinite(matrix).all(axis=(1, 2))] = 0.0
-    rates = matrix[:, 0] if len(pairs) == 1 else np.linalg.eigvals(matrix).real
-    return np.asarray(np.maximum(rates.min(axis=1), 0.0))
 
 
 def _constants_fault(group: Group, levels: Levels) -> str:
@@ -217,10 +205,10 @@ def _changed(levels: Levels, changes: dict[str, Any]) -> Levels:
     return ChainMap(changes, levels)  # type: ignore[arg-type]
 
 
-def _worst_mean(course: Any, levels: Levels) -> float:
-    """The highest mean of any stretch."""
+def _means(course: Any, levels: Levels) -> np.ndarray:
+    """The mean in each stretch."""
     course = np.broadcast_to(course, np.shape(levels[TIME.name]))
-    return max(float(course[part].mean()) for part in stretches(len(course)))
+    return np.array([mean_of(course[part]) for part in stretches(len(course))])
 
 
 def _worst_lag(rate: Any, relaxation: np.ndarray) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._equations.fast_pairs.groups import MOST_PAIRS, Group, IrreducibleError, group_of, linked
 from ..._equations.fast_pairs.pairs import Pair, find_pairs
+from ..._equations.fast_pairs.relaxation import relaxation_of
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
 from ..._support.errors import listing
@@ -15,7 +16,7 @@ from ..problem import Problem
 from ..scenarios import counts_in, scenarios_of
 from ..settings import Settings
 from .averages import TimeAverages, stretches
-from .separation import SEPARATION, imbalance_fault, relaxation_of, separation_in
+from .separation import SEPARATION, imbalance_fault, separation_in
 
 ABUNDANT = 1e5  # molecules, whose own noise is 0.3% of them
 _FLOW_COST = 3  # of a jump beside a flow, in plain jumps
