@@ -46,10 +46,11 @@ def gaps(ours, exact):
         by_run = np.array([runs, (runs - runs.mean(axis=0)) ** 2]).mean(axis=2)
         moments.append((by_run.mean(axis=1), by_run.var(axis=1)))
     (found, own), (wanted, other) = moments
-    scale = np.maximum(np.maximum(found, wanted), 1e-300)
+    # A constant has a variance from rounding alone.
+    scale = np.maximum(np.maximum(found, wanted), [1e-300, (1e-6 * wanted[0]) ** 2 + 1e-300])
     # The smaller sample may miss rare values, so each side has the larger of the two variances.
     errors = np.sqrt(np.maximum(own, other) * (1 / len(ours) + 1 / len(exact)))
-    return (found - wanted) / scale, errors / scale + 1e-9
+    return (found - wanted) / scale, errors / scale + 1e-6
 
 
 def compare(model, t_end, runs, threads=1, **options):

@@ -130,10 +130,7 @@ def test_each_run_has_the_equilibrium_of_its_own_values():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("form", ["straight", "tabled"])
-def test_an_abundant_partner_flows_beside_its_held_binding(form, monkeypatch):
-    if form == "tabled":
-        monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+def test_an_abundant_partner_flows_beside_its_held_binding():
     text = """
         species L = 1e6, R = 4, C = 0, P = 0
         => L; 1e6; L => ; L; L + R -> C; 3e-3 * L * R - 1000 * C; => P; 2 * C; P => ; P

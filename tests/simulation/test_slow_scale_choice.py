@@ -84,6 +84,11 @@ def test_the_choice_follows_the_users_values():
     assert not setup_of(text, runs=3, parameters={"k": np.array([1e3, 10, 1e3])}).partition.held
 
 
+def test_a_rush_at_the_start_is_no_saving():
+    text = SPECIES + "A -> B; 1e7 * A - 1e-3 * B; => P; 100; P => ; P"
+    assert not setup_of(text).partition.held
+
+
 def test_a_pair_must_be_fast_in_every_stretch():
     assert not setup_of(PAIR + "=> P; A; at time > 8: k = 10").partition.held
     burst = PAIR + "=> P; use * A; use = 0; at time > 5: use = 300; at time > 5.1: use = 0"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from ..._equations.courses import mean_of
+from ..._equations.courses import finite_or_zero, mean_of
 from ..._equations.fast_pairs.groups import Group
 from ..._equations.fast_pairs.obstacles import find_obstacles
 from ..._equations.fast_pairs.pairs import Pair
@@ -34,6 +34,7 @@ from .averages import LOW_COPY, stretches
 SEPARATION = 50
 _MAY_VANISH = 10  # molecules, on average
 _STEEPEST = 20  # order of a law in one species
+_STANDARD_ERRORS = 3
 _OPEN_CYCLE = 1e-3  # the relative gap between the two ways round
 
 
@@ -83,20 +84,19 @@ class Separation:
         The net flux is that which would keep the group there while the slow reactions push it.
         """
         evaluate, own, pairs = evaluator(levels), set(group.reactions), group.tree
-
-        def push(species: str) -> np.ndarray:
+        matrices, pushes = linearised(pairs, levels), {}
+        for species in group.forms_of:
             slow = (by * self._laws[n] for n, by in self._changers[species] if n not in own)
-            return _means(sum(map(evaluate, slow)), levels)
-
-        drives = [sum(_means(s, levels) * push(n) for n, s in slopes_of(p, levels)) for p in pairs]
-        gross = np.max(
-            [[_means(flux, levels) for flux in fluxes_of(p, levels)] for p in pairs], axis=1
-        )
-        matrices = linearised(pairs, levels)
+            pushes[species] = finite_or_zero(sum(map(evaluate, slow), np.zeros(len(matrices))))
+        slopes = [[(n, _means(slope, levels)) for n, slope in slopes_of(p, levels)] for p in pairs]
+        gross = np.max([[_means(f, levels) for f in fluxes_of(p, levels)] for p in pairs], axis=1)
         for place, part in enumerate(stretches(len(matrices))):
-            net = np.linalg.pinv(matrices[part].mean(axis=0)) @ np.array(drives)[:, place]
-            if (gap := np.max(np.abs(net) / (gross[:, place] + 1 / duration))) * least > 1:
-                return f"slow reactions drive {min(gap, 1):.0%} of its flux"
+            drives = [sum(slope[place] * pushes[n][part] for n, slope in row) for row in slopes]
+            net = np.linalg.pinv(matrices[part].mean(axis=0)) @ np.array(drives)
+            chance = _STANDARD_ERRORS * net.std(axis=1) / np.sqrt(len(part))
+            gap = np.max((np.abs(net.mean(axis=1)) - chance) / (gross[:, place] + 1 / duration))
+            if gap * least > 1:
+                return f"slow reactions drive at least {min(gap, 1):.0%} of its flux"
         return ""
 
     def relaxation(self, group: Group, levels: Levels) -> np.ndarray:

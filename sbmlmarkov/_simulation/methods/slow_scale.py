@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._equations.courses import mean_of
 from ..._equations.fast_pairs.groups import MOST_PAIRS, Group, IrreducibleError, group_of, linked
 from ..._equations.fast_pairs.pairs import Pair, find_pairs
-from ..._equations.fast_pairs.relaxation import relaxation_of
+from ..._equations.fast_pairs.relaxation import fluxes_of, relaxation_of
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
 from ..._support.errors import listing
@@ -152,9 +153,13 @@ class _Reducer:
         Holding a pair makes each other jump dearer, so a smaller saving would be none.
         """
         rest = self._jumps_without({*flows, *(n for group in groups for n in group.reactions)})
-        groups = sorted(groups, key=lambda group: self._jumps(group.reactions))
-        saved = np.cumsum([self._jumps(group.reactions) for group in groups])
-        return groups[np.count_nonzero(saved <= rest) :][::-1]
+        savings = np.array([sum(map(self._balanced_jumps, group.pairs)) for group in groups])
+        order = np.argsort(savings, kind="stable")
+        return [groups[place] for place in order[np.cumsum(savings[order]) > rest][::-1]]
+
+    def _balanced_jumps(self, pair: Pair) -> float:
+        """Those that undo each other. A start far from equilibrium is over too soon to count."""
+        return max(2 * mean_of(np.minimum(*fluxes_of(pair, own))) for own in self._courses)
 
     def _note(self, groups: list[Group], abundant: Collection[str]) -> str:
         if not groups and not abundant:
