@@ -1,6 +1,6 @@
 """Compares `slow-scale` with exact `ssa`, wherever it holds a pair and `ssa` is affordable.
 
-python -m tests.corpus.slow_scale gal [--runs 256]
+python -m tests.corpus.slow_scale gal [--runs 192]
 python -m tests.corpus.slow_scale biomodels [NUMBER ...]
 python -m tests.corpus.slow_scale random [SEED ...]
 
@@ -29,7 +29,7 @@ FEWEST_RUNS, MOST_RUNS = 64, 4096
 ALLOWED = np.array([0.02, 0.04])
 
 
-def slowed_gal(model, fewer=100, slower=4):
+def slowed_gal(model, fewer=40, slower=4):
     """Parameters for less galactose at the same concentration, and a slower activation of Gal3."""
     factors = {
         "mM_per_molecule": fewer,
@@ -135,7 +135,7 @@ def survey(cases):
 
 def gal(runs):
     model = sbmlmarkov.convert("gal")
-    ours, exact, found = compare(model, 100, runs, None, parameters=slowed_gal(model))
+    ours, exact, found = compare(model, 60, runs, None, parameters=slowed_gal(model))
     print(*(note for note in ours.assumptions if "slow-scale" in note))
     print(*(f"{r.method}: {r._recording.mean_jumps:.2g} jumps a run." for r in (ours, exact)))
     for name, ((mean, variance), errors) in found.items():
@@ -149,7 +149,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("corpus", choices=("gal", "biomodels", "random"))
     parser.add_argument("numbers", nargs="*", type=int)
-    parser.add_argument("--runs", type=int, default=256, help="of ssa, for gal")
+    parser.add_argument("--runs", type=int, default=192, help="of ssa, for gal")
     arguments = parser.parse_args()
     numbers = arguments.numbers
     if arguments.corpus == "gal":

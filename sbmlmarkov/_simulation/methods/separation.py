@@ -34,7 +34,7 @@ from .averages import LOW_COPY, stretches
 SEPARATION = 50
 _MAY_VANISH = 10  # molecules, on average
 _STEEPEST = 20  # order of a law in one species
-_STANDARD_ERRORS = 3
+_STANDARD_ERRORS = 5  # more than usual, since the samples of a rare species are skewed
 _OPEN_CYCLE = 1e-3  # the relative gap between the two ways round
 
 
