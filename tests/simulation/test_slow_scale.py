@@ -81,10 +81,11 @@ def test_statistics_are_those_of_the_runs():
 
 
 def test_runs_go_on_as_if_they_were_never_cut(tmp_path):
-    simulated(times=[1], runs=40, seed=3).save(tmp_path / "half.npz")
-    later = simulated(t_end=2, points=3, start=tmp_path / "half.npz")
-    assert same_counts(simulated(**SHORT), later, points=slice(2, None))
-    changed = simulated(t_end=4, points=3, start=later, parameters={"off": 300})
+    simulated(times=[2], runs=40, seed=3).save(tmp_path / "half.npz")
+    later = simulated(t_end=4, points=3, start=tmp_path / "half.npz")
+    assert any("held at equilibrium" in note for note in later.assumptions)
+    assert same_counts(simulated(**SHORT | {"t_end": 4}), later, points=slice(2, None))
+    changed = simulated(t_end=8, points=3, start=later, parameters={"off": 300})
     assert all((changed[name][:, 0] == later[name][:, -1]).all() for name in "ABCP")
 
 

@@ -58,6 +58,8 @@ def test_these_pairs_are_held(text, reactions):
         # Each pair is fast, but the way from A to C is through a rare B.
         (SPECIES + "B = 0; C = 20; A -> B; A - 1e5 * B; C -> B; C - 1e5 * B", "as fast as"),
         (SPECIES + "A + B -> C; k * A * B - k * C; A + C -> D; k * A * C - k * D", "another fast"),
+        # A start off equilibrium is brief, but growth magnifies what it does.
+        (PAIR + "A = 40; B = 0; k = 100; C = 1; => C; 0.5 * A * C; C => ; 10 * C", "moves C by"),
         (PAIR + "use: => P; A / (5 + A)", "law of use is not mass action, and reads A"),
         (MANY + "use: => P; 0.1 * exp((A - 500) / 20)", "law of use bends"),
         (PAIR + "y = 0; y' = A - y", "rate rule of y"),

@@ -34,7 +34,7 @@ from .averages import LOW_COPY, stretches
 SEPARATION = 50
 _MAY_VANISH = 10  # molecules, on average
 _STEEPEST = 20  # order of a law in one species
-_STANDARD_ERRORS = 5  # more than usual, since the samples of a rare species are skewed
+_STANDARD_ERRORS = 3
 _OPEN_CYCLE = 1e-3  # the relative gap between the two ways round
 
 
@@ -92,8 +92,11 @@ class Separation:
         gross = np.max([[_means(f, levels) for f in fluxes_of(p, levels)] for p in pairs], axis=1)
         for place, part in enumerate(stretches(len(matrices))):
             drives = [sum(slope[place] * pushes[n][part] for n, slope in row) for row in slopes]
-            net = np.linalg.pinv(matrices[part].mean(axis=0)) @ np.array(drives)
-            chance = _STANDARD_ERRORS * net.std(axis=1) / np.sqrt(len(part))
+            matrix = matrices[part].mean(axis=0)
+            net = np.linalg.pinv(matrix) @ np.array(drives)
+            # The samples cannot show a flux that would shift under one molecule in all of them.
+            errors = _STANDARD_ERRORS * net.std(axis=1) / np.sqrt(len(part))
+            chance = np.maximum(errors, np.diag(matrix) / len(part))
             gap = np.max((np.abs(net.mean(axis=1)) - chance) / (gross[:, place] + 1 / duration))
             if gap * least > 1:
                 return f"slow reactions drive at least {min(gap, 1):.0%} of its flux"

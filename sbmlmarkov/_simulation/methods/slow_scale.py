@@ -17,12 +17,14 @@ from ..problem import Problem
 from ..scenarios import counts_in, scenarios_of
 from ..settings import Settings
 from .averages import TimeAverages, stretches
+from .fast_limit import fast_limit_fault
 from .separation import SEPARATION, imbalance_fault, separation_in
 
 ABUNDANT = 1e5  # molecules, whose own noise is 0.3% of them
 _FLOW_COST = 3  # of a jump beside a flow, in plain jumps
 _REAL_SHARE = 0.2  # of the jumps, from which a note says why they are made
 _PASSING = 0.1  # of a stretch, for which an abundant species may be on its way up from nothing
+_UNSEEN = 1e-3  # molecules
 _IDLE = 1e-3  # firings in a run
 
 
@@ -44,6 +46,7 @@ def reduction_for(problem: Problem, settings: Settings, switching: Collection[st
 class _Reducer:
     def __init__(self, problem: Problem, settings: Settings, switching: Collection[str]) -> None:
         scenarios, self._network = scenarios_of(problem, settings), problem.network
+        self._problem, self._scenarios = problem, scenarios
         self._duration = scenarios[0].duration
         self._courses = [counts_in(problem, scenario) for scenario in scenarios]
         each = [TimeAverages(problem.network, levels, switching) for levels in self._courses]
@@ -65,6 +68,12 @@ class _Reducer:
             if busy.isdisjoint(pair.species) or not abundant.issuperset(pair.species)
         ]
         groups = self._worth_holding(self._valid_groups(pairs), flowing)
+        while groups and (fault := self._fast_limit_fault(groups)):
+            # Each try takes a solution, so the slower half goes at once.
+            groups.sort(key=self._relaxation, reverse=True)
+            groups, slower = groups[: len(groups) // 2], groups[len(groups) // 2 :]
+            self._refusals |= {pair: fault for group in slower for pair in group.pairs}
+            groups = self._worth_holding(groups, flowing)
         held = {name for group in groups for name in group.reactions}
         # A draw needs whole counts, except of a binding's partner that has no other form.
         abundant -= {
@@ -87,8 +96,7 @@ class _Reducer:
 
     def _abundant_species(self) -> set[str]:
         """The species that are abundant whenever they change, but for a swift rise from few."""
-        peaks = {n: max(np.max(own[n]) for own in self._courses) for n in self._averages.count}
-        found = {name for name, peak in peaks.items() if peak >= ABUNDANT}
+        found = {name for name in self._averages.count if self._peak(name) >= ABUNDANT}
         for levels in self._courses:
             evaluate, times = evaluator(levels), levels[TIME.name]
             firings = {name: np.zeros(len(times)) for name in found}
@@ -147,6 +155,18 @@ class _Reducer:
                 raise IrreducibleError(fault)
         return group
 
+    def _fast_limit_fault(self, groups: list[Group]) -> str:
+        held = [name for group in groups for name in group.reactions]
+        species = [name for name in self._averages.count if self._peak(name) > _UNSEEN]
+        faults = (fast_limit_fault(self._problem, each, held, species) for each in self._scenarios)
+        return next(filter(None, faults), "")
+
+    def _peak(self, species: str) -> float:
+        return max(np.max(levels[species]) for levels in self._courses)
+
+    def _relaxation(self, group: Group) -> float:
+        return float(np.median(separation_in(self._network).relaxation(group, self._courses[0])))
+
     def _worth_holding(self, groups: list[Group], flows: list[str]) -> list[Group]:
         """The groups without the idlest, which together no more than double the jumps.
 
@@ -166,8 +186,7 @@ class _Reducer:
             return "The method slow-scale found nothing to reduce, so it is ssa, which is exact."
         note = "The method slow-scale is an approximation."
         if groups:
-            separation = separation_in(self._network)
-            slowest = min(np.median(separation.relaxation(g, self._courses[0])) for g in groups)
+            slowest = min(map(self._relaxation, groups))
             note += (
                 " These fast pairs are held at equilibrium, and their counts are drawn from it: "
                 f"{listing(str(pair) for group in groups for pair in group.pairs)}. What they do "
