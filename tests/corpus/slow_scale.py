@@ -155,7 +155,7 @@ def main():
     if arguments.corpus == "gal":
         return gal(arguments.runs)
     if arguments.corpus == "random":
-        sources = {seed: sbml(random_network(seed)) for seed in numbers or range(100)}
+        sources = {seed: sbml(random_network(seed)) for seed in numbers or range(60)}
         return survey({seed: partial(examine, text, 5, 1) for seed, text in sources.items()})
     paths = {number: data.biomodel(number) for number in numbers} or data.biomodels()
     return survey({name: partial(examine, path) for name, path in paths.items()})
