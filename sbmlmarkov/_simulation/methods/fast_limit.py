@@ -34,7 +34,7 @@ def fast_limit_fault(
     usual, limit = courses_in(problem, scenario), courses_in(sped_up, scenario)
     times = usual[TIME.name][usual[TIME.name] <= limit[TIME.name][-1]]
     worst, culprit = 1 / SEPARATION, ""
-    for name in (n for n in species if np.ndim(usual.get(n)) and np.ndim(limit.get(n))):
+    for name in (n for n in species if np.ndim(usual.get(n, 0)) and np.ndim(limit.get(n, 0))):
         before = usual[name][: len(times)]
         after = np.interp(times, limit[TIME.name], limit[name])
         floor = _NEGLIGIBLE * SEPARATION * np.abs(before).max() + 1e-300
