@@ -83,6 +83,7 @@ class ModelBase(ABC):
         parameters: Mapping[str, ArrayLike] | None = None,
         start: FinalState | Result | str | os.PathLike[str] | None = None,
         rates: bool = False,
+        record: Iterable[str] | None = None,
         system_size: float | None = None,
         rtol: float | None = None,
         atol: float | None = None,
@@ -112,6 +113,8 @@ class ModelBase(ABC):
                 Time goes on counting, and the values that were changed then still hold. A state
                 of one run is copied to all.
             rates: List the rates of the source's reactions in tables and statistics too.
+            record: Keep only these species, other quantities or reactions' rates, to save memory.
+                A `*` stands for any letters. Such a result has no final state.
             system_size: Molecules per unit of substance, for an original model.
             rtol, atol: The tolerances of the flow. For a stochastic method `atol` is in molecules.
             dt: The step of "stepped" (or "adaptive"), or of Langevin noise.
@@ -132,6 +135,7 @@ class ModelBase(ABC):
             parameters=parameters,
             start=start,
             rates=rates,
+            record=record,
             rtol=rtol,
             atol=atol,
             dt=dt,
@@ -146,12 +150,13 @@ class ModelBase(ABC):
     def _settings(self, method: str, **options: Any) -> Settings:
         """The checked options, with ids in place of names."""
         settings, names = settings_from(method, **options), self._source.names
-        if not settings.parameters and not settings.discrete:
+        if not (settings.parameters or settings.discrete or settings.record):
             return settings
         return replace(
             settings,
             parameters=names.by_id(settings.parameters),
             discrete=settings.discrete and tuple(map(names.id_of, settings.discrete)),
+            record=settings.record and tuple(map(names.id_of, settings.record)),
         )
 
     @showing_names

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .._simulation.results.scan import Scan
 
 _API_OPTIONS = ("t_end", "points", "runs", "seed", "threads", "rtol", "atol", "dt", "langevin")
+_BINARY_SUFFIXES = (".npz", ".h5ad")
 _TABLE_OPTIONS = ("sheet", "decimal", "encoding")
 
 
@@ -52,13 +53,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="FILE.npz", help="go on from the end of this saved result")
 
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help=".csv or .npz (default: CSV to standard output)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=".csv, .npz or .h5ad (default: CSV to standard output)",
+    )
     add("--plot", metavar="FILE", help=".png, .svg or .pdf")
     add("--show", action="extend", nargs="+", metavar="ID", help="what to plot")
     add(
         "--statistics-only", action="store_true", help="only mean and deviation, in constant memory"
     )
     add("--rates", action="store_true", help="add a column for the rate of each source reaction")
+    add(
+        "--record",
+        action="extend",
+        nargs="+",
+        metavar="ID",
+        help="keep only these species or rates; a quoted * stands for any letters",
+    )
     add("--jump-log", metavar="FILE.csv", help="write every jump")
 
     add = parser.add_argument_group("method").add_argument
@@ -108,6 +121,7 @@ def run(arguments: argparse.Namespace) -> int:
         "rates": arguments.rates,
         "parameters": dict(arguments.set or ()),
         "discrete": common.split_ids(arguments.discrete),
+        "record": common.split_ids(arguments.record),
         "log_jumps": bool(arguments.jump_log),
         "statistics_only": arguments.statistics_only,
     }
@@ -118,7 +132,8 @@ def run(arguments: argparse.Namespace) -> int:
     model = _model_to_simulate(arguments, conversion_options)
     if model is None:
         return common.NOTHING_TO_CONVERT
-    options["discrete"] = common.split_ids(arguments.discrete, model._source.names.ids)
+    for name in ("discrete", "record"):
+        options[name] = common.split_ids(getattr(arguments, name), model._source.names.ids)
     options["parameters"] |= _values_by_run(arguments, model)
     options["scheduler"] = arguments.scheduler
     options["system_size"] = conversion_options.system_size
@@ -156,15 +171,24 @@ def _values_by_run(arguments: argparse.Namespace, model: "ModelBase") -> dict[st
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
     suffix = Path(arguments.output or "").suffix.lower()
-    if suffix not in ("", ".csv", ".txt", ".npz"):
+    if suffix not in ("", ".csv", ".txt", *_BINARY_SUFFIXES):
         raise SbmlMarkovError(
-            f"Cannot save a result as {arguments.output}. End it in .csv or .npz.",
+            f"Cannot save a result as {arguments.output}. End it in .csv, .npz or .h5ad.",
             element=arguments.output,
         )
-    if arguments.scan and (suffix == ".npz" or arguments.jump_log):
+    if arguments.scan and (suffix in _BINARY_SUFFIXES or arguments.jump_log):
         raise SbmlMarkovError(
             "A scan is saved as CSV, and without a log of jumps. Change -o.", element="scan"
         )
+    if suffix == ".h5ad":
+        from .._simulation.results.cells_by_genes import anndata_module
+
+        anndata_module()  # so that a missing extra is told before the long work
+        if arguments.statistics_only:
+            raise SbmlMarkovError(
+                "An .h5ad file holds single cells. Leave out --statistics-only, or change -o.",
+                element="statistics_only",
+            )
     if arguments.plot:
         check_picture_path(arguments.plot)
     elif arguments.show:
@@ -219,7 +243,7 @@ def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan 
         common.tell(sentence)
     if arguments.seed is None and result.seed is not None:
         common.tell(f"The seed was {result.seed} (--seed).")
-    if arguments.output and Path(arguments.output).suffix.lower() == ".npz":
+    if arguments.output and Path(arguments.output).suffix.lower() in _BINARY_SUFFIXES:
         result.save(arguments.output)
     elif arguments.output and arguments.output != "-":
         with replacing(arguments.output) as temporary, temporary.open("wb") as file:

@@ -79,4 +79,5 @@ def finite_or_zero(values: Any) -> np.ndarray:
 
 def mean_of(course: Any) -> float:
     """The mean over time, in which a value that is not finite counts as 0."""
-    return float(np.mean(finite_or_zero(course)))
+    values = finite_or_zero(course)
+    return float(values.sum() / values.size)

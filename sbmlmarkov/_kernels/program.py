@@ -19,7 +19,7 @@ from .._support.computer import rare_garbage_collection
 from . import straight, tables
 from .blocks import tabulate_blocks
 from .compaction import Channel, index_state
-from .forms import MOST_STRAIGHT_PROCESSES, Partition, form_of  # noqa: F401
+from .forms import Partition, form_of
 from .repairs import repair_function
 
 
@@ -34,6 +34,10 @@ class Program:
     model_code: list[str]  # the body of the class that the kernels are compiled for
     has_flow: bool  # whether anything has to be integrated between jumps
     why_no_blocks: str = ""  # a clause, if each jump of a large model takes a step of all the flow
+
+    @property
+    def has_blocks(self) -> bool:
+        return bool(self.layout.tables[Tables._fields.index("blocks")])
 
     def code_for(self, width: int, constants_differ: bool) -> list[str]:
         """`model_code`, or its variant in which each lane has constants of its own."""

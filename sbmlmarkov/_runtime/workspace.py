@@ -148,12 +148,20 @@ class Log(NamedTuple):
     selectors: np.ndarray  # for each channel, the state that tells which reaction it was
 
 
+class Output(NamedTuple):
+    """Where a kernel writes each run's states at each point."""
+
+    samples: np.ndarray  # (run, point, sampled state)
+    sampled: np.ndarray  # the states that the samples hold
+    times: np.ndarray  # of the points, then infinity
+
+
 class Workspace(NamedTuple):
     """The one argument of a kernel: the runs, the constants and room for the output."""
 
     table: np.ndarray  # (run, column)
-    samples: np.ndarray  # (run, point, state)
-    times: np.ndarray  # of the points, then infinity
+    output: Output
+    t_end: float
     p: np.ndarray  # the constants of the run that was last looked at
     own_constants: np.ndarray  # the entries of `p` that differ between runs
     rtol: float
@@ -193,8 +201,8 @@ def example_workspace() -> Workspace:
     line, grid, block = np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0, 0))
     return Workspace(
         table=grid,
-        samples=block,
-        times=line,
+        output=Output(block, index_table([]), line),
+        t_end=0.0,
         p=line,
         own_constants=index_table([]),
         rtol=0.0,

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._network.values import Values
 from .problem import Problem
+from .recorded import recorded_ids
 from .results.recording import Recording
 from .scenarios import Scenario, scenarios_of
 from .settings import Settings
@@ -37,6 +38,7 @@ def begin(problem: Problem, settings: Settings) -> Beginning:
         values = values_after(problem, state, settings.runs, values, overrides.set_now)
     by_run = [name for name, value in (inherited | given).items() if np.ndim(value)]
     rates = problem.source.reactions_by_id if settings.rates else ()
+    ids = tuple(recorded_ids(problem, settings.record)) if settings.record else problem.ids
     header = Recording(
         method=settings.method,
         runs=settings.runs,
@@ -45,9 +47,7 @@ def begin(problem: Problem, settings: Settings) -> Beginning:
         sizes=problem.sizes,
         parameters=inherited | dict(settings.parameters),
         notes=(*problem.assumptions, *going_on_notes(problem, settings, inherited)),
-        ids=tuple(dict.fromkeys((*problem.ids, *by_run, *rates)))
-        if by_run or rates
-        else problem.ids,
+        ids=tuple(dict.fromkeys((*ids, *by_run, *rates))) if by_run or rates else ids,
         units=problem.units,
         promoters=problem.promoters,
         names=problem.source.names,

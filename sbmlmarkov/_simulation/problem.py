@@ -13,7 +13,8 @@ from .._counting.placeholders import hold_placeholders
 from .._counting.sizes import Sizes
 from .._detection.regulated_model import RegulatedModel
 from .._equations.pilot import Pilot
-from .._kernels.program import Partition, Program, build_program
+from .._kernels.forms import Partition
+from .._kernels.program import Program, build_program
 from .._network.chains import promoter_transitions
 from .._network.expressions import evaluator
 from .._network.network import Network, Species
@@ -36,6 +37,7 @@ class Problem:
     conversion: Conversion | None = None
     programs: dict[Partition, Program] = field(default_factory=dict)
     pilots: dict[Any, Any] = field(default_factory=dict, init=False)  # see `scenarios`
+    last_setup: dict[str, Any] = field(default_factory=dict, init=False)  # by what it followed from
 
     @classmethod
     def converted(cls, conversion: Conversion) -> "Problem":

@@ -2,7 +2,7 @@
 
 import copy
 import reprlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -40,6 +40,7 @@ class Settings(RunSettings):
     parameters: Values = field(default_factory=dict)
     start: FinalState | None = None
     rates: bool = False
+    record: Sequence[str] | None = None
     dt: float | str | None = None
     discrete: Collection[str] | None = None
     langevin: bool = False
@@ -62,6 +63,7 @@ class Settings(RunSettings):
         checks.apply(self, partial(whole, least=0), "seed")
         checks.apply(self, lambda key, dt: dt if dt == ADAPTIVE else positive(key, dt), "dt")
         checks.apply(self, lambda key, ids: [ids] if isinstance(ids, str) else ids, "discrete")
+        checks.apply(self, _checked_record, "record")
         checks.apply(self, checked_parameters, "parameters")
         super().__post_init__()
         self._refuse_what_would_be_ignored()
@@ -118,6 +120,13 @@ class Settings(RunSettings):
                 f"A log of jumps does not fit in constant memory. Give one of {both}.",
                 element="log_jumps",
             )
+
+
+def _checked_record(key: str, given: Any) -> tuple[str, ...]:
+    names = checks.names(key, given)
+    if not names:
+        raise wrong(key, given, "at least one id")
+    return names
 
 
 def checked_parameters(key: str, parameters: Any) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def simulate(problem: Problem, settings: Settings, setup: MethodSetup | None = N
     """A `setup` that is given takes the place of the one that the method would make."""
     if settings.start:
         require_same_model(problem, settings.start)
-    require_memory(1, settings.points, len(problem.ids))
+    require_memory(1, settings.points, len(settings.record or problem.ids))
     if settings.is_deterministic:
         return Result(solve_runs(problem, settings))
     return Result(_planned(problem, settings, setup).run())
@@ -47,7 +47,7 @@ def fits_side_by_side(settings: Settings, count: int) -> bool:
 
 def simulate_each(problem: Problem, each: list[Settings]) -> Iterator[Result]:
     """Yield what `simulate` gives for each of some settings that differ only in `parameters`."""
-    require_memory(len(each) * each[0].runs, each[0].points, len(problem.ids))
+    require_memory(len(each) * each[0].runs, each[0].points, len(each[0].record or problem.ids))
     return map(Result, run_side_by_side([_planned(problem, settings) for settings in each]))
 
 

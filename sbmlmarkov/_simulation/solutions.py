@@ -26,6 +26,7 @@ from .beginning import begin
 from .premises import premise_warnings
 from .problem import Problem
 from .rates import Rates
+from .recorded import only_recorded
 from .results.moments import RunningMoments
 from .results.recording import Columns, Recording, require_memory
 from .settings import Settings
@@ -69,7 +70,9 @@ def solve_runs(problem: Problem, settings: Settings) -> Recording:
     samples, states = np.array([solved for solved, _ in parts]), [ended for _, ended in parts]
     recording = replace(
         beginning.header,
-        columns=Columns(system, beginning.values, settings.times, samples, network.quantities),
+        columns=Columns(
+            system, beginning.values, settings.times, samples, network.quantities, system.index
+        ),
         rates=Rates(problem, system),
         ending=ending_of(problem, settings, beginning.overrides, system, RunStates.joined(states)),
     )
@@ -77,7 +80,7 @@ def solve_runs(problem: Problem, settings: Settings) -> Recording:
     if settings.statistics_only and settings.runs > 1:
         (moments := RunningMoments(recording)).add(recording)
         recording = replace(moments.recording(), columns={}, ending=None)
-    return recording.with_warnings(warnings)
+    return (only_recorded(recording) if settings.record else recording).with_warnings(warnings)
 
 
 @once_per_network

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 from .._simulation.results.result import Result
@@ -15,6 +16,7 @@ from .report import QUESTIONS, UNDER_NOISE, Check, CheckStatus, Question, Report
 from .running.budget import NotRunError
 from .running.plot_data import PlotData, SingleRuns, summarise_course
 from .running.runner import Ensemble, Runner
+from .running.sample import sample_of
 
 SOURCE, MEAN_FIELD, SOURCE_SSA = "source ODE", "mean-field", "source SSA"
 _MOST_PLOTTED = 8  # variables
@@ -47,8 +49,10 @@ class Simulations(dict[str, Simulation]):
 class CheckCollector:
     """Gathers the checks of one report, and the simulations that they share."""
 
-    def __init__(self, runner: Runner) -> None:
-        self.runner = runner
+    def __init__(self, runner: Runner, most_reactions: int) -> None:
+        """A model of more reactions is simulated in a sample, and only compared as a whole."""
+        self._whole = runner.conversion
+        self.runner = replace(runner, problem=sample_of(runner.problem, most_reactions))
         self.checks: list[Check] = []
         self.solutions, self.ensembles = Simulations[Result](), Simulations[Ensemble]()
         self._single_runs: SingleRuns | None = None
@@ -66,8 +70,8 @@ class CheckCollector:
 
     def add_conversion_checks(self, t_end: float, seconds: float, by_design: CheckStatus) -> None:
         """Add "curves", "equations" and "fast limit". See `check_curves` for `by_design`."""
-        equations = check_equations(self.runner.conversion, by_design=by_design)
-        self.add(check_curves(self.runner.conversion, by_design=by_design), equations)
+        equations = check_equations(self._whole, by_design=by_design)
+        self.add(check_curves(self._whole, by_design=by_design), equations)
         self._solve_source(t_end, seconds / 2)
         with self.or_not_run("fast limit", "conversion"):
             source = self.solutions[SOURCE]
@@ -100,13 +104,15 @@ class CheckCollector:
         recommended: str | None = None,
         reference: str = "ssa",
     ) -> Report:
-        order = list(QUESTIONS)
+        order, conversion = list(QUESTIONS), self.runner.conversion
+        sampled = (promoter.id for promoter in conversion.promoters)
         return Report(
             checks=tuple(sorted(self.checks, key=lambda check: order.index(check.question))),
             seed=self.runner.seed,
             t_end=t_end,
             recommended_method=recommended,
             reference_method=reference,
+            sampled_promoters=() if conversion is self._whole else tuple(sampled),
             _plot_data=self._plot_data(behaviour),
         )
 

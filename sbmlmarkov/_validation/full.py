@@ -18,14 +18,16 @@ from .running.budget import NotRunError
 from .running.effort import ValidationOptions
 
 _RUNS_UNDER_NOISE, _SHARE_UNDER_NOISE = 128, 0.1
+_REACTIONS_PER_SECOND, _NEVER_SAMPLED = 25, 1500  # a larger model is checked on a sample
 
 
 def validate(problem: Problem, **options: Any) -> Report:
     """Compare a model with its source, and the cheap methods with SSA. See `ValidationOptions`."""
     effort = ValidationOptions(**options)
-    runner, t_end, runs = effort.runner(problem), effort.t_end, effort.runs
-    collector, clock = CheckCollector(runner), runner.budget
-    ensembles = collector.ensembles
+    most_reactions = max(int(_REACTIONS_PER_SECOND * effort.budget), _NEVER_SAMPLED)
+    collector = CheckCollector(effort.runner(problem), most_reactions)
+    runner, t_end, runs = collector.runner, effort.t_end, effort.runs
+    ensembles, clock = collector.ensembles, runner.budget
     with task("Validating") as progress:
         horizon = t_end or runner.conversion.pilot.horizon
         collector.add_conversion_checks(horizon, 0.5 * clock.left, by_design="failed")

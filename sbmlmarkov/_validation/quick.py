@@ -26,13 +26,15 @@ _FEWEST_RUNS, _MOST_RUNS = 64, 256
 _USUAL_SSA, _LONGEST_SSA, _LONGEST_SOLUTION = 0.25, 3.0, 3.0
 _RUNAWAY = 20.0  # seconds of processor time, for runs that do far more than the mean field
 _NOISE_LIMIT = WorkLimit(runs=32, nominal_seconds=5.0, seconds=3 * _RUNAWAY)
+_MOST_REACTIONS = 1500  # beyond these, not even the ODE is solved in that time
 _REMEDY = "The command `validate` allows more."
 
 
 def quick_check(problem: Problem) -> Report:
     """Check a conversion in seconds. A miss by the user's own design is only a finding."""
     runner = Runner(problem, Budget(math.inf, _REMEDY), _SEED, is_reproducible=True)
-    collector = CheckCollector(runner)
+    collector = CheckCollector(runner, _MOST_REACTIONS)
+    runner = collector.runner
     behaviour = behaviour_in_pilot(runner.conversion, runner.observables)
     t_end = _short_horizon(behaviour)
     with task("Checking"):

@@ -65,6 +65,7 @@ class Report:
     t_end: float
     recommended_method: str | None = None  # the cheapest that passes; None if none was compared
     reference_method: str = "ssa"  # what they are compared with: "slow-scale" where SSA is too slow
+    sampled_promoters: tuple[str, ...] = ()  # those that were simulated, if the model was too large
     _plot_data: Any = field(default=None, compare=False)  # what report.html draws
     _names: Names = field(default_factory=Names, compare=False)
 
@@ -81,7 +82,7 @@ class Report:
             own = (c for c in self.checks if c.question == "conversion" and c.status == status)
             return listing(check.name for check in own)
 
-        notes = f" {self._noise_sentences()}"
+        notes = f"{self._sample_sentence()} {self._noise_sentences()}"
         if not self.passed:
             failed = named("failed")
             return f"The conversion does not reproduce the source. Failed: {failed}.{notes}"
@@ -94,6 +95,13 @@ class Report:
         else:
             verdict = "The equations are right."
         return verdict + notes + self._method_sentences()
+
+    def _sample_sentence(self) -> str:
+        return (
+            f" The model is large, so what was simulated is a sample of "
+            f"{len(self.sampled_promoters):,} genes ({listing(self.sampled_promoters, 3)}), with "
+            "all that acts on them."
+        ) * bool(self.sampled_promoters)
 
     def _method_sentences(self) -> str:
         method, title = self.recommended_method, reference_title(self.reference_method)
@@ -141,7 +149,9 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a number that is not finite is None."""
+        names: tuple[str, ...]
         names = ("passed", "summary", "seed", "t_end", "recommended_method", "reference_method")
+        names += ("sampled_promoters",) * bool(self.sampled_promoters)
         checks = [check.to_dict() for check in self.checks]
         return {name: plain(getattr(self, name)) for name in names} | {"checks": checks}
 

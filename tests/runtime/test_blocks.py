@@ -32,7 +32,7 @@ def test_the_flow_and_the_jump_times_are_those_of_the_equations():
     """SciPy follows the logged jumps. The hazard that it sums between two is exponential."""
     model, t_end = network(), 40.0
     result = model.simulate("hybrid", t_end=t_end, points=2, seed=1, log_jumps=True, rtol=1e-7)
-    assert program_of(model).layout.tables[-1]
+    assert program_of(model).has_blocks
     arrays = model.to_arrays()
     is_state = np.char.startswith(arrays.species, "P_")
     jumps, size = arrays.stoichiometry[is_state].any(axis=0), len(arrays.species)
@@ -91,7 +91,7 @@ def test_hazards_of_any_form_are_thinned_exactly(monkeypatch):
     names = ["Waved", "Steep", "Window", "Falling", "Late"]
     result = model.simulate("multiscale", t_end=3, points=2, runs=20_000, seed=1, discrete=names)
     (generated,) = model._converted.programs.values()
-    assert generated.layout.tables[-1]
+    assert generated.has_blocks
     t = np.linspace(0, 3, 300_001)
     x, y = 10 * t, 40 * np.exp(-t) + 30 * np.exp(2 - t) * (t >= 2)
     hazards = [4 + 4 * np.sin(5 * t), 6 * x**12 / (15**12 + x**12), 200 * (abs(x - 12.1) < 0.1)]
@@ -118,4 +118,4 @@ def test_what_keeps_a_flow_whole_is_named(addition, reason, monkeypatch):
         f"species P{g} = 9; -> P{g}; 20 / (1 + P{(g + 1) % 4}); P{g} -> ; P{g}" for g in range(4)
     )
     generated = program_of(converted("\n".join([*genes, addition]), system_size=1))
-    assert reason in generated.why_no_blocks and bool(generated.layout.tables[-1]) == (not reason)
+    assert reason in generated.why_no_blocks and generated.has_blocks == (not reason)

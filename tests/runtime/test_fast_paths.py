@@ -74,7 +74,7 @@ def test_agrees_with_the_reference(method, form, monkeypatch):
     assert gap_between(simulated(model, method, parameters={"V": 9}), wanted) > LIMIT
     (generated,) = model._converted.programs.values()
     assert generated.layout.is_tabled == (form != "straight")
-    assert bool(generated.layout.tables[-1]) == (form == "blocks")
+    assert generated.has_blocks == (form == "blocks")
 
 
 @pytest.mark.slow

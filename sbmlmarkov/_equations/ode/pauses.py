@@ -60,7 +60,7 @@ class Pauses:
         model.follow_past = follow_past if system.delays else follow_no_past
         model.fire_events = fire_events if system.events else fire_no_events
         model.schedule = schedule if roots.timed else schedule_nothing
-        self.p, self.times = constants.values(values), np.array([horizon, np.inf])
+        self.p, self.t_end = constants.values(values), np.float64(horizon)
         self.table = np.zeros((1, self._code.columns))
         self.events = as_event_tables(self._code.events.tables)
 

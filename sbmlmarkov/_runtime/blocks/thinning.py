@@ -118,7 +118,7 @@ def _sample_or_stop(model: KernelModel, run: Rows, work: Workspace, courses: Row
     """Record the levels that are in `x`. Or leave them there for events, and end every course."""
     seldom_called()
     if is_sample:
-        record(model, run, run[STATUS] == RUNNING, run[STATE:], work.samples, work.times)
+        record(model, run, run[STATUS] == RUNNING, run[STATE:], work.output)
     for state in range(model.flowing):
         if is_sample:
             run[STATE + state, 0] = course_of(model, courses, state)[HIGHEST, 0]

@@ -20,6 +20,7 @@ from ..workspace import (
     TIME,
     WAITING,
     Log,
+    Output,
     Workspace,
     index_table,
 )
@@ -82,10 +83,11 @@ class Chunk:
         """One call of the kernel. If its log overflows, it is made again with a larger one."""
         simulator, states, logged = self._simulator, self.states, np.zeros(1, np.int64)
         selectors = index_table([]) if simulator.selectors is None else simulator.selectors
+        times = np.append(simulator.settings.times, np.inf)
         work = Workspace(
             table=self._table,
-            samples=self.samples,
-            times=np.append(simulator.settings.times, np.inf),
+            output=Output(self.samples, simulator.sampled, times),
+            t_end=float(times[-2]),
             p=self._p,
             own_constants=simulator.own_constants,
             rtol=simulator.rtol,

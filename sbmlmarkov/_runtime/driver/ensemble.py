@@ -67,7 +67,7 @@ def run_chunks(
     the share that is done and the jumps so far, so that Ctrl-C reaches it at once.
     """
     layout, width = simulator.layout, width_for(len(runs), simulator.layout)
-    shape, cancelled = (simulator.settings.points, len(layout.names)), threading.Event()
+    shape, cancelled = (simulator.settings.points, len(simulator.sampled)), threading.Event()
     starts, done, jumps = deque(runs[::size]), 0, 0.0
     under_way: deque[tuple[Chunk, futures.Future[None]]] = deque()
     pool = futures.ThreadPoolExecutor(threads)

@@ -1,6 +1,6 @@
 """Everything that decides the runs of one simulation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -11,7 +11,16 @@ from ..processor import register_width
 from ..settings import RunSettings
 from ..stationary import AlikeChains, alike_chains
 from ..steppers.sparsity import plan_jacobian
-from ..workspace import EventTables, Layout, Pattern, Tables, Workspace, as_event_tables, as_tables
+from ..workspace import (
+    EventTables,
+    Layout,
+    Pattern,
+    Tables,
+    Workspace,
+    as_event_tables,
+    as_tables,
+    index_table,
+)
 from .starts import Continuation, OwnValues
 
 DEFAULT_RTOL = 1e-5
@@ -50,6 +59,7 @@ class Simulator:
     continuation: Continuation | None = None
     first_run: int = 0  # the run in the first row of those two
     distinct_streams: int | None = None  # so many runs apart, runs have the same random numbers
+    chosen_states: Sequence[int] | None = None  # those to sample, if not all
 
     @property
     def rtol(self) -> float:
@@ -68,6 +78,11 @@ class Simulator:
         tolerances = 1e-5 * atol * np.maximum(sizes, _SMALLEST_SIZE)
         tolerances[molecules] = atol * np.clip(10 * self.peaks[molecules], 1e-8, 1.0)
         return np.append(tolerances, 10 * self.rtol)
+
+    @cached_property
+    def sampled(self) -> np.ndarray:
+        chosen = self.chosen_states
+        return index_table(range(len(self.layout.names)) if chosen is None else chosen)
 
     @cached_property
     def chains(self) -> list[AlikeChains]:

@@ -24,7 +24,7 @@ _MOST_DOUBTS, _SAMPLES, _SAMPLES_NEARBY = 1024, 4096, 512
 
 def schedule(model: EventModel, work: Workspace, run: int) -> int:
     """Put the next change, or some time well past the end, on the agenda. Returns the work done."""
-    row, count, end = work.table[run], model.timed_roots, work.times[len(work.times) - 2]
+    row, count, end = work.table[run], model.timed_roots, work.t_end
     t, x, out = row[TIME], one_lane(row[STATE:]), row[STATE + model.first_result :]
     before, doubts, flickers = out[2 * count :], out[3 * count :], out[4 * count :]
     # Rounding can make a root that has just changed flicker. Until `clear`, it counts if it lasts.

@@ -21,6 +21,7 @@ from ..workspace import (
     STATUS,
     STOP,
     TIME,
+    Output,
     Workspace,
 )
 from .runs import has_crossed_root, is_bad, jump, record
@@ -55,7 +56,7 @@ def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, low
     arrival = run[TIME] + run[HAZARD_LEFT] / np.abs(total)  # X (X - 1) is -0 at X = 0
     is_held = is_bad(total, lowest) | (arrival >= run[STOP]) | (arrival > run[POINT_TIME])
     if any_lane(is_held & (run[STATUS] == RUNNING)):
-        _hold_before_jump(model, run, arrival, total, lowest, work.samples, work.times)
+        _hold_before_jump(model, run, arrival, total, lowest, work.output)
         return False
     run[TIME] = arrival
     return True
@@ -63,7 +64,7 @@ def reach_jump(model: KernelModel, run: Rows, work: Workspace, total: Lanes, low
 
 @compiled
 def _hold_before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lanes, lowest: Lanes,
-                      samples: np.ndarray, times: np.ndarray) -> None:  # fmt: skip
+                      output: Output) -> None:  # fmt: skip
     """Record the points before each run's next jump, and pause the runs that reach a stop."""
     seldom_called()
     t, running = run[TIME], run[STATUS] == RUNNING
@@ -74,7 +75,7 @@ def _hold_before_jump(model: KernelModel, run: Rows, arrival: Lanes, total: Lane
         due = running & (run[POINT_TIME] < end)
         if not any_lane(due):
             break
-        record(model, run, due, run[STATE:], samples, times)
+        record(model, run, due, run[STATE:], output)
     stopped = running & (arrival >= run[STOP])
     run[HAZARD_LEFT] = np.where(
         stopped, np.maximum(run[HAZARD_LEFT] - (end - t) * total, 1e-300), run[HAZARD_LEFT]

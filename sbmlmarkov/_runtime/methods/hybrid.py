@@ -75,7 +75,7 @@ def hybrid_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
             break
         interpolate(model, (run[POINT_TIME] - t) / h, x, c1, c2, c3, y)
         model.sample_past(model, run, work, run[POINT_TIME], y)
-        record(model, run, due, y, work.samples, work.times)
+        record(model, run, due, y, work.output)
         # A run ends as it was before its last step, which it takes again if it goes on.
         has_ended = due & (run[STATUS] == DONE)
         run[STEP] = np.where(has_ended, planned, run[STEP])

@@ -133,4 +133,4 @@ def _hold_before_step(model: KernelModel, run: Rows, work: Workspace, end: Lanes
             break
         for i in range(model.flowing):
             y[i] = x[i] + _taylor_change(run[POINT_TIME] - t, d1[i], d2[i], d3[i])
-        record(model, run, due, y, work.samples, work.times)
+        record(model, run, due, y, work.output)

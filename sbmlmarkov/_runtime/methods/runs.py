@@ -34,6 +34,7 @@ from ..workspace import (
     TIME,
     WAITING,
     Log,
+    Output,
     Workspace,
 )
 
@@ -139,17 +140,16 @@ def count_no_repairs(model: KernelModel, run: Rows, work: Workspace, t: Lanes) -
 
 
 @compiled
-def record(model: KernelModel, run: Rows, due: Lanes, y: Rows, samples: Any,
-           times: np.ndarray) -> None:  # fmt: skip
+def record(model: KernelModel, run: Rows, due: Lanes, y: Rows, output: Output) -> None:
     """Store the next point of each due run, with `y` for its flowing states."""
     seldom_called()
+    samples, sampled, times = output
     for lane in range(model.width):
         if lane_of(due, lane):
             owner, point = int(run[OWNER, lane]), int(run[POINT, lane])
-            for i in range(model.flowing):
-                samples[owner, point, i] = y[i, lane]
-            for i in range(model.flowing, model.states):
-                samples[owner, point, i] = run[STATE + i, lane]
+            for k in range(len(sampled)):
+                i = sampled[k]
+                samples[owner, point, k] = y[i, lane] if i < model.flowing else run[STATE + i, lane]
             run[POINT, lane] = point + 1
             run[POINT_TIME, lane] = times[point + 1]
             if point + 1 == samples.shape[1]:

@@ -43,7 +43,7 @@ def _draw_group(columns: Columns, group: Group, words: np.ndarray) -> None:
     def evaluate(formula: Expr) -> np.ndarray:
         return columns.evaluate(formula).astype(float).ravel()
 
-    index = columns.system.index
+    index = columns.index
     own = scrambled(words + np.uint64(index[group.free[0].first]))
     for name, counts in draw_counts(group, evaluate, own).items():
         columns.samples[:, :, index[name]] = counts.reshape(columns.samples.shape[:2])

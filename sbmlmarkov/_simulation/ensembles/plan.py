@@ -35,6 +35,7 @@ class Plan:
     continuation: Continuation | None = None
     first_run: int = 0  # the run with which the arrays in `values` and `continuation` begin
     distinct_streams: int | None = None
+    chosen_states: list[int] | None = None  # those to sample, if not all
 
     def of_runs(self, runs: range) -> "Plan":
         """The plan with no more than these runs need."""
@@ -95,4 +96,5 @@ class Plan:
             continuation=self.continuation,
             first_run=self.first_run,
             distinct_streams=self.distinct_streams,
+            chosen_states=self.chosen_states,
         )

@@ -43,7 +43,7 @@ def _run_as_one(group: list[PlannedRuns]) -> list[Finished]:
     plan = replace(
         first.plan, settings=settings.for_workers(), values=values, distinct_streams=runs
     )
-    samples = np.empty((settings.runs, settings.points, len(first.program.system.states)))
+    samples = np.empty((settings.runs, settings.points, len(first.sampled)))
     chunks = list(run_plan(plan, first.program, settings, samples))
     states = RunStates.joined([part for chunk in chunks for part in chunk.states])
     parts = (slice(at, at + runs) for at in range(0, settings.runs, runs))

@@ -23,6 +23,7 @@ from ..methods.partitions import MethodSetup, promoter_reactions, setup_for
 from ..premises import premise_warnings
 from ..problem import Problem
 from ..rates import Rates
+from ..recorded import only_recorded, sampled_states
 from ..results.moments import RunningMoments
 from ..results.recording import Columns, Ending, JumpLog, Recording, require_memory
 from ..scenarios import peaks_in
@@ -33,6 +34,7 @@ from .fast_counts import draw_fast_counts
 from .plan import Plan
 
 _HISTORY_THAT_FITS = 2**27  # bytes
+_MOST_AT_ONCE = 2**20  # numbers
 
 
 class PlannedRuns:
@@ -63,6 +65,11 @@ class PlannedRuns:
         self.plan = replace(plan, continuation=earlier)
         header = beginning.header
         notes = dict.fromkeys((*header.notes, *setup.notes, *self._report_rounding()))
+        if program.why_no_blocks:
+            notes[
+                f"Each jump takes a step of the whole flow, which is slow, because "
+                f"{program.why_no_blocks}. ssa may well be faster."
+            ] = None
         self._groups = held_groups(problem.network, setup.partition.held)
         if self._groups and settings.log_jumps:
             notes["The log has no jump that only moves molecules within the fast pairs."] = None
@@ -73,12 +80,17 @@ class PlannedRuns:
         }
         rates = Rates(problem, system, jumping)
         self._header = replace(header, notes=tuple(notes), promoters=promoters, rates=rates)
+        self.sampled = system.index
+        if settings.record and not self._groups:  # held pairs are drawn from all their species
+            chosen = sampled_states(problem, system, self._header)
+            self.sampled = {system.states[state]: place for place, state in enumerate(chosen)}
+            self.plan = replace(self.plan, chosen_states=chosen)
 
     def run(self) -> Recording:
         settings = self.settings
         if settings.statistics_only:
             return self._run_for_statistics()
-        shape = (settings.runs, settings.points, len(self.program.system.states))
+        shape = (settings.runs, settings.points, len(self.sampled))
         require_memory(*shape)
         samples = np.empty(shape)
         return self.recording(samples, run_plan(self.plan, self.program, settings, samples))
@@ -87,7 +99,7 @@ class PlannedRuns:
         """The recording of the runs, whose `samples` are there once `chunks` has been read."""
         settings, program = self.settings, self.program
         jumps, logs, repairs, ended, history_bytes = 0.0, [], [], list[RunStates](), 0
-        keeps_ending = settings.watcher is None  # a check has no use for it
+        keeps_ending = settings.watcher is None and not settings.record  # a check has no use for it
         for chunk in chunks:
             jumps += chunk.jumps
             logs.append(chunk.log)
@@ -110,7 +122,8 @@ class PlannedRuns:
             why_no_ending="the past that its delays read does not fit in memory. Make fewer runs",
         )
         notes_on_repairs = repair_notes(program.layout, np.concatenate(repairs), settings.runs)
-        return recording.with_warnings([*notes_on_repairs, *self._premise_warnings(recording)])
+        warnings = [*notes_on_repairs, *self._premise_warnings(recording)]
+        return (only_recorded(recording) if settings.record else recording).with_warnings(warnings)
 
     def _ending(self, ended: list[RunStates]) -> Ending:
         states = RunStates.joined(ended)
@@ -122,16 +135,22 @@ class PlannedRuns:
 
     def _premise_warnings(self, recording: Recording) -> list[str]:
         abundant = self.plan.setup.abundant
+        if self.plan.chosen_states is not None:
+            abundant = tuple(filter(self.sampled.__contains__, abundant))
         return premise_warnings(self._problem, self.settings, recording, abundant, self._groups)
 
     def _columns(self, samples: np.ndarray, runs: slice) -> Columns:
         plan, system = self.plan, self.program.system
         # A flow that decays to nothing ends within its tolerance of zero, on either side.
-        for index in self.program.layout.molecules:
-            column = samples[:, :, index]
-            column[(column < 0) & (column > -100 * (plan.settings.atol or DEFAULT_ATOL))] = 0.0
+        molecules = {system.states[index] for index in self.program.layout.molecules}
+        is_molecule = np.array([state in molecules for state in self.sampled], bool)
+        flowing = samples[:, :, : len(np.trim_zeros(is_molecule, "b"))]  # those come first
+        for part in np.array_split(flowing, 1 + flowing.size // _MOST_AT_ONCE):
+            is_nothing = (part < 0) & (part > -100 * (plan.settings.atol or DEFAULT_ATOL))
+            part[is_nothing & is_molecule[: flowing.shape[2]]] = 0.0
         values = of_runs(plan.values, runs)
-        columns = Columns(system, values, plan.settings.times, samples, plan.network.quantities)
+        ids, times = plan.network.quantities, plan.settings.times
+        columns = Columns(system, values, times, samples, ids, self.sampled)
         if self._groups:
             # Runs start with the counts that they are given, unless they go on as they were.
             is_fresh = not plan.continuation or plan.continuation.rows is None

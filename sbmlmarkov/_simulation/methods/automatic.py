@@ -7,8 +7,10 @@ machine. It is that of one run, so run number i does not depend on how many are 
 from collections import ChainMap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from ..._kernels.program import MOST_STRAIGHT_PROCESSES, Partition, Program
+from ..._kernels.forms import MOST_PROCESSES_IN_A_STEP, MOST_STRAIGHT_PROCESSES, Partition
+from ..._kernels.program import Program
 from ..._network.expressions import nodes
 from ..._network.operators import Call
 from ..._support.errors import listing
@@ -28,6 +30,8 @@ _STABLE_STEP = 1.5  # over the fastest turnover rate
 _STEPS_WITHOUT_JUMPS = 2000
 _WORK_OF_FUNCTIONS = {"exp": 25, "ln": 25, "tanh": 60, "sin": 60, "cos": 60, "rem": 60}
 _WORK_OF_A_TRANSITION = 5
+_SECONDS_IN_A_BLOCK = 500e-9  # for a jump or a step
+_STEPS_OF_A_QUIET_BLOCK = 10  # in a run, for each reaction that flows
 _MOST_AVERAGED = 50  # promoters in a model; in a larger one no few of them make the cost
 
 
@@ -138,6 +142,10 @@ class MethodCosts:
         if held and not self._program.layout.is_tabled:
             work = _rate_work(self._problem.program(setup.partition))
         has_flow = self._program.has_flow or bool(flowing)
+        averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
+        if has_flow and self._has_blocks:
+            seconds = _SECONDS_IN_A_BLOCK * (steps + _STEPS_OF_A_QUIET_BLOCK * len(flowing))
+            return MethodChoice(method, setup, flowing, seconds, averaged)
         steps += _STEPS_WITHOUT_JUMPS * has_flow
         # A stiff flow takes short explicit steps, unless implicit ones cost less.
         stable_steps = self._stable_steps(flowing)
@@ -145,8 +153,14 @@ class MethodCosts:
         steps = _IMPLICIT_COST * steps if is_stiff else max(steps, stable_steps)
         seconds = steps * self._seconds_per_step(work, has_flow, len(flowing & self._switching))
         setup = replace(setup, is_stiff=is_stiff)
-        averaged = tuple(name for name, own in self._transitions.items() if not jumping >= own)
         return MethodChoice(method, setup, flowing, seconds, averaged)
+
+    @cached_property
+    def _has_blocks(self) -> bool:
+        """Whether `hybrid` steps the flow by block. Any method with more jumps then does too."""
+        if self._program.layout.size <= MOST_PROCESSES_IN_A_STEP or not self._switching:
+            return False
+        return self._problem.program(exact_partition(self._problem, "hybrid")).has_blocks
 
     def as_it_will_run(self, method: str) -> MethodChoice:
         """A method's own setup. If its runs would turn stiff they start so, to spare a compile."""

@@ -1,6 +1,7 @@
 """How many molecules there are and how often each reaction fires, along the source's solution."""
 
 from collections.abc import Collection, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,9 @@ class TimeAverages:
     ) -> None:
         evaluate = evaluator(levels)
         reactions = [reaction for reaction in network.reactions if reaction.id not in switching]
+        mean_change = cache(lambda by: mean_of(evaluate(by)))
         self.changes = {
-            r.id: {name: mean_of(evaluate(by)) for name, by in network.changes(r).items()}
+            r.id: {name: mean_change(by) for name, by in network.changes(r).items()}
             for r in reactions
         }
         self.flux = {r.id: abs(mean_of(evaluate(r.rate))) for r in reactions}

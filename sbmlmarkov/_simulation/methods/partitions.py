@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._kernels.program import Partition
+from ..._equations.courses import mean_of
+from ..._kernels.forms import Partition
 from ..._network.expressions import evaluator
 from ..._network.network import Network
 from ..._support.errors import SbmlMarkovError, listing, suggestion
@@ -44,7 +45,16 @@ def setup_for(problem: Problem, settings: Settings) -> MethodSetup:
         "hybrid": _exact,
         "stepped": _stepped,
     }
-    return by_method[settings.method](problem, settings)
+    if by_method[settings.method] is _exact:
+        return _exact(problem, settings)
+    # A large model takes seconds, and is mostly simulated again with the same values.
+    given = settings.method, settings.dt, settings.discrete, settings.langevin
+    key = repr((given, scenarios_of(problem, settings)))
+    if (setup := problem.last_setup.get(key)) is None:
+        setup = by_method[settings.method](problem, settings)
+        problem.last_setup.clear()
+        problem.last_setup[key] = setup
+    return setup
 
 
 def _exact(problem: Problem, settings: Settings) -> MethodSetup:
@@ -108,7 +118,7 @@ def _fastest_relaxation(problem: Problem, levels: Mapping[str, Any]) -> float:
     rates = [0.0]
     for stretch in by_stretch(levels):
         evaluate, reactions = evaluator(stretch), problem.network.reactions_by_id
-        for own in problem.promoters.values():
+        for own in (chain for p in problem.promoters.values() for chain in p.by_chain()):
             activities = np.array(own.activities)
             counts = np.array([stretch[state] for state in own.states])
             deviations = activities[:, None] - activities @ counts / own.copies
@@ -128,13 +138,12 @@ def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     scenarios = scenarios_of(problem, settings)
     courses, duration = [counts_in(problem, each) for each in scenarios], scenarios[0].duration
     averages = TimeAverages(problem.network, courses[0], switching)
-    stretches = (stretch for levels in courses for stretch in by_stretch(levels))
-    parts = [TimeAverages(problem.network, stretch, switching) for stretch in stretches]
+    stretches = [stretch for levels in courses for stretch in by_stretch(levels)]
     horizon = min(problem.pilot.horizon, duration)
     fast, abundant = averages.fast_pairs(horizon), tuple[str, ...]()
     forced: list[str] = []
     if settings.discrete is None:
-        scarce = _scarce_species(averages, parts, duration)
+        scarce = _scarce_species(averages, stretches, duration)
         abundant = tuple(name for name in averages.count if name not in scarce)
         forced = _forced_to_flow(scarce, averages, fast)
         discrete = scarce.difference(forced)
@@ -153,6 +162,7 @@ def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     noisy = averages.changes.keys() - jumping - fast if settings.langevin else set()
     if not noisy:
         return MethodSetup(Partition(switching | jumping), notes=tuple(notes), abundant=abundant)
+    parts = (TimeAverages(problem.network, stretch, switching) for stretch in stretches)
     turnover = max(*(part.fastest_turnover(noisy) for part in parts), 10 / horizon)
     dt = float(settings.dt or _TURNOVER_IN_A_NOISE_STEP / turnover)
     notes.append(f"Langevin noise is added every {dt:.3g} time units (dt), except to fast pairs.")
@@ -160,7 +170,9 @@ def _multiscale(problem: Problem, settings: Settings) -> MethodSetup:
     return MethodSetup(partition, dt, tuple(notes), abundant=abundant)
 
 
-def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], duration: float) -> set[str]:
+def _scarce_species(
+    averages: TimeAverages, stretches: list[dict[str, Any]], duration: float
+) -> set[str]:
     """The species that are few on average, or in some stretch if their jumps are affordable."""
     jumps = dict.fromkeys(averages.count, 0.0)
     for reaction, changes in averages.changes.items():
@@ -168,9 +180,12 @@ def _scarce_species(averages: TimeAverages, parts: list[TimeAverages], duration:
             jumps[name] += duration * averages.flux[reaction]
     return {
         name
-        for name in averages.count
-        for own in (parts if jumps[name] < _AFFORDABLE_JUMPS else [averages])
-        if own.count[name] < LOW_COPY
+        for name, count in averages.count.items()
+        if count < LOW_COPY
+        or (
+            jumps[name] < _AFFORDABLE_JUMPS
+            and any(mean_of(stretch[name]) < LOW_COPY for stretch in stretches)
+        )
     }
 
 

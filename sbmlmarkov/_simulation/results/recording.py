@@ -174,11 +174,12 @@ class Columns(Mapping[str, np.ndarray]):
     times: np.ndarray
     samples: np.ndarray
     ids: Collection[str]
+    index: Mapping[str, int]  # of each state that was sampled
 
     def __getitem__(self, name: str) -> np.ndarray:
         system = self.system
         if name in system.index:
-            return self.samples[:, :, system.index[name]]
+            return self.samples[:, :, self.index[name]]
         if name not in self:
             raise KeyError(name)
         if system.varies(system.in_samples(symbol(name))):
@@ -216,6 +217,7 @@ def require_memory(runs: int, points: int, states: int) -> None:
     if needed > _ALWAYS_FITS and needed > (free := usable_memory()):
         raise SbmlMarkovError(
             f"{runs:,} runs of {points:,} points need {needed / 1e9:,.1f} GB of memory, and "
-            f"{free / 1e9:,.1f} GB is free. Ask for fewer points or runs, or keep only the mean "
-            f"and deviation ({option('statistics_only', True)})."
+            f"{free / 1e9:,.1f} GB is free. Ask for fewer points or runs, choose the species "
+            f"({option('record')}), or keep only the mean and deviation "
+            f"({option('statistics_only', True)})."
         )

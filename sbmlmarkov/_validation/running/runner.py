@@ -14,8 +14,8 @@ import numpy as np
 from ..._conversion.conversion import Conversion
 from ..._equations.fast_pairs.holding import held_groups
 from ..._kernels.cache import is_compiled, is_compiling, kernel_for
+from ..._kernels.forms import MOST_STRAIGHT_PROCESSES
 from ..._kernels.numba_support import require_numba
-from ..._kernels.program import MOST_STRAIGHT_PROCESSES
 from ..._runtime.driver.simulator import width_for
 from ..._runtime.steppers.sparsity import plan_jacobian
 from ..._simulation.methods.partitions import MethodSetup, setup_for

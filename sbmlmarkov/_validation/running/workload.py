@@ -5,7 +5,7 @@ from collections import ChainMap
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from ..._kernels.program import Partition
+from ..._kernels.forms import Partition
 from ..._network.expressions import evaluator
 from ..._network.operators import TIME
 from ..._simulation.problem import Problem

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._kernels.program import Partition
+from ..._kernels.forms import Partition
 from ..._network.expressions import identifiers
 from ..._simulation.methods.partitions import MethodSetup, promoter_reactions
 from ..._simulation.problem import Problem
