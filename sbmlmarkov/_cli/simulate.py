@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
     add = parser.add_argument
     methods = (
-        "ode, mean-field, hybrid, stepped, multiscale, slow-scale (ssa with fast pairs at "
-        "equilibrium), ssa (the default, and exact) or auto (ssa where that is affordable)"
+        "ssa (the default, and exact), slow-scale (ssa with fast pairs at equilibrium), "
+        "multiscale, hybrid, stepped, mean-field, ode, or auto (ssa where that is affordable)"
     )
     add("--method", default="ssa", metavar="M", help=methods)
     add("--t-end", type=float, metavar="T", help="in the model's unit of time")

@@ -1,5 +1,6 @@
 """The steps that the quick check and the full validation share."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -49,7 +50,7 @@ class Simulations(dict[str, Simulation]):
 class CheckCollector:
     """Gathers the checks of one report, and the simulations that they share."""
 
-    def __init__(self, runner: Runner, most_reactions: int) -> None:
+    def __init__(self, runner: Runner, most_reactions: float = math.inf) -> None:
         """A model of more reactions is simulated in a sample, and only compared as a whole."""
         self._whole = runner.conversion
         self.runner = replace(runner, problem=sample_of(runner.problem, most_reactions))

@@ -160,7 +160,7 @@ def test_sequestration_takes_the_regulator():
 
 def test_too_many_states_are_refused_with_the_remedy():
     with pytest.raises(sbmlmarkov.SbmlMarkovError, match=r"512.*concerted"):
-        gene(LAWS["AND"], promoters={"M": {"regulators": {"x": {"sites": 40}, "y": {"sites": 40}}}})
+        gene(LAWS["AND"], promoters={"M": {"regulators": {"x": {"sites": 600}}}})
 
 
 def test_the_gal_promoters_have_the_papers_states():

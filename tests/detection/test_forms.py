@@ -104,6 +104,14 @@ def only_promoter(body):
     return promoter
 
 
+@pytest.mark.parametrize("law", ["V*(1 - tanh(x - K))", "V*(1 - (1 - x/(K + x))*(1 - y/(K + y)))"])
+def test_constants_that_cancel_make_no_gain_and_loss(law):
+    """Those would add noise that the source does not have."""
+    [promoter] = find_regulation(read_network(model_text(f"R: -> P; {law}"))).promoters
+    [output] = promoter.outputs
+    assert promoter.remainders == {"R": 0} and len(set(output.activities.values())) == 1
+
+
 @pytest.mark.parametrize("name", FORMS)
 def test_a_form_has_its_states_and_the_rate_of_the_source(name):
     law, states, logic = FORMS[name]

@@ -4,7 +4,8 @@ from sbmlmarkov._equations.codegen.printing import compile_class
 from sbmlmarkov._kernels import forms, program
 from sbmlmarkov._runtime.events.event_model import GeneratedEvents
 from sbmlmarkov._runtime.kernel_model import GeneratedModel
-from tests.helpers import converted
+from sbmlmarkov._simulation.methods.partitions import exact_partition
+from tests.helpers import converted, telegraph
 
 EVERYTHING = """
     species M = 2, P = 30, $A = 50
@@ -24,7 +25,10 @@ def test_the_protocols_list_what_is_generated(monkeypatch):
     jumping = frozenset(r.id for r in network.reactions if "P" not in network.changes(r))
     straight = program.Partition(jumping, is_stepped=True, noisy=frozenset({"grow"}))
     small = program.build_program(network, straight)
+    gene = telegraph(10)._converted
+    linear = gene.program(exact_partition(gene, "hybrid"))
     monkeypatch.setattr(forms, "MOST_STRAIGHT_PROCESSES", 0)
     large = program.build_program(network, program.Partition(jumping))
     listed = {*GeneratedModel.__annotations__, *GeneratedEvents.__annotations__}
-    assert members(small.model_code) | members(large.model_code) == listed
+    generated = (members(each.model_code) for each in (small, linear, large))
+    assert set().union(*generated, {"product_of_sums"}) == listed  # which is no generated code

@@ -15,7 +15,7 @@ from ..scope import NoMatchError, Scope
 from .polynomials import Algebra, Monomial, exponent_ids
 from .quotients import MOST_JOINT_STATES, Quotient, StateTerm, Weights, read_quotients
 from .sites import Sites
-from .summands import summands
+from .summands import summands, without_opposites
 from .verification import verify
 
 _MOST_RETRIES = 8
@@ -91,7 +91,8 @@ def _read_once(
     """One attempt at `read_law`, in which the brackets in `unopened` are not multiplied out."""
     algebra, scope = sites.algebra, sites.algebra.scope
     parts = summands(algebra.law, scope, unopened=unopened)
-    quotients, weights = read_quotients([p for p in parts if p not in excluded], sites, products)
+    included = without_opposites([part for part in parts if part not in excluded], scope)
+    quotients, weights = read_quotients(included, sites, products)
     drafts = _output_drafts(quotients, weights, algebra)
     tables = [_without_idle_groups(draft, weights, algebra) for draft in drafts]
     if not any(groups for groups, _ in tables):

@@ -44,10 +44,10 @@ def summands(law: Expr, scope: Scope, *, unopened: frozenset[Expr] = frozenset()
             return _multiply_out([parts] * int(exponent)) if len(parts) > 1 else [node]
         return [node]
 
-    return _without_opposites(split(law), scope)
+    return split(law)
 
 
-def _without_opposites(parts: list[Expr], scope: Scope) -> list[Expr]:
+def without_opposites(parts: list[Expr], scope: Scope) -> list[Expr]:
     """Drop constants that cancel, as in `1 - (1 - a) (1 - b)`. They are no gain and no loss."""
     kept: list[Expr] = []
     for part in parts:

@@ -20,7 +20,7 @@ _USUAL_REACTIONS = 500  # in a sample, unless each gene depends on more
 _MOST_TRIES = 60
 
 
-def sample_of(problem: Problem, most_reactions: int) -> Problem:
+def sample_of(problem: Problem, most_reactions: float) -> Problem:
     """The problem itself if it is small enough, or if no gene depends on few enough reactions."""
     conversion, reactions = problem.conversion, problem.network.reactions_by_id
     if (
