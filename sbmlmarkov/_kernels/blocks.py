@@ -36,6 +36,14 @@ class Blocks:
     checked: list[int]  # the flowing states that the laws at risk read
     roots: Roots  # without those of the hazards that are bounded, which need none
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether each flow is steady, or a product with one flowing state."""
+        system = self.system
+        drifts = dependence_on([TIME.name, *system.states[: system.flowing]])
+        products = (as_product(flow.rate, system) for flow in system.flows if drifts(flow.rate))
+        return all(found and max(found[1]) >= system.flowing for found in products)
+
     @cached_property
     def starts(self) -> list[int]:
         """For each flowing state, the first state of its block."""

@@ -91,7 +91,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         "has_flow": has_flow,
         "reads_time": any(map(dependence_on([TIME.name]), (flow.rate for flow in system.flows))),
         "is_stepped": partition.is_stepped,
-        "is_linear": bool(linear),
+        "is_linear": bool(linear or (blocks and blocks.is_linear)),
         "is_tabled": bool(group_starts),
         "largest_block": max(blocks.sizes) if blocks else 0,
         "watched": blocks.watched if blocks else 0,

@@ -5,6 +5,7 @@ from typing import Any
 
 from numba import njit, typeof
 
+from .blocks.stepping import runge_kutta_trial, taylor_trial
 from .blocks.thinning import begin_blocks, block_step
 from .delays.traces import follow_past
 from .events.event_rules import fire_events
@@ -75,7 +76,7 @@ def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algor
         begin, step = (
             (begin_blocks, block_step) if generated.largest_block else (begin, hybrid_step)
         )
-    if generated.is_linear and not entries:
+    if generated.is_linear and not (entries or generated.largest_block):
         step = linear_step
     land = land_with_noise if generated.noises else land_on_jump
     delays, events, is_timed = generated.delays, generated.events, generated.timed_roots
@@ -98,6 +99,7 @@ def _algorithm_for(generated: GeneratedModel, width: int, entries: int) -> Algor
         step=step,
         count_repairs=count_repairs if generated.repairs else count_no_repairs,
         stepper=implicit_step if entries else explicit_step,
+        explicit_trial=taylor_trial if generated.is_linear else runge_kutta_trial,
         cut=cut_at_root if generated.roots_drift else never_cut,
         land=land_on_draw if generated.is_stepped else land,
         remember_step=remember_step if delays else remember_no_step,

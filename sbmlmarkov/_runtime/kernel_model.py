@@ -33,7 +33,7 @@ class GeneratedModel(GeneratedEvents, Protocol):
     has_flow: bool  # whether anything has to be integrated between jumps
     reads_time: bool  # whether the flow does
     is_stepped: bool
-    is_linear: bool  # whether `linear_step` can run it, by `linear_flow`
+    is_linear: bool  # whether the flow is, between jumps, and Taylor steps can be taken
     is_tabled: bool  # if so, it has `shape_rate`, and `TabledFunctions` supplies the next five
     # The next four are 0 unless the flow is stepped by block.
     largest_block: int  # in states
@@ -77,6 +77,7 @@ class Algorithm:
     step: Callable[..., bool]  # takes one step, and says whether a run may have stopped
     count_repairs: Callable[..., None]
     stepper: Callable[..., Any]  # integrates the flow over a step
+    explicit_trial: Callable[..., Any]  # tries a step of one block
     cut: Callable[..., Any]  # ends that step at a root
     land: Callable[..., None]  # does what is due at its end: a jump, a draw or noise
     remember_step: Callable[..., None]  # this and the next two: see `remembering`

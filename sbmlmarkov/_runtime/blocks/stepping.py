@@ -22,6 +22,9 @@ from .courses import (
     steady_inflows,
 )
 
+# A step's start, its length, and the latest time at which formulas may be read.
+Span = tuple[float, float, float]
+
 _FIRST_STEP = 1e-3
 _FIRST_GROWTH, _MOST_GROWTH = 100.0, 4.0
 _UNSTABLE_STEPS = 16.0  # after so many, a block takes implicit steps
@@ -45,7 +48,11 @@ def step_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows, bl
         end = min(t + planned, stop)
         span = t, end - t, np.int64(latest).view(np.float64)
         if first[INSTABILITY, 0] < _UNSTABLE_STEPS:
-            error = _explicit_trial(model, work, courses, block, size, span, x, inflows, slopes)
+            error, span = model.explicit_trial(
+                model, work, courses, block, size, span, x, inflows, slopes
+            )
+            if span[1] < end - t:
+                planned, end = span[1], t + span[1]
         else:
             error = _implicit_trial(model, work, courses, block, size, span, x, inflows, slopes)
         factor = 0.8 * lane_of(rough_inverse_cube_root(one_lane(error if error < 1e9 else 1e9)), 0)
@@ -67,13 +74,44 @@ def _error_weight(work: Workspace, state: int, level: float) -> float:
 
 
 @inlined
-def _explicit_trial(model: KernelModel, work: Workspace, courses: Rows, block: int, size: int,
-                    span: tuple[float, float, float], x: Rows, inflows: Rows,
-                    slopes: Rows) -> float:  # fmt: skip
-    """Fill in the block's cubics for a step. Returns its error, in units of the tolerance.
+def taylor_trial(model: KernelModel, work: Workspace, courses: Rows, block: int, size: int,
+                 span: Span, x: Rows, inflows: Rows, slopes: Rows) -> tuple[float, Span]:  # fmt: skip
+    """As `runge_kutta_trial`, for linear blocks. It shortens a step that would be rejected."""
+    (t, h, latest), none = span, new_rows(model.largest_block, 1)
+    d2, d3 = new_rows(model.largest_block, 1), new_rows(model.largest_block, 1)
+    for i in range(size):
+        x[block + i, 0], none[i, 0] = slopes[i, 0], 0.0
+    block_rhs(model, work, block, size, t, x, none, d2)
+    for i in range(size):
+        x[block + i, 0] = d2[i, 0]
+    block_rhs(model, work, block, size, t, x, none, d3)
+    second = third = 0.0
+    for i in range(size):
+        weight = _error_weight(work, block + i, course_of(model, courses, block + i)[CUBIC, 0])
+        second, third = second + abs(d2[i, 0]) * weight, third + abs(d3[i, 0]) * weight
+    # The error is an eighth of the cubic term, and is to be a half.
+    h = min(h, max(lane_of(rough_inverse_cube_root(one_lane(third * (1 / 24))), 0), 1e-15 * t))
+    for i in range(size):
+        course = course_of(model, courses, block + i)
+        course[CUBIC + 1, 0], course[CUBIC + 2, 0] = h * slopes[i, 0], 0.5 * h * h * d2[i, 0]
+        course[CUBIC + 3, 0] = (1 / 6) * h * h * h * d3[i, 0]
+    error = (1 / 48) * h * h * h * third
+    _count_instability(course_of(model, courses, block), error, 0.5 * h * h * second)
+    return error, (t, h, latest)
 
-    `span` is the step's start, its length, and the latest time at which formulas may be read.
-    """
+
+@inlined
+def _count_instability(first: Rows, error: float, curvature: float) -> None:
+    """Error that limits the step where the solution hardly bends is a sign of instability."""
+    change = 1.0 if (error > 0.05) & (curvature < 8.0) else -0.25
+    first[INSTABILITY, 0] = max(first[INSTABILITY, 0] + change, 0.0)
+
+
+@inlined
+def runge_kutta_trial(model: KernelModel, work: Workspace, courses: Rows, block: int, size: int,
+                      span: Span, x: Rows, inflows: Rows,
+                      slopes: Rows) -> tuple[float, Span]:  # fmt: skip
+    """Fill in the block's cubics for a step. Returns its error in tolerances, and its span."""
     (t, h, latest), k = span, new_rows(model.largest_block, 1)
     for i in range(size):
         x[block + i, 0] = course_of(model, courses, block + i)[CUBIC, 0] + 0.5 * h * slopes[i, 0]
@@ -98,17 +136,14 @@ def _explicit_trial(model: KernelModel, work: Workspace, courses: Rows, block: i
         weight = _error_weight(work, block + i, x[block + i, 0])
         error += 0.125 * abs(c3) * weight
         curvature += abs(change - c1 - c3) * weight
-    # Error that limits the step where the solution hardly bends is a sign of instability.
-    first, is_unstable = course_of(model, courses, block), (error > 0.05) & (curvature < 8.0)
-    first[INSTABILITY, 0] = max(first[INSTABILITY, 0] + (1.0 if is_unstable else -0.25), 0.0)
-    return error
+    _count_instability(course_of(model, courses, block), error, curvature)
+    return error, span
 
 
 @compiled
 def _implicit_trial(model: KernelModel, work: Workspace, courses: Rows, block: int, size: int,
-                    span: tuple[float, float, float], x: Rows, inflows: Rows,
-                    slopes: Rows) -> float:  # fmt: skip
-    """As `_explicit_trial`, for a block that is stiff. It notes when that is over."""
+                    span: Span, x: Rows, inflows: Rows, slopes: Rows) -> float:  # fmt: skip
+    """The error of an implicit step, for a block that is stiff. It notes when that is over."""
     seldom_called()
     (t, h, latest), matrix = span, new_rows(model.largest_jacobian, 1)
     # The rows are the right-hand sides of the later stages, the three stages, and the drift.

@@ -8,7 +8,7 @@ from ..methods.direct import between_stops, pause_at_root
 from ..methods.runs import log_jump, record
 from ..methods.sparse import begin_sparse, chosen_leaf, update_hazards
 from ..methods.tabled import add_changes, tabled_rate
-from ..simd.hints import seldom_called
+from ..simd.hints import prefetch, seldom_called
 from ..simd.lanes import compiled, inlined, lane_of, spliced
 from ..simd.rows import Rows
 from ..simd.streams import draw_exponential, draw_uniform
@@ -35,6 +35,7 @@ from .brackets import (
     follow_block,
     least_child,
     next_to_end,
+    prefetch_block,
     step_ends,
     update_bounds,
 )
@@ -98,6 +99,7 @@ def block_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
             _propose_jump(model, run, work, courses)
         elif t < run[STOP, 0]:
             block = next_to_end(model, ends)
+            prefetch_block(model, run, work, courses, block)
             if follow_block(model, run, work, courses, block, t, READ_LEVELS | RESTART):
                 update_bounds(model, run, work, block)
         else:
@@ -131,6 +133,7 @@ def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows)
     """Draw a channel by the bounds, and fire it with the probability of hazard over bound."""
     tables, x, t, clock = work.tables, run[STATE:], run[TIME, 0], between_stops(run)
     j = chosen_leaf(model, work.scratch, lane_of(draw_uniform(run[STREAM:]), 0))
+    _prefetch_jump(model, run, work, courses, j)
     run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
     hazard = bound = work.scratch[np.uint64(model.first_leaf + j)]
     exact, reads, count = _thinned_by(model, work, j)
@@ -166,6 +169,19 @@ def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows)
         update_bounds(model, run, work, _restarted(work, place))
     update_hazards(model, work, k, end, clock, x)
     pause_at_root(model, run, work, clock, run[STATUS] == RUNNING)
+
+
+@inlined
+def _prefetch_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows, j: int) -> None:
+    """Ask for what the jump will read all at once. A large model does not fit in the near caches."""
+    tables, row = work.tables, np.uint64(j)
+    prefetch(tables.changes, tables.change_starts[row])
+    prefetch(work.p, tables.records[row, 1])
+    prefetch(run, STATE + tables.records[row, 2])
+    prefetch(run, STATE + tables.records[row, 3])
+    first = np.int64(tables.dependents[np.uint64(tables.dependent_starts[row])])
+    if first < 0:
+        prefetch_block(model, run, work, courses, ~first)
 
 
 @inlined
