@@ -173,12 +173,13 @@ def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows)
 
 @inlined
 def _prefetch_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows, j: int) -> None:
-    """Ask for what the jump will read all at once. A large model does not fit in the near caches."""
+    """Ask for all that the jump will read, since a large model does not fit the near caches."""
     tables, row = work.tables, np.uint64(j)
     prefetch(tables.changes, tables.change_starts[row])
     prefetch(work.p, tables.records[row, 1])
-    prefetch(run, STATE + tables.records[row, 2])
-    prefetch(run, STATE + tables.records[row, 3])
+    for state in (tables.records[row, 2], tables.records[row, 3]):
+        prefetch(run, STATE + state)
+        prefetch(course_of(model, courses, min(state, model.flowing)), ENDS)
     first = np.int64(tables.dependents[np.uint64(tables.dependent_starts[row])])
     if first < 0:
         prefetch_block(model, run, work, courses, ~first)

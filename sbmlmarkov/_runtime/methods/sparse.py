@@ -11,6 +11,7 @@ import numpy as np
 
 from ..functions import spread
 from ..kernel_model import KernelModel
+from ..simd.hints import prefetch
 from ..simd.lanes import inlined, lane_of
 from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_exponential, draw_uniform
@@ -19,6 +20,7 @@ from .direct import between_stops, pause_at_root, reach_jump
 from .runs import log_jump
 from .tabled import add_changes, tabled_rate
 
+_LEAVES_IN_CACHE = 2**15
 _JUST_UNDER_ONE = 1 - 2.0**-52
 
 
@@ -63,6 +65,9 @@ def chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
     node, target, before = 1, share * tree[1], new_rows(8, 1)
     while node < model.first_leaf:
         k = np.uint32(8 * node)
+        if model.first_leaf > _LEAVES_IN_CACHE and 64 * node >= model.first_leaf > 8 * node:
+            for child in range(8):
+                prefetch(tree, 8 * (8 * node + child))
         target = min(target, _JUST_UNDER_ONE * tree[np.uint64(node)])
         two = tree[k] + tree[k | 1]
         four, pair = two + (tree[k | 2] + tree[k | 3]), tree[k | 4] + tree[k | 5]
