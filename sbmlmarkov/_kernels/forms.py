@@ -14,10 +14,9 @@ from .repairs import LawAtRisk, with_safe_rates, without_clamps_on_inputs
 from .straight import in_firing_order
 from .tables import arranged_for_tables
 
-# Beyond this many processes, straight-line code is slow both to compile and to run.
+# Beyond this many processes, straight-line code is slow both to compile and to run. Up to there,
+# steps of the whole flow in lanes cost an ensemble less than steps of single blocks.
 MOST_STRAIGHT_PROCESSES = 200
-# Beyond this many, steps of one block cost less than steps of the whole flow in lanes.
-MOST_PROCESSES_IN_A_STEP = 200
 
 
 @dataclass(frozen=True)
@@ -51,31 +50,25 @@ def form_of(network: Network, partition: Partition) -> Form:
     system = lower(slow, partition.jumping)
     if not system.jumps:
         system = replace(system, jumps=(Process("no reaction", ZERO, ()),))
-    has_fixed_step, small = partition.is_stepped or bool(partition.noisy), None
     if _size(system) <= 8 * MOST_STRAIGHT_PROCESSES:
         compacted, channels = compact(system, network.chains)
         if _size(compacted) <= MOST_STRAIGHT_PROCESSES:
-            small = _with_repairs(network, partition, *in_firing_order(compacted, channels), [])
-            if _size(compacted) <= MOST_PROCESSES_IN_A_STEP or has_fixed_step or not small.has_flow:
-                return small
+            return _with_repairs(network, partition, *in_firing_order(compacted, channels), [])
     if partition.adapts or partition.noisy:
         option = "An adaptive dt" if partition.adapts else "Langevin noise"
         raise UnsupportedSbmlError(
             f"{option} is not available for a model of more than {MOST_STRAIGHT_PROCESSES} "
             "reactions. Leave that option out."
         )
-    changes = (change for jump in system.jumps for _, change in jump.changes)
-    if small and any(map(system.varies, changes)):  # which tables cannot hold
-        return small
     system, group_starts = arranged_for_tables(system, partition.is_stepped)
     channels = [Channel(None, {0: jump.id}) for jump in system.jumps]
     large = _with_repairs(network, partition, system, channels, group_starts)
-    if has_fixed_step or not large.has_flow:
+    if partition.is_stepped or not large.has_flow:
         return large
     checked = [law.process.rate for law in large.at_risk]
     blocks = in_blocks(large.system, set(large.molecules), checked)
     if isinstance(blocks, str):
-        return small or replace(large, why_no_blocks=blocks)
+        return replace(large, why_no_blocks=blocks)
     return replace(large, system=blocks.system, roots=blocks.roots, blocks=blocks)
 
 

@@ -75,7 +75,8 @@ def _error_weight(work: Workspace, state: int, level: float) -> float:
 
 @inlined
 def taylor_trial(model: KernelModel, work: Workspace, courses: Rows, block: int, size: int,
-                 span: Span, x: Rows, inflows: Rows, slopes: Rows) -> tuple[float, Span]:  # fmt: skip
+                 span: Span, x: Rows, inflows: Rows,
+                 slopes: Rows) -> tuple[float, Span]:  # fmt: skip
     """As `runge_kutta_trial`, for linear blocks. It shortens a step that would be rejected."""
     (t, h, latest), none = span, new_rows(model.largest_block, 1)
     d2, d3 = new_rows(model.largest_block, 1), new_rows(model.largest_block, 1)

@@ -43,19 +43,20 @@ def linear_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     model.flow(model, work, t, x, x, d1)
     model.linear_flow(work, t, d1, x, d2)
     model.linear_flow(work, t, d2, x, d3)
-    second, third = _in_tolerances(model, work, x, d2), _in_tolerances(model, work, x, d3)
+    third = _in_tolerances(model, work, x, d3)
     # The error is measured as in `explicit_step`, by an eighth of the cubic term, and is to be 1/2.
     allowed = rough_inverse_cube_root(third * (1 / 24))
-    planned = np.minimum(allowed, 2.0 * run[STEP])
-    h = np.minimum(planned, run[STOP] - t)
+    h = np.minimum(2.0 * run[STEP], run[STOP] - t)
     length, jumping = _towards_jump(h, hazard_left, d1[n], d2[n], d3[n], work.atol[n])
+    length, jumping = np.minimum(length, allowed), jumping & (length <= allowed)
     end = np.where(length >= run[STOP] - t, run[STOP], t + length)
 
-    is_stalled = ~((allowed > 1e-15 * t) & (third < np.inf))
-    is_held = is_bad(d1[n], d1[n]) | is_stalled | (run[STIFFNESS] > STIFF_STEPS)
-    running = run[STATUS] == RUNNING
-    if any_lane(running & (is_held | (run[POINT_TIME] < end))):
-        _hold_before_step(model, run, work, end, is_stalled)
+    # Every reason to hold makes one number negative or NaN, since joining masks is slow with AVX2.
+    progress = _nan_unless_finite(third, multiply_add(t, -1e-15, allowed))
+    margin = np.minimum(_nan_unless_finite(d1[n], progress), d1[n])
+    margin = np.minimum(margin, np.minimum(STIFF_STEPS - run[STIFFNESS], run[POINT_TIME] - end))
+    if any_lane(~(np.where(run[STATUS] == RUNNING, margin, 0.0) >= 0.0)):
+        _hold_before_step(model, run, work, end, progress)
         return True
 
     for i in range(n):
@@ -63,18 +64,27 @@ def linear_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     used = _taylor_change(length, d1[n], d2[n], d3[n])
     run[HAZARD_LEFT] = np.maximum(hazard_left - used, 1e-300)
     # Error that limits the step where the solution hardly bends is a sign of instability.
-    is_unstable = (length >= allowed) & (length * length * second < 16.0)
-    change = np.where(jumping, -IMPLICIT_COST, np.where(is_unstable, 1.0, -0.25))
+    change = np.where(jumping, -IMPLICIT_COST, -0.25)
+    if any_lane(length >= allowed):
+        bend = length * length * _in_tolerances(model, work, x, d2)
+        change = np.where((length >= allowed) & (bend < 16.0) & ~jumping, 1.0, change)
     run[STIFFNESS] = np.maximum(run[STIFFNESS] + change, 0.0)
+    planned = np.minimum(allowed, 2.0 * run[STEP])
     run[TIME], run[STEP] = end, np.minimum(planned, np.maximum(run[STEP], 4.0 * length))
 
     lowest = model.hazards(model, work, 0, t, x, sums)
+    running = run[STATUS] == RUNNING
     is_negative = jumping & ~(lowest >= 0.0)
     jump_in_lanes(model, run, work, 0, t, running & jumping & ~is_negative, sums, model.channels)
     has_stopped = running & (is_negative | (end >= run[STOP]))
     if any_lane(has_stopped):
         run[STATUS] = np.where(has_stopped, np.where(is_negative, BAD_HAZARD, PAUSED), run[STATUS])
     return pause_at_root(model, run, work, t, running & ~has_stopped) | any_lane(has_stopped)
+
+
+@inlined
+def _nan_unless_finite(checked: Lanes, value: Lanes) -> Lanes:
+    return multiply_add(checked, 0.0, value)
 
 
 @inlined
@@ -106,7 +116,7 @@ def _towards_jump(h: Lanes, hazard_left: Lanes, d1: Lanes, d2: Lanes, d3: Lanes,
     bend = (1 / 6) * wait * wait * (inverse * d3)
     guess = wait * multiply_add(rise, multiply_add(rise, 2.0, -1.0), 1.0 - bend)
     miss = _taylor_change(guess, d1, d2, d3) - hazard_left
-    jumping = (np.abs(miss) <= tolerance) & (guess > 0.0) & (guess <= h)
+    jumping = np.minimum(tolerance - np.abs(miss), np.minimum(guess, h - guess)) >= 0.0
     h = np.minimum(h, wait)
     mean_at_most = multiply_add(0.5 * h, multiply_add((1 / 3) * h, np.abs(d3), np.abs(d2)), d1)
     safe = np.minimum(h, 0.9 * hazard_left * rough_reciprocal(np.abs(mean_at_most)))
@@ -115,7 +125,7 @@ def _towards_jump(h: Lanes, hazard_left: Lanes, d1: Lanes, d2: Lanes, d3: Lanes,
 
 @compiled
 def _hold_before_step(model: KernelModel, run: Rows, work: Workspace, end: Lanes,
-                      is_stalled: Lanes) -> None:  # fmt: skip
+                      progress: Lanes) -> None:  # fmt: skip
     """Stop the runs that are at fault, and record the points before each other's `end`."""
     seldom_called()
     d1, d2 = new_rows(model.rhs_size, model.width), new_rows(model.rhs_size, model.width)
@@ -125,7 +135,7 @@ def _hold_before_step(model: KernelModel, run: Rows, work: Workspace, end: Lanes
     model.linear_flow(work, t, d1, x, d2)
     model.linear_flow(work, t, d2, x, d3)
     fail_runs(run, is_bad(d1[model.flowing], d1[model.flowing]), BAD_HAZARD)
-    fail_runs(run, is_stalled, STALLED)
+    fail_runs(run, ~(progress >= 0.0), STALLED)
     fail_runs(run, run[STIFFNESS] > STIFF_STEPS, STIFF)
     while True:
         due = (run[STATUS] == RUNNING) & (run[POINT_TIME] < end)

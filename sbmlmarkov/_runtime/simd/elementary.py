@@ -27,14 +27,17 @@ def log_of_normal(value: Lanes) -> Lanes:
     shifted = reinterpreted(value) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = reinterpreted((shifted >> 52) | _TWO_52_BITS) - (_TWO_52 + 1023.0)
     mantissa = reinterpreted((shifted & _FRACTION_BITS) + _ROOT_HALF_BITS)
-    # ln(mantissa) = 2 artanh(s), by its series.
+    # ln(mantissa) = 2 artanh(s), by a Chebyshev fit in s^2. Its terms are summed in pairs, which
+    # need not wait for each other.
     s = (mantissa - 1.0) / (mantissa + 1.0)
     s2 = s * s
     s4 = s2 * s2
-    even = multiply_add(s4, 2 / 17, 2 / 13)
-    even = multiply_add(s4, multiply_add(s4, multiply_add(s4, even, 2 / 9), 2 / 5), 2.0)
-    odd = multiply_add(s4, multiply_add(s4, multiply_add(s4, 2 / 15, 2 / 11), 2 / 7), 2 / 3)
-    return multiply_add(exponent, _LN2, s * multiply_add(s2, odd, even))
+    low = multiply_add(s2, 0.6666666666655292, 2.0000000000000004)
+    middle = multiply_add(s2, 0.2857141602110767, 0.40000000061741614)
+    high = multiply_add(s2, 0.18121934431215214, 0.22223434547517906)
+    high = multiply_add(s4, 0.16837659970680488, high)
+    series = multiply_add(s4 * s4, high, multiply_add(s4, middle, low))
+    return multiply_add(s, series, exponent * _LN2)
 
 
 @inlined

@@ -17,6 +17,7 @@ from ..._support.errors import SimulationError, warn
 from .plan import Plan
 
 _SECONDS_BEFORE_COUNTING = 0.4
+_SECONDS_WORTH_COUNTING = 5.0  # counting solves the ODE, which would slow a shorter job
 _PACE_SECONDS = 10.0
 _HOUR = 3600.0
 _MOST_JUMPS = 1e13  # in one run: days at the least
@@ -43,7 +44,8 @@ class Forecast:
         if is_compiling():  # the implicit kernel, for runs that turned out stiff
             return
         elapsed = self._elapsed = self._elapsed + self._updated - last
-        if not self._has_counted_jumps and elapsed > _SECONDS_BEFORE_COUNTING and jumps > 0:
+        is_long = elapsed > max(_SECONDS_BEFORE_COUNTING, share * _SECONDS_WORTH_COUNTING)
+        if not self._has_counted_jumps and is_long and jumps > 0:
             self._has_counted_jumps = True
             # A job with few jumps spends its time on something else.
             self._warn_if_long(self._runs * self._expected_jumps() * min(elapsed / jumps, 1e-6))

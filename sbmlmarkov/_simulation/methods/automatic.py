@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..._kernels.forms import MOST_PROCESSES_IN_A_STEP, MOST_STRAIGHT_PROCESSES, Partition
+from ..._kernels.forms import MOST_STRAIGHT_PROCESSES, Partition
 from ..._kernels.program import Program
 from ..._network.expressions import nodes
 from ..._network.operators import Call
@@ -158,7 +158,7 @@ class MethodCosts:
     @cached_property
     def _has_blocks(self) -> bool:
         """Whether `hybrid` steps the flow by block. Any method with more jumps then does too."""
-        if self._program.layout.size <= MOST_PROCESSES_IN_A_STEP or not self._switching:
+        if not self._program.layout.is_tabled or not self._switching:
             return False
         return self._problem.program(exact_partition(self._problem, "hybrid")).has_blocks
 
