@@ -60,9 +60,8 @@ def linear_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
         return True
 
     for i in range(n):
-        x[i] = x[i] + _taylor_change(length, d1[i], d2[i], d3[i])
-    used = _taylor_change(length, d1[n], d2[n], d3[n])
-    run[HAZARD_LEFT] = np.maximum(hazard_left - used, 1e-300)
+        x[i] = _taylor_cubic(length, x[i], d1[i], d2[i], d3[i])
+    run[HAZARD_LEFT] = np.maximum(-_taylor_cubic(length, -hazard_left, d1[n], d2[n], d3[n]), 1e-300)
     # Error that limits the step where the solution hardly bends is a sign of instability.
     change = np.where(jumping, -IMPLICIT_COST, -0.25)
     if any_lane(length >= allowed):
@@ -88,8 +87,9 @@ def _nan_unless_finite(checked: Lanes, value: Lanes) -> Lanes:
 
 
 @inlined
-def _taylor_change(length: Lanes, d1: Lanes, d2: Lanes, d3: Lanes) -> Lanes:
-    return length * multiply_add(0.5 * length, multiply_add((1 / 3) * length, d3, d2), d1)
+def _taylor_cubic(length: Lanes, start: Lanes, d1: Lanes, d2: Lanes, d3: Lanes) -> Lanes:
+    mean_slope = multiply_add(0.5 * length, multiply_add((1 / 3) * length, d3, d2), d1)
+    return multiply_add(length, mean_slope, start)
 
 
 @inlined
@@ -115,7 +115,7 @@ def _towards_jump(h: Lanes, hazard_left: Lanes, d1: Lanes, d2: Lanes, d3: Lanes,
     rise = wait * (0.5 * inverse * d2)
     bend = (1 / 6) * wait * wait * (inverse * d3)
     guess = wait * multiply_add(rise, multiply_add(rise, 2.0, -1.0), 1.0 - bend)
-    miss = _taylor_change(guess, d1, d2, d3) - hazard_left
+    miss = _taylor_cubic(guess, -hazard_left, d1, d2, d3)
     jumping = np.minimum(tolerance - np.abs(miss), np.minimum(guess, h - guess)) >= 0.0
     h = np.minimum(h, wait)
     mean_at_most = multiply_add(0.5 * h, multiply_add((1 / 3) * h, np.abs(d3), np.abs(d2)), d1)
@@ -142,5 +142,5 @@ def _hold_before_step(model: KernelModel, run: Rows, work: Workspace, end: Lanes
         if not any_lane(due):
             break
         for i in range(model.flowing):
-            y[i] = x[i] + _taylor_change(run[POINT_TIME] - t, d1[i], d2[i], d3[i])
+            y[i] = _taylor_cubic(run[POINT_TIME] - t, x[i], d1[i], d2[i], d3[i])
         record(model, run, due, y, work.output)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..events.root_rules import differs
 from ..kernel_model import KernelModel
+from ..simd.elementary import log_of_normal
 from ..simd.hints import reload_runs, seldom_called
 from ..simd.lanes import Lanes, any_lane, compiled, inlined, lane_of
 from ..simd.references import by_reference, copy_with
@@ -177,11 +178,13 @@ def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t:
     for i in range(STREAM_WORDS):
         stream[i] = run[STREAM + i]
     target = np.where(jumping, draw_uniform(stream) * sums[count - 1], np.inf)
-    run[HAZARD_LEFT] = np.where(jumping, draw_exponential(stream), run[HAZARD_LEFT])
+    for_wait = draw_uniform(stream)
     run[JUMPS] = run[JUMPS] + np.where(jumping, 1.0, 0.0)
     for i in range(STREAM_WORDS):
         run[STREAM + i] = np.where(jumping, stream[i], run[STREAM + i])
     _fire_at(model, run, work, group, t, sums, count, target)
+    # The logarithm comes last, since the next step needs it later than it needs the new state.
+    run[HAZARD_LEFT] = np.where(jumping, -log_of_normal(for_wait), run[HAZARD_LEFT])
 
 
 @inlined
