@@ -1,7 +1,9 @@
-"""Generated models for the benchmarks, as SBML text."""
+"""Generated models for the benchmarks."""
 
 import random
 
+import sbmlmarkov
+from tests.corpus import data
 from tests.helpers import sbml
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
@@ -80,6 +82,12 @@ def _reaction(name: str, side: str, species: str, law: str, modifier: str = "") 
         f'<reaction id="{name}" reversible="false">{parts}<kineticLaw>'
         f'<math xmlns="http://www.w3.org/1998/Math/MathML">{law}</math></kineticLaw></reaction>'
     )
+
+
+def regulatory_model(name):
+    """The Hill model of `yeast.tsv` or `ecoli.tsv`, with levels and half-lives like yeast's."""
+    levels = {"mrna": 3, "protein": 3000, "mrna_half_life": 20, "protein_half_life": 90}
+    return sbmlmarkov.from_regulations(data.regulatory_network(name), **levels)
 
 
 def dividing_gene(transcription, trigger):

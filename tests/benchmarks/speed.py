@@ -14,6 +14,7 @@ import time
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import psutil
@@ -22,7 +23,7 @@ from scipy import stats
 import sbmlmarkov
 from sbmlmarkov._network.values import varying_ids
 from tests import peers
-from tests.benchmarks.networks import dividing_gene, gene_network
+from tests.benchmarks.networks import dividing_gene, gene_network, regulatory_model
 from tests.corpus import data
 
 # The source and the end time, in the model's own unit.
@@ -35,7 +36,10 @@ PUBLISHED = {
 }
 # Stated, like the separation, so that a change of the defaults does not move the figures.
 SIZES = {"toggle": 100, "clock-73": 140, "clock-89": 380}
-GENERATED = {f"genes-{n}": (lambda n=n: gene_network(n), 40_000 / n) for n in (100, 1000, 10_000)}
+GENERATED = {f"genes-{n}": (lambda n=n: gene_network(n), 100.0) for n in (100, 1000, 10_000)}
+FROM_TABLES = {
+    name: (lambda name=name: regulatory_model(name), 20.0) for name in ("ecoli", "yeast")
+}
 BY_CLOCK = "born = 0; at time >= born + 1: born = born + 1,"
 BY_SIZE = "mass = 1; mass' = ln(2) * mass; at mass >= 2: mass = 1,"
 # A thousand divisions, with few or many jumps between them.
@@ -44,7 +48,7 @@ DIVIDING = {
     "dividing-busy": (lambda: dividing_gene(100, BY_CLOCK), 1000.5),
     "dividing-by-size": (lambda: dividing_gene(5, BY_SIZE), 1000.5),
 }
-MODELS = PUBLISHED | GENERATED | DIVIDING
+MODELS = PUBLISHED | GENERATED | FROM_TABLES | DIVIDING
 SSA_PEERS = {
     "bngsim": peers.bngsim_ssa,
     "bngsim (.net)": peers.bngsim_ssa_from_net,
@@ -78,11 +82,7 @@ def ours(method, *, together, threads=1):
                 [np.column_stack([r.counts(n)[:, -1] for n in names]) for r in results]
             )
 
-        run.fewest = (
-            (32 if len(model.promoters) < 100 or method == "ssa" else 4) * threads
-            if together
-            else 1
-        )
+        run.fewest = 32 * threads if together else 1
         return run
 
     return prepare
@@ -93,6 +93,7 @@ OURS = {
     "ssa, single run": ours("ssa", together=False),
     "ssa, two threads": ours("ssa", together=True, threads=2),
     "hybrid": ours("hybrid", together=True),
+    "multiscale": ours("multiscale", together=True),
     "stepped": ours("stepped", together=True),
 }
 SIMULATORS = OURS | SSA_PEERS | HYBRID_PEERS
@@ -221,6 +222,14 @@ def print_ratios(results):
         print(f"| {name} | {' | '.join(f'{v:.3g}' if v > 0 else '-' for v in row.values())} |")
 
 
+def print_growth(results):
+    """How much longer the same simulated time takes with ten times the genes."""
+    for small, large in pairwise(name for name in GENERATED if name in results):
+        shared = [name for name in results[small] if name in results[large]]
+        factors = (f"{name} {results[large][name] / results[small][name]:.3g}" for name in shared)
+        print(f"{large} / {small}: {', '.join(factors)}")
+
+
 def draw(results, path):
     from matplotlib.figure import Figure
 
@@ -255,6 +264,7 @@ def main():
             for name in arguments.models or MODELS
         }
     print_ratios(results)
+    print_growth(results)
     if arguments.chart:
         draw(results, arguments.chart)
 

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from tests.benchmarks.networks import gene_network
+from tests.corpus import data
 
 
 def report(title, words, folder, cache):
@@ -36,6 +37,11 @@ def main():
                 words = ["simulate", "genes.xml", "--method", method, "--t-end", "0.01"]
                 title = f"read, convert, compile and start `{method}` of {promoters:,} promoters"
                 report(title, [*words, "--points", "2"], folder, f"{method}{promoters}")
+        table = str(data.regulatory_network("yeast"))
+        report("`network yeast.tsv`", ["network", table, "-o", "yeast.xml"], folder, "yeast")
+        words = ["simulate", "yeast.xml", "--method", "hybrid", "--t-end", "10", "--points", "2"]
+        report("read and convert that, and run `hybrid` for 10 minutes", words, folder, "yeast")
+        report("`yeast.xml`, with its checks and report", ["yeast.xml"], folder, "checked")
 
 
 if __name__ == "__main__":
