@@ -50,6 +50,17 @@ def test_a_result_of_version_3():
     assert later["flag"][:, [0, 2]].tolist() == [[0, 20], [0, 30], [0, 40]]
 
 
+def test_a_result_of_version_4():
+    """Z has a compact promoter, of two chains, and the runs can go on."""
+    result = sbmlmarkov.load_result(STORED / "result-4.npz")
+    assert result.occupancy("Z").sum(axis=1) == pytest.approx(2)
+    with pytest.raises(sbmlmarkov.SbmlMarkovError, match="compact"):
+        result.state_path("Z")
+    model = sbmlmarkov.convert("i1_ffl", compact=True, system_size=1, switching_rate=1)
+    later = model.simulate("mean-field", times=[20, 21], start=result)
+    assert later["Z"][:, 0].tolist() == result["Z"][:, -1].tolist() and result["Z"][:, -1].any()
+
+
 def test_an_earlier_result_says_that_it_has_no_final_state():
     with pytest.raises(sbmlmarkov.SbmlMarkovError, match="saved by a release that kept none"):
         sbmlmarkov.convert("toggle").simulate("ssa", t_end=9, start=STORED / "result-2.npz")
