@@ -62,6 +62,9 @@ SSA_PEERS = {
 HYBRID_PEERS = {"COPASI RK-45": peers.copasi_hybrid, "GillesPy2 TauHybrid": peers.gillespy2_hybrid}
 SECONDS_IN_AN_ENSEMBLE = 0.5
 MOST_SPECIES = 8
+# The networks from tables start at a steady state, so cost goes with time. A peer would take many
+# minutes for one run of them, and gets this share of the time.
+PEERS_SHARE = 1 / 200
 
 
 def ours(method, *, together, threads=1):
@@ -107,7 +110,7 @@ class Timing:
     jumps: float
 
 
-def measure(simulator, model, t_end, sender):
+def measure(simulator, model, t_end, share, sender):
     try:
         names = [name for p in model.promoters for name in (*p.products, *p.regulators)]
         varying = varying_ids(model._source).intersection(model.species)
@@ -116,27 +119,36 @@ def measure(simulator, model, t_end, sender):
         started = time.perf_counter()
         run = SIMULATORS[simulator](model)
         runs = getattr(run, "fewest", 1)
-        run(t_end / 1000, runs, names)
+        run(share * t_end / 1000, runs, names)
         preparing = time.perf_counter() - started
+        fixed = fixed_cost(run, t_end, names) if share < 1 else 0.0
         times = []
         while len(times) < 3 and sum(times) * runs < 10:
             started = time.perf_counter()
-            finals = run(t_end, runs, names)
+            finals = run(share * t_end, runs, names)
             elapsed = time.perf_counter() - started
             if elapsed < SECONDS_IN_AN_ENSEMBLE and not times:
                 runs *= max(int(SECONDS_IN_AN_ENSEMBLE / elapsed), 2)
             else:
                 times.append(elapsed / runs)
-        sender.send(Timing(min(times), preparing, finals, getattr(run, "jumps", 0.0)))
+        seconds = (min(times) - fixed) / share
+        sender.send(Timing(seconds, preparing, finals, getattr(run, "jumps", 0.0)))
     except Exception as error:
         sender.send(f"cannot run it ({' '.join(str(error).split())[:90]})")
 
 
-def timed(simulator, model, t_end, patience):
+def fixed_cost(run, t_end, names):
+    """The seconds of a run in which next to nothing happens."""
+    started = time.perf_counter()
+    run(1e-9 * t_end, 1, names)
+    return time.perf_counter() - started
+
+
+def timed(simulator, model, t_end, share, patience):
     """A `Timing`, or why there is none."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=measure, args=(simulator, model, t_end, sender))
+    process = context.Process(target=measure, args=(simulator, model, t_end, share, sender))
     process.start()
     sender.close()
     try:
@@ -173,13 +185,16 @@ def benchmark(name, simulators, patience):
     print(f"\n{name}: {len(model.reactions):,} reactions, to time {t_end:g}")
     found = {}
     for simulator in simulators:
-        timing = timed(simulator, model, t_end, patience * (2 if simulator in OURS else 1))
+        share = PEERS_SHARE if name in FROM_TABLES and simulator not in OURS else 1
+        timing = timed(simulator, model, t_end, share, patience * (2 if simulator in OURS else 1))
         if isinstance(timing, str):
             print(f"  {simulator:22}{timing}", flush=True)
             continue
         own = found.get("hybrid" if simulator in HYBRID_PEERS else "ssa")
         if simulator in OURS:
             remark = f"{timing.jumps:,.0f} jumps of {1e9 * timing.seconds / timing.jumps:.3g} ns"
+        elif share < 1:
+            remark = f"projected from {share:.1%} of the time, and not compared"
         elif own is None:
             remark = "not compared"
         else:
