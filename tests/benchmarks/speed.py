@@ -120,6 +120,8 @@ def measure(simulator, model, t_end, share, sender):
         run = SIMULATORS[simulator](model)
         runs = getattr(run, "fewest", 1)
         run(share * t_end / 1000, runs, names)
+        if simulator == "multiscale":  # It chooses what jumps once for each end time.
+            run(t_end, 1, names)
         preparing = time.perf_counter() - started
         fixed = fixed_cost(run, t_end, names) if share < 1 else 0.0
         times = []
