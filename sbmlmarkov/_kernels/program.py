@@ -22,6 +22,8 @@ from .compaction import Channel, index_state
 from .forms import Partition, form_of
 from .repairs import repair_function
 
+_MOST_CHANNELS_IN_CACHE = 6000
+
 
 @dataclass(frozen=True)
 class Program:
@@ -97,6 +99,7 @@ def build_program(network: Network, partition: Partition) -> Program:
         "watched": blocks.watched if blocks else 0,
         "checked": len(blocks.checked) if blocks else 0,
         "first_course": pauses.columns,
+        "has_foresight": bool(blocks) and len(system.jumps) > _MOST_CHANNELS_IN_CACHE,
     }
     size = len(system.jumps) + len(system.flows)
     is_sparse = bool(blocks or (group_starts and not has_flow))

@@ -40,6 +40,7 @@ class GeneratedModel(GeneratedEvents, Protocol):
     watched: int  # how many states, from the first, are in blocks that a hazard reads
     checked: int  # how many of those are read by the laws that may need repair
     first_course: int  # in a run's row
+    has_foresight: bool  # whether it is so large that its next jumps are loaded ahead of time
 
     flow: Callable[..., None]  # (model, work, t, y, x, out): right-hand side, then summed hazard
     linear_flow: Callable[..., None]  # (work, t, y, x, out): the Jacobian of `flow`, times y

@@ -71,6 +71,19 @@ def test_a_run_depends_on_its_seed_alone():
         assert np.array_equal(later[name], whole[name][:, 4:])
 
 
+@pytest.mark.slow
+def test_foresight_changes_no_run(monkeypatch):
+    options = {"t_end": 200, "points": 5, "runs": 3, "seed": 4}
+    plain = network().simulate("hybrid", **options)
+    monkeypatch.setattr("sbmlmarkov._kernels.program._MOST_CHANNELS_IN_CACHE", 0)
+    model = network.__wrapped__()
+    foreseen = model.simulate("hybrid", **options)
+    assert "has_foresight = True" in program_of(model).model_code
+    assert "has_foresight = False" in program_of(network()).model_code
+    for name in model.species:
+        assert np.array_equal(foreseen[name], plain[name])
+
+
 # Each hazard of a scarce species is known in time, so its count is Poisson with a known mean.
 FORCED = """
     species X = 0, Y = 40, Waved = 0, Steep = 0, Window = 0, Falling = 0, Late = 0, Made = 0, $A = 1

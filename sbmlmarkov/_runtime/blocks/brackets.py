@@ -11,10 +11,9 @@ from ..functions import one_lane
 from ..kernel_model import KernelModel
 from ..methods.direct import between_stops
 from ..methods.sparse import update_hazards
-from ..simd.hints import prefetch
 from ..simd.lanes import compiled, inlined, lane_of
 from ..simd.rows import Rows
-from ..workspace import FIRST_READER, FIRST_TERM, LOWEST_ROW, NO_ROW, STATE, Workspace
+from ..workspace import FIRST_READER, LOWEST_ROW, NO_ROW, STATE, Workspace
 from .courses import (
     BEGUN,
     CUBIC,
@@ -32,7 +31,6 @@ from .stepping import step_block
 # The tasks of `follow_block`, as bits. They are no literals, for each of which numba would compile.
 READ_LEVELS = np.int64(1)  # put the block's levels into `x`
 RESTART = np.int64(2)  # start a new step from those in `x`
-_LINE = 8  # floats in a line of the cache
 _MARGIN = 3.0  # on each side of a new bracket, in ranges of the step that left the old one
 
 
@@ -51,30 +49,15 @@ def least_child(tree: Rows, node: int) -> float:
 
 
 @inlined
-def next_to_end(model: KernelModel, ends: Rows) -> int:
-    """The watched block whose step ends first."""
+def first_to_end(ends: Rows, level: int) -> int:
+    """The node that holds the least end, in the level that starts at the node `level`."""
     node = 1
-    while node < model.first_end:
+    while node < level:
         child = 0
         for i in range(1, 8):
             child = i if ends[8 * node + i, 0] == ends[1, 0] else child
         node = 8 * node + child
-    return node - model.first_end
-
-
-@inlined
-def prefetch_block(model: KernelModel, run: Rows, work: Workspace, courses: Rows,
-                   block: int) -> None:  # fmt: skip
-    """Ask for what a step of a block of one or two states will read."""
-    for column in range(0, 3 * _LINE, _LINE):
-        prefetch(course_of(model, courses, block), column)
-    prefetch(run, STATE + block)
-    prefetch(work.atol, block)
-    prefetch(step_ends(model, work), model.first_end + block)
-    prefetch(work.tables.blocks, block + 2)
-    term = block_entry(work, block, FIRST_TERM)
-    prefetch(work.tables.records, term + 4)
-    prefetch(work.p, work.tables.records[np.uint64(term), 1])
+    return node
 
 
 @compiled

@@ -6,9 +6,9 @@ from ..functions import one_lane
 from ..kernel_model import KernelModel
 from ..methods.direct import between_stops, pause_at_root
 from ..methods.runs import log_jump, record
-from ..methods.sparse import begin_sparse, chosen_leaf, update_hazards
+from ..methods.sparse import begin_sparse, draw_node, update_hazards
 from ..methods.tabled import add_changes, tabled_rate
-from ..simd.hints import prefetch, seldom_called
+from ..simd.hints import seldom_called
 from ..simd.lanes import compiled, inlined, lane_of, spliced
 from ..simd.rows import Rows
 from ..simd.streams import draw_exponential, draw_uniform
@@ -32,10 +32,9 @@ from ..workspace import (
 from .brackets import (
     READ_LEVELS,
     RESTART,
+    first_to_end,
     follow_block,
     least_child,
-    next_to_end,
-    prefetch_block,
     step_ends,
     update_bounds,
 )
@@ -50,6 +49,7 @@ from .courses import (
     courses_of,
     level_in_step,
 )
+from .foresight import begin_foresight, foresee_at_proposal, foresee_at_step_end
 
 _POOR_BOUND = 4.0  # times the hazard; a rejection at such a bound narrows the brackets
 
@@ -75,7 +75,9 @@ def begin_blocks(model: KernelModel, run: Rows, work: Workspace) -> int:
         for node in range(level, 2 * level):
             ends[node] = least_child(ends, node)
         level >>= 3
-    return begin_sparse(model, run, work) + is_new * model.flowing
+    cost = begin_sparse(model, run, work) + is_new * model.flowing
+    begin_foresight(model, run, work)
+    return cost
 
 
 @inlined
@@ -98,10 +100,10 @@ def block_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
         if arrival < limit:
             _propose_jump(model, run, work, courses)
         elif t < run[STOP, 0]:
-            block = next_to_end(model, ends)
-            prefetch_block(model, run, work, courses, block)
+            block = first_to_end(ends, model.first_end) - model.first_end
             if follow_block(model, run, work, courses, block, t, READ_LEVELS | RESTART):
                 update_bounds(model, run, work, block)
+            foresee_at_step_end(model, work)
         else:
             run[STATUS, 0] = PAUSED
     if not is_sample and run[STATUS, 0] == RUNNING:
@@ -132,16 +134,17 @@ def _sample_or_stop(model: KernelModel, run: Rows, work: Workspace, courses: Row
 def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows) -> None:
     """Draw a channel by the bounds, and fire it with the probability of hazard over bound."""
     tables, x, t, clock = work.tables, run[STATE:], run[TIME, 0], between_stops(run)
-    j = chosen_leaf(model, work.scratch, lane_of(draw_uniform(run[STREAM:]), 0))
-    _prefetch_jump(model, run, work, courses, j)
+    j = draw_node(work.scratch, model.first_leaf, run[STREAM:]) - model.first_leaf
+    foresee_at_proposal(model, run, work, courses, j)
     run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
+    share = lane_of(draw_uniform(run[STREAM:]), 0)
     hazard = bound = work.scratch[np.uint64(model.first_leaf + j)]
     exact, reads, count = _thinned_by(model, work, j)
     if count:
         _show(model, run, work, courses, j, reads, count, True)
         hazard = lane_of(tabled_rate(model, work, np.uint64(exact), clock, x), 0)
         _show(model, run, work, courses, j, reads, count, False)
-    if count and not lane_of(draw_uniform(run[STREAM:]), 0) * bound < hazard:
+    if count and not share * bound < hazard:
         if exact != j and not hazard >= 0.0:
             run[STATUS, 0] = BAD_HAZARD
         elif _POOR_BOUND * hazard < bound:
@@ -169,20 +172,6 @@ def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows)
         update_bounds(model, run, work, _restarted(work, place))
     update_hazards(model, work, k, end, clock, x)
     pause_at_root(model, run, work, clock, run[STATUS] == RUNNING)
-
-
-@inlined
-def _prefetch_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows, j: int) -> None:
-    """Ask for all that the jump will read, since a large model does not fit the near caches."""
-    tables, row = work.tables, np.uint64(j)
-    prefetch(tables.changes, tables.change_starts[row])
-    prefetch(work.p, tables.records[row, 1])
-    for state in (tables.records[row, 2], tables.records[row, 3]):
-        prefetch(run, STATE + state)
-        prefetch(course_of(model, courses, min(state, model.flowing)), ENDS)
-    first = np.int64(tables.dependents[np.uint64(tables.dependent_starts[row])])
-    if first < 0:
-        prefetch_block(model, run, work, courses, ~first)
 
 
 @inlined

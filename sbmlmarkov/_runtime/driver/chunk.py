@@ -34,6 +34,12 @@ _MOST_STEPS_WITH_PAUSES = 1e10
 _MOST_BYTES_OF_HISTORY = 2**31
 
 
+def _aligned_zeros(size: int) -> np.ndarray:
+    """Zeros that start a line of the cache, so that the eight children of a node share one."""
+    zeros = np.zeros(size + 7)
+    return zeros[-zeros.ctypes.data % 64 // 8 :][:size]
+
+
 class Chunk:
     """Advances `states` in place. `samples` is (run, point, state), and is filled as they go."""
 
@@ -45,7 +51,7 @@ class Chunk:
         self.values = states.table[:, STATE : STATE + len(layout.names)]
         self.log = [np.empty((0, 4))]  # see `Log.rows`
         self._log_buffer = np.empty((0 if simulator.selectors is None else 4096, 4))
-        self._scratch, self._p = np.zeros(layout.scratch), simulator.p.copy()
+        self._scratch, self._p = _aligned_zeros(layout.scratch), simulator.p.copy()
         pauses = bool(layout.events.ids or layout.delays)
         cost = max(layout.step_cost, _LEAST_COST_WITH_PAUSES * pauses)
         self._budget = max(int(_COST_OF_A_CALL / (cost * max(width, 8))), 1)

@@ -57,27 +57,47 @@ def begin_sparse(model: KernelModel, run: Rows, work: Workspace) -> int:
 
 
 @inlined
-def chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
-    """The channel at which the running sum of the hazards passes this share of their total.
+def chosen_child(tree: np.ndarray, node: int, target: float) -> tuple[int, float]:
+    """The child at which the running sum of the node's passes `target`, and what is left of that.
 
-    The running sums are rounded as in `_add_up`, so a channel whose hazard is 0 is never chosen.
+    The running sums are rounded as in `_add_up`, so a child whose sum is 0 is never chosen.
     """
-    node, target, before = 1, share * tree[1], new_rows(8, 1)
+    k, before = np.uint32(8 * node), new_rows(8, 1)
+    target = min(target, _JUST_UNDER_ONE * tree[np.uint64(node)])
+    two = tree[k] + tree[k | 1]
+    four, pair = two + (tree[k | 2] + tree[k | 3]), tree[k | 4] + tree[k | 5]
+    before[0], before[1], before[2], before[3] = 0.0, tree[k], two, two + tree[k | 2]
+    before[4], before[5] = four, four + tree[k | 4]
+    before[6], before[7] = four + pair, four + (pair + tree[k | 6])
+    child = 0
+    for i in range(1, 8):
+        child += target >= before[i, 0]
+    return 8 * node + child, target - before[child, 0]
+
+
+@inlined
+def draw_node(tree: np.ndarray, level: int, stream: Rows) -> int:
+    """A node of the level that starts at the node `level`, in proportion to its sum.
+
+    Each level has a random number of its own. A single one would do, but each jump would then shift
+    the choice of the next, which `foresight` could not guess.
+    """
+    node, first = 1, 1
+    while first < level:
+        target = lane_of(draw_uniform(stream), 0) * tree[np.uint64(node)]
+        node, first = chosen_child(tree, node, target)[0], 8 * first
+    return node
+
+
+@inlined
+def _chosen_leaf(model: KernelModel, tree: np.ndarray, share: float) -> int:
+    """The channel at which the running sum of the hazards passes this share of their total."""
+    node, target = 1, share * tree[1]
     while node < model.first_leaf:
-        k = np.uint32(8 * node)
         if model.first_leaf > _LEAVES_IN_CACHE and 64 * node >= model.first_leaf > 8 * node:
             for child in range(8):
                 prefetch(tree, 8 * (8 * node + child))
-        target = min(target, _JUST_UNDER_ONE * tree[np.uint64(node)])
-        two = tree[k] + tree[k | 1]
-        four, pair = two + (tree[k | 2] + tree[k | 3]), tree[k | 4] + tree[k | 5]
-        before[0], before[1], before[2], before[3] = 0.0, tree[k], two, two + tree[k | 2]
-        before[4], before[5] = four, four + tree[k | 4]
-        before[6], before[7] = four + pair, four + (pair + tree[k | 6])
-        child = 0
-        for i in range(1, 8):
-            child += target >= before[i, 0]
-        node, target = 8 * node + child, target - before[child, 0]
+        node, target = chosen_child(tree, node, target)
     return node - model.first_leaf
 
 
@@ -89,7 +109,7 @@ def sparse_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     model.count_repairs(model, run, work, clock)
     if not reach_jump(model, run, work, total, total):
         return True
-    j = chosen_leaf(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
+    j = _chosen_leaf(model, tree, lane_of(draw_uniform(run[STREAM:]), 0))
     if len(work.log.rows):
         log_jump(run, 0, j, work.log)
     add_changes(work, j, spread(1.0, clock), x)
