@@ -83,6 +83,9 @@ def build_program(network: Network, partition: Partition) -> Program:
         "states": len(system.states),
         "flowing": system.flowing,
         "channels": len(system.jumps),
+        "sum_length": len(system.jumps) + 1
+        if group_starts
+        else straight.sum_length(len(system.jumps)),
         "groups": max(len(group_starts) - 1, 1),
         "pausing_roots": len(roots.pausing),
         "roots": len(roots.of_state),

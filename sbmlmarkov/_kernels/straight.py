@@ -1,7 +1,9 @@
 """Straight-line code for all of a small model's functions, and for a few of a large one's."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy
 from sympy import Expr
@@ -22,6 +24,7 @@ from .._network.expressions import dependence_on
 from .._network.operators import ONE, ZERO, call, is_call, is_condition, symbol
 from .compaction import Channel
 
+_SHORTEST_SUM = 8  # channels
 _LONGEST_CHANGE = 50  # characters of generated code
 
 
@@ -207,19 +210,29 @@ def _flow(signature: str, system: System, constants: Constants, hazards: list[Ex
     return function(signature, ["p = work.p", *statements, *lines])
 
 
+def sum_length(channels: int) -> int:
+    """After so many channels the running sum of the hazards starts afresh.
+
+    Each term waits for the one before, and a single run has nothing else to do in that time. Short
+    sums are worked out side by side, but each costs two more operations.
+    """
+    return max(math.isqrt(4 * channels), _SHORTEST_SUM)
+
+
 def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[str]:
     doubtful = [hazard for hazard in hazards if not _has_fixed_sign(hazard, system)]
     lowest = call("min", ZERO, *doubtful) if doubtful else ZERO
     names = state_names(system.states) | {f"<sum {j}>": f"sums[{j}]" for j in range(len(hazards))}
     # A constant is added in the code, since only alone does it get an entry of `p` to itself.
-    is_summed = [j > 0 and system.varies(hazard) for j, hazard in enumerate(hazards)]
+    firsts = range(0, len(hazards), sum_length(len(hazards)))
+    is_summed = [j not in firsts and system.varies(hazard) for j, hazard in enumerate(hazards)]
     sums = (
         unevaluated(sympy.Add, [symbol(f"<sum {j - 1}>"), hazard]) if is_summed[j] else hazard
         for j, hazard in enumerate(hazards)
     )
     statements, results = print_formulas([*sums, lowest], names, constants, fuses=True)
     for j, jump in enumerate(system.jumps):
-        earlier = f"sums[{j - 1}] + " if j and not is_summed[j] else ""
+        earlier = f"sums[{j - 1}] + " if j not in firsts and not is_summed[j] else ""
         statements.append(f"sums[{j}] = {earlier}{results[j]}{comment(jump.id)}")
     body = ["p = work.p", *statements, f"return spread({results[-1]}, t)"]
     return function("hazards(model, work, group, t, x, sums)", body)
@@ -238,6 +251,10 @@ def _fire(system: System, constants: Constants) -> list[str]:
     for index, amount in enumerate(filter(system.varies, amounts)):
         lines.append(f"amount{index} = {code[amount]}")
         code[amount] = f"amount{index}"
+    length = sum_length(count)
+    targets = ["target", *(f"target{j}" for j in range(length, count, length))]
+    for k, (earlier, rest) in enumerate(pairwise(targets), start=1):
+        lines.append(f"{rest} = {earlier} - sums[{k * length - 1}]")
     compared: set[int] = set()
     changes: dict[str, list[str]] = {}
     for j, jump in enumerate(system.jumps):
@@ -249,7 +266,8 @@ def _fire(system: System, constants: Constants) -> list[str]:
             if steps[j] != steps[j + 1]:
                 if j not in compared:
                     compared.add(j)
-                    lines.append(f"by{j} = target < sums[{j}]{comment(system.jumps[j].id)}")
+                    left = targets[j // length]
+                    lines.append(f"by{j} = {left} < sums[{j}]{comment(system.jumps[j].id)}")
                 if len(change) > _LONGEST_CHANGE:
                     lines.append(f"later = {change}")
                     change = "later"

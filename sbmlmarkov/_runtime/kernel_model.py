@@ -23,6 +23,7 @@ class GeneratedModel(GeneratedEvents, Protocol):
     states: int
     flowing: int  # how many states flow; they come first
     channels: int
+    sum_length: int  # after so many channels the running sum of `hazards` starts afresh
     groups: int  # more than 1 only for `stepped` on a large model
     roots: int  # root functions of the state
     pausing_roots: int  # those of them, from the first, at which a run pauses

@@ -24,7 +24,7 @@ from ..workspace import (
     Output,
     Workspace,
 )
-from .runs import has_crossed_root, is_bad, jump, record
+from .runs import has_crossed_root, is_bad, jump, record, total_of
 
 
 @inlined
@@ -34,7 +34,7 @@ def direct_step(model: KernelModel, run: Rows, work: Workspace) -> bool:
     clock = between_stops(run)
     model.count_repairs(model, run, work, clock)
     lowest = model.hazards(model, work, 0, clock, run[STATE:], sums)
-    if not reach_jump(model, run, work, sums[model.channels - 1], lowest):
+    if not reach_jump(model, run, work, total_of(model, sums, model.channels), lowest):
         return True
     running = run[STATUS] == RUNNING
     jump(model, run, work, 0, clock, running, sums, model.channels)

@@ -8,7 +8,14 @@ from ..simd.rows import Rows, new_rows
 from ..simd.streams import draw_uniform
 from ..workspace import BAD_HAZARD, HAZARD_LEFT, NEXT_DRAW, STATE, STATUS, STREAM, TIME, Workspace
 from .hybrid import land_on_jump
-from .runs import DRAWN_COLUMNS, is_bad, jump_in_lanes, restore_idle_lanes, save_random_state
+from .runs import (
+    DRAWN_COLUMNS,
+    is_bad,
+    jump_in_lanes,
+    restore_idle_lanes,
+    save_random_state,
+    total_of,
+)
 
 _JUMPS_IN_ADAPTED_STEP = 0.1
 
@@ -34,7 +41,7 @@ def land_on_draw(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
         left, going = dt, is_due
         while any_lane(going):
             lowest = model.hazards(model, work, group, t, run[STATE:], sums)
-            total, hazard_left = sums[count - 1], run[HAZARD_LEFT]
+            total, hazard_left = total_of(model, sums, count), run[HAZARD_LEFT]
             bad = going & is_bad(total, lowest)
             run[STATUS] = np.where(bad, BAD_HAZARD, run[STATUS])
             run[HAZARD_LEFT] = np.where(

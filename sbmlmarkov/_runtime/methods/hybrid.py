@@ -31,7 +31,7 @@ from ..workspace import (
     Workspace,
 )
 from .direct import pause_at_root
-from .runs import is_bad, jump_in_lanes, record
+from .runs import is_bad, jump_in_lanes, record, total_of
 
 _OVERSHOOT = 1.25  # aim a little past the jump, so that most steps end in one
 STIFF_STEPS = 2000.0
@@ -107,7 +107,7 @@ def land_on_jump(model: KernelModel, run: Rows, work: Workspace, t: Lanes, jumpi
     if any_lane(jumping):
         sums = new_rows(model.channels, model.width)
         lowest = model.hazards(model, work, 0, t, run[STATE:], sums)
-        bad = jumping & is_bad(sums[model.channels - 1], lowest)
+        bad = jumping & is_bad(total_of(model, sums, model.channels), lowest)
         fail_runs(run, bad, BAD_HAZARD)
         jump_in_lanes(model, run, work, 0, t, jumping & ~bad, sums, model.channels)
 

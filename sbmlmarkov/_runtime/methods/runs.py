@@ -158,13 +158,22 @@ def record(model: KernelModel, run: Rows, due: Lanes, y: Rows, output: Output) -
 
 
 @inlined
+def total_of(model: KernelModel, sums: Rows, count: int) -> Lanes:
+    """The summed hazard of `count` channels, from their running sums."""
+    total = sums[count - 1]
+    for k in range(1, (model.channels - 1) // model.sum_length + 1):
+        total = total + sums[k * model.sum_length - 1]
+    return total
+
+
+@inlined
 def jump(model: KernelModel, run: Rows, work: Workspace, group: int, t: Lanes, jumping: Lanes,
          sums: Rows, count: int) -> None:  # fmt: skip
     """Fire one of `count` channels, whose hazards add up to `sums`, and draw the next wait.
 
     The lanes that do not jump use up random numbers too. If they hold runs, use `jump_in_lanes`.
     """
-    target = np.where(jumping, draw_uniform(run[STREAM:]) * sums[count - 1], np.inf)
+    target = np.where(jumping, draw_uniform(run[STREAM:]) * total_of(model, sums, count), np.inf)
     _fire_at(model, run, work, group, t, sums, count, target)
     run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
     run[JUMPS] = run[JUMPS] + 1.0
@@ -177,7 +186,7 @@ def jump_in_lanes(model: KernelModel, run: Rows, work: Workspace, group: int, t:
     stream = new_rows(STREAM_WORDS, model.width)
     for i in range(STREAM_WORDS):
         stream[i] = run[STREAM + i]
-    target = np.where(jumping, draw_uniform(stream) * sums[count - 1], np.inf)
+    target = np.where(jumping, draw_uniform(stream) * total_of(model, sums, count), np.inf)
     for_wait = draw_uniform(stream)
     run[JUMPS] = run[JUMPS] + np.where(jumping, 1.0, 0.0)
     for i in range(STREAM_WORDS):
@@ -220,10 +229,13 @@ def _log_jumps(model: KernelModel, run: Rows, sums: Rows, first: int, count: int
     """Log the channel that `target` chooses in each lane."""
     seldom_called()
     for lane in range(model.width):
+        rest = lane_of(target, lane)
         for index in range(count):
-            if lane_of(target, lane) < sums[index, lane]:
+            if rest < sums[index, lane]:
                 log_jump(run, lane, first + index, log)
                 break
+            if (index + 1) % model.sum_length == 0:
+                rest -= sums[index, lane]
 
 
 @inlined
