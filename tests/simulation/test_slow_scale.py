@@ -7,9 +7,9 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
-from sbmlmarkov._kernels import program
 from tests.helpers import converted, sbml
 from tests.runtime import reference
+from tests.runtime.forms import force
 from tests.statistics import LIMIT, gap_between, gap_to
 
 # With so few molecules, the deterministic root of the binding is far from its mean.
@@ -113,8 +113,7 @@ def test_the_command_takes_the_method_for_an_original_model(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("form", ["straight", "tabled"])
 def test_linked_pairs_agree_with_the_reference(form, monkeypatch):
-    if form == "tabled":
-        monkeypatch.setattr(program, "MOST_STRAIGHT_PROCESSES", 0)
+    force(form, monkeypatch)
     assert gap_to_exact(converted(LINKED, system_size=1)) < LIMIT
 
 

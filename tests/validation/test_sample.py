@@ -40,4 +40,4 @@ def test_the_report_says_what_was_sampled(monkeypatch, tmp_path):
     assert f"a sample of {len(report.sampled_promoters)} genes" in report.summary
     model.write(tmp_path, report=report)
     assert "a sample of" in (tmp_path / "report.html").read_text()
-    assert not sbmlmarkov.Report((), 1, 1.0).sampled_promoters
+    assert not sbmlmarkov.Report(checks=(), seed=1, t_end=1.0).sampled_promoters
