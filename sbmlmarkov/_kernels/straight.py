@@ -223,8 +223,8 @@ def _hazards(system: System, constants: Constants, hazards: list[Expr]) -> list[
     doubtful = [hazard for hazard in hazards if not _has_fixed_sign(hazard, system)]
     lowest = call("min", ZERO, *doubtful) if doubtful else ZERO
     names = state_names(system.states) | {f"<sum {j}>": f"sums[{j}]" for j in range(len(hazards))}
-    # A constant is added in the code, since only alone does it get an entry of `p` to itself.
     firsts = range(0, len(hazards), sum_length(len(hazards)))
+    # A constant is added in the code, since only alone does it get an entry of `p` to itself.
     is_summed = [j not in firsts and system.varies(hazard) for j, hazard in enumerate(hazards)]
     sums = (
         unevaluated(sympy.Add, [symbol(f"<sum {j - 1}>"), hazard]) if is_summed[j] else hazard

@@ -137,6 +137,7 @@ def _propose_jump(model: KernelModel, run: Rows, work: Workspace, courses: Rows)
     j = draw_node(work.scratch, model.first_leaf, run[STREAM:]) - model.first_leaf
     foresee_at_proposal(model, run, work, courses, j)
     run[HAZARD_LEFT] = draw_exponential(run[STREAM:])
+    # This is drawn even where it is not needed, since `foresight` counts a proposal's draws.
     share = lane_of(draw_uniform(run[STREAM:]), 0)
     hazard = bound = work.scratch[np.uint64(model.first_leaf + j)]
     exact, reads, count = _thinned_by(model, work, j)
