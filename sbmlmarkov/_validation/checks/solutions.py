@@ -120,7 +120,7 @@ def check_mean_field(
         for name in MAIN_MEASURES[behaviour.kind]
         if before.get(name) and np.isfinite(after[name] / before[name])
     }
-    described = listing(f"{name} {change:+.1%}" for name, change in changes.items())
+    described = listing(f"{name} {change:+z.1%}" for name, change in changes.items())
     detail = f" ({behaviour.variable}: {described})" if described else ""
     is_close, share = gap.size <= LARGEST_GAP, percent(gap.size)
     if is_close:

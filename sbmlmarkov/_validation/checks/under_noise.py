@@ -241,7 +241,9 @@ def _describe_departures(verdict: NoiseVerdict, departures: list[Departure]) -> 
         return listing((str(entry) for entry in departures if entry.verdict == verdict), 2)
     farthest = max(max(m.ratio, 1 / m.ratio) for m in departures if m.measure == "mean")
     others = (
-        f"{m.measure} of {m.variable} {m.ratio - 1:+.0%}" for m in departures if m.measure != "mean"
+        f"{m.measure} of {m.variable} {m.ratio - 1:+z.0%}"
+        for m in departures
+        if m.measure != "mean"
     )
     levels = f"every gene product's mean is within {farthest:.2f} times the source's"
     return "; ".join([levels, *others])

@@ -110,8 +110,8 @@ def _compare_variable(
 
     correlation = 1 - shape.value
     criteria = (
-        (f"mean {mean_ratio - 1:+.0%}", abs(mean_ratio - 1) <= LARGEST_MEAN_GAP, level),
-        (f"CV {cv_ratio - 1:+.0%}", abs(cv_ratio - 1) <= LARGEST_CV_GAP, variation),
+        (f"mean {mean_ratio - 1:+z.0%}", abs(mean_ratio - 1) <= LARGEST_MEAN_GAP, level),
+        (f"CV {cv_ratio - 1:+z.0%}", abs(cv_ratio - 1) <= LARGEST_CV_GAP, variation),
         (f"correlation {correlation:.2f}", not has_shape or correlation > LEAST_CORRELATION, shape),
         (f"distance {distance.value:.2f}", excess <= LARGEST_EXCESS_DISTANCE, distance),
     )
