@@ -143,8 +143,8 @@ def tabulate_blocks(
         if has_range(jump.rate) and not _is_own_bound(jump.rate, system, blocks.molecules):
             hazards[j] = Process(jump.id, clamp(jump.rate), ())
             high = bounds(hazards[j].rate)[1]
-            capped = call("piecewise", high, call("lt", high, _NO_BOUND), _NO_BOUND)
-            jumps[j] = replace(jump, rate=capped)
+            # A kernel's minimum drops a NaN that comes second, so the order matters.
+            jumps[j] = replace(jump, rate=call("min", _NO_BOUND, high))
     terms = _terms_by_state(system)
     flows = (*(term for own in terms for term in own), *hazards.values())
     tabled = tabulate(replace(system, jumps=tuple(jumps), flows=flows), constants, clamp, [0, 0])

@@ -12,7 +12,7 @@ from .._equations.codegen.printing import Constants, function, unevaluated
 from .._equations.codegen.templates import Template, group_by_shape, template_branches
 from .._equations.system import System
 from .._network.expressions import identifiers, rewriter
-from .._network.operators import ONE, TIME, call, number, symbol
+from .._network.operators import ONE, STEPWISE, TIME, call, is_call, number, symbol
 from .._runtime.workspace import NO_ROW
 from .._support.errors import UnsupportedSbmlError
 
@@ -129,6 +129,8 @@ def _product_lister(
         return terms
 
     def listed(node: Expr) -> Expr | None:
+        if is_call(node, *STEPWISE):  # the loop would round it differently
+            return node
         if not node.is_Mul or len(varying := list(filter(system.varies, node.args))) < 2:
             return None
         sums = {factor: terms for factor in varying if (terms := as_sum(factor))}

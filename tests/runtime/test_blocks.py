@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import sbmlmarkov
+from sbmlmarkov._kernels.forms import Partition
 from sbmlmarkov._simulation.methods.partitions import exact_partition
 from tests.benchmarks.networks import gene_network
 from tests.helpers import converted
@@ -132,3 +133,46 @@ def test_what_keeps_a_flow_whole_is_named(addition, reason, monkeypatch):
     )
     generated = program_of(converted("\n".join([*genes, addition]), system_size=1))
     assert reason in generated.why_no_blocks and generated.has_blocks == (not reason)
+
+
+# A, B and C are counts that all but never change, and X flows.
+SUMS_OF_COUNTS = """
+    species X = 0, A = 49, B = 49, C = 1, Gated = 0, Stepped = 0, Made = 0, $R = 1
+    -> X; 2; -> Made; 3 * R / (1 + R)
+    -> A + B + C; 1e-12
+    -> Gated; 0.01 * X * (A + 2 * B) * (C + 1)
+    -> Stepped; floor(C * (A / 49 + B / 49))
+"""
+
+
+@pytest.mark.slow
+def test_sums_of_counts_may_stand_in_a_bound_or_in_a_step_function(monkeypatch):
+    """49 times a 49th is just under 1, so a step function has to keep its division."""
+    force("blocks", monkeypatch)
+    model, names = converted(SUMS_OF_COUNTS, system_size=1, only=["Made"]), ["Gated", "Stepped"]
+    result = model.simulate(
+        "multiscale", t_end=2, points=2, runs=20_000, seed=1, discrete=[*names, "A", "B", "C"]
+    )
+    (generated,) = model._converted.programs.values()
+    assert generated.has_blocks and "product_of_sums" in "".join(generated.model_code)
+    for name, mean in zip(names, [0.01 * 4 * 147 * 2, 4.0], strict=True):
+        counts = result[name][:, -1]
+        assert gap_to(counts, mean, mean) < LIMIT < gap_to(counts, 1.04 * mean)
+
+
+def test_laws_that_differ_in_whole_numbers_share_their_code(monkeypatch):
+    force("blocks", monkeypatch)
+    gene = "species Made = 0, $R = 1; -> Made; 3 * R / (1 + R)"
+
+    def templates(genes):
+        laws = (
+            f"species M{g} = 1, P{g} = 9; -> P{g}; 5; P{g} -> ; P{g}\n"
+            f"make{g}: -> M{g}; piecewise({g + 20}, P{g} < {g + 50}, 1) / ({g + 80} + P{g}^2)"
+            for g in range(genes)
+        )
+        model = converted("\n".join([gene, *laws]), system_size=1, only=["Made"])
+        generated = model._converted.program(Partition(frozenset(f"make{g}" for g in range(genes))))
+        assert generated.has_blocks
+        return "".join(generated.model_code).count("if shape ==")
+
+    assert templates(2) == templates(6) > 0

@@ -1,6 +1,6 @@
 """One template for all formulas that differ only in which states and constants they read."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cache, partial
 
@@ -70,18 +70,20 @@ def _split_node(
 
     A state or a constant becomes a slot, and is recorded in `states` or `constants`. The constants
     of a sum or a product share one slot, except in a step function (`as_written`), where rounding
-    matters.
+    matters. There a fraction stays in the shape, so that it is printed as a division.
     """
     node, as_written = part
-    if node == TIME or (as_written and node.is_Rational):
+    if node == TIME or (as_written and node.is_Rational and not node.is_Integer):
         return node, []
     if not system.varies(node) and not (as_written and node.args):
         constants.append(node)
         return _slot(_CONSTANT, len(constants) - 1), []
     if node.is_Symbol:
         return _slot(_STATE, states.setdefault(system.index[node.name], len(states))), []
+    if node.is_Pow and node.exp.is_Integer:
+        return _raised_to(node.exp), [(node.base, as_written)]
     if node.is_Pow:
-        return power, [(node.base, as_written), (node.exp, as_written or node.exp.is_Integer)]
+        return power, [(node.base, as_written), (node.exp, as_written)]
     if isinstance(node, Call):
         return node.name, [
             (operand, as_written or node.name in STEPWISE) for operand in node.operands
@@ -90,6 +92,12 @@ def _split_node(
     operands = [unevaluated(node.func, fixed)] if fixed else []
     operands += [operand for operand in node.args if as_written or system.varies(operand)]
     return node.func, [(operand, as_written) for operand in operands]
+
+
+@cache
+def _raised_to(exponent: Expr) -> Callable[[Expr], Expr]:
+    """The head of a whole power. It is cached, since shapes compare functions by identity."""
+    return lambda base: power(base, exponent)
 
 
 @cache
