@@ -7,6 +7,8 @@
 - `ssa` must keep counts whole, and so must other tools on `markov.xml`. Their means must agree.
 - In a linear model, `ssa` and one more method must have the means of `mean-field`. In any other,
   the runs of `hybrid` with fast promoters must lie around `ode`.
+
+With `--form tabled` or `--form blocks`, the models run on the kernels of large ones.
 """
 
 import argparse
@@ -17,6 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
+import pytest
 
 import sbmlmarkov
 from sbmlmarkov._conversion.convert import convert_network
@@ -28,9 +31,11 @@ from tests.corpus.exports import jumps_until
 from tests.corpus.isolation import FailedError, isolated
 from tests.corpus.random_models import FAMILY, T_END, random_model
 from tests.helpers import sbml
+from tests.runtime.forms import force
 from tests.statistics import gap_in_means
 
 POINTS, RUNS, THEIR_RUNS = 41, 2000, 300
+SEEDS_FOR_A_WORKER = 30  # each can leave 150 MB of kernels
 MOST_JUMPS = 50_000  # in a run
 LIMIT = 5.0  # standard errors; a long run makes some 100,000 comparisons
 SOLVERS = {"libRoadRunner": peers.roadrunner_ode, "COPASI": peers.copasi_ode}
@@ -171,12 +176,17 @@ def outcomes(seed):
     return found
 
 
-def all_outcomes(seeds, jobs):
+def start_worker(form):
+    peers.import_all()
+    force(form, pytest.MonkeyPatch())
+
+
+def all_outcomes(seeds, jobs, form):
     """Compiled kernels stay in memory, so the workers are renewed now and then."""
-    context = multiprocessing.get_context("spawn")
-    for first in range(0, len(seeds), 250):
-        with ProcessPoolExecutor(jobs, context, peers.import_all) as pool:
-            yield from pool.map(outcomes, seeds[first : first + 250], chunksize=FAMILY)
+    context, count = multiprocessing.get_context("spawn"), SEEDS_FOR_A_WORKER * jobs
+    for first in range(0, len(seeds), count):
+        with ProcessPoolExecutor(jobs, context, start_worker, (form,)) as pool:
+            yield from pool.map(outcomes, seeds[first : first + count], chunksize=FAMILY)
 
 
 def main():
@@ -185,6 +195,7 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=2000)
     parser.add_argument("--jobs", type=int, default=1, help="models at once")
+    parser.add_argument("--form", choices=("straight", "tabled", "blocks"), default="straight")
     parser.add_argument("--show", type=int, help="print the model of this seed")
     arguments = parser.parse_args()
     if arguments.show is not None:
@@ -192,7 +203,7 @@ def main():
         return print(case.text, case.options, case.parameters, sep="\n")
     seeds = arguments.seeds or range(arguments.first, arguments.first + arguments.count)
     made, passed = Counter(), Counter()
-    for seed, found in zip(seeds, all_outcomes(seeds, arguments.jobs), strict=True):
+    for seed, found in zip(seeds, all_outcomes(seeds, arguments.jobs, arguments.form), strict=True):
         for title, has_passed, detail in found:
             made[title] += 1
             passed[title] += bool(has_passed)
