@@ -35,7 +35,7 @@ from tests.runtime.forms import force
 from tests.statistics import gap_in_means
 
 POINTS, RUNS, THEIR_RUNS = 41, 2000, 300
-SEEDS_FOR_A_WORKER = 30  # each can leave 150 MB of kernels
+SEEDS_FOR_A_WORKER = 15  # one with new formulas can leave 300 MB of kernels
 MOST_JUMPS = 50_000  # in a run
 LIMIT = 5.0  # standard errors; a long run makes some 100,000 comparisons
 SOLVERS = {"libRoadRunner": peers.roadrunner_ode, "COPASI": peers.copasi_ode}
