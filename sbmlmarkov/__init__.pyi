@@ -1,3 +1,6 @@
+from ._analysis.results.distribution import Distribution as Distribution
+from ._analysis.results.first_passage import FirstPassage as FirstPassage
+from ._analysis.results.moments import Moments as Moments
 from ._api.batch import batch as batch
 from ._api.markov_model import MarkovModel as MarkovModel
 from ._api.markov_model import convert as convert

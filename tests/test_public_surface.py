@@ -15,6 +15,7 @@ from sbmlmarkov._cli.main import parser_for
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 COMMANDS = ("convert", "inspect", "simulate", "validate", "batch", "fit", "examples", "network")
+COMMANDS += ("distribution", "moments", "first-passage")
 # An argument that has gained a default can still be given, so its first line stays true.
 ONCE_REQUIRED = {("simulate", "t_end")}
 

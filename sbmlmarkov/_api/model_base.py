@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache, wraps
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,13 @@ from .._support.display import renaming
 from .._support.errors import SbmlMarkovError
 from .._support.progress import task
 
+if TYPE_CHECKING:
+    from .._analysis.question import Question
+    from .._analysis.results.distribution import Distribution
+    from .._analysis.results.first_passage import FirstPassage
+    from .._analysis.results.moments import Moments
+
+DEFAULT_BUDGET = 60.0
 NOTEBOOK_ROWS = 30
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -146,6 +153,96 @@ class ModelBase(ABC):
             scheduler=scheduler,
         )
         return simulate(self._problem(settings, system_size), settings)
+
+    @showing_names
+    def distribution(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        species: Iterable[str] | None = None,
+        parameters: Mapping[str, float] | None = None,
+        tolerance: float | None = None,
+        budget: float = DEFAULT_BUDGET,
+        system_size: float | None = None,
+    ) -> "Distribution":
+        """Solve the master equation that "ssa" samples, by finite state projection.
+
+        Args:
+            times: Increasing times. Without them the distribution is the stationary one.
+            species: Solve only for these, and what acts on them. By default for all.
+            parameters: New values, as for `simulate`.
+            tolerance: The sum of the errors of all probabilities. By default it is about 1e-10
+                where that is quick, and 1e-5 otherwise.
+            budget: A problem that would take more than about so many seconds is refused.
+            system_size: Molecules per unit of substance, for an original model.
+        """
+        from .._analysis.distribution import distribution
+
+        question = self._question(times, parameters, budget, system_size)
+        return distribution(question, species, tolerance)
+
+    @showing_names
+    def moments(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        species: Iterable[str] | None = None,
+        parameters: Mapping[str, float] | None = None,
+        method: str = "auto",
+        budget: float = DEFAULT_BUDGET,
+        system_size: float | None = None,
+    ) -> "Moments":
+        """Solve for means, variances and covariances. The other options are as for `distribution`.
+
+        They are exact where the equations close, and `Moments.method` says whether they are.
+
+        Args:
+            method: The approximation otherwise: "linear-noise", or "conditional" on the states of
+                the promoters. "auto" takes the second where it is quick and makes a difference.
+        """
+        from .._analysis.moments import moments
+
+        return moments(self._question(times, parameters, budget, system_size), species, method)
+
+    @showing_names
+    def first_passage(
+        self,
+        condition: str,
+        *,
+        parameters: Mapping[str, float] | None = None,
+        method: str = "auto",
+        tolerance: float | None = None,
+        budget: float = DEFAULT_BUDGET,
+        seed: int | None = None,
+        threads: int | None = None,
+        system_size: float | None = None,
+    ) -> "FirstPassage":
+        """The mean time from the start until a condition first holds, however rare that is.
+
+        Args:
+            condition: Such as "V > 2*U", in the source's ids and units.
+            parameters: New values, as for `simulate`. Initial values set where cells start.
+            method: "solver" for the master equation, "sampler" for a weighted ensemble of runs of
+                "ssa", or "auto" for the first if the states fit.
+            tolerance: The relative error to aim for: 1e-5 for the solver, and for the sampler 0.1,
+                as half of its 95% interval.
+            budget: About the most seconds to take.
+            seed, threads: For the sampler. A seed gives the same answer unless the budget ends.
+            system_size: Molecules per unit of substance, for an original model.
+        """
+        from .._analysis.first_passage import first_passage
+
+        question = self._question(None, parameters, budget, system_size, seed=seed, threads=threads)
+        return first_passage(question, condition, method, tolerance)
+
+    def _question(
+        self, times: Any, parameters: Any, budget: float, system_size: float | None, **options: Any
+    ) -> "Question":
+        from .._analysis.question import Question
+
+        span = {"t_end": 1.0} if times is None else {"times": times}
+        settings = self._settings("ssa", parameters=parameters, **span, **options)
+        return Question.of(self._problem(settings, system_size), settings, budget)
 
     def _settings(self, method: str, **options: Any) -> Settings:
         """The checked options, with ids in place of names."""

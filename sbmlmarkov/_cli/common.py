@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import argparse
+import os
 import sys
 import unicodedata
 from collections.abc import Callable, Collection
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._support.display import flag, for_people, rename_from_now
 from .._support.errors import SbmlMarkovError, warn
+from .._support.files import check_writable
 from .._support.progress import task
 
 if TYPE_CHECKING:
@@ -26,6 +28,24 @@ def parse_assignment(text: str, parse_value: Callable[[str], Any] = float) -> tu
         return name.strip(), parse_value(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not an id, = and a number") from None
+
+
+def parse_times(text: str) -> list[float]:
+    try:
+        return list(map(float, text.replace(",", " ").split()))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers") from None
+
+
+def parse_scan(text: str) -> tuple[str, list[float]]:
+    return parse_assignment(text, lambda numbers: list(map(float, numbers.split(","))))
+
+
+def parse_set(text: str) -> tuple[str, float]:
+    name, (value, *more) = parse_scan(text)
+    if more:
+        raise argparse.ArgumentTypeError(f"{text!r} has several values; --scan takes those")
+    return name, value
 
 
 def _number_option(metavar: str, help: str) -> dict[str, Any]:
@@ -195,6 +215,16 @@ def output_folder(
         refuse_replacing_inputs(folder / name, arguments)
     check_folder(folder, extras, force=arguments.force)
     return folder
+
+
+def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
+    """Refuse, before any long work, files that cannot be written or that would replace others."""
+    paths = list(filter(None, outputs))
+    if len(set(map(os.path.realpath, paths))) < len(paths):
+        raise SbmlMarkovError("Two outputs have the same name. Change one.")
+    for path in paths:
+        refuse_replacing_inputs(path, arguments)
+        check_writable(Path(path).parent)
 
 
 def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:

@@ -16,12 +16,28 @@ from .._support.display import renaming, wording_for
 from .._support.errors import SbmlMarkovError, SbmlMarkovWarning, suggestion
 from .._support.progress import show_progress
 from .._version import VERSION
-from . import batch, common, convert, examples, fit, inspect, network, simulate, validate
+from . import (
+    batch,
+    common,
+    convert,
+    distribution,
+    examples,
+    first_passage,
+    fit,
+    inspect,
+    moments,
+    network,
+    simulate,
+    validate,
+)
 
 _COMMANDS: dict[str, tuple[Any, str]] = {
     "convert": (convert, "convert MODEL, check it quickly and write the result (the default)"),
     "inspect": (inspect, "show what would be converted, and why"),
     "simulate": (simulate, "simulate MODEL by one method"),
+    "distribution": (distribution, "solve for the probability of each number of molecules"),
+    "moments": (moments, "solve for means and deviations, and the sources of the noise"),
+    "first-passage": (first_passage, "find the mean time until a condition holds, however rare"),
     "validate": (validate, "compare the converted model with its source, and the methods with SSA"),
     "batch": (batch, "convert many models: files, folders, globs or BioModels ids"),
     "network": (network, "build a Hill model in SBML from a table of regulators and targets"),
@@ -75,7 +91,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def parser_for(words: list[str]) -> tuple[argparse.ArgumentParser, str, list[str]]:
     """The parser of the command that the first word names, that name, and the other words."""
-    name = words[0] if words and words[0] in _COMMANDS else ""
+    name = words[0].replace("first_passage", "first-passage") if words else ""
+    name = name if name in _COMMANDS else ""
     command, purpose = _COMMANDS[name or "convert"]
     parser = _Parser(
         prog=f"sbml2markov {name}".strip(),
@@ -112,7 +129,7 @@ def _overview() -> str:
         "Turn the Hill functions of an SBML model into Markovian promoters, check the result\n"
         "quickly, and write it to a folder. Try: sbml2markov repressilator\n\n"
         "other commands (sbml2markov COMMAND --help):\n"
-        + "\n".join(f"  {name:<10}{purpose}" for name, (_, purpose) in others)
+        + "\n".join(f"  {name:<15}{purpose}" for name, (_, purpose) in others)
     )
 
 

@@ -1,21 +1,20 @@
 """`sbml2markov simulate`"""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._support.display import flag
-from .._support.errors import SbmlMarkovError, listing, warn
-from .._support.files import check_writable, csv_text, replacing, write_atomically
+from .._support.errors import SbmlMarkovError, listing
+from .._support.files import csv_text, replacing, write_atomically
 from .._support.plotting import check_picture_path, offscreen_axes, save_picture
 from . import common
+from .chosen_model import chosen_model
 
 if TYPE_CHECKING:
     from .._api.model_base import ModelBase
-    from .._conversion.options.records import Options
     from .._simulation.results.result import Result
     from .._simulation.results.scan import Scan
 
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--points", type=int, metavar="N", help="evenly spaced times to record (default 201)")
     add(
         "--times",
-        type=_parse_times,
+        type=common.parse_times,
         action="extend",
         nargs="+",
         metavar="T",
@@ -46,9 +45,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="default: drawn, and printed")
     add("--original", action="store_true", help="ssa of the model as it is, with no promoters")
     add(
-        "--set", type=_parse_set, action="append", metavar="ID=X", help="change a value; repeatable"
+        "--set",
+        type=common.parse_set,
+        action="append",
+        metavar="ID=X",
+        help="change a value; repeatable",
     )
-    add("--scan", type=_parse_scan, metavar="ID=X,Y,...", help="simulate at each of these values")
+    add(
+        "--scan",
+        type=common.parse_scan,
+        metavar="ID=X,Y,...",
+        help="simulate at each of these values",
+    )
     add("--per-run", metavar="TABLE", help="change values by run: ids as headings, a row a run")
     add("--start", metavar="FILE.npz", help="go on from the end of this saved result")
 
@@ -86,24 +94,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_table_options(parser)
 
 
-def _parse_times(text: str) -> list[float]:
-    try:
-        return list(map(float, text.replace(",", " ").split()))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers") from None
-
-
-def _parse_scan(text: str) -> tuple[str, list[float]]:
-    return common.parse_assignment(text, lambda numbers: list(map(float, numbers.split(","))))
-
-
-def _parse_set(text: str) -> tuple[str, float]:
-    name, (value, *more) = _parse_scan(text)
-    if more:
-        raise argparse.ArgumentTypeError(f"{text!r} has several values; --scan takes those")
-    return name, value
-
-
 def _parse_dt(text: str) -> float | str:
     try:
         return text if text == "adaptive" else float(text)
@@ -129,7 +119,7 @@ def run(arguments: argparse.Namespace) -> int:
         settings_from(arguments.method, **options)  # refuses early
     _check_outputs(arguments)
     conversion_options = common.options_of(arguments)
-    model = _model_to_simulate(arguments, conversion_options)
+    model = chosen_model(arguments, conversion_options, arguments.method)
     if model is None:
         return common.NOTHING_TO_CONVERT
     for name in ("discrete", "record"):
@@ -193,43 +183,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         check_picture_path(arguments.plot)
     elif arguments.show:
         raise SbmlMarkovError("--show chooses what to plot. Add --plot FILE.", element="show")
-    paths = [path for path in (arguments.output, arguments.plot, arguments.jump_log) if path]
-    if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise SbmlMarkovError("Two outputs have the same name. Change one.")
-    for path in paths:
-        common.refuse_replacing_inputs(path, arguments)
-        check_writable(Path(path).parent)
-
-
-def _model_to_simulate(arguments: argparse.Namespace, options: "Options") -> "ModelBase | None":
-    """The original or converted model; None if the method needs promoters and there are none."""
-    from .._api.markov_model import MarkovModel
-    from .._api.model import Model
-    from .._report.summary import noise_settings, why_nothing_converted
-    from .._simulation.settings import WITHOUT_PROMOTERS
-
-    if arguments.original and arguments.method not in WITHOUT_PROMOTERS:
-        raise SbmlMarkovError(
-            "--original has no promoters, so it takes --method ode, ssa, slow-scale or auto.",
-            element="method",
-        )
-    if arguments.original or arguments.method == "ode":
-        if unused := sorted(common.given_options(arguments).keys() - {"system_size", "config"}):
-            flags = listing(map(flag, unused))
-            warn(f"The source is simulated as it is, so there is no use for {flags}.")
-        return Model(common.read_model(arguments))
-    conversion = common.convert_model(arguments, options)
-    if conversion.promoters:
-        for sentence in noise_settings(conversion):
-            common.tell(sentence)
-        return MarkovModel(conversion)
-    common.tell(why_nothing_converted(conversion.skipped))
-    if arguments.method not in WITHOUT_PROMOTERS:
-        common.tell("Without promoters, use --method ode or --method ssa.")
-        return None
-    common.tell("The model is simulated as it is.")
-    # Only the converted model knows the abundances.
-    return MarkovModel(conversion) if conversion.options.abundance else Model(conversion.source)
+    common.check_outputs(arguments, arguments.output, arguments.plot, arguments.jump_log)
 
 
 def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan | None") -> None:

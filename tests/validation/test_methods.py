@@ -8,10 +8,10 @@ import pytest
 
 import sbmlmarkov
 from sbmlmarkov._cli.main import main
+from sbmlmarkov._simulation.reaction_groups import reaction_groups
 from sbmlmarkov._simulation.results.result import Result
 from sbmlmarkov._validation.quick import quick_check
 from sbmlmarkov._validation.running import budget, runner
-from sbmlmarkov._validation.studies.noise_split import reaction_groups
 from tests.helpers import converted, telegraph, telegraph_sbml
 from tests.validation.helpers import AMPLE, promoter_cv2
 

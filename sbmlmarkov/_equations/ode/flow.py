@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ..._network.expressions import evaluator, vanishing
-from ..codegen.printing import as_rows, numeric_function, scalar_function
-from ..codegen.templates import Template, group_by_shape
+from ..codegen.formula_groups import FormulaGroups
+from ..codegen.printing import scalar_function
 from ..courses import finite_or_zero
-from ..derivatives import derivative
 from ..system import System
 
 # Beyond this many flows, one array operation for each shape beats scalar code.
@@ -49,13 +48,10 @@ class Flow:
 
     def jacobian(self, t: float, x: np.ndarray) -> Any:
         self.work += _RHS_CALLS_IN_A_JACOBIAN
-        entries = []
-        for group in self._groups:
-            gradient = group.gradient(np.float64(t), group.operands(x))
-            entries.append(as_rows(gradient, len(group.members)).ravel())
+        entries = self._groups.gradients(np.float64(t), x)
         # The slope of a fractional power is infinite at 0.
-        finite, shape = finite_or_zero(np.concatenate(entries)), (len(self._system.flows), len(x))
-        by_rate = sparse.csr_array((finite, self._gradient_indices), shape)
+        finite, shape = finite_or_zero(entries), (len(self._system.flows), len(x))
+        by_rate = sparse.csr_array((finite, self._groups.gradient_indices), shape)
         return (self._stoichiometry @ by_rate)[:, : self._system.flowing]
 
     def can_move(self, x: np.ndarray) -> np.ndarray:
@@ -84,41 +80,9 @@ class Flow:
             zeros -= changing
 
     @cached_property
-    def _groups(self) -> list["_RateGroup"]:
-        templates = group_by_shape((flow.rate for flow in self._system.flows), self._system)
-        return [_RateGroup(template, self._evaluate, self._past) for template in templates]
-
-    @cached_property
-    def _gradient_indices(self) -> tuple[np.ndarray, np.ndarray]:
-        """The flow and the state of each entry of the groups' concatenated gradients."""
-        rows = [np.tile(group.members, len(group.states)) for group in self._groups]
-        return np.concatenate(rows), np.concatenate([g.states.ravel() for g in self._groups])
+    def _groups(self) -> FormulaGroups:
+        rates = (flow.rate for flow in self._system.flows)
+        return FormulaGroups(rates, self._system, self._evaluate, self._past)
 
     def _rates_by_shape(self, t: Any, x: np.ndarray) -> np.ndarray:
-        rates = np.empty(len(self._system.flows))
-        for group in self._groups:
-            rates[group.members] = group.rate(t, group.operands(x))[0]
-        return rates
-
-
-class _RateGroup:
-    """The flows whose rates share a template, evaluated together in array operations."""
-
-    def __init__(self, template: Template, evaluate: Callable[..., Any], past: Any) -> None:
-        self._template, self._past = template, past
-        self.members = np.array(template.members)
-        self.states = np.array(template.states, dtype=int).T
-        self._constants = list(np.array([list(map(evaluate, c)) for c in template.constants]).T)
-
-    def operands(self, x: np.ndarray) -> list[np.ndarray]:
-        return [*x[self.states], *self._constants]
-
-    @cached_property
-    def rate(self) -> Callable[..., list[Any]]:
-        return numeric_function([self._template.formula], self._template.slots, {}, self._past)
-
-    @cached_property
-    def gradient(self) -> Callable[..., list[Any]]:
-        formula, slots = self._template.formula, self._template.slots
-        formulas = [derivative(formula, slot) for slot in slots[: len(self.states)]]
-        return numeric_function(formulas, slots, {}, self._past)
+        return self._groups.values(t, x)

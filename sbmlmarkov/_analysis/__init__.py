@@ -1,0 +1,1 @@
+"""Answers from the Markov chain itself: distributions, moments and first-passage times."""

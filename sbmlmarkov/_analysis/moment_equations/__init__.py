@@ -1,0 +1,1 @@
+"""Equations for means and covariances."""

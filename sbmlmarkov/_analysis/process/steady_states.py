@@ -1,0 +1,140 @@
+"""Searching for the steady states of the rate equations, from states that a cell can reach.
+
+A projection or an expansion around one stable state cannot tell that there is another.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..._equations.courses import finite_or_zero
+from ..._equations.system import id_of
+from ..._support.display import option
+from ..._support.errors import SbmlMarkovError
+from .jump_process import JumpProcess
+
+_MOST_PROBES, _MOST_NUMBERS = 32, 20_000  # the probes of a large model are fewer
+_MOST_STEPS = 500
+_LARGEST_CHANGE = 0.4  # in one step, as a share of the number
+_ENDLESS = 1e15
+_MOST_FOR_EIGENVALUES = 400
+
+
+class UnboundedError(SbmlMarkovError):
+    """The `element` grows without bound."""
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    """Where the probes came to rest. None does in a model that only oscillates."""
+
+    states: np.ndarray  # (variable, state)
+    growing: tuple[str, ...]  # the ids that grew without bound from some probe
+    grows_from_start: bool
+
+    def require_bounded(self, answer: str) -> None:
+        if self.growing:
+            name = self.growing[0]
+            when = "" if self.grows_from_start else " once a cell has strayed far enough"
+            raise UnboundedError(
+                f"{name!r} grows without bound{when}, so there is no stationary state. Ask for "
+                f"{answer} at some {option('times')}, or choose {option('species')} that do not "
+                "depend on it.",
+                element=name,
+            )
+
+
+def steady_states(process: JumpProcess, start: np.ndarray) -> SteadyStates:
+    """Follow the rate equations from the start, and from far states that firings lead to."""
+    count = int(np.clip(_MOST_NUMBERS // max(len(start), 1), 2, _MOST_PROBES))
+    ends, is_at_rest = relax(process, start[:, None])
+    is_endless = np.abs(ends) > _ENDLESS
+    if not is_endless.any():
+        others = relax(process, _far_states(process, start, np.abs(ends).max(initial=10), count))
+        ends, is_at_rest = np.hstack([ends, others[0]]), np.append(is_at_rest, others[1])
+        is_endless = np.abs(ends) > _ENDLESS
+    growing = (id_of(process.variables[row]) for row in np.flatnonzero(is_endless.any(axis=1)))
+    distinct: list[np.ndarray] = []
+    for state in ends.T[is_at_rest]:
+        if all((abs(state - other) > 0.3 + 0.01 * abs(other)).any() for other in distinct):
+            distinct.append(state)
+    states = np.array(distinct).reshape(len(distinct), len(start)).T
+    return SteadyStates(states, tuple(growing), bool(is_endless[:, 0].any()))
+
+
+def relax(process: JumpProcess, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each of the (variable, state) ends, and whether it has come to rest there.
+
+    The steps are linearly implicit and grow without limit, so the last are Newton's. They keep
+    conserved totals. A state that is at rest may be unstable.
+    """
+    laws, x = process.rates, states.astype(float)
+    is_count = np.array([name in process.system.counted for name in process.variables])[:, None]
+    fastest = np.abs(laws.jacobian(0.0, x).diagonal()).reshape(x.shape[::-1]).max(axis=1, initial=0)
+    speeds = (np.abs(finite_or_zero(laws.drift(0.0, x))) / (1 + abs(x))).max(axis=0, initial=1e-30)
+    lengths = 0.1 / np.maximum(fastest, speeds)
+    is_at_rest, going = np.zeros(x.shape[1], bool), np.arange(x.shape[1] * bool(len(x)))
+    for _ in range(_MOST_STEPS):
+        if not len(going):
+            break
+        now, length = x[:, going], lengths[going]
+        rates = finite_or_zero(laws.at(0.0, now))
+        drift, turnover = laws.stoichiometry @ rates, abs(laws.stoichiometry) @ abs(rates)
+        jacobian = laws.jacobian(0.0, now)
+        # Conservation laws make the Jacobian singular, so a step stays short of rounding's reach.
+        stiffness = np.abs(jacobian.diagonal()).reshape(now.shape[::-1]).max(axis=1)
+        matrix = sparse.diags_array(np.repeat(1 / length, len(x))) - jacobian
+        matrix += sparse.diags_array(1e-11 * np.abs(jacobian.diagonal()))
+        try:
+            step = splu(matrix.tocsc()).solve(drift.T.ravel()).reshape(now.shape[::-1]).T
+        except RuntimeError:  # a step that exactly undoes a rate of growth
+            lengths[going] *= 0.9
+            continue
+        change = np.nan_to_num((abs(step) / (1 + abs(now))).max(axis=0), nan=np.inf)
+        is_negative = (is_count & (now + step < -1e-6)).any(axis=0)
+        is_taken = (change < _LARGEST_CHANGE) & ~is_negative
+        moved = np.where(is_count, np.maximum(now + step, 0.0), now + step)
+        x[:, going] = np.where(is_taken, moved, now)
+        factors = np.clip(0.7 * _LARGEST_CHANGE / np.maximum(change, 1e-9), 0.1, 4.0)
+        lengths[going] = length * np.where(is_negative, 0.3, factors)
+        is_balanced = (abs(drift) <= 1e-11 * turnover).all(axis=0)
+        is_still = (change < 1e-11) & (length * np.maximum(stiffness, 1e-30) > 1e12)
+        is_at_rest[going] = is_balanced | is_still
+        going = going[~is_at_rest[going] & (abs(x[:, going]).max(axis=0) <= _ENDLESS)]
+    return x, is_at_rest | (len(x) == 0)
+
+
+def _far_states(process: JumpProcess, start: np.ndarray, scale: float, count: int) -> np.ndarray:
+    """States that long series of firings lead to, each series with favourites of its own."""
+    laws, random = process.propensities, np.random.default_rng(0)
+    changes = laws.stoichiometry.tocsc()[:, laws.is_jump]
+    x, reactions = np.repeat(start[:, None], count, axis=1), changes.shape[1]
+    if not reactions:
+        return x
+    favour = random.normal(0.0, 4.0, (reactions, count))
+    longest = np.geomspace(scale, 300 * scale, count)
+    for _ in range(min(20 + 4 * reactions, 300)):
+        can_fire = laws.at(0.0, x)[laws.is_jump] > 0
+        chosen = np.where(can_fire, favour + random.gumbel(size=favour.shape), -np.inf).argmax(0)
+        step = changes[:, chosen].toarray() * can_fire.any(axis=0)
+        firings = np.where(step < 0, x // -step, np.inf).min(axis=0)
+        firings = np.minimum(firings, np.ceil(longest ** random.random(count)))
+        lasts = laws.at(0.0, x + (firings - 1) * step)[chosen, np.arange(count)] > 0
+        x = x + step * np.where(lasts, firings, np.minimum(firings, 1))
+    return x
+
+
+def decay_rates(process: JumpProcess, state: np.ndarray) -> np.ndarray | None:
+    """Minus the eigenvalues of the Jacobian, less those of conservation laws; None if too many."""
+    if len(state) > _MOST_FOR_EIGENVALUES:
+        return None
+    basis = process.directions
+    return -np.linalg.eigvals(basis.T @ (process.rates.jacobian(0.0, state) @ basis))
+
+
+def is_stable(process: JumpProcess, state: np.ndarray) -> bool:
+    """Whether small deviations from a steady state die out. A large model is taken to be so."""
+    rates = decay_rates(process, state)
+    return rates is None or bool((rates.real > 1e-13 * np.abs(rates).max(initial=0)).all())

@@ -1,0 +1,1 @@
+"""Sampling a passage that plain runs would never show."""

@@ -1,0 +1,1 @@
+"""The answers, as users see them."""
