@@ -15,8 +15,8 @@ from .allowance import Allowance, OverAllowanceError
 from .process.inputs import (
     Stretch,
     require_counts,
-    require_no_inputs,
     require_stepwise_inputs,
+    settle_inputs,
     stretches_of,
 )
 from .process.jump_process import JumpProcess
@@ -88,7 +88,7 @@ class _Solver:
             process = JumpProcess(question.problem.network, ids, question.values)
             if question.times is None:
                 remedy = f"Ask for the distribution at some {option('times')}."
-                require_no_inputs(process, "stationary state", remedy)
+                self.notes += settle_inputs(process, remedy)
             require_counts(process, "Use moments or simulate.")
             require_stepwise_inputs(process)
             stretches, start = stretches_of(process, question.time_points[-1]), Start(process)
@@ -124,7 +124,12 @@ class _Solver:
             if search.states.size:
                 return search.states[:, np.log1p(search.states).sum(axis=0).argmax()]
         courses = self._question.expected_counts()
-        return np.array([np.mean(courses.get(name, 0.0)) for name in process.variables])
+        levels = np.array([np.mean(courses.get(name, 0.0)) for name in process.variables])
+        if self._question.times is None:
+            return levels
+        # In a short time, counts spread only as far as their firings take them.
+        firings = abs(process.rates.stoichiometry) @ np.abs(process.rates.at(0.0, levels))
+        return np.fmin(levels, firings * self._question.times[-1])
 
     def _try_fine(
         self, process: JumpProcess, start: Start, stretches: list[Stretch], allowance: Allowance

@@ -22,7 +22,7 @@ from .moment_equations.integration import DivergedError
 from .moment_equations.methods import Progress, by_linear_noise, by_modes
 from .moment_equations.solution import Setting, Solution
 from .moment_equations.trust import doubts
-from .process.inputs import require_no_inputs, stretches_of
+from .process.inputs import settle_inputs, stretches_of
 from .process.jump_process import JumpProcess
 from .process.starts import Start
 from .process.steady_states import SteadyStates, UnboundedError, is_stable, relax, steady_states
@@ -44,7 +44,7 @@ def moments(
     fewest = len(ids) / 2
     while True:
         try:
-            solution, variances, warnings = _solve(question, ids, method)
+            solution, variances, remarks, warnings = _solve(question, ids, method)
             break
         except UnboundedError as error:
             growing = [name for name in ids if error.element in upstream_of(network, [name])]
@@ -56,20 +56,21 @@ def moments(
         warn(sentence)
 
     def solve_later(wanted: Sequence[str]) -> Solution:
-        found, _, more = _solve(question, wanted, method)
+        found, *_, more = _solve(question, wanted, method)
         for sentence in filter(lambda sentence: sentence not in warnings, more):
             warn(sentence)
         return found
 
-    return Moments(question, ids, solution, variances, solve_later, (*notes, *warnings))
+    return Moments(question, ids, solution, variances, solve_later, remarks, (*notes, *warnings))
 
 
 def _solve(
     question: Question, ids: Sequence[str], method: str
-) -> tuple[Solution, dict[str, np.ndarray], list[str]]:
-    """The solution, the variances of those ids that are its variables, and any warnings."""
+) -> tuple[Solution, dict[str, np.ndarray], list[str], list[str]]:
+    """The solution, the variances of those ids that are its variables, remarks and warnings."""
     with np.errstate(all="ignore"), one_blas_thread(), rare_garbage_collection():
         process = JumpProcess(question.problem.network, ids, question.values)
+        remarks = settle_inputs(process, _ask_for_times()) if question.times is None else []
         try:
             with task("Solving for the moments") as shown:
                 setting, search = _setting(question, process)
@@ -83,11 +84,15 @@ def _solve(
                 if solution.method != "exact":
                     warnings += doubts(solution, search, variances)
         except OverAllowanceError as error:
-            raise too_many_moments(process, len(ids), len(question.time_points), error) from None
-    return solution, variances, warnings
+            raise _too_large(process, len(ids), len(question.time_points), error) from None
+    return solution, variances, remarks, warnings
 
 
-def too_many_moments(
+def _ask_for_times() -> str:
+    return f"Ask for the moments at some {option('times')}."
+
+
+def _too_large(
     process: JumpProcess, ids: int, times: int, cause: OverAllowanceError
 ) -> TooLargeError:
     return TooLargeError(
@@ -99,10 +104,7 @@ def too_many_moments(
 
 
 def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyStates | None]:
-    start, is_exact, steady = Start(process), is_linear(process), None
-    remedy = f"Ask for the moments at some {option('times')}."
-    if question.times is None:
-        require_no_inputs(process, "stationary state", remedy)
+    start, is_exact = Start(process), is_linear(process)
     stretches = stretches_of(process, question.time_points[-1])
     search = None if is_exact and question.times is not None else steady_states(process, start.mean)
     setting = Setting(
@@ -122,7 +124,7 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
     if not stable:
         raise SbmlMarkovError(
             "The rate equations have no stable steady state, as in an oscillator or a random walk, "
-            f"so there is nothing to expand around. {remedy} Or use distribution or simulate.",
+            f"so there is nothing to expand around. {_ask_for_times()} Or use distribution or simulate.",
             element="times",
         )
     steady = stable[0] if len(stable) == 1 else _reached_from_start(setting, stable)

@@ -1,6 +1,7 @@
 """What drives a process from outside: events and laws that read the time."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from ..._equations.ode.pauses import Pauses
 from ..._equations.roots import changes_smoothly_with_time, find_roots
 from ..._equations.system import id_of
-from ..._network.expressions import dependence_on
+from ..._network.expressions import dependence_on, evaluator, vanishing
 from ..._network.operators import TIME
 from ..._runtime.failures import RunError
 from ..._support.errors import SimulationError, UnsupportedSbmlError
 from .jump_process import USE_SIMULATE, JumpProcess
 
 _MOST_STRETCHES = 2000
+_FOR_EVER = 1e15
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Stretch:
     start: float
     end: float
     values: Mapping[str, float]
+
+    @property
+    def middle(self) -> float:
+        return min(0.5 * (self.start + self.end), 2 * self.start + 1)
 
     def inside(self, t: float) -> float:
         """The nearest time that is safely in the stretch. At its ends a law may have stepped."""
@@ -48,7 +54,7 @@ def stretch_at(stretches: list[Stretch], time: float) -> Stretch:
 
 def _stretches(process: JumpProcess, t_end: float) -> Iterator[Stretch]:
     system, values = process.system, process.values
-    if not system.events and not _forced(process):
+    if process.held_time is not None or not (system.events or _forced(process)):
         yield Stretch(0.0, t_end, values)
         return
     system = replace(system, flowing=0, flows=(), jumps=(*system.jumps, *system.flows))
@@ -90,12 +96,49 @@ def _refuse_events_on_variables(process: JumpProcess) -> None:
             )
 
 
+def settle_inputs(process: JumpProcess, remedy: str) -> list[str]:
+    """Give the process the inputs that hold after their last step, and return a note on that.
+
+    It is refused if they never settle, or if they stop a reaction, which may leave a cell in a
+    state that it could not reach afterwards.
+    """
+    system = process.system
+    rates = [own.rate for own in (*system.jumps, *system.flows)]
+    if not system.events and not _forced(process):
+        return []
+    _refuse_events_on_variables(process)
+    stretches = []
+    if not changes_smoothly_with_time(rates, system):
+        with suppress(UnsupportedSbmlError):
+            stretches = stretches_of(process, _FOR_EVER)
+    if not stretches or stretches[-1].start > 1e-3 * _FOR_EVER:
+        require_no_inputs(process, "stationary state", remedy)
+    reads_variable = dependence_on(process.variables)
+
+    def are_stopped(stretch: Stretch) -> np.ndarray:
+        evaluate = evaluator({**stretch.values, TIME.name: stretch.middle})
+        return np.array(list(map(vanishing(set(), reads_variable, evaluate), rates)), bool)
+
+    stopped_at_last = are_stopped(stretches[-1])
+    for stretch in stretches[:-1] if stopped_at_last.any() else ():
+        for place in np.flatnonzero(stopped_at_last & ~are_stopped(stretch)):
+            name = (*system.jumps, *system.flows)[place].id
+            raise UnsupportedSbmlError(
+                f"An input stops {name!r}, so the stationary state may depend on when. {remedy}",
+                element=name,
+            )
+    process.hold_inputs(stretches[-1].values, stretches[-1].middle)
+    return [f"The inputs are those after their last step, at the time {stretches[-1].start:.6g}."]
+
+
 def require_no_inputs(process: JumpProcess, answer: str, remedy: str) -> None:
     """Refuse events and forcing, without which there is such an `answer`."""
     events = [lowered.event.id for lowered in process.system.events]
     for name in (*events, *_forced(process)):
         fault = (
-            f"The event {name!r} acts on it" if events else f"The law of {name!r} reads the time"
+            f"The event {name!r} changes the model in time"
+            if events
+            else f"The law of {name!r} reads the time"
         )
         raise UnsupportedSbmlError(f"{fault}, so there is no {answer}. {remedy}", element=name)
 

@@ -12,9 +12,9 @@ from ..._equations.codegen.formula_groups import FormulaGroups
 from ..._equations.courses import finite_or_zero
 from ..._equations.system import Process, System, id_of, lower
 from ..._kernels.repairs import with_safe_rates, without_clamps_on_inputs
-from ..._network.expressions import evaluator, has_delay, identifiers
+from ..._network.expressions import evaluator, has_delay, identifiers, substituter
 from ..._network.network import Network
-from ..._network.operators import TIME
+from ..._network.operators import TIME, number
 from ..._network.slices import sliced, upstream_of
 from ..._network.values import varying_ids, without_delays
 from ..._support.errors import SimulationError, UnsupportedSbmlError
@@ -40,12 +40,17 @@ class JumpProcess:
         self.variables = tuple(filter(system.moving.__contains__, system.states))
         self.index = {name: place for place, name in enumerate(self.variables)}
         self.values = {**values, **dict(zip(system.states, system.start(values), strict=True))}
+        self.held_time: float | None = None
         for jump in system.jumps:
             if any(system.varies(change) for _, change in jump.changes):
                 raise UnsupportedSbmlError(
                     f"What a firing of {jump.id!r} changes is not constant. {USE_SIMULATE}",
                     element=jump.id,
                 )
+
+    def hold_inputs(self, values: Mapping[str, float], time: float) -> None:
+        """Keep the inputs for ever as they are at that time. Call it before any law is used."""
+        self.values, self.held_time = dict(values), time
 
     @cached_property
     def propensities(self) -> "Laws":
@@ -83,6 +88,8 @@ class JumpProcess:
 
     def formulas(self, formulas: Iterable[Expr]) -> FormulaGroups:
         """Formulas of the system's states, ready to be worked out for the variables."""
+        if self.held_time is not None:
+            formulas = map(substituter({TIME.name: number(self.held_time)}), formulas)
         return FormulaGroups(formulas, self._of_variables, evaluator(self.values))
 
     @cached_property

@@ -14,6 +14,7 @@ from .states import Projection
 
 _FIRST_DEPTH, _FIRST_ROOM = 12, 400
 _MOST_STATES = 3e7
+_LEAST_SECONDS_FOR_A_STATE = 2.5e-5
 _MOST_FOR_RANK = 60
 _FAR, _COST_FROM_FAR = 0.1, 3  # from such an error, it takes so many times the last solve
 
@@ -98,7 +99,9 @@ def require_room(start: Start, log_size: float, allowance: Allowance) -> None:
     if max(start.log_size, log_size - 1) > math.log10(_MOST_STATES):
         allowance.require(math.inf)
     states = 10**start.log_size
-    allowance.require(5e-6 * max(states, 0.1 * 10**log_size), 100 * states * len(start.mean))
+    allowance.require(
+        _LEAST_SECONDS_FOR_A_STATE * max(states, 10**log_size), 100 * states * len(start.mean)
+    )
 
 
 def too_large(

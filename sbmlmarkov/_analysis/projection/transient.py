@@ -45,7 +45,7 @@ def solve_transient(
     waiting = list(times[::-1])
     for stretch in stretches:
         process.propensities.formulas.set_constants(evaluator(stretch.values))
-        lattice = Lattice(process, 0.5 * (stretch.start + stretch.end))
+        lattice = Lattice(process, stretch.middle)
         solver.restart(Projection(lattice, counts))
         while waiting and waiting[-1] <= stretch.end:
             solver.advance(waiting.pop())

@@ -53,7 +53,7 @@ class Distribution(Answer):
         warnings: Sequence[str],
     ) -> None:
         self._question, self._ids, self._parts, self._solve = question, tuple(ids), parts, solve
-        self._remarks, self._warnings = (*question.notes, *remarks), tuple(warnings)
+        self._remarks, self._warnings = (*question.notes, *dict.fromkeys(remarks)), tuple(warnings)
         self._names = question.problem.source.names
 
     @property

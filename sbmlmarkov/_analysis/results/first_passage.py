@@ -31,9 +31,11 @@ class FirstPassage(Answer):
     _profile: tuple[np.ndarray, np.ndarray] = field(compare=False)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Plot where the time of waiting is spent. The dip before 0 is the barrier."""
+        """Plot where the time of waiting is spent. The fall towards 0 is the barrier."""
         ax = ax or new_axes()
         ax.plot(*self._profile, linewidth=1.4)
+        if len(shares := self._profile[1]):  # the far tail on the other side is of no interest
+            ax.set_ylim(0.01 * shares[shares.argmax() :].min(), 2 * shares.max())
         ax.axvline(0.0, color="0.4", linestyle="--", linewidth=1)
         ax.set(
             xlabel="gap between the sides of the condition, which holds beyond 0",

@@ -46,13 +46,14 @@ class Moments(Answer):
         solution: Solution,
         variances: Mapping[str, np.ndarray],
         solve: Callable[[Sequence[str]], Solution],
+        remarks: Sequence[str],
         warnings: Sequence[str],
     ) -> None:
         """`variances` are those of some of the solution's variables."""
         self._question, self._ids, self._solve = question, tuple(ids), solve
         self._solutions, self._variances = [solution], variances
         self._warnings, self._names = tuple(warnings), question.problem.source.names
-        self._remarks = (*question.notes, f"The moments are {_TITLES[self.method]}.")
+        self._remarks = (*question.notes, *remarks, f"The moments are {_TITLES[self.method]}.")
 
     @property
     def time(self) -> np.ndarray | None:
