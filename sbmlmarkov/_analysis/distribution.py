@@ -1,6 +1,7 @@
 """The distribution of a model's species: which slices are solved, and to what tolerance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from .process.inputs import (
 from .process.jump_process import JumpProcess
 from .process.starts import Start
 from .process.steady_states import steady_states
-from .projection.growth import likely_size, require_room, too_large
+from .projection.sizing import likely_size, require_room, too_large
 from .projection.stationary import solve_stationary
 from .projection.transient import Snapshot, solve_transient
 from .question import Question, left_out_note
@@ -92,12 +93,12 @@ class _Solver:
             require_counts(process, "Use moments or simulate.")
             require_stepwise_inputs(process)
             stretches, start = stretches_of(process, question.time_points[-1]), Start(process)
-            levels = self._levels(process, start)
-            log_size = likely_size(process, levels, self._tolerance or _COARSE)
+            size_at = self._sizer(process, start)
+            log_size = size_at(self._tolerance or _COARSE)
             try:
                 require_room(start, log_size, allowance)
                 snapshots = None
-                is_small = likely_size(process, levels, _FINE) < _MOST_LOG_STATES_FOR_FINE
+                is_small = size_at(_FINE) < _MOST_LOG_STATES_FOR_FINE
                 if self._tolerance is None and is_small:
                     snapshots = self._try_fine(process, start, stretches, allowance)
                 tolerance = self._tolerance or _COARSE
@@ -114,22 +115,22 @@ class _Solver:
             )
         return Solved(process, stretches, snapshots)
 
-    def _levels(self, process: JumpProcess, start: Start) -> np.ndarray:
-        """Counts that the distribution will come near."""
+    def _sizer(self, process: JumpProcess, start: Start) -> Callable[[float], float]:
+        """`likely_size` by the tolerance, around counts that the distribution will come near."""
         if self._question.times is None:
             if len(process.molecule_ids) > _MOST_SLICES:  # too large, wherever it is
-                return np.maximum(start.mean, 1.0)
+                return partial(likely_size, process, np.maximum(start.mean, 1.0)[:, None])
             search = steady_states(process, start.likeliest)
             search.require_bounded("the distribution")
             if search.states.size:
-                return search.states[:, np.log1p(search.states).sum(axis=0).argmax()]
+                return partial(likely_size, process, search.states, are_steady=True)
         courses = self._question.expected_counts()
         levels = np.array([np.mean(courses.get(name, 0.0)) for name in process.variables])
-        if self._question.times is None:
-            return levels
-        # In a short time, counts spread only as far as their firings take them.
-        firings = abs(process.rates.stoichiometry) @ np.abs(process.rates.at(0.0, levels))
-        return np.fmin(levels, firings * self._question.times[-1])
+        if (times := self._question.times) is not None:
+            # In a short time, counts spread only as far as their firings take them.
+            firings = abs(process.rates.stoichiometry) @ np.abs(process.rates.at(0.0, levels))
+            levels = np.fmin(levels, firings * times[-1])
+        return partial(likely_size, process, levels[:, None])
 
     def _try_fine(
         self, process: JumpProcess, start: Start, stretches: list[Stretch], allowance: Allowance

@@ -23,8 +23,8 @@ from .process.inputs import require_counts, require_no_inputs
 from .process.jump_process import USE_SIMULATE, JumpProcess
 from .process.starts import Start
 from .process.steady_states import decay_rates, steady_states
-from .projection.growth import likely_size, require_room, too_large
 from .projection.passage import solve_passage
+from .projection.sizing import likely_size, require_room, too_large
 from .question import Question
 from .rare_events.condition import margin, tolerant
 from .rare_events.walkers import Walkers
@@ -106,8 +106,11 @@ class _Passage:
         holds, process = self._function(tolerant(self.condition)), self.process
         # Cells may arrive long before they have reached a steady state.
         is_beyond = holds(self.steady) != 0
-        levels = self.start.mean if is_beyond.all() else self.steady[:, ~is_beyond].max(axis=1)
-        log_size = likely_size(process, levels, tolerance)
+        if is_beyond.all():
+            log_size = likely_size(process, self.start.mean[:, None], tolerance)
+        else:
+            log_size = likely_size(process, self.steady, tolerance, are_steady=True)
+            log_size += math.log10(0.4) * is_beyond.any()  # the condition cuts the states short
         try:
             with task("Solving for the first passage"):
                 require_room(self.start, log_size, allowance)

@@ -64,6 +64,11 @@ def moments(
     return Moments(question, ids, solution, variances, solve_later, remarks, (*notes, *warnings))
 
 
+def has_exact_moments(question: Question, ids: Sequence[str]) -> bool:
+    process = JumpProcess(question.problem.network, ids, question.values)
+    return is_linear(process) or is_linear_given_promoters(process)
+
+
 def _solve(
     question: Question, ids: Sequence[str], method: str
 ) -> tuple[Solution, dict[str, np.ndarray], list[str], list[str]]:
@@ -124,7 +129,8 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
     if not stable:
         raise SbmlMarkovError(
             "The rate equations have no stable steady state, as in an oscillator or a random walk, "
-            f"so there is nothing to expand around. {_ask_for_times()} Or use distribution or simulate.",
+            f"so there is nothing to expand around. {_ask_for_times()} Or use distribution or "
+            "simulate.",
             element="times",
         )
     steady = stable[0] if len(stable) == 1 else _reached_from_start(setting, stable)

@@ -56,14 +56,18 @@ class MethodComparison:
         if MEAN_FIELD in collector.solutions:
             self._choose_reference()
 
-    def run(self, show_progress: Callable[[], None]) -> None:
+    def run_reference(self) -> None:
         if self.reference == SLOW_SCALE:
             self._run_slow_scale_reference()
-        for title in self._titles:
+        if "ssa" not in self._ensembles.reasons:
+            self._ensembles.attempt("ssa", self._ensemble, "ssa", self._seconds_for("ssa"))
+
+    def run_others(self, show_progress: Callable[[], None]) -> None:
+        for title in self._titles[1:]:
             show_progress()
             if title not in self._ensembles.reasons:
                 self._ensembles.attempt(title, self._ensemble, title, self._seconds_for(title))
-                if title not in ("ssa", SOURCE_SSA) and self.reference in self._ensembles:
+                if title != SOURCE_SSA and self.reference in self._ensembles:
                     self._add_check(title)
         for method in _CHEAP_METHODS if self.reference not in self._ensembles else ():
             self._add_check(method)

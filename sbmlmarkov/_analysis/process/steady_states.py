@@ -14,6 +14,7 @@ from ..._equations.system import id_of
 from ..._support.display import option
 from ..._support.errors import SbmlMarkovError
 from .jump_process import JumpProcess
+from .walks import far_states
 
 _MOST_PROBES, _MOST_NUMBERS = 32, 20_000  # the probes of a large model are fewer
 _MOST_STEPS = 500
@@ -52,7 +53,7 @@ def steady_states(process: JumpProcess, start: np.ndarray) -> SteadyStates:
     ends, is_at_rest = relax(process, start[:, None])
     is_endless = np.abs(ends) > _ENDLESS
     if not is_endless.any():
-        others = relax(process, _far_states(process, start, np.abs(ends).max(initial=10), count))
+        others = relax(process, far_states(process, start, np.abs(ends).max(initial=10), count))
         ends, is_at_rest = np.hstack([ends, others[0]]), np.append(is_at_rest, others[1])
         is_endless = np.abs(ends) > _ENDLESS
     growing = (id_of(process.variables[row]) for row in np.flatnonzero(is_endless.any(axis=1)))
@@ -104,26 +105,6 @@ def relax(process: JumpProcess, states: np.ndarray) -> tuple[np.ndarray, np.ndar
         is_at_rest[going] = is_balanced | is_still
         going = going[~is_at_rest[going] & (abs(x[:, going]).max(axis=0) <= _ENDLESS)]
     return x, is_at_rest | (len(x) == 0)
-
-
-def _far_states(process: JumpProcess, start: np.ndarray, scale: float, count: int) -> np.ndarray:
-    """States that long series of firings lead to, each series with favourites of its own."""
-    laws, random = process.propensities, np.random.default_rng(0)
-    changes = laws.stoichiometry.tocsc()[:, laws.is_jump]
-    x, reactions = np.repeat(start[:, None], count, axis=1), changes.shape[1]
-    if not reactions:
-        return x
-    favour = random.normal(0.0, 4.0, (reactions, count))
-    longest = np.geomspace(scale, 300 * scale, count)
-    for _ in range(min(20 + 4 * reactions, 300)):
-        can_fire = laws.at(0.0, x)[laws.is_jump] > 0
-        chosen = np.where(can_fire, favour + random.gumbel(size=favour.shape), -np.inf).argmax(0)
-        step = changes[:, chosen].toarray() * can_fire.any(axis=0)
-        firings = np.where(step < 0, x // -step, np.inf).min(axis=0)
-        firings = np.minimum(firings, np.ceil(longest ** random.random(count)))
-        lasts = laws.at(0.0, x + (firings - 1) * step)[chosen, np.arange(count)] > 0
-        x = x + step * np.where(lasts, firings, np.minimum(firings, 1))
-    return x
 
 
 def decay_rates(process: JumpProcess, state: np.ndarray) -> np.ndarray | None:

@@ -1,21 +1,13 @@
-"""How much a projection grows from one solve to the next, and how large it is likely to get."""
+"""How much a projection grows from one solve to the next."""
 
 import math
 
 import numpy as np
 
-from ..._support.display import option
-from ..._support.errors import listing
-from ..._support.numbers import significant
-from ..allowance import Allowance, OverAllowanceError, TooLargeError
-from ..process.jump_process import JumpProcess
-from ..process.starts import Start
+from ..allowance import Allowance
 from .states import Projection
 
 _FIRST_DEPTH, _FIRST_ROOM = 12, 400
-_MOST_STATES = 3e7
-_LEAST_SECONDS_FOR_A_STATE = 2.5e-5
-_MOST_FOR_RANK = 60
 _FAR, _COST_FROM_FAR = 0.1, 3  # from such an error, it takes so many times the last solve
 
 
@@ -72,53 +64,3 @@ class Growth:
     def start_again(self) -> None:
         """The next error belongs to another solve, and says nothing of the last growth."""
         self._last_error = math.nan
-
-
-def likely_size(process: JumpProcess, levels: np.ndarray, tolerance: float) -> float:
-    """The logarithm, to base 10, of the states around these levels if the noise is Poisson's.
-
-    Bursts and feedback mostly make it larger.
-    """
-    rows = np.flatnonzero(~process.is_promoter_state)
-    levels, reach = np.nan_to_num(np.abs(levels[rows])), math.sqrt(-2 * math.log(tolerance))
-    widths = 1 + np.minimum(levels, reach * np.sqrt(levels)) + reach * np.sqrt(levels)
-    if len(rows) <= _MOST_FOR_RANK:  # conservation laws determine the widest from the others
-        changes, free = process.propensities.stoichiometry.toarray()[rows], list[int]()
-        for row in np.argsort(widths):
-            free += [row] * int(np.linalg.matrix_rank(changes[[*free, row]]) > len(free))
-        widths = widths[free]
-    half = np.sum(widths > 3) / 2
-    ball_over_cube = (half * math.log(math.pi / 4) - math.lgamma(half + 1)) / math.log(10)
-    chains = (math.comb(len(c.states) + c.copies - 1, c.copies) for c in process.network.chains)
-    lattice = max(np.log10(widths).sum() + ball_over_cube, math.log10(2) * 2 * half)
-    return float(lattice + sum(map(math.log10, chains)))
-
-
-def require_room(start: Start, log_size: float, allowance: Allowance) -> None:
-    """Refuse at once what is far beyond any budget."""
-    if max(start.log_size, log_size - 1) > math.log10(_MOST_STATES):
-        allowance.require(math.inf)
-    states = 10**start.log_size
-    allowance.require(
-        _LEAST_SECONDS_FOR_A_STATE * max(states, 10**log_size), 100 * states * len(start.mean)
-    )
-
-
-def too_large(
-    answer: str, process: JumpProcess, log_size: float, cause: OverAllowanceError, remedy: str
-) -> TooLargeError:
-    """The error for a projection that did not fit. `remedy` is the first clause of a sentence."""
-    if cause.states > 10 ** min(log_size, 30):
-        size = f"more than {significant(cause.states, 2):,.0f}"
-    else:
-        size = (
-            f"about 1e{log_size:.0f}"
-            if log_size > 7
-            else f"about {significant(10**log_size, 1):,.0f}"
-        )
-    more = f", raise {option('budget')}" * (log_size < 8 and "budget" in cause.shortage)
-    return TooLargeError(
-        f"{answer} needs {size} states of {listing(process.molecule_ids or process.variables, 4)}, "
-        f"which is beyond {cause.shortage}. {remedy}{more}, or lower {option('system_size')}.",
-        element="budget",
-    )

@@ -15,6 +15,7 @@ from ..._support.errors import SbmlMarkovError
 from ..allowance import Allowance, OverAllowanceError
 from ..process.jump_process import JumpProcess
 from ..process.steady_states import steady_states
+from ..process.walks import state_near
 from .excursions import Excursions, excursions, nearest_states, next_anchors
 from .growth import Growth
 from .states import Lattice, Projection
@@ -66,6 +67,9 @@ def _solve(
     search = steady_states(process, starts[:, chances.argmax()].astype(float))
     search.require_bounded("the distribution")
     steady = search.states[:, :_MOST_ANCHORED]
+    if steady.shape[1] == 1:  # every way from the start leads there, and need not be solved for
+        near = state_near(process, starts[:, chances.argmax()], steady[:, 0])
+        starts, chances = near[:, None], np.ones(1)
     projection, growth = Projection(Lattice(process), starts), Growth(allowance)
     anchors, resolution, apart = [int(chances.argmax())], 1e-4 * tolerance, list[int]()
     while True:

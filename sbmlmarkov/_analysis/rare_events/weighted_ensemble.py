@@ -49,7 +49,7 @@ class WeightedEnsemble:
         """`memory` is the time in which the model forgets where it started."""
         self._walkers, self._precision, self._memory = walkers, precision, memory
         self._random, self._length = np.random.default_rng(seed), first_length
-        self._in_a_bin = int(_WALKERS_IN_A_BIN * np.clip((0.1 / precision) ** 2, 1, 25))
+        self._in_a_bin = int(_WALKERS_IN_A_BIN * np.clip((0.1 / precision) ** 2, 0.4, 25))
         self._lengths: list[float] = []
         self._arrived: list[np.ndarray] = []  # these two by step, and then by ensemble
         self._waited: list[np.ndarray] = []

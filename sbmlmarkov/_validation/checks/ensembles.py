@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._analysis.results.first_passage import FirstPassage
 from ..._simulation.settings import SLOW_SCALE
 from ..._support.errors import listing
 from ..measuring.agreement import compare_ensembles
@@ -17,6 +18,7 @@ from ..running.observables import Observables
 from ..running.runner import Ensemble, require_finite
 
 FEWEST_REFERENCE_RUNS = 32
+_FIRST_PASSAGE = "first passage"
 
 
 def check_method(
@@ -61,9 +63,14 @@ def check_promoter_noise(ssa: Ensemble, source_ssa: Ensemble, observables: Obser
 
 
 def check_behaviour(
-    behaviour: Behaviour, courses: Mapping[str, tuple[np.ndarray, np.ndarray]]
+    behaviour: Behaviour,
+    courses: Mapping[str, tuple[np.ndarray, np.ndarray]],
+    stays: Mapping[str, FirstPassage],
 ) -> Check:
-    """Tabulate the behaviour's measures for each simulation's times and (run, point) values."""
+    """Tabulate the behaviour's measures for each simulation's times and (run, point) values.
+
+    `stays` are the residence times of a switch that the runs did not see flip, by side.
+    """
     table: list[dict[str, Any]] = []
     measured: dict[str, dict[str, Any]] = {}
     for title, (times, runs) in courses.items():
@@ -74,12 +81,25 @@ def check_behaviour(
     best = next(title for title in ("ssa", SLOW_SCALE, *courses) if title in courses)
     values = {name: own["value"] for name, own in measured[best].items()}
     figures = [f"{name} {as_text(value)}" for name, value in values.items() if np.isfinite(value)]
+    summary = (
+        f"{behaviour.variable} shows {behaviour.kind}. By {best}: "
+        f"{'; '.join(figures) or 'too short a run to measure it'}."
+    )
+    if stays:
+        named = {f"residence time, {side}": own for side, own in stays.items()}
+        means = {name: own.mean for name, own in named.items()}
+        table.append(dict.fromkeys(table[0]) | {"method": _FIRST_PASSAGE, **means})
+        measured[_FIRST_PASSAGE] = {
+            name: {"value": own.mean, "interval": own.interval, "method": own.method}
+            for name, own in named.items()
+        }
+        found = (f"{name} {as_text(own.mean)} ({own.method})" for name, own in named.items())
+        summary += f" The runs flip too rarely, so by first passage: {'; '.join(found)}."
     return Check(
         name="behaviour",
         question="switching",
         status="finding",
-        summary=f"{behaviour.variable} shows {behaviour.kind}. By {best}: "
-        f"{'; '.join(figures) or 'too short a run to measure it'}.",
+        summary=summary,
         values={"kind": behaviour.kind, "variable": behaviour.variable, "measures": measured},
         table=table,
     )

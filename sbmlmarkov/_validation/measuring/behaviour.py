@@ -1,5 +1,6 @@
 """Classifying a model's dynamics (oscillation, pulse and so on) from its pilot run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,8 +23,15 @@ class Behaviour:
     variable: str  # empty in a model where nothing moves
     t_end: float  # long enough to show it
     levels: tuple[float, float] = (0.0, 0.0)  # of the two stable states, the lower first
+    states: tuple[Mapping[str, float], ...] = ()  # all variables in those two
     settled_at: float = 0.0  # when an oscillation has reached its cycle
     period: float = 0.0
+
+    @property
+    def thresholds(self) -> tuple[float, float]:
+        """A switch has fallen once it is under the first, and risen once it is over the second."""
+        low, high = self.levels
+        return low + 0.1 * (high - low), low + 0.7 * (high - low)
 
     @property
     def stochastic_t_end(self) -> float:

@@ -12,6 +12,7 @@ from ..._network.operators import ONE, TIME, ZERO, call, number, symbol
 from ..._simulation.problem import Problem
 from ..._simulation.results.result import Result
 from ..running.budget import NotRunError
+from ..running.observables import free_variables
 from ..running.runner import Runner
 from .behaviour import Behaviour, behaviour_in_pilot
 
@@ -44,7 +45,9 @@ def _find_bistability(runner: Runner, seconds: float) -> Behaviour | None:
     def final_levels(parameters: dict[str, float]) -> dict[str, float]:
         title, t_end = "the search for stable states", _HORIZONS * horizon
         solution = runner.solve(title, problem, t_end, 2 * each, parameters=parameters, points=51)
-        return _resting_levels(solution, observables.regulators)
+        if not _is_at_rest(solution, observables.regulators):
+            return {}
+        return {name: float(solution[name][0, -1]) for name in free_variables(conversion.source)}
 
     usual = final_levels({})
     for push in _PUSHES:
@@ -54,22 +57,21 @@ def _find_bistability(runner: Runner, seconds: float) -> Behaviour | None:
                 name: abs(level - other[name]) / observables.one_molecule.get(name, 1.0)
                 for name, level in usual.items()
                 if name in other
+                and name in observables.regulators
                 and abs(level - other[name]) > 0.5 * max(abs(level), abs(other[name]))
             }
             if apart and apart[name := max(apart, key=apart.__getitem__)] > 1:
-                low, high = sorted((usual[name], other[name]))
-                return Behaviour("bistability", name, horizon, (low, high))
+                low, high = (usual, other) if usual[name] < other[name] else (other, usual)
+                return Behaviour("bistability", name, horizon, (low[name], high[name]), (low, high))
     return None
 
 
-def _resting_levels(solution: Result, names: tuple[str, ...]) -> dict[str, float]:
-    """The final levels of the named variables, or an empty dict unless all have come to rest."""
+def _is_at_rest(solution: Result, names: tuple[str, ...]) -> bool:
     late = {name: solution[name][0, len(solution.time) // 2 :] for name in names}
-    is_at_rest = all(
+    return all(
         np.ptp(course) <= 0.02 * abs(course[-1]) + 0.01 / solution._recording.sizes.of(name)
         for name, course in late.items()
     )
-    return {name: float(course[-1]) for name, course in late.items()} if is_at_rest else {}
 
 
 def _with_expression_factors(

@@ -139,8 +139,7 @@ def _peak_time(times: np.ndarray, course: np.ndarray, peak: int) -> float:
 
 def _bistability(behaviour: Behaviour, times: np.ndarray, runs: np.ndarray) -> Measures:
     """Measure a switch's two levels, the mean stay at each, and how often it flips."""
-    low, high = behaviour.levels
-    sides = _hysteresis_states(runs, low + 0.1 * (high - low), low + 0.7 * (high - low))
+    sides = _hysteresis_states(runs, *behaviour.thresholds)
     step, changes = times[1] - times[0], np.diff(sides, axis=1)
     falls, rises = np.float64((changes == -2).sum()), np.float64((changes == 2).sum())
     # A stay is the time in a state over the exits from it, so unfinished stays cause no bias.
