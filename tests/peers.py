@@ -158,6 +158,17 @@ def copasi_next_reaction(model):
     return _copasi(model, "Method_stochastic")
 
 
+def copasi_linear_noise(model):
+    """The stationary covariances in molecules, by pairs of ids."""
+    import basico
+
+    loaded = basico.load_model_from_string(model.to_sbml())
+    basico.run_lna(model=loaded)
+    matrix = basico.get_lna_covariance_matrix(model=loaded)
+    ids = {each.getObjectName(): each.getSBMLId() for each in loaded.getModel().getMetabolites()}
+    return {(ids[a], ids[b]): matrix.loc[a, b] for a in matrix.index for b in matrix.columns}
+
+
 def _gillespy2(model):
     import gillespy2
 

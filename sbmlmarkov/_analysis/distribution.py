@@ -30,7 +30,8 @@ from .question import Question, left_out_note
 from .results.distribution import Distribution, Solved
 
 _FINE, _COARSE = 1e-10, 1e-5  # the default tolerances
-_SHARE_FOR_FINE = 0.15  # of the budget
+_LAST_RESORT = 1e-3  # is accepted, with a warning, where the budget ends
+_SHARE_FOR_FINE = 0.3  # of the budget
 _MOST_LOG_STATES_FOR_FINE = 5.2
 _MOST_SLICES = 40  # a model with more is taken as one
 
@@ -54,11 +55,15 @@ def distribution(
         slices.setdefault(upstream_of(network, group), []).extend(group)
     allowance = Allowance(question.budget)
     for upstream in sorted(slices, key=len, reverse=True):
-        if any(upstream <= part.process.upstream for part in parts):
+        # A smaller slice is solved for itself if that may be more accurate.
+        covering = (part for part in parts if upstream <= part.process.upstream)
+        if any(tolerance or part.error < 100 * _FINE for part in covering):
             continue
         try:
             parts.append(solver.solve(slices[upstream], allowance))
         except SbmlMarkovError as error:
+            if any(upstream <= part.process.upstream for part in parts):
+                continue
             refusals |= dict.fromkeys(slices[upstream], error)
             if species is not None or 2 * len(refusals) > len(ids):
                 raise next(iter(refusals.values())) from None
@@ -111,7 +116,7 @@ class _Solver:
                 raise too_large(answer, process, log_size, error, remedy) from None
         if (error_left := max(own.error for own in snapshots)) > tolerance:
             self.warn(
-                f"Rounding keeps the error at {error_left:.1g}, over the aim of {tolerance:g}."
+                f"The error is {error_left:.1g}. Budget or rounding did not allow {tolerance:g}."
             )
         return Solved(process, stretches, snapshots)
 
@@ -152,13 +157,14 @@ class _Solver:
         allowance: Allowance,
     ) -> list[Snapshot]:
         times, starts = self._question.times, start.states()
+        accepted = self._tolerance or (_COARSE if tolerance == _FINE else _LAST_RESORT)
         if not process.variables:
             return [Snapshot(*starts, 0.0)] * len(self._question.time_points)
         with task("Solving the master equation") as shown:
             if times is not None:
                 solving = process, starts, stretches, times, tolerance, allowance, shown.update
                 return list(solve_transient(*solving))
-            found = solve_stationary(process, *starts, tolerance, allowance)
+            found = solve_stationary(process, *starts, (tolerance, accepted), allowance)
         if found.settling_time:
             self.notes.append(
                 f"The equations of {listing(process.molecule_ids)} have several steady states. A "

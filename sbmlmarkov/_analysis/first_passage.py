@@ -110,7 +110,9 @@ class _Passage:
             log_size = likely_size(process, self.start.mean[:, None], tolerance)
         else:
             log_size = likely_size(process, self.steady, tolerance, are_steady=True)
-            log_size += math.log10(0.4) * is_beyond.any()  # the condition cuts the states short
+            log_size += math.log10(0.4) * bool(
+                is_beyond.any()
+            )  # the condition cuts the states short
         try:
             with task("Solving for the first passage"):
                 require_room(self.start, log_size, allowance)
@@ -161,7 +163,9 @@ class _Passage:
         length = 20 / (
             process.propensities.checked(0.0, self.start.likeliest[:, None]).sum() or 1.0
         )
-        sampler = WeightedEnsemble(walkers, precision, length, self._memory(), settings.seed)
+        memory = self._memory()
+        length = float(np.clip(memory / 100, length, 100 * length))
+        sampler = WeightedEnsemble(walkers, precision, length, memory, settings.seed)
         with task("Sampling the first passage") as shown:
             seconds = max(seconds - (time.monotonic() - started), 0.5 * seconds)
             found = sampler.run(seconds, shown.update)

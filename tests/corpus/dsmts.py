@@ -20,6 +20,7 @@ from tests.corpus.suite import Case
 
 RUNS = 10_000
 SEEDS = (1, 2)
+LARGEST_EXACT_GAP = 1.5  # the suite rounds some figures, and then doubles them
 
 
 def misses(case, seed, parameters=None, *, by_tails=False):
@@ -58,6 +59,27 @@ def attempts(case, parameters=None):
     return counts
 
 
+def exact_gap(case, parameters=None):
+    """The largest gap of `distribution` from the suite's means and deviations, in last digits.
+
+    The suite has seven significant digits, or five decimals if that is fewer. Any further digits
+    come of padding, or of a root that was taken after rounding.
+    """
+    model, (grid, _) = sbmlmarkov.load(case.models[-1]), case.grid
+    times = np.linspace(0, grid["t_end"], grid["points"])
+    found, gaps = model.distribution(times, parameters=parameters, system_size=1), []
+    for name in case.listed("variables"):
+        marginals = found.marginal(name)
+        counts = np.arange(marginals.shape[1])
+        means = marginals @ counts
+        deviations = np.sqrt((marginals * (counts - means[:, None]) ** 2).sum(axis=1))
+        for values, title in ((means, f"{name}-mean"), (deviations, f"{name}-sd")):
+            expected = case.expected[title]
+            digit = 10.0 ** np.floor(np.log10(np.maximum(expected, 10)) - 6)
+            gaps.append((np.abs(values - expected) / digit).max())
+    return max(gaps)
+
+
 def main():
     missed = failed = 0
     cases = [Case(folder) for folder in data.suite_cases("stochastic").values()]
@@ -68,6 +90,13 @@ def main():
             again = [misses(case, seed, by_tails=True) for seed in SEEDS]
             missed, failed = missed + 1, failed + all(again)
             print("  with the range widened for its tails:", again)
+    plain = [case for case in cases if not any(tag.startswith("Event") for tag in case.tags)]
+    gaps = np.array([exact_gap(case) for case in plain])
+    print(
+        f"distribution: {sum(gaps <= LARGEST_EXACT_GAP)} of {len(plain)} cases without events match"
+    )
+    print(f"  the largest gap is {gaps.max():.2f} of a last digit, in {plain[gaps.argmax()].name}")
+    failed += sum(gaps > LARGEST_EXACT_GAP)
     print(f"{len(cases) - missed} of {len(cases)} within the suite's ranges; {failed} failed")
     return bool(failed)
 

@@ -32,6 +32,16 @@ def test_a_stochastic_case_fails_with_a_wrong_rate():
     assert dsmts.attempts(Case(data.suite_cases("stochastic")["00001"]), {"Mu": 0.111})[-1] > 0
 
 
+@pytest.mark.parametrize("name", ["00003", "00011", "00019", "00023", "00031", "00039"])
+def test_the_distribution_has_the_digits_of_a_stochastic_case(name):
+    assert dsmts.exact_gap(Case(data.suite_cases("stochastic")[name])) <= dsmts.LARGEST_EXACT_GAP
+
+
+def test_the_distribution_misses_them_with_a_wrong_rate():
+    case = Case(data.suite_cases("stochastic")["00001"])
+    assert dsmts.exact_gap(case, {"Mu": 0.1100001}) > dsmts.LARGEST_EXACT_GAP
+
+
 @pytest.mark.parametrize("path", sample(data.biomodels, 750, 15, 10))
 def test_biomodel(path):
     verdict, detail = biomodels.outcome(path)

@@ -17,9 +17,9 @@ from .jump_process import JumpProcess
 from .walks import far_states
 
 _MOST_PROBES, _MOST_NUMBERS = 32, 20_000  # the probes of a large model are fewer
-_MOST_STEPS = 500
+_MOST_STEPS = 600
 _LARGEST_CHANGE = 0.4  # in one step, as a share of the number
-_ENDLESS = 1e15
+_ENDLESS = 1e30
 _MOST_FOR_EIGENVALUES = 400
 
 

@@ -37,10 +37,13 @@ def solve_stationary(
     process: JumpProcess,
     starts: np.ndarray,
     chances: np.ndarray,
-    tolerance: float,
+    tolerances: tuple[float, float],
     allowance: Allowance,
 ) -> Stationary:
-    """Starts with different conserved totals never meet, so each kind is solved for itself."""
+    """It aims for the first of the `tolerances`, and accepts the second if the allowance runs out.
+
+    Starts with different conserved totals never meet, so each kind is solved for itself.
+    """
     basis = process.directions
     totals = starts - starts[:, :1]
     totals = (totals - basis @ (basis.T @ totals)).round(6) + 0.0
@@ -48,7 +51,7 @@ def solve_stationary(
     parts, shares = [], np.bincount(kinds, chances)
     for kind, share in enumerate(shares):
         own = kinds == kind
-        parts.append(_solve(process, starts[:, own], chances[own] / share, tolerance, allowance))
+        parts.append(_solve(process, starts[:, own], chances[own] / share, tolerances, allowance))
     return Stationary(
         np.hstack([part.counts for part in parts]),
         np.concatenate([share * p.probabilities for share, p in zip(shares, parts, strict=True)]),
@@ -61,7 +64,7 @@ def _solve(
     process: JumpProcess,
     starts: np.ndarray,
     chances: np.ndarray,
-    tolerance: float,
+    tolerances: tuple[float, float],
     allowance: Allowance,
 ) -> Stationary:
     search = steady_states(process, starts[:, chances.argmax()].astype(float))
@@ -70,59 +73,90 @@ def _solve(
     if steady.shape[1] == 1:  # every way from the start leads there, and need not be solved for
         near = state_near(process, starts[:, chances.argmax()], steady[:, 0])
         starts, chances = near[:, None], np.ones(1)
-    projection, growth = Projection(Lattice(process), starts), Growth(allowance)
-    anchors, resolution, apart = [int(chances.argmax())], 1e-4 * tolerance, list[int]()
-    while True:
-        classes = projection.closed_classes()
-        closed = [int(np.argmax(classes == label)) for label in range(min(classes.max() + 1, 3))]
-        if len(closed) > 1:
-            raise _several_classes(projection, closed, classes.max() + 1)
-        covered = nearest_states(projection, steady)
-        lone = [] if closed and closed[0] in anchors else closed
-        anchors = list(dict.fromkeys([*anchors, *lone, *covered]))
-        nowhere = np.zeros(projection.size, bool)
-        try:
-            resolutions = 1e-5 * _LEAK_FROM_START, resolution
-            found = excursions(projection, chances, anchors, nowhere, resolutions, allowance)
-        except OverAllowanceError:
-            if apart:
-                raise _several_classes(projection, apart, len(apart)) from None
+    solver = _Solver(
+        Projection(Lattice(process), starts), chances, steady, tolerances[0], allowance
+    )
+    try:
+        while not (solver.best and solver.is_done):
+            solver.improve()
+    except OverAllowanceError:
+        if solver.apart:
+            raise _several_classes(solver.apart) from None
+        if not (solver.best and solver.best.error <= tolerances[1]):
             raise
+    return solver.best
+
+
+class _Solver:
+    def __init__(
+        self,
+        projection: Projection,
+        start: np.ndarray,
+        steady: np.ndarray,
+        tolerance: float,
+        allowance: Allowance,
+    ) -> None:
+        self._projection, self._start, self._steady = projection, start, steady
+        self._tolerance, self._allowance, self._growth = tolerance, allowance, Growth(allowance)
+        self._anchors, self._resolution = [int(start.argmax())], 1e-4 * tolerance
+        self.best: Stationary | None = None
+        self.is_done = False
+        self.apart: list[str] = []  # a state of each class, if there seem to be several
+
+    def improve(self) -> None:
+        """Solve on the present projection, and grow it if that was not enough."""
+        projection, tolerance, steady = self._projection, self._tolerance, self._steady
+        covered = nearest_states(projection, steady)
+        found = self._excursions(covered)
         weights, errors, ends = _weights_and_errors(found)
-        leak_chances = found.leaks[1:] / np.maximum(projection.total_rates[found.anchors], 1e-300)
-        worst = leak_chances[ends].max()
-        apart = [found.anchors[end] for end in ends] if len(ends) > 1 and worst < 1e-16 else []
-        if apart and worst < _NO_WAY_OUT:
-            raise _several_classes(projection, apart, len(apart))
+        self._check_classes(found, ends)
         start_error = found.leaks[0] * tolerance / _LEAK_FROM_START
         is_whole = len(covered) == steady.shape[1] or not len(projection.exits.rates)
-        chances_of_links = found.links / found.times[1:].sum(axis=1)[:, None] * found.longest
-        needed = 1e-4 * tolerance * chances_of_links[found.links > 0].min(initial=1.0)
-        needed = _NO_WAY_OUT * 1e-5 if len(ends) > 1 else needed
-        if errors.sum() <= tolerance and start_error <= tolerance and is_whole:
-            if needed > 1e-2 * found.resolution:
-                probabilities = weights @ found.times[1:]
-                settling = _settling_time(found) if steady.shape[1] > 1 else 0.0
-                error = float(errors.sum() + found.rounding)
-                return Stationary(projection.counts, probabilities, error, settling)
-            resolution = needed
-            continue
-        resolution = min(resolution, needed) if is_whole else 1e-5 * found.leaks.max()
+        link_chances = found.links / found.times[1:].sum(axis=1)[:, None] * found.longest
+        needed = 1e-4 * link_chances[found.links > 0].min(initial=1.0)
+        needed *= _NO_WAY_OUT if len(ends) > 1 else tolerance
+        if is_whole and start_error <= tolerance and needed > 1e-2 * found.resolution:
+            settling = _settling_time(found) if steady.shape[1] > 1 else 0.0
+            error = float(errors.sum() + found.rounding)
+            self.best = Stationary(projection.counts, weights @ found.times[1:], error, settling)
+            self.is_done = errors.sum() <= tolerance
+        self._resolution = min(self._resolution, needed) if is_whole else 1e-5 * found.leaks.max()
+        if is_whole and max(errors.sum(), start_error) <= tolerance:
+            return
+
         shares = np.append(start_error, errors) / np.maximum(found.leaks, 1e-300)
-        error = shares @ found.leaks
-        allowed = tolerance if is_whole else min(tolerance, 1e-8 * error)
-        if not error or resolution < 1e-250:
+        if not (error := shares @ found.leaks) or self._resolution < 1e-250:
             raise OverAllowanceError("the range of the arithmetic", projection.size)
         if start_error <= tolerance and covered:  # the way from the start is known
-            chances = chances[:0]
-        anchors = next_anchors(found, covered)
-        kept = (
-            [*range(len(chances)), *anchors, *covered]
-            if steady.shape[1] < 2 and len(ends) < 2
-            else None
-        )
-        projection, places = growth.after_solve(projection, shares @ found.times, allowed, kept)
-        anchors = places[anchors].tolist()
+            self._start = self._start[:0]
+        anchors, is_simple = next_anchors(found, covered), steady.shape[1] < 2 and len(ends) < 2
+        kept = [*range(len(self._start)), *anchors, *covered] if is_simple else None
+        allowed = tolerance if is_whole else min(tolerance, 1e-8 * error)
+        grown = self._growth.after_solve(projection, shares @ found.times, allowed, kept)
+        self._projection, self._anchors = grown[0], grown[1][anchors].tolist()
+
+    def _excursions(self, covered: list[int]) -> Excursions:
+        projection, classes = self._projection, self._projection.closed_classes()
+        labels, firsts = np.unique(classes, return_index=True)
+        if len(closed := firsts[labels >= 0].tolist()) > 1:
+            raise _several_classes(self._described(closed[:2]), len(closed))
+        anchors = list(dict.fromkeys([*self._anchors, *covered]))
+        anchors += [] if (classes[anchors] >= 0).any() else closed
+        nowhere, resolutions = np.zeros(projection.size, bool), (1e-9, self._resolution)
+        return excursions(projection, self._start, anchors, nowhere, resolutions, self._allowance)
+
+    def _check_classes(self, found: Excursions, ends: list[int]) -> None:
+        """Refuse classes that are infinite, but between which no way is found however they grow."""
+        rates = self._projection.total_rates[found.anchors]
+        leaking = (found.leaks[1:] / np.maximum(rates, 1e-300))[ends].max()
+        is_apart = len(ends) > 1 and leaking < 1e-16
+        self.apart = self._described([found.anchors[end] for end in ends]) if is_apart else []
+        if is_apart and leaking < _NO_WAY_OUT:
+            raise _several_classes(self.apart)
+
+    def _described(self, states: list[int]) -> list[str]:
+        process = self._projection.lattice.process
+        return [process.describe(self._projection.counts[:, state]) for state in states]
 
 
 def _weights_and_errors(found: Excursions) -> tuple[np.ndarray, np.ndarray, list[int]]:
@@ -161,12 +195,11 @@ def _settling_time(found: Excursions) -> float:
     return float(max(found.longest, 1 / decay[1] if len(decay) > 1 and decay[1] else 0.0))
 
 
-def _several_classes(projection: Projection, states: list[int], count: int) -> SbmlMarkovError:
-    process = projection.lattice.process
-    first, second = (process.describe(projection.counts[:, state]) for state in states[:2])
+def _several_classes(examples: list[str], count: int = 0) -> SbmlMarkovError:
     return SbmlMarkovError(
-        f"A cell ends in one of at least {count:,} closed classes of states, which it never "
-        f"leaves, so there is no single stationary distribution. One has {first}, and another "
-        f"{second}. Ask for the distribution at some {option('times')}.",
+        f"A cell ends in one of at least {count or len(examples):,} closed classes of states, "
+        f"which it never leaves, so there is no single stationary distribution. One has "
+        f"{examples[0]}, and another {examples[1]}. Ask for the distribution at some "
+        f"{option('times')}.",
         element="times",
     )

@@ -75,8 +75,8 @@ class _Solver:
         self._length = _JUMPS_IN_A_FIRST_STEP / (projection.total_rates.max() or 1e-300)
 
     def snapshot(self) -> Snapshot:
-        lost = max(1 - math.fsum(self._probabilities), 0.0)
-        error = lost + 2 * self._step_errors + 1e-15
+        lost = max(1 - float(self._probabilities.sum()), 0.0)
+        error = lost + 2 * self._step_errors + 1e-14
         return Snapshot(self._propagator.projection.counts, self._probabilities, error)
 
     def advance(self, until: float) -> None:

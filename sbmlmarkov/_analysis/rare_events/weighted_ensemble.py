@@ -20,13 +20,13 @@ from .walkers import Walkers
 
 CONFIDENCE = 0.95
 _ENSEMBLES = 20
-_WALKERS_IN_A_BIN = 60  # at a precision of 10%
+_WALKERS_IN_A_BIN = 40  # at a precision of 10%
 _BIN_WIDTH = 1.0  # in the natural logarithm of the weight
-_DEEPEST_BIN = 140  # a weight of 1e-60
+_FIRST_BINS, _MOST_BINS = 8, 140  # the last has a weight of 1e-60
+_STEPS_FOR_A_BIN = 5
 _RANK_CHANGE = 1.6  # in one step, in the same logarithm
 _FEWEST_JUMPS_IN_A_STEP = 0.5
 _FIRST_CHECK, _CHECK_AGAIN = 60, 1.25  # in steps, and as a factor
-_MARGINS = 60  # bins of the plot
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class WeightedEnsemble:
             falling, ahead = -scores[order], np.cumsum(weights[order])
             with_ties = ahead[np.searchsorted(falling, falling, side="right") - 1]
             ranks[order] = -np.log(with_ties / ahead[-1])
-            bins = np.minimum(ranks[order] // _BIN_WIDTH, _DEEPEST_BIN)
+            bins = np.minimum(ranks[order] // _BIN_WIDTH, self._deepest_bin())
             upper = ahead[np.append(np.flatnonzero(np.diff(bins)), -1)]
             lower = np.append(0.0, upper[:-1])
             # Systematic resampling: evenly spaced points in each bin's weight.
@@ -121,6 +121,10 @@ class WeightedEnsemble:
             chosen.append(order[np.minimum(np.searchsorted(ahead, points), len(order) - 1)])
             new_weights.append(each.repeat(self._in_a_bin))
         return ranks, np.concatenate(chosen), np.concatenate(new_weights)
+
+    def _deepest_bin(self) -> int:
+        """Bins are added slowly, since a tail that is followed too far wastes most walkers."""
+        return min(_FIRST_BINS + len(self._lengths) // _STEPS_FOR_A_BIN, _MOST_BINS)
 
     def _adapt_length(self, changes: np.ndarray, jumps: float) -> None:
         """Steps are as long as lets the ranks of the leading walkers change by a bin or two."""

@@ -36,6 +36,10 @@ class Solved:
     stretches: list[Stretch]
     snapshots: list[Snapshot]
 
+    @property
+    def error(self) -> float:
+        return max(snapshot.error for snapshot in self.snapshots)
+
 
 class Distribution(Answer):
     """The solution of the master equation. Get one from a model's `distribution`.
@@ -257,7 +261,7 @@ class Distribution(Answer):
     def _values(self, ids: list[str], formulas: list[Expr]) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each time: the formulas as (formula, state), and the states' probabilities."""
         covering = (part for part in self._parts if part.process.covers(*formulas))
-        if (part := next(covering, None)) is None:
+        if (part := min(covering, key=lambda part: part.error, default=None)) is None:
             with renaming(self._names.in_text):
                 self._parts.append(part := self._solve(ids))
         compiled = part.process.formulas(map(part.process.system.in_states, formulas))
