@@ -128,7 +128,7 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
     stable = [state for state in search.states.T if is_stable(process, state)]
     if not stable:
         raise SbmlMarkovError(
-            "The rate equations have no stable steady state, as in an oscillator or a random walk, "
+            "No stable steady state was found, as in an oscillator or a random walk, "
             f"so there is nothing to expand around. {_ask_for_times()} Or use distribution or "
             "simulate.",
             element="times",

@@ -1,4 +1,4 @@
-"""How long answers without sampling take: `python -m tests.benchmarks.answers`. All on one thread."""
+"""How long answers without sampling take: `python -m tests.benchmarks.answers`."""
 
 import time
 import warnings
@@ -53,7 +53,8 @@ def main():
     medians = np.median([ssa_seconds(gene, exact.joint("M", "P"), seed) for seed in (1, 2, 3)], 0)
     for title, seconds in zip(("the protein", "mRNA and protein"), medians, strict=True):
         print(
-            f"| ssa of {title} | {seconds:.3g} s | {seconds / fine:.0f} and {seconds / coarse:.0f} times |"
+            f"| ssa of {title} | {seconds:.3g} s | "
+            f"{seconds / fine:.0f} and {seconds / coarse:.0f} times as long |"
         )
     timed("switch", lambda: models.switch().first_passage("V > 2*U"))
     timed("toggle", sbmlmarkov.convert("toggle").distribution)

@@ -44,9 +44,9 @@ def main():
             seeds = range(1, arguments.seeds + 1)
             jobs = [pool.submit(passage, case, method="sampler", seed=seed) for seed in seeds]
             means, lower, upper, seconds = np.array([job.result() for job in jobs]).T
-            errors = means / exact - 1
+            errors, covered = means / exact - 1, np.sum((lower <= exact) & (exact <= upper))
             print(
-                f"| {case} | {exact:.4g} | {np.sum((lower <= exact) & (exact <= upper))} of {len(jobs)} "
+                f"| {case} | {exact:.4g} | {covered} of {len(jobs)} "
                 f"| {errors.mean():+.1%} ± {errors.std(ddof=1) / np.sqrt(len(jobs)):.1%} "
                 f"| {np.median(seconds):.1f} s |",
                 flush=True,

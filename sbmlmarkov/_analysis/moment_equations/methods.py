@@ -15,6 +15,7 @@ from .solution import Method, Setting, Solution
 
 _MOST_IN_TIME, _MOST_STATIONARY = 48, 400  # variables, for the whole covariance matrix
 _MOST_FOR_LSODA = 12
+_TIMES_ON_THE_WAY = 21
 _RELAXATIONS_TO_SETTLE = 1e5
 
 Progress = Callable[[float], None]
@@ -44,14 +45,16 @@ def by_linear_noise(setting: Setting, method: Method, progress: Progress) -> Sol
     steps = steps_of(
         equations, process, first, setting.stretches, Allowance(setting.budget), solver
     )
-    return Solution(
-        setting, method, *equations.split(sampled(steps, first, setting.times, progress))
+    times = _with_times_on_the_way(setting.times)
+    return _in_time(
+        setting, method, times, *equations.split(sampled(steps, first, times, progress))
     )
 
 
 def by_modes(setting: Setting, method: Method, seconds: float, progress: Progress) -> Solution:
     """The conditional moments. Stationary ones are the end of a very long time."""
-    process, stretches, times = setting.process, setting.stretches, setting.times
+    process, stretches = setting.process, setting.stretches
+    times = _with_times_on_the_way(setting.times)
     equations = ConditionalEquations(process, setting.laws, 1e-10 if method == "exact" else 1e-6)
     first = equations.first_values(setting.start)
     if setting.steady_state is not None:
@@ -70,5 +73,18 @@ def by_modes(setting: Setting, method: Method, seconds: float, progress: Progres
             "approximation, distribution or simulate.",
             element="method",
         )
-    kept = slice(-len(setting.times), None)
-    return Solution(setting, method, means[kept], covariances[kept])
+    if setting.steady_state is None:
+        return _in_time(setting, method, times, means, covariances)
+    return Solution(setting, method, means[-1:], covariances[-1:])
+
+
+def _with_times_on_the_way(times: np.ndarray) -> np.ndarray:
+    return np.union1d(times, np.linspace(0.0, times[-1], _TIMES_ON_THE_WAY))
+
+
+def _in_time(
+    setting: Setting, method: Method, times: np.ndarray, means: np.ndarray, covariances: np.ndarray
+) -> Solution:
+    asked = np.searchsorted(times, setting.times)
+    on_the_way = means, np.abs(covariances.diagonal(0, 1, 2))
+    return Solution(setting, method, means[asked], covariances[asked], on_the_way)

@@ -65,6 +65,8 @@ class Solution:
     method: Method
     means: np.ndarray  # (time, variable)
     covariances: np.ndarray | None  # (time, variable, variable); None for a large model
+    # The means and variances at further times on the way, by which to judge an approximation.
+    on_the_way: tuple[np.ndarray, np.ndarray] | None = None
 
     def linearised(self, formulas: Sequence[Expr]) -> tuple[np.ndarray, list[sparse.csc_array]]:
         """The formulas at the means as (time, formula), and their gradients at each time."""

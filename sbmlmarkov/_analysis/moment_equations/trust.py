@@ -12,7 +12,7 @@ from ..process.steady_states import SteadyStates, is_stable
 from .closure import degree_in
 from .solution import Solution
 
-_WIDEST = 0.5  # the CV of what a curved law reads
+_WIDEST = 0.3  # the CV of what a curved law reads
 
 
 def doubts(
@@ -51,12 +51,17 @@ def _oscillates(solution: Solution) -> bool:
 def _too_wide(solution: Solution, variances: Mapping[str, np.ndarray]) -> list[str]:
     """The variables that curved laws read, and whose CV is large while they matter."""
     process, means = solution.setting.process, solution.means
+    if solution.on_the_way:
+        means, variances = (
+            solution.on_the_way[0],
+            dict(zip(process.variables, solution.on_the_way[1].T, strict=True)),
+        )
     degree = degree_in(process.variables)
     curved = (own.rate for own in process.propensities.processes if degree(own.rate) > 1)
     wide = {}
-    for name in filter(variances.__contains__, identifiers(*curved)):
+    for name in variances.keys() & identifiers(*curved) & set(process.molecule_ids):
         mean = np.abs(means[:, process.index[name]])
         matters = (mean >= 0.2 * mean.max()) & (mean > 1e-9)
         wide[name] = (np.sqrt(variances[name][matters]) / mean[matters]).max(initial=0.0)
-    widest = sorted(wide, key=wide.__getitem__, reverse=True)
+    widest = sorted(sorted(wide), key=wide.__getitem__, reverse=True)
     return [f"{name} (CV {wide[name]:.2g})" for name in widest if wide[name] > _WIDEST]

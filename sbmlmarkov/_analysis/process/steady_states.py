@@ -19,7 +19,7 @@ from .walks import far_states
 _MOST_PROBES, _MOST_NUMBERS = 32, 20_000  # the probes of a large model are fewer
 _MOST_STEPS = 600
 _LARGEST_CHANGE = 0.4  # in one step, as a share of the number
-_ENDLESS = 1e30
+_HUGE, _ENDLESS = 1e18, 1e30  # a probe grows if it ends beyond the first, and stops at the second
 _MOST_FOR_EIGENVALUES = 400
 
 
@@ -51,11 +51,11 @@ def steady_states(process: JumpProcess, start: np.ndarray) -> SteadyStates:
     """Follow the rate equations from the start, and from far states that firings lead to."""
     count = int(np.clip(_MOST_NUMBERS // max(len(start), 1), 2, _MOST_PROBES))
     ends, is_at_rest = relax(process, start[:, None])
-    is_endless = np.abs(ends) > _ENDLESS
+    is_endless = (np.abs(ends) > _HUGE) & ~is_at_rest
     if not is_endless.any():
         others = relax(process, far_states(process, start, np.abs(ends).max(initial=10), count))
         ends, is_at_rest = np.hstack([ends, others[0]]), np.append(is_at_rest, others[1])
-        is_endless = np.abs(ends) > _ENDLESS
+        is_endless = (np.abs(ends) > _HUGE) & ~is_at_rest
     growing = (id_of(process.variables[row]) for row in np.flatnonzero(is_endless.any(axis=1)))
     distinct: list[np.ndarray] = []
     for state in ends.T[is_at_rest]:
@@ -93,16 +93,17 @@ def relax(process: JumpProcess, states: np.ndarray) -> tuple[np.ndarray, np.ndar
         except RuntimeError:  # a step that exactly undoes a rate of growth
             lengths[going] *= 0.9
             continue
-        change = np.nan_to_num((abs(step) / (1 + abs(now))).max(axis=0), nan=np.inf)
+        changes = np.nan_to_num(abs(step) / (1 + abs(now)), nan=np.inf)
+        change = changes.max(axis=0)
         is_negative = (is_count & (now + step < -1e-6)).any(axis=0)
         is_taken = (change < _LARGEST_CHANGE) & ~is_negative
         moved = np.where(is_count, np.maximum(now + step, 0.0), now + step)
         x[:, going] = np.where(is_taken, moved, now)
         factors = np.clip(0.7 * _LARGEST_CHANGE / np.maximum(change, 1e-9), 0.1, 4.0)
         lengths[going] = length * np.where(is_negative, 0.3, factors)
-        is_balanced = (abs(drift) <= 1e-11 * turnover).all(axis=0)
-        is_still = (change < 1e-11) & (length * np.maximum(stiffness, 1e-30) > 1e12)
-        is_at_rest[going] = is_balanced | is_still
+        # What decays to nothing is never balanced.
+        is_still = (changes < 1e-10) & (length * np.maximum(stiffness, 1e-30) > 1e12)
+        is_at_rest[going] = ((abs(drift) <= 1e-11 * turnover) | is_still).all(axis=0)
         going = going[~is_at_rest[going] & (abs(x[:, going]).max(axis=0) <= _ENDLESS)]
     return x, is_at_rest | (len(x) == 0)
 
