@@ -114,7 +114,7 @@ class _Solver:
                 remedy = f"Use moments or simulate, choose fewer {option('species')}"
                 answer = f"The distribution of {listing(ids, 3)}"
                 raise too_large(answer, process, log_size, error, remedy) from None
-        if (error_left := max(own.error for own in snapshots)) > tolerance:
+        if (error_left := max(own.error for own in snapshots)) > 1.5 * tolerance:
             self.warn(
                 f"The error is {error_left:.1g}. Budget or rounding did not allow {tolerance:g}."
             )

@@ -80,7 +80,7 @@ class _Passage:
                 element="condition",
             )
         process = JumpProcess(question.problem.network, identifiers(condition), question.values)
-        require_no_inputs(process, "steady rate of passage", USE_SIMULATE)
+        require_no_inputs(process, "a mean time of passage", USE_SIMULATE)
         require_counts(process, USE_SIMULATE)
         if not process.variables:
             raise SbmlMarkovError(
@@ -128,6 +128,11 @@ class _Passage:
             remedy = f"Use {option('method', 'sampler')}"
             raise too_large("The first passage", process, log_size, error, remedy) from None
         mean, warnings = float(found.times.sum()), list[str]()
+        if found.misses_a_well:
+            warnings.append(
+                "The budget did not reach a steady state in which a rare cell might wait for very "
+                f"long, so the mean may be too short. Raise {option('budget')}."
+            )
         if found.trap is not None:
             lost = max(1 - found.arriving, 0.0)
             share = (
@@ -180,7 +185,7 @@ class _Passage:
         if not found.is_steady:
             warnings.append(
                 "The budget ended before cells were seen to arrive at a steady rate, so the mean "
-                f"may be outside its interval. Raise {option('budget')}."
+                f"may be far outside its interval, or infinite. Raise {option('budget')}."
             )
         elif found.precision > precision:
             warnings.append(

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from .._network.expressions import evaluator
 from .._network.operators import symbol
 from .._network.slices import upstream_of
 from .._support import checks
@@ -25,7 +24,14 @@ from .moment_equations.trust import doubts
 from .process.inputs import settle_inputs, stretches_of
 from .process.jump_process import JumpProcess
 from .process.starts import Start
-from .process.steady_states import SteadyStates, UnboundedError, is_stable, relax, steady_states
+from .process.steady_states import (
+    SteadyStates,
+    UnboundedError,
+    is_stable,
+    polished,
+    relax,
+    steady_states,
+)
 from .question import Question, left_out_note
 from .results.moments import Moments
 
@@ -79,15 +85,14 @@ def _solve(
         try:
             with task("Solving for the moments") as shown:
                 setting, search = _setting(question, process)
-                solution, warnings = _by_method(setting, method, shown.update)
+                solution = _by_method(setting, method, shown.update)
                 names = process.molecule_ids if solution.covariances is not None else ids
                 names = [name for name in names if name in process.index]
                 found = solution.variances(
                     solution.linearised(list(map(symbol, names)))[1], shown.update
                 )
                 variances = dict(zip(names, found.T, strict=True))
-                if solution.method != "exact":
-                    warnings += doubts(solution, search, variances)
+                warnings = list(doubts(solution, search, variances))
         except OverAllowanceError as error:
             raise _too_large(process, len(ids), len(question.time_points), error) from None
     return solution, variances, remarks, warnings
@@ -111,6 +116,9 @@ def _too_large(
 def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyStates | None]:
     start, is_exact = Start(process), is_linear(process)
     stretches = stretches_of(process, question.time_points[-1])
+    process.propensities.checked(
+        stretches[0].middle, start.mean[:, None] + 1
+    )  # the constants' signs
     search = None if is_exact and question.times is not None else steady_states(process, start.mean)
     setting = Setting(
         process=process,
@@ -128,30 +136,37 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
     stable = [state for state in search.states.T if is_stable(process, state)]
     if not stable:
         raise SbmlMarkovError(
-            "No stable steady state was found, as in an oscillator or a random walk, "
-            f"so there is nothing to expand around. {_ask_for_times()} Or use distribution or "
-            "simulate.",
+            "No stable steady state was found to expand around. The model may oscillate, keep a "
+            "memory of chance, or have rates that are over 1e13 times apart. "
+            f"{_ask_for_times()} Or use distribution or simulate.",
             element="times",
         )
-    steady = stable[0] if len(stable) == 1 else _reached_from_start(setting, stable)
-    return replace(setting, steady_state=steady), search
+    if search.is_plain:
+        return replace(setting, steady_state=stable[0]), search
+    # The search's long steps may have crossed a ridge, or damped a cycle.
+    with suppress(OverAllowanceError, DivergedError):
+        state, is_at_rest = relax(process, _end_of_solution(setting, stable[0])[:, None])
+        if is_at_rest[0] and is_stable(process, state[:, 0]):
+            return replace(setting, steady_state=polished(process, start.mean, state[:, 0])), search
+    raise SbmlMarkovError(
+        f"The solution from the start was not seen to settle, though {process.describe(stable[0])} "
+        f"is stable. Start there by {option('parameters')}, or give {option('times')}.",
+        element="times",
+    )
 
 
-def _reached_from_start(setting: Setting, stable: list[np.ndarray]) -> np.ndarray:
-    """The stable state that the ODE comes to. The search's long steps may cross a ridge."""
-    process = setting.process
-    slowest = np.abs(setting.laws.jacobian(0.0, stable[0]).diagonal())
-    end = 30 / slowest[slowest > 0].min(initial=np.inf) or 1.0
-    path = replace(setting, stretches=[replace(setting.stretches[0], end=end)]).mean_path
-    setting.laws.formulas.set_constants(evaluator(process.values))
-    (state,), (is_at_rest,) = (own.T for own in relax(process, path.at([end]).T))
-    return state if is_at_rest and is_stable(process, state) else stable[0]
+def _end_of_solution(setting: Setting, stable: np.ndarray) -> np.ndarray:
+    """The mean after many lifetimes of the slowest variable."""
+    rates = np.abs(setting.laws.jacobian(0.0, stable).diagonal())
+    end = 30 / rates[rates > 0].min(initial=np.inf) or 1.0
+    stretches = [replace(setting.stretches[0], end=end)]
+    return replace(setting, stretches=stretches, budget=setting.budget / 4).mean_path.at([end])[0]
 
 
-def _by_method(setting: Setting, method: str, progress: Progress) -> tuple[Solution, list[str]]:
+def _by_method(setting: Setting, method: str, progress: Progress) -> Solution:
     process = setting.process
     if setting.laws is process.propensities:
-        return by_linear_noise(setting, "exact", progress), []
+        return by_linear_noise(setting, "exact", progress)
     unknowns, has_promoters = count_unknowns(process), bool(process.network.chains)
     is_exact = has_promoters and is_linear_given_promoters(process)
     by_mode = replace(setting, laws=process.propensities) if is_exact else setting
@@ -164,14 +179,14 @@ def _by_method(setting: Setting, method: str, progress: Progress) -> tuple[Solut
                 f"{option('method', 'linear-noise')}.",
                 element="method",
             )
-        return by_modes(by_mode, kind, setting.budget, progress), []
+        return by_modes(by_mode, kind, setting.budget, progress)
     linear = by_linear_noise(setting, "linear-noise", progress)
     fits = unknowns <= (_MOST_UNKNOWNS if is_exact else _MOST_UNKNOWNS_UNASKED)
     if method == "auto" and has_promoters and fits:
         with suppress(DivergedError, OverAllowanceError):
             found = by_modes(by_mode, kind, _SHARE_FOR_MODES * setting.budget, progress)
-            return found if is_exact or _differ(found, linear) else linear, []
-    return linear, []
+            return found if is_exact or _differ(found, linear) else linear
+    return linear
 
 
 def _differ(one: Solution, other: Solution) -> bool:

@@ -88,7 +88,7 @@ class Question:
 
     def promoter(self, word: str) -> PromoterStates:
         known, name = self.problem.promoters, self.problem.source.names.id_of(word)
-        if name not in known:
+        if not isinstance(name, str) or name not in known:
             hint = suggestion(name, known) or f" Its promoters are: {listing(known) or 'none'}."
             raise UnknownIdError(f"The model has no promoter {name!r}.{hint}", element=name)
         return known[name]

@@ -145,8 +145,10 @@ def test_an_input_that_steps_is_followed():
     assert stationary.mean("X") == pytest.approx(5) and "last step" in stationary.assumptions[-1]
 
 
-def test_extinction_is_the_stationary_state():
-    found = original("X => 2 X; 3*X*100/(100+X); X => ; X; X = 200").distribution(**ONE)
+@pytest.mark.parametrize("start", [3, 200])
+def test_extinction_is_the_stationary_state(start):
+    model = original("X => 2 X; 3*X*100/(100+X); X => ; X; X = 200")
+    found = model.distribution(parameters={"X": start}, **ONE)
     assert found.marginal("X")[0] == pytest.approx(1)
     assert "to settle" in found.assumptions[-1]
 
@@ -172,6 +174,8 @@ def test_species_that_were_solved_apart_have_a_joint_distribution():
 @pytest.mark.parametrize(
     "text, times, kind, message",
     [
+        ("=> X; max(k-X, 0); k=8; X=0; at (time > 4): k=2", None, SbmlMarkovError, "input stops"),
+        ("=> X; 10; X => ; X; X = 0", [1e20], SbmlMarkovError, "no useful bound"),
         ("=> X; 1; X = 0", None, SbmlMarkovError, "'X' grows without bound"),
         ("X => 2 X; 2*X; X => ; X; X = 5", None, SbmlMarkovError, "no stationary state"),
         ("A + B => 2 A; A*B; A + B => 2 B; A*B; A = 5; B = 5", None, SbmlMarkovError, "2 closed"),

@@ -142,3 +142,27 @@ def test_a_seed_gives_the_same_answer_on_any_threads_and_too_small_a_solver_give
     assert one.method == "sampler" and one == two
     with pytest.raises(SbmlMarkovError, match="Use method='sampler'"):
         model.first_passage("C > 9200", method="solver", **ONE)
+
+
+@pytest.mark.parametrize("start, target", [(40, 10), (12, 5), (60, 5)])
+def test_a_deep_well_counts_however_few_cells_fall_into_it(start, target):
+    model = original("=> X; 4 + 200*X^4/(80^4+X^4); X => ; X; X = 0")
+    counts = np.arange(500.0, target, -1)  # going down is going up with the rates swapped
+    exact = models.birth_death_passage(
+        counts, 4 + 200 * counts**4 / (80**4 + counts**4), 500 - start
+    )
+    found = model.first_passage(f"X <= {target}", parameters={"X": start}, **ONE)
+    assert found.mean == pytest.approx(exact, 1e-6)
+
+
+def test_a_rare_and_long_pause_counts():
+    model = original("A => X; A; A => B; 1e-7*A; B => X; 1e-12*B; A = 1; B = 0; X = 0")
+    assert model.first_passage("X >= 1", **ONE).mean == pytest.approx(1e5, 1e-4)
+
+
+@pytest.mark.slow
+def test_the_sampler_keeps_its_budget_where_cells_grow_without_bound():
+    with pytest.warns(SbmlMarkovWarning, match="or infinite"):
+        original("X => 2 X; 2*X; X => ; X; X = 1").first_passage(
+            "X == 0", method="sampler", seed=1, budget=3, **ONE
+        )

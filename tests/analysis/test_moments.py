@@ -97,7 +97,7 @@ def test_an_oscillator_gets_a_warning_in_time_and_no_stationary_answer():
     model = sbmlmarkov.load("repressilator")
     with pytest.warns(SbmlMarkovWarning, match="oscillates"):
         model.moments([1000])
-    with pytest.raises(SbmlMarkovError, match="no stable steady state"):
+    with pytest.raises(SbmlMarkovError, match="No stable steady state"):
         model.moments()
 
 
@@ -142,3 +142,38 @@ def test_the_linear_noise_approximation_is_that_of_copasi(make):
 def test_an_original_model_is_split_by_reaction():
     model = sbmlmarkov.load(sbml("birth: => 4 X; 2; death: X => ; X; X = 0"))
     assert model.moments(**ONE).noise_sources("X") == pytest.approx({"birth": 0.8, "death": 0.2})
+
+
+def test_a_slow_reaction_beside_fast_ones_is_balanced_too():
+    model = original("=> X; 1e-4; X => Y; 1e4*X; Y => X; 1e4*Y; Y => ; 1e-5*Y; X = 0; Y = 0")
+    found = model.moments(**ONE)
+    assert (found.mean("X"), found.variance("X")) == pytest.approx((10, 10), 1e-6)
+    assert model.distribution(**ONE).std("X") ** 2 == pytest.approx(10, 1e-6)
+
+
+@pytest.mark.parametrize("law", ["1 + 10*exp(-(time - 5)^2)", "piecewise(10, sin(time) > 0, 1)"])
+def test_inputs_that_turn_or_step_twice_within_rounding(law):
+    model = original(f"=> X; {law}; X => ; X; X = 0")
+    expected = model.simulate("ode", times=[5, 8])["X"][0]
+    assert model.moments([5, 8], **ONE).variance("X") == pytest.approx(expected, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "text, times, message",
+    [
+        ("X => 2 X; 2*X; X => ; X + X^2/30; X = 30", None, "can die out"),
+        ("X => ; 10*X/(X + 0.1); X = 200", [0, 20], "too wide"),
+    ],
+)
+def test_further_doubts(text, times, message):
+    with pytest.warns(SbmlMarkovWarning, match=message):
+        original(text).moments(times, **ONE)
+
+
+def test_a_negative_constant_is_refused_and_a_constant_has_no_noise():
+    model = original("r: => X; k; X => ; X; X = 0; k = 10")
+    with pytest.raises(SbmlMarkovError, match="'r' is -1"):
+        model.moments([1], parameters={"k": -1}, **ONE)
+    for solve in (model.moments, model.distribution):
+        found = solve(species=["k"], **ONE)
+        assert (found.mean("k"), found.std("k")) == (10, 0)

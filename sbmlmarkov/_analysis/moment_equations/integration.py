@@ -1,7 +1,7 @@
 """Solving moment equations through the stretches between steps of the inputs."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import integrate
@@ -31,6 +31,16 @@ class DivergedError(SimulationError):
     """The equations have no finite solution up to the last time."""
 
 
+class _Instant(NamedTuple):
+    """Stands for a solver after a step in which nothing changed."""
+
+    t: float
+    y: np.ndarray
+
+    def dense_output(self) -> Callable[[Any], np.ndarray]:
+        return lambda times: np.multiply.outer(self.y, np.ones_like(times))
+
+
 def steps_of(
     equations: Equations,
     process: JumpProcess,
@@ -45,6 +55,9 @@ def steps_of(
     longest = stretches[-1].end / _STEPS_UNDER_FORCING if is_forced else np.inf
     for stretch in (stretch for stretch in stretches if stretch.end > stretch.start):
         equations.laws.formulas.set_constants(evaluator(stretch.values))
+        if stretch.end - stretch.start < max(1e-13 * stretch.end, 1e-100):  # too short for a solver
+            yield stretch, _Instant(stretch.end, y)
+            continue
         solver = method(
             _inside(stretch, equations.rhs),
             stretch.start,

@@ -29,6 +29,9 @@ def by_linear_noise(setting: Setting, method: Method, progress: Progress) -> Sol
         setting.steady_state,
     )
     size = len(process.variables)
+    if not size:
+        count = len(setting.times)
+        return Solution(setting, method, np.zeros((count, 0)), np.zeros((count, 0, 0)))
     if steady is not None:
         if size > _MOST_STATIONARY:
             return Solution(setting, method, steady[None], None)
@@ -41,7 +44,7 @@ def by_linear_noise(setting: Setting, method: Method, progress: Progress) -> Sol
     equations = LinearNoiseEquations(laws, 1e-10 if method == "exact" else 1e-6, peaks)
     spread = start.spread().toarray()
     first, solver = np.append(start.mean, spread @ spread.T), integrate.BDF
-    solver = integrate.LSODA if 0 < size <= _MOST_FOR_LSODA else solver
+    solver = integrate.LSODA if size <= _MOST_FOR_LSODA else solver
     steps = steps_of(
         equations, process, first, setting.stretches, Allowance(setting.budget), solver
     )

@@ -118,6 +118,8 @@ class Solution:
         """
         columns = sparse.hstack(gradients).toarray(order="F")
         parts = np.zeros((len(self.setting.laws.processes) + 1, len(gradients)))
+        if not columns.any():
+            return parts
         for is_start, effects in self.setting.sweep.effects(columns, np.arange(len(gradients))):
             if is_start:
                 parts[-1] += (effects**2).sum(axis=0)

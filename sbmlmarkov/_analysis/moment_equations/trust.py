@@ -8,11 +8,14 @@ from ..._equations.courses import is_cycling
 from ..._network.expressions import identifiers
 from ..._network.operators import TIME
 from ..._support.errors import listing
-from ..process.steady_states import SteadyStates, is_stable
+from ..process.jump_process import JumpProcess
+from ..process.steady_states import SteadyStates, decay_rates, is_stable
 from .closure import degree_in
 from .solution import Solution
 
 _WIDEST = 0.3  # the CV of what a curved law reads
+_SAFE = 10  # deviations from extinction
+_STIFFEST = 1e11
 
 
 def doubts(
@@ -20,6 +23,21 @@ def doubts(
 ) -> Iterator[str]:
     """Yield a warning for each. `variances` are those of some variables, at each time."""
     setting, process = solution.setting, solution.setting.process
+    if (
+        setting.steady_state is not None
+        and (ratio := _stiffness(process, setting.steady_state)) > _STIFFEST
+    ):
+        yield f"The rates are {ratio:.0g} times apart, so rounding may spoil these moments."
+    lowest = zip(process.variables, solution.means.min(axis=0), strict=True)
+    if negative := [
+        name for name, mean in lowest if mean < -1e-3 and name in process.system.counted
+    ]:
+        yield (
+            f"The rate equations make {listing(negative, 3)} negative, where a count "
+            "stops at zero, so these moments are wrong. Use distribution or simulate."
+        )
+    if solution.method == "exact":
+        return
     stable = [s for s in (search.states.T if search else ()) if is_stable(process, s)]
     if len(stable) > 1:
         gaps = np.abs(stable[0] - stable[1]) / np.sqrt(1 + np.abs(stable[0]) + np.abs(stable[1]))
@@ -34,11 +52,37 @@ def doubts(
             "The model oscillates. Its cells drift out of phase, which these moments follow for "
             "only a few cycles. Use simulate."
         )
+    elif dying := _can_die_out(solution, search, variances):
+        yield (
+            f"{listing(dying, 3)} can die out for good, which these moments miss. Use distribution "
+            "or simulate."
+        )
     elif wide := _too_wide(solution, variances):
         yield (
             f"The noise of {listing(wide, 3)} is too wide to take the rates for linear, so these "
             "moments may be far off. Use distribution or simulate."
         )
+
+
+def _stiffness(process: JumpProcess, state: np.ndarray) -> float:
+    rates = decay_rates(process, state)
+    rates = np.abs(process.rates.jacobian(0.0, state).diagonal() if rates is None else rates)
+    return float(rates.max(initial=0.0) / rates[rates > 0].min(initial=np.inf))
+
+
+def _can_die_out(
+    solution: Solution, search: SteadyStates | None, variances: Mapping[str, np.ndarray]
+) -> list[str]:
+    """The variables that are 0 in a steady state, and whose noise comes near to that."""
+    if search is None or search.states.shape[1] < 2:
+        return []
+    index, is_absent = solution.setting.process.index, (search.states == 0).any(axis=1)
+    return [
+        name
+        for name, variance in variances.items()
+        if is_absent[index[name]]
+        and 0 < solution.means[-1, index[name]] < _SAFE * variance[-1] ** 0.5
+    ]
 
 
 def _oscillates(solution: Solution) -> bool:
@@ -61,7 +105,7 @@ def _too_wide(solution: Solution, variances: Mapping[str, np.ndarray]) -> list[s
     wide = {}
     for name in variances.keys() & identifiers(*curved) & set(process.molecule_ids):
         mean = np.abs(means[:, process.index[name]])
-        matters = (mean >= 0.2 * mean.max()) & (mean > 1e-9)
+        matters = ((mean >= 0.2 * mean.max()) | (variances[name] > 1)) & (mean > 1e-9)
         wide[name] = (np.sqrt(variances[name][matters]) / mean[matters]).max(initial=0.0)
     widest = sorted(sorted(wide), key=wide.__getitem__, reverse=True)
     return [f"{name} (CV {wide[name]:.2g})" for name in widest if wide[name] > _WIDEST]

@@ -9,14 +9,16 @@ import numpy as np
 from ..._equations.ode.pauses import Pauses
 from ..._equations.roots import changes_smoothly_with_time, find_roots
 from ..._equations.system import id_of
-from ..._network.expressions import dependence_on, evaluator, vanishing
+from ..._network.expressions import dependence_on, evaluator
 from ..._network.operators import TIME
 from ..._runtime.failures import RunError
 from ..._support.errors import SimulationError, UnsupportedSbmlError
 from .jump_process import USE_SIMULATE, JumpProcess
+from .starts import Start
+from .walks import wander
 
-_MOST_STRETCHES = 2000
-_FOR_EVER = 1e15
+_MOST_STRETCHES, _MOST_TO_SETTLE = 2000, 50
+_FOR_EVER = 1e30
 
 
 @dataclass(frozen=True)
@@ -111,28 +113,31 @@ def settle_inputs(process: JumpProcess, remedy: str) -> list[str]:
     if not changes_smoothly_with_time(rates, system):
         with suppress(UnsupportedSbmlError):
             stretches = stretches_of(process, _FOR_EVER)
-    if not stretches or stretches[-1].start > 1e-3 * _FOR_EVER:
-        require_no_inputs(process, "stationary state", remedy)
-    reads_variable = dependence_on(process.variables)
-
-    def are_stopped(stretch: Stretch) -> np.ndarray:
-        evaluate = evaluator({**stretch.values, TIME.name: stretch.middle})
-        return np.array(list(map(vanishing(set(), reads_variable, evaluate), rates)), bool)
-
-    stopped_at_last = are_stopped(stretches[-1])
-    for stretch in stretches[:-1] if stopped_at_last.any() else ():
-        for place in np.flatnonzero(stopped_at_last & ~are_stopped(stretch)):
-            name = (*system.jumps, *system.flows)[place].id
-            raise UnsupportedSbmlError(
-                f"An input stops {name!r}, so the stationary state may depend on when. {remedy}",
-                element=name,
-            )
+    if not 0 < len(stretches) <= _MOST_TO_SETTLE or stretches[-1].start > 1e-10 * _FOR_EVER:
+        require_no_inputs(process, "a stationary answer", remedy)
+    for name in _stopped_reactions(process, stretches):
+        raise UnsupportedSbmlError(
+            f"An input stops {name!r}, so the stationary state may depend on when. {remedy}",
+            element=name,
+        )
     process.hold_inputs(stretches[-1].values, stretches[-1].middle)
     return [f"The inputs are those after their last step, at the time {stretches[-1].start:.6g}."]
 
 
+def _stopped_reactions(process: JumpProcess, stretches: list[Stretch]) -> Iterator[str]:
+    """Yield those that can fire in some state under earlier inputs, and not under the last."""
+    laws, start, last = process.propensities, Start(process).likeliest, stretches[-1]
+    for stretch in stretches[:-1] if process.variables else ():
+        laws.formulas.set_constants(evaluator(stretch.values))
+        states = np.hstack(list(wander(process, start, 10.0, 4, stretch.middle)))
+        could_fire = laws.at(stretch.middle, states) != 0
+        laws.formulas.set_constants(evaluator(last.values))
+        is_stopped = (could_fire & (laws.at(last.middle, states) == 0)).any(axis=1)
+        yield from (laws.processes[place].id for place in np.flatnonzero(is_stopped))
+
+
 def require_no_inputs(process: JumpProcess, answer: str, remedy: str) -> None:
-    """Refuse events and forcing, without which there is such an `answer`."""
+    """Refuse events and forcing, which rule out such an `answer`."""
     events = [lowered.event.id for lowered in process.system.events]
     for name in (*events, *_forced(process)):
         fault = (
@@ -140,7 +145,7 @@ def require_no_inputs(process: JumpProcess, answer: str, remedy: str) -> None:
             if events
             else f"The law of {name!r} reads the time"
         )
-        raise UnsupportedSbmlError(f"{fault}, so there is no {answer}. {remedy}", element=name)
+        raise UnsupportedSbmlError(f"{fault}, which rules out {answer}. {remedy}", element=name)
 
 
 def require_counts(process: JumpProcess, remedy: str) -> None:

@@ -49,8 +49,10 @@ class JumpProcess:
                 )
 
     def hold_inputs(self, values: Mapping[str, float], time: float) -> None:
-        """Keep the inputs for ever as they are at that time. Call it before any law is used."""
+        """Keep the inputs for ever as they are at that time."""
         self.values, self.held_time = dict(values), time
+        for laws in ("propensities", "rates"):
+            vars(self).pop(laws, None)
 
     @cached_property
     def propensities(self) -> "Laws":
@@ -159,8 +161,9 @@ class Laws:
     def checked(self, t: float, x: np.ndarray) -> np.ndarray:
         """The propensities at (variable, state), which must be finite and not negative."""
         rates = self.at(t, x.astype(float))
-        if not (rates.min(initial=0.0) >= 0 and rates.max(initial=0.0) < np.inf):
-            law, state = np.argwhere(~((rates >= 0) & (rates < np.inf)))[0]
+        jumps = rates[: self.is_jump.sum()]
+        if not (jumps.min(initial=0.0) >= 0 and jumps.max(initial=0.0) < np.inf):
+            law, state = np.argwhere(~((jumps >= 0) & (jumps < np.inf)))[0]
             name = self.processes[law].id
             raise SimulationError(
                 f"The propensity of {name!r} is {rates[law, state]:.3g} at "

@@ -22,7 +22,7 @@ from .linear_solvers import (
 )
 from .states import Projection
 
-_MOST_JUMPS = 1e9  # in an excursion
+_MOST_JUMPS, _MOST_IF_STIFF = 1e9, 1e13  # in an excursion
 _MOST_ADDED_ANCHORS = 12
 _LOSS_IN_A_SEARCH = 1e-13
 
@@ -70,20 +70,21 @@ def excursions(
         with suppress(SingularError):
             solver = IterativeSolver(projection, _free(anchors, absorbing), allowance)
             return _solved(projection, solver, start, anchors, absorbing, resolutions)
-    loss = 0.0
-    for tries_left in range(_MOST_ADDED_ANCHORS, -1, -1):
+    loss, jumps = 0.0, np.inf
+    for _ in range(_MOST_ADDED_ANCHORS):
         try:
-            direct = DirectSolver(
-                projection, _free(anchors, absorbing), dissection, allowance, loss
-            )
+            free = _free(anchors, absorbing)
+            direct = DirectSolver(projection, free, dissection, allowance, loss)
         except SingularError:
             loss = _LOSS_IN_A_SEARCH
             continue
-        counts = np.abs(direct.accrued(projection.total_rates))
-        if not loss and (counts.max() < _MOST_JUMPS or (not tries_left and counts.max() < 1e14)):
+        counts = np.nan_to_num(np.abs(direct.accrued(projection.total_rates)), nan=np.inf)
+        # Where fast reactions make all excursions long, a further anchor hardly shortens them.
+        is_stiff, jumps = jumps < 10 * counts.max(), counts.max()
+        if not loss and jumps < (_MOST_IF_STIFF if is_stiff else _MOST_JUMPS):
             return _solved(projection, direct, start, anchors, absorbing, (0.0, 0.0))
         # However wrong the size of this solution is, its shape shows where the cells linger.
-        entering = np.eye(1, projection.size, int(np.nan_to_num(counts).argmax()))[0]
+        entering = np.eye(1, projection.size, int(counts.argmax()))[0]
         anchors.append(int(np.nan_to_num(np.abs(direct.times(entering, 1.0))).argmax()))
         anchors, loss = list(dict.fromkeys(anchors)), 0.0
     raise OverAllowanceError("the precision of the arithmetic", projection.size)
@@ -109,7 +110,7 @@ def _solved(
     times[1 + np.arange(len(anchors)), anchors] = 1.0
     rates = projection.total_rates[anchors]
     stay = 1 / rates[rates > 0].min(initial=np.inf)
-    longest = float(max(solver.accrued(np.ones(projection.size)).max(), stay))
+    longest = float(solver.accrued(np.ones(projection.size)).max())
     for row, entering in enumerate([first, *(inflows @ times[1:].T).T]):
         times[row] += np.maximum(solver.times(entering, resolutions[min(row, 1)]), 0.0)
     jumps = longest * (times @ projection.total_rates).sum() / (times.sum() or 1.0)
@@ -120,7 +121,7 @@ def _solved(
         times=times,
         arrivals=arrivals * ~free,
         leaks=times @ projection.leak_rates,
-        longest=longest,
+        longest=float(max(longest, stay)),
         rounding=float(1e-14 + np.finfo(PRECISE).eps * jumps),
         resolution=resolutions[1],
     )

@@ -11,12 +11,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 
-from ..allowance import Allowance
+from ..allowance import Allowance, OverAllowanceError
 from .dissection import Dissection
 from .states import Projection
 
 # The diagonal is a sum, whose rounding acts like a leak. Residuals are worked out in this type.
 PRECISE = np.longdouble
+_MOST_REFINEMENTS = 6
 _SECONDS_FOR_AN_ENTRY = 8e-9  # in one iteration
 _USUAL_ITERATIONS, _MOST_ITERATIONS = 120, 1500  # of a pass
 _ACCURACY_OF_A_PASS, _LEAST_ACCURACY = 1e-11, 1e-4
@@ -38,10 +39,12 @@ def factorise(matrix: sparse.sparray, **options: Any) -> Any:
         )
     except RuntimeError:
         raise SingularError from None
+    except (MemoryError, SystemError):  # SuperLU gives the second for a failed allocation
+        raise OverAllowanceError("the memory that is free", matrix.shape[0]) from None
 
 
 def passes_for(resolution: float) -> float:
-    return math.log(min(resolution, _LEAST_ACCURACY), _ACCURACY_OF_A_PASS)
+    return math.log(min(resolution + 1e-300, _LEAST_ACCURACY), _ACCURACY_OF_A_PASS)
 
 
 def iteration_seconds(projection: Projection, passes: float) -> float:
@@ -97,12 +100,14 @@ class DirectSolver(_Solver):
         allowance.spend(1.2 * dissection.seconds, dissection.bytes, projection.size)
         super().__init__(projection, free, dissection.order)
         self._factors = factorise(self._matrix + sparse.diags_array(loss * self._matrix.diagonal()))
-        self._refinements = 0 if loss else 2
+        self._refinements = 0 if loss else _MOST_REFINEMENTS
 
     def _times(self, entering: np.ndarray, resolution: float) -> np.ndarray:
         times = self._factors.solve(entering)
         for _ in range(self._refinements):
-            times += self._factors.solve(self._residual(entering, times))
+            times += (change := self._factors.solve(self._residual(entering, times)))
+            if (np.abs(change) <= 1e-8 * np.abs(times)).all():
+                break
         return times
 
     def _accrued(self, rewards: np.ndarray) -> np.ndarray:

@@ -120,19 +120,24 @@ class _Solver:
             error = float(errors.sum() + found.rounding)
             self.best = Stationary(projection.counts, weights @ found.times[1:], error, settling)
             self.is_done = errors.sum() <= tolerance
-        self._resolution = min(self._resolution, needed) if is_whole else 1e-5 * found.leaks.max()
+        self._resolution = (
+            min(self._resolution, needed) if is_whole else max(1e-5 * found.leaks.max(), 1e-60)
+        )
         if is_whole and max(errors.sum(), start_error) <= tolerance:
             return
 
         shares = np.append(start_error, errors) / np.maximum(found.leaks, 1e-300)
-        if not (error := shares @ found.leaks) or self._resolution < 1e-250:
+        occupancy, exits = shares @ found.times, projection.exits
+        if not (error := shares @ found.leaks):  # all cells are absorbed, but a well is not covered
+            occupancy, error = np.ones(projection.size), exits.rates.sum()
+        if error < 1e-250:
             raise OverAllowanceError("the range of the arithmetic", projection.size)
         if start_error <= tolerance and covered:  # the way from the start is known
             self._start = self._start[:0]
         anchors, is_simple = next_anchors(found, covered), steady.shape[1] < 2 and len(ends) < 2
         kept = [*range(len(self._start)), *anchors, *covered] if is_simple else None
         allowed = tolerance if is_whole else min(tolerance, 1e-8 * error)
-        grown = self._growth.after_solve(projection, shares @ found.times, allowed, kept)
+        grown = self._growth.after_solve(projection, occupancy, allowed, kept)
         self._projection, self._anchors = grown[0], grown[1][anchors].tolist()
 
     def _excursions(self, covered: list[int]) -> Excursions:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._network.expressions import evaluator
+from ..._support.errors import SbmlMarkovError
 from ..allowance import Allowance
 from ..process.inputs import Stretch
 from ..process.jump_process import JumpProcess
@@ -21,6 +22,7 @@ from .states import Lattice, Projection
 _LEAST_SHARE = 1 / 300  # of the tolerance that is left, for a step however short
 _JUMPS_IN_A_FIRST_STEP = 60
 _FACTORISATIONS_TO_COME = 4
+_MOST_ROUNDING = 0.1
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,12 @@ class _Solver:
             self._time = until if pieces <= 1 else self._time + length
             self._probabilities = step.probabilities
             self._step_errors += step.error + step.rounding
+            if self._step_errors > _MOST_ROUNDING:
+                raise SbmlMarkovError(
+                    f"By the time {self._time:.1g}, cells have jumped so often that rounding "
+                    "leaves no useful bound. Ask for earlier times, or for none.",
+                    element="times",
+                )
             leaked = step.times @ self._propagator.projection.leak_rates
             self._unused -= leaked + min(2 * step.error, 0.2 * allowed) + self._prune(0.1 * allowed)
             self._length = max(

@@ -1,5 +1,6 @@
 """Moving many cells on by a short time in the kernel of `ssa`, and noting when each arrives."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -82,11 +83,16 @@ class Walkers:
         return margins, rows.T
 
     def advance(
-        self, states: np.ndarray | None, count: int, length: float, seed: int
+        self,
+        states: np.ndarray | None,
+        count: int,
+        length: float,
+        seed: int,
+        watch: Callable[[], None],
     ) -> tuple[np.ndarray, np.ndarray]:
         """The states after `length`, and when each first met the condition, or infinity.
 
-        Without `states`, the walkers start as runs do.
+        Without `states`, the walkers start as runs do. `watch` may raise, to stop them.
         """
         layout, times = self._program.layout, np.array([length])
         settings = RunSettings(t_end=length, points=1, given_times=times, runs=count, seed=seed)
@@ -104,7 +110,9 @@ class Walkers:
         largest = max(_MOST_NUMBERS_IN_A_CHUNK // (len(simulator.p) + layout.columns), 16)
         size = -(-count // (self._threads * -(-count // (self._threads * largest))))
         try:
-            chunks = run_chunks(simulator, range(count), size, self._threads, samples)
+            chunks = run_chunks(
+                simulator, range(count), size, self._threads, samples, lambda *done: watch()
+            )
             self.jumps += sum(chunk.jumps for chunk in chunks)
         except RunError as error:
             raise explain_failure(error, self._plan, self._program) from None

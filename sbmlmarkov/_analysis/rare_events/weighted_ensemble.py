@@ -9,6 +9,7 @@ is exponential. Independent ensembles give the interval.
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -26,6 +27,7 @@ _FIRST_BINS, _MOST_BINS = 8, 140  # the last has a weight of 1e-60
 _STEPS_FOR_A_BIN = 5
 _RANK_CHANGE = 1.6  # in one step, in the same logarithm
 _FEWEST_JUMPS_IN_A_STEP = 0.5
+_LONGEST_STEP = 1e200  # which is reached where nothing fires any more
 _FIRST_CHECK, _CHECK_AGAIN = 60, 1.25  # in steps, and as a factor
 
 
@@ -59,25 +61,30 @@ class WeightedEnsemble:
         self._weights = np.full(len(self._ensembles), 0.25 / self._in_a_bin)
         self._features, self._ranks = np.zeros((0, 0)), np.zeros(0)
         self._outlook: Outlook | None = None
-        self.is_hopeless = False
 
     def run(self, seconds: float, progress: Callable[[float], None]) -> Estimate | None:
         """Go on until the estimate is precise or the time is up. None if too little has arrived."""
         started, next_check = time.monotonic(), float(_FIRST_CHECK)
-        while len(self._weights) and time.monotonic() - started < seconds and not self.is_hopeless:
-            self._step()
-            progress((time.monotonic() - started) / seconds)
-            if len(self._lengths) >= next_check:
-                next_check *= _CHECK_AGAIN
-                found = self._estimate()
-                if found and found.is_steady and found.precision <= self._precision:
-                    return found
-        return self._estimate()
 
-    def _step(self) -> None:
+        def watch() -> None:
+            progress(share := (time.monotonic() - started) / seconds)
+            if share > 1:
+                raise TimeoutError
+
+        with suppress(TimeoutError):
+            while len(self._weights) and self._length < _LONGEST_STEP:
+                self._step(watch)
+                if len(self._lengths) >= next_check:
+                    next_check *= _CHECK_AGAIN
+                    found = self._estimate()
+                    if found and found.is_steady and found.precision <= self._precision:
+                        return found
+        return self._estimate() if self._lengths else None
+
+    def _step(self, watch: Callable[[], None]) -> None:
         walkers, length, weights = self._walkers, self._length, self._weights
         seed, jumps = int(self._random.integers(2**63)), walkers.jumps
-        states, arrivals = walkers.advance(self._states, len(weights), length, seed)
+        states, arrivals = walkers.advance(self._states, len(weights), length, seed, watch)
         margins, features = walkers.observed(states)
         is_waiting, waits = np.isinf(arrivals), weights * np.minimum(arrivals, length)
         self._lengths.append(length)
@@ -132,7 +139,6 @@ class WeightedEnsemble:
         gain = 0.3 if len(self._lengths) < _FIRST_CHECK else 0.05
         factor = float(np.clip(_RANK_CHANGE / max(change, 1e-9), 0.3, 3.0)) ** gain
         self._length *= 1.3 if jumps < _FEWEST_JUMPS_IN_A_STEP else factor
-        self.is_hopeless = self._length > 1e200
 
     def _estimate(self) -> Estimate | None:
         arrived, waited = np.array(self._arrived), np.array(self._waited)

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from ..._network.expressions import evaluator
 from ..._support.display import renaming
-from ..._support.errors import SbmlMarkovError, listing
+from ..._support.errors import SbmlMarkovError, listing, warn
 from ..._support.html import html_summary
 from ..._support.plotting import new_axes, plot_text
 from ..process.inputs import Stretch, stretch_at
@@ -256,7 +256,10 @@ class Distribution(Answer):
         """As `_values`, among the cells that are in the projection."""
         ids = list(map(self._question.id_of, names))
         found = self._values(ids, [self._question.value_of(name) for name in ids])
-        return [(values[:, p > 0], p[p > 0] / p.sum()) for values, p in found]
+        found = [(values[:, p > 0], p[p > 0] / p.sum()) for values, p in found]
+        if not all(np.isfinite(values).all() for values, _ in found):
+            warn(f"{listing(dict.fromkeys(ids))} is not finite in some states, as at 0/0.")
+        return found
 
     def _values(self, ids: list[str], formulas: list[Expr]) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each time: the formulas as (formula, state), and the states' probabilities."""
