@@ -28,6 +28,8 @@ _STEPS_FOR_A_BIN = 5
 _RANK_CHANGE = 1.6  # in one step, in the same logarithm
 _FEWEST_JUMPS_IN_A_STEP = 0.5
 _LONGEST_STEP = 1e200  # which is reached where nothing fires any more
+# An estimate that first looks good has been lucky, so the run goes on to so many times its steps.
+_CONFIRMATION = 2.5
 _FIRST_CHECK, _CHECK_AGAIN = 60, 1.25  # in steps, and as a factor
 
 
@@ -61,6 +63,7 @@ class WeightedEnsemble:
         self._weights = np.full(len(self._ensembles), 0.25 / self._in_a_bin)
         self._features, self._ranks = np.zeros((0, 0)), np.zeros(0)
         self._outlook: Outlook | None = None
+        self._was_steady = False
 
     def run(self, seconds: float, progress: Callable[[float], None]) -> Estimate | None:
         """Go on until the estimate is precise or the time is up. None if too little has arrived."""
@@ -77,8 +80,11 @@ class WeightedEnsemble:
                 if len(self._lengths) >= next_check:
                     next_check *= _CHECK_AGAIN
                     found = self._estimate()
-                    if found and found.is_steady and found.precision <= self._precision:
+                    is_good = found and found.is_steady and found.precision <= self._precision
+                    if is_good and self._was_steady:
                         return found
+                    if is_good:
+                        self._was_steady, next_check = True, _CONFIRMATION * len(self._lengths)
         return self._estimate() if self._lengths else None
 
     def _step(self, watch: Callable[[], None]) -> None:
@@ -164,7 +170,7 @@ class WeightedEnsemble:
         trend = late_rates - early_rates
         is_level = abs(trend.mean()) < 2.5 * trend.std(ddof=1) / math.sqrt(_ENSEMBLES)
         is_over = left.sum() / rate < 1e-3 * waited.sum()
-        is_steady = bool(is_over or (is_level and settled <= 0.5 * ends[-1]))
+        is_steady = bool(is_over or ((is_level or self._was_steady) and settled <= 0.5 * ends[-1]))
         window = arrived[first:].sum(axis=0), waited[first:].sum(axis=0)
         return self._with_interval(waited.sum(axis=0), left, *window, is_steady, first)
 

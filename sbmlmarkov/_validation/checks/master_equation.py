@@ -76,7 +76,7 @@ def _exact_solution(
             if names := [name for name in counted if name in found.ids]:
                 return found, names
         closes = counted and has_exact_moments(question, list(counted))
-        if closes and (solved := moments(question, counted)).method == "exact":
+        if closes and (solved := moments(question, list(counted))).method == "exact":
             return solved, list(counted)
     return None, []
 
