@@ -5,6 +5,7 @@ A projection or an expansion around one stable state cannot tell that there is a
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -51,6 +52,12 @@ class SteadyStates:
 
 def steady_states(process: JumpProcess, start: np.ndarray) -> SteadyStates:
     """Follow the rate equations from the start, and from far states that firings lead to."""
+    return _search(process, tuple(start.astype(float)))
+
+
+@lru_cache(maxsize=1)  # the estimate of a problem's size asks first, and then its solver
+def _search(process: JumpProcess, numbers: tuple[float, ...]) -> SteadyStates:
+    start = np.array(numbers)
     if not len(start):
         return SteadyStates(start[:, None], (), False, True)
     count = int(np.clip(_MOST_NUMBERS // max(len(start), 1), 2, _MOST_PROBES))

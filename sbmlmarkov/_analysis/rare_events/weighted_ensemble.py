@@ -21,11 +21,12 @@ from .walkers import Walkers
 
 CONFIDENCE = 0.95
 _ENSEMBLES = 20
-_WALKERS_IN_A_BIN = 40  # at a precision of 10%
+_WALKERS_IN_A_BIN = 28  # at a precision of 10%
 _BIN_WIDTH = 1.0  # in the natural logarithm of the weight
 _FIRST_BINS, _MOST_BINS = 8, 140  # the last has a weight of 1e-60
 _STEPS_FOR_A_BIN = 5
-_RANK_CHANGE = 1.6  # in one step, in the same logarithm
+_RANK_CHANGE = 0.9  # in one step, in the same logarithm
+_JUMPS_IN_A_RESAMPLING = 300  # take about as long
 _FEWEST_JUMPS_IN_A_STEP = 0.5
 _LONGEST_STEP = 1e200  # which is reached where nothing fires any more
 # An estimate that first looks good has been lucky, so the run goes on to so many times its steps.
@@ -53,7 +54,7 @@ class WeightedEnsemble:
         """`memory` is the time in which the model forgets where it started."""
         self._walkers, self._precision, self._memory = walkers, precision, memory
         self._random, self._length = np.random.default_rng(seed), first_length
-        self._in_a_bin = int(_WALKERS_IN_A_BIN * np.clip((0.1 / precision) ** 2, 0.4, 25))
+        self._in_a_bin = int(_WALKERS_IN_A_BIN * np.clip((0.1 / precision) ** 2, 0.6, 36))
         self._lengths: list[float] = []
         self._arrived: list[np.ndarray] = []  # these two by step, and then by ensemble
         self._waited: list[np.ndarray] = []
@@ -143,7 +144,9 @@ class WeightedEnsemble:
         """Steps are as long as lets the ranks of the leading walkers change by a bin or two."""
         change = float(np.minimum(np.abs(changes), 5.0).mean())
         gain = 0.3 if len(self._lengths) < _FIRST_CHECK else 0.05
-        factor = float(np.clip(_RANK_CHANGE / max(change, 1e-9), 0.3, 3.0)) ** gain
+        # Where resampling costs more than the jumps, longer steps pay.
+        wanted = _RANK_CHANGE * (1 + 1 / (1 + jumps / _JUMPS_IN_A_RESAMPLING))
+        factor = float(np.clip(wanted / max(change, 1e-9), 0.3, 3.0)) ** gain
         self._length *= 1.3 if jumps < _FEWEST_JUMPS_IN_A_STEP else factor
 
     def _estimate(self) -> Estimate | None:
