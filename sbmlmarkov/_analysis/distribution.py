@@ -45,11 +45,8 @@ def distribution(
     """
     tolerance = None if tolerance is None else positive("tolerance", tolerance, most=0.5)
     ids, network = question.chosen_ids(species), question.problem.network
-    solver, parts, refusals = (
-        _Solver(question, tolerance),
-        list[Solved](),
-        dict[str, SbmlMarkovError](),
-    )
+    solver, parts = _Solver(question, tolerance), list[Solved]()
+    refusals: dict[str, SbmlMarkovError] = {}
     slices: dict[frozenset[str], list[str]] = {}
     for group in [[name] for name in ids] if len(ids) <= _MOST_SLICES else [list(ids)]:
         slices.setdefault(upstream_of(network, group), []).extend(group)

@@ -33,6 +33,8 @@ from .results.first_passage import FirstPassage, margin_profile
 
 METHODS = ("auto", "solver", "sampler")
 _TOLERANCES = {"solver": 1e-5, "sampler": 0.1}
+_LOOSEST = 1e-3  # for the solver, which would save little beyond it
+_SHARE_BEFORE_A_FLIP = 0.4  # of the states, where a steady state lies beyond the condition
 _SHARE_FOR_THE_SOLVER = 0.4  # of the budget, if the sampler may follow
 
 
@@ -53,7 +55,7 @@ def first_passage(
             return passage.sample(tolerance or _TOLERANCES["sampler"], question.budget)
         allowance = Allowance(question.budget * (_SHARE_FOR_THE_SOLVER if method == "auto" else 1))
         try:
-            return passage.solve(tolerance or _TOLERANCES["solver"], allowance)
+            return passage.solve(min(tolerance or _TOLERANCES["solver"], _LOOSEST), allowance)
         except TooLargeError:
             if method == "solver":
                 raise
@@ -89,14 +91,8 @@ class _Passage:
                 element="condition",
             )
         start = Start(process)
-        return cls(
-            question,
-            text,
-            condition,
-            process,
-            start,
-            steady_states(process, start.likeliest).states,
-        )
+        steady = steady_states(process, start.likeliest).states
+        return cls(question, text, condition, process, start, steady)
 
     def _function(self, formula: Expr) -> Callable[[np.ndarray], np.ndarray]:
         formulas = self.process.formulas([self.process.system.in_states(formula)])
@@ -110,9 +106,7 @@ class _Passage:
             log_size = likely_size(process, self.start.mean[:, None], tolerance)
         else:
             log_size = likely_size(process, self.steady, tolerance, are_steady=True)
-            log_size += math.log10(0.4) * bool(
-                is_beyond.any()
-            )  # the condition cuts the states short
+            log_size += math.log10(_SHARE_BEFORE_A_FLIP if is_beyond.any() else 1)
         try:
             with task("Solving for the first passage"):
                 require_room(self.start, log_size, allowance)
@@ -134,21 +128,10 @@ class _Passage:
                 f"long, so the mean may be too short. Raise {option('budget')}."
             )
         if found.trap is not None:
-            lost = max(1 - found.arriving, 0.0)
-            share = (
-                "Some"
-                if lost < 1e-9
-                else "All"
-                if not found.arriving
-                else f"{100 * lost:.3g}% of the"
-            )
-            fate = (
-                f"{share} cells come to states, such as {process.describe(found.trap)}, from which "
-                f"they never meet {self.text!r}, or not in 1e100 jumps."
-            )
-            mean = math.inf if lost > tolerance else mean
-            rest = f"They are under {tolerance:g} of all, and are left out."
-            warnings.append(f"{fate} {'So the mean is infinite.' if lost > tolerance else rest}")
+            lost = 1 - found.arriving
+            mean = math.inf if lost > _TOLERANCES["solver"] else mean
+            warnings.append(self._trap_warning(found.trap, lost))
+        margins = self._function(margin(self.condition))(found.counts)
         return self._result(
             warnings,
             method="solver",
@@ -156,20 +139,26 @@ class _Passage:
             interval=(mean * (1 - found.error), mean * (1 + found.error)),
             probability=min(float(found.arriving), 1.0) if found.trap is not None else 1.0,
             states=found.counts.shape[1],
-            _profile=margin_profile(
-                self._function(margin(self.condition))(found.counts), found.times
-            ),
+            _profile=margin_profile(margins, found.times),
+        )
+
+    def _trap_warning(self, trap: np.ndarray, lost: float) -> str:
+        share, outcome = f"{100 * lost:.3g}% of the", "So the mean is infinite."
+        if lost <= _TOLERANCES["solver"]:
+            share, outcome = "A few", "They are under 1 in 100,000, and are left out."
+        return (
+            f"{'All' if lost == 1 else share} cells come to states, such as "
+            f"{self.process.describe(trap)}, from which they never meet {self.text!r}, or not in "
+            f"1e100 jumps. {outcome}"
         )
 
     def sample(self, precision: float, seconds: float) -> FirstPassage:
         settings, process, started = self.question.settings, self.process, time.monotonic()
         assert settings.seed is not None
         walkers = Walkers(process, self.condition, settings)
-        length = 20 / (
-            process.propensities.checked(0.0, self.start.likeliest[:, None]).sum() or 1.0
-        )
+        firings = process.propensities.checked(0.0, self.start.likeliest[:, None]).sum() or 1.0
         memory = self._memory()
-        length = float(np.clip(memory / 100, length, 100 * length))
+        length = float(np.clip(memory / 100, 20 / firings, 2000 / firings))  # of the first step
         sampler = WeightedEnsemble(walkers, precision, length, memory, settings.seed)
         with task("Sampling the first passage") as shown:
             seconds = max(seconds - (time.monotonic() - started), 0.5 * seconds)
@@ -204,11 +193,8 @@ class _Passage:
     def _memory(self) -> float:
         """The slowest relaxation time at the steady state that the start leads to."""
         rates = decay_rates(self.process, self.steady[:, 0]) if self.steady.size else None
-        return (
-            0.0
-            if rates is None
-            else float(1 / np.abs(rates[abs(rates) > 1e-12]).min(initial=np.inf))
-        )
+        speeds = np.zeros(0) if rates is None else np.abs(rates)
+        return float(1 / speeds[speeds > 1e-12].min(initial=np.inf))
 
     def _result(self, warnings: list[str], **fields: Any) -> FirstPassage:
         if fields["mean"] == 0:

@@ -1,5 +1,6 @@
 """The moments of a model's species: which method gives them, and whether to trust it."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -119,7 +120,11 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
     process.propensities.checked(
         stretches[0].middle, start.mean[:, None] + 1
     )  # the constants' signs
-    search = None if is_exact and question.times is not None else steady_states(process, start.mean)
+    at_the_end = copy.copy(process)  # a stimulus may be what makes a model bistable
+    if process.held_time is None:
+        at_the_end.hold_inputs(stretches[-1].values, stretches[-1].middle)
+    needs_search = question.times is None or not is_exact
+    search = steady_states(at_the_end, start.mean) if needs_search else None
     setting = Setting(
         process=process,
         laws=process.propensities if is_exact else process.rates,
@@ -133,8 +138,7 @@ def _setting(question: Question, process: JumpProcess) -> tuple[Setting, SteadyS
         return setting, search
     assert search is not None
     search.require_bounded("the moments")
-    stable = [state for state in search.states.T if is_stable(process, state)]
-    if not stable:
+    if not (stable := search.stable):
         raise SbmlMarkovError(
             "No stable steady state was found to expand around. The model may oscillate, keep a "
             "memory of chance, or have rates that are over 1e13 times apart. "

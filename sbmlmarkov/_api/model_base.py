@@ -224,8 +224,8 @@ class ModelBase(ABC):
             parameters: New values, as for `simulate`. Initial values set where cells start.
             method: "solver" for the master equation, "sampler" for a weighted ensemble of runs of
                 "ssa", or "auto" for the first if the states fit.
-            tolerance: The relative error to aim for: 1e-5 for the solver, and for the sampler 0.1,
-                as half of its 95% interval.
+            tolerance: The relative error to aim for: for the sampler 0.1, as half of its 95%
+                interval. The solver takes 1e-5, and never more than 1e-3.
             budget: About the most seconds to take.
             seed, threads: For the sampler. A seed gives the same answer unless the budget ends.
             system_size: Molecules per unit of substance, for an original model.

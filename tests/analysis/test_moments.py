@@ -177,3 +177,9 @@ def test_a_negative_constant_is_refused_and_a_constant_has_no_noise():
     for solve in (model.moments, model.distribution):
         found = solve(species=["k"], **ONE)
         assert (found.mean("k"), found.std("k")) == (10, 0)
+
+
+def test_a_stimulus_that_makes_the_model_bistable_gets_the_warning():
+    text = "=> X; 40 + v*X^4/(200^4+X^4); X => ; X; X = 40; v = 0; at (time > 1): v = 400"
+    with pytest.warns(SbmlMarkovWarning, match="bistable"):
+        original(text).moments([5], **ONE)

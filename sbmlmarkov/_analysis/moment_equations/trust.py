@@ -9,7 +9,7 @@ from ..._network.expressions import identifiers
 from ..._network.operators import TIME
 from ..._support.errors import listing
 from ..process.jump_process import JumpProcess
-from ..process.steady_states import SteadyStates, decay_rates, is_stable
+from ..process.steady_states import SteadyStates, decay_rates
 from .closure import degree_in
 from .solution import Solution
 
@@ -38,7 +38,7 @@ def doubts(
         )
     if solution.method == "exact":
         return
-    stable = [s for s in (search.states.T if search else ()) if is_stable(process, s)]
+    stable = search.stable if search else []
     if len(stable) > 1:
         gaps = np.abs(stable[0] - stable[1]) / np.sqrt(1 + np.abs(stable[0]) + np.abs(stable[1]))
         row = int((gaps * ~process.is_promoter_state).argmax())

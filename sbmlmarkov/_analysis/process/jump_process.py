@@ -90,7 +90,7 @@ class JumpProcess:
 
     def formulas(self, formulas: Iterable[Expr]) -> FormulaGroups:
         """Formulas of the system's states, ready to be worked out for the variables."""
-        if self.held_time is not None:
+        if self.held_time is not None and TIME.name in self.upstream:
             formulas = map(substituter({TIME.name: number(self.held_time)}), formulas)
         return FormulaGroups(formulas, self._of_variables, evaluator(self.values))
 

@@ -5,7 +5,7 @@ A projection or an expansion around one stable state cannot tell that there is a
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -33,10 +33,15 @@ class UnboundedError(SbmlMarkovError):
 class SteadyStates:
     """Where the probes came to rest. None does in a model that only oscillates."""
 
+    process: JumpProcess
     states: np.ndarray  # (variable, state)
     growing: tuple[str, ...]  # the ids that grew without bound from some probe
     grows_from_start: bool
     is_plain: bool  # whether the start and all other probes that came to rest did so at one state
+
+    @cached_property
+    def stable(self) -> list[np.ndarray]:
+        return [state for state in self.states.T if is_stable(self.process, state)]
 
     def require_bounded(self, answer: str) -> None:
         if self.growing:
@@ -59,7 +64,7 @@ def steady_states(process: JumpProcess, start: np.ndarray) -> SteadyStates:
 def _search(process: JumpProcess, numbers: tuple[float, ...]) -> SteadyStates:
     start = np.array(numbers)
     if not len(start):
-        return SteadyStates(start[:, None], (), False, True)
+        return SteadyStates(process, start[:, None], (), False, True)
     count = int(np.clip(_MOST_NUMBERS // max(len(start), 1), 2, _MOST_PROBES))
     ends, is_at_rest = relax(process, start[:, None])
     is_endless = (np.abs(ends) > _HUGE) & ~is_at_rest
@@ -72,7 +77,7 @@ def _search(process: JumpProcess, numbers: tuple[float, ...]) -> SteadyStates:
     distinct = _distinct(polished(process, start, state) for state in _distinct(ends.T[is_at_rest]))
     states = np.array(distinct).reshape(len(distinct), len(start)).T
     is_plain = len(distinct) == 1 and bool(is_at_rest[0])
-    return SteadyStates(states, tuple(growing), bool(is_endless[:, 0].any()), is_plain)
+    return SteadyStates(process, states, tuple(growing), bool(is_endless[:, 0].any()), is_plain)
 
 
 def _distinct(states: Iterable[np.ndarray]) -> list[np.ndarray]:
@@ -92,10 +97,8 @@ def polished(process: JumpProcess, start: np.ndarray, state: np.ndarray) -> np.n
     if len(state) > _MOST_FOR_EIGENVALUES:
         return state
     basis, laws = process.directions, process.rates
-    x, changes = (
-        start + basis @ (basis.T @ (state - start)),
-        laws.stoichiometry.astype(np.longdouble),
-    )
+    x = start + basis @ (basis.T @ (state - start))
+    changes = laws.stoichiometry.astype(np.longdouble)  # so that fast reactions cancel exactly
     for _ in range(_NEWTON_STEPS):
         drift = (changes @ laws.at(0.0, x).astype(np.longdouble)).astype(float)
         try:
