@@ -71,61 +71,68 @@ class _Solver:
 
     def improve(self) -> None:
         """Solve on the present projection, and grow it if that was not enough."""
-        projection, tolerance, is_small = (
-            self._projection,
-            self._tolerance,
-            self._projection.size < _SMALL,
-        )
-        is_target = self._has_arrived(projection.counts)
+        projection, tolerance, allowance = self._projection, self._tolerance, self._allowance
+        is_small, is_target = projection.size < _SMALL, self._has_arrived(projection.counts)
         absorbing = is_target | (projection.closed_classes() >= 0)
         near = nearest_states(projection, self._wells)
         covered = [state for state in near if not absorbing[state]]
         anchors = [s for s in dict.fromkeys([*self._anchors, *covered]) if not absorbing[s]]
         resolutions = 1e-3 * tolerance, self._resolution
-        found = excursions(
-            projection, self._start, anchors, absorbing, resolutions, self._allowance
-        )
-
-        rates = np.append(1.0, projection.total_rates[found.anchors])
-        ending = found.arrivals[:, absorbing].sum(axis=1) + found.leaks
-        # An anchor that is all but never left is a trap, though its class is infinite.
-        longest = _FOR_EVER_IF_SMALL if is_small else _FOR_EVER
-        stuck = np.where(_visits(found, ending).diagonal() * rates > longest, rates, 0.0)
-        visits = _visits(found, ending + stuck)
-        times, leaked = visits[0] @ found.times, visits[0] @ found.leaks
-        waits = visits @ found.times.sum(axis=1) + found.longest
-        shares = visits[0] * np.maximum(waits / (times.sum() or np.inf), 1.0)
-        error = shares @ found.leaks
-        shares += tolerance / _LEAK_FROM_A_WELL * visits[1:].sum(axis=0)
-
-        needed = 1e-2 * tolerance / max((visits[0] * rates).max(), 1.0)
+        found = excursions(projection, self._start, anchors, absorbing, resolutions, allowance)
+        fates = _Fates(projection, found, absorbing, _FOR_EVER_IF_SMALL if is_small else _FOR_EVER)
+        shares = fates.error_shares + tolerance / _LEAK_FROM_A_WELL * fates.visits[1:].sum(axis=0)
+        needed = 1e-2 * tolerance / fates.most_visits
         self._resolution, allowed = min(self._resolution, needed), tolerance
-        self.best = self.best if shares @ found.leaks <= tolerance else None
-        if shares @ found.leaks <= tolerance:
-            if needed <= 1e-2 * found.resolution:
-                return
-            trapped = (visits[0] @ found.arrivals) * (absorbing & ~is_target)
-            trapped[found.anchors] += (visits[0] * stuck)[1:]
-            arriving = visits[0] @ found.arrivals[:, is_target].sum(axis=1)
-            trap = projection.counts[:, trapped.argmax()] if trapped.any() else None
-            kept, misses = 1 - leaked, len(near) < self._wells.shape[1] and leaked > _NEGLIGIBLE
-            error += found.rounding
-            self.best = Passage(
-                projection.counts, times / kept, arriving / kept, trap, error, misses
-            )
-            self.is_done = not (misses or (is_small and leaked > _NEGLIGIBLE))
+        if shares @ found.leaks > tolerance:
+            self.best = None
+        elif needed <= 1e-2 * found.resolution:
+            return
+        else:
+            is_unsure = fates.leaked > _NEGLIGIBLE
+            self.best = fates.passage(is_target, is_unsure and len(near) < self._wells.shape[1])
+            self.is_done = not (self.best.misses_a_well or (is_small and is_unsure))
             if self.is_done:
                 return
             allowed = 1e-8 * shares @ found.leaks
             self._resolution = min(self._resolution, 1e-3 * allowed)
         anchors = next_anchors(found, covered)
-        keeps = (
-            None
-            if self.best or is_small or len(near) > 1
-            else [*range(len(self._start)), *anchors, *covered]
-        )
-        grown = self._growth.after_solve(projection, shares @ found.times, allowed, keeps)
+        keeps_all = self.best or is_small or len(near) > 1
+        kept = None if keeps_all else [*range(len(self._start)), *anchors, *covered]
+        grown = self._growth.after_solve(projection, shares @ found.times, allowed, kept)
         self._projection, self._anchors = grown[0], grown[1][anchors].tolist()
+
+
+class _Fates:
+    """What becomes of the cells from the start, as they go from anchor to anchor."""
+
+    def __init__(
+        self, projection: Projection, found: Excursions, absorbing: np.ndarray, for_ever: float
+    ) -> None:
+        self._counts, self._found, self._absorbing = projection.counts, found, absorbing
+        rates = np.append(1.0, projection.total_rates[found.anchors])
+        ending = found.arrivals[:, absorbing].sum(axis=1) + found.leaks
+        # An anchor that is all but never left is a trap, though its class is infinite.
+        self._stuck = np.where(_visits(found, ending).diagonal() * rates > for_ever, rates, 0.0)
+        self.visits = visits = _visits(found, ending + self._stuck)
+        self.most_visits = max((visits[0] * rates).max(), 1.0)
+        self._times, self.leaked = visits[0] @ found.times, visits[0] @ found.leaks
+        waits = visits @ found.times.sum(axis=1) + found.longest
+        # For each row, what a unit of its leak adds to the relative error.
+        self.error_shares = visits[0] * np.maximum(waits / (self._times.sum() or np.inf), 1.0)
+
+    def passage(self, is_target: np.ndarray, misses_a_well: bool) -> Passage:
+        found, visits, kept = self._found, self.visits[0], 1 - self.leaked
+        ends = visits @ found.arrivals
+        trapped = ends * (self._absorbing & ~is_target)
+        trapped[found.anchors] += (visits * self._stuck)[1:]
+        return Passage(
+            counts=self._counts,
+            times=self._times / kept,
+            arriving=ends[is_target].sum() / kept,
+            trap=self._counts[:, trapped.argmax()] if trapped.any() else None,
+            error=self.error_shares @ found.leaks + found.rounding,
+            misses_a_well=misses_a_well,
+        )
 
 
 def _visits(found: Excursions, ending: np.ndarray) -> np.ndarray:
