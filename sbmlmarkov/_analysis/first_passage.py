@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,12 +28,15 @@ from .projection.passage import solve_passage
 from .projection.sizing import likely_size, require_room, too_large
 from .question import Question
 from .rare_events.condition import margin, tolerant
+from .rare_events.estimate import deadline
+from .rare_events.plain_runs import plain_runs
 from .rare_events.walkers import Walkers
 from .rare_events.weighted_ensemble import WeightedEnsemble
 from .results.first_passage import FirstPassage, margin_profile
 
 METHODS = ("auto", "solver", "sampler")
 _TOLERANCES = {"solver": 1e-5, "sampler": 0.1}
+_PLAIN_JUMPS = 5e7  # for each second of the budget
 _LOOSEST = 1e-3  # for the solver, which would save little beyond it
 _SHARE_BEFORE_A_FLIP = 0.4  # of the states, where a steady state lies beyond the condition
 _SHARE_FOR_THE_SOLVER = 0.4  # of the budget, if the sampler may follow
@@ -159,10 +163,16 @@ class _Passage:
         firings = process.propensities.checked(0.0, self.start.likeliest[:, None]).sum() or 1.0
         memory = self._memory()
         length = float(np.clip(memory / 100, 20 / firings, 2000 / firings))  # of the first step
-        sampler = WeightedEnsemble(walkers, precision, length, memory, settings.seed)
+        seconds, found = max(seconds - (time.monotonic() - started), 0.5 * seconds), None
         with task("Sampling the first passage") as shown:
-            seconds = max(seconds - (time.monotonic() - started), 0.5 * seconds)
-            found = sampler.run(seconds, shown.update)
+            watch, seed = deadline(seconds, shown.update), settings.seed
+            with suppress(TimeoutError):
+                jumps, early = (
+                    _PLAIN_JUMPS * self.question.budget,
+                    deadline(seconds / 2, shown.update),
+                )
+                found = plain_runs(walkers, precision, length, jumps, seed, early)
+            found = found or WeightedEnsemble(walkers, precision, length, memory, seed).run(watch)
         if found is None:
             raise TooLargeError(
                 f"Too few cells met {self.text!r} within the budget of {self.question.budget:g} s, "

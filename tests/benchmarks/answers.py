@@ -58,7 +58,7 @@ def main():
         )
     timed("switch", lambda: models.switch().first_passage("V > 2*U"))
     timed("toggle", sbmlmarkov.convert("toggle").distribution)
-    fast = sbmlmarkov.convert("toggle", switching_rate=30, system_size=10)
+    fast = sbmlmarkov.convert("toggle", switching_rate=30, system_size=8)
     timed("fast toggle", lambda: fast.first_passage("V > 2*U", tolerance=0.2, seed=1, threads=1))
     network = sbmlmarkov.convert(gene_network(1000))
     timed("1,000 genes", network.moments)

@@ -7,19 +7,17 @@ is exponential. Independent ensembles give the interval.
 """
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
+from .estimate import CONFIDENCE, Estimate
 from .outlook import Outlook
 from .walkers import Walkers
 
-CONFIDENCE = 0.95
 _ENSEMBLES = 20
 _WALKERS_IN_A_BIN = 28  # at a precision of 10%
 _BIN_WIDTH = 1.0  # in the natural logarithm of the weight
@@ -32,19 +30,6 @@ _LONGEST_STEP = 1e200  # which is reached where nothing fires any more
 # An estimate that first looks good has been lucky, so the run goes on to so many times its steps.
 _CONFIRMATION = 2.5
 _FIRST_CHECK, _CHECK_AGAIN = 60, 1.25  # in steps, and as a factor
-
-
-@dataclass(frozen=True)
-class Estimate:
-    mean: float
-    interval: tuple[float, float]
-    is_steady: bool  # whether the rate of arrival was seen to have settled
-    margins: np.ndarray
-    shares: np.ndarray  # of the time before the arrival that is spent at each of those
-
-    @property
-    def precision(self) -> float:
-        return self.interval[1] / self.mean - 1 if self.mean else 0.0
 
 
 class WeightedEnsemble:
@@ -66,15 +51,9 @@ class WeightedEnsemble:
         self._outlook: Outlook | None = None
         self._was_steady = False
 
-    def run(self, seconds: float, progress: Callable[[float], None]) -> Estimate | None:
-        """Go on until the estimate is precise or the time is up. None if too little has arrived."""
-        started, next_check = time.monotonic(), float(_FIRST_CHECK)
-
-        def watch() -> None:
-            progress(share := (time.monotonic() - started) / seconds)
-            if share > 1:
-                raise TimeoutError
-
+    def run(self, watch: Callable[[], None]) -> Estimate | None:
+        """Go on until the estimate is precise or `watch` ends it. None if too little arrived."""
+        next_check = float(_FIRST_CHECK)
         with suppress(TimeoutError):
             while len(self._weights) and self._length < _LONGEST_STEP:
                 self._step(watch)
