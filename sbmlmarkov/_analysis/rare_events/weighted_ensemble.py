@@ -150,9 +150,10 @@ class WeightedEnsemble:
             for part in (slice(first, middle), slice(middle, None))
         )
         trend = late_rates - early_rates
-        is_level = abs(trend.mean()) < 2.5 * trend.std(ddof=1) / math.sqrt(_ENSEMBLES)
+        errors = 4.0 if self._was_steady else 2.5  # a second look overrules only a clear trend
+        is_level = abs(trend.mean()) < errors * trend.std(ddof=1) / math.sqrt(_ENSEMBLES)
         is_over = left.sum() / rate < 1e-3 * waited.sum()
-        is_steady = bool(is_over or ((is_level or self._was_steady) and settled <= 0.5 * ends[-1]))
+        is_steady = bool(is_over or (is_level and settled <= 0.5 * ends[-1]))
         window = arrived[first:].sum(axis=0), waited[first:].sum(axis=0)
         return self._with_interval(waited.sum(axis=0), left, *window, is_steady, first)
 
