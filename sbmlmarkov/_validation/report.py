@@ -11,7 +11,7 @@ from .._support.html import html_summary
 from .._support.json_data import plain
 
 CheckStatus = Literal["passed", "failed", "finding", "not run"]
-Question = Literal["conversion", "noise", "switching", "methods", "study"]
+Question = Literal["conversion", "noise", "switching", "methods", "exact", "study"]
 
 UNDER_NOISE = "under noise"
 
@@ -20,6 +20,7 @@ QUESTIONS: Mapping[Question, str] = {
     "noise": "Does the behaviour survive the noise?",
     "switching": "What does finite switching change?",
     "methods": "Which cheap method can stand in for SSA?",
+    "exact": "Do the simulators agree with the exact solution?",
     "study": "Further studies",
 }
 

@@ -56,7 +56,7 @@ def check_master_equation(
     summary += "".join(f" {title}: {listing(own)}." for title, own in verdicts.items() if own)
     return Check(
         name=MASTER_EQUATION,
-        question="methods",
+        question="exact",
         status="passed" if "ssa" in agreeing else "finding",
         summary=summary,
         values={"reference": kind, "agree": agreeing, "differ": differing},
