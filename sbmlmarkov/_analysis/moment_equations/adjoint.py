@@ -23,7 +23,7 @@ from ..process.jump_process import Laws
 from .integration import DivergedError
 from .linear_noise import intensities
 
-ACCURACY = 1e-3  # of a variance in time, relative
+ACCURACY = 2e-3  # of a variance in time, relative
 _COLUMNS_AT_ONCE = 64  # which stay in the cache
 _GROWTH = 2.5  # of the steps, back from a time that is asked for
 _SOLVER_STEPS_IN_ONE = 8  # at first
@@ -53,7 +53,7 @@ class _Step:
         self._factors = splu(matrix.T.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
         deviations = np.sqrt(length * intensities(laws, laws.at(time, mean)))
         self._noise = (laws.stoichiometry * deviations).T.tocsr()
-        self.seconds = 6e-10 * self._factors.nnz + 3e-9 * (self._noise.nnz + len(mean))  # a column
+        self.seconds = 4e-10 * self._factors.nnz + 2e-9 * (self._noise.nnz + len(mean))  # a column
 
     def take(self, sensitivities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sensitivities before the step, and the effect of each reaction's noise in it."""
@@ -134,7 +134,7 @@ class TransientSweep(Sweep):
             allowance.spend(self.seconds * len(moments))
             now = self.variances(sparse.csc_array(probes), moments, lambda share: None)
             # The rule is of second order, so the error is a third of the change.
-            if (np.abs(now - before) <= 2 * ACCURACY * now + 1e-12).all():
+            if (np.abs(now - before) <= 3 * ACCURACY * now + 1e-12).all():
                 return
             before, edges = now, np.union1d(edges, 0.5 * (edges[1:] + edges[:-1]))
 
