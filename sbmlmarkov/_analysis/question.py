@@ -11,6 +11,7 @@ from sympy import Expr
 from .._counting.scaling import count_rewriter
 from .._network.chains import chain_of_states
 from .._network.expressions import has_delay, identifiers
+from .._network.firings import jumping_species
 from .._network.operators import TIME, symbol
 from .._network.values import rule_inliner, varying_ids, volume_of
 from .._simulation.beginning import begin
@@ -55,11 +56,8 @@ class Question:
         """The id of the quantity that a user means. A local parameter may be `reaction.id`."""
         network = self.problem.network
         name = self.problem.source.names.id_of(word)
-        if isinstance(name, str) and name in network.quantities:
-            return name
-        for parameter in network.parameters:
-            if parameter.local_name and parameter.local_name == name:
-                return parameter.id
+        if isinstance(name, str) and name in self.problem.ids_by_name:
+            return self.problem.ids_by_name[name]
         hint = suggestion(name, network.quantities) or f" It has {listing(self.changing_species)}."
         raise UnknownIdError(
             f"The model has no species, parameter or compartment {name!r}.{hint}", element=name
@@ -82,8 +80,7 @@ class Question:
     def changing_species(self) -> tuple[str, ...]:
         """The species that reactions change, other than the states of promoters."""
         network = self.problem.network
-        changed = {name for reaction in network.reactions for name in network.changes(reaction)}
-        changed -= chain_of_states(network).keys()
+        changed = set(jumping_species(network)).difference(chain_of_states(network))
         return tuple(filter(changed.__contains__, network.species_by_id))
 
     def promoter(self, word: str) -> PromoterStates:

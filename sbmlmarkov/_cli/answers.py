@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .._support.files import write_atomically
@@ -12,7 +12,7 @@ from . import common
 from .chosen_model import chosen_model
 
 if TYPE_CHECKING:
-    from .._analysis.results.answer import Columns
+    from .._analysis.results.answer import Answer, Columns
     from .._api.model_base import ModelBase
 
 
@@ -80,19 +80,23 @@ def model_and_options(
 
 def write_outputs(
     arguments: argparse.Namespace,
-    notes: Iterable[str],
+    found: "Answer",
     show: Callable[[], None],
-    columns: Callable[[], "Columns"],
-    draw: Callable[[Any], object],
+    columns: Callable[[], "Columns"] | None = None,
+    draw: Callable[..., object] | None = None,
 ) -> int:
-    """Print the notes and the summary, and write the table and the plot."""
+    """Print the notes and the summary, and write the table and the plot.
+
+    `columns` and `draw` take the place of the answer's own table and plot.
+    """
     from .._analysis.results.answer import as_csv
 
+    columns, draw = columns or found._columns, draw or found.plot
     # Whatever can fail comes before any file is written.
     table, ax = as_csv(columns()) if arguments.output else "", arguments.plot and offscreen_axes()
     if ax:
-        draw(ax)
-    for sentence in notes:
+        draw(ax=ax)
+    for sentence in found._remarks:
         common.tell(sentence)
     if arguments.output == "-":
         sys.stdout.write(table)
@@ -102,7 +106,5 @@ def write_outputs(
             write_atomically(arguments.output, table)
     if ax:
         save_picture(ax.figure, arguments.plot)
-    for path in filter(None, (arguments.output, arguments.plot)):
-        if path != "-":
-            print(common.printable(f"Wrote {path}."), file=sys.stderr)
+    common.tell_written(arguments.output, arguments.plot)
     return common.DONE

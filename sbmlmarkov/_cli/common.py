@@ -109,6 +109,12 @@ def tell(message: str) -> None:
     print(printable(for_people(message)), file=sys.stderr, flush=True)
 
 
+def tell_written(*paths: str | None) -> None:
+    for path in filter(None, paths):
+        if path != "-":
+            print(printable(f"Wrote {path}."), file=sys.stderr)
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "model",

@@ -1,7 +1,8 @@
 """`sbml2markov distribution`"""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from . import answers, common
 
@@ -29,14 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
     if joint:
         options.setdefault("species", joint)
     found = model.distribution(**options)
-
-    def draw(ax: Any) -> object:
-        return found.plot_joint(*joint, ax=ax) if joint else found.plot(ax=ax)
-
-    def columns() -> Any:
-        return found._joint_columns(joint) if joint else found._columns()
-
-    return answers.write_outputs(arguments, found._remarks, lambda: _show(found), columns, draw)
+    if not joint:
+        return answers.write_outputs(arguments, found, lambda: _show(found))
+    columns, draw = partial(found._joint_columns, joint), partial(found.plot_joint, *joint)
+    return answers.write_outputs(arguments, found, lambda: _show(found), columns, draw)
 
 
 def _show(found: "Distribution") -> None:

@@ -25,13 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     model, options = answers.model_and_options(arguments, "times", "species", "method")
     found = model.moments(**options)
-    return answers.write_outputs(
-        arguments,
-        found._remarks,
-        lambda: _show(found),
-        found._columns,
-        lambda ax: found.plot(ax=ax),
-    )
+    return answers.write_outputs(arguments, found, lambda: _show(found))
 
 
 def _show(found: "Moments") -> None:

@@ -216,9 +216,7 @@ def _write_outputs(arguments: argparse.Namespace, result: "Result", scan: "Scan 
             for name in names:
                 scan.plot(name, ax=ax)
         save_picture(ax.figure, arguments.plot)
-    for path in filter(None, (arguments.output, arguments.jump_log, arguments.plot)):
-        if path != "-":
-            print(common.printable(f"Wrote {path}."), file=sys.stderr)
+    common.tell_written(arguments.output, arguments.jump_log, arguments.plot)
 
 
 def _csv_parts(result: "Result", scan: "Scan | None") -> Iterator[str]:

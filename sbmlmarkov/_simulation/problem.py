@@ -135,12 +135,13 @@ class Problem:
         return initial_values(self.network, scaled)
 
     @cached_property
-    def _ids_by_name(self) -> dict[str, str]:
+    def ids_by_name(self) -> dict[str, str]:
+        """Each quantity's id, also under "reaction.id" if it was local to a reaction."""
         known = {p.local_name: p.id for p in self.network.parameters if p.local_name}
         return known | {identifier: identifier for identifier in self.network.quantities}
 
     def _settable_id(self, name: str) -> str:
-        network, known = self.network, self._ids_by_name
+        network, known = self.network, self.ids_by_name
         if name not in known:
             scoped = [other for other in known if other.endswith(f".{name}")]
             hint = f" It is local to a reaction: use {listing(scoped)}." if scoped else ""

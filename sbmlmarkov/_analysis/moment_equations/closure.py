@@ -6,6 +6,7 @@ from functools import cache
 
 from sympy import Expr
 
+from ..._network.chains import chain_of_states
 from ..._network.expressions import dependence_on
 from ..._network.operators import is_call
 from ..process.jump_process import JumpProcess
@@ -37,7 +38,7 @@ def is_linear(process: JumpProcess) -> bool:
 
 def is_linear_given_promoters(process: JumpProcess) -> bool:
     """Whether the promoters switch by themselves, and all else is linear in each state."""
-    states = {state for chain in process.network.chains for state in chain.states}
+    states = chain_of_states(process.network).keys()
     degree = degree_in(set(process.variables) - states)
     return all(
         degree(own.rate) <= all(state not in states for state, _ in own.changes)

@@ -10,8 +10,10 @@ from sympy import Expr
 
 from ..._equations.codegen.formula_groups import FormulaGroups
 from ..._equations.courses import finite_or_zero
+from ..._equations.stoichiometry import stoichiometry_matrix
 from ..._equations.system import Process, System, id_of, lower
 from ..._kernels.repairs import with_safe_rates, without_clamps_on_inputs
+from ..._network.chains import chain_of_states
 from ..._network.expressions import evaluator, has_delay, identifiers, substituter
 from ..._network.network import Network
 from ..._network.operators import TIME, number
@@ -69,7 +71,7 @@ class JumpProcess:
 
     @cached_property
     def is_promoter_state(self) -> np.ndarray:
-        states = {state for chain in self.network.chains for state in chain.states}
+        states = chain_of_states(self.network)
         return np.array([name in states for name in self.variables], bool)
 
     @cached_property
@@ -117,15 +119,8 @@ class Laws:
         self._process = process
         self.processes: tuple[Process, ...] = (*system.jumps, *system.flows)
         self.is_jump = np.arange(len(self.processes)) < len(system.jumps)
-        evaluate = evaluator(process.values)
-        entries = [
-            (evaluate(change), process.index[state], column)
-            for column, own in enumerate(self.processes)
-            for state, change in own.changes
-        ]
-        amounts, rows, columns = zip(*entries, strict=True) if entries else ((), (), ())
-        shape = len(process.variables), len(self.processes)
-        self.stoichiometry = sparse.csr_array((amounts, (rows, columns)), shape, dtype=float)
+        index, evaluate = process.index, evaluator(process.values)
+        self.stoichiometry = stoichiometry_matrix(self.processes, index, len(index), evaluate)
         self.formulas = process.formulas(own.rate for own in self.processes)
 
     def at(self, t: float, x: np.ndarray) -> np.ndarray:

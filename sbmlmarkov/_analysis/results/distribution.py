@@ -17,7 +17,7 @@ from ..process.inputs import Stretch, stretch_at
 from ..process.jump_process import JumpProcess
 from ..projection.transient import Snapshot
 from ..question import Question
-from .answer import Answer, Columns
+from .answer import AnswerBySpecies, Columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,7 @@ class Solved:
         return max(snapshot.error for snapshot in self.snapshots)
 
 
-class Distribution(Answer):
+class Distribution(AnswerBySpecies):
     """The solution of the master equation. Get one from a model's `distribution`.
 
     With `times`, each array has a first axis over them, and each number is an array over them.
@@ -56,19 +56,9 @@ class Distribution(Answer):
         remarks: Sequence[str],
         warnings: Sequence[str],
     ) -> None:
-        self._question, self._ids, self._parts, self._solve = question, tuple(ids), parts, solve
+        super().__init__(question, ids)
+        self._parts, self._solve = parts, solve
         self._remarks, self._warnings = (*question.notes, *dict.fromkeys(remarks)), tuple(warnings)
-        self._names = question.problem.source.names
-
-    @property
-    def time(self) -> np.ndarray | None:
-        """None for the stationary distribution."""
-        return self._question.times
-
-    @property
-    def ids(self) -> tuple[str, ...]:
-        """What was solved for. Any other id is solved for when it is asked for."""
-        return self._ids
 
     @property
     def error(self) -> Any:
@@ -105,11 +95,6 @@ class Distribution(Answer):
     def covariance(self, first: str, second: str) -> Any:
         found = self._in_source_units(first, second)
         return self._question.by_time([p @ ((a - p @ a) * (b - p @ b)) for (a, b), p in found])
-
-    def occupancy(self, promoter: str) -> np.ndarray:
-        """The share of gene copies in each of the promoter's states."""
-        own = self._question.promoter(promoter)
-        return np.stack([self.mean(state) for state in own.states], axis=-1) / own.copies
 
     def peaks(self, species: str) -> Any:
         """The numbers of molecules at which the marginal peaks: two where it is bimodal.
@@ -195,10 +180,7 @@ class Distribution(Answer):
                 deviation = math.sqrt(shares @ (counts - shares @ counts) ** 2)
                 numbers = (f"{value:.4g}" for value in (time, shares @ counts, deviation, row[0]))
                 rows.append([name, *numbers, f"{low} to {high}", listing(map(str, _peaks_of(row)))])
-        if self.time is None:
-            for cells in (header, *rows):
-                del cells[1]
-        return header, rows
+        return self._summary_table(header, rows)
 
     @property
     def _solved_promoters(self) -> dict[str, tuple[str, ...]]:

@@ -19,7 +19,7 @@ from ..allowance import OverAllowanceError, TooLargeError
 from ..moment_equations.closure import degree_in
 from ..moment_equations.solution import Method, Solution
 from ..question import Question
-from .answer import Answer, Columns
+from .answer import AnswerBySpecies, Columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ _TITLES = {
 }
 
 
-class Moments(Answer):
+class Moments(AnswerBySpecies):
     """Moments in the units that each id has in the source's equations. Get them from `moments`.
 
     With `times`, each number is an array over them.
@@ -50,20 +50,10 @@ class Moments(Answer):
         warnings: Sequence[str],
     ) -> None:
         """`variances` are those of some of the solution's variables."""
-        self._question, self._ids, self._solve = question, tuple(ids), solve
+        super().__init__(question, ids)
         self._solutions, self._variances = [solution], variances
-        self._warnings, self._names = tuple(warnings), question.problem.source.names
+        self._solve, self._warnings = solve, tuple(warnings)
         self._remarks = (*question.notes, *remarks, f"The moments are {_TITLES[self.method]}.")
-
-    @property
-    def time(self) -> np.ndarray | None:
-        """None for the stationary state."""
-        return self._question.times
-
-    @property
-    def ids(self) -> tuple[str, ...]:
-        """What was solved for. Any other id is solved for when it is asked for."""
-        return self._ids
 
     @property
     def method(self) -> Method:
@@ -82,11 +72,6 @@ class Moments(Answer):
     def covariance(self, first: str, second: str) -> Any:
         with self._linearised(first, second) as (solution, _, gradients):
             return self._question.by_time(solution.covariance(gradients))
-
-    def occupancy(self, promoter: str) -> np.ndarray:
-        """The share of gene copies in each of the promoter's states."""
-        own = self._question.promoter(promoter)
-        return np.stack([self.mean(state) for state in own.states], axis=-1) / own.copies
 
     def noise_sources(
         self, name: str, *, by: Literal["kind", "reaction"] = "kind"
@@ -149,10 +134,7 @@ class Moments(Answer):
             for time, mean, variance in columns.T[-1:] if last_only else columns.T:
                 cv = f"{variance**0.5 / abs(mean):.3g}" if abs(mean) > 1e-300 else "-"
                 rows.append([name, f"{time:g}", f"{mean:.5g}", f"{variance**0.5:.4g}", cv])
-        if self.time is None:
-            for cells in (header, *rows):
-                del cells[1]
-        return header, rows
+        return self._summary_table(header, rows)
 
     def _columns(self) -> Columns:
         columns = {} if self.time is None else {"time": self.time.tolist()}

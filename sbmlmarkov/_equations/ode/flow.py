@@ -11,6 +11,7 @@ from ..._network.expressions import evaluator, vanishing
 from ..codegen.formula_groups import FormulaGroups
 from ..codegen.printing import scalar_function
 from ..courses import finite_or_zero
+from ..stoichiometry import stoichiometry_matrix
 from ..system import System
 
 # Beyond this many flows, one array operation for each shape beats scalar code.
@@ -25,14 +26,10 @@ class Flow:
         self._system, self._past = system, past
         self._evaluate = evaluator(values)
         self._masks: dict[frozenset[str], np.ndarray] = {}
-        entries = [
-            (self._evaluate(change), system.index[state], column)
-            for column, flow in enumerate(system.flows)
-            for state, change in flow.changes
-        ]
-        amounts, rows, columns = zip(*entries, strict=True) if entries else ((), (), ())
         size = (system.flowing, len(system.flows))
-        self._stoichiometry = sparse.csr_array((amounts, (rows, columns)), size, dtype=float)
+        self._stoichiometry = stoichiometry_matrix(
+            system.flows, system.index, size[0], self._evaluate
+        )
         is_small = size[0] * size[1] <= _MOST_DENSE_ENTRIES
         self._changes = self._stoichiometry.toarray() if is_small else self._stoichiometry
         self.rates: Callable[[Any, np.ndarray], Any] = self._rates_by_shape
