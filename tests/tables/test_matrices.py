@@ -89,6 +89,14 @@ def test_matrix_market(prefix, is_turned, tmp_path):
         read_matrix(path)
 
 
+@pytest.mark.parametrize("mark", ",;")
+def test_a_side_file_from_a_spreadsheet(mark, tmp_path):
+    io.mmwrite(path := tmp_path / "matrix.mtx", sparse.coo_array(COUNTS))
+    written(tmp_path, "".join(f"ENSG{n}{mark}{g}\n" for n, g in enumerate(GENES)), "genes.csv")
+    written(tmp_path, "\n".join(CELLS), "barcodes.csv")
+    assert_is_the_sample(read_matrix(path))
+
+
 def test_a_fraction_in_a_file_of_integers_is_not_cut_off(tmp_path):
     text = "%%MatrixMarket matrix coordinate integer general\n2 3 3\n1 1 2.5\n2 2 0.7\n1 3 1.5\n"
     with pytest.raises(SbmlMarkovError, match="normalised"):

@@ -104,7 +104,7 @@ def _side_file(matrix: Path, pattern: re.Pattern[str]) -> Path | None:
 
 class _Names(Contents):
     def separator(self, lines: list[str]) -> str:
-        return "," if lines and "," in lines[0] and "\t" not in lines[0] else "\t"
+        return next((mark for mark in "\t;," if lines and mark in lines[0]), "\t")
 
 
 def _lines_of(path: Path | None) -> list[list[str]]:
