@@ -79,6 +79,7 @@ def test_depth_is_not_taken_for_bursts_and_intervals_cover():
     for name, truth in (("burst_frequency", 1), ("burst_size", 5)):
         covers = (table[f"{name}_low"] < truth) & (truth < table[f"{name}_high"])
         assert covers[100:].sum() >= stats.binom.ppf(0.001, 100, 0.95)
+    assert sum(gene.bursty for gene in fit_bursts(counts[:20], depths=None, **ROWS)) <= 2
     with pytest.warns(SbmlMarkovWarning, match="With depths off"):
         assert all(gene.bursty for gene in fit_bursts(counts[:20], depths="off", **ROWS))
 

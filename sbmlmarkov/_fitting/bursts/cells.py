@@ -32,7 +32,7 @@ class Depths:
 def depth_mode(given: Any) -> str | None:
     """`TOTAL` or `OFF`, or None if the option gives the depths."""
     if given is None or isinstance(given, bool):
-        return TOTAL if given else OFF
+        return OFF if given is False else TOTAL
     word = given.strip().casefold() if isinstance(given, str) else None
     return {TOTAL: TOTAL, "totals": TOTAL, OFF: OFF, "none": OFF}.get(word or "")
 
