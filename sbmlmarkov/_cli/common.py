@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._support.display import flag, for_people, rename_from_now
 from .._support.errors import SbmlMarkovError, warn
-from .._support.files import check_writable
+from .._support.files import check_file_writable
 from .._support.progress import task
 
 if TYPE_CHECKING:
@@ -227,10 +227,10 @@ def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Refuse, before any long work, files that cannot be written or that would replace others."""
     paths = list(filter(None, outputs))
     if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise SbmlMarkovError("Two outputs have the same name. Change one.")
+        raise SbmlMarkovError("Two outputs have the same file name. Give each its own.")
     for path in paths:
         refuse_replacing_inputs(path, arguments)
-        check_writable(Path(path).parent)
+        check_file_writable(Path(path))
 
 
 def refuse_replacing_inputs(output: str | Path, arguments: argparse.Namespace) -> None:

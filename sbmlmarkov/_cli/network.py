@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._support.display import flag
 from .._support.errors import SbmlMarkovError, held_warnings, warn
-from .._support.files import check_writable, write_atomically
+from .._support.files import write_atomically
 from .._support.progress import task
 from . import common
 
@@ -96,10 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_output(path: Path, arguments: argparse.Namespace) -> None:
-    common.refuse_replacing_inputs(path, arguments)
-    if path.exists() and not path.is_file():
-        return  # a pipe or a device loses nothing, and writing refuses a folder
-    check_writable(path.parent)
+    common.check_outputs(arguments, str(path))
     if path.is_file() and not (arguments.force or _is_replaceable(path)):
         raise SbmlMarkovError(
             f"{path} exists, and this command did not write it or it has changed since. Choose "

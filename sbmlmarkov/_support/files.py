@@ -67,12 +67,24 @@ def check_writable(folder: Path) -> None:
         )
 
 
+def check_file_writable(path: Path) -> None:
+    """The same for a file. One that is replaced needs its folder, and a pipe or device does not."""
+    if path.is_dir():
+        raise SbmlMarkovError(f"Cannot write {path}: it is a folder. Name a file.", element=path)
+    if not _is_stream(path):
+        check_writable(path.parent)
+
+
+def _is_stream(path: Path) -> bool:
+    # /dev/stdout can be a link to a regular file that the shell holds open.
+    return bool(_DESCRIPTOR.fullmatch(str(path))) or (path.exists() and not path.is_file())
+
+
 def _temporary_for(target: Path) -> AbstractContextManager[Path]:
     """A context that yields a temporary file, and puts its content at `target` on success."""
     if target.is_dir():
         raise IsADirectoryError("it is a folder")
-    # /dev/stdout can be a link to a regular file that the shell holds open.
-    if _DESCRIPTOR.fullmatch(str(target)) or (target.exists() and not target.is_file()):
+    if _is_stream(target):
         return _copy_when_done(target)
     return _rename_when_done(Path(os.path.realpath(target)))
 

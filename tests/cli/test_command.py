@@ -174,7 +174,7 @@ def test_a_narrow_terminal_breaks_no_word_and_no_color_is_heeded(width, monkeypa
 def test_two_spellings_of_one_output_are_refused(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["simulate", "toggle", "--t-end", "1", "-o", "a.csv", "--jump-log", "./a.csv"]) == 2
-    assert "same name" in capsys.readouterr().err and not (tmp_path / "a.csv").exists()
+    assert "same file name" in capsys.readouterr().err and not (tmp_path / "a.csv").exists()
 
 
 def test_the_help_names_every_method_and_export_format():

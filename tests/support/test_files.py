@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from sbmlmarkov._support.errors import SbmlMarkovError
 from sbmlmarkov._support.files import (
     cache_folder,
+    check_file_writable,
     csv_text,
     replacing,
     safe_file_name,
@@ -68,6 +69,20 @@ def test_a_pipe_is_written_through(tmp_path):
     assert os.read(reader, 100) == b"data"
     os.close(reader)
     assert pipe.is_fifo()
+
+
+@posix_only
+def test_only_a_file_that_is_replaced_needs_a_writable_folder(tmp_path, monkeypatch):
+    os.mkfifo(tmp_path / "pipe")
+    (tmp_path / "old.csv").touch()
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may write anywhere
+    for stream in (tmp_path / "pipe", Path("/dev/stdout")):
+        check_file_writable(stream)
+    for name in ("old.csv", "new.csv"):
+        with pytest.raises(SbmlMarkovError, match="may not be written to"):
+            check_file_writable(tmp_path / name)
+    with pytest.raises(SbmlMarkovError, match="it is a folder"):
+        check_file_writable(tmp_path)
 
 
 @posix_only

@@ -1,18 +1,16 @@
 """What all kinds of fit share: their options for output, and writing it."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from ..._support.display import flag, for_people
 from ..._support.errors import SbmlMarkovError
-from ..._support.files import check_writable, replacing, write_atomically
+from ..._support.files import replacing, write_atomically
 from ..._support.plotting import check_picture_path
-from ..common import printable, refuse_replacing_inputs
+from ..common import check_outputs, printable
 
 Add = Callable[..., object]
 
@@ -55,11 +53,7 @@ def checked_options(
     paths = subset(given, *_OUTPUTS).values()
     for path in paths:
         refuse_overwriting(given["table"], path)
-        refuse_replacing_inputs(path, arguments)
-        if not os.path.lexists(path):
-            check_writable(Path(path).parent)
-    if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise SbmlMarkovError("Two outputs have the same file name. Give each its own.")
+    check_outputs(arguments, *paths)
     if "output" in given:
         result_format(given["output"])
     if "plot" in given:
