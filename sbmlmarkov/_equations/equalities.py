@@ -4,13 +4,16 @@ An equality also holds at the instant at which its sides pass each other as the 
 side has a step function in it, passing tells nothing, so there it holds up to rounding instead.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import sympy
 from sympy import Expr
 
-from .._network.expressions import nodes, rewriter
-from .._network.operators import STEPWISE, call, is_call, is_condition, number, symbol
+from .._network.expressions import dependence_on, evaluator, nodes, rewriter
+from .._network.network import Event, Network
+from .._network.operators import STEPWISE, TIME, call, is_call, is_condition, number, symbol
+from .._network.values import varying_ids
 
 _ROUNDING = number(1e-14)
 
@@ -53,6 +56,21 @@ def with_passing_flags(triggers: Sequence[Expr]) -> tuple[list[Expr], list[Expr]
 
     rewritten = list(map(rewriter(passing), triggers))
     return rewritten, [side for sides in places for side in sides]
+
+
+def with_lasting_triggers(network: Network, values: Mapping[str, float]) -> Network:
+    """Turn a trigger `time == 5`, which libRoadRunner steps over, into `time >= 5`."""
+    varies, evaluate = dependence_on(varying_ids(network)), evaluator(values)
+
+    def lasting(event: Event) -> Event:
+        if not (event.persistent and is_call(event.trigger, "eq")):
+            return event
+        moment, clock = sorted(event.trigger.operands, key=varies)
+        if clock != TIME or varies(moment) or not evaluate(moment) >= 0:
+            return event
+        return replace(event, trigger=call("leq", moment, TIME))
+
+    return replace(network, events=tuple(map(lasting, network.events)))
 
 
 def _has_steps(equality: Expr) -> bool:

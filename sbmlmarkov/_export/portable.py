@@ -7,11 +7,12 @@ from sympy import Expr, Mul
 
 from .._conversion.conversion import Conversion
 from .._counting.whole_counts import with_whole_counts
+from .._equations.equalities import with_lasting_triggers
 from .._kernels.repairs import with_finite_laws
 from .._network.expressions import dependence_on, evaluator, identifiers, nodes, rewriter
 from .._network.kinetics import is_monomial
-from .._network.network import Event, Network, Reaction
-from .._network.operators import TIME, ZERO, call, is_call, power
+from .._network.network import Network, Reaction
+from .._network.operators import ZERO, call, is_call, power
 from .._network.values import initial_values, rule_inliner, varying_ids, with_initial_values
 
 
@@ -24,7 +25,7 @@ def portable_network(conversion: Conversion) -> Network:
         likeliest = max(chain.states, key=values.__getitem__)
         counts |= {state: chain.copies * (state == likeliest) for state in chain.states}
     network = _with_real_powers(with_whole_counts(with_initial_values(network, counts)), values)
-    return _without_nested_piecewise(_with_lasting_triggers(network, values))
+    return _without_nested_piecewise(with_lasting_triggers(network, values))
 
 
 def written_network(conversion: Conversion) -> Network:
@@ -74,21 +75,6 @@ def _with_real_powers(network: Network, values: Mapping[str, float]) -> Network:
 
     rewrite = rewriter(clipped)
     return network.rewritten(rewrite)
-
-
-def _with_lasting_triggers(network: Network, values: Mapping[str, float]) -> Network:
-    """Turn a trigger `time == 5`, which libRoadRunner steps over, into `time >= 5`."""
-    varies, evaluate = dependence_on(varying_ids(network)), evaluator(values)
-
-    def lasting(event: Event) -> Event:
-        if not (event.persistent and is_call(event.trigger, "eq")):
-            return event
-        moment, clock = sorted(event.trigger.operands, key=varies)
-        if clock != TIME or varies(moment) or not evaluate(moment) >= 0:
-            return event
-        return replace(event, trigger=call("leq", moment, TIME))
-
-    return replace(network, events=tuple(map(lasting, network.events)))
 
 
 def _without_nested_piecewise(network: Network) -> Network:

@@ -68,6 +68,20 @@ def test_a_trigger_that_other_samplers_can_miss_is_reported(trigger, is_reported
     assert any("not linear in time: dose." in note for note in notes) == is_reported
 
 
+@pytest.mark.parametrize(
+    ("trigger", "is_missed"),
+    [("x == 0.5", True), ("twice == 1", True), ("x >= 0.5", False), ("flag == 1", False)],
+)
+def test_an_equality_that_bngsim_steps_over_is_reported(trigger, is_missed):
+    text = f"""{GENE}; species X = 0; X -> ; 0; x = 0; x' = 0.7; twice := 2 * x; flag = 0
+        at (time == 1): flag = 1; dose: at ({trigger}): X = 7"""
+    model = converted(text, system_size=1)
+    assert (ours_at(model, 2.0, ["X"], runs=3) == 7).all()
+    assert (peers.bngsim_ssa(model)(2.0, 3, ["X"]) == (0 if is_missed else 7)).all()
+    notes = [note for note in model.assumptions if "test for equality" in note]
+    assert [note.split(": ")[1][:5] for note in notes] == ["dose."] * is_missed
+
+
 @pytest.mark.parametrize(("size", "is_reported"), [(2.5, True), (3, False), (200.5, False)])
 @pytest.mark.parametrize("text", [GENE, GENE.replace("$R", "R")], ids=["boundary", "unchanged"])
 def test_an_input_that_bngsim_would_round_is_reported(text, size, is_reported):
