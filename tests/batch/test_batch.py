@@ -202,7 +202,9 @@ def test_a_stopped_batch_goes_on_to_the_same_summary(stop, tmp_path):
     models = written(tmp_path / "models", {f"g{n}.xml": telegraph_sbml(n) for n in range(1, 60)})
     words = ["batch", str(models), "--no-check", "--jobs", "1", "-o"]
     with subprocess.Popen(
-        [sys.executable, "-m", "sbmlmarkov", *words, tmp_path / "cut"]
+        [sys.executable, "-m", "sbmlmarkov", *words, tmp_path / "cut"],
+        # A shell's background jobs, and so their children, start with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and len(list(tmp_path.glob("cut/g*"))) < 20:
             time.sleep(0.005)

@@ -34,7 +34,9 @@ def test_a_propensity_that_is_not_finite_is_named():
 def script(tmp_path, last_line):
     (tmp_path / "gene.xml").write_text(telegraph_sbml(100))
     code = f"""if True:
-        import sbmlmarkov
+        import signal, sbmlmarkov
+        # A shell's background jobs, and so their children, start with Ctrl-C ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         model = sbmlmarkov.convert({str(tmp_path / "gene.xml")!r}, system_size=1, switching_rate=1)
         print(model.simulate("ssa", t_end=1, runs=4, seed=1)["M"].sum(), flush=True)
         {last_line}
