@@ -74,6 +74,7 @@ def test_every_module_is_private():
     assert [path.name for path in package.iterdir() if path.name[0] != "_"] == ["py.typed"]
 
 
+@pytest.mark.filterwarnings("ignore:At a system size of 1")
 @pytest.mark.parametrize("name", ["gal", "toggle"])
 def test_models_and_promoters_show_themselves_in_a_notebook(name):
     original, model = sbmlmarkov.load(name), sbmlmarkov.convert(name)

@@ -109,6 +109,7 @@ def test_conserved_totals_keep_the_states_few_and_follow_the_rounding_of_the_sta
     assert found.states == 11 + 12 and distance(found.marginal("A"), exact) < 1e-12
 
 
+@pytest.mark.slow
 def test_it_is_the_chain_that_ssa_samples():
     """With a volume, a size, two gene copies, bursts, a rule, a fractional start and an input."""
     model = converted(

@@ -41,6 +41,7 @@ def test_the_switch_flips_after_60430():
     assert found.interval[0] < found.mean < found.interval[1] < 1.0001 * found.mean
 
 
+@pytest.mark.slow
 def test_it_is_the_time_that_runs_take():
     text = models.WITH_MRNA + "; first = 1e9; at (P > 30.2 && M < 5.2): first = min(first, time)"
     model = converted(text, switching_rate=1, system_size=2)

@@ -163,6 +163,7 @@ def test_too_many_states_are_refused_with_the_remedy():
         gene(LAWS["AND"], promoters={"M": {"regulators": {"x": {"sites": 600}}}})
 
 
+@pytest.mark.filterwarnings("ignore:At a system size of 1")
 def test_the_gal_promoters_have_the_papers_states():
     states = sorted(len(promoter.states) for promoter in sbmlmarkov.convert("gal").promoters)
     assert states in ([3, 3, 15, 21], [3, 3, 15, 15, 21])

@@ -85,6 +85,7 @@ def and_moments(count, rate, synthesis=30.0):
     return mean, mean + variance
 
 
+@pytest.mark.slow
 def test_an_and_gate_of_ten_has_its_exact_moments(monkeypatch):
     force("tabled", monkeypatch)
     model = converted(gene("AND", 10) + "\nV = 3000", system_size=1, switching_rate=2)

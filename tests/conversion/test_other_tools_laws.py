@@ -37,6 +37,7 @@ def test_with_fast_promoters_and_many_molecules_the_solution_is_the_sources(text
     assert found == pytest.approx(wanted, abs=0.01 * wanted.max())
 
 
+@pytest.mark.slow
 def test_a_gate_at_rest_has_the_noise_of_its_births_and_deaths():
     """Without its regulator the promoter is on, and the counts follow detailed balance."""
     model = converted(GATE.replace("X = 0.1", "X = 0").replace("X = 0.2", "X = 0"), system_size=10)

@@ -27,6 +27,7 @@ def normalised():
     return converted(NORMALISED)
 
 
+@pytest.mark.filterwarnings("ignore:At a system size of 1")
 def test_whole_amounts_without_units_are_counts():
     model = sbmlmarkov.convert(CASES / "counts-rescaled.xml")
     assert model.system_size == 1

@@ -44,7 +44,9 @@ def ends(text, method, t_end):
     return {name: result[name][:, -1] for name in result.ids}
 
 
-@pytest.mark.parametrize("method", ["ode", "hybrid", pytest.param("ssa", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "method", ["ode", *(pytest.param(name, marks=pytest.mark.slow) for name in ("hybrid", "ssa"))]
+)
 def test_no_window_is_stepped_over(method):
     found = ends(WINDOWS, method, 1000)
     assert (found["fired"] == 4).all()
@@ -108,6 +110,7 @@ def test_an_event_that_sets_a_level_meets_it_once_at_any_size():
         assert model.simulate("mean-field", t_end=2)["met"][0, -1] == 1
 
 
+@pytest.mark.slow
 def test_a_count_that_steps_over_a_level_meets_it():
     model = sbmlmarkov.load(sbml("species X = 0; -> 2 X; 4; met = 0; at (X == 5): met = time"))
     result = model.simulate("ssa", t_end=20, points=2, runs=2000, seed=1, system_size=1)

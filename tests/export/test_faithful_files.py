@@ -68,6 +68,7 @@ def test_a_trigger_that_other_samplers_can_miss_is_reported(trigger, is_reported
     assert any("not linear in time: dose." in note for note in notes) == is_reported
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trigger", "is_missed"),
     [("x == 0.5", True), ("twice == 1", True), ("x >= 0.5", False), ("flag == 1", False)],

@@ -91,6 +91,7 @@ def test_intervals_cover_and_a_wrong_decay_rate_does_not():
     assert covered(wrong).min() < least
 
 
+@pytest.mark.filterwarnings("ignore:The fitted model all but rules out")
 @pytest.mark.parametrize("method", ["master-equation", "moments"])
 def test_an_induction_from_stationary_cells(method):
     cells = snapshots.induced_cells(np.random.default_rng(3), 300, (0, 0.5, 3))
@@ -147,6 +148,7 @@ def test_a_kink_at_a_whole_initial_count_does_not_hold_up_the_others():
     assert free.intervals["k"] == pytest.approx(held.intervals["k"], rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:The fitted model does not describe")
 def test_a_free_switching_rate_does_not_inherit_the_pacing():
     text = "species M = 0, $A = 1, $B = 9; => M; v * A/(20 + A) / (1 + B/4); M => ; M; v = 400"
     paced, plain = converted(text, system_size=1), converted(text, system_size=1, switching_rate=1)

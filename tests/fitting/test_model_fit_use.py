@@ -61,6 +61,7 @@ def test_models_that_cannot_be_fitted(text, free, words):
         model.fit({"time": [1] * 30, "M": [2, 4, 6] * 10}, [free], system_size=1)
 
 
+@pytest.mark.filterwarnings("ignore:The column 'm' was taken")
 def test_a_table_as_people_keep_it(tmp_path):
     frame = pd.DataFrame(CELLS).rename(columns={"A": "A (nM)", "M": "m"}).assign(area=5.5)
     frame.loc[3, "m"] = np.nan

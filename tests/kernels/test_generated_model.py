@@ -1,5 +1,7 @@
 """The generated classes have what the runtime's protocols say, and nothing else."""
 
+import pytest
+
 from sbmlmarkov._equations.codegen.printing import compile_class
 from sbmlmarkov._kernels import forms, program
 from sbmlmarkov._runtime.events.event_model import GeneratedEvents
@@ -20,6 +22,7 @@ def members(lines):
     return {name for name in vars(compile_class(lines)) if not name.startswith("_")}
 
 
+@pytest.mark.slow
 def test_the_protocols_list_what_is_generated(monkeypatch):
     network = converted(EVERYTHING, system_size=1)._converted.network
     jumping = frozenset(r.id for r in network.reactions if "P" not in network.changes(r))

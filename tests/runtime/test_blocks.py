@@ -29,6 +29,7 @@ def program_of(model, method="hybrid"):
     return model._converted.program(exact_partition(model._converted, method))
 
 
+@pytest.mark.slow
 def test_the_flow_and_the_jump_times_are_those_of_the_equations():
     """SciPy follows the logged jumps. The hazard that it sums between two is exponential."""
     model, t_end = network(), 40.0
@@ -61,6 +62,7 @@ def test_the_flow_and_the_jump_times_are_those_of_the_equations():
     assert stats.kstest(waits, "expon").pvalue > 1e-3 > stats.kstest(1.15 * waits, "expon").pvalue
 
 
+@pytest.mark.slow
 def test_a_run_depends_on_its_seed_alone():
     model = network()
     whole = model.simulate("hybrid", t_end=60, points=7, runs=3, seed=4)

@@ -72,7 +72,7 @@ def test_hybrid_flows_through_the_same_cases():
     assert result["crossing"][:, -1] == pytest.approx(3 / 4)
 
 
-@pytest.mark.parametrize("method", ["hybrid", "ssa"])
+@pytest.mark.parametrize("method", [pytest.param("hybrid", marks=pytest.mark.slow), "ssa"])
 def test_delays_and_triggers_on_a_rate_rule(method):
     result = result_of(method)
     assert result["filled"][:, -1] == pytest.approx(np.log(2), rel=1e-3)

@@ -38,6 +38,7 @@ def after_events(runs=4000, **options):
     return model.simulate("ssa", t_end=20, points=21, runs=runs, seed=1, system_size=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count", "share", "added"),
     [("M", 100, 0.5, 0), ("fed", 10, 0.2, 5), ("B", 40, 0.25, 0), ("late", 20, 0.75, 0)],

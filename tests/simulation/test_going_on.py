@@ -177,6 +177,7 @@ def test_values_that_are_given_again_change_nothing():
     assert np.array_equal(model.simulate("ssa", times=[2], start=first, **options)["M"], whole["M"])
 
 
+@pytest.mark.slow
 def test_a_state_keeps_the_past_for_a_lag_that_an_event_will_lengthen():
     model = sbmlmarkov.load(
         sbml("x = 0; x' = cos(20 * time); y := delay(x, lag); lag = 0.1; at time > 50: lag = 30")

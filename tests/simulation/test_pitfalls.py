@@ -37,6 +37,7 @@ def test_a_pair_needs_two_molecules():
     assert (cases()["lone"] == 1).all()
 
 
+@pytest.mark.slow
 def test_a_pair_of_nothing_waits_for_ever():
     """Its hazard 0 (0 - 1) is minus zero, and a wait divided by that lies in the past."""
     model = sbmlmarkov.load(sbml("species X = 2; 2 X => ; 10 * X^2"))

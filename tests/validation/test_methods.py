@@ -103,6 +103,7 @@ def test_the_budget_stops_a_simulation_under_way(monkeypatch):
     assert report["fast limit"].summary.startswith("There was no time")
 
 
+@pytest.mark.slow
 def test_a_model_that_cannot_be_simulated_still_has_its_equations_checked():
     text = "species x; -> x; 10 / (1 + delay(x, -2)^2); x -> ; x; x = 1"
     report = converted(text).validate()

@@ -100,6 +100,7 @@ def test_a_batch_gives_both_answers(tmp_path, capsys):
     assert header.endswith(",under_noise") and row.endswith(",lost")
 
 
+@pytest.mark.filterwarnings("ignore:The pilot run of the source model stopped")
 def test_a_model_that_cannot_be_run_is_not_said_to_survive():
     model = sbmlmarkov.convert(sbml("species x = 1; -> x; 10 / (1 + delay(x, -2)^2); x -> ; x"))
     report = quick_check(model._converted)
