@@ -162,7 +162,7 @@ def test_inputs_that_turn_or_step_twice_within_rounding(law):
     "text, times, message",
     [
         ("X => 2 X; 2*X; X => ; X + X^2/30; X = 30", None, "can die out"),
-        ("X => ; 10*X/(X + 0.1); X = 200", [0, 20], "too wide"),
+        ("X => ; 10*X/(X + 0.1); X = 200", [0, 20], "at some time up to 20 is too wide"),
     ],
 )
 def test_further_doubts(text, times, message):

@@ -58,9 +58,11 @@ def doubts(
             "or simulate."
         )
     elif wide := _too_wide(solution, variances):
+        # The widest noise can come before the times that were asked for, and spoil what follows.
+        when = f" at some time up to {setting.times[-1]:g}" if setting.steady_state is None else ""
         yield (
-            f"The noise of {listing(wide, 3)} is too wide to take the rates for linear, so these "
-            "moments may be far off. Use distribution or simulate."
+            f"The noise of {listing(wide, 3)}{when} is too wide to take the rates for linear, so "
+            "these moments may be far off. Use distribution or simulate."
         )
 
 
